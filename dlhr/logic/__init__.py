@@ -1,0 +1,1 @@
+"""Immutable terms, axioms and queries, and what follows from a TBox alone. No I/O."""

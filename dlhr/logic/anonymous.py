@@ -1,0 +1,139 @@
+"""What a TBox alone says about the anonymous objects that its existentials create."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.graphs import Implications, grouped, reachable
+from dlhr.logic.normal_form import (
+    Chain,
+    Domain,
+    Existence,
+    Generator,
+    Narrowing,
+    Normal,
+    Reflexivity,
+    SubConcept,
+    SubRole,
+    reads,
+    writes,
+)
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import THING
+
+# A trait of an object is a concept name it has, a role that starts at it, or a generator that
+# fires at it.
+Clause = tuple[Iterable[Hashable], Hashable]
+
+
+class AnonymousPart:
+    """The trees that hang below individuals and their own fillers.
+
+    While no axiom is `entangling`, a node of those trees is fixed by the generator that made it.
+    Otherwise the traits given here still hold, but others may too.
+    """
+
+    def __init__(self, tbox: TBox) -> None:
+        self.tbox = tbox
+        self._traits: dict[Generator, set[Hashable]] = {}
+
+    def traits(self, generator: Generator) -> set[Hashable]:
+        if generator not in self._traits:
+            given = (THING, generator.filler, generator.role.inverse)
+            self._traits[generator] = self._certain.closure(given)
+        return self._traits[generator]
+
+    def children(self, generator: Generator) -> list[Generator]:
+        return sorted(trait for trait in self.traits(generator) if isinstance(trait, Generator))
+
+    def with_ancestors(self, generators: Iterable[Generator]) -> set[Generator]:
+        return reachable(generators, lambda generator: self._parents.get(generator, ()))
+
+    def may_hold(self, trait: Hashable) -> bool:
+        """False only if no anonymous object has the trait, whatever the data."""
+        return trait in self._possible
+
+    @cached_property
+    def nested_generators(self) -> list[Generator]:
+        """The generators that may fire at an anonymous object."""
+        return [generator for generator in self.tbox.generators if self.may_hold(generator)]
+
+    @cached_property
+    def entangling(self) -> list[Normal]:
+        """The axioms that may carry information from one anonymous object to another."""
+        return [axiom for axiom in self.tbox.axioms if self._entangles(axiom)]
+
+    @cached_property
+    def tangled(self) -> set[Predicate]:
+        """The predicates that an entangling axiom can take part in deriving."""
+        if not self.entangling:
+            return set()
+        axioms = self.tbox.axioms
+        above = grouped((read, head) for a in axioms for read in reads(a) for head in writes(a))
+        heads = (head for axiom in self.entangling for head in writes(axiom))
+        return reachable(heads, lambda predicate: above.get(predicate, ()))
+
+    def _entangles(self, axiom: Normal) -> bool:
+        match axiom:
+            case Chain(first, second):
+                return self.may_hold(first.inverse) and self.may_hold(second)
+            case Domain(role, filler) if filler != THING:
+                return self._may_link_anonymous(role) and self.may_hold(filler)
+            case Narrowing(concept, role):
+                return self._may_link_anonymous(role) and self.may_hold(concept)
+            case Reflexivity():
+                return bool(self.tbox.generators)
+        return False
+
+    def _may_link_anonymous(self, role: Role) -> bool:
+        return self.may_hold(role) and self.may_hold(role.inverse)
+
+    @cached_property
+    def _parents(self) -> dict[Generator, list[Generator]]:
+        generators = self.tbox.generators
+        return grouped((child, parent) for parent in generators for child in self.children(parent))
+
+    @cached_property
+    def _certain(self) -> Implications:
+        return Implications(clause for axiom in self.tbox.axioms for clause in _certain(axiom))
+
+    @cached_property
+    def _possible(self) -> set[Hashable]:
+        if not self.tbox.generators:
+            return set()
+        clauses = (c for axiom in self.tbox.axioms for c in (*_certain(axiom), *_possible(axiom)))
+        return Implications(clauses).closure([THING])
+
+
+def _certain(axiom: Normal) -> Iterator[Clause]:
+    match axiom:
+        case SubConcept(conditions, concept):
+            yield conditions, concept
+        case Domain(role, filler, concept) if filler == THING:
+            yield [role], concept
+        case Existence(concept, generator):
+            yield [concept], generator
+            yield [generator], generator.role
+        case SubRole(sub, sup):
+            yield [sub], sup
+            yield [sub.inverse], sup.inverse
+
+
+def _possible(axiom: Normal) -> Iterator[Clause]:
+    match axiom:
+        case Domain(role, _, concept):
+            yield [role], concept
+        case Existence(_, Generator(role, filler)):
+            yield [], role.inverse
+            yield [], filler
+        case Chain(first, second, sup):
+            yield [first], sup
+            yield [second.inverse], sup.inverse
+        case Narrowing(_, role, narrower):
+            yield [role], narrower
+            yield [role.inverse], narrower.inverse
+        case Reflexivity(role):
+            yield [], role
+            yield [], role.inverse

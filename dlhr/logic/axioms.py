@@ -1,0 +1,179 @@
+"""Concepts, roles and axioms as the user wrote them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, TypeVar
+
+from dlhr.errors import Origin
+from dlhr.logic.terms import NOTHING, THING
+
+
+class Predicate(NamedTuple):
+    """A concept name (arity 1) or a role name (arity 2). One name may be both."""
+
+    name: str
+    arity: int
+
+
+class Role(NamedTuple):
+    name: str
+    is_inverse: bool = False
+
+    @property
+    def inverse(self) -> Role:
+        return Role(self.name, not self.is_inverse)
+
+    @property
+    def predicate(self) -> Predicate:
+        return Predicate(self.name, 2)
+
+
+@dataclass(frozen=True, slots=True)
+class Named:
+    name: str
+
+
+TOP = Named(THING)
+BOTTOM = Named(NOTHING)
+
+
+@dataclass(frozen=True, slots=True)
+class Some:
+    role: Role
+    filler: Concept = TOP
+
+
+@dataclass(frozen=True, slots=True)
+class Only:
+    role: Role
+    filler: Concept
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    parts: tuple[Concept, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    parts: tuple[Concept, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    concept: Concept
+
+
+@dataclass(frozen=True, slots=True)
+class Opaque:
+    """An OWL class expression that dlhr can show but not reason with."""
+
+    text: str
+
+
+Concept = Named | Some | Only | And | Or | Not | Opaque
+
+
+@dataclass(frozen=True, slots=True)
+class Axiom:
+    origin: Origin | None = field(default=None, compare=False, kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class ConceptInclusion(Axiom):
+    sub: Concept
+    sup: Concept
+
+
+@dataclass(frozen=True, slots=True)
+class RoleInclusion(Axiom):
+    """A plain inclusion if the chain has one role."""
+
+    chain: tuple[Role, ...]
+    sup: Role
+
+
+@dataclass(frozen=True, slots=True)
+class DisjointConcepts(Axiom):
+    first: Concept
+    second: Concept
+
+
+@dataclass(frozen=True, slots=True)
+class DisjointRoles(Axiom):
+    first: Role
+    second: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Functional(Axiom):
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Transitive(Axiom):
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Reflexive(Axiom):
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Irreflexive(Axiom):
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Order(Axiom):
+    """An order constraint. Each chain lists levels from the finest to the coarsest."""
+
+    role: Role
+    chains: tuple[tuple[Named, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class OpaqueAxiom(Axiom):
+    """An OWL axiom that dlhr can show but not reason with."""
+
+    text: str
+    reason: str
+
+
+Syntax = TypeVar("Syntax", bound=Axiom | Concept)
+
+
+def predicates_in(syntax: object) -> Iterator[Predicate]:
+    match syntax:
+        case Named(name):
+            yield Predicate(name, 1)
+        case Role():
+            yield syntax.predicate
+        case tuple():
+            for part in syntax:
+                yield from predicates_in(part)
+        case Axiom() | Some() | Only() | And() | Or() | Not():
+            for slot in syntax.__match_args__:
+                yield from predicates_in(getattr(syntax, slot))
+
+
+def renamed(syntax: Syntax, new_name: Callable[[Predicate], str]) -> Syntax:
+    def rename(part: Any) -> Any:
+        match part:
+            case Named(name):
+                return Named(new_name(Predicate(name, 1)))
+            case Role():
+                return Role(new_name(part.predicate), part.is_inverse)
+            case tuple():
+                return tuple(map(rename, part))
+            case Axiom() | Some() | Only() | And() | Or() | Not():
+                return replace(
+                    part, **{f.name: rename(getattr(part, f.name)) for f in fields(part)}
+                )
+        return part
+
+    result: Syntax = rename(syntax)
+    return result

@@ -1,0 +1,79 @@
+"""What functional roles imply, beyond being constraints.
+
+Names are unique, so functionality can only merge an anonymous object with another object. The
+merge itself is never needed if whatever the anonymous object was made for is passed to every
+object it would merge with.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.normal_form import (
+    Blame,
+    Chain,
+    Domain,
+    Existence,
+    Functionality,
+    Narrowing,
+    Normal,
+    Reflexivity,
+    SubConcept,
+)
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import THING
+
+
+def merge_consequences(tbox: TBox) -> Iterator[Normal]:
+    """With `funct(r)` and `A <= exists s.B` for some `s <= r`, the one r-value of an A is both."""
+    constraints = list(tbox.of(Functionality))
+    for existence in tbox.of(Existence):
+        role, filler = existence.generator
+        for constraint in constraints:
+            functional, source = constraint.role, constraint.source
+            if functional not in tbox.super_roles(role):
+                continue
+            if role not in tbox.super_roles(functional):
+                yield Narrowing(existence.concept, functional, role, source=source)
+            if filler != THING and not _is_range(tbox, filler, role):
+                yield Domain(functional.inverse, existence.concept, filler, source=source)
+
+
+def with_merge_consequences(tbox: TBox) -> TBox:
+    consequences = list(merge_consequences(tbox))
+    return TBox(dict.fromkeys([*tbox.axioms, *consequences])) if consequences else tbox
+
+
+def _is_range(tbox: TBox, concept: str, role: Role) -> bool:
+    """Whether the stated ranges of the role imply the concept."""
+    starts = tbox.super_roles(role.inverse)
+    known = {d.concept for d in tbox.of(Domain) if d.filler == THING and d.role in starts}
+    return concept in known or any(
+        isinstance(axiom, SubConcept) and known.issuperset(axiom.conditions)
+        for axiom in tbox.writers(Predicate(concept, 1))
+    )
+
+
+def unaccounted_merges(anonymous: AnonymousPart) -> list[Blame]:
+    """Functional roles that gain edges to anonymous objects after those objects are made."""
+    tbox = anonymous.tbox
+    late: set[Role] = set()
+    for chain in tbox.of(Chain):
+        if anonymous.may_hold(chain.second.inverse):
+            late |= tbox.super_roles(chain.sup)
+        if anonymous.may_hold(chain.first):
+            late |= tbox.super_roles(chain.sup.inverse)
+    for narrowing in tbox.of(Narrowing):
+        if anonymous.may_hold(narrowing.concept):
+            gained = tbox.super_roles(narrowing.narrower) - tbox.super_roles(narrowing.role)
+            late |= {role.inverse for role in gained}
+    for loop in tbox.of(Reflexivity):
+        if tbox.generators:
+            late |= tbox.super_roles(loop.role) | tbox.super_roles(loop.role.inverse)
+    return [
+        Blame(constraint.source, "it may merge an anonymous object with another object")
+        for constraint in tbox.of(Functionality)
+        if constraint.role in late
+    ]

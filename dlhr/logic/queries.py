@@ -1,0 +1,120 @@
+"""Conjunctive queries and their atoms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+from dlhr.errors import Origin
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.terms import Term, Variable, helper_name
+
+EQUALS = helper_name("=")
+
+
+class Atom(NamedTuple):
+    """A concept atom, a role atom or, under the name `EQUALS`, an equality."""
+
+    name: str
+    terms: tuple[Term, ...]
+
+    @property
+    def predicate(self) -> Predicate:
+        return Predicate(self.name, len(self.terms))
+
+    def substituted(self, mapping: Mapping[Term, Term]) -> Atom:
+        return Atom(self.name, tuple(mapping.get(term, term) for term in self.terms))
+
+
+class Fact(NamedTuple):
+    atom: Atom
+    origin: Origin
+
+
+def role_atom(role: Role, subject: Term, target: Term) -> Atom:
+    return Atom(role.name, (target, subject) if role.is_inverse else (subject, target))
+
+
+def variables_in(atoms: Iterable[Atom]) -> list[Variable]:
+    """In order of first occurrence."""
+    terms = (term for atom in atoms for term in atom.terms)
+    return list(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
+
+
+def fresh_variables(taken: Iterable[Term]) -> Iterator[Variable]:
+    used = set(taken)
+    for number in count():
+        for letter in "yzuvw":
+            if (variable := Variable(f"{letter}{number or ''}")) not in used:
+                yield variable
+
+
+def unifier(pairs: Iterable[Iterable[Term]]) -> dict[Term, Term] | None:
+    """Make each pair equal, keeping constants and then first terms. None if two constants meet."""
+    mapping: dict[Term, Term] = {}
+    for pair in pairs:
+        kept, dropped = (mapping.get(term, term) for term in pair)
+        if kept == dropped:
+            continue
+        if not isinstance(dropped, Variable):
+            kept, dropped = dropped, kept
+        if not isinstance(dropped, Variable):
+            return None
+        mapping = {term: kept if image == dropped else image for term, image in mapping.items()}
+        mapping[dropped] = kept
+    return mapping
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """One conjunctive query. A union is a sequence of them."""
+
+    head: tuple[Term, ...]
+    atoms: tuple[Atom, ...]
+
+    @property
+    def predicates(self) -> set[Predicate]:
+        return {atom.predicate for atom in self.atoms if atom.name != EQUALS}
+
+    @property
+    def existential_variables(self) -> list[Variable]:
+        return [variable for variable in variables_in(self.atoms) if variable not in self.head]
+
+    def substituted(self, mapping: Mapping[Term, Term]) -> Query:
+        atoms = dict.fromkeys(atom.substituted(mapping) for atom in self.atoms)
+        return Query(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
+
+    def without_equalities(self) -> Query | None:
+        """The same query with equal terms merged, or None if it equates two constants."""
+        mapping = unifier(atom.terms for atom in self.atoms if atom.name == EQUALS)
+        if mapping is None:
+            return None
+        atoms = tuple(atom for atom in self.atoms if atom.name != EQUALS)
+        return Query(self.head, atoms).substituted(mapping)
+
+    def unbound_variables(self) -> list[Term]:
+        """Answer variables that nothing ties to the data. A query with one is unsafe."""
+        merged = self.without_equalities()
+        if merged is None:
+            return []
+        bound = variables_in(merged.atoms)
+        return [
+            term
+            for term, image in zip(self.head, merged.head, strict=True)
+            if isinstance(image, Variable) and image not in bound
+        ]
+
+
+Union = tuple[Query, ...]
+
+
+def instances_of(predicate: Predicate, named: bool = True) -> Union:
+    """The query for all facts of a predicate or, if not `named`, for whether there is one."""
+    variables = (Variable("x"), Variable("y"))[: predicate.arity]
+    return (Query(variables if named else (), (Atom(predicate.name, variables),)),)
+
+
+def predicates_of(unions: Iterable[Union]) -> set[Predicate]:
+    return {predicate for union in unions for query in union for predicate in query.predicates}

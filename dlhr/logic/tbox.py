@@ -1,0 +1,101 @@
+"""A TBox in normal form, with the look-ups that reasoning needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.graphs import Implications, grouped, reachable
+from dlhr.logic.normal_form import (
+    Chain,
+    Existence,
+    Generator,
+    Normal,
+    SubRole,
+    reads,
+    writes,
+)
+from dlhr.logic.terms import THING
+
+Kind = TypeVar("Kind", bound=Normal)
+
+
+class TBox:
+    def __init__(self, axioms: Iterable[Normal]) -> None:
+        self.axioms: Sequence[Normal] = list(axioms)
+        self._by_kind = grouped((type(axiom).__name__, axiom) for axiom in self.axioms)
+        self._super_roles: dict[Role, frozenset[Role]] = {}
+
+    def of(self, kind: type[Kind]) -> Iterator[Kind]:
+        return (axiom for axiom in self._by_kind.get(kind.__name__, ()) if isinstance(axiom, kind))
+
+    @cached_property
+    def generators(self) -> dict[Generator, int]:
+        """Each generator with its number, in the order of the axioms."""
+        distinct = dict.fromkeys(axiom.generator for axiom in self.of(Existence))
+        return {generator: number for number, generator in enumerate(distinct)}
+
+    def super_roles(self, role: Role) -> frozenset[Role]:
+        """The role and all that it implies through plain inclusions."""
+        if role not in self._super_roles:
+            self._super_roles[role] = frozenset(reachable([role], self._parents.__getitem__))
+        return self._super_roles[role]
+
+    def sub_roles(self, role: Role) -> set[Role]:
+        return reachable([role], self._children.__getitem__)
+
+    @cached_property
+    def non_simple_roles(self) -> frozenset[str]:
+        """The roles that a chain implies."""
+        return frozenset(
+            role.name for chain in self.of(Chain) for role in self.super_roles(chain.sup)
+        )
+
+    @property
+    def predicates(self) -> set[Predicate]:
+        return {*self._read, *self._writers}
+
+    def is_read(self, predicate: Predicate) -> bool:
+        return predicate in self._read
+
+    def writers(self, predicate: Predicate) -> Sequence[Normal]:
+        return self._writers.get(predicate, ())
+
+    def depends_on(self, predicate: Predicate) -> Iterator[Predicate]:
+        """The edges of the recursion graph: from an axiom's right side to its left side."""
+        return (read for axiom in self.writers(predicate) for read in reads(axiom))
+
+    def relevant_to(self, goals: Iterable[Predicate]) -> TBox:
+        """The axioms that can take part in deriving one of the goals."""
+        needed = reachable(goals, self.depends_on)
+        kept = {id(axiom) for predicate in needed for axiom in self.writers(predicate)}
+        return TBox(axiom for axiom in self.axioms if id(axiom) in kept)
+
+    def triggered_by(self, asserted: Iterable[Predicate]) -> TBox:
+        """The axioms that can apply when only these predicates have facts."""
+        clauses = ((reads(axiom), head) for axiom in self.axioms for head in writes(axiom))
+        possible = Implications(clauses).closure([*asserted, Predicate(THING, 1)])
+        return TBox(axiom for axiom in self.axioms if possible.issuperset(reads(axiom)))
+
+    @cached_property
+    def _read(self) -> set[Predicate]:
+        return {predicate for axiom in self.axioms for predicate in reads(axiom)}
+
+    @cached_property
+    def _writers(self) -> dict[Predicate, list[Normal]]:
+        return grouped((head, axiom) for axiom in self.axioms for head in writes(axiom))
+
+    @cached_property
+    def _parents(self) -> dict[Role, list[Role]]:
+        return grouped(self._role_inclusions())
+
+    @cached_property
+    def _children(self) -> dict[Role, list[Role]]:
+        return grouped((sup, sub) for sub, sup in self._role_inclusions())
+
+    def _role_inclusions(self) -> Iterator[tuple[Role, Role]]:
+        for axiom in self.of(SubRole):
+            yield axiom.sub, axiom.sup
+            yield axiom.sub.inverse, axiom.sup.inverse

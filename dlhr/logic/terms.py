@@ -1,0 +1,92 @@
+"""Variables, individuals and literals."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+OWL = "http://www.w3.org/2002/07/owl#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+
+THING = OWL + "Thing"
+NOTHING = OWL + "Nothing"
+
+IRI_START = r"[A-Za-z][A-Za-z0-9+.-]*:"
+LOCAL_NAME = r"[^#/:]*$"
+_IRI_START = re.compile(IRI_START)
+_LOCAL_NAME = re.compile(LOCAL_NAME)
+
+# No reader lets this character into a name, so a helper never collides with a user's name.
+_HELPER_MARK = "\0"
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Variable:
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Individual:
+    """A named object. `name` is a bare name, a full IRI or a blank node label."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Literal:
+    """A data value. `datatype` is a full IRI; `language` is empty unless the text is tagged."""
+
+    lexical: str
+    datatype: str = XSD + "string"
+    language: str = ""
+
+    def __str__(self) -> str:
+        return self.lexical
+
+    @property
+    def value(self) -> str | bool | int | float | Decimal:
+        """A number or a truth value as Python's own, and anything else as its text."""
+        from dlhr.logic.datatypes import native
+
+        return native(self)
+
+
+Constant = Individual | Literal
+Term = Variable | Individual | Literal
+
+
+def is_iri(name: str) -> bool:
+    return _IRI_START.match(name) is not None
+
+
+def is_blank(name: str) -> bool:
+    return name.startswith("_:")
+
+
+def local_name(name: str) -> str:
+    match = _LOCAL_NAME.search(name) if is_iri(name) else None
+    return match.group() if match else name
+
+
+def helper_name(hint: str) -> str:
+    return _HELPER_MARK + hint
+
+
+def is_helper(name: str) -> bool:
+    return name.startswith(_HELPER_MARK)
+
+
+def term_order(term: Term) -> tuple[str, str, str]:
+    """A sort key that works across the three kinds of term."""
+    if isinstance(term, Literal):
+        return term.lexical, term.datatype, term.language
+    return term.name, "", type(term).__name__
