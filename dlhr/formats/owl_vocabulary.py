@@ -1,0 +1,40 @@
+"""Which triples spell an ontology, and which are data."""
+
+from __future__ import annotations
+
+import re
+
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.terms import OWL, RDF, RDFS, XSD
+
+SWRL = "http://www.w3.org/2003/11/swrl#"
+STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
+
+NAMED_INDIVIDUAL = Predicate(OWL + "NamedIndividual", 1)
+LIST_PREDICATES = (Predicate(RDF + "first", 2), Predicate(RDF + "rest", 2))
+BUILT_IN_ANNOTATIONS = frozenset(
+    [RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")]
+    + [OWL + name for name in ("versionInfo", "deprecated", "priorVersion")]
+    + [OWL + name for name in ("backwardCompatibleWith", "incompatibleWith")]
+)
+
+_PLAIN_DATA = re.compile(
+    rf"{RDF}(value|first|rest|Statement|subject|predicate|object|Bag|Seq|Alt|_\d+)"
+    rf"|{RDFS}(member|Resource)|{OWL}(Thing|Nothing|NamedIndividual)"
+)
+
+
+def is_schema(name: str) -> bool:
+    """Whether triples with this class or property are part of an axiom or a declaration."""
+    return (
+        name.startswith((RDF, RDFS, OWL, XSD, SWRL))
+        and name not in BUILT_IN_ANNOTATIONS
+        and not _PLAIN_DATA.fullmatch(name)
+    )
+
+
+def prefixed(name: str) -> str:
+    for prefix, namespace in (STANDARD_PREFIXES | {"swrl": SWRL}).items():
+        if name.startswith(namespace):
+            return f"{prefix}:{name.removeprefix(namespace)}"
+    return name

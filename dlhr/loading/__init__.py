@@ -1,0 +1,1 @@
+"""From files to axioms and facts whose names are settled."""

@@ -1,0 +1,117 @@
+"""Interprets what was read: takes the ontology out of the triples, and settles all names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from dlhr.errors import Origin
+from dlhr.formats import owl_vocabulary as owl
+from dlhr.formats.owl import Ontology, read_ontology
+from dlhr.formats.printer import Printer
+from dlhr.formats.query_text import read_rules, read_union
+from dlhr.formats.text import Document, read_lines
+from dlhr.loading.resolution import resolve, resolve_individuals
+from dlhr.loading.vocabulary import Vocabulary
+from dlhr.logic.axioms import Axiom, Predicate, predicates_in
+from dlhr.logic.functionality import with_merge_consequences
+from dlhr.logic.normal_form import Blame, normalise
+from dlhr.logic.queries import Atom, Query, Union
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import THING, is_blank
+from dlhr.results import Statement
+from dlhr.store.facts import Facts, StoredFact
+from dlhr.store.sources import Raw
+
+
+@dataclass
+class Contents:
+    """A knowledge base as the rest of dlhr sees it. `aliases` maps bare individuals to IRIs."""
+
+    raw: Raw
+    axioms: list[Axiom]
+    facts: Facts
+    vocabulary: Vocabulary
+    prefixes: dict[str, str]
+    aliases: Mapping[str, str]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was noticed while the sources were read."""
+        return [warning for source in self.raw.sources for warning in source.warnings]
+
+    @cached_property
+    def printer(self) -> Printer:
+        return Printer(self.prefixes, self.vocabulary.short)
+
+    @property
+    def tbox(self) -> TBox:
+        return self._normalised[0]
+
+    @cached_property
+    def merged_tbox(self) -> TBox:
+        return with_merge_consequences(self.tbox)
+
+    @property
+    def left_out(self) -> list[Blame]:
+        return self._normalised[1]
+
+    @cached_property
+    def _normalised(self) -> tuple[TBox, list[Blame]]:
+        normal, left_out = normalise(self.axioms)
+        return TBox(normal), left_out
+
+    def statement(self, axiom: Axiom) -> Statement:
+        origin = axiom.origin
+        text = self.printer.axiom(axiom)
+        return Statement(text, origin.file, origin.line) if origin else Statement(text)
+
+    def statements(self, facts: Sequence[StoredFact]) -> tuple[Statement, ...]:
+        decoded = self.facts.decoded(facts)
+        self.vocabulary.prepare(term for atom, _ in decoded for term in atom.terms)
+        return tuple(Statement(self.printer.fact(atom), at.file, at.line) for atom, at in decoded)
+
+    def read_union(self, text: str, file: str = "query") -> tuple[Union, list[str]]:
+        """A union of queries, and warnings about its names."""
+        return self.vocabulary.resolve(read_union(text, self.prefixes, file), Origin(file))
+
+    def read_atoms(self, text: str, within: Query) -> tuple[Atom, ...]:
+        """Atoms that are written as they would be in the body of that query."""
+        head = ", ".join(f"?{variable}" for variable in within.head)
+        union = read_rules(f"q({head}) <- {text}", self.prefixes, Origin(text))
+        return self.vocabulary.resolve(union, Origin(text))[0][0].atoms
+
+
+def interpret(raw: Raw, parsed: Mapping[int, Document]) -> Contents:
+    facts = Facts(raw.database, raw.predicates, [source.file for source in raw.sources])
+    aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
+    ontology = _take_ontology(facts)
+    statements = [
+        statement
+        for number, source in enumerate(raw.sources)
+        for statement in (parsed.get(number) or read_lines(source.lines, source.file)).statements
+    ]
+    known = {*ontology.declared, *(p for axiom in ontology.axioms for p in predicates_in(axiom))}
+    axioms, predicates = resolve(statements, known, facts)
+    prefixes = dict(owl.STANDARD_PREFIXES)
+    for source in reversed(raw.sources):
+        prefixes |= source.prefixes
+    vocabulary = Vocabulary(predicates, facts)
+    return Contents(raw, [*ontology.axioms, *axioms], facts, vocabulary, prefixes, aliases)
+
+
+def _take_ontology(facts: Facts) -> Ontology:
+    """Read the triples that spell axioms, and leave only data behind."""
+    facts.rename(owl.NAMED_INDIVIDUAL, Predicate(THING, 1))
+    schema = [predicate for predicate in facts.predicates if owl.is_schema(predicate.name)]
+    if not schema:
+        return Ontology()
+    triples = facts.decoded(facts.stored([*schema, *owl.LIST_PREDICATES]))
+    unnamed_classes = [name for name, _ in facts.predicates if is_blank(name)]
+    ontology = read_ontology(triples, unnamed_classes)
+    facts.drop(schema)
+    annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
+    facts.hide(ontology.entities, [*annotations, *owl.LIST_PREDICATES])
+    facts.hide(ontology.headers, list(facts.predicates))
+    return ontology

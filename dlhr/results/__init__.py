@@ -1,0 +1,25 @@
+"""What the methods of a knowledge base return."""
+
+from dlhr.results.answers import Answers
+from dlhr.results.base import Result
+from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
+from dlhr.results.models import Assertion, Filler, Model
+from dlhr.results.programs import Program
+from dlhr.results.reformulations import Reformulation, Reformulations, Step
+
+__all__ = [
+    "Answers",
+    "Assertion",
+    "Check",
+    "Dimension",
+    "Filler",
+    "Model",
+    "Obstacle",
+    "Program",
+    "Reformulation",
+    "Reformulations",
+    "Result",
+    "Statement",
+    "Step",
+    "Violation",
+]

@@ -1,0 +1,55 @@
+"""The answers to a query."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from dlhr.logic.terms import Constant
+from dlhr.results.base import Result, Table, counted
+
+
+@dataclass(frozen=True)
+class Answers(Result):
+    """Every row is a certain answer. If not `complete`, `warnings` say why there may be more.
+
+    A true Boolean query has the one answer `()`. `method` and `engine` are those that ran.
+    """
+
+    variables: tuple[str, ...]
+    answers: tuple[tuple[Constant, ...], ...]
+    complete: bool
+    warnings: tuple[str, ...]
+    method: str
+    engine: str
+    _show: Callable[[Constant], str] = field(default=str, repr=False, compare=False)
+
+    def __iter__(self) -> Iterator[tuple[Constant, ...]]:
+        return iter(self.answers)
+
+    def __len__(self) -> int:
+        return len(self.answers)
+
+    def to_sparql(self, syntax: str = "json") -> str:
+        """SPARQL 1.1 query results, as `json`, `xml` or `csv`."""
+        from dlhr.formats.sparql_results import write_results
+
+        return write_results(self.variables, self.answers, syntax)
+
+    def _table(self) -> Table:
+        return (
+            Table(self.variables, self.answers)
+            if self.variables
+            else Table(["answer"], [[bool(self)]])
+        )
+
+    def _shown(self) -> Table:
+        return Table(self.variables, [tuple(map(self._show, row)) for row in self.answers])
+
+    def _notes(self) -> list[str]:
+        summary = counted(len(self), "answer")
+        if not self.variables:
+            summary = "yes" if self.answers else "no" if self.complete else "not proved"
+        return [
+            f"{summary} ({'complete' if self.complete else 'possibly incomplete'}; {self.engine})"
+        ]

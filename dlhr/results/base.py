@@ -1,0 +1,119 @@
+"""What all results can do: turn into JSON, a table, CSV, HTML or a data frame."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import html
+import io
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from dlhr.errors import UnsupportedError
+from dlhr.logic.terms import Individual, Literal
+
+_TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
+_NOTEBOOK_ROWS = 200
+_FORMULA = re.compile(r"\s*[=+@-](?![0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?$)|[\t\r]")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+class Table(NamedTuple):
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+class Result:
+    """`str(result)` is what the command line prints."""
+
+    def to_json(self) -> dict[str, Any]:
+        """The result as plain lists, dictionaries, strings and numbers."""
+        plain: dict[str, Any] = _plain(self)
+        return plain
+
+    def to_csv(self, delimiter: str = ",") -> str:
+        """A text that a spreadsheet would take for a formula gets an apostrophe in front."""
+        headers, rows = self._table()
+        output = io.StringIO()
+        writer = csv.writer(output, delimiter=delimiter, lineterminator="\n")
+        for row in (headers, *rows):
+            cells = ("" if cell is None else str(cell) for cell in row)
+            writer.writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells)
+        return output.getvalue()
+
+    def to_pandas(self) -> Any:
+        """A data frame, with numbers and truth values as such. Needs pandas."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise UnsupportedError("a data frame needs pandas: pip install pandas") from error
+        headers, rows = self._table()
+        return pandas.DataFrame([list(map(_native, row)) for row in rows], columns=list(headers))
+
+    def __str__(self) -> str:
+        table = self._shown()
+        parts = [*([_aligned(table)] if table.rows and table.headers else []), *self._notes()]
+        return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04X}", "\n\n".join(parts))
+
+    def _repr_html_(self) -> str:
+        from tabulate import tabulate
+
+        headers, rows = self._shown()
+        notes = [*self._notes(), *(f"warning: {text}" for text in getattr(self, "warnings", ()))]
+        if len(rows) > _NOTEBOOK_ROWS:
+            notes.insert(0, f"The first {_NOTEBOOK_ROWS} rows.")
+        table = tabulate(rows[:_NOTEBOOK_ROWS], headers, "html", disable_numparse=True)
+        return str(table) * bool(rows) + "".join(f"<pre>{html.escape(n)}</pre>" for n in notes)
+
+    def _table(self) -> Table:
+        """The data itself."""
+        raise NotImplementedError
+
+    def _shown(self) -> Table:
+        """The table as a person wants to read it."""
+        return self._table()
+
+    def _notes(self) -> list[str]:
+        return []
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _aligned(table: Table) -> str:
+    headers, rows = table
+    if len(rows) <= _TABULATED_ROWS:
+        from tabulate import tabulate
+
+        sides = ["right" if isinstance(cell, int) else "left" for cell in rows[0]]
+        return tabulate(rows, headers, disable_numparse=True, colalign=sides)
+    columns = [
+        [header, "", *map(str, cells)] for header, *cells in zip(headers, *rows, strict=True)
+    ]
+    for column in columns:
+        width = max(map(len, column))
+        column[1] = "-" * width
+        if column is not columns[-1]:
+            column[:] = [cell.ljust(width) for cell in column]
+    return "\n".join(map("  ".join, zip(*columns, strict=True)))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Individual | Literal):
+        return str(value)
+    if isinstance(value, tuple | list):
+        return [part.name if type(part) is Individual else _plain(part) for part in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(part) for key, part in value.items()}
+    if dataclasses.is_dataclass(value):
+        names = (field.name for field in dataclasses.fields(value))
+        return {name: _plain(getattr(value, name)) for name in names if not name.startswith("_")}
+    return value
+
+
+def _native(cell: object) -> object:
+    if isinstance(cell, Literal):
+        return cell.value
+    return cell.name if isinstance(cell, Individual) else cell

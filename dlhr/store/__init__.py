@@ -1,0 +1,1 @@
+"""Facts as dictionary-encoded integer columns in DuckDB."""

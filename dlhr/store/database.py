@@ -1,0 +1,102 @@
+"""The embedded DuckDB database, and how values get into it in bulk."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+import weakref
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from dlhr.errors import InputError, LimitError
+
+# Past this DuckDB spills to disk. It is lifted for work that cannot spill.
+_DEFAULT_MEMORY = "1GB"
+
+
+class Database:
+    def __init__(self, memory_limit: str | None = None) -> None:
+        import duckdb
+
+        self.scratch = Path(tempfile.mkdtemp(prefix="dlhr-"))
+        self._may_grow = memory_limit is None
+        self._names = count(1)
+        settings: dict[str, Any] = {
+            "memory_limit": memory_limit or _DEFAULT_MEMORY,
+            "temp_directory": str(self.scratch / "spill"),
+            "autoinstall_known_extensions": False,
+        }
+        weakref.finalize(self, shutil.rmtree, self.scratch, ignore_errors=True)
+        try:
+            self._connection = duckdb.connect(config=settings)
+        except duckdb.Error as error:
+            message = f"the memory limit {memory_limit!r} is not a size such as 2GB"
+            raise InputError(message) from error
+        self._connection.execute("SET enable_progress_bar = false")
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        """Run one statement, or several if none but the last changes anything."""
+        import duckdb
+
+        try:
+            return self._connection.execute(sql).fetchall()
+        except duckdb.OutOfMemoryException as error:
+            if not self._may_grow:
+                raise LimitError(f"out of memory: {str(error).splitlines()[0]}") from error
+        self._may_grow = False
+        self._connection.execute("RESET memory_limit")
+        return self.rows(sql)
+
+    def arrays(self, sql: str) -> list[Any]:
+        """The columns of the result, as NumPy arrays."""
+        return list(self._connection.execute(sql).fetchnumpy().values())
+
+    def run(self, *statements: str) -> None:
+        for statement in statements:
+            self.rows(statement)
+
+    def value(self, sql: str) -> Any:
+        return self.rows(sql)[0][0]
+
+    def column(self, sql: str) -> list[Any]:
+        return [row[0] for row in self.rows(sql)]
+
+    @contextmanager
+    def fixed_join_order(self) -> Iterator[None]:
+        """For joins on predicate codes, whose sizes the optimiser cannot estimate."""
+        self.run("SET disabled_optimizers = 'join_order,build_side_probe_side'")
+        try:
+            yield
+        finally:
+            self.run("RESET disabled_optimizers")
+
+    def new_name(self, hint: str) -> str:
+        return f"{hint}_{next(self._names)}"
+
+
+def quoted(text: str) -> str:
+    """A string constant. Bound parameters would make DuckDB look for pandas at every value."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def values(columns: dict[str, str], rows: Iterable[Sequence[object]]) -> str:
+    """A subquery with these rows, passed as one JSON text for each column."""
+    transposed = list(zip(*rows, strict=True)) or [()] * len(columns)
+    selected = (
+        f"unnest({quoted(json.dumps(column))}::JSON::{kind}[]) AS {name}"
+        for (name, kind), column in zip(columns.items(), transposed, strict=True)
+    )
+    return f"(SELECT {', '.join(selected)})"
+
+
+def among(column: str, numbers: Collection[int]) -> str:
+    if not numbers:
+        return "false"
+    listed = ",".join(map(str, numbers))
+    if len(numbers) <= 200:
+        return f"{column} IN ({listed})"
+    return f"{column} IN (SELECT unnest('[{listed}]'::BIGINT[]))"

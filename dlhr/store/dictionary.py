@@ -1,0 +1,51 @@
+"""Look-ups between constants and their numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+
+from dlhr.logic.terms import Constant, Individual
+from dlhr.store import spelling
+from dlhr.store.database import Database, among, values
+
+#: The number of the one object that a model has even if there are no facts. It is never an answer.
+SOMETHING = 0
+
+
+class Dictionary:
+    """A constant that only a query mentions gets a number too, after all stored ones."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._numbers: dict[str, int] = {}
+        self._unstored: dict[int, Constant] = {SOMETHING: Individual("_:something")}
+
+    @cached_property
+    def stored(self) -> int:
+        """The highest number of a stored constant."""
+        return int(self._database.value("SELECT coalesce(max(id), 0) FROM terms"))
+
+    def numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
+        keys = {constant: spelling.key(constant) for constant in constants}
+        if missing := {key for key in keys.values() if key not in self._numbers}:
+            wanted = values({"text": "VARCHAR"}, ([key] for key in missing))
+            sql = f"SELECT text, id FROM terms WHERE text IN {wanted}"
+            self._numbers.update(self._database.rows(sql))
+        for constant, key in keys.items():
+            if key not in self._numbers:
+                self._numbers[key] = number = self.stored + len(self._unstored)
+                self._unstored[number] = constant
+        return {constant: self._numbers[key] for constant, key in keys.items()}
+
+    def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
+        """Each constant as it was written."""
+        sql = f"SELECT id, coalesce(written, text) FROM terms WHERE {among('id', numbers)}"
+        found = self._database.rows(sql) if numbers else []
+        return self._unstored | {number: spelling.read(text) for number, text in found}
+
+    def decoded(self, rows: Iterable[tuple[int, ...]]) -> list[tuple[Constant, ...]]:
+        """The rows as constants, in alphabetical order."""
+        ordered = sorted(rows)
+        constant = self.constants({number for row in ordered for number in row}).__getitem__
+        return [tuple(map(constant, row)) for row in ordered]

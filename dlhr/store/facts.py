@@ -1,0 +1,187 @@
+"""The asserted facts: the stored triples, less those that spell the ontology."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from dlhr.errors import Origin
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.graphs import grouped
+from dlhr.logic.queries import Atom, Fact
+from dlhr.logic.terms import IRI_START, LOCAL_NAME, THING, Constant, Individual
+from dlhr.store.database import Database, among, quoted, values
+from dlhr.store.dictionary import SOMETHING, Dictionary
+
+_EVERYTHING = Predicate(THING, 1)
+_EVERYTHING_CODE = 0
+_LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
+_IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
+
+
+class StoredFact(NamedTuple):
+    predicate: Predicate
+    numbers: tuple[int, ...]
+    origin: Origin
+
+
+class Facts:
+    """A predicate has one or more codes, the numbers under which its triples are stored."""
+
+    def __init__(
+        self, database: Database, predicates: Mapping[Predicate, int], files: Sequence[str]
+    ) -> None:
+        self.database = database
+        self.dictionary = Dictionary(database)
+        self._files = files
+        self._sizes = Counter(dict(database.rows("SELECT p, count(*) FROM triples GROUP BY p")))
+        self._codes = {p: [code] for p, code in predicates.items() if self._sizes[code]}
+        self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
+
+    @property
+    def predicates(self) -> Collection[Predicate]:
+        return self._codes.keys()
+
+    def __len__(self) -> int:
+        return sum(self._sizes[code] for code in self._all_codes())
+
+    def codes(self, predicate: Predicate | None) -> list[int]:
+        if predicate is None:
+            return []
+        return [_EVERYTHING_CODE] if predicate == _EVERYTHING else self._codes.get(predicate, [])
+
+    def sql(self, codes: Collection[int]) -> str:
+        """A subquery (p, s, o, source, line) for the facts with these codes. Rows may repeat."""
+        adjusted = self._adjusted.intersection(codes)
+        branches = [f"FROM triples WHERE {among('p', set(codes) - adjusted - {_EVERYTHING_CODE})}"]
+        if adjusted:
+            branches.append(f"FROM adjusted WHERE {among('p', adjusted)}")
+        if _EVERYTHING_CODE in codes and not self._codes:
+            branches.append(f"SELECT {_EVERYTHING_CODE}, {SOMETHING}, NULL, NULL, NULL")
+        elif _EVERYTHING_CODE in codes:
+            branches.append(
+                f"SELECT {_EVERYTHING_CODE}, id, NULL, NULL, NULL FROM terms "
+                f"WHERE starts_with(text, '<') AND id IN {self._mentioned()}"
+            )
+        return f"({' UNION ALL '.join(branches)})"
+
+    def stored(
+        self, predicates: Iterable[Predicate], touching: Collection[int] | None = None
+    ) -> list[StoredFact]:
+        """The facts of these predicates in the order of the input, or those about some objects."""
+        owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
+        near = "" if touching is None else f"WHERE {among('s', touching)} OR {among('o', touching)}"
+        rows = self.database.rows(f"FROM {self.sql(owner)} {near} ORDER BY source, line, p, s, o")
+        return [
+            StoredFact(
+                owner[code],
+                (subject,) if target is None else (subject, target),
+                Origin("(any individual)" if source is None else self._files[source], line),
+            )
+            for code, subject, target, source, line in rows
+        ]
+
+    def decoded(self, facts: Sequence[StoredFact]) -> list[Fact]:
+        constants = self.dictionary.constants({n for fact in facts for n in fact.numbers})
+        return [
+            Fact(Atom(predicate.name, tuple(constants[n] for n in numbers)), origin)
+            for predicate, numbers, origin in facts
+        ]
+
+    def individuals_by_local_name(self, names: Collection[str]) -> dict[str, list[str]]:
+        """The IRIs in the facts that end in each of the names."""
+        if not names:
+            return {}
+        wanted = values({"name": "VARCHAR"}, ([name] for name in names))
+        # For a few names, a plain comparison spares most rows the regular expression.
+        endings = " OR ".join(f"ends_with(text, {quoted(name)})" for name in names)
+        found = self.database.rows(
+            f"""SELECT id, {_LOCAL_NAME}, text[2:] FROM terms
+                WHERE CASE WHEN {endings if len(names) < 20 else "true"} THEN {_IS_IRI} END
+                AND {_LOCAL_NAME} IN {wanted} ORDER BY id"""
+        )
+        in_use = self._in_use([number for number, _, _ in found])
+        return dict(grouped((name, iri) for number, name, iri in found if number in in_use))
+
+    def bare_individuals(self) -> list[str]:
+        return self.database.column(
+            f"SELECT text[2:] FROM terms WHERE starts_with(text, '<') "
+            f"AND NOT starts_with(text, '<_:') AND NOT {_IS_IRI} ORDER BY id"
+        )
+
+    def similar_individuals(self, name: str) -> list[str]:
+        return self.database.column(
+            f"""SELECT text[2:] FROM (
+                    SELECT text, jaro_winkler_similarity(
+                        lower(if(contains({quoted(name)}, ':'), text[2:], {_LOCAL_NAME})),
+                        lower({quoted(name)})) AS score
+                    FROM terms WHERE starts_with(text, '<') AND id IN {self._mentioned()})
+                WHERE score > 0.8 ORDER BY score DESC, text LIMIT 3"""
+        )
+
+    def unknown(self, constants: Iterable[Constant]) -> list[Constant]:
+        """Those that no fact mentions."""
+        numbers = self.dictionary.numbers(constants)
+        in_use = self._in_use(numbers.values())
+        return [constant for constant, number in numbers.items() if number not in in_use]
+
+    def drop(self, predicates: Iterable[Predicate]) -> None:
+        for predicate in predicates:
+            self._codes.pop(predicate, None)
+
+    def rename(self, old: Predicate, new: Predicate) -> None:
+        if old != new and old in self._codes:
+            self._codes.setdefault(new, []).extend(self._codes.pop(old))
+
+    def hide(self, subjects: Iterable[Constant], predicates: Iterable[Predicate]) -> None:
+        """Leave out what these predicates say about these subjects."""
+        numbers = self.dictionary.numbers(subjects).values()
+        codes = [code for predicate in predicates for code in self._codes.get(predicate, ())]
+        if not numbers or not codes:
+            return
+        condition = among("s", numbers)
+        if touched := self._adjust(codes, condition):
+            self.database.run(f"DELETE FROM adjusted WHERE {among('p', touched)} AND {condition}")
+            left = dict(self.database.rows("SELECT p, count(*) FROM adjusted GROUP BY p"))
+            for code in touched:
+                self._sizes[code] = left.get(code, 0)
+            self.drop([p for p, own in self._codes.items() if not any(map(self._sizes.get, own))])
+
+    def identify(self, aliases: Mapping[str, str]) -> None:
+        """Read each of these individuals' names as another."""
+        if not aliases:
+            return
+        numbers = self.dictionary.numbers(map(Individual, [*aliases, *aliases.values()]))
+        pairs = {numbers[Individual(old)]: numbers[Individual(new)] for old, new in aliases.items()}
+        self._adjust(self._all_codes(), f"({among('s', pairs)} OR {among('o', pairs)})")
+        table = values({"old": "INTEGER", "new": "INTEGER"}, pairs.items())
+        for end in "so":
+            self.database.run(
+                f"UPDATE adjusted SET {end} = a.new FROM {table} a WHERE {end} = a.old"
+            )
+
+    def _adjust(self, codes: Collection[int], condition: str) -> set[int]:
+        """Copy the predicates that have a row to change, since the triples may be read-only."""
+        sql = f"SELECT DISTINCT p FROM {self.sql(codes)} WHERE {condition}"
+        touched = set(self.database.column(sql))
+        if new := touched - self._adjusted:
+            self.database.run(
+                "CREATE TABLE IF NOT EXISTS adjusted AS FROM triples LIMIT 0",
+                f"INSERT INTO adjusted FROM triples WHERE {among('p', new)}",
+            )
+            self._adjusted |= new
+        return touched
+
+    def _in_use(self, numbers: Collection[int]) -> set[int]:
+        if not numbers:
+            return set()
+        facts = self.sql(self._all_codes())
+        ends = (f"SELECT {end} FROM {facts} WHERE {among(end, numbers)}" for end in "so")
+        return set(self.database.column(" UNION ".join(ends)))
+
+    def _mentioned(self) -> str:
+        return f"(SELECT unnest([s, o]) FROM {self.sql(self._all_codes())})"
+
+    def _all_codes(self) -> list[int]:
+        return [code for codes in self._codes.values() for code in codes]

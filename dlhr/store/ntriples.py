@@ -1,0 +1,67 @@
+"""SQL that takes N-Triples apart, with no Python work for each triple.
+
+It reads the common spelling only: single spaces, no trailing comment, and escapes that JSON has
+too. It notices every other line, and the caller has a full parser respell those blocks.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from dlhr.logic.terms import IRI_START, RDF, XSD
+from dlhr.store.database import quoted
+
+#: Stands for a line without a triple, so that row numbers stay line numbers.
+PLACEHOLDER = "<dlhr:none> <dlhr:none> <dlhr:none> ."
+#: The one byte that a block must not hold.
+DELIMITER = b"\x01"
+
+_IRI_PART = r"""([^\x00-\x20\x7f<>"{}|^`\\%#\[\]]|%[0-9A-Fa-f]{2})*"""
+_IRI = f"<{IRI_START}{_IRI_PART}(#{_IRI_PART})?>"
+_BLANK = r"_:\w([\w.-]*[\w-])?"
+_ESCAPE = r"""\\[tbnrf"\\]|\\u([0-9A-Ca-cEeFf][0-9A-Fa-f]|[Dd][0-7])[0-9A-Fa-f]{2}"""
+_LITERAL = rf'"([^"\\\x00-\x1f]|{_ESCAPE})*"(@[A-Za-z]{{2,8}}(-[A-Za-z0-9]{{2,8}})*|\^\^{_IRI})?'
+_TERM = quoted(f"{_IRI}|{_BLANK}|{_LITERAL}")
+
+
+def split_lines(path: Path, longest_line: int) -> str:
+    """One row (s, p, o, regular) for each line. `A(a)` has the class as p, and no o."""
+    lines = (
+        f"read_csv({quoted(str(path))}, columns = {{'line': 'VARCHAR'}}, header = false, "
+        f"delim = '{DELIMITER.decode()}', quote = '', escape = '', new_line = '\\n', "
+        f"auto_detect = false, max_line_size = {max(longest_line, 2_000_000)})"
+    )
+    return f"""
+        SELECT s, if(typing, o, p) AS p, if(typing, NULL, o) AS o, regular
+        FROM (
+            SELECT *, p = '<{RDF}type>' AND NOT starts_with(o, '"') AS typing
+            FROM (
+                SELECT part[1] AS s, part[2] AS p,
+                    if(len(part) = 4, part[3], array_to_string(part[3:-2], ' ')) AS o,
+                    line IS NULL OR (len(part) >= 4 AND part[-1] = '.'
+                        AND starts_with(part[2], '<') AND NOT starts_with(line, '"')) AS regular
+                FROM (
+                    SELECT line, string_split(line, ' ') AS part
+                    FROM (
+                        SELECT if(starts_with(line, '#') OR line = '{PLACEHOLDER}', NULL, line)
+                            AS line
+                        FROM {lines}))))"""
+
+
+def is_regular(term: str) -> str:
+    return f"regexp_full_match({term}, {_TERM})"
+
+
+def spelling(term: str, source: int) -> str:
+    """The dictionary's spelling of a regular term. Blank nodes of two sources stay apart."""
+    quotation = f"""regexp_extract({term}, '^".*"')"""
+    suffix = f"""regexp_extract({term}, '[^"]*$')"""
+    return f"""nfc_normalize(CASE
+        WHEN starts_with({term}, '<') THEN rtrim({term}, '>')
+        WHEN starts_with({term}, '_') THEN '<_:f{source}-' || {term}[3:]
+        WHEN ends_with({term}, '"') AND NOT contains({term}, '\\') THEN {term}
+        ELSE '"' || ({quotation}::JSON ->> '$') || '"' || CASE
+            WHEN {suffix} IN ('', '^^<{XSD}string>') THEN ''
+            WHEN starts_with({suffix}, '@') THEN lower({suffix})
+            ELSE {suffix}[4:-2] END
+        END)"""

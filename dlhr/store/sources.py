@@ -1,0 +1,28 @@
+"""What was read, before any of it is interpreted. A store file holds exactly this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from dlhr.logic.axioms import Predicate
+from dlhr.store.database import Database
+
+
+@dataclass
+class Source:
+    """One input. Its facts are in the database; `lines` are its other statements, numbered."""
+
+    file: str
+    prefixes: dict[str, str] = field(default_factory=dict)
+    lines: list[tuple[int, str]] = field(default_factory=list)
+    has_bare_names: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Raw:
+    """The database has the tables `terms` and `triples`, whose column p `predicates` decodes."""
+
+    database: Database
+    sources: list[Source]
+    predicates: dict[Predicate, int]
