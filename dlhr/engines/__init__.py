@@ -1,0 +1,45 @@
+"""The things that run rules. Each is imported only when it is chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Literal, Protocol
+
+from dlhr.datalog.rules import Element, Program, Row, Selection
+from dlhr.logic.axioms import Predicate
+from dlhr.store.facts import Facts
+
+EngineName = Literal["auto", "clingo", "duckdb", "pydatalog"]
+
+# Below this many facts and axioms, DuckDB's fixed cost for each statement outweighs its speed.
+_LARGE = 5_000
+
+
+class Engine(Protocol):
+    """The least model of a program over the facts. Only what is asked for gets computed."""
+
+    program: Program
+
+    def select(self, selection: Selection) -> list[list[Row]]:
+        """The distinct rows of each goal, which must hold constants only."""
+
+    def facts(
+        self, predicates: Collection[Predicate]
+    ) -> dict[Predicate, list[tuple[Element, ...]]]:
+        """Everything that holds of these predicates, fillers included."""
+
+
+def choose(name: EngineName, size: int) -> EngineName:
+    if name != "auto":
+        return name
+    return "clingo" if size < _LARGE else "duckdb"
+
+
+def start(name: EngineName, program: Program, facts: Facts) -> Engine:
+    if name == "duckdb":
+        from dlhr.engines.duckdb_engine import DuckDbEngine
+
+        return DuckDbEngine(program, facts)
+    from dlhr.engines.clingo_engine import ClingoEngine
+
+    return ClingoEngine(program, facts)

@@ -1,0 +1,92 @@
+"""DuckDB as the engine for large data."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cache
+
+from dlhr.datalog.rules import Anonymous, Element, Program, Row, Selection
+from dlhr.engines.relational.hierarchy import View
+from dlhr.engines.relational.saturation import Saturation
+from dlhr.engines.relational.selection import SelectionSql
+from dlhr.engines.relational.tables import DEPTH_SHIFT, Tables
+from dlhr.logic.axioms import Predicate
+from dlhr.store.database import among
+from dlhr.store.facts import Facts
+
+
+class DuckDbEngine:
+    def __init__(self, program: Program, facts: Facts) -> None:
+        self.program = program
+        self.tables = Tables(program, facts)
+        self.saturation = Saturation(self.tables)
+        self._database = facts.database
+        self._gathered: dict[tuple[View, ...], str] = {}
+
+    def select(self, selection: Selection) -> list[list[Row]]:
+        found = zip(
+            selection.goals, map(self._database.rows, self.statements(selection)), strict=True
+        )
+        return [rows if goal.arity else [()] * len(rows) for goal, rows in found]
+
+    def statements(self, selection: Selection) -> list[str]:
+        """SQL for each goal, with the columns c0, c1 and so on."""
+        self._derive(selection.inputs)
+        numbers = self.tables.facts.dictionary.numbers(selection.constants)
+        return list(map(SelectionSql(selection, self.table, numbers).statement, selection.goals))
+
+    def facts(
+        self, predicates: Collection[Predicate]
+    ) -> dict[Predicate, list[tuple[Element, ...]]]:
+        rows = self._database.rows(self.extensions(predicates))
+        makers = self._makers()
+        deepest = self.program.depth + 1
+
+        @cache
+        def element(number: int) -> Element:
+            depth, serial = divmod(number, 1 << DEPTH_SHIFT)
+            if depth == 0:
+                return number
+            if depth == deepest:
+                return Anonymous(None, serial)
+            parent, generator = makers[number]
+            return Anonymous(element(parent), generator)
+
+        by_code = {self.tables.code(predicate): predicate for predicate in predicates}
+        found: dict[Predicate, list[tuple[Element, ...]]] = {p: [] for p in predicates}
+        for code, *numbers in rows:
+            predicate = by_code[code]
+            found[predicate].append(tuple(map(element, numbers[: predicate.arity])))
+        return found
+
+    def extensions(self, predicates: Collection[Predicate]) -> str:
+        """SQL for the rows (p, s, o) of these predicates."""
+        self._derive(predicates)
+        return self.tables.extensions(predicates)
+
+    def table(self, views: Collection[View]) -> str:
+        """A table (c0, c1) with the union of the views. It is kept for later queries."""
+        if (key := tuple(views)) not in self._gathered:
+            origins = self.tables.hierarchy.origins_of(views)
+            self.saturation.derive(view.predicate for view in origins)
+            name = self._database.new_name("extension")
+            columns = "s AS c0, o AS c1" if len(key[0].columns) == 2 else "s AS c0"
+            rows = self.tables.gathered({0: origins})
+            self._database.run(f"CREATE TABLE {name} AS SELECT {columns} FROM ({rows})")
+            self._gathered[key] = name
+        return self._gathered[key]
+
+    def _derive(self, predicates: Collection[Predicate]) -> None:
+        origins = self.tables.hierarchy.origins_of(map(View.whole, predicates))
+        self.saturation.derive(view.predicate for view in origins)
+
+    def _makers(self) -> dict[int, tuple[int, int]]:
+        """The parent and the generator of each own filler."""
+        generators = {
+            self.tables.code(head): rule.invention.generator
+            for head, rules in self.tables.hierarchy.producers.items()
+            for rule in rules
+            if rule.invention
+        }
+        links = self._database.rows(f"FROM {self.tables.produced} WHERE {among('p', generators)}")
+        return {filler: (parent, generators[code]) for code, parent, filler in links}
