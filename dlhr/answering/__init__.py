@@ -1,0 +1,1 @@
+"""Certain answers and consistency, with what is and is not proved about them."""

@@ -1,0 +1,78 @@
+"""The answers to many queries, as sets that are cheap to count and compare."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from heapq import nsmallest
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
+
+from dlhr.answering.reasoner import Reasoner
+from dlhr.datalog.rules import Row
+from dlhr.logic.bitmaps import Pool, bitmap, members
+from dlhr.logic.normal_form import Blame
+from dlhr.logic.queries import Query
+
+if TYPE_CHECKING:
+    from dlhr.answering.arrays import ArrayModel
+
+_BATCH = 200
+#: Past this many bytes, the next search starts with fresh sets.
+MAX_WEIGHT = 64 << 20
+
+
+class AnswerSet(NamedTuple):
+    """Equal sets have equal handles."""
+
+    handle: int
+    size: int
+    doubts: tuple[Blame, ...]
+
+
+class AnswerSets:
+    """A single value is the bit with its number; longer rows get bits as they come."""
+
+    def __init__(self, reasoner: Reasoner, arrays: ArrayModel | None) -> None:
+        self._reasoner = reasoner
+        self.pool = Pool()
+        self._bits: dict[Row, int] = {}
+        self._rows: list[Row] = []
+        self._trees = None
+        if arrays:
+            from dlhr.answering.arrays import TreeEvaluator
+
+            self._trees = TreeEvaluator(arrays, self.pool, self._positions)
+
+    def measure(self, queries: Sequence[Query]) -> list[AnswerSet]:
+        self._reasoner.require_consistent()
+        handles = [self._trees.answers(query) if self._trees else None for query in queries]
+        found = {
+            at: AnswerSet(handle, self.pool.sizes[handle], self._reasoner.doubts)
+            for at, handle in enumerate(handles)
+            if handle is not None
+        }
+        rest = (at for at, handle in enumerate(handles) if handle is None)
+        while batch := list(islice(rest, _BATCH)):
+            outcomes = self._reasoner.solve([(queries[at],) for at in batch])
+            for at, (rows, doubts) in zip(batch, outcomes, strict=True):
+                found[at] = AnswerSet(
+                    self.pool.handle(bitmap(self._positions(rows))), len(rows), doubts
+                )
+        return [found[at] for at in range(len(queries))]
+
+    def difference(
+        self, first: int, second: int, arity: int, samples: int
+    ) -> tuple[int, list[Row]]:
+        """How many rows only the first set has, and the first few of them."""
+        bits = self.pool.bits[first] & ~self.pool.bits[second]
+        if arity == 1:
+            return bits.bit_count(), [(number,) for number in islice(members(bits), samples)]
+        return bits.bit_count(), nsmallest(samples, map(self._rows.__getitem__, members(bits)))
+
+    def _positions(self, rows: Iterable[Row]) -> list[int]:
+        known = len(self._bits)
+        bits = self._bits
+        positions = [row[0] if len(row) == 1 else bits.setdefault(row, len(bits)) for row in rows]
+        self._rows += islice(bits, known, None)
+        self.pool.weight += 150 * (len(bits) - known)
+        return positions

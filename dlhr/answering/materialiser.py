@@ -1,0 +1,165 @@
+"""Answers by materialising.
+
+As long as no axiom carries information between anonymous objects, the model E and tree witnesses
+are exact. Otherwise a chase bounds the answers from below, a folded model bounds them from above,
+and both grow until they meet, the chase ends, or it gets too large.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+
+from dlhr import engines
+from dlhr.answering.outcome import Outcome
+from dlhr.datalog.model import SUSPECT, Shape, compile_tbox, needs, served
+from dlhr.datalog.query import QueryCompiler
+from dlhr.datalog.rules import Program, Row, Selection, depth_of
+from dlhr.engines import Engine, EngineName
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.queries import Union, instances_of, predicates_of
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import THING
+from dlhr.logic.witnesses import tree_witnesses
+from dlhr.store.facts import Facts
+
+_DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
+#: The chase stops before it makes more fillers than this, plus two for each fact.
+FILLER_BUDGET = 30_000
+_EVERYTHING = Predicate(THING, 1)
+_UNSETTLED = "it applies among anonymous objects, and the chase did not settle the result"
+
+
+class Materialiser:
+    def __init__(self, anonymous: AnonymousPart, facts: Facts, engine: EngineName) -> None:
+        self.anonymous = anonymous
+        self._tbox = anonymous.tbox
+        self._facts = facts
+        self._engine = engine
+        self._models: dict[Shape, Engine] = {}
+
+    def model(self, depth: int = 1, folded: bool = True, universal: bool = False) -> Engine:
+        shape = Shape(depth, folded, thrifty=True, universal=universal)
+        if shape not in self._models:
+            program = compile_tbox(self.anonymous, shape)
+            self._models[shape] = engines.start(self._engine, program, self._facts)
+        return self._models[shape]
+
+    def solve(self, unions: Sequence[Union]) -> list[Outcome]:
+        plain = [union for union in unions if not self.is_tangled(union)]
+        outcomes = dict(zip(plain, map(Outcome, self._exact(plain)), strict=True))
+        outcomes |= self._bounded([union for union in unions if union not in outcomes])
+        return [outcomes[union] for union in unions]
+
+    def is_tangled(self, union: Union) -> bool:
+        return not self.anonymous.tangled.isdisjoint(predicates_of([union]))
+
+    def clashes(self) -> tuple[Outcome, Program]:
+        """The individuals at or above a violated constraint, and a program that derives them."""
+        clashing = instances_of(CLASH)
+        model = self.model()
+        if not self._tbox.writers(CLASH):
+            return Outcome([]), model.program
+        if not self.is_tangled(clashing):
+            return Outcome(self._plain(model, [clashing])[0]), model.program
+        for depth in self._depths([CLASH]):
+            chase = self.model(depth, folded=False)
+            suspects = self._plain(
+                self.model(depth), [clashing, instances_of(SUSPECT, named=False)]
+            )
+            if not any(suspects):
+                return Outcome([]), chase.program
+            if (found := self._plain(chase, [clashing])[0]) or not self._open(depth, [CLASH]):
+                return Outcome(found), chase.program
+            if depth == 1 and (untangled := self._untangled.clashes())[0].rows:
+                return untangled
+        return Outcome([], self._doubts([CLASH])), model.program
+
+    @cached_property
+    def _untangled(self) -> Materialiser:
+        """Exact for a part of the TBox, and so sound for all of it, at any depth."""
+        entangling = set(self.anonymous.entangling)
+        rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in entangling)
+        return Materialiser(AnonymousPart(rest), self._facts, self._engine)
+
+    def _exact(self, unions: Sequence[Union]) -> list[list[Row]]:
+        if not unions:
+            return []
+        model = self.model(universal=_EVERYTHING in predicates_of(unions))
+        return self._with_witnesses(model, unions)
+
+    def _bounded(self, unions: Sequence[Union]) -> dict[Union, Outcome]:
+        outcomes: dict[Union, Outcome] = {}
+        goals = predicates_of(unions)
+        universal = _EVERYTHING in goals
+        for depth in self._depths(goals, universal) if unions else ():
+            lower = self._with_witnesses(self.model(depth, False, universal), unions)
+            upper = self._plain(self.model(depth, True, universal), unions)
+            outcomes |= zip(unions, map(Outcome, lower), strict=True)
+            bounds = zip(unions, lower, upper, strict=True)
+            unions = [union for union, below, above in bounds if len(below) < len(above)]
+            if not unions or not self._open(depth, predicates_of(unions), universal):
+                return outcomes
+        return outcomes | {
+            union: Outcome(outcomes[union].rows, self._doubts(predicates_of([union])))
+            for union in unions
+        }
+
+    def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
+        """Ever deeper bounds, while the chase at that depth is expected to fit the budget."""
+        budget = FILLER_BUDGET + 2 * len(self._facts)
+        width, growth, expected, reached = 0.0, 1.0, 0.0, 0
+        for depth in _DEPTHS:
+            expected += sum(width * growth**level for level in range(depth - reached))
+            if expected > budget:
+                return
+            yield depth
+            frontier = len(self._frontier(depth, goals, universal))
+            growth = max(1.0, (frontier / width) ** (1 / (depth - reached))) if width else 1.0
+            width, reached = frontier, depth
+
+    def _frontier(
+        self, depth: int, goals: Collection[Predicate], universal: bool
+    ) -> list[tuple[int, object]]:
+        """Each generator that fires at one of the deepest objects of the chase, with the object."""
+        chase = self.model(depth, False, universal)
+        numbers = [self._tbox.generators[g] for g in self._tbox.relevant_to(goals).generators]
+        needy = chase.facts(list(map(needs, numbers)))
+        return [
+            (number, row)
+            for number in numbers
+            for row in needy[needs(number)]
+            if depth_of(row[0], chase.program) == depth
+        ]
+
+    def _open(self, depth: int, goals: Collection[Predicate], universal: bool = False) -> bool:
+        """Whether the chase would go on."""
+        frontier = self._frontier(depth, goals, universal)
+        numbers = {number for number, _ in frontier}
+        satisfied = self.model(depth, False, universal).facts(list(map(served, numbers)))
+        done = {(number, row) for number in numbers for row in satisfied[served(number)]}
+        return not done.issuperset(frontier)
+
+    def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> list[list[Row]]:
+        return model.select(query_rules(self.anonymous, model.program, unions))
+
+    @staticmethod
+    def _plain(model: Engine, unions: Sequence[Union]) -> list[list[Row]]:
+        return model.select(QueryCompiler().compile(unions))
+
+    def _doubts(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
+        relevant = set(self._tbox.relevant_to(goals).axioms)
+        sources = (axiom.source for axiom in self.anonymous.entangling if axiom in relevant)
+        return tuple(Blame(source, _UNSETTLED) for source in dict.fromkeys(sources))
+
+
+def query_rules(anonymous: AnonymousPart, program: Program, unions: Iterable[Union]) -> Selection:
+    generators = anonymous.tbox.generators
+    compiler = QueryCompiler(
+        program.depth if generators else None,
+        lambda query: tree_witnesses(query, anonymous, anonymous.nested_generators),
+        lambda generator: [needs(generators[generator]).name],
+    )
+    return compiler.compile(unions)

@@ -1,0 +1,15 @@
+"""What every way of answering returns."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from dlhr.datalog.rules import Row
+from dlhr.logic.normal_form import Blame
+
+
+class Outcome(NamedTuple):
+    """Certain answers. Others may exist unless `doubts` is empty."""
+
+    rows: list[Row]
+    doubts: tuple[Blame, ...] = ()
