@@ -1,0 +1,1 @@
+"""From one query to the next. The rules themselves are in `encodings/`."""
