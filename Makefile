@@ -1,0 +1,23 @@
+PYTHON ?= python3
+VENV := .venv
+DLHR := $(VENV)/bin/dlhr
+QUERY := q(x) <- Concert(x), occursIn(x, y), y = Vienna
+
+.PHONY: demo test
+
+demo: $(VENV)/installed
+	$(DLHR) answer examples/events.dlhr -q '$(QUERY)'
+	$(DLHR) relax examples/events.dlhr -q '$(QUERY)'
+	$(DLHR) restrain examples/events.dlhr -q 'q(x) <- CulturEvent(x)'
+
+test: $(VENV)/installed-test
+	$(VENV)/bin/pytest -n auto
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-test: $(VENV)/installed
+	$(VENV)/bin/pip install --quiet --editable '.[test]'
+	touch $@

@@ -1,0 +1,3 @@
+from dlhr.cli import main
+
+main()

@@ -1,0 +1,195 @@
+"""The public face of dlhr: a knowledge base with a method for each command."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar, get_args
+
+from dlhr.answering.answers import answer
+from dlhr.answering.reasoner import Method, Reasoner
+from dlhr.engines import EngineName
+from dlhr.errors import InputError
+from dlhr.formats.files import read_text
+from dlhr.loading.contents import Contents
+from dlhr.logic.queries import Union
+from dlhr.results import Answers, Check, Model, Program, Reformulations
+
+if TYPE_CHECKING:
+    from dlhr.reformulation.explorer import Explorer
+
+#: A query's text, or the path of a file that holds it.
+QueryText = str | PathLike[str]
+Parameters = ParamSpec("Parameters")
+Returned = TypeVar("Returned")
+
+_DEPTH, _TARGET_DEPTH, _LIMIT = 2, 4, 10
+
+
+def _exclusive(
+    method: Callable[Concatenate[KnowledgeBase, Parameters], Returned],
+) -> Callable[Concatenate[KnowledgeBase, Parameters], Returned]:
+    """One call at a time, since all calls share one database connection and its caches."""
+
+    @wraps(method)
+    def locked(
+        self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs
+    ) -> Returned:
+        with self._lock:
+            return method(self, *args, **kwargs)
+
+    return locked  # type: ignore[return-value]
+
+
+class KnowledgeBase:
+    """Get one from `dlhr.load` or `dlhr.parse`. It never changes, and threads may share it."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+        self._lock = threading.RLock()
+        self._reasoners: dict[tuple[Method, EngineName], Reasoner] = {}
+        self._explorers: dict[Reasoner, Explorer] = {}
+
+    @_exclusive
+    def answer(
+        self, query: QueryText, *, method: Method = "auto", engine: EngineName = "auto"
+    ) -> Answers:
+        """The certain answers to a query in rule syntax or SPARQL."""
+        return answer(self._reasoner(method, engine), *self._read(query))
+
+    @_exclusive
+    def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> Check:
+        """Consistency with the facts that clash, the fragments of the TBox, and its dimensions."""
+        from dlhr.answering.checking import check
+
+        return check(self._reasoner(method, engine), [])
+
+    @_exclusive
+    def compile(self, query: QueryText | None = None, *, facts: bool = False) -> Program:
+        """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
+        from dlhr.export.facts import encoding_input
+        from dlhr.export.program import clingo_program
+        from dlhr.reformulation.explorer import the_query
+
+        union, warnings = self._read(query) if query is not None else ((), self._contents.warnings)
+        if facts:
+            program = encoding_input(self._reasoner(), the_query(union) if union else None)
+        else:
+            program = clingo_program(self._reasoner(), union)
+        return Program(program.text, program.complete, (*warnings, *program.warnings))
+
+    @_exclusive
+    def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> Model:
+        """The model E or, without `fillers`, the entailed facts about the individuals."""
+        from dlhr.export.model import materialise
+
+        return materialise(self._reasoner("auto", engine), fillers)
+
+    def relax(
+        self,
+        query: QueryText,
+        *,
+        depth: int | None = None,
+        rules: str = "all",
+        all: bool = False,
+        limit: int | None = None,
+        at_least: int | None = None,
+        keep: Iterable[str] = (),
+        extra: Iterable[str | PathLike[str]] = (),
+        engine: EngineName = "auto",
+    ) -> Reformulations:
+        """The nearest queries with more answers, or with `all` every one within `depth`."""
+        return self._suggest(
+            "relax", query, engine, all, limit, depth, rules, at_least, keep, extra
+        )
+
+    def restrain(
+        self,
+        query: QueryText,
+        *,
+        depth: int | None = None,
+        rules: str = "all",
+        all: bool = False,
+        limit: int | None = None,
+        at_most: int | None = None,
+        keep: Iterable[str] = (),
+        extra: Iterable[str | PathLike[str]] = (),
+        engine: EngineName = "auto",
+    ) -> Reformulations:
+        """The nearest queries with fewer answers, or with `all` every one within `depth`."""
+        return self._suggest(
+            "restrain", query, engine, all, limit, depth, rules, at_most, keep, extra
+        )
+
+    @_exclusive
+    def _suggest(
+        self,
+        direction: str,
+        text: QueryText,
+        engine: EngineName,
+        everything: bool,
+        limit: int | None,
+        depth: int | None = 1,
+        rules: str = "all",
+        target: int | None = None,
+        keep: Iterable[str] = (),
+        extra: Iterable[str | PathLike[str]] = (),
+    ) -> Reformulations:
+        from dlhr.reformulation.explorer import the_query
+        from dlhr.reformulation.suggestions import Request, Search
+
+        _at_least(1, limit=limit)
+        _at_least(0, depth=depth, target=target)
+        union, warnings = self._read(text)
+        query = the_query(union)
+        request = Request(
+            direction,
+            depth if depth is not None else _DEPTH if target is None else _TARGET_DEPTH,
+            rules,
+            everything,
+            limit or (None if everything else _LIMIT),
+            target,
+            [atom for text in _listed(keep) for atom in self._contents.read_atoms(text, query)],
+            list(map(Path, _listed(extra))),
+        )
+        return Search(self._explorer(engine), query, request).result(warnings)
+
+    def _read(self, query: QueryText) -> tuple[Union, Sequence[str]]:
+        if isinstance(query, str):
+            union, warnings = self._contents.read_union(query)
+        else:
+            union, warnings = self._contents.read_union(read_text(Path(query)), str(query))
+        return union, [*self._contents.warnings, *warnings]
+
+    def _reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
+        for kind, value, options in (("method", method, Method), ("engine", engine, EngineName)):
+            if value not in get_args(options):
+                raise InputError(
+                    f"the {kind} is one of {', '.join(get_args(options))}, not {value}"
+                )
+        if (method, engine) not in self._reasoners:
+            self._reasoners[method, engine] = Reasoner(self._contents, method, engine)
+        return self._reasoners[method, engine]
+
+    def _explorer(self, engine: EngineName = "auto") -> Explorer:
+        from dlhr.reformulation.explorer import Explorer
+
+        if (reasoner := self._reasoner("auto", engine)) not in self._explorers:
+            self._explorers[reasoner] = Explorer(reasoner)
+        return self._explorers[reasoner]
+
+
+def _listed(items: Iterable[Returned]) -> Iterable[Returned]:
+    """One text is meant as itself, and not as its letters."""
+    return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
+
+
+def _at_least(lowest: int, **numbers: int | None) -> None:
+    for name, number in numbers.items():
+        if number is not None and number < lowest:
+            raise InputError(
+                f"the {name.replace('_', ' ')} must be at least {lowest}, not {number}"
+            )
