@@ -1,0 +1,1 @@
+"""Differential testing: every route to the answers, against every other."""

@@ -1,0 +1,80 @@
+"""`complete` is true only when that is proved, and otherwise the warnings say why."""
+
+import pytest
+from support import rows
+
+import dlhr
+
+ENGINES = pytest.mark.parametrize("engine", ["clingo", "duckdb"])
+
+
+@ENGINES
+def test_bounds_meet_on_an_endless_chase(engine):
+    kb = dlhr.parse("A <= exists r.A\ntrans(r)\nexists r.B <= C\nA(a)\nr(a, b)\nr(b, c)\nB(c)")
+    result = kb.answer("q(x) <- C(x)", engine=engine)
+    assert (rows(result), result.complete) == (["a", "b"], True)
+
+
+@ENGINES
+def test_information_climbs_back_from_deep_anonymous_objects(engine):
+    descent = "".join(f"A{n} <= exists r.A{n + 1}\n" for n in range(7))
+    kb = dlhr.parse(descent + "A7 <= Marked\nexists r.Marked <= Marked\nA0(a)\nB(b)")
+    result = kb.answer("q(x) <- Marked(x)", engine=engine)
+    assert (rows(result), result.complete) == (["a"], True)
+
+
+@ENGINES
+def test_bounds_that_never_meet_name_the_axiom(engine):
+    kb = dlhr.parse("A <= exists r.A\ntrans(r)\nA(a)")
+    result = kb.answer("q() <- r(y, y)", engine=engine)
+    assert (rows(result), result.complete) == ([], False)
+    assert "trans(r)` (text:2)" in result.warnings[0]
+
+
+@ENGINES
+def test_undecided_consistency_is_not_claimed(engine):
+    kb = dlhr.parse("A <= exists r.A\ntrans(r)\nirrefl(r)\nA(a)")
+    check = kb.check(engine=engine)
+    assert (check.consistent, check.complete) == (True, False)
+    assert not kb.answer("q(x) <- A(x)", engine=engine).complete
+
+
+def test_an_unrelated_query_stays_complete():
+    assert dlhr.parse("A <= exists r.A\ntrans(r)\nA(a)").answer("q(x) <- A(x)").complete
+
+
+def test_a_left_out_axiom_is_listed_and_its_horn_part_kept():
+    result = dlhr.parse("A <= D and (B or C)\nA(a)").answer("q(x) <- D(x)")
+    assert (rows(result), result.complete) == (["a"], False)
+    assert "A <= D and (B or C)" in result.warnings[0]
+
+
+def test_a_functional_role_passes_a_filler_concept_to_the_named_value():
+    kb = dlhr.parse("funct(r)\nA <= exists r.B\nA(a)\nr(a, b)")
+    result = kb.answer("q(x) <- B(x)")
+    assert (rows(result), result.complete) == (["b"], True)
+
+
+@ENGINES
+def test_a_model_is_never_empty(engine):
+    kb = dlhr.parse("⊤ <= exists r.B")
+    assert rows(kb.answer("q() <- B(y)", engine=engine)) == [""]
+    assert rows(kb.answer("q(x) <- r(x, y)", engine=engine)) == []
+    assert not dlhr.parse("⊤ <= ⊥").check(engine=engine).consistent
+
+
+def test_an_axiom_about_everything_and_a_name_without_facts():
+    assert not dlhr.parse("⊤ <= A\nB(b)").answer("q() <- A(stranger)").complete
+
+
+def test_an_inconsistent_knowledge_base_has_no_answers_to_give():
+    with pytest.raises(dlhr.InconsistentError, match=r"disj\(A, B\).*A\(a\) \(text:2\)"):
+        dlhr.parse("disj(A, B)\nA(a)\nB(a)").answer("q(x) <- A(x)")
+
+
+@ENGINES
+def test_a_wide_star_of_anonymous_matches(engine):
+    tbox = "".join(f"B <= exists r{n}.C\n" for n in range(30))
+    atoms = ", ".join(f"r{n}(y, z{n}), C(z{n})" for n in range(30))
+    kb = dlhr.parse(tbox + "A <= exists p.B\nA(a)")
+    assert rows(kb.answer(f"q(x) <- p(x, y), {atoms}", engine=engine)) == ["a"]
