@@ -16,6 +16,7 @@ test: $(VENV)/installed-test
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --editable .
+	$(VENV)/bin/python -m compileall -q dlhr
 	touch $@
 
 $(VENV)/installed-test: $(VENV)/installed

@@ -6,7 +6,7 @@ The names in `__all__` are the public API. The submodules are private, and chang
 from dlhr.errors import DlhrError, InconsistentError, InputError, LimitError, UnsupportedError
 from dlhr.knowledge_base import KnowledgeBase
 from dlhr.logic.terms import Individual, Literal
-from dlhr.opening import load, parse
+from dlhr.opening import load, parse, update
 from dlhr.results import (
     Answers,
     Assertion,
@@ -21,6 +21,7 @@ from dlhr.results import (
     Result,
     Statement,
     Step,
+    Stored,
     Violation,
 )
 
@@ -45,8 +46,10 @@ __all__ = [
     "Result",
     "Statement",
     "Step",
+    "Stored",
     "UnsupportedError",
     "Violation",
     "load",
     "parse",
+    "update",
 ]

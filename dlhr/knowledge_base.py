@@ -16,7 +16,8 @@ from dlhr.errors import InputError
 from dlhr.formats.files import read_text
 from dlhr.loading.contents import Contents
 from dlhr.logic.queries import Union
-from dlhr.results import Answers, Check, Model, Program, Reformulations
+from dlhr.results import Answers, Check, Model, Program, Reformulations, Stored
+from dlhr.store.file import locked
 
 if TYPE_CHECKING:
     from dlhr.reformulation.explorer import Explorer
@@ -35,13 +36,11 @@ def _exclusive(
     """One call at a time, since all calls share one database connection and its caches."""
 
     @wraps(method)
-    def locked(
-        self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs
-    ) -> Returned:
+    def alone(self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
         with self._lock:
             return method(self, *args, **kwargs)
 
-    return locked  # type: ignore[return-value]
+    return alone  # type: ignore[return-value]
 
 
 class KnowledgeBase:
@@ -87,6 +86,15 @@ class KnowledgeBase:
         from dlhr.export.model import materialise
 
         return materialise(self._reasoner("auto", engine), fillers)
+
+    @_exclusive
+    def save(self, store: str | PathLike[str], *, replace: bool = False) -> Stored:
+        """Write a store. One loaded from other files is overwritten only with `replace`."""
+        from dlhr.answering.saving import refuse_to_lose, save
+
+        with locked(path := Path(store)):
+            refuse_to_lose(path, self._contents.raw, replace)
+            return save(self._reasoner(), path)
 
     def relax(
         self,
@@ -152,8 +160,8 @@ class KnowledgeBase:
             everything,
             limit or (None if everything else _LIMIT),
             target,
-            [atom for text in _listed(keep) for atom in self._contents.read_atoms(text, query)],
-            list(map(Path, _listed(extra))),
+            [atom for text in listed(keep) for atom in self._contents.read_atoms(text, query)],
+            list(map(Path, listed(extra))),
         )
         return Search(self._explorer(engine), query, request).result(warnings)
 
@@ -182,7 +190,7 @@ class KnowledgeBase:
         return self._explorers[reasoner]
 
 
-def _listed(items: Iterable[Returned]) -> Iterable[Returned]:
+def listed(items: Iterable[Returned]) -> Iterable[Returned]:
     """One text is meant as itself, and not as its letters."""
     return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
 

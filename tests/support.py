@@ -8,7 +8,7 @@ from random import Random
 
 import clingo
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import dlhr
 from dlhr.cli.running import app

@@ -30,7 +30,7 @@ def test_a_query_file_and_a_folder(write):
         (["answer", EVENTS], 2, "-q or --query-file"),
         (["answer", "nowhere.dlhr", "-q", QUERY], 2, "nowhere.dlhr: cannot be read"),
         (["answer", EVENTS, "-q", "q(x) <- "], 2, "query:1:8: unexpected end"),
-        (["answer", EVENTS, "-q", QUERY, "--format", "pdf"], 2, "format is one of"),
+        (["answer", EVENTS, "-q", QUERY, "--format", "pdf"], 2, "is not one of"),
         (["answer", EVENTS, "-q", "q(x) <- Konzert(x)"], 0, "warning: unknown concept"),
         (["answer", EVENTS, "-q", "q(x) <- Konzert(x)", "--strict"], 2, "error: unknown concept"),
         (["relax", EVENTS, "-q", QUERY, "--rules", "S1"], 2, "not one of the rules"),

@@ -10,6 +10,7 @@ from dlhr.logic.normal_form import Blame, reads
 from dlhr.logic.queries import Union
 from dlhr.logic.terms import THING, Individual
 from dlhr.results import Answers
+from dlhr.results.rows import Rows
 
 _EVERYTHING = Predicate(THING, 1)
 
@@ -20,12 +21,11 @@ def answer(reasoner: Reasoner, union: Union, warnings: Sequence[str]) -> Answers
     doubts = (*doubts, *_about_strangers(reasoner, union))
     return Answers(
         variables=tuple(map(str, union[0].head)),
-        answers=tuple(contents.facts.dictionary.decoded(rows)),
+        answers=Rows(contents.facts.dictionary.spelt(rows), contents.printer),
         complete=not doubts,
         warnings=(*warnings, *reasoner.warnings(doubts)),
         method=reasoner.method_for(union),
         engine=reasoner.engine,
-        _show=contents.printer.value,
     )
 
 

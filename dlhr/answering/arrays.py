@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from dlhr.answering.reasoner import Reasoner
 from dlhr.datalog.model import link, needs
 from dlhr.datalog.rules import Row, Rule, Selection
-from dlhr.engines.relational.hierarchy import View
+from dlhr.datalog.views import View
 from dlhr.engines.relational.tables import DEPTH_SHIFT
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.bitmaps import Pool

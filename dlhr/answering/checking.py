@@ -32,7 +32,7 @@ def check(reasoner: Reasoner, dimensions: Sequence[Dimension]) -> Check:
         left_out=_listed(contents.left_out, contents),
         dimensions=tuple(dimensions),
         axioms=len(contents.axioms),
-        facts=len(contents.facts),
+        facts=contents.facts.count_distinct(),
         warnings=(*contents.warnings, *warnings),
     )
 

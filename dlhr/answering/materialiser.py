@@ -59,9 +59,9 @@ class Materialiser:
     def clashes(self) -> tuple[Outcome, Program]:
         """The individuals at or above a violated constraint, and a program that derives them."""
         clashing = instances_of(CLASH)
-        model = self.model()
         if not self._tbox.writers(CLASH):
-            return Outcome([]), model.program
+            return Outcome([]), Program()
+        model = self.model()
         if not self.is_tangled(clashing):
             return Outcome(self._plain(model, [clashing])[0]), model.program
         for depth in self._depths([CLASH]):

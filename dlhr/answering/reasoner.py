@@ -36,7 +36,7 @@ class Reasoner:
         self.contents = contents
         self.method = method
         facts = contents.facts
-        self.engine = engines.choose(engine, len(facts))
+        self.engine = engines.choose(engine, len(facts) + len(contents.axioms))
         # Axioms that no fact can trigger neither cost time nor cast doubt.
         tbox = contents.merged_tbox.triggered_by(facts.predicates)
         self.anonymous = AnonymousPart(tbox)

@@ -3,56 +3,50 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 from dlhr import Answers, Check, KnowledgeBase, Model, Program
 from dlhr.cli import options
-from dlhr.cli.running import command
+from dlhr.cli.running import command, with_kb
+
+_RDF = ("ntriples", "turtle")
 
 
 @command({f"sparql-{s}": partial(Answers.to_sparql, syntax=s) for s in ("json", "xml", "csv")})
-def answer(
-    kb: KnowledgeBase,
-    query: options.QueryText = None,
-    query_file: options.QueryFile = None,
-    method: options.Method = "auto",
-    engine: options.Engine = "auto",
-) -> Answers:
+@options.query()
+@options.method
+@options.engine
+@with_kb
+def answer(kb: KnowledgeBase, **given: Any) -> Answers:
     """The certain answers to a query."""
-    return kb.answer(options.query(query, query_file), method=method, engine=engine)
+    return kb.answer(**given)
 
 
 @command()
-def check(
-    kb: KnowledgeBase, method: options.Method = "auto", engine: options.Engine = "auto"
-) -> Check:
-    """Consistency, fragments, dimensions, and the axioms that are left out."""
-    return kb.check(method=method, engine=engine)
+@options.method
+@options.engine
+@with_kb
+def check(kb: KnowledgeBase, **given: Any) -> Check:
+    """Consistency, fragments, dimensions, and the axioms left out."""
+    return kb.check(**given)
 
 
 @command()
-def compile(
-    kb: KnowledgeBase,
-    query: options.QueryText = None,
-    query_file: options.QueryFile = None,
-    facts: Annotated[
-        bool, Option("--facts", help="Write facts for the files in encodings/.")
-    ] = False,
-) -> Program:
+@options.query(required=False)
+@options.flag("--facts", "Write the facts that the ASP encodings read instead.")
+@with_kb
+def compile(kb: KnowledgeBase, **given: Any) -> Program:
     """A program that plain clingo runs."""
-    return kb.compile(options.optional_query(query, query_file), facts=facts)
+    return kb.compile(**given)
 
 
-@command({syntax: partial(Model.to_rdf, syntax=syntax) for syntax in ("ntriples", "turtle")})
-def materialize(
-    kb: KnowledgeBase,
-    format: options.Format = "table",
-    entailed: Annotated[bool, Option("--entailed", help="Leave the fillers out.")] = False,
-    engine: options.Engine = "auto",
-) -> Model:
-    """The model E, or with --format ntriples or turtle the entailed facts as RDF."""
-    return kb.materialize(
-        fillers=not entailed and format not in ("ntriples", "turtle"), engine=engine
-    )
+@command({syntax: partial(Model.to_rdf, syntax=syntax) for syntax in _RDF})
+@options.flag("--entailed", "Leave the fillers out, as the RDF formats do.")
+@options.engine
+@with_kb
+def materialize(kb: KnowledgeBase, entailed: bool, **given: Any) -> Model:
+    """The model E, or the entailed facts as RDF."""
+    as_rdf = click.get_current_context().params["format"] in _RDF
+    return kb.materialize(fillers=not (entailed or as_rdf), **given)

@@ -2,74 +2,43 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 from dlhr import KnowledgeBase, Reformulations
 from dlhr.cli import options
-from dlhr.cli.running import command
+from dlhr.cli.running import command, with_kb
 
-Depth = Annotated[int | None, Option(help="The most steps to take: 2, or 4 towards a target.")]
-Rules = Annotated[str, Option(help="ontology, data or all, or rules such as G1,G6.")]
-All = Annotated[bool, Option("--all", help="List every query reached.")]
-Limit = Annotated[int | None, Option(help="The most queries to show: 10, or all with --all.")]
-Keep = Annotated[list[str] | None, Option(help="An atom that must stay. May be repeated.")]
-Extra = Annotated[list[Path] | None, Option(help="An .lp file with more rules. May be repeated.")]
+_rules = options.together(
+    click.option("--rules", default="all", help="ontology, data, all, or a list such as G1,G6."),
+    click.option("--extra", multiple=True, type=options.FILE, help="An .lp file with more rules."),
+    click.option("--keep", multiple=True, metavar="ATOM", help="An atom that must stay."),
+)
+_listing = options.together(
+    options.query(),
+    options.flag("--all", "List every query reached."),
+    options.number("--limit", "The most queries to show: 10, or all with --all."),
+    options.engine,
+)
+_search = options.together(
+    _listing, options.number("--depth", "The most steps: 2, or 4 towards a target."), _rules
+)
 
 
 @command()
-def relax(
-    kb: KnowledgeBase,
-    query: options.QueryText = None,
-    query_file: options.QueryFile = None,
-    depth: Depth = None,
-    rules: Rules = "all",
-    all: All = False,
-    limit: Limit = None,
-    at_least: Annotated[int | None, Option(help="Look for this many answers or more.")] = None,
-    keep: Keep = None,
-    extra: Extra = None,
-    engine: options.Engine = "auto",
-) -> Reformulations:
+@_search
+@options.number("--at-least", "Look for the nearest query with this many answers or more.")
+@with_kb
+def relax(kb: KnowledgeBase, **given: Any) -> Reformulations:
     """The nearest queries with more answers."""
-    return kb.relax(
-        options.query(query, query_file),
-        at_least=at_least,
-        depth=depth,
-        rules=rules,
-        all=all,
-        limit=limit,
-        keep=keep or (),
-        extra=extra or (),
-        engine=engine,
-    )
+    return kb.relax(**given)
 
 
 @command()
-def restrain(
-    kb: KnowledgeBase,
-    query: options.QueryText = None,
-    query_file: options.QueryFile = None,
-    depth: Depth = None,
-    rules: Rules = "all",
-    all: All = False,
-    limit: Limit = None,
-    at_most: Annotated[int | None, Option(help="Look for this many answers or fewer.")] = None,
-    keep: Keep = None,
-    extra: Extra = None,
-    engine: options.Engine = "auto",
-) -> Reformulations:
+@_search
+@options.number("--at-most", "Look for the nearest query with this many answers or fewer.")
+@with_kb
+def restrain(kb: KnowledgeBase, **given: Any) -> Reformulations:
     """The nearest queries with fewer answers."""
-    return kb.restrain(
-        options.query(query, query_file),
-        at_most=at_most,
-        depth=depth,
-        rules=rules,
-        all=all,
-        limit=limit,
-        keep=keep or (),
-        extra=extra or (),
-        engine=engine,
-    )
+    return kb.restrain(**given)

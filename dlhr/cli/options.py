@@ -1,41 +1,66 @@
-"""The options that several commands take."""
+"""The options that several commands take. Their names are those of the Python API."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import reduce, wraps
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 from dlhr import InputError
 
-Sources = Annotated[
-    list[Path], Argument(metavar="KB...", help="Ontologies, data, mappings, folders and stores.")
-]
-QueryText = Annotated[
-    str | None, Option("--query", "-q", help="The query, in rule syntax or SPARQL.")
-]
-QueryFile = Annotated[Path | None, Option("--query-file", help="A file with the query.")]
-Method = Annotated[Literal["auto", "materialize", "rewrite"], Option(help="How to reason.")]
-Engine = Annotated[
-    Literal["auto", "clingo", "duckdb", "pydatalog"], Option(help="What runs the rules.")
-]
-Format = Annotated[
-    str, Option("--format", "-f", help="table, json, csv or tsv; some commands have more.")
-]
-Output = Annotated[Path | None, Option("--output", "-o", help="Write the result to this file.")]
-Strict = Annotated[bool, Option("--strict", help="Make warnings errors.")]
-Memory = Annotated[str | None, Option(help="Spill to disk past this size, such as 2GB.")]
-Timeout = Annotated[float | None, Option(min=0, help="Stop after this many seconds.")]
+Function = Callable[..., Any]
+Decorator = Callable[[Function], Function]
+
+FILE = click.Path(path_type=Path)
 
 
-def query(text: str | None, file: Path | None) -> str | Path:
-    if (given := optional_query(text, file)) is None:
-        raise InputError("give the query with -q or --query-file")
-    return given
+def together(*decorators: Decorator) -> Decorator:
+    return lambda function: reduce(lambda inner, wrap: wrap(inner), reversed(decorators), function)
 
 
-def optional_query(text: str | None, file: Path | None) -> str | Path | None:
-    if text is not None and file is not None:
-        raise InputError("give either -q or --query-file, not both")
-    return file or text
+def choice(name: str, text: str, *values: str) -> Decorator:
+    return click.option(name, type=click.Choice(values), default=values[0], help=text)
+
+
+def flag(name: str, text: str) -> Decorator:
+    return click.option(name, is_flag=True, help=text)
+
+
+def number(name: str, text: str, default: int | None = None) -> Decorator:
+    return click.option(name, type=int, default=default, show_default=True, metavar="N", help=text)
+
+
+def query(required: bool = True) -> Decorator:
+    """Passes on one argument, which is the text or the path of the query."""
+
+    def merge(function: Function) -> Function:
+        @wraps(function)
+        def merged(*given: Any, query: str | None, query_file: Path | None, **rest: Any) -> Any:
+            if query is not None and query_file is not None:
+                raise InputError("give either -q or --query-file, not both")
+            if required and query is None and query_file is None:
+                raise InputError("give the query with -q or --query-file")
+            return function(*given, query=query_file or query, **rest)
+
+        return merged
+
+    return together(
+        click.option("-q", "--query", help="The query, in rule syntax or SPARQL."),
+        click.option("--query-file", type=FILE, help="A file with the query."),
+        merge,
+    )
+
+
+method = choice("--method", "How to reason.", "auto", "materialize", "rewrite")
+engine = choice("--engine", "What runs the rules.", "auto", "clingo", "duckdb", "pydatalog")
+memory = click.option("--memory", metavar="SIZE", help="Spill to disk past this, such as 2GB.")
+
+
+def sources(required: bool = True) -> Decorator:
+    return together(
+        click.argument("sources", nargs=-1, required=required, type=FILE, metavar="KB..."),
+        memory,
+    )

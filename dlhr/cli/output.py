@@ -23,13 +23,6 @@ WRITERS: Writers = {
 _PATIENCE = 1.0  # seconds before a progress bar appears
 
 
-def writer(name: str, own: Writers) -> Callable[[Any], str]:
-    writers = {**WRITERS, **own}
-    if name not in writers:
-        raise InputError(f"the format is one of {', '.join(writers)}, not {name}")
-    return writers[name]
-
-
 def write(text: str, file: Path | None) -> None:
     content = (text if text.endswith("\n") or not text else text + "\n").encode(errors="replace")
     if file is None:

@@ -3,91 +3,85 @@
 from __future__ import annotations
 
 import atexit
-import inspect
+import gc
 import os
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import wraps
+from pathlib import Path
 from typing import Any, NoReturn
 
-import typer
+import click
 
 import dlhr
 from dlhr.cli import options, output
-
-app = typer.Typer(
-    help="Exact answers over DL-Lite with role chains, and the nearest queries with more or fewer.",
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-Command = Callable[..., dlhr.Result]
+from dlhr.cli.options import Decorator, Function
 
 FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
 _STACK_SIZE = 64 << 20
+_LOADING = ("memory",)
 
 
-def _loading(sources: options.Sources, memory: options.Memory = None) -> dlhr.KnowledgeBase:
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="dlhr")
+def app() -> None:
+    """Exact answers over DL-Lite with role chains, and the nearest queries with more or fewer.
+
+    KB... is any mix of ontologies, data, mappings, folders and stores.
+    """
+
+
+def with_kb(function: Function) -> Function:
+    """Load the files, and pass the knowledge base as the first argument."""
+
+    @options.sources()
+    @wraps(function)
+    def loaded(sources: tuple[Path, ...], **given: Any) -> Any:
+        return function(load(sources, given), **given)
+
+    return loaded
+
+
+def load(sources: tuple[Path, ...], given: dict[str, Any]) -> dlhr.KnowledgeBase:
+    """Takes the options for loading out of `given`."""
     with output.progress_bars() as progress:
-        return dlhr.load(*sources, memory=memory, progress=progress)
+        return dlhr.load(*sources, progress=progress, **{key: given.pop(key) for key in _LOADING})
 
 
-def _running(
-    work: Callable[[], dlhr.Result],
-    formats: output.Writers,
-    format: options.Format = "table",
-    file: options.Output = None,
-    strict: options.Strict = False,
-    timeout: options.Timeout = None,
-) -> None:
-    def complete_run() -> int:
-        render = output.writer(format, formats)
-        result = work()
-        warnings = getattr(result, "warnings", ())
-        for warning in warnings:
-            output.say("error" if strict else "warning", warning)
-        if strict and warnings:
-            return BAD_INPUT
-        output.write(render(result), file)
-        return 0 if getattr(result, "passed", True) else FAILED
+def command(formats: output.Writers | None = None) -> Decorator:
+    """Make a command of a function that returns a result."""
+    writers = {**output.WRITERS, **(formats or {})}
 
-    raise typer.Exit(supervised(complete_run, timeout))
+    def register(function: Function) -> Function:
+        @wraps(function)
+        def run(format: str, file: Path | None, strict: bool, timeout: float, **given: Any) -> None:
+            def work() -> int:
+                with context.scope(cleanup=False):
+                    result = function(**given)
+                warnings = getattr(result, "warnings", ())
+                for warning in warnings:
+                    output.say("error" if strict else "warning", warning)
+                if strict and warnings:
+                    return BAD_INPUT
+                output.write(writers[format](result), file)
+                return 0 if getattr(result, "passed", True) else FAILED
 
+            context = click.get_current_context()
+            context.exit(supervised(work, timeout))
 
-def command(formats: output.Writers | None = None) -> Callable[[Command], Command]:
-    """Make a command of a function. If its first parameter is `kb`, the files are loaded for it."""
-
-    def register(function: Command) -> Command:
-        own = _parameters(function)
-        loading = _parameters(_loading) if own[0].name == "kb" else []
-        running = _parameters(_running)[2:]
-
-        def run(**given: Any) -> None:
-            def picked(parameters: list[inspect.Parameter]) -> dict[str, Any]:
-                return {p.name: given[p.name] for p in parameters if p.name != "kb"}
-
-            def work() -> dlhr.Result:
-                return function(
-                    **picked(own), **({"kb": _loading(**picked(loading))} if loading else {})
-                )
-
-            _running(work, formats or {}, **picked(running))
-
-        by_name = {p.name: p for p in (*loading[:1], *own, *running, *loading[1:])}
-        parameters = [parameter for name, parameter in by_name.items() if name != "kb"]
-        run.__dict__["__signature__"] = inspect.Signature(parameters)
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        app.command(function.__name__.replace("_", "-"), help=inspect.getdoc(function))(run)
-        return function
+        made = app.command(function.__name__.replace("_", "-"))(run)
+        seconds = click.FloatRange(0, threading.TIMEOUT_MAX)
+        made.params += [
+            click.Option(["-f", "--format"], type=click.Choice(list(writers)), default="table"),
+            click.Option(["-o", "--output", "file"], type=options.FILE, help="Write to this file."),
+            click.Option(["--strict"], is_flag=True, help="Make warnings errors."),
+            click.Option(["--timeout"], type=seconds, metavar="SECONDS", help="Stop after this."),
+        ]
+        return made
 
     return register
-
-
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    parameters = inspect.signature(function, eval_str=True).parameters.values()
-    return [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
 
 
 def supervised(work: Callable[[], int], timeout: float | None) -> int:
@@ -101,8 +95,8 @@ def supervised(work: Callable[[], int], timeout: float | None) -> int:
             status.set_exception(error)
 
     threading.stack_size(_STACK_SIZE)
-    threading.Thread(target=run, daemon=True).start()
     try:
+        threading.Thread(target=run, daemon=True).start()
         return status.result(timeout)
     except TimeoutError:
         output.say("error", f"stopped at the time limit of {timeout:g} s")
@@ -127,24 +121,9 @@ def _leave(status: int) -> NoReturn:
     os._exit(status)
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print("dlhr", version("dlhr"))
-        raise typer.Exit
-
-
-@app.callback()
-def _before(
-    version: bool = typer.Option(
-        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
-    ),
-) -> None:
-    pass
-
-
 def main() -> NoReturn:
+    # The work makes many small objects and hardly any cycles.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="dlhr")
     except SystemExit as end:

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import shutil
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Exit
+import click
 
-from dlhr.cli import output
+from dlhr.cli import options, output
 from dlhr.cli.running import BAD_INPUT, app
 from dlhr.resources import resource
 
-Folder = Annotated[Path, Argument(help="A folder that does not exist yet.")]
-
 
 @app.command()
-def examples(folder: Folder = Path("examples")) -> None:
+@click.argument("folder", type=options.FILE, default="examples")
+def examples(folder: Path) -> None:
     """Copy the example knowledge bases."""
     _copy("examples", folder)
 
 
 @app.command()
-def encodings(folder: Folder = Path("dlhr-encodings")) -> None:
+@click.argument("folder", type=options.FILE, default="dlhr-encodings")
+def encodings(folder: Path) -> None:
     """Copy the ASP encodings, to run them with plain clingo."""
     _copy("encodings", folder)
 
@@ -32,5 +31,5 @@ def _copy(shipped: str, folder: Path) -> None:
         shutil.copytree(resource(shipped, ""), folder)
     except OSError as error:
         output.say("error", f"{folder}: cannot be made: {str(error.strerror).lower()}")
-        raise Exit(BAD_INPUT) from error
+        raise click.exceptions.Exit(BAD_INPUT) from error
     print(*sorted(path for path in folder.rglob("*") if path.is_file()), sep="\n")

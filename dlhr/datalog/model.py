@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dlhr.datalog.rules import Depth, Distinct, Invention, Program, Rule
 from dlhr.datalog.transitivity import linearise
@@ -61,6 +61,30 @@ def _filler(name: str, term: Term) -> tuple[Atom, ...]:
     return () if name == THING else (_concept(name, term),)
 
 
+def plain_rule(axiom: normal.Normal) -> Rule:
+    """The axiom as one rule. It must not be an existential or a functionality."""
+    match axiom:
+        case normal.SubConcept(conditions, concept):
+            atoms = [_concept(name, X) for name in (concept, *conditions)]
+        case normal.Domain(role, filler, concept):
+            atoms = [_concept(concept, X), role_atom(role, X, Y), *_filler(filler, Y)]
+        case normal.SubRole(sub, sup):
+            atoms = [role_atom(sup, X, Y), role_atom(sub, X, Y)]
+        case normal.Chain(first, second, sup):
+            atoms = [role_atom(sup, X, Z), role_atom(first, X, Y), role_atom(second, Y, Z)]
+        case normal.Narrowing(concept, role, narrower):
+            atoms = [role_atom(narrower, X, Y), _concept(concept, X), role_atom(role, X, Y)]
+        case normal.Reflexivity(role):
+            atoms = [role_atom(role, X, X), _concept(THING, X)]
+        case normal.Irreflexivity(role):
+            atoms = [_concept(NOTHING, X), role_atom(role, X, X)]
+        case normal.RoleDisjointness(first, second):
+            atoms = [_concept(NOTHING, X), role_atom(first, X, Y), role_atom(second, X, Y)]
+        case _:
+            raise TypeError(axiom)
+    return Rule(atoms[0], tuple(atoms[1:]), source=axiom.source)
+
+
 class _Compiler:
     def __init__(self, anonymous: AnonymousPart, shape: Shape) -> None:
         self._anonymous = anonymous
@@ -74,28 +98,16 @@ class _Compiler:
             return Rule(head, body, source=axiom.source)
 
         match axiom:
-            case normal.SubConcept(conditions, concept):
-                yield rule(_concept(concept, X), *(_concept(name, X) for name in conditions))
-            case normal.Domain(role, filler, concept):
-                yield rule(_concept(concept, X), role_atom(role, X, Y), *_filler(filler, Y))
-            case normal.SubRole(sub, sup):
-                yield rule(role_atom(sup, X, Y), role_atom(sub, X, Y))
-            case normal.Chain(first, second, sup):
-                yield rule(role_atom(sup, X, Z), role_atom(first, X, Y), role_atom(second, Y, Z))
-            case normal.Narrowing(concept, role, narrower):
-                yield rule(role_atom(narrower, X, Y), _concept(concept, X), role_atom(role, X, Y))
-            case normal.Reflexivity(role):
-                yield rule(role_atom(role, X, X), _concept(THING, X))
             case normal.Existence(concept, generator):
                 number = self._tbox.generators[generator]
                 yield rule(_concept(needs(number).name, X), _concept(concept, X))
                 if generator not in self._defined:
                     self._defined.add(generator)
                     yield from self._fillers(generator, number)
-            case normal.Irreflexivity(role):
-                yield from self._forbid(axiom, role_atom(role, X, X))
+            case normal.Irreflexivity():
+                yield from self._forbid(plain_rule(axiom))
             case normal.RoleDisjointness(first, second):
-                yield from self._forbid(axiom, role_atom(first, X, Y), role_atom(second, X, Y))
+                yield from self._forbid(plain_rule(axiom))
                 for generator in self._anonymous.nested_generators:
                     for role in (generator.role, generator.role.inverse):
                         if {first, second} <= self._tbox.super_roles(role):
@@ -107,12 +119,14 @@ class _Compiler:
                 distinct = (Distinct(Y, Z),)
                 yield Rule(_concept(NOTHING, X), body, depths, distinct, source=axiom.source)
                 yield Rule(_concept(SUSPECT.name, X), body, depths[1:], distinct)
+            case _:
+                yield plain_rule(axiom)
 
-    def _forbid(self, axiom: normal.Normal, *body: Atom) -> Iterator[Rule]:
+    def _forbid(self, rule: Rule) -> Iterator[Rule]:
         # Shared fillers close cycles that real models lack, so a clash among them proves nothing.
-        unshared = tuple(Depth(variable, 0, self._shape.depth) for variable in variables_in(body))
-        yield Rule(_concept(NOTHING, X), body, unshared, source=axiom.source)
-        yield Rule(_concept(SUSPECT.name, X), body)
+        unshared = tuple(Depth(v, 0, self._shape.depth) for v in variables_in(rule.body))
+        yield replace(rule, depths=unshared)
+        yield Rule(_concept(SUSPECT.name, X), rule.body)
 
     def _fillers(self, generator: Generator, number: int) -> Iterator[Rule]:
         shape = self._shape

@@ -12,7 +12,7 @@ from dlhr.store.facts import Facts
 EngineName = Literal["auto", "clingo", "duckdb", "pydatalog"]
 
 # Below this many facts and axioms, DuckDB's fixed cost for each statement outweighs its speed.
-_LARGE = 5_000
+_LARGE = 2_000
 
 
 class Engine(Protocol):

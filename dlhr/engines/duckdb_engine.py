@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Collection
 from functools import cache
 
 from dlhr.datalog.rules import Anonymous, Element, Program, Row, Selection
-from dlhr.engines.relational.hierarchy import View
+from dlhr.datalog.views import View
 from dlhr.engines.relational.saturation import Saturation
 from dlhr.engines.relational.selection import SelectionSql
 from dlhr.engines.relational.tables import DEPTH_SHIFT, Tables
 from dlhr.logic.axioms import Predicate
 from dlhr.store.database import among
 from dlhr.store.facts import Facts
+from dlhr.store.sources import Derived
+
+# Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
+_SNAPSHOT_LAYOUT = 1
 
 
 class DuckDbEngine:
@@ -22,6 +27,14 @@ class DuckDbEngine:
         self.saturation = Saturation(self.tables)
         self._database = facts.database
         self._gathered: dict[tuple[View, ...], str] = {}
+        if facts.derived and facts.derived.description["fingerprint"] == self._fingerprint():
+            self.tables.resume(facts.derived)
+            self.saturation.done.update(self.tables.hierarchy.producers)
+
+    def snapshot(self) -> Derived:
+        """All that the program derives, for a later engine with the same program and facts."""
+        self.saturation.derive(self.tables.hierarchy.producers)
+        return self.tables.snapshot(self._fingerprint())
 
     def select(self, selection: Selection) -> list[list[Row]]:
         found = zip(
@@ -31,7 +44,7 @@ class DuckDbEngine:
 
     def statements(self, selection: Selection) -> list[str]:
         """SQL for each goal, with the columns c0, c1 and so on."""
-        self._derive(selection.inputs)
+        self.saturation.derive(selection.inputs)
         numbers = self.tables.facts.dictionary.numbers(selection.constants)
         return list(map(SelectionSql(selection, self.table, numbers).statement, selection.goals))
 
@@ -61,7 +74,7 @@ class DuckDbEngine:
 
     def extensions(self, predicates: Collection[Predicate]) -> str:
         """SQL for the rows (p, s, o) of these predicates."""
-        self._derive(predicates)
+        self.saturation.derive(predicates)
         return self.tables.extensions(predicates)
 
     def table(self, views: Collection[View]) -> str:
@@ -76,9 +89,12 @@ class DuckDbEngine:
             self._gathered[key] = name
         return self._gathered[key]
 
-    def _derive(self, predicates: Collection[Predicate]) -> None:
-        origins = self.tables.hierarchy.origins_of(map(View.whole, predicates))
-        self.saturation.derive(view.predicate for view in origins)
+    def _fingerprint(self) -> str:
+        facts = self.tables.facts
+        rules = [(r.head, r.body, r.depths, r.distinct, r.invention) for r in self.program.rules]
+        data = [(predicate, facts.codes(predicate)) for predicate in sorted(facts.predicates)]
+        described = (_SNAPSHOT_LAYOUT, rules, self.program.depth, data, len(facts))
+        return hashlib.sha256(repr(described).encode()).hexdigest()
 
     def _makers(self) -> dict[int, tuple[int, int]]:
         """The parent and the generator of each own filler."""

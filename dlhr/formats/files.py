@@ -103,7 +103,8 @@ class Input:
 
     def read(self, size: int = -1) -> bytes:
         start = self._unread.read(size)
-        return start + self._stream.read(size - len(start) if size >= 0 else -1)
+        rest = self._stream.read(size - len(start) if size >= 0 else -1)
+        return start + rest if start else rest
 
     def readline(self) -> bytes:
         start = self._unread.readline()

@@ -34,7 +34,7 @@ class Printer:
         self, prefixes: Mapping[str, str], short: Callable[[Predicate | Individual], str]
     ) -> None:
         self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), not item[0]))
-        self._namespaces = tuple(prefixes.values())
+        self.namespaces = tuple(prefixes.values())
         self._short = short
         self._names: dict[Predicate | Individual, str] = {}
 
@@ -71,8 +71,7 @@ class Printer:
         """For a table of answers, where looking up each local name would take too long."""
         if isinstance(constant, Literal):
             return self.literal(constant)
-        name = constant.name
-        return (name.startswith(self._namespaces) and self.prefixed(name)) or name
+        return self.prefixed(constant.name) or constant.name
 
     def fact(self, atom: Atom) -> str:
         return self.atoms([atom], head=None)

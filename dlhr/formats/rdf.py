@@ -5,15 +5,17 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyoxigraph
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats.files import Format, Input, opened
 
-_BLOCK_SIZE = 32 << 20
+_BLOCK_SIZE = 64 << 20
 # Up to this size, triples pass through Python one at a time, which tells their lines.
 _LINE_TRACKING_SIZE = 4 << 20
 _NO_TRIPLE = re.compile(rb"(?m)^[ \t]*(?:#[^\n]*)?\n")
@@ -21,12 +23,17 @@ _RANDOM_LABEL = re.compile(rb"(?m)^_:[0-9a-f]{24,32}(?= )|(?<=> )_:[0-9a-f]{24,3
 _POSITION_PREFIX = re.compile(r"^Parser error (at|between) line .*?\d+: ")
 
 
-class Block(NamedTuple):
+@dataclass
+class Block:
     """Whole lines. `lines` is the first one's number in the file, or each one's, or unknown."""
 
     content: bytes
     lines: int | Sequence[int] | None
     is_respelt: bool
+
+    @cached_property
+    def line_count(self) -> int:
+        return self.content.count(b"\n")
 
 
 class RdfReader:
@@ -44,8 +51,8 @@ class RdfReader:
             for content in _whole_lines(self._file):
                 if b"\r" in content:
                     content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-                yield Block(content, line, is_respelt=False)
-                line += content.count(b"\n")
+                yield (block := Block(content, line, is_respelt=False))
+                line += block.line_count
             return
         start = self._file.read(_LINE_TRACKING_SIZE)
         if len(start) < _LINE_TRACKING_SIZE:

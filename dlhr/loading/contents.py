@@ -84,7 +84,7 @@ class Contents:
 
 
 def interpret(raw: Raw, parsed: Mapping[int, Document]) -> Contents:
-    facts = Facts(raw.database, raw.predicates, [source.file for source in raw.sources])
+    facts = Facts(raw)
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     ontology = _take_ontology(facts)
     statements = [

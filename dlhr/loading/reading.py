@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats.files import Format, Input, has_known_suffix, opened
@@ -11,10 +13,12 @@ from dlhr.formats.text import Document, read_document
 from dlhr.store import ntriples
 from dlhr.store.database import Database
 from dlhr.store.encoder import Encoder
+from dlhr.store.file import Attached, attach, is_store
 from dlhr.store.sources import Raw, Source
 
 #: Receives a file's name, the bytes read from it so far, and its size.
 Progress = Callable[[str, int, int], None]
+Item = TypeVar("Item")
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
@@ -46,14 +50,25 @@ class Reader:
         self._encoder = Encoder(database)
         self._progress = progress
         self._sources: list[Source] = []
+        self._stores: list[tuple[Attached, int]] = []
         self.documents: dict[int, Document] = {}
 
-    def add_file(self, path: Path) -> None:
-        with opened(path) as file:
-            if file.format is Format.TEXT:
-                self.add_text(file.text(), str(path))
-            else:
-                self._add_rdf(file)
+    @property
+    def source_count(self) -> int:
+        return len(self._sources)
+
+    def add_files(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            if is_store(path):
+                store = attach(self._database, path)
+                self._stores.append((store, len(self._sources)))
+                self._sources += store.sources
+                continue
+            with opened(path) as file:
+                if file.format is Format.TEXT:
+                    self.add_text(file.text(), str(path))
+                else:
+                    self._add_rdf(file)
 
     def add_text(self, text: str, name: str) -> None:
         number = len(self._sources)
@@ -64,26 +79,48 @@ class Reader:
         document.facts = []
 
     def finish(self) -> Raw:
+        if len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty:
+            # With no other facts to merge, the store is read where it lies.
+            store = self._stores[0][0]
+            for table in ("terms", "triples"):
+                self._database.run(f"CREATE VIEW {table} AS FROM {store.catalog}.{table}")
+            return Raw(self._database, self._sources, store.predicates, store.derived)
+        for store, first_source in self._stores:
+            self._encoder.add_store(store.catalog, store.predicates, first_source)
         self._encoder.finish()
         return Raw(self._database, self._sources, self._encoder.predicates)
 
     def _add_rdf(self, file: Input) -> None:
         from dlhr.formats.rdf import Block, RdfReader
 
-        number, scratch = len(self._sources), self._database.scratch / "block.nt"
-
-        def encode(block: Block) -> bool:
-            if not block.is_respelt and ntriples.DELIMITER in block.content:
-                return False
-            scratch.write_bytes(block.content)
-            longest_line = len(block.content) if block.is_respelt else 0
-            return self._encoder.add_ntriples(number, scratch, block.lines, longest_line)
-
+        number = len(self._sources)
         reader = RdfReader(file, self._database.scratch)
-        for block in reader.blocks():
-            if not encode(block):
-                encode(reader.respelt(block, ntriples.PLACEHOLDER))
+
+        def staged(block: Block) -> tuple[Block, ntriples.Staged]:
+            if not block.is_respelt and ntriples.DELIMITER in block.content:
+                block = reader.respelt(block, ntriples.PLACEHOLDER)
+            path = self._database.scratch / self._database.new_name("block")
+            return block, ntriples.stage(block.content, block.line_count, block.is_respelt, path)
+
+        def encode(block: Block, on_disk: ntriples.Staged) -> bool:
+            is_done = self._encoder.add_ntriples(number, on_disk, block.lines)
+            on_disk.path.unlink()
+            return is_done
+
+        for block, on_disk in _one_ahead(map(staged, reader.blocks())):
+            if not encode(block, on_disk) and not encode(
+                *staged(reader.respelt(block, ntriples.PLACEHOLDER))
+            ):
+                raise InputError("some lines could not be read", Origin(str(file.path)))
             if self._progress:
                 self._progress(str(file.path), file.position, file.path.stat().st_size)
-        scratch.unlink(missing_ok=True)
         self._sources.append(Source(str(file.path), reader.prefixes))
+
+
+def _one_ahead(items: Iterator[Item]) -> Iterator[Item]:
+    """Make the next item in another thread, so that unzipping overlaps with encoding."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item

@@ -6,6 +6,7 @@ from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
 from dlhr.results.models import Assertion, Filler, Model
 from dlhr.results.programs import Program
 from dlhr.results.reformulations import Reformulation, Reformulations, Step
+from dlhr.results.stores import Stored
 
 __all__ = [
     "Answers",
@@ -21,5 +22,6 @@ __all__ = [
     "Result",
     "Statement",
     "Step",
+    "Stored",
     "Violation",
 ]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from dlhr.logic.terms import Constant
 from dlhr.results.base import Result, Table, counted
+from dlhr.results.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,11 @@ class Answers(Result):
     """
 
     variables: tuple[str, ...]
-    answers: tuple[tuple[Constant, ...], ...]
+    answers: Rows
     complete: bool
     warnings: tuple[str, ...]
     method: str
     engine: str
-    _show: Callable[[Constant], str] = field(default=str, repr=False, compare=False)
 
     def __iter__(self) -> Iterator[tuple[Constant, ...]]:
         return iter(self.answers)
@@ -44,7 +44,7 @@ class Answers(Result):
         )
 
     def _shown(self) -> Table:
-        return Table(self.variables, [tuple(map(self._show, row)) for row in self.answers])
+        return Table(self.variables, self.answers._shown())
 
     def _notes(self) -> list[str]:
         summary = counted(len(self), "answer")

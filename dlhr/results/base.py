@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from dlhr.errors import UnsupportedError
 from dlhr.logic.terms import Individual, Literal
+from dlhr.results.rows import Rows
 
 _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
 _NOTEBOOK_ROWS = 200
@@ -103,8 +104,10 @@ def _aligned(table: Table) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, Individual | Literal):
         return str(value)
+    if isinstance(value, Rows):
+        return value._texts()
     if isinstance(value, tuple | list):
-        return [part.name if type(part) is Individual else _plain(part) for part in value]
+        return list(map(_plain, value))
     if isinstance(value, Mapping):
         return {key: _plain(part) for key, part in value.items()}
     if dataclasses.is_dataclass(value):

@@ -44,6 +44,11 @@ class Database:
 
         try:
             return self._connection.execute(sql).fetchall()
+        except duckdb.IOException as error:
+            cause = str(error).splitlines()[0].removeprefix("IO Error: ")
+            if "no space" in cause.lower():
+                raise LimitError(f"the disk is full: {cause}") from error
+            raise InputError(f"a file is damaged, locked or out of reach: {cause}") from error
         except duckdb.OutOfMemoryException as error:
             if not self._may_grow:
                 raise LimitError(f"out of memory: {str(error).splitlines()[0]}") from error
@@ -66,9 +71,13 @@ class Database:
         return [row[0] for row in self.rows(sql)]
 
     @contextmanager
-    def fixed_join_order(self) -> Iterator[None]:
-        """For joins on predicate codes, whose sizes the optimiser cannot estimate."""
-        self.run("SET disabled_optimizers = 'join_order,build_side_probe_side'")
+    def fixed_join_order(self, either_side: bool = False) -> Iterator[None]:
+        """For joins on predicate codes, whose sizes the optimiser cannot estimate.
+
+        The right side of each join is hashed, unless the optimiser may take `either_side`.
+        """
+        sides = "" if either_side else ",build_side_probe_side"
+        self.run(f"SET disabled_optimizers = 'join_order{sides}'")
         try:
             yield
         finally:
@@ -85,10 +94,10 @@ def quoted(text: str) -> str:
 
 def values(columns: dict[str, str], rows: Iterable[Sequence[object]]) -> str:
     """A subquery with these rows, passed as one JSON text for each column."""
-    transposed = list(zip(*rows, strict=True)) or [()] * len(columns)
+    listed = rows if isinstance(rows, list) else list(rows)
     selected = (
-        f"unnest({quoted(json.dumps(column))}::JSON::{kind}[]) AS {name}"
-        for (name, kind), column in zip(columns.items(), transposed, strict=True)
+        f"unnest({quoted(json.dumps([row[at] for row in listed]))}::JSON::{kind}[]) AS {name}"
+        for at, (name, kind) in enumerate(columns.items())
     )
     return f"(SELECT {', '.join(selected)})"
 

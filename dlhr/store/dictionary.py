@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
+from dlhr.logic import spelling
 from dlhr.logic.terms import Constant, Individual
-from dlhr.store import spelling
 from dlhr.store.database import Database, among, values
 
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
@@ -44,8 +44,18 @@ class Dictionary:
         found = self._database.rows(sql) if numbers else []
         return self._unstored | {number: spelling.read(text) for number, text in found}
 
-    def decoded(self, rows: Iterable[tuple[int, ...]]) -> list[tuple[Constant, ...]]:
-        """The rows as constants, in alphabetical order."""
-        ordered = sorted(rows)
-        constant = self.constants({number for row in ordered for number in row}).__getitem__
-        return [tuple(map(constant, row)) for row in ordered]
+    def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+        """The rows in alphabetical order, with the spelling of each constant for its number."""
+        if not rows or not rows[0]:
+            return [()] * len(rows)
+        columns = [f"c{number}" for number in range(len(rows[0]))]
+        given = [(n, spelling.spell(c)) for n, c in self._unstored.items()]
+        texts = "SELECT id, coalesce(written, text) AS text FROM terms"
+        if max(map(max, rows)) > self.stored:
+            texts += f" UNION ALL FROM {values({'id': 'INTEGER', 'text': 'VARCHAR'}, given)}"
+        return self._database.rows(
+            f"""SELECT {", ".join(f"t{column}.text" for column in columns)}
+                FROM {values(dict.fromkeys(columns, "INTEGER"), rows)}
+                {" ".join(f"JOIN ({texts}) t{c} ON t{c}.id = {c}" for c in columns)}
+                ORDER BY {", ".join(columns)}"""
+        )

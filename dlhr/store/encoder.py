@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
-from dlhr.logic import datatypes
+from dlhr.logic import datatypes, spelling
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Term, Variable
-from dlhr.store import ntriples, spelling
+from dlhr.store import ntriples
 from dlhr.store.database import Database, quoted, values
 
 _TRIPLE_COLUMNS = dict.fromkeys(("p", "s", "o", "source", "line"), "INTEGER")
@@ -44,24 +45,48 @@ class Encoder:
                 f"INSERT INTO encoded FROM {values(_TRIPLE_COLUMNS, rows)}",
             )
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._terms
+
+    def add_store(self, catalog: str, predicates: Mapping[Predicate, int], source: int) -> None:
+        """Add the facts of a store, whose sources get the numbers from `source` on."""
+
+        def relabelled(blank: re.Match[str]) -> str:
+            return f"_:f{int(blank[1]) + source}-"
+
+        codes = [
+            (code, self._code(Predicate(re.sub(r"^_:f(\d+)-", relabelled, name), arity)))
+            for (name, arity), code in predicates.items()
+        ]
+        self._database.run(
+            f"""INSERT INTO spelt
+                SELECT id + {self._terms}, CASE WHEN regexp_matches(text, '^<_:f[0-9]+-')
+                    THEN '<_:f' || (regexp_extract(text, '[0-9]+')::INTEGER + {source})
+                        || regexp_extract(text, '-.*')
+                    ELSE coalesce(written, text) END
+                FROM {catalog}.terms""",
+            f"""INSERT INTO encoded
+                SELECT new, s + {self._terms}, o + {self._terms}, source + {source}, line
+                FROM {catalog}.triples
+                JOIN {values({"old": "INTEGER", "new": "INTEGER"}, codes)} ON old = p""",
+        )
+        self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
+
     def add_ntriples(
-        self, source: int, block: Path, lines: int | Sequence[int] | None, longest_line: int = 0
+        self, source: int, block: ntriples.Staged, lines: int | Sequence[int] | None
     ) -> bool:
         """Add a block, unless it needs respelling first.
 
-        `lines` is the number of its first line, or a number for each line, or unknown. Giving
-        `longest_line` vouches that the block has been respelt.
+        `lines` is the number of its first line, or a number for each line, or unknown.
         """
         import duckdb
 
-        database = self._database
-        try:
-            database.run(
-                f"CREATE OR REPLACE TABLE block AS {ntriples.split_lines(block, longest_line)}"
-            )
-        except duckdb.InvalidInputException:
-            if longest_line:
-                raise
+        database, read = self._database, None
+        with suppress(duckdb.InvalidInputException):
+            read = database.value(f"CREATE OR REPLACE TABLE block AS {ntriples.split_lines(block)}")
+        # The CSV reader can skip lines without a word, so they are counted.
+        if read != block.line_count:
             return False
         database.run(
             f"""CREATE OR REPLACE TABLE block_terms AS
@@ -74,7 +99,7 @@ class Encoder:
                 FROM (SELECT DISTINCT p, if(o IS NULL, 1, 2) AS arity, regular FROM block)"""
         )
         irregular = f"SELECT count(*) FROM block_terms WHERE NOT {ntriples.is_regular('term')}"
-        if not longest_line and (
+        if not block.is_respelt and (
             not all(row[2] for row in predicates) or database.value(irregular)
         ):
             return False
@@ -99,13 +124,14 @@ class Encoder:
         elif lines:
             table = values({"position": "INTEGER", "line": "INTEGER"}, enumerate(lines))
             line, numbering = "l.line", f"JOIN {table} l ON l.position = block.rowid"
-        database.run(
-            f"""INSERT INTO encoded SELECT c.code, s.id, o.id, {source}, {line}
-                FROM block {numbering}
-                JOIN {codes} c ON c.term = block.p AND c.arity = if(block.o IS NULL, 1, 2)
-                JOIN block_terms s ON s.term = block.s
-                LEFT JOIN block_terms o ON o.term = block.o"""
-        )
+        with database.fixed_join_order():
+            database.run(
+                f"""INSERT INTO encoded SELECT c.code, s.id, o.id, {source}, {line}
+                    FROM block {numbering}
+                    JOIN {codes} c ON c.term = block.p AND c.arity = if(block.o IS NULL, 1, 2)
+                    JOIN block_terms s ON s.term = block.s
+                    LEFT JOIN block_terms o ON o.term = block.o"""
+            )
         self._terms += database.value(
             f"INSERT INTO spelt SELECT id, {ntriples.spelling('term', source)} FROM block_terms"
         )

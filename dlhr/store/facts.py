@@ -11,8 +11,9 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, THING, Constant, Individual
-from dlhr.store.database import Database, among, quoted, values
+from dlhr.store.database import among, quoted, values
 from dlhr.store.dictionary import SOMETHING, Dictionary
+from dlhr.store.sources import Raw
 
 _EVERYTHING = Predicate(THING, 1)
 _EVERYTHING_CODE = 0
@@ -29,14 +30,13 @@ class StoredFact(NamedTuple):
 class Facts:
     """A predicate has one or more codes, the numbers under which its triples are stored."""
 
-    def __init__(
-        self, database: Database, predicates: Mapping[Predicate, int], files: Sequence[str]
-    ) -> None:
-        self.database = database
+    def __init__(self, raw: Raw) -> None:
+        self.database = database = raw.database
+        self.derived = raw.derived
         self.dictionary = Dictionary(database)
-        self._files = files
+        self._files = [source.file for source in raw.sources]
         self._sizes = Counter(dict(database.rows("SELECT p, count(*) FROM triples GROUP BY p")))
-        self._codes = {p: [code] for p, code in predicates.items() if self._sizes[code]}
+        self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
 
     @property
@@ -45,6 +45,14 @@ class Facts:
 
     def __len__(self) -> int:
         return sum(self._sizes[code] for code in self._all_codes())
+
+    def count_distinct(self) -> int:
+        pairs = [(code, own[0]) for own in self._codes.values() for code in own]
+        names = values({"p": "INTEGER", "name": "INTEGER"}, pairs)
+        rows = f"{self.sql(self._all_codes())} JOIN {names} USING (p)"
+        return int(
+            self.database.value(f"SELECT count(*) FROM (SELECT DISTINCT name, s, o FROM {rows})")
+        )
 
     def codes(self, predicate: Predicate | None) -> list[int]:
         if predicate is None:

@@ -7,6 +7,7 @@ too. It notices every other line, and the caller has a full parser respell those
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
 from dlhr.logic.terms import IRI_START, RDF, XSD
 from dlhr.store.database import quoted
@@ -16,6 +17,7 @@ PLACEHOLDER = "<dlhr:none> <dlhr:none> <dlhr:none> ."
 #: The one byte that a block must not hold.
 DELIMITER = b"\x01"
 
+_WINDOW = 1 << 20
 _IRI_PART = r"""([^\x00-\x20\x7f<>"{}|^`\\%#\[\]]|%[0-9A-Fa-f]{2})*"""
 _IRI = f"<{IRI_START}{_IRI_PART}(#{_IRI_PART})?>"
 _BLANK = r"_:\w([\w.-]*[\w-])?"
@@ -24,12 +26,30 @@ _LITERAL = rf'"([^"\\\x00-\x1f]|{_ESCAPE})*"(@[A-Za-z]{{2,8}}(-[A-Za-z0-9]{{2,8}
 _TERM = quoted(f"{_IRI}|{_BLANK}|{_LITERAL}")
 
 
-def split_lines(path: Path, longest_line: int) -> str:
+class Staged(NamedTuple):
+    """Whole lines in a file. No line is longer than `line_size`."""
+
+    path: Path
+    line_count: int
+    line_size: int
+    is_respelt: bool
+
+
+def stage(content: bytes, line_count: int, is_respelt: bool, path: Path) -> Staged:
+    path.write_bytes(content)
+    # A long line must cover one of these windows.
+    starts = range(0, len(content), _WINDOW)
+    is_short = all(content.find(b"\n", start, start + _WINDOW) >= 0 for start in starts)
+    return Staged(path, line_count, 2 * _WINDOW + (0 if is_short else len(content)), is_respelt)
+
+
+def split_lines(block: Staged) -> str:
     """One row (s, p, o, regular) for each line. `A(a)` has the class as p, and no o."""
+    longest = block.line_size
     lines = (
-        f"read_csv({quoted(str(path))}, columns = {{'line': 'VARCHAR'}}, header = false, "
+        f"read_csv({quoted(str(block.path))}, columns = {{'line': 'VARCHAR'}}, header = false, "
         f"delim = '{DELIMITER.decode()}', quote = '', escape = '', new_line = '\\n', "
-        f"auto_detect = false, max_line_size = {max(longest_line, 2_000_000)})"
+        f"auto_detect = false, max_line_size = {longest}, buffer_size = {2 * longest})"
     )
     return f"""
         SELECT s, if(typing, o, p) AS p, if(typing, NULL, o) AS o, regular
@@ -57,7 +77,7 @@ def spelling(term: str, source: int) -> str:
     quotation = f"""regexp_extract({term}, '^".*"')"""
     suffix = f"""regexp_extract({term}, '[^"]*$')"""
     return f"""nfc_normalize(CASE
-        WHEN starts_with({term}, '<') THEN rtrim({term}, '>')
+        WHEN starts_with({term}, '<') THEN left({term}, -1)
         WHEN starts_with({term}, '_') THEN '<_:f{source}-' || {term}[3:]
         WHEN ends_with({term}, '"') AND NOT contains({term}, '\\') THEN {term}
         ELSE '"' || ({quotation}::JSON ->> '$') || '"' || CASE

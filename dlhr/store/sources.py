@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from dlhr.logic.axioms import Predicate
 from dlhr.store.database import Database
@@ -19,6 +20,13 @@ class Source:
     warnings: list[str] = field(default_factory=list)
 
 
+class Derived(NamedTuple):
+    """What an engine has computed, as a table and a description that only the engine reads."""
+
+    table: str
+    description: dict[str, Any]
+
+
 @dataclass
 class Raw:
     """The database has the tables `terms` and `triples`, whose column p `predicates` decodes."""
@@ -26,3 +34,4 @@ class Raw:
     database: Database
     sources: list[Source]
     predicates: dict[Predicate, int]
+    derived: Derived | None = None

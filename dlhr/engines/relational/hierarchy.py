@@ -3,34 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from dlhr.datalog.rules import Program, Rule
+from dlhr.datalog.rules import Program
+from dlhr.datalog.views import View, as_view, contained
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.graphs import Implications, grouped, reachable
-from dlhr.logic.queries import variables_in
+from dlhr.logic.graphs import Implications, grouped
 from dlhr.store.facts import Facts
-
-
-class View(NamedTuple):
-    """Some columns of a predicate, in some order."""
-
-    predicate: Predicate
-    columns: tuple[int, ...]
-
-    @classmethod
-    def whole(cls, predicate: Predicate) -> View:
-        return cls(predicate, tuple(range(predicate.arity)))
-
-
-def as_view(rule: Rule) -> View | None:
-    """What the rule's head is of its body, if it only picks columns."""
-    if len(rule.body) != 1 or rule.depths or rule.distinct or rule.invention:
-        return None
-    terms = rule.body[0].terms
-    if len(variables_in(rule.body)) < len(terms) or not set(rule.head.terms) <= set(terms):
-        return None
-    return View(rule.body[0].predicate, tuple(map(terms.index, rule.head.terms)))
 
 
 class Hierarchy:
@@ -55,6 +33,9 @@ class Hierarchy:
         """Where the predicate's asserted facts are stored."""
         return self._facts.codes(self._program.asserted_as(predicate))
 
+    def below(self, predicate: Predicate) -> Iterator[Predicate]:
+        return (view.predicate for view in self._below.get(predicate, ()))
+
     def origins(self, predicate: Predicate) -> list[View]:
         if predicate not in self._origins:
             self._origins[predicate] = self.origins_of([View.whole(predicate)])
@@ -64,10 +45,6 @@ class Hierarchy:
         """The asserted or produced facts that make up the union of the views."""
         return sorted(
             view
-            for view in reachable(views, self._one_level_down)
+            for view in contained(views, self._below)
             if view.predicate in self.producers or self.codes(view.predicate)
         )
-
-    def _one_level_down(self, view: View) -> Iterator[View]:
-        for predicate, columns in self._below.get(view.predicate, ()):
-            yield View(predicate, tuple(columns[column] for column in view.columns))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from dlhr.datalog.rules import Rule
 from dlhr.engines.relational.joins import by_shape, consequences, most_selective
@@ -13,6 +13,11 @@ from dlhr.store.database import among, values
 
 # Components of equal height run together. Past this many heights, neighbouring ones do too.
 _MAX_STRATA = 12
+_SINGLE_ROUNDS = 12
+_FEW_FACTS = 100_000
+
+#: Rules of one shape, and the position of the atom that a join starts from.
+_Join = tuple[list[Rule], int]
 
 
 def _reads(rule: Rule) -> Iterator[Predicate]:
@@ -26,38 +31,38 @@ def _makes_own_filler(rule: Rule) -> bool:
 
 
 class Saturation:
-    """`done` holds the heads whose rules have been applied exhaustively."""
+    """`done` holds the predicates for which nothing is left to derive."""
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         self.done: set[Predicate] = set()
 
-    def derive(self, heads: Iterable[Predicate]) -> None:
+    def derive(self, goals: Iterable[Predicate]) -> None:
         producers = self._tables.hierarchy.producers
-        for stratum in self._strata([head for head in heads if self._is_pending(head)]):
-            rules = [rule for head in stratum for rule in producers[head]]
-            with self._tables.database.fixed_join_order():
-                _Stratum(self._tables, rules).saturate()
+        heights = self._heights(goal for goal in goals if goal not in self.done)
+        width = max(heights.values(), default=0) // _MAX_STRATA + 1
+        strata = grouped((heights[head] // width, head) for head in heights if head in producers)
+        for _, stratum in sorted(strata.items()):
+            _Stratum(
+                self._tables, [rule for head in stratum for rule in producers[head]]
+            ).saturate()
             self.done.update(stratum)
+        self.done.update(heights)
 
-    def _is_pending(self, head: Predicate) -> bool:
-        return head in self._tables.hierarchy.producers and head not in self.done
-
-    def _strata(self, heads: Sequence[Predicate]) -> list[list[Predicate]]:
+    def _heights(self, goals: Iterable[Predicate]) -> dict[Predicate, int]:
+        """For each predicate below the goals, how many strata must run before it is complete."""
         hierarchy = self._tables.hierarchy
 
-        def below(head: Predicate) -> list[Predicate]:
-            read = {predicate for rule in hierarchy.producers[head] for predicate in _reads(rule)}
-            origins = (view.predicate for p in sorted(read) for view in hierarchy.origins(p))
-            return list(filter(self._is_pending, origins))
+        def below(predicate: Predicate) -> list[Predicate]:
+            read = (p for rule in hierarchy.producers.get(predicate, ()) for p in _reads(rule))
+            return [p for p in (*hierarchy.below(predicate), *read) if p not in self.done]
 
         heights: dict[Predicate, int] = {}
-        for component in strongly_connected(heads, below):
-            lower = (heights.get(other, -1) for head in component for other in below(head))
-            heights.update(dict.fromkeys(component, max(lower, default=-1) + 1))
-        width = max(heights.values(), default=0) // _MAX_STRATA + 1
-        strata = grouped((height // width, head) for head, height in heights.items())
-        return [strata[number] for number in sorted(strata)]
+        for component in strongly_connected(goals, below):
+            lower = (heights.get(other, 0) for member in component for other in below(member))
+            has_rules = any(member in hierarchy.producers for member in component)
+            heights.update(dict.fromkeys(component, max(lower, default=0) + has_rules))
+        return heights
 
 
 class _Stratum:
@@ -76,59 +81,79 @@ class _Stratum:
             for view in tables.hierarchy.origins(predicate)
             if view.predicate in heads
         ]
+        self._present: set[int] = set()
         self._growing = {target for _, target, _ in self._feeds}
         self._feeds += [(tables.code(h), -tables.code(h), (0, 1)) for h in sorted(heads)]
 
     def saturate(self) -> None:
         tables, database = self._tables, self._database
         database.run(f"CREATE OR REPLACE TABLE known AS {tables.extensions(self._read)} ORDER BY p")
-        seeds = [
-            consequences(rules, most_selective(rules), "known", "known", tables)
-            for rules in by_shape(self._rules)
-        ]
-        # Each pass joins new facts with old ones until nothing follows, which leaves new with new.
-        among_new = self._steps("fresh", spare=1)
-        while seeds or (seeds := self._invent()):
-            seeds = among_new if self._follow(seeds) else []
+        self._present = set(database.column("SELECT DISTINCT p FROM known"))
+        joins = [(rules, most_selective(rules)) for rules in by_shape(self._applicable())]
+        news = self._add(self._unknown(joins, "known"), few=False) if joins else {}
+        rounds = 0
+        while news or (news := self._invent()):
+            rounds += 1
+            if not (joins := self._joins(news)):
+                news = {}
+                continue
+            found = self._unknown(joins, "fresh")
+            few = sum(news.values()) < _FEW_FACTS
+            if rounds > _SINGLE_ROUNDS:
+                # A long recursion runs inside one statement, which joins new facts with old ones
+                # until nothing follows. The next round then joins the new ones with each other.
+                further = self._unknown(self._joins(self._growing, self._rules), "found")
+                found = f"WITH RECURSIVE found AS (({found}) UNION ({further})) FROM found"
+                few, rounds = False, _SINGLE_ROUNDS - 1
+            news = self._add(found, few)
         database.run(
             f"INSERT INTO {tables.produced} SELECT -p, s, o FROM known WHERE p < 0 ORDER BY p",
             "DROP TABLE known; DROP TABLE IF EXISTS fresh; DROP TABLE IF EXISTS invented",
         )
 
-    def _steps(self, news: str, spare: int = 0) -> list[str]:
-        """A join for each growing atom of a rule, but for the rule's last `spare` ones."""
+    def _applicable(self) -> list[Rule]:
+        code, present = self._tables.code, self._present
+        return [r for r in self._rules if all(code(a.predicate) in present for a in r.body)]
 
-        def growing(rule: Rule) -> list[int]:
-            codes = (self._tables.code(atom.predicate) for atom in rule.body)
-            positions = [at for at, code in enumerate(codes) if code in self._growing]
-            return positions[: len(positions) - spare]
-
+    def _joins(self, news: Collection[int], rules: Sequence[Rule] = ()) -> list[_Join]:
+        """The rules that read one of these predicates, by shape and by where they read it."""
+        code = self._tables.code
         return [
-            consequences(rules, position, news, "known", self._tables)
-            for shaped in by_shape(self._rules)
-            for position, rules in grouped((at, r) for r in shaped for at in growing(r)).items()
+            (group, position)
+            for shaped in by_shape(rules or self._applicable())
+            for position, group in grouped(
+                (at, rule)
+                for rule in shaped
+                for at, atom in enumerate(rule.body)
+                if code(atom.predicate) in news
+            ).items()
         ]
 
-    def _follow(self, seeds: Sequence[str]) -> bool:
-        """Add the seeds and what follows from them. True if a rule may read something new."""
+    def _unknown(self, joins: Sequence[_Join], news: str) -> str:
+        heads = {self._tables.code(rule.head.predicate) for rules, _ in joins for rule in rules}
+        selects = [consequences(*join, news, "known", self._tables) for join in joins]
+        return self._fed_by(f"(SELECT DISTINCT * FROM ({union(selects)}))", heads)
 
-        def unknown(heads: Sequence[str]) -> str:
-            targets = among("p", {target for _, target, _ in self._feeds})
-            return f"""SELECT DISTINCT * FROM ({fed(f"({union(heads)})", self._feeds)})
-                ANTI JOIN (FROM known WHERE {targets}) USING (p, s, o)"""
+    def _fed_by(self, rows: str, heads: Collection[int]) -> str:
+        feeds = [feed for feed in self._feeds if feed[0] in heads]
+        targets = among("p", {target for _, target, _ in feeds})
+        return f"""SELECT DISTINCT * FROM ({fed(rows, feeds)})
+            ANTI JOIN (FROM known WHERE {targets}) USING (p, s, o)"""
 
-        found = unknown(seeds)
-        if steps := self._steps("found"):
-            found = f"WITH RECURSIVE found AS (({found}) UNION ({unknown(steps)})) FROM found"
-        self._database.run(
-            f"CREATE OR REPLACE TABLE fresh AS {found}", "INSERT INTO known FROM fresh ORDER BY p"
-        )
-        return bool(self._growing and self._database.rows("FROM fresh WHERE p > 0 LIMIT 1"))
+    def _add(self, found: str, few: bool) -> dict[int, int]:
+        """Add the facts, and count the new ones of each predicate that a rule reads."""
+        database = self._database
+        with database.fixed_join_order(either_side=few):
+            database.run(f"CREATE OR REPLACE TABLE fresh AS {found}")
+        database.run("INSERT INTO known FROM fresh")
+        news = dict(database.rows("SELECT p, count(*) FROM fresh WHERE p > 0 GROUP BY p"))
+        self._present.update(news)
+        return news
 
-    def _invent(self) -> list[str]:
+    def _invent(self) -> dict[int, int]:
         """Make a filler for each object that needs one, has none, and is not served otherwise."""
         if not self._inventions:
-            return []
+            return {}
         code = self._tables.code
         needs, blockers = [], []
         for rule in self._inventions:
@@ -149,4 +174,5 @@ class _Stratum:
                 WHERE {within("s", self._inventions[0].depths[0])}"""
         )
         self._tables.fillers += made
-        return ["FROM invented"] if made else []
+        links = {link for _, link in needs}
+        return self._add(self._fed_by("invented", links), made < _FEW_FACTS) if made else {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 
 from dlhr.datalog.rules import Rule, Selection
-from dlhr.engines.relational.hierarchy import View, as_view
+from dlhr.datalog.views import View, as_view
 from dlhr.engines.relational.tables import union, within
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.graphs import grouped, strongly_connected

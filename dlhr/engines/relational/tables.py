@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from dlhr.datalog.rules import Depth, Program
-from dlhr.engines.relational.hierarchy import Hierarchy, View
+from dlhr.datalog.views import View
+from dlhr.engines.relational.hierarchy import Hierarchy
 from dlhr.logic.axioms import Predicate
 from dlhr.store.database import among, values
 from dlhr.store.facts import Facts
+from dlhr.store.sources import Derived
 
 DEPTH_SHIFT = 40
 
@@ -53,6 +55,15 @@ class Tables:
         self.fillers = 0
         self.produced = self.database.new_name("produced")
         self.database.run(f"CREATE TABLE {self.produced} (p INTEGER, s BIGINT, o BIGINT)")
+
+    def snapshot(self, fingerprint: str) -> Derived:
+        state = {"fingerprint": fingerprint, "codes": list(self._codes), "fillers": self.fillers}
+        return Derived(self.produced, state)
+
+    def resume(self, derived: Derived) -> None:
+        self.produced, self.fillers = derived.table, derived.description["fillers"]
+        for name, arity in derived.description["codes"]:
+            self.code(Predicate(name, arity))
 
     def code(self, predicate: Predicate) -> int:
         return self._codes.setdefault(predicate, len(self._codes) + 1)

@@ -1,0 +1,31 @@
+"""Ten copies of the university data, with the database held to a memory limit."""
+
+import json
+import re
+
+from benchmarks import workloads
+from benchmarks.engines import dlhr_command
+
+COPIES = 10
+
+
+def run(bench):
+    small = workloads.university(bench)
+    large = small._replace(triples=bench.work / "copies.nt")
+    content = small.triples.read_bytes()
+    with large.triples.open("wb") as file:
+        for copy in range(COPIES):
+            renamed = rb"Copy%d.\g<0>" % copy
+            file.write(re.sub(rb"University[0-9]", renamed, content) if copy else content)
+    once = bench.process(*dlhr_command(bench, small, "duckdb"))
+    tenfold = bench.process(*dlhr_command(bench, large, "duckdb"), runs=1)
+    large.triples.unlink()
+    for few, many in zip(json.loads(once.output), json.loads(tenfold.output), strict=True):
+        bench.require(len(many) in (len(few), COPIES * len(few)), "wrong counts on the copies")
+    print(f"{small.name}: {once.seconds:.1f} s; {COPIES} copies: {tenfold.seconds:.1f} s")
+    bench.targets(
+        [
+            ("growth of the time", tenfold.seconds / once.seconds, 12),
+            ("peak memory, MB", tenfold.megabytes, 2000),
+        ]
+    )

@@ -1,0 +1,18 @@
+"""Writing a store, and one `dlhr answer` on it for each query, with the table printed."""
+
+import statistics
+
+from benchmarks import workloads
+from benchmarks.measuring import DLHR
+
+
+def run(bench):
+    workload = workloads.university(bench)
+    store, loading = workloads.stored(bench, workload)
+    print(
+        f"{workload.name}: written in {loading.seconds:.1f} s, {store.stat().st_size / 1e6:.0f} MB"
+    )
+    times = [bench.process(*DLHR, "answer", store, "-q", q).seconds for q in workload.queries]
+    bench.targets(
+        [("median query, seconds", statistics.median(times), 0.8), ("slowest", max(times), 0.8)]
+    )

@@ -1,0 +1,50 @@
+"""Rows of constants that cost little until they are looked at."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import overload
+
+from dlhr.formats.printer import Printer
+from dlhr.logic.spelling import read
+from dlhr.logic.terms import Constant
+
+
+class Rows(Sequence[tuple[Constant, ...]]):
+    """Terms are made only on access, since printing a hundred thousand rows needs none."""
+
+    def __init__(self, spelt: Sequence[Sequence[str]], printer: Printer) -> None:
+        self._spelt = spelt
+        self._printer = printer
+
+    def __len__(self) -> int:
+        return len(self._spelt)
+
+    @overload
+    def __getitem__(self, index: int) -> tuple[Constant, ...]: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Rows: ...
+
+    def __getitem__(self, index: int | slice) -> tuple[Constant, ...] | Rows:
+        if isinstance(index, slice):
+            return Rows(self._spelt[index], self._printer)
+        return tuple(map(read, self._spelt[index]))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return repr(list(self))
+
+    def _texts(self) -> list[list[str]]:
+        return [[t[1:] if t[0] == "<" else str(read(t)) for t in row] for row in self._spelt]
+
+    def _shown(self) -> list[tuple[str, ...]]:
+        value = self._printer.value
+        prefixed = tuple(f"<{namespace}" for namespace in self._printer.namespaces)
+        columns = (
+            [t[1:] if t[0] == "<" and not t.startswith(prefixed) else value(read(t)) for t in cells]
+            for cells in zip(*self._spelt, strict=True)
+        )
+        return list(zip(*columns, strict=True))

@@ -1,0 +1,64 @@
+"""The SQL that reads N-Triples, against a full parser."""
+
+import pyoxigraph
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import rows
+
+import dlhr
+from dlhr.formats import rdf
+from dlhr.formats.tokens import composed
+from dlhr.logic.datatypes import canonical
+
+XSD = "http://www.w3.org/2001/XMLSchema#"
+characters = st.sampled_from(
+    [*"a #.<>@^'\t\x01\x7fé😀", "  ", r"\"", r"\\", r"\n", r"\t", r"\'", r"\u0041", r"\U0001F600"]
+)
+suffixes = st.sampled_from(["", "", "@en", "@EN-gb", f"^^<{XSD}string>", "^^<a:type>"])
+literals = st.builds(lambda text, end: f'"{"".join(text)}"{end}', st.lists(characters), suffixes)
+iris = st.sampled_from(["<a:b>", r"<a:\u0062>", "<a:é#c>", "<a:%20>"])
+gaps = st.sampled_from([" "] * 12 + ["\t", "  ", ""])
+ends = st.sampled_from(["\n"] * 12 + ["\r\n", "\r", " # note\n", "\n\n", '\n# "x" .\n', " \n"])
+lines = st.tuples(iris, gaps, st.just("<a:p>"), gaps, iris | literals, gaps, st.just("."), ends)
+
+
+def constant(term):
+    if isinstance(term, pyoxigraph.NamedNode):
+        return dlhr.Individual(term.value)
+    return canonical(dlhr.Literal(composed(term.value), term.datatype.value, term.language or ""))
+
+
+@settings(max_examples=80)
+@given(st.lists(lines.map("".join), min_size=1, max_size=3))
+def test_every_legal_spelling(tmp_path_factory, written):
+    file = tmp_path_factory.mktemp("triples") / "data.nt"
+    file.write_bytes("".join(written).encode())
+    expected = {(constant(t.subject), constant(t.object)) for t in pyoxigraph.parse(path=file)}
+    assert set(dlhr.load(file).answer("q(x, y) <- <a:p>(x, y)")) == expected
+
+
+def test_lines_are_counted_across_blocks(monkeypatch, write):
+    monkeypatch.setattr(rdf, "_BLOCK_SIZE", 500)
+    good = "".join(f"<a:s{n}> <a:p> <a:o> .\n" + "\n# c\n" * (n % 2) for n in range(100))
+    kb = dlhr.load(write("kb.dlhr", "funct(p)"), write("a.nt", good + "<a:s71>\t<a:p> <a:x> ."))
+    assert [fact.line for fact in kb.check().violations[0].facts] == [142, 201]
+    with pytest.raises(dlhr.InputError) as caught:
+        dlhr.load(write("b.nt", good + "<a:s> <a:p> <a:o o> .\n"))
+    assert caught.value.line == 201
+
+
+def test_a_very_long_line(write):
+    kb = dlhr.load(write("long.nt", f'<a:s> <a:p> "{"x y" * 2_000_000}" .\n'))
+    assert len(kb.answer("q(y) <- p(s, y)").answers[0][0].lexical) == 6_000_000
+
+
+def test_large_turtle_goes_in_bulk(monkeypatch, write):
+    monkeypatch.setattr(rdf, "_LINE_TRACKING_SIZE", 100)
+    text = "@prefix : <a:> .\n" + "".join(f":s{n} :p [ :q {n} ] .\n" for n in range(50))
+    assert rows(dlhr.load(write("kb.ttl", text)).answer("q(x) <- p(x, y), q(y, 7)")) == ["a:s7"]
+
+
+def test_empty_files(write):
+    kb = dlhr.load(write("a.nt", ""), write("b.nt", "# nothing\n"), write("c.ttl", ""))
+    assert kb.check().facts == 0
