@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar, get_args
+from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar, get_args
 
 from dlhr.answering.answers import answer
 from dlhr.answering.reasoner import Method, Reasoner
@@ -16,7 +16,7 @@ from dlhr.errors import InputError
 from dlhr.formats.files import read_text
 from dlhr.loading.contents import Contents
 from dlhr.logic.queries import Union
-from dlhr.results import Answers, Check, Model, Program, Reformulations, Stored
+from dlhr.results import Answers, Check, Model, Program, Reformulations, Rewriting, Stored
 from dlhr.store.file import locked
 
 if TYPE_CHECKING:
@@ -64,7 +64,25 @@ class KnowledgeBase:
         """Consistency with the facts that clash, the fragments of the TBox, and its dimensions."""
         from dlhr.answering.checking import check
 
-        return check(self._reasoner(method, engine), [])
+        return check(self._reasoner(method, engine))
+
+    @_exclusive
+    def rewrite(
+        self,
+        query: QueryText,
+        *,
+        to: Literal["union", "datalog", "sql"] = "union",
+        k: int | None = None,
+        limit: int = 100_000,
+        as_printed: bool = False,
+        dialect: str | None = None,
+    ) -> Rewriting:
+        """A first-order rewriting: the minimal union of at most `limit` queries, Datalog or SQL."""
+        from dlhr.export.rewriting import Form, rewrite
+
+        _one_of(form=(to, Form))
+        _at_least(0, k=k, limit=limit)
+        return rewrite(self._reasoner(), *self._read(query), to, k, limit, as_printed, dialect)
 
     @_exclusive
     def compile(self, query: QueryText | None = None, *, facts: bool = False) -> Program:
@@ -173,11 +191,7 @@ class KnowledgeBase:
         return union, [*self._contents.warnings, *warnings]
 
     def _reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
-        for kind, value, options in (("method", method, Method), ("engine", engine, EngineName)):
-            if value not in get_args(options):
-                raise InputError(
-                    f"the {kind} is one of {', '.join(get_args(options))}, not {value}"
-                )
+        _one_of(method=(method, Method), engine=(engine, EngineName))
         if (method, engine) not in self._reasoners:
             self._reasoners[method, engine] = Reasoner(self._contents, method, engine)
         return self._reasoners[method, engine]
@@ -193,6 +207,12 @@ class KnowledgeBase:
 def listed(items: Iterable[Returned]) -> Iterable[Returned]:
     """One text is meant as itself, and not as its letters."""
     return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
+
+
+def _one_of(**choices: tuple[str, object]) -> None:
+    for name, (value, allowed) in choices.items():
+        if value not in get_args(allowed):
+            raise InputError(f"the {name} is one of {', '.join(get_args(allowed))}, not {value}")
 
 
 def _at_least(lowest: int, **numbers: int | None) -> None:

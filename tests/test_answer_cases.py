@@ -1,11 +1,14 @@
 """The shared cases, through every method, engine and front end."""
 
+import itertools
+
 import pytest
 from support import case_file, cases, rows, run_json
 
 import dlhr
 
-ROUTES = [("materialize", "clingo"), ("materialize", "duckdb"), ("auto", "auto")]
+ENGINES = ("clingo", "duckdb", "pydatalog")
+ROUTES = [("auto", "auto"), *itertools.product(("materialize", "rewrite"), ENGINES)]
 
 
 @pytest.mark.parametrize(("method", "engine"), ROUTES)

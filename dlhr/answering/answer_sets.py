@@ -54,7 +54,7 @@ class AnswerSets:
         rest = (at for at, handle in enumerate(handles) if handle is None)
         while batch := list(islice(rest, _BATCH)):
             outcomes = self._reasoner.solve([(queries[at],) for at in batch])
-            for at, (rows, doubts) in zip(batch, outcomes, strict=True):
+            for at, (rows, doubts, _) in zip(batch, outcomes, strict=True):
                 found[at] = AnswerSet(
                     self.pool.handle(bitmap(self._positions(rows))), len(rows), doubts
                 )

@@ -17,14 +17,14 @@ _EVERYTHING = Predicate(THING, 1)
 
 def answer(reasoner: Reasoner, union: Union, warnings: Sequence[str]) -> Answers:
     contents = reasoner.contents
-    ((rows, doubts),) = reasoner.solve([union])
+    ((rows, doubts, method),) = reasoner.solve([union])
     doubts = (*doubts, *_about_strangers(reasoner, union))
     return Answers(
         variables=tuple(map(str, union[0].head)),
         answers=Rows(contents.facts.dictionary.spelt(rows), contents.printer),
         complete=not doubts,
         warnings=(*warnings, *reasoner.warnings(doubts)),
-        method=reasoner.method_for(union),
+        method=method,
         engine=reasoner.engine,
     )
 

@@ -2,35 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from dlhr.answering.dimensions import dimensions
 from dlhr.answering.reasoner import Reasoner
 from dlhr.answering.violations import Clash
 from dlhr.loading.contents import Contents
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normal_form import Blame
-from dlhr.results import Check, Dimension, Obstacle, Violation
+from dlhr.results import Check, Obstacle, Violation
 
 _EXPLAINED = 100
 
 
-def check(reasoner: Reasoner, dimensions: Sequence[Dimension]) -> Check:
-    contents = reasoner.contents
+def check(reasoner: Reasoner) -> Check:
+    contents, verdict = reasoner.contents, reasoner.verdict
     blames = obstacles(contents.tbox, contents.left_out)
     warnings = reasoner.warnings(reasoner.doubts, limit=None)
-    if reasoner.clash_count > _EXPLAINED:
+    if verdict.violators > _EXPLAINED:
         warnings.append(
-            f"{reasoner.clash_count:,} objects violate a constraint; "
+            f"{verdict.violators:,} objects violate a constraint; "
             f"the violations are those of the first {_EXPLAINED}"
         )
     return Check(
-        consistent=not reasoner.is_inconsistent,
-        complete=reasoner.is_inconsistent or not reasoner.doubts,
-        violations=tuple(violation(clash, contents) for clash in reasoner.clashes(_EXPLAINED)),
+        consistent=not verdict.violators,
+        complete=bool(verdict.violators) or not reasoner.doubts,
+        violations=tuple(violation(clash, contents) for clash in verdict.clashes(_EXPLAINED)),
         fragments=tuple(name for name, found in blames.items() if not found) or (BEYOND,),
         obstacles={name: _listed(found, contents) for name, found in blames.items() if found},
         left_out=_listed(contents.left_out, contents),
-        dimensions=tuple(dimensions),
+        dimensions=tuple(dimensions(reasoner)),
         axioms=len(contents.axioms),
         facts=contents.facts.count_distinct(),
         warnings=(*contents.warnings, *warnings),

@@ -29,7 +29,7 @@ _DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
 #: The chase stops before it makes more fillers than this, plus two for each fact.
 FILLER_BUDGET = 30_000
 _EVERYTHING = Predicate(THING, 1)
-_UNSETTLED = "it applies among anonymous objects, and the chase did not settle the result"
+_UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
 
 
 class Materialiser:

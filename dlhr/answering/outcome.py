@@ -13,3 +13,4 @@ class Outcome(NamedTuple):
 
     rows: list[Row]
     doubts: tuple[Blame, ...] = ()
+    method: str = "materialize"

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from dlhr import engines
-from dlhr.answering import violations
+from dlhr.answering import consistency
+from dlhr.answering.consistency import Verdict
 from dlhr.answering.materialiser import Materialiser
 from dlhr.answering.outcome import Outcome
-from dlhr.answering.violations import Clash
+from dlhr.answering.rewriter import Data, Rewriter
+from dlhr.answering.stored_data import StoredData
 from dlhr.datalog.model import Shape, compile_tbox
 from dlhr.engines import EngineName
-from dlhr.errors import InconsistentError
+from dlhr.errors import InconsistentError, LimitError, UnsupportedError
 from dlhr.loading.contents import Contents
-from dlhr.logic import datatypes, terms
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate
 from dlhr.logic.functionality import unaccounted_merges
-from dlhr.logic.normal_form import Blame, writes
-from dlhr.logic.queries import Union, instances_of
+from dlhr.logic.normal_form import Blame
+from dlhr.logic.queries import Union, predicates_of
+from dlhr.rewriting.unfolding import obstacle
 from dlhr.store.dictionary import SOMETHING
 
 if TYPE_CHECKING:
@@ -32,40 +34,60 @@ _LISTED_AXIOMS = 25
 
 
 class Reasoner:
+    """`auto` materialises, and turns to rewriting for what that leaves open."""
+
     def __init__(self, contents: Contents, method: Method, engine: EngineName) -> None:
         self.contents = contents
         self.method = method
         facts = contents.facts
         self.engine = engines.choose(engine, len(facts) + len(contents.axioms))
         # Axioms that no fact can trigger neither cost time nor cast doubt.
-        tbox = contents.merged_tbox.triggered_by(facts.predicates)
-        self.anonymous = AnonymousPart(tbox)
+        self.tbox = contents.merged_tbox.triggered_by(facts.predicates)
+        self.anonymous = AnonymousPart(self.tbox)
         self.materialiser = Materialiser(self.anonymous, facts, self.engine)
 
     def solve(self, unions: Sequence[Union]) -> list[Outcome]:
         """The certain answers, and all that stands in the way of calling them complete."""
         self.require_consistent()
-        outcomes = self.materialiser.solve(unions)
+        if self.method == "rewrite":
+            outcomes = self.rewriter.solve(unions)
+        else:
+            outcomes = list(map(self._settled, unions, self.materialiser.solve(unions)))
         if not self.contents.facts.predicates:
-            outcomes = [Outcome([r for r in rows if SOMETHING not in r], d) for rows, d in outcomes]
-        return [Outcome(rows, (*self.doubts, *doubts)) for rows, doubts in outcomes]
+            outcomes = [
+                o._replace(rows=[r for r in o.rows if SOMETHING not in r]) for o in outcomes
+            ]
+        return [outcome._replace(doubts=(*self.doubts, *outcome.doubts)) for outcome in outcomes]
+
+    def _settled(self, union: Union, outcome: Outcome) -> Outcome:
+        if not outcome.doubts or obstacle(self.tbox.relevant_to(predicates_of([union]))):
+            return outcome
+        if self.method == "auto":
+            with suppress(LimitError):
+                return self.rewriter.solve([union])[0]
+            return outcome
+        hinted = (Blame(axiom, f"{why}; --method rewrite can") for axiom, why in outcome.doubts)
+        return outcome._replace(doubts=tuple(hinted))
 
     @cached_property
-    def relational_model(self) -> DuckDbEngine:
-        """The model E in DuckDB, for work that needs SQL whatever engine answers queries."""
-        from dlhr.engines.duckdb_engine import DuckDbEngine
-
-        model = self.materialiser.model() if self.engine == "duckdb" else None
-        if isinstance(model, DuckDbEngine):
-            return model
-        return DuckDbEngine(compile_tbox(self.anonymous, Shape(thrifty=True)), self.contents.facts)
+    def verdict(self) -> Verdict:
+        facts = self.contents.facts
+        if self.method == "rewrite":
+            return consistency.by_rewriting(self.rewriter, self.tbox, self.data, facts)
+        verdict = consistency.by_materialising(self.materialiser, facts)
+        if verdict.doubts and not verdict.violators and self.method == "auto":
+            with suppress(UnsupportedError, LimitError):
+                return consistency.by_rewriting(self.rewriter, self.tbox, self.data, facts)
+        return verdict
 
     def require_consistent(self) -> None:
-        if self.is_inconsistent:
-            raise InconsistentError(self._inconsistency())
-
-    def method_for(self, union: Union) -> Method:
-        return "materialize"
+        if self.verdict.violators:
+            printer, clash = self.contents.printer, next(self.verdict.clashes(1))
+            facts = ", ".join(f"{printer.fact(atom)} ({origin})" for atom, origin in clash.facts)
+            raise InconsistentError(
+                f"the knowledge base is inconsistent: {printer.located(clash.axiom)} is violated"
+                f"{facts and ' by '}{facts}; `dlhr check` lists the violations"
+            )
 
     @property
     def left_out(self) -> list[Blame]:
@@ -74,7 +96,7 @@ class Reasoner:
     @cached_property
     def doubts(self) -> tuple[Blame, ...]:
         """What may hide answers to any query, or an inconsistency."""
-        undecided = (Blame(a, f"consistency is open: {why}") for a, why in self._clashing.doubts)
+        undecided = (Blame(a, f"consistency is open: {why}") for a, why in self.verdict.doubts)
         return (*self.left_out, *unaccounted_merges(self.anonymous), *undecided)
 
     def warnings(self, doubts: Iterable[Blame], limit: int | None = _LISTED_AXIOMS) -> list[str]:
@@ -85,52 +107,20 @@ class Reasoner:
             lines.append(f"{rest} more axioms may hide answers; `dlhr check` lists those left out")
         return lines
 
-    @property
-    def is_inconsistent(self) -> bool:
-        return bool(self.clash_count)
-
-    @property
-    def clash_count(self) -> int:
-        """How many individuals and literals violate a constraint."""
-        return len(self._clashing.rows) + len(self._misfits)
-
-    def clashes(self, limit: int) -> Iterator[Clash]:
-        """The clashes of the first few individuals and literals that have one."""
-        facts = self.contents.facts
-        individuals = sorted(number for (number,) in self._clashing.rows)[:limit]
-        if individuals:
-            yield from violations.clashes_at(individuals, self.materialiser.clashes()[1], facts)
-        for datatype, literal in self._misfits[: limit - len(individuals)]:
-            yield from violations.misfit(
-                datatype, literal, self.materialiser.model().program, facts
-            )
+    @cached_property
+    def data(self) -> Data:
+        return StoredData(self.contents.facts, self.engine)
 
     @cached_property
-    def _clashing(self) -> Outcome:
-        return self.materialiser.clashes()[0]
+    def rewriter(self) -> Rewriter:
+        return Rewriter(self.tbox, self.data, self.contents.printer.located)
 
     @cached_property
-    def _misfits(self) -> list[tuple[Predicate, int]]:
-        """The literals that a range puts into a datatype which does not hold them."""
-        written = {head for axiom in self.anonymous.tbox.axioms for head in writes(axiom)}
-        ranges = sorted(p for p in written if p.arity == 1 and datatypes.is_datatype(p.name))
-        members = self.materialiser.solve([instances_of(datatype) for datatype in ranges])
-        misfits = []
-        for datatype, (rows, _) in zip(ranges, members, strict=True):
-            constants = self.contents.facts.dictionary.constants([number for (number,) in rows])
-            misfits += [
-                (datatype, number)
-                for (number,) in sorted(rows)
-                if isinstance(value := constants[number], terms.Literal)
-                and datatypes.excludes(datatype.name, value)
-            ]
-        return misfits
+    def relational_model(self) -> DuckDbEngine:
+        """The model E in DuckDB, for work that needs SQL whatever engine answers queries."""
+        from dlhr.engines.duckdb_engine import DuckDbEngine
 
-    def _inconsistency(self) -> str:
-        printer = self.contents.printer
-        clash = next(self.clashes(1))
-        facts = (f"{printer.fact(a)} ({at})" for a, at in self.contents.facts.decoded(clash.facts))
-        return (
-            f"the knowledge base is inconsistent: {printer.located(clash.axiom)} is violated by "
-            f"{', '.join(facts) or 'any object'}; `dlhr check` lists the violations"
-        )
+        model = self.materialiser.model() if self.engine == "duckdb" else None
+        if isinstance(model, DuckDbEngine):
+            return model
+        return DuckDbEngine(compile_tbox(self.anonymous, Shape(thrifty=True)), self.contents.facts)

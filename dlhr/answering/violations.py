@@ -10,6 +10,7 @@ from dlhr.datalog.rules import Program
 from dlhr.datalog.tracing import Ground, Step, Trace
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.normal_form import CLASH
+from dlhr.logic.queries import Fact
 from dlhr.store.facts import Facts, StoredFact
 
 
@@ -17,19 +18,19 @@ class Clash(NamedTuple):
     """The facts violate the axiom, with the help of the axioms in `through`."""
 
     axiom: Axiom
-    facts: tuple[StoredFact, ...]
+    facts: Sequence[Fact]
     through: tuple[Axiom, ...]
 
 
 def clashes_at(individuals: Sequence[int], program: Program, facts: Facts) -> list[Clash]:
     """A clash for each of the individuals and each constraint that is violated at or below it."""
-    found: dict[tuple[Axiom, frozenset[StoredFact]], Clash] = {}
+    found: dict[tuple[Axiom, frozenset[Fact]], Clash] = {}
     pending = list(individuals)
     for trace, given in traces(program, facts, [CLASH], pending):
         for individual in pending:
             for step in _violations(trace, (CLASH, (individual,)), set()):
                 if step.rule.source:
-                    clash = supported(step.rule.source, step.premises, trace, given)
+                    clash = supported(step.rule.source, step.premises, trace, given, facts)
                     found.setdefault((clash.axiom, frozenset(clash.facts)), clash)
         if not (pending := [number for number in pending if (CLASH, (number,)) not in trace]):
             break
@@ -42,17 +43,21 @@ def misfit(datatype: Predicate, literal: int, program: Program, facts: Facts) ->
     for trace, given in traces(program, facts, [datatype], [literal]):
         for step in trace.steps(goal):
             if step.rule.source:
-                yield supported(step.rule.source, step.premises, trace, given)
+                yield supported(step.rule.source, step.premises, trace, given, facts)
                 return
 
 
 def supported(
-    axiom: Axiom, premises: Iterable[Ground], trace: Trace, given: dict[Ground, StoredFact]
+    axiom: Axiom,
+    premises: Iterable[Ground],
+    trace: Trace,
+    given: dict[Ground, StoredFact],
+    facts: Facts,
 ) -> Clash:
     used, rules = trace.support(premises)
     through = {rule.source for rule in rules if rule.source and rule.source != axiom}
-    facts = sorted((given[fact] for fact in used), key=_position)
-    return Clash(axiom, tuple(facts), tuple(sorted(through, key=_place)))
+    stored = sorted((given[fact] for fact in used), key=_position)
+    return Clash(axiom, facts.decoded(stored), tuple(sorted(through, key=_place)))
 
 
 def _violations(trace: Trace, clash: Ground, seen: set[Ground]) -> Iterator[Step]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from dlhr import Answers, Check, KnowledgeBase, Model, Program
+from dlhr import Answers, Check, KnowledgeBase, Model, Program, Rewriting
 from dlhr.cli import options
 from dlhr.cli.running import command, with_kb
 
@@ -31,6 +31,21 @@ def answer(kb: KnowledgeBase, **given: Any) -> Answers:
 def check(kb: KnowledgeBase, **given: Any) -> Check:
     """Consistency, fragments, dimensions, and the axioms left out."""
     return kb.check(**given)
+
+
+@command()
+@options.query()
+@options.choice(
+    "--to", "The minimal union of queries, or a compact form.", "union", "datalog", "sql"
+)
+@click.option("-k", type=int, metavar="N", help="How far to unfold recursion; else it is measured.")
+@options.number("--limit", "The most queries in the union.", 100_000)
+@click.option("--dialect", help="The SQL dialect, as sqlglot names it.")
+@options.as_printed
+@with_kb
+def rewrite(kb: KnowledgeBase, **given: Any) -> Rewriting:
+    """A first-order rewriting of a query."""
+    return kb.rewrite(**given)
 
 
 @command()

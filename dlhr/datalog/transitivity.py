@@ -13,7 +13,7 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Chain
 from dlhr.logic.queries import Atom
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import Variable, helper_name
+from dlhr.logic.terms import Variable, helper_name, local_name
 
 
 def linearise(program: Program, tbox: TBox) -> Program:
@@ -22,7 +22,10 @@ def linearise(program: Program, tbox: TBox) -> Program:
     for role in (chain.sup for chain in tbox.of(Chain) if chain.is_transitivity):
         equivalents = [other for other in tbox.super_roles(role) if role in tbox.super_roles(other)]
         family.update({other.predicate: min(equivalents).name for other in equivalents})
-    steps = {role: Predicate(helper_name(f"{role.name}_step"), 2) for role in sorted(family)}
+    steps = {
+        role: Predicate(helper_name(f"{local_name(role.name)}_step#{role.name}"), 2)
+        for role in sorted(family)
+    }
 
     def step(atom: Atom) -> Atom:
         return Atom(steps[atom.predicate].name, atom.terms)

@@ -40,6 +40,10 @@ def start(name: EngineName, program: Program, facts: Facts) -> Engine:
         from dlhr.engines.duckdb_engine import DuckDbEngine
 
         return DuckDbEngine(program, facts)
+    if name == "pydatalog":
+        from dlhr.engines.pydatalog_engine import PyDatalogEngine
+
+        return PyDatalogEngine(program, facts)
     from dlhr.engines.clingo_engine import ClingoEngine
 
     return ClingoEngine(program, facts)

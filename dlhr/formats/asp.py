@@ -10,7 +10,7 @@ from dlhr.datalog.rules import Depth, Program, Rule
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.datatypes import STRING
 from dlhr.logic.queries import Atom, variables_in
-from dlhr.logic.terms import Constant, Individual, Term, Variable, local_name
+from dlhr.logic.terms import Constant, Individual, Term, Variable, is_helper, local_name
 
 
 def string(text: str) -> str:
@@ -40,7 +40,9 @@ class Identifiers:
 
     def __call__(self, predicate: Predicate) -> str:
         if predicate not in self._given:
-            plain = unicodedata.normalize("NFKD", local_name(predicate.name.lstrip("\0")))
+            name = predicate.name
+            hint = name[1:].partition("#")[0] if is_helper(name) else local_name(name)
+            plain = unicodedata.normalize("NFKD", hint)
             stem = re.sub(r"[^A-Za-z0-9]+", "_", plain.encode("ascii", "ignore").decode()).strip(
                 "_"
             )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import pairwise
 
 import clingo
 
@@ -13,7 +12,6 @@ from dlhr.logic import axioms
 from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Only, Or, Predicate, Role, Some
 from dlhr.logic.datatypes import STRING, TAGGED_STRING, is_datatype
-from dlhr.logic.graphs import grouped, reachable
 from dlhr.logic.queries import Atom
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, is_blank, is_helper
@@ -86,7 +84,7 @@ class FactWriter:
             case axioms.Transitive(role):
                 yield self._chain((role, role), role)
             case axioms.Order(role):
-                for lower, higher in levels_below(axiom):
+                for lower, higher in axiom.pairs:
                     yield f"below({self.role(role)},{self.concept(lower)},{self.concept(higher)})"
 
     def normal(self, axiom: normal.Normal) -> str | None:
@@ -128,16 +126,6 @@ class FactWriter:
 
     def _chain(self, chain: Sequence[Role], role: Role) -> str:
         return f"chain({_nested('then', list(map(self.role, chain)))},{self.role(role)})"
-
-
-def levels_below(order: axioms.Order) -> list[tuple[Named, Named]]:
-    """All pairs of the partial order."""
-    above = grouped(pair for chain in order.chains for pair in pairwise(chain))
-    return [
-        (lower, higher)
-        for lower in list(above)
-        for higher in sorted(reachable(above[lower], above.__getitem__), key=lambda c: c.name)
-    ]
 
 
 def _inclusions(sub: Concept, sup: Concept) -> Iterator[tuple[Concept, Concept]]:

@@ -14,14 +14,14 @@ from dlhr.formats.query_text import read_rules, read_union
 from dlhr.formats.text import Document, read_lines
 from dlhr.loading.resolution import resolve, resolve_individuals
 from dlhr.loading.vocabulary import Vocabulary
-from dlhr.logic.axioms import Axiom, Predicate, predicates_in
+from dlhr.logic.axioms import BOTTOM, Axiom, ConceptInclusion, Named, Predicate, predicates_in
 from dlhr.logic.functionality import with_merge_consequences
-from dlhr.logic.normal_form import Blame, normalise
-from dlhr.logic.queries import Atom, Query, Union
+from dlhr.logic.normal_form import CLASH, Blame, normalise
+from dlhr.logic.queries import Atom, Fact, Query, Union
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, is_blank
 from dlhr.results import Statement
-from dlhr.store.facts import Facts, StoredFact
+from dlhr.store.facts import Facts
 from dlhr.store.sources import Raw
 
 
@@ -67,10 +67,9 @@ class Contents:
         text = self.printer.axiom(axiom)
         return Statement(text, origin.file, origin.line) if origin else Statement(text)
 
-    def statements(self, facts: Sequence[StoredFact]) -> tuple[Statement, ...]:
-        decoded = self.facts.decoded(facts)
-        self.vocabulary.prepare(term for atom, _ in decoded for term in atom.terms)
-        return tuple(Statement(self.printer.fact(atom), at.file, at.line) for atom, at in decoded)
+    def statements(self, facts: Sequence[Fact]) -> tuple[Statement, ...]:
+        self.vocabulary.prepare(term for atom, _ in facts for term in atom.terms)
+        return tuple(Statement(self.printer.fact(atom), at.file, at.line) for atom, at in facts)
 
     def read_union(self, text: str, file: str = "query") -> tuple[Union, list[str]]:
         """A union of queries, and warnings about its names."""
@@ -87,6 +86,10 @@ def interpret(raw: Raw, parsed: Mapping[int, Document]) -> Contents:
     facts = Facts(raw)
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     ontology = _take_ontology(facts)
+    if CLASH in facts.predicates:
+        # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
+        facts.rename(CLASH, Predicate("owl:Nothing", 1))
+        ontology.axioms.append(ConceptInclusion(Named("owl:Nothing"), BOTTOM))
     statements = [
         statement
         for number, source in enumerate(raw.sources)

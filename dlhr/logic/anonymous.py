@@ -17,8 +17,6 @@ from dlhr.logic.normal_form import (
     Reflexivity,
     SubConcept,
     SubRole,
-    reads,
-    writes,
 )
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
@@ -68,12 +66,7 @@ class AnonymousPart:
     @cached_property
     def tangled(self) -> set[Predicate]:
         """The predicates that an entangling axiom can take part in deriving."""
-        if not self.entangling:
-            return set()
-        axioms = self.tbox.axioms
-        above = grouped((read, head) for a in axioms for read in reads(a) for head in writes(a))
-        heads = (head for axiom in self.entangling for head in writes(axiom))
-        return reachable(heads, lambda predicate: above.get(predicate, ()))
+        return self.tbox.consequences_of(self.entangling)
 
     def _entangles(self, axiom: Normal) -> bool:
         match axiom:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from dlhr.errors import Origin
+from dlhr.logic.graphs import grouped, reachable
 from dlhr.logic.terms import NOTHING, THING
 
 
@@ -133,6 +135,25 @@ class Order(Axiom):
 
     role: Role
     chains: tuple[tuple[Named, ...], ...]
+
+    @property
+    def levels(self) -> list[Named]:
+        return list(dict.fromkeys(level for chain in self.chains for level in chain))
+
+    @property
+    def pairs(self) -> list[tuple[Named, Named]]:
+        """Each level with each level above it."""
+        above = grouped(pair for chain in self.chains for pair in pairwise(chain))
+        higher = {level: reachable(above[level], above.__getitem__) for level in self.levels}
+        return [(low, high) for low in self.levels for high in self.levels if high in higher[low]]
+
+    @property
+    def height(self) -> int:
+        """The most steps from a level to one above it."""
+        pairs, reached, steps = self.pairs, set(self.levels), 0
+        while reached := {high for low, high in pairs if low in reached}:
+            steps += 1
+        return steps
 
 
 @dataclass(frozen=True, slots=True)

@@ -73,6 +73,15 @@ class TBox:
         kept = {id(axiom) for predicate in needed for axiom in self.writers(predicate)}
         return TBox(axiom for axiom in self.axioms if id(axiom) in kept)
 
+    def consequences_of(self, axioms: Iterable[Normal]) -> set[Predicate]:
+        """The predicates that one of these axioms can take part in deriving."""
+        if not (heads := [head for axiom in axioms for head in writes(axiom)]):
+            return set()
+        above = grouped(
+            (read, head) for a in self.axioms for read in reads(a) for head in writes(a)
+        )
+        return reachable(heads, above.__getitem__)
+
     def triggered_by(self, asserted: Iterable[Predicate]) -> TBox:
         """The axioms that can apply when only these predicates have facts."""
         clauses = ((reads(axiom), head) for axiom in self.axioms for head in writes(axiom))

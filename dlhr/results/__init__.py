@@ -6,6 +6,7 @@ from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
 from dlhr.results.models import Assertion, Filler, Model
 from dlhr.results.programs import Program
 from dlhr.results.reformulations import Reformulation, Reformulations, Step
+from dlhr.results.rewritings import Rewriting
 from dlhr.results.stores import Stored
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Reformulation",
     "Reformulations",
     "Result",
+    "Rewriting",
     "Statement",
     "Step",
     "Stored",

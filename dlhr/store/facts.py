@@ -10,7 +10,7 @@ from dlhr.errors import Origin
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom, Fact
-from dlhr.logic.terms import IRI_START, LOCAL_NAME, THING, Constant, Individual
+from dlhr.logic.terms import IRI_START, LOCAL_NAME, THING, Constant, Individual, Term, Variable
 from dlhr.store.database import among, quoted, values
 from dlhr.store.dictionary import SOMETHING, Dictionary
 from dlhr.store.sources import Raw
@@ -96,6 +96,20 @@ class Facts:
             Fact(Atom(predicate.name, tuple(constants[n] for n in numbers)), origin)
             for predicate, numbers, origin in facts
         ]
+
+    def located(self, atoms: Collection[Atom]) -> list[Fact]:
+        """The facts in the order of the input, each with the place where it is asserted."""
+        constants = (t for atom in atoms for t in atom.terms if not isinstance(t, Variable))
+        numbers: dict[Term, int] = dict(self.dictionary.numbers(constants).items())
+        wanted = {(a.predicate, tuple(numbers[term] for term in a.terms)): a for a in atoms}
+        near = self.stored({atom.predicate for atom in atoms}, set(numbers.values()))
+        found = [Fact(atom, at) for p, ends, at in near if (atom := wanted.pop((p, ends), None))]
+        return found + [
+            Fact(atom, self._unstored_origin(atom)) for atom in sorted(wanted.values(), key=repr)
+        ]
+
+    def _unstored_origin(self, atom: Atom) -> Origin:
+        return Origin("entailed")
 
     def individuals_by_local_name(self, names: Collection[str]) -> dict[str, list[str]]:
         """The IRIs in the facts that end in each of the names."""

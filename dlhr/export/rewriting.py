@@ -1,0 +1,131 @@
+"""The result of `rewrite`, in each of its three forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Literal
+
+from dlhr.answering.dimensions import trusted_bound
+from dlhr.answering.reasoner import Reasoner
+from dlhr.answering.rewriter import Rewriter
+from dlhr.datalog.rules import Program, Selection
+from dlhr.errors import InputError
+from dlhr.formats.asp import Identifiers, RuleWriter, constant_term
+from dlhr.formats.printer import Printer
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.canonical import Edge
+from dlhr.logic.containment import Packed, Packer
+from dlhr.logic.functionality import unaccounted_merges
+from dlhr.logic.queries import Atom, Query, Union, fresh_variables
+from dlhr.logic.terms import Term
+from dlhr.results import Rewriting
+from dlhr.rewriting.unfolding import Recursion
+from dlhr.rewriting.union import minimal_union
+
+Form = Literal["union", "datalog", "sql"]
+_AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"
+
+
+def rewrite(
+    reasoner: Reasoner,
+    union: Union,
+    warnings: Sequence[str],
+    form: Form,
+    k: int | None,
+    limit: int,
+    as_printed: bool,
+    dialect: str | None,
+) -> Rewriting:
+    """All axioms count here, whether or not today's data can trigger them."""
+    contents = reasoner.contents
+    origins: dict[str, None] = {}
+
+    def depth(recursion: Recursion, measured: int) -> int:
+        bound = trusted_bound(recursion, reasoner) if k is None else k
+        origins["-k" if k is not None else "the data" if bound is None else "order constraints"] = (
+            None
+        )
+        return measured if bound is None else bound
+
+    rewriter = Rewriter(
+        contents.merged_tbox, reasoner.data, contents.printer.located, depth, as_printed
+    )
+    selection, used_k, doubts = rewriter.rewrite([union])
+    doubts = (*reasoner.left_out, *unaccounted_merges(AnonymousPart(contents.merged_tbox)), *doubts)
+    notes = [_AS_PRINTED] * (as_printed and used_k is not None)
+    if form == "union":
+        packer = Packer()
+        texts = _texts(minimal_union(selection, packer, limit), packer, union[0], contents.printer)
+    else:
+        texts = (
+            list(_datalog(selection))
+            if form == "datalog"
+            else [_sql(reasoner, selection, union, dialect)]
+        )
+    is_complete = not doubts and not notes
+    if "the data" in origins and not contents.facts.predicates:
+        notes.append("there is no data to measure k on, so no recursion is unfolded; give -k")
+        is_complete = False
+    all_warnings = (*warnings, *reasoner.warnings(doubts), *notes)
+    return Rewriting(
+        form, tuple(texts), used_k, " and ".join(origins) or None, is_complete, all_warnings
+    )
+
+
+def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Printer) -> list[str]:
+    """A large union has few distinct atoms, so each is printed once."""
+    fresh = fresh_variables(start.head)
+    variables = list(start.head)
+
+    def term(number: int) -> Term:
+        while number >= len(variables):
+            variables.append(next(fresh))
+        return variables[number] if number >= 0 else packer.term(number)
+
+    def atom(edge: Edge) -> Atom:
+        return Atom(packer.predicates[edge[0]].name, tuple(map(term, edge[1:])))
+
+    atom_text = cache(lambda edge: printer.atoms([atom(edge)], start.head))
+    plain_head = tuple(range(len(start.head)))
+    opening = printer.query(Query(start.head, ()))
+    texts = []
+    for head, atoms in members:
+        numbers = {t: at for at, t in reversed(list(enumerate(head))) if t >= 0}
+        spare = len(head) - len(numbers)
+        ordered = sorted(atoms, key=lambda edge: (min(edge[1:]), len(edge)))
+        edges = [
+            (e[0], *[numbers.setdefault(t, len(numbers) + spare) if t >= 0 else t for t in e[1:]])
+            for e in ordered
+        ]
+        head = tuple([numbers.get(t, t) for t in head])
+        if head == plain_head and len(set(start.head)) == len(head):
+            texts.append((len(edges), opening + ", ".join(map(atom_text, edges))))
+        else:
+            query = Query(tuple(map(term, head)), tuple(map(atom, edges)))
+            texts.append((len(edges), printer.query(query)))
+    return [text for _, text in sorted(texts)]
+
+
+def _datalog(selection: Selection) -> Iterator[str]:
+    """In clingo's language, with the names that `dlhr compile` gives to the facts."""
+    name = Identifiers()
+    name.reserve(selection.goals[0], "answer")
+    writer = RuleWriter(Program(), name, constant_term)
+    rules = Program(selection.rules).rules_for(selection.goals)
+    return (line for rule in rules for line in writer.lines(rule))
+
+
+def _sql(reasoner: Reasoner, selection: Selection, union: Union, dialect: str | None) -> str:
+    import sqlglot
+
+    from dlhr.sql.statements import plain_tables, statements
+
+    try:
+        target = sqlglot.Dialect.get_or_raise(dialect or "")
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    mapped = plain_tables(reasoner.contents.vocabulary.short)
+    (statement,) = statements(selection, mapped, [str(term) for term in union[0].head])
+    comments = (f"-- {' '.join(template.splitlines())}\n" for template in statement.legend())
+    return "".join(comments) + str(statement.whole().sql(target, pretty=True))

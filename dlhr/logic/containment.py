@@ -1,0 +1,156 @@
+"""Containment between conjunctive queries, on plain numbers because rewritings get large."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.canonical import Edge, Key, canonical_key
+from dlhr.logic.queries import Atom, Query
+from dlhr.logic.terms import Constant, Term, Variable
+
+
+class Packed(NamedTuple):
+    """Variables are numbers from 0 up, and constants are negative."""
+
+    head: tuple[int, ...]
+    atoms: tuple[Edge, ...]
+
+
+class Packer:
+    def __init__(self) -> None:
+        self.predicates: list[Predicate] = []
+        self.constants: list[Constant] = []
+        self._numbers: dict[Predicate | Constant, int] = {}
+
+    def predicate(self, predicate: Predicate) -> int:
+        if predicate not in self._numbers:
+            self._numbers[predicate] = len(self.predicates)
+            self.predicates.append(predicate)
+        return self._numbers[predicate]
+
+    def pack(self, query: Query) -> Packed:
+        variables: dict[Variable, int] = {}
+
+        def number(term: Term) -> int:
+            if isinstance(term, Variable):
+                return variables.setdefault(term, len(variables))
+            if term not in self._numbers:
+                self.constants.append(term)
+                self._numbers[term] = -len(self.constants)
+            return self._numbers[term]
+
+        head = tuple(map(number, query.head))
+        atoms = [(self.predicate(a.predicate), *map(number, a.terms)) for a in query.atoms]
+        return Packed(head, tuple(dict.fromkeys(atoms)))
+
+    def term(self, number: int) -> Term:
+        return Variable(f"x{number}") if number >= 0 else self.constants[-1 - number]
+
+    def unpack(self, query: Packed) -> Query:
+        atoms = (
+            Atom(self.predicates[a[0]].name, tuple(map(self.term, a[1:]))) for a in query.atoms
+        )
+        return Query(tuple(map(self.term, query.head)), tuple(atoms))
+
+    def key(self, query: Packed) -> Key:
+        """Equal exactly for queries that differ in the numbers of their variables."""
+        terms = {*query.head, *(term for atom in query.atoms for term in atom[1:])}
+        labels = [(-2 * term - 1, term) for term in terms if term < 0]
+        return canonical_key(query.head, [*((2 * a[0], *a[1:]) for a in query.atoms), *labels])
+
+
+def maps_into(general: Packed, specific: Packed) -> bool:
+    """Whether every answer of the specific query is one of the general query, on all data."""
+    mapping: dict[int, int] = {}
+    for term, image in zip(general.head, specific.head, strict=True):
+        if (mapping.setdefault(term, image) if term >= 0 else term) != image:
+            return False
+    return _extends(mapping, list(general.atoms), specific.atoms)
+
+
+def _extends(mapping: dict[int, int], atoms: list[Edge], targets: Sequence[Edge]) -> bool:
+    if not atoms:
+        return True
+    at = next((n for n, a in enumerate(atoms) if a[1] in mapping or a[-1] in mapping), 0)
+    atom, rest = atoms[at], atoms[:at] + atoms[at + 1 :]
+    for target in targets:
+        if target[0] == atom[0]:
+            extended = mapping.copy()
+            for term, image in zip(atom[1:], target[1:], strict=True):
+                if (extended.setdefault(term, image) if term >= 0 else term) != image:
+                    break
+            else:
+                if _extends(extended, rest, targets):
+                    return True
+                if len(extended) == len(mapping) + _private(atom, mapping, rest):
+                    return False  # No other choice here would change what the rest must do.
+    return False
+
+
+def _private(atom: Edge, mapping: dict[int, int], rest: Sequence[Edge]) -> int:
+    unbound = {term for term in atom[1:] if term >= 0 and term not in mapping}
+    return len(unbound.difference(*(other[1:] for other in rest)))
+
+
+def core(query: Packed) -> Packed:
+    """The equivalent query without redundant atoms."""
+    labels = [atom[0] for atom in query.atoms]
+    if len(set(labels)) == len(labels):
+        return query
+    for atom in reversed(query.atoms):
+        if labels.count(atom[0]) > 1:
+            smaller = Packed(query.head, tuple([other for other in query.atoms if other != atom]))
+            if maps_into(query, smaller):
+                query = smaller
+    return query
+
+
+def minimal(queries: Iterable[Packed]) -> list[Packed]:
+    """An equivalent union of cores, none of which is contained in another."""
+    numbers: dict[Hashable, int] = {}
+    groups: dict[tuple[int, ...], list[Packed]] = {}
+    for query in queries:
+        features = sorted({numbers.setdefault(f, len(numbers)) for f in _features(query)})
+        groups.setdefault(tuple(features), []).append(query)
+    # A query maps only into those with all its features, so the kept ones go in a trie of these.
+    trie: dict[int, Any] = {}
+    kept: list[Packed] = []
+    for signature in sorted(groups, key=len):
+        weaker = _subsets(trie, signature)
+        survivors: list[Packed] = []
+        for query in groups[signature]:
+            if not any(maps_into(general, query) for general in (*survivors, *weaker)):
+                survivors = [other for other in survivors if not maps_into(query, other)]
+                survivors.append(core(query))
+        if survivors:
+            node = trie
+            for feature in signature:
+                node = node.setdefault(feature, {})
+            node[_QUERIES] = survivors
+            kept += survivors
+    return kept
+
+
+_QUERIES = -1
+
+
+def _features(query: Packed) -> Iterator[Hashable]:
+    """What any homomorphism preserves: the predicates, and where fixed terms occur in them."""
+    head = query.head
+    for atom in query.atoms:
+        yield atom[0]
+        for position in range(1, len(atom)):
+            term = atom[position]
+            if term < 0:
+                yield atom[0], position, term
+            if term in head:
+                yield from ((atom[0], position, at) for at, t in enumerate(head) if t == term)
+
+
+def _subsets(trie: dict[int, Any], signature: tuple[int, ...]) -> list[Packed]:
+    nodes = [trie]
+    for feature in signature:
+        nodes += [node[feature] for node in nodes if feature in node]
+    return [query for node in nodes for query in node.get(_QUERIES, ())]

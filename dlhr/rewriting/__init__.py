@@ -1,0 +1,1 @@
+"""First-order rewriting: recursion is unfolded, then existentials go, then the hierarchies."""

@@ -1,0 +1,1 @@
+"""From a compact rewriting, through mappings, to one SQL statement."""

@@ -1,0 +1,125 @@
+"""Select-project-join queries, and the joins in them that can be saved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+from typing import Any, NamedTuple
+
+from sqlglot import exp
+
+from dlhr.logic.graphs import grouped, reachable
+from dlhr.sql.expressions import Call, Column, Expression, Value, call, columns_in, realiased, spelt
+from dlhr.sql.terms import SqlTerm
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    """A table or subquery as sqlglot's tree, with the sets of columns known to be unique."""
+
+    source: Any
+    keys: Sequence[frozenset[str]] = field(default_factory=list)
+
+
+class Branch(NamedTuple):
+    tables: tuple[tuple[int, Relation], ...]
+    conditions: tuple[Expression, ...]
+    terms: tuple[SqlTerm, ...]
+
+    @property
+    def outputs(self) -> list[Expression]:
+        return [key for term in self.terms for key in term.keys]
+
+    def realiased(self, aliases: Mapping[int, int]) -> Branch:
+        return Branch(
+            tuple({aliases.get(alias, alias): table for alias, table in self.tables}.items()),
+            tuple(dict.fromkeys(realiased(condition, aliases) for condition in self.conditions)),
+            tuple(
+                SqlTerm(form, tuple(realiased(key, aliases) for key in keys))
+                for form, keys in self.terms
+            ),
+        )
+
+    def numbered_from(self, first: int) -> Branch:
+        return self.realiased({alias: first + at for at, (alias, _) in enumerate(self.tables)})
+
+    def select(self, outputs: Iterable[tuple[str, Expression]], distinct: bool) -> Any:
+        aliases = {alias: f"t{number}" for number, (alias, _) in enumerate(self.tables, 1)}
+        named = (exp.alias_(spelt(value, aliases), name, quoted=True) for name, value in outputs)
+        select = exp.select(*(list(named) or [exp.alias_(exp.Literal.number(1), "found")]))
+        for number, (alias, relation) in enumerate(self.tables):
+            source = relation.source.copy()
+            source.set("alias", exp.TableAlias(this=exp.to_identifier(aliases[alias])))
+            select = select.join(source, copy=False) if number else select.from_(source, copy=False)
+        if needed := list(self._needed_conditions()):
+            select = select.where(*(spelt(condition, aliases) for condition in needed), copy=False)
+        return select.distinct(copy=False) if distinct and not self.has_no_duplicates() else select
+
+    def without_self_joins(self) -> Branch:
+        """Two rows of a table are one if a key is equal, and as good as one if all they give is."""
+        for (kept, table), (dropped, other) in permutations(self.tables, 2):
+            if table is other:
+                equal = self._equal()
+                used = {c.name for c in self._columns() if c.alias == dropped}
+                same = {
+                    n for n in used if Column(kept, n) in reachable([Column(dropped, n)], equal)
+                }
+                if used <= same or any(key <= same for key in table.keys):
+                    return self.realiased({dropped: kept}).without_self_joins()
+        return self
+
+    def has_no_duplicates(self) -> bool:
+        """Whether the outputs fix the row of each table, by way of keys and equalities."""
+        equal, columns = self._equal(), set(self._columns())
+        values = (e for pair in self._equalities() for e in pair if isinstance(e, Value))
+        known: set[Expression] = reachable([*self.outputs, *values], equal)
+        pending = dict(self.tables)
+        while fixed := [
+            alias
+            for alias, table in pending.items()
+            if any(all(Column(alias, name) in known for name in key) for key in table.keys)
+        ]:
+            known = reachable([*known, *(c for c in columns if c.alias in fixed)], equal)
+            pending = {alias: table for alias, table in pending.items() if alias not in fixed}
+        return not pending
+
+    def _columns(self) -> Iterator[Column]:
+        return (c for part in (*self.conditions, *self.outputs) for c in columns_in(part))
+
+    def _equalities(self) -> list[tuple[Expression, ...]]:
+        return [c.arguments for c in self.conditions if isinstance(c, Call) and c.operator == "="]
+
+    def _equal(self) -> Any:
+        pairs = self._equalities()
+        return grouped(
+            (pair[side], pair[1 - side]) for pair in pairs for side in (0, 1)
+        ).__getitem__
+
+    def _needed_conditions(self) -> Iterator[Expression]:
+        pairs = [pair for pair in self._equalities() if pair[0] != pair[1]]
+        implied = {call("present", side) for pair in pairs for side in pair}
+        implied |= {
+            call("!=", column, "")
+            for pair in pairs
+            for column, value in (pair, pair[::-1])
+            if isinstance(value, Value) and value.value != ""
+        }
+        trivial = {Call("=", pair) for pair in self._equalities() if pair[0] == pair[1]}
+        return (c for c in self.conditions if c not in implied and c not in trivial)
+
+
+def merged(branches: Iterable[Branch]) -> list[Branch]:
+    """Branches that read the same values from the same tables become one."""
+    alike = grouped(
+        ((b.tables, b.terms), b.conditions) for b in (b.numbered_from(0) for b in branches)
+    )
+    return [Branch(tables, _either(options), terms) for (tables, terms), options in alike.items()]
+
+
+def _either(options: Sequence[tuple[Expression, ...]]) -> tuple[Expression, ...]:
+    shared = tuple(c for c in options[0] if all(c in option for option in options))
+    rests = dict.fromkeys(tuple(c for c in option if c not in shared) for option in options)
+    if () in rests:
+        return shared
+    return (*shared, call("or", *(call("and", *rest) for rest in rests)))

@@ -1,0 +1,169 @@
+"""How the key columns of a row make a constant, and back."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+from typing import Literal as Choice
+from urllib.parse import quote, unquote
+
+from dlhr.logic import datatypes
+from dlhr.logic.terms import XSD, Constant, Individual, Literal
+
+Kind = Choice["individual", "literal", "any"]
+
+_UNSAFE_IN_IRI = re.compile(
+    r"[^A-Za-z0-9._~\u00a0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef\U00010000-\U000efffd-]+"
+)
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "string": str,
+    "integer": int,
+    "decimal": Decimal,
+    "double": float,
+    "boolean": {"true": True, "false": False}.__getitem__,
+    "date": datetime.date.fromisoformat,
+    "dateTime": datetime.datetime.fromisoformat,
+    "hexBinary": bytes.fromhex,
+}
+
+
+def iri_safe(text: str) -> str:
+    return _UNSAFE_IN_IRI.sub(lambda unsafe: quote(unsafe[0], ""), text)
+
+
+def lexical(value: Any, kind: str) -> str:
+    """The natural RDF spelling of an SQL value, as R2RML gives it."""
+    match kind, value:
+        case "boolean", _:
+            return "true" if value else "false"
+        case "double", float() | int() | Decimal():
+            return _scientific(float(value))
+        case "decimal", float() | int() | Decimal():
+            return datatypes.canonical(
+                Literal(f"{Decimal(str(value)):f}", datatypes.DECIMAL)
+            ).lexical
+        case "dateTime", _:
+            return str(value).replace(" ", "T")
+        case _, bytes() | bytearray() | memoryview():
+            return bytes(value).hex().upper()
+    return str(value)
+
+
+def _scientific(number: float) -> str:
+    if not Decimal(number).is_finite():
+        return repr(number).replace("inf", "INF").replace("nan", "NaN")
+    mantissa, exponent = f"{Decimal(repr(number)).normalize():E}".split("E")
+    return f"{mantissa}{'' if '.' in mantissa else '.0'}E{int(exponent)}"
+
+
+@dataclass(frozen=True)
+class Form:
+    """A template: `texts` stand around the keys, whose kinds of column `types` gives.
+
+    With `escapes`, keys are percent-encoded. The kind `any` compares with a constant by text.
+    """
+
+    kind: Kind
+    texts: tuple[str, ...] = ("", "")
+    types: tuple[str, ...] = ("string",)
+    datatype: str = ""
+    language: str = ""
+    escapes: bool = False
+
+    def __str__(self) -> str:
+        return "{}".join(self.texts)
+
+    @property
+    def plain(self) -> Form:
+        """The form with the whole text as its one key."""
+        return replace(self, texts=("", ""), types=("string",), escapes=False)
+
+    def constant(self, keys: Sequence[Any]) -> Constant:
+        pieces = [self.texts[0]]
+        for key, kind, text in zip(keys, self.types, self.texts[1:], strict=True):
+            piece = key if kind == "string" and type(key) is str else lexical(key, kind)
+            pieces += iri_safe(piece) if self.escapes and kind != "integer" else piece, text
+        text = "".join(pieces)
+        if self.kind != "literal":
+            return Individual(text)
+        if self.datatype == datatypes.DECIMAL and re.fullmatch("-?[0-9]+", text):
+            return Literal(text, datatypes.INTEGER)
+        return Literal(text, self.datatype, self.language)
+
+    def keys(self, constant: Constant) -> tuple[Any, ...] | None:
+        """The keys that make the constant, if any do."""
+        if isinstance(constant, Literal) and self.kind == "literal":
+            constant = datatypes.canonical(constant)
+        if not (found := self._pattern.fullmatch(str(constant))):
+            return None
+        texts = map(unquote, found.groups()) if self.escapes else found.groups()
+        try:
+            keys = tuple(_PARSERS[kind](text) for kind, text in zip(self.types, texts, strict=True))
+        except (ValueError, LookupError, ArithmeticError):
+            return None
+        made = self.constant(keys)
+        made = datatypes.canonical(made) if isinstance(made, Literal) else made
+        return keys if self.kind == "any" or made == constant else None
+
+    @cached_property
+    def is_injective(self) -> bool:
+        """Whether the text tells where each key ends, so that equal texts mean equal keys."""
+        return all(
+            between and not re.search(self._alphabet(kind), between[0])
+            for kind, between in zip(self.types, self.texts[1:-1], strict=False)
+        )
+
+    def may_equal(self, other: Form) -> bool:
+        if (self.kind, self.language, self.value_space) != (
+            other.kind,
+            other.language,
+            other.value_space,
+        ):
+            return False
+        if self.value_space not in ("", datatypes.STRING):
+            return True
+        starts = self.texts[0].startswith(other.texts[0]) or other.texts[0].startswith(
+            self.texts[0]
+        )
+        ends = self.texts[-1].endswith(other.texts[-1]) or other.texts[-1].endswith(self.texts[-1])
+        return (
+            starts
+            and ends
+            and (not (self.escapes and other.escapes) or self._marks == other._marks)
+        )
+
+    @cached_property
+    def value_space(self) -> str:
+        """One datatype for all whose values can be equal."""
+        if self.kind != "literal":
+            return ""
+        sample = datatypes.canonical(Literal("1", self.datatype, self.language)).datatype
+        return datatypes.DECIMAL if sample == datatypes.INTEGER else sample
+
+    @property
+    def is_natural(self) -> bool:
+        """A single column whose SQL values are equal just when the literals are."""
+        if self.texts != ("", ""):
+            return False
+        return Form("literal", datatype=XSD + self.types[0]).value_space == self.value_space
+
+    @property
+    def _marks(self) -> str:
+        """The characters that no escaped key can add."""
+        return "".join(_UNSAFE_IN_IRI.findall("".join(self.texts))).replace("%", "")
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        keys = (f"({'-?' * (kind == 'integer')}{self._alphabet(kind)}+)" for kind in self.types)
+        pieces = (re.escape(text) + key for text, key in zip(self.texts, [*keys, ""], strict=True))
+        return re.compile("".join(pieces), re.DOTALL)
+
+    def _alphabet(self, kind: str) -> str:
+        if kind == "integer":
+            return "[0-9]"
+        return r"[^\x00-\x24&-,/:-@\[-^`{-}]" if self.escapes else "."

@@ -1,0 +1,124 @@
+"""The one statement for a goal, and how to read its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from sqlglot import exp
+
+from dlhr.datalog.rules import Selection
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.terms import Constant
+from dlhr.sql.branches import Branch, Relation
+from dlhr.sql.expressions import Column, Expression, Value, call
+from dlhr.sql.forms import Form
+from dlhr.sql.terms import SqlTerm
+from dlhr.sql.unfolding import Mapped, Unfolder, union
+
+
+class Field(NamedTuple):
+    """The columns for one argument. Each form has its own, which are NULL for the other forms."""
+
+    forms: Sequence[tuple[Form, Sequence[str]]]
+
+    @property
+    def columns(self) -> list[str]:
+        return [column for _, columns in self.forms for column in columns]
+
+    def constant(self, cells: Sequence[Any]) -> Constant | None:
+        for form, columns in self.forms:
+            if cells[0] is not None:
+                return form.constant(cells[: len(columns)])
+            cells = cells[len(columns) :]
+        return None
+
+
+class Statement(NamedTuple):
+    """`select` has distinct rows, and may use the definitions."""
+
+    select: Any
+    fields: Sequence[Field]
+    definitions: dict[str, Any]
+
+    def whole(self, select: Any = None) -> Any:
+        """The select, or one that is built on it, with the definitions that it needs in front."""
+        return with_definitions(self.select if select is None else select, self.definitions)
+
+    def constants(self, row: Sequence[Any]) -> Iterator[Constant | None]:
+        for field in self.fields:
+            width = sum(len(columns) for _, columns in field.forms)
+            yield field.constant(row[:width])
+            row = row[width:]
+
+    def legend(self) -> Iterator[str]:
+        """How the columns make the answers, where they are not the answers themselves."""
+        for form, columns in (pair for field in self.fields for pair in field.forms):
+            if form.texts != ("", ""):
+                pieces = zip(form.texts, [*(f"{{{c}}}" for c in columns), ""], strict=True)
+                yield "".join(text + column for text, column in pieces)
+
+
+def with_definitions(select: Any, definitions: dict[str, Any]) -> Any:
+    used = {table.name for table in select.find_all(exp.Table)}
+    for name, definition in reversed(definitions.items()):
+        if name in used:
+            used.update(table.name for table in definition.find_all(exp.Table))
+    select = select.copy()
+    for name, definition in definitions.items():
+        if name in used:
+            select = select.with_(name, as_=definition.copy(), copy=False)
+    return select
+
+
+def statements(
+    selection: Selection, mapped: Callable[[Predicate], Mapped], names: Sequence[str] = ()
+) -> list[Statement]:
+    """`names` may name the columns, for a selection with one goal."""
+    unfolder = Unfolder(selection, mapped)
+    return [
+        _statement(
+            unfolder.branches[g], names or [f"v{n}" for n in range(g.arity)], unfolder.definitions
+        )
+        for g in selection.goals
+    ]
+
+
+def _statement(
+    branches: Sequence[Branch], names: Sequence[str], definitions: dict[str, Any]
+) -> Statement:
+    fields = []
+    for position, name in enumerate(names):
+        forms = list(dict.fromkeys(b.terms[position].form for b in branches)) or [Form("any")]
+        name += f"_{position + 1}" * (name.lower() in map(str.lower, names[:position]))
+        total = sum(len(form.types) for form in forms)
+        numbered = (f"{name}_{number}" if total > 1 else name for number in range(1, total + 1))
+        fields.append(Field([(form, [next(numbered) for _ in form.types]) for form in forms]))
+
+    def outputs(terms: Sequence[SqlTerm | None]) -> Iterator[tuple[str, Expression]]:
+        for field, term in zip(fields, terms, strict=True):
+            for form, columns in field.forms:
+                nulls = (call("cast", Value(None), kind) for kind in form.types)
+                yield from zip(
+                    columns, term.keys if term and term.form == form else nulls, strict=True
+                )
+
+    selects = [branch.select(outputs(branch.terms), distinct=bool(names)) for branch in branches]
+    empty = Branch((), (Value(False),), ()).select(outputs([None] * len(names)), False)
+    select = union(selects or [empty], distinct=False)
+    return Statement(select if names else select.limit(1), fields, definitions)
+
+
+def plain_tables(name: Callable[[Predicate], str]) -> Callable[[Predicate], Mapped]:
+    """A table for each predicate, with the text column s and, for a role, o."""
+    taken: dict[str, int] = {}
+
+    def mapped(predicate: Predicate) -> Mapped:
+        # Most databases ignore case even in quotes, and a concept may share its name with a role.
+        table = name(predicate)
+        uses = taken[table.lower()] = taken.get(table.lower(), 0) + 1
+        relation = Relation(exp.table_(table + f"_{uses}" * (uses > 1), quoted=True))
+        terms = (SqlTerm(Form("any"), (Column(0, column),)) for column in "so"[: predicate.arity])
+        return Mapped([Branch(((0, relation),), (), tuple(terms))])
+
+    return mapped

@@ -1,0 +1,138 @@
+"""Terms as expressions over columns. They are joined on their keys wherever that is exact."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dlhr.errors import UnsupportedError
+from dlhr.logic import datatypes
+from dlhr.logic.graphs import reachable
+from dlhr.logic.terms import Constant, Literal
+from dlhr.sql.expressions import Expression, Value, call
+from dlhr.sql.forms import Form, iri_safe, lexical
+
+_RESERVED = ["%", *(c for c in map(chr, range(32, 127)) if iri_safe(c) != c and c != "%")]
+_NUMBER = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)$"
+
+
+class SqlTerm(NamedTuple):
+    form: Form
+    keys: tuple[Expression, ...]
+
+
+def fixed(constant: Constant, forms: Iterable[Form] = ()) -> SqlTerm:
+    """The constant in the first of the forms that can make it, or else as plain text."""
+    for form in forms:
+        if (keys := form.keys(constant)) is not None:
+            return SqlTerm(form, tuple(map(Value, keys)))
+    if not isinstance(constant, Literal):
+        return SqlTerm(Form("individual"), (Value(constant.name),))
+    value = datatypes.canonical(constant)
+    form = Form("literal", datatype=value.datatype, language=value.language)
+    return SqlTerm(replace(form, datatype=form.value_space), (Value(value.lexical),))
+
+
+def common_forms(forms: Sequence[Form]) -> dict[Form, Form]:
+    """For forms that meet in a join or a union: such forms that two of them never make one
+    constant, and that each makes a constant from one tuple of keys only."""
+    common: dict[Form, Form] = {}
+    for form in forms:
+        if form not in common:
+            group = reachable([form], lambda one: filter(one.may_equal, forms))
+            common |= dict.fromkeys(group, _common(form, group))
+    return common
+
+
+def _common(sample: Form, group: set[Form]) -> Form:
+    if sample.value_space not in ("", datatypes.STRING, datatypes.TAGGED_STRING):
+        types = {form.types[0] if form.is_natural else "string" for form in group}
+        if sample.value_space == datatypes.DOUBLE or types == {"integer", "decimal"}:
+            types = {"double" if sample.value_space == datatypes.DOUBLE else "decimal"}
+        datatype = sample.datatype if len(group) == 1 else sample.value_space
+        return Form(
+            "literal", types=(types.pop() if len(types) == 1 else "string",), datatype=datatype
+        )
+    if len(group) == 1 and sample.is_injective:
+        return sample
+    textual = {replace(form, types=("string",) * len(form.types)) for form in group}
+    return only if len(textual) == 1 and (only := textual.pop()).is_injective else sample.plain
+
+
+def converted(term: SqlTerm, form: Form) -> SqlTerm:
+    """The term in the form that `common_forms` has given for its own."""
+    own = term.form
+    if form.value_space not in ("", datatypes.STRING, datatypes.TAGGED_STRING):
+        return SqlTerm(form, (_value(term, form),))
+    if own == form:
+        return term
+    if own.texts == form.texts and own.escapes == form.escapes:
+        return SqlTerm(form, tuple(map(as_text, term.keys, own.types)))
+    return SqlTerm(form, (built(term),))
+
+
+def built(term: SqlTerm) -> Expression:
+    """The whole text of the term."""
+    form = term.form
+    pieces: list[Expression] = [Value(form.texts[0])]
+    for key, kind, after in zip(term.keys, form.types, form.texts[1:], strict=True):
+        text = as_text(key, kind)
+        for character in _RESERVED if form.escapes and kind not in ("integer", "date") else ():
+            text = call("replace", text, character, iri_safe(character))
+        pieces += text, Value(after)
+    return call("concat", *([piece for piece in pieces if piece != Value("")] or pieces[:1]))
+
+
+def as_text(key: Expression, kind: str) -> Expression:
+    if isinstance(key, Value):
+        return Value(lexical(key.value, kind))
+    text = call("cast", key, "string")
+    match kind:
+        case "string":
+            return key
+        case "integer" | "date":
+            return text
+        case "decimal":
+            return _canonical_number(text)
+        case "boolean":
+            return call("if", key, "true", "false")
+        case "dateTime":
+            return call("replace", text, " ", "T")
+    raise UnsupportedError(
+        f"a column of the kind {kind} would have to be compared as text, which databases spell "
+        "differently; cast it in the mapping, or copy the data with `dlhr load`"
+    )
+
+
+def _value(term: SqlTerm, form: Form) -> Expression:
+    """A key that is equal for equal values, however they are spelt."""
+    is_number = term.form.texts == ("", "") and term.form.types[0] in (
+        "integer",
+        "decimal",
+        "double",
+    )
+    if form.types != ("string",):
+        if term.form.is_natural:
+            return term.keys[0]
+        return call("cast", term.keys[0] if is_number else built(term), form.types[0])
+    if term.form.is_natural or isinstance(term.keys[0], Value):
+        return as_text(term.keys[0], term.form.types[0])
+    text = call("cast", term.keys[0], "string") if is_number else built(term)
+    if form.value_space == datatypes.DECIMAL:
+        trimmed = call("trim", text)
+        return call("if", call("matches", trimmed, _NUMBER), _canonical_number(trimmed), text)
+    if form.value_space == datatypes.BOOLEAN:
+        return call(
+            "if", call("=", text, "1"), "true", call("if", call("=", text, "0"), "false", text)
+        )
+    return text
+
+
+def _canonical_number(text: Expression) -> Expression:
+    """Without a plus sign, and without zeros that say nothing."""
+    has_point = call("like", text, "%.%")
+    digits = call("strip", call("if", has_point, call("strip", text, "[.]?0*$"), text), "^[+-]?0*")
+    sign = call("if", call("like", text, "-%"), "-", "")
+    whole = call("concat", sign, call("if", call("like", digits, ".%"), "0", ""), digits)
+    return call("if", call("=", digits, ""), "0", whole)
