@@ -14,9 +14,21 @@ from dlhr.answering.reasoner import Method, Reasoner
 from dlhr.engines import EngineName
 from dlhr.errors import InputError
 from dlhr.formats.files import read_text
+from dlhr.formats.query_text import MAX_ATOMS
 from dlhr.loading.contents import Contents
-from dlhr.logic.queries import Union
-from dlhr.results import Answers, Check, Model, Program, Reformulations, Rewriting, Stored
+from dlhr.logic.queries import Atom, Query, Union, the_query
+from dlhr.results import (
+    Answers,
+    Check,
+    Crosscheck,
+    Cube,
+    Model,
+    Program,
+    Reformulations,
+    Rewriting,
+    Space,
+    Stored,
+)
 from dlhr.store.file import locked
 
 if TYPE_CHECKING:
@@ -24,6 +36,7 @@ if TYPE_CHECKING:
 
 #: A query's text, or the path of a file that holds it.
 QueryText = str | PathLike[str]
+Direction = Literal["relax", "restrain", "both"]
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
@@ -89,7 +102,6 @@ class KnowledgeBase:
         """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
         from dlhr.export.facts import encoding_input
         from dlhr.export.program import clingo_program
-        from dlhr.reformulation.explorer import the_query
 
         union, warnings = self._read(query) if query is not None else ((), self._contents.warnings)
         if facts:
@@ -150,6 +162,83 @@ class KnowledgeBase:
             "restrain", query, engine, all, limit, depth, rules, at_most, keep, extra
         )
 
+    def roll_up(
+        self,
+        query: QueryText,
+        *,
+        all: bool = False,
+        limit: int | None = None,
+        engine: EngineName = "auto",
+    ) -> Reformulations:
+        """The query at a higher level of a dimension, or at a member above its own."""
+        return self._suggest("roll_up", query, engine, all, limit)
+
+    def drill_down(
+        self,
+        query: QueryText,
+        *,
+        all: bool = False,
+        limit: int | None = None,
+        engine: EngineName = "auto",
+    ) -> Reformulations:
+        """The query at a lower level of a dimension, or at a member below its own."""
+        return self._suggest("drill_down", query, engine, all, limit)
+
+    @_exclusive
+    def cube(
+        self,
+        query: QueryText,
+        *,
+        by: Iterable[str],
+        sum: str | None = None,
+        avg: str | None = None,
+        engine: EngineName = "auto",
+    ) -> Cube:
+        """The answers counted for each member of some levels, with a value summed or averaged."""
+        from dlhr.answering.cube import cube
+
+        if sum and avg:
+            raise InputError("give either a sum or an average, not both")
+        union, warnings = self._read(query)
+        reasoner = self._reasoner("auto", engine)
+        return cube(
+            reasoner, union, warnings, list(listed(by)), "avg" if avg else "sum", sum or avg
+        )
+
+    @_exclusive
+    def space(
+        self,
+        query: QueryText,
+        *,
+        direction: Direction = "both",
+        depth: int = 2,
+        max_atoms: int = MAX_ATOMS,
+        limit: int = 100_000,
+        counts: bool = False,
+        rules: str = "all",
+        keep: Iterable[str] = (),
+        extra: Iterable[str | PathLike[str]] = (),
+        engine: EngineName = "auto",
+    ) -> Space:
+        """The graph of at most `limit` queries that are reachable from a query."""
+        from dlhr.reformulation.enumeration import Extent, enumerate_space
+
+        _one_of(direction=(direction, Direction))
+        _at_least(0, depth=depth)
+        _at_least(1, max_atoms=max_atoms, limit=limit)
+        start, pinned, warnings = self._start(query, keep)
+        directions = ["relax", "restrain"] if direction == "both" else [direction]
+        files = list(map(Path, listed(extra)))
+        extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
+        return enumerate_space(self._explorer(engine), start, extent, warnings)
+
+    @_exclusive
+    def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> Crosscheck:
+        """The answers by every route that applies, and who agrees."""
+        from dlhr.crosscheck.comparison import crosscheck
+
+        return crosscheck(self._contents, *self._read(query), as_printed)
+
     @_exclusive
     def _suggest(
         self,
@@ -164,13 +253,11 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
     ) -> Reformulations:
-        from dlhr.reformulation.explorer import the_query
         from dlhr.reformulation.suggestions import Request, Search
 
         _at_least(1, limit=limit)
         _at_least(0, depth=depth, target=target)
-        union, warnings = self._read(text)
-        query = the_query(union)
+        query, pinned, warnings = self._start(text, keep)
         request = Request(
             direction,
             depth if depth is not None else _DEPTH if target is None else _TARGET_DEPTH,
@@ -178,10 +265,18 @@ class KnowledgeBase:
             everything,
             limit or (None if everything else _LIMIT),
             target,
-            [atom for text in listed(keep) for atom in self._contents.read_atoms(text, query)],
+            pinned,
             list(map(Path, listed(extra))),
         )
         return Search(self._explorer(engine), query, request).result(warnings)
+
+    def _start(
+        self, text: QueryText, keep: Iterable[str]
+    ) -> tuple[Query, list[Atom], Sequence[str]]:
+        union, warnings = self._read(text)
+        query = the_query(union)
+        pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
+        return query, pinned, warnings
 
     def _read(self, query: QueryText) -> tuple[Union, Sequence[str]]:
         if isinstance(query, str):

@@ -9,7 +9,7 @@ from dlhr.logic.canonical import canonical_key
 VIENNA = "q(x) <- Concert(x), occursIn(x, y), y = Vienna"
 
 
-@pytest.mark.parametrize("case", cases("reformulations.toml")[:6])
+@pytest.mark.parametrize("case", cases("reformulations.toml"))
 def test_shared_case(case, write):
     depth = ["--depth", case["depth"]] if "depth" in case else []
     result = run_json(case["command"], case_file(case, write), "-q", case["query"], *depth, "--all")

@@ -14,7 +14,7 @@ from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Norma
 from dlhr.logic.queries import Atom, Query, Union, instances_of, predicates_of, role_atom
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name
-from dlhr.rewriting.compact import compact_rewriting
+from dlhr.rewriting.compact import compact_rewriting, without_implied_atoms
 from dlhr.rewriting.unfolding import Recursion, obstacle, recursions, unfold, unfold_as_printed
 
 
@@ -75,6 +75,7 @@ class Rewriter:
             for r, k in depths.items()
             if k < measured[r]
         )
+        unions = unions if self._as_printed else without_implied_atoms(module, unions)
         k = max(depths.values(), default=None)
         unfolded = unfold_as_printed(module, k or 0) if self._as_printed else unfold(module, depths)
         return Rewritten(compact_rewriting(unfolded, unions), k, doubts)

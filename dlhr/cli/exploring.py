@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from dlhr import KnowledgeBase, Reformulations
+from dlhr import Cube, KnowledgeBase, Reformulations, Space
 from dlhr.cli import options
 from dlhr.cli.running import command, with_kb
 
@@ -42,3 +42,46 @@ def relax(kb: KnowledgeBase, **given: Any) -> Reformulations:
 def restrain(kb: KnowledgeBase, **given: Any) -> Reformulations:
     """The nearest queries with fewer answers."""
     return kb.restrain(**given)
+
+
+@command()
+@_listing
+@with_kb
+def roll_up(kb: KnowledgeBase, **given: Any) -> Reformulations:
+    """The query higher up in a dimension."""
+    return kb.roll_up(**given)
+
+
+@command()
+@_listing
+@with_kb
+def drill_down(kb: KnowledgeBase, **given: Any) -> Reformulations:
+    """The query further down in a dimension."""
+    return kb.drill_down(**given)
+
+
+@command()
+@options.query()
+@click.option("--by", multiple=True, required=True, help="Level, role.Level or x.role.Level.")
+@click.option("--sum", metavar="VALUE", help="An answer variable, role or x.role to add up.")
+@click.option("--avg", metavar="VALUE", help="The same, to average.")
+@options.engine
+@with_kb
+def cube(kb: KnowledgeBase, **given: Any) -> Cube:
+    """The answers counted for each member of some levels."""
+    return kb.cube(**given)
+
+
+@command({"dot": Space.to_dot, "graphml": Space.to_graphml, "svg": Space.to_svg})
+@options.query()
+@options.choice("--direction", "Which rules to follow.", "both", "relax", "restrain")
+@options.number("--depth", "The most steps.", 2)
+@options.number("--max-atoms", "The most atoms in a query.", 200)
+@options.number("--limit", "The most queries.", 100_000)
+@options.flag("--counts", "Count the answers to each query.")
+@_rules
+@options.engine
+@with_kb
+def space(kb: KnowledgeBase, **given: Any) -> Space:
+    """The graph of all queries within reach."""
+    return kb.space(**given)

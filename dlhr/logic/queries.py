@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from dlhr.errors import Origin
+from dlhr.errors import Origin, UnsupportedError
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.terms import Term, Variable, helper_name
 
@@ -118,3 +118,11 @@ def instances_of(predicate: Predicate, named: bool = True) -> Union:
 
 def predicates_of(unions: Iterable[Union]) -> set[Predicate]:
     return {predicate for union in unions for query in union for predicate in query.predicates}
+
+
+def the_query(union: Union) -> Query:
+    if len(union) > 1:
+        raise UnsupportedError(
+            "this works on one conjunctive query; give each part of the union alone"
+        )
+    return union[0]

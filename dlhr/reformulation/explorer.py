@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 
 from dlhr.answering.answer_sets import MAX_WEIGHT, AnswerSets
 from dlhr.answering.reasoner import Reasoner
-from dlhr.errors import UnsupportedError
-from dlhr.logic.queries import Query, Union
 from dlhr.reformulation import evidence
 from dlhr.reformulation.census import ModelCensus
 from dlhr.reformulation.evidence import Demand, FrontierSupply, Survey
@@ -18,14 +16,6 @@ from dlhr.reformulation.states import Notation
 
 if TYPE_CHECKING:
     from dlhr.answering.arrays import ArrayModel
-
-
-def the_query(union: Union) -> Query:
-    if len(union) > 1:
-        raise UnsupportedError(
-            "this works on one conjunctive query; give each part of the union alone"
-        )
-    return union[0]
 
 
 class Explorer:

@@ -20,19 +20,19 @@ class Reasons:
         self._axioms = axioms
         self._printer = printer
         self._head = [space.notation.variable(number) for number in space.notation.start.head]
-        self._steps: dict[Move, Step] = {}
+        self._steps: dict[int, Step] = {}
 
     def steps(self, number: int) -> tuple[Step, ...]:
         return tuple(map(self.step, self._space.path(number)))
 
     def step(self, move: Move) -> Step:
-        if move not in self._steps:
+        if (key := id(move)) not in self._steps:
             try:
                 because = self._because(move.reason)
             except (RuntimeError, ValueError, LookupError):
                 because = str(move.reason)  # An extra rule may give any term as its reason.
-            self._steps[move] = Step(display_name(move.rule), because)
-        return self._steps[move]
+            self._steps[key] = Step(display_name(move.rule), because)
+        return self._steps[key]
 
     def _because(self, reason: clingo.Symbol) -> str:
         printer, notation, reader = self._printer, self._space.notation, self._space.reader

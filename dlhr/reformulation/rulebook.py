@@ -32,6 +32,11 @@ class Rulebook(NamedTuple):
     extra: tuple[Path, ...]
     reading_data: frozenset[str]
 
+    @property
+    def equates(self) -> bool:
+        """Whether a rule may want any fact of a predicate, not just those about a constant."""
+        return bool(self.extra) or not {"sa1", "sa2"}.isdisjoint(self.names)
+
 
 def choose_rules(directions: Collection[str], wanted: str, extra: Sequence[Path] = ()) -> Rulebook:
     """`wanted` is `all`, or rules and their sources (`ontology`, `data`) with commas between."""

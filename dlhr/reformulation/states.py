@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -11,11 +11,12 @@ from typing import NamedTuple
 from dlhr.errors import InputError
 from dlhr.formats.asp import constant_term
 from dlhr.formats.asp_facts import FactWriter
+from dlhr.formats.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, unifier, variables_in
-from dlhr.logic.terms import Constant, Literal, Term, Variable
+from dlhr.logic.terms import Constant, Literal, Term, Variable, local_name
 
 #: What an atom says of its variables: a predicate, or that it equals a constant.
 Label = Predicate | Constant
@@ -107,9 +108,31 @@ class Notation:
         rest = Query(query.head, tuple(atom for atom in query.atoms if atom not in inlined))
         return rest.substituted({atom.terms[0]: atom.terms[1] for atom in inlined})
 
-    def pinned(self, atoms: Iterable[Atom]) -> set[Edge]:
+    def texts(self, printer: Printer) -> Callable[[State], str]:
+        """A printer for very many states, which have few distinct atoms."""
+        head = [self.variable(number) for number in self.start.head]
+        opening = printer.query(Query(tuple(head), ()))
+        atom_text = cache(lambda atom: printer.atoms([self.atom(atom)], head))
+
+        def text(state: State) -> str:
+            if self._inlines or state.head != self.start.head:
+                return printer.query(self.query(state))
+            return opening + ", ".join(map(atom_text, state.atoms))
+
+        return text
+
+    @property
+    def constants(self) -> list[Constant]:
+        return [label for label in self.labels if not isinstance(label, Predicate)]
+
+    def pinned(self, atoms: Sequence[Atom]) -> set[Edge]:
         """The atoms of the start state that stand for these atoms of the start."""
-        return {edge for atom in atoms for edge in self._lifted.get(atom, ())}
+        if missing := [atom for atom in atoms if atom not in self._lifted]:
+            name, terms = missing[0]
+            written = f"{local_name(name)}({', '.join(map(str, terms))})"
+            written = " = ".join(map(str, terms)) if name == EQUALS else written
+            raise InputError(f"{written} cannot be kept, because it is not an atom of the query")
+        return {edge for atom in atoms for edge in self._lifted[atom]}
 
     def _state(self, query: Query) -> State:
         equal = [atom.terms for atom in query.atoms if atom.name == EQUALS]

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dlhr.answering.answer_sets import AnswerSet
-from dlhr.errors import InputError
 from dlhr.formats.query_text import MAX_ATOMS
 from dlhr.logic.canonical import Key, canonical_key
 from dlhr.logic.graphs import grouped
@@ -17,6 +16,7 @@ from dlhr.logic.terms import Constant
 from dlhr.reformulation.evidence import Demand
 from dlhr.reformulation.explorer import Explorer
 from dlhr.reformulation.failures import failing_parts
+from dlhr.reformulation.navigation import annotated
 from dlhr.reformulation.reasons import Reasons
 from dlhr.reformulation.rulebook import choose_rules
 from dlhr.reformulation.space import Bounds
@@ -54,17 +54,14 @@ class Search:
         self._explorer = explorer
         self._request = request
         self.notation = notation = Notation(query, explorer.axioms.writer)
-        if missing := [atom for atom in request.keep if atom not in query.atoms]:
-            text = explorer.contents.printer.atoms(missing[:1], query.head)
-            raise InputError(f"{text} cannot be kept, because it is not an atom of the query")
+        rules = choose_rules([request.direction], request.rules, request.extra)
         listing = request.everything or request.navigates
         demand = Demand(
             limit=LISTED_FACTS if listing else RANKED_FACTS,
-            equates=request.direction == "restrain",
+            equates=rules.equates,
             common_values=not listing,
             dependencies=not request.navigates,
         )
-        rules = choose_rules([request.direction], request.rules, request.extra)
         self._data_rules = rules.reading_data
         bounds = Bounds(LISTED_QUERIES, MAX_ATOMS, notation.pinned(request.keep))
         self.space = explorer.space(notation, rules, demand, bounds)
@@ -80,7 +77,7 @@ class Search:
         doubts = [doubt for number in (0, *shown) for doubt in self.answers[number].doubts]
         query = self.notation.query(self.notation.start)
         parts = () if start.size else failing_parts(query, self._explorer.reasoner)
-        return Reformulations(
+        result = Reformulations(
             query=printer.query(query),
             count=start.size,
             truncated=held_back or len(shown) < len(found) or bool(self.space.cuts),
@@ -88,6 +85,12 @@ class Search:
             failing=tuple(map(printer.query, parts)),
             complete=not doubts,
             warnings=(*warnings, *self._explorer.reasoner.warnings(doubts), *self._remarks(found)),
+        )
+
+        if not self._request.navigates:
+            return result
+        return annotated(
+            result, query, self._request.direction == "roll_up", self._explorer.reasoner
         )
 
     def _run(self) -> tuple[list[int], bool]:
@@ -167,8 +170,7 @@ class Search:
 
     def _described(self, numbers: Sequence[int]) -> tuple[Reformulation, ...]:
         contents = self._explorer.contents
-        labels = self.notation.labels
-        contents.vocabulary.prepare(labels[n] for n in self.notation.equalities)  # type: ignore[misc]
+        contents.vocabulary.prepare(self.notation.constants)
         reasons = Reasons(self.space, self._explorer.axioms, contents.printer)
         changes = self._changes({self.answers[number].handle for number in numbers})
         return tuple(

@@ -3,17 +3,24 @@
 from dlhr.results.answers import Answers
 from dlhr.results.base import Result
 from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
+from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
+from dlhr.results.cubes import Cell, Cube
 from dlhr.results.models import Assertion, Filler, Model
 from dlhr.results.programs import Program
 from dlhr.results.reformulations import Reformulation, Reformulations, Step
 from dlhr.results.rewritings import Rewriting
+from dlhr.results.spaces import Space, SpaceEdge, SpaceNode
 from dlhr.results.stores import Stored
 
 __all__ = [
     "Answers",
     "Assertion",
+    "Cell",
     "Check",
+    "Crosscheck",
+    "Cube",
     "Dimension",
+    "Disagreement",
     "Filler",
     "Model",
     "Obstacle",
@@ -22,6 +29,10 @@ __all__ = [
     "Reformulations",
     "Result",
     "Rewriting",
+    "Route",
+    "Space",
+    "SpaceEdge",
+    "SpaceNode",
     "Statement",
     "Step",
     "Stored",

@@ -15,12 +15,20 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.graphs import grouped, strongly_connected
 from dlhr.logic.normal_form import Existence, Functionality
 from dlhr.logic.queries import Atom, Query, Union
+from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name, is_helper, local_name
 from dlhr.logic.witnesses import Witness, tree_witnesses
 from dlhr.rewriting.existentials import Eliminator
 from dlhr.rewriting.unfolding import Unfolded
 
 MAX_RULES = 500_000
+
+
+def without_implied_atoms(tbox: TBox, unions: Sequence[Union]) -> list[Union]:
+    """Worth doing before the unfolding, which hides that a recursive role implies its domain."""
+    plain = (a for a in tbox.axioms if not isinstance(a, Existence | Functionality))
+    implied = _Implied(map(plain_rule, plain))
+    return [tuple(map(implied.without_implied, union)) for union in unions]
 
 
 def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
@@ -42,9 +50,9 @@ def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
 
     def members(written: Query) -> list[Query]:
         """Tree witnesses keep independent branches apart, so they serve wherever they can."""
-        if (merged := unfolded.query(written).without_equalities()) is None:
+        if (merged := written.without_equalities()) is None:
             return [written]
-        query = implied.without_implied(merged)
+        query = implied.without_implied(unfolded.query(merged))
         if eliminator.joined.isdisjoint(query.predicates):
             return [query]
         results = list(map(implied.without_implied, eliminator.rewrite(query)))
@@ -94,7 +102,9 @@ class _Flattening:
         helpers = top.helpers
         own = (
             replace(
-                r, body=tuple(a if a.predicate in helpers else self._entailed(a) for a in r.body)
+                r,
+                depths=(),
+                body=tuple(a if a.predicate in helpers else self._entailed(a) for a in r.body),
             )
             for r in top.rules
         )

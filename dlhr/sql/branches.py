@@ -48,12 +48,21 @@ class Branch(NamedTuple):
         aliases = {alias: f"t{number}" for number, (alias, _) in enumerate(self.tables, 1)}
         named = (exp.alias_(spelt(value, aliases), name, quoted=True) for name, value in outputs)
         select = exp.select(*(list(named) or [exp.alias_(exp.Literal.number(1), "found")]))
-        for number, (alias, relation) in enumerate(self.tables):
+        pending = {c: {column.alias for column in columns_in(c)} for c in self._needed_conditions()}
+        joined: set[int] = set()
+        for alias, relation in self.tables:
             source = relation.source.copy()
             source.set("alias", exp.TableAlias(this=exp.to_identifier(aliases[alias])))
-            select = select.join(source, copy=False) if number else select.from_(source, copy=False)
-        if needed := list(self._needed_conditions()):
-            select = select.where(*(spelt(condition, aliases) for condition in needed), copy=False)
+            joined.add(alias)
+            links = [c for c, used in pending.items() if len(used) > 1 and used <= joined]
+            pending = {c: used for c, used in pending.items() if c not in links}
+            if len(joined) == 1:
+                select = select.from_(source, copy=False)
+            else:
+                on = [spelt(link, aliases) for link in links]
+                select = select.join(source, on=on, join_type=None if on else "cross", copy=False)
+        if pending:
+            select = select.where(*(spelt(condition, aliases) for condition in pending), copy=False)
         return select.distinct(copy=False) if distinct and not self.has_no_duplicates() else select
 
     def without_self_joins(self) -> Branch:

@@ -1,0 +1,26 @@
+"""Differential testing without a knowledge base of one's own."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+
+from dlhr.errors import InputError
+from dlhr.loading.reading import Progress
+from dlhr.results import Crosscheck
+
+
+def crosscheck_random(
+    cases: int,
+    *,
+    seed: int = 0,
+    as_printed: bool = False,
+    into: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Crosscheck:
+    """Compare all routes on random cases. Shrunk disagreements are saved in the folder `into`."""
+    from dlhr.crosscheck.fuzzing import fuzz
+
+    if cases < 1:
+        raise InputError(f"the number of cases must be at least 1, not {cases}")
+    return fuzz(cases, seed, as_printed, Path(into) if into else None, progress)

@@ -1,0 +1,46 @@
+"""Answers counted by the members of levels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from dlhr.formats.printer import Printer
+from dlhr.logic.terms import Constant
+from dlhr.results.base import Result, Table, counted
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A member is None for the answers that have none at that level."""
+
+    members: tuple[Constant | None, ...]
+    count: int
+    value: int | float | None
+
+
+@dataclass(frozen=True)
+class Cube(Result):
+    """`count` is that of all answers. One with several members at a level is in several cells."""
+
+    levels: tuple[str, ...]
+    measure: str | None
+    cells: tuple[Cell, ...]
+    count: int
+    complete: bool
+    warnings: tuple[str, ...]
+    _printer: Printer = field(repr=False, compare=False)
+
+    def _table(self) -> Table:
+        headers = [*self.levels, "count", *filter(None, [self.measure])]
+        return Table(headers, [(*c.members, c.count, c.value)[: len(headers)] for c in self.cells])
+
+    def _shown(self) -> Table:
+        headers, rows = self._table()
+        width = len(self.levels)
+        named = ([self._printer.value(m) if m else "(none)" for m in c.members] for c in self.cells)
+        return Table(
+            headers, [(*names, *row[width:]) for names, row in zip(named, rows, strict=True)]
+        )
+
+    def _notes(self) -> list[str]:
+        return [counted(self.count, "answer") + ("" if self.complete else ", possibly incomplete")]
