@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.measuring import Bench
 
-SUITES = ["startup", "engines", "store", "scale", "stress"]
+SUITES = ["startup", "engines", "store", "scale", "stress", "rewriting", "reformulation"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure dlhr.")
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")

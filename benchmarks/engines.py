@@ -5,6 +5,7 @@ import sys
 
 import dlhr
 from benchmarks import translations, workloads
+from dlhr.logic.normal_form import Chain
 
 CONTENDER = (sys.executable, "-m", "benchmarks.contenders")
 
@@ -59,9 +60,12 @@ def compare(bench, workload):
     counts = list(map(len, expected))
     bench.require(workload.counts in (None, counts), f"wrong counts on {workload.name}: {counts}")
     rows = []
+    has_chains = not all(chain.is_transitivity for chain in kb._contents.tbox.of(Chain))
     for name, (seconds, megabytes, _) in measured.items():
         is_equal = list(map(sorted, answers[name])) == expected
-        bench.require(is_equal, f"{name} has other answers on {workload.name}")
+        # reasonable does not apply role chains, which the table then shows.
+        is_excused = name == "reasonable" and has_chains
+        bench.require(is_equal or is_excused, f"{name} has other answers on {workload.name}")
         ratios = seconds / ours.seconds, round(megabytes), megabytes / ours.megabytes
         rows.append([name, seconds, *ratios, "equal" if is_equal else "DIFFERENT"])
     bench.table([workload.name, "seconds", "ratio", "MB", "ratio", "answers"], rows)

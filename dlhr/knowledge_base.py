@@ -67,10 +67,18 @@ class KnowledgeBase:
 
     @_exclusive
     def answer(
-        self, query: QueryText, *, method: Method = "auto", engine: EngineName = "auto"
+        self,
+        query: QueryText,
+        *,
+        method: Method = "auto",
+        engine: EngineName = "auto",
+        k: int | None = None,
     ) -> Answers:
-        """The certain answers to a query in rule syntax or SPARQL."""
-        return answer(self._reasoner(method, engine), *self._read(query))
+        """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting."""
+        _at_least(0, k=k)
+        if k is not None and method != "rewrite":
+            raise InputError("k only applies to the method rewrite")
+        return answer(self._reasoner(method, engine), *self._read(query), k)
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> Check:

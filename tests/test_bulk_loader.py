@@ -1,5 +1,7 @@
 """The SQL that reads N-Triples, against a full parser."""
 
+from unittest.mock import patch
+
 import pyoxigraph
 import pytest
 from hypothesis import given, settings
@@ -9,6 +11,7 @@ from support import rows
 import dlhr
 from dlhr.formats import rdf
 from dlhr.formats.tokens import composed
+from dlhr.loading import reading
 from dlhr.logic.datatypes import canonical
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -30,12 +33,14 @@ def constant(term):
 
 
 @settings(max_examples=80)
-@given(st.lists(lines.map("".join), min_size=1, max_size=3))
-def test_every_legal_spelling(tmp_path_factory, written):
+@given(st.lists(lines.map("".join), min_size=1, max_size=3), st.booleans(), st.booleans())
+def test_every_legal_spelling(tmp_path_factory, written, as_if_large, last_line_ends):
     file = tmp_path_factory.mktemp("triples") / "data.nt"
-    file.write_bytes("".join(written).encode())
+    file.write_bytes("".join(written).encode().removesuffix(b"" if last_line_ends else b"\n"))
     expected = {(constant(t.subject), constant(t.object)) for t in pyoxigraph.parse(path=file)}
-    assert set(dlhr.load(file).answer("q(x, y) <- <a:p>(x, y)")) == expected
+    with patch.object(reading, "_NUMBERED_SIZE", 0 if as_if_large else 1 << 20):
+        assert set(dlhr.load(file).answer("q(x, y) <- <a:p>(x, y)")) == expected
+    assert file.exists()
 
 
 def test_lines_are_counted_across_blocks(monkeypatch, write):
@@ -48,7 +53,9 @@ def test_lines_are_counted_across_blocks(monkeypatch, write):
     assert caught.value.line == 201
 
 
-def test_a_very_long_line(write):
+@pytest.mark.parametrize("numbered_size", [0, 1 << 30])
+def test_a_very_long_line(numbered_size, monkeypatch, write):
+    monkeypatch.setattr(reading, "_NUMBERED_SIZE", numbered_size)
     kb = dlhr.load(write("long.nt", f'<a:s> <a:p> "{"x y" * 2_000_000}" .\n'))
     assert len(kb.answer("q(y) <- p(s, y)").answers[0][0].lexical) == 6_000_000
 

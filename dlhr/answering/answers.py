@@ -15,9 +15,9 @@ from dlhr.results.rows import Rows
 _EVERYTHING = Predicate(THING, 1)
 
 
-def answer(reasoner: Reasoner, union: Union, warnings: Sequence[str]) -> Answers:
+def answer(reasoner: Reasoner, union: Union, warnings: Sequence[str], k: int | None) -> Answers:
     contents = reasoner.contents
-    ((rows, doubts, method),) = reasoner.solve([union])
+    ((rows, doubts, method),) = reasoner.solve([union], k)
     doubts = (*doubts, *_about_strangers(reasoner, union))
     return Answers(
         variables=tuple(map(str, union[0].head)),

@@ -46,11 +46,11 @@ class Reasoner:
         self.anonymous = AnonymousPart(self.tbox)
         self.materialiser = Materialiser(self.anonymous, facts, self.engine)
 
-    def solve(self, unions: Sequence[Union]) -> list[Outcome]:
+    def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Outcome]:
         """The certain answers, and all that stands in the way of calling them complete."""
         self.require_consistent()
         if self.method == "rewrite":
-            outcomes = self.rewriter.solve(unions)
+            outcomes = self.rewriter.solve(unions, None if k is None else lambda *_: k)
         else:
             outcomes = list(map(self._settled, unions, self.materialiser.solve(unions)))
         if not self.contents.facts.predicates:

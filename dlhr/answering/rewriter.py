@@ -17,6 +17,9 @@ from dlhr.logic.terms import helper_name
 from dlhr.rewriting.compact import compact_rewriting, without_implied_atoms
 from dlhr.rewriting.unfolding import Recursion, obstacle, recursions, unfold, unfold_as_printed
 
+#: Chooses another k for a recursion than the one that was measured on the data.
+Depth = Callable[[Recursion, int], int]
+
 
 class Data(Protocol):
     """The asserted facts, wherever they are."""
@@ -36,30 +39,26 @@ class Rewritten(NamedTuple):
 
 
 class Rewriter:
-    """`depth` may choose another k for a recursion than the one measured on the data."""
-
     def __init__(
         self,
         tbox: TBox,
         data: Data,
         locate: Callable[[Axiom], str],
-        depth: Callable[[Recursion, int], int] = lambda _, measured: measured,
         as_printed: bool = False,
     ) -> None:
         self._tbox = tbox
         self._data = data
         self._locate = locate
-        self._depth = depth
         self._as_printed = as_printed
         self._measured: dict[tuple[Role, ...], int] = {}
 
-    def solve(self, unions: Sequence[Union]) -> list[Outcome]:
+    def solve(self, unions: Sequence[Union], depth: Depth | None = None) -> list[Outcome]:
         if not unions:
             return []
-        selection, _, doubts = self.rewrite(unions)
+        selection, _, doubts = self.rewrite(unions, depth)
         return [Outcome(rows, doubts, "rewrite") for rows in self._data.select(selection)]
 
-    def rewrite(self, unions: Sequence[Union]) -> Rewritten:
+    def rewrite(self, unions: Sequence[Union], depth: Depth | None = None) -> Rewritten:
         module = self._tbox.relevant_to(predicates_of(unions))
         if blame := obstacle(module):
             raise UnsupportedError(
@@ -67,7 +66,7 @@ class Rewriter:
                 f"{blame.reason}; use --method materialize"
             )
         measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
-        depths = {recursion: self._depth(recursion, k) for recursion, k in measured.items()}
+        depths = {r: depth(r, k) for r, k in measured.items()} if depth else measured
         doubts = tuple(
             Blame(
                 r.chains[0].source, f"k = {k} is too small, since the data needs k = {measured[r]}"

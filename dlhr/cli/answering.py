@@ -11,6 +11,7 @@ from dlhr import Answers, Check, KnowledgeBase, Model, Program, Rewriting
 from dlhr.cli import options
 from dlhr.cli.running import command, with_kb
 
+_k = click.option("-k", type=int, metavar="N", help="How far to unfold; else it is measured.")
 _RDF = ("ntriples", "turtle")
 
 
@@ -18,6 +19,7 @@ _RDF = ("ntriples", "turtle")
 @options.query()
 @options.method
 @options.engine
+@_k
 @with_kb
 def answer(kb: KnowledgeBase, **given: Any) -> Answers:
     """The certain answers to a query."""
@@ -38,7 +40,7 @@ def check(kb: KnowledgeBase, **given: Any) -> Check:
 @options.choice(
     "--to", "The minimal union of queries, or a compact form.", "union", "datalog", "sql"
 )
-@click.option("-k", type=int, metavar="N", help="How far to unfold recursion; else it is measured.")
+@_k
 @options.number("--limit", "The most queries in the union.", 100_000)
 @click.option("--dialect", help="The SQL dialect, as sqlglot names it.")
 @options.as_printed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cache
 
 from dlhr.datalog.rules import Anonymous, Element, Program, Row, Selection
@@ -18,6 +18,8 @@ from dlhr.store.sources import Derived
 
 # Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
 _SNAPSHOT_LAYOUT = 1
+# Planning takes time quadratic in the number of helpers, so with more each becomes a table.
+_PLANNED_AT_ONCE = 48
 
 
 class DuckDbEngine:
@@ -37,16 +39,28 @@ class DuckDbEngine:
         return self.tables.snapshot(self._fingerprint())
 
     def select(self, selection: Selection) -> list[list[Row]]:
-        found = zip(
-            selection.goals, map(self._database.rows, self.statements(selection)), strict=True
-        )
+        found = zip(selection.goals, map(self._rows, self._definitions(selection)), strict=True)
         return [rows if goal.arity else [()] * len(rows) for goal, rows in found]
 
     def statements(self, selection: Selection) -> list[str]:
         """SQL for each goal, with the columns c0, c1 and so on."""
+        return list(map(_as_one_statement, self._definitions(selection)))
+
+    def _definitions(self, selection: Selection) -> list[dict[str, str]]:
         self.saturation.derive(selection.inputs)
         numbers = self.tables.facts.dictionary.numbers(selection.constants)
-        return list(map(SelectionSql(selection, self.table, numbers).statement, selection.goals))
+        return list(map(SelectionSql(selection, self.table, numbers).definitions, selection.goals))
+
+    def _rows(self, definitions: dict[str, str]) -> list[Row]:
+        if len(definitions) <= _PLANNED_AT_ONCE:
+            return self._database.rows(_as_one_statement(definitions))
+        try:
+            self._database.run(
+                *(f"CREATE TABLE {name} AS {sql}" for name, sql in definitions.items())
+            )
+            return self._database.rows(f"FROM {list(definitions)[-1]}")
+        finally:
+            self._database.run("".join(f"DROP TABLE IF EXISTS {name};" for name in definitions))
 
     def facts(
         self, predicates: Collection[Predicate]
@@ -85,9 +99,17 @@ class DuckDbEngine:
             name = self._database.new_name("extension")
             columns = "s AS c0, o AS c1" if len(key[0].columns) == 2 else "s AS c0"
             rows = self.tables.gathered({0: origins})
+            if self._is_only_asserted(origins):
+                # A fact that is stated twice does no harm here, and looking for it takes longest.
+                rows = self.tables.facts.sql(self.tables.hierarchy.codes(origins[0].predicate))
             self._database.run(f"CREATE TABLE {name} AS SELECT {columns} FROM ({rows})")
             self._gathered[key] = name
         return self._gathered[key]
+
+    def _is_only_asserted(self, origins: Sequence[View]) -> bool:
+        if len(origins) != 1 or origins[0] != View.whole(origins[0].predicate):
+            return False
+        return origins[0].predicate not in self.tables.hierarchy.producers
 
     def _fingerprint(self) -> str:
         facts = self.tables.facts
@@ -106,3 +128,8 @@ class DuckDbEngine:
         }
         links = self._database.rows(f"FROM {self.tables.produced} WHERE {among('p', generators)}")
         return {filler: (parent, generators[code]) for code, parent, filler in links}
+
+
+def _as_one_statement(definitions: dict[str, str]) -> str:
+    listed = ", ".join(f"{name} AS ({sql})" for name, sql in definitions.items())
+    return f"WITH {listed} FROM {list(definitions)[-1]}"

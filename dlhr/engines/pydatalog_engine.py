@@ -6,6 +6,7 @@ pyDatalog's scheduler can spin for ever on mutual recursion, so it gets one roun
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -20,6 +21,8 @@ from dlhr.logic.terms import Constant, Term, Variable
 from dlhr.store.facts import Facts
 
 MAX_FACTS = 200_000
+# pyDatalog parses with `ast`, which two threads must not use at once.
+_ONE_AT_A_TIME = threading.Lock()
 _Extension = set[tuple[str, ...]]
 
 
@@ -53,7 +56,7 @@ class PyDatalogEngine:
             known[receivers[predicate]].add(tuple(map(str, numbers)))
         session = _Session(whole, self._facts.dictionary.numbers(selection.constants), known)
         # Its engine is global to a thread, so a thread of its own leaves nothing behind.
-        with ThreadPoolExecutor(1) as thread:
+        with _ONE_AT_A_TIME, ThreadPoolExecutor(1) as thread:
             thread.submit(session.run, pending).result()
         own = {rule.head.predicate for rule in selection.rules}
         self._complete.update({p: rows for p, rows in known.items() if p not in own and rows})

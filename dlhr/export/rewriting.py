@@ -48,10 +48,8 @@ def rewrite(
         )
         return measured if bound is None else bound
 
-    rewriter = Rewriter(
-        contents.merged_tbox, reasoner.data, contents.printer.located, depth, as_printed
-    )
-    selection, used_k, doubts = rewriter.rewrite([union])
+    rewriter = Rewriter(contents.merged_tbox, reasoner.data, contents.printer.located, as_printed)
+    selection, used_k, doubts = rewriter.rewrite([union], depth)
     doubts = (*reasoner.left_out, *unaccounted_merges(AnonymousPart(contents.merged_tbox)), *doubts)
     notes = [_AS_PRINTED] * (as_printed and used_k is not None)
     if form == "union":

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import gzip
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -70,7 +71,11 @@ class Input:
         self.path = path
         self._raw = raw
         stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
-        head = stream.read(_HEAD).removeprefix(codecs.BOM_UTF8)
+        start = stream.read(_HEAD)
+        head = start.removeprefix(codecs.BOM_UTF8)
+        self.size = os.fstat(raw.fileno()).st_size
+        #: Whether the bytes on disk are the content as they stand.
+        self.is_plain = stream is raw and head == start and not _other_encoding(head)
         if encoding := _other_encoding(head):
             head = _DECLARED_ENCODING.sub(
                 rb"\1UTF-8", self._recode(head + stream.read(), encoding), 1

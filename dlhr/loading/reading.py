@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats.files import Format, Input, has_known_suffix, opened
@@ -15,6 +16,12 @@ from dlhr.store.database import Database
 from dlhr.store.encoder import Encoder
 from dlhr.store.file import Attached, attach, is_store
 from dlhr.store.sources import Raw, Source
+
+if TYPE_CHECKING:
+    from dlhr.formats.rdf import Block, RdfReader
+
+# Numbering lines takes one core, so the facts of a larger file know only their file.
+_NUMBERED_SIZE = 30 << 20
 
 #: Receives a file's name, the bytes read from it so far, and its size.
 Progress = Callable[[str, int, int], None]
@@ -91,36 +98,57 @@ class Reader:
         return Raw(self._database, self._sources, self._encoder.predicates)
 
     def _add_rdf(self, file: Input) -> None:
-        from dlhr.formats.rdf import Block, RdfReader
+        from dlhr.formats.rdf import RdfReader
 
-        number = len(self._sources)
         reader = RdfReader(file, self._database.scratch)
-
-        def staged(block: Block) -> tuple[Block, ntriples.Staged]:
-            if not block.is_respelt and ntriples.DELIMITER in block.content:
-                block = reader.respelt(block, ntriples.PLACEHOLDER)
-            path = self._database.scratch / self._database.new_name("block")
-            return block, ntriples.stage(block.content, block.line_count, block.is_respelt, path)
-
-        def encode(block: Block, on_disk: ntriples.Staged) -> bool:
-            is_done = self._encoder.add_ntriples(number, on_disk, block.lines)
-            on_disk.path.unlink()
-            return is_done
-
-        for block, on_disk in _one_ahead(map(staged, reader.blocks())):
-            if not encode(block, on_disk) and not encode(
-                *staged(reader.respelt(block, ntriples.PLACEHOLDER))
-            ):
-                raise InputError("some lines could not be read", Origin(str(file.path)))
-            if self._progress:
-                self._progress(str(file.path), file.position, file.path.stat().st_size)
+        with ThreadPoolExecutor(1) as pool:
+            if not self._add_in_place(file, pool):
+                self._add_blocks(file, reader, pool)
         self._sources.append(Source(str(file.path), reader.prefixes))
 
+    def _add_in_place(self, file: Input, pool: Executor) -> bool:
+        """A large file in the common spelling needs no copy, and no Python for any of its lines."""
+        if file.format is not Format.N_TRIPLES or not file.is_plain or file.size <= _NUMBERED_SIZE:
+            return False
+        with suppress(OSError):
+            block = ntriples.in_place(file.path, self._scratch_file(), pool)
+            with self._database.reporting(lambda part: self._report(file, int(part * file.size))):
+                return self._encoder.add_ntriples(len(self._sources), block)
+        return False
 
-def _one_ahead(items: Iterator[Item]) -> Iterator[Item]:
+    def _add_blocks(self, file: Input, reader: RdfReader, pool: Executor) -> None:
+        size = 0
+
+        def staged(block: Block) -> tuple[Block, ntriples.Staged]:
+            nonlocal size
+            if not block.is_respelt and ntriples.DELIMITER in block.content:
+                block = reader.respelt(block, ntriples.PLACEHOLDER)
+            size += len(block.content) * isinstance(block.lines, int)
+            lines = block.lines if size <= 2 * _NUMBERED_SIZE else None
+            path = self._scratch_file()
+            return block, ntriples.stage(
+                block.content, block.line_count, block.is_respelt, lines, path
+            )
+
+        for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
+            if not self._encoder.add_ntriples(len(self._sources), on_disk):
+                on_disk.path.unlink()
+                _, respelt = staged(reader.respelt(block, ntriples.PLACEHOLDER))
+                if not self._encoder.add_ntriples(len(self._sources), respelt):
+                    raise InputError("some lines could not be read", Origin(str(file.path)))
+            self._report(file, file.position)
+
+    def _report(self, file: Input, done: int) -> None:
+        if self._progress:
+            self._progress(str(file.path), done, file.size)
+
+    def _scratch_file(self) -> Path:
+        return self._database.scratch / self._database.new_name("block")
+
+
+def _one_ahead(items: Iterator[Item], pool: Executor) -> Iterator[Item]:
     """Make the next item in another thread, so that unzipping overlaps with encoding."""
-    with ThreadPoolExecutor(1) as pool:
+    coming = pool.submit(next, items, None)
+    while (item := coming.result()) is not None:
         coming = pool.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = pool.submit(next, items, None)
-            yield item
+        yield item

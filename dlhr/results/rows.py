@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import overload
 
 from dlhr.formats.printer import Printer
@@ -38,7 +40,8 @@ class Rows(Sequence[tuple[Constant, ...]]):
         return repr(list(self))
 
     def _texts(self) -> list[list[str]]:
-        return [[t[1:] if t[0] == "<" else str(read(t)) for t in row] for row in self._spelt]
+        with _without_collection():
+            return [[t[1:] if t[0] == "<" else str(read(t)) for t in row] for row in self._spelt]
 
     def _shown(self) -> list[tuple[str, ...]]:
         value = self._printer.value
@@ -48,3 +51,15 @@ class Rows(Sequence[tuple[Constant, ...]]):
             for cells in zip(*self._spelt, strict=True)
         )
         return list(zip(*columns, strict=True))
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The garbage collector would look at the many new lists often enough to double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
+import threading
 import weakref
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -82,6 +83,25 @@ class Database:
             yield
         finally:
             self.run("RESET disabled_optimizers")
+
+    @contextmanager
+    def reporting(self, report: Callable[[float], None]) -> Iterator[None]:
+        """Pass on now and then which part of the running statement is done."""
+        ended = threading.Event()
+
+        def watch() -> None:
+            while not ended.wait(0.5):
+                if (percent := self._connection.query_progress()) >= 0:
+                    report(percent / 100)
+
+        self.run("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+        (watcher := threading.Thread(target=watch, daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            watcher.join()
+            self.run("SET enable_progress_bar = false")
 
     def new_name(self, hint: str) -> str:
         return f"{hint}_{next(self._names)}"

@@ -1,11 +1,12 @@
-"""Encodes facts as integers, a batch at a time, and merges the batches into one dictionary."""
+"""Gathers the terms of all inputs into one dictionary, and encodes the facts with it."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from typing import NamedTuple
 
+from dlhr.errors import InputError
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
@@ -16,12 +17,23 @@ from dlhr.store.database import Database, quoted, values
 _TRIPLE_COLUMNS = dict.fromkeys(("p", "s", "o", "source", "line"), "INTEGER")
 
 
+class _Pending(NamedTuple):
+    """A block whose terms are in a table of that name, and whose triples are still to be read."""
+
+    source: int
+    block: ntriples.Staged
+    terms: str
+    codes: list[tuple[str, int, int]]
+    triples: int
+
+
 class Encoder:
     """Fills the tables `terms` and `triples`. `predicates` gives the numbers in `triples.p`."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
         self._terms = 0
+        self._blocks: list[_Pending] = []
         self.predicates: dict[Predicate, int] = {}
         database.run(
             "CREATE TABLE spelt (id INTEGER, text VARCHAR)",
@@ -73,89 +85,104 @@ class Encoder:
         )
         self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
 
-    def add_ntriples(
-        self, source: int, block: ntriples.Staged, lines: int | Sequence[int] | None
-    ) -> bool:
-        """Add a block, unless it needs respelling first.
+    def add_ntriples(self, source: int, block: ntriples.Staged) -> bool:
+        """Collect the terms of a block, unless it needs respelling first.
 
-        `lines` is the number of its first line, or a number for each line, or unknown.
+        `finish` reads the block again, which is quicker than holding all its strings until then.
         """
         import duckdb
 
-        database, read = self._database, None
-        with suppress(duckdb.InvalidInputException):
-            read = database.value(f"CREATE OR REPLACE TABLE block AS {ntriples.split_lines(block)}")
-        # The CSV reader can skip lines without a word, so they are counted.
-        if read != block.line_count:
-            return False
-        database.run(
-            f"""CREATE OR REPLACE TABLE block_terms AS
-                SELECT ({self._terms} + row_number() OVER () - 1)::INTEGER AS id, term
-                FROM (SELECT s AS term FROM block UNION SELECT o FROM block)
-                WHERE term IS NOT NULL"""
-        )
-        predicates = database.rows(
-            f"""SELECT p, arity, regular AND (p IS NULL OR {ntriples.is_regular("p")})
-                FROM (SELECT DISTINCT p, if(o IS NULL, 1, 2) AS arity, regular FROM block)"""
-        )
-        irregular = f"SELECT count(*) FROM block_terms WHERE NOT {ntriples.is_regular('term')}"
-        if not block.is_respelt and (
-            not all(row[2] for row in predicates) or database.value(irregular)
-        ):
-            return False
-        self._encode_block(source, [row[:2] for row in predicates if row[0]], lines)
-        return True
-
-    def _encode_block(
-        self, source: int, predicates: Sequence[Sequence[object]], lines: int | Sequence[int] | None
-    ) -> None:
-        database = self._database
-        named = database.rows(
-            f"""SELECT term, arity, {ntriples.spelling("term", source)}
-                FROM {values({"term": "VARCHAR", "arity": "INTEGER"}, predicates)} ORDER BY ALL"""
-        )
-        codes = values(
-            {"term": "VARCHAR", "arity": "INTEGER", "code": "INTEGER"},
-            [(term, arity, self._code(Predicate(text[1:], arity))) for term, arity, text in named],
-        )
-        line, numbering = "NULL", ""
-        if isinstance(lines, int):
-            line = f"block.rowid + {lines}"
-        elif lines:
-            table = values({"position": "INTEGER", "line": "INTEGER"}, enumerate(lines))
-            line, numbering = "l.line", f"JOIN {table} l ON l.position = block.rowid"
-        with database.fixed_join_order():
+        database, terms = self._database, self._database.new_name("block_terms")
+        try:
             database.run(
-                f"""INSERT INTO encoded SELECT c.code, s.id, o.id, {source}, {line}
-                    FROM block {numbering}
-                    JOIN {codes} c ON c.term = block.p AND c.arity = if(block.o IS NULL, 1, 2)
-                    JOIN block_terms s ON s.term = block.s
-                    LEFT JOIN block_terms o ON o.term = block.o"""
+                f"""CREATE TABLE {terms} AS
+                    SELECT ({self._terms} + row_number() OVER () - 1)::INTEGER AS id,
+                        coalesce(s, o) AS term, s IS NOT NULL AS is_subject,
+                        p, arity, count(*) AS lines,
+                        coalesce({ntriples.is_regular("coalesce(s, o, p)")}, true)
+                            AND bool_and(regular) AS is_regular
+                    FROM ({ntriples.split_lines(block)})
+                    GROUP BY GROUPING SETS (s, o, (p, arity))"""
             )
-        self._terms += database.value(
-            f"INSERT INTO spelt SELECT id, {ntriples.spelling('term', source)} FROM block_terms"
-        )
-        database.run("DROP TABLE block", "DROP TABLE block_terms")
+        except duckdb.InvalidInputException:
+            return False
+        ((size, is_regular),) = database.rows(f"SELECT count(*), bool_and(is_regular) FROM {terms}")
+        predicates = []
+        if is_regular or block.is_respelt:
+            predicates = database.rows(
+                f"""SELECT p, arity, lines, {ntriples.spelling("p", source)}
+                    FROM {terms} WHERE arity IS NOT NULL ORDER BY ALL"""
+            )
+        # The CSV reader can skip lines without a word, so they are counted.
+        if sum(row[2] for row in predicates) != block.line_count():
+            database.run(f"DROP TABLE {terms}")
+            return False
+        named = [row for row in predicates if row[0]]
+        codes = [(p, arity, self._code(Predicate(text[1:], arity))) for p, arity, _, text in named]
+        self._blocks.append(_Pending(source, block, terms, codes, sum(row[2] for row in named)))
+        self._terms += size
+        return True
 
     def finish(self) -> None:
         """Number the terms in alphabetical order, and sort the triples by predicate."""
+        database = self._database
+        for pending in self._blocks:
+            database.run(
+                f"""INSERT INTO spelt SELECT id, {ntriples.spelling("term", pending.source)}
+                    FROM {pending.terms} WHERE term IS NOT NULL"""
+            )
         respelt = values({"written": "VARCHAR", "text": "VARCHAR"}, self._respellings())
-        self._database.run(
+        database.run(
             f"""CREATE VIEW keyed AS
                 SELECT id, coalesce(r.text, spelt.text) AS text, written
                 FROM spelt LEFT JOIN {respelt} r ON r.written = spelt.text""",
-            """CREATE TABLE terms AS
+            """CREATE TABLE ranked AS
                 SELECT row_number() OVER (ORDER BY text)::INTEGER AS id, text,
-                    if(count(written) = count(*), min(written), NULL) AS written
+                    if(count(written) = count(*), min(written), NULL) AS written,
+                    min(id) AS first, count(*) AS spellings
                 FROM keyed GROUP BY text""",
+            """CREATE TABLE numbered AS
+                SELECT first AS old, id FROM ranked WHERE spellings = 1 UNION ALL
+                SELECT keyed.id, ranked.id FROM keyed JOIN ranked USING (text)
+                WHERE spellings > 1""",
+            "ALTER TABLE ranked DROP first; ALTER TABLE ranked DROP spellings",
+            "ALTER TABLE ranked RENAME TO terms; DROP VIEW keyed",
             """CREATE TABLE triples AS
-                WITH final AS MATERIALIZED (
-                    SELECT keyed.id AS old, terms.id FROM keyed JOIN terms USING (text))
                 SELECT p, s.id AS s, o.id AS o, source, line
-                FROM encoded JOIN final s ON s.old = encoded.s
-                LEFT JOIN final o ON o.old = encoded.o ORDER BY p""",
-            "DROP VIEW keyed; DROP TABLE spelt; DROP TABLE encoded",
+                FROM encoded JOIN numbered s ON s.old = encoded.s
+                LEFT JOIN numbered o ON o.old = encoded.o ORDER BY p""",
+            "DROP TABLE spelt; DROP TABLE encoded",
         )
+        for pending in self._blocks:
+            self._encode(pending)
+        database.run("DROP TABLE numbered")
+
+    def _encode(self, pending: _Pending) -> None:
+        database, block = self._database, pending.block
+        rows, line = f"({ntriples.split_lines(block)}) block", "NULL"
+        if block.lines is not None:
+            rows = f"(SELECT *, row_number() OVER () - 1 AS position FROM {rows}) block"
+            line = f"position + {block.lines}" if isinstance(block.lines, int) else "l.line"
+        if isinstance(block.lines, Sequence):
+            table = values({"position": "INTEGER", "line": "INTEGER"}, enumerate(block.lines))
+            rows += f" JOIN {table} l USING (position)"
+        codes = values({"term": "VARCHAR", "arity": "INTEGER", "code": "INTEGER"}, pending.codes)
+        database.run(
+            f"""CREATE OR REPLACE TABLE final AS SELECT term, n.id, is_subject
+                FROM {pending.terms} t JOIN numbered n ON n.old = t.id"""
+        )
+        with database.fixed_join_order():
+            added = database.value(
+                f"""INSERT INTO triples SELECT c.code, s.id, o.id, {pending.source}, {line}
+                    FROM {rows} JOIN {codes} c ON c.term = block.p AND c.arity = block.arity
+                    JOIN (FROM final WHERE is_subject) s ON s.term = block.s
+                    LEFT JOIN (FROM final WHERE NOT is_subject) o ON o.term = block.o
+                    WHERE o.id IS NOT NULL OR block.arity = 1 ORDER BY c.code"""
+            )
+        if added != pending.triples:
+            raise InputError(f"{block.path.resolve()} changed while it was being read")
+        database.run(f"DROP TABLE final; DROP TABLE {pending.terms}")
+        block.path.unlink()
 
     def _respellings(self) -> list[tuple[str, str]]:
         """The literals that are not written in the one spelling of their value."""

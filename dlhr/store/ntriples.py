@@ -6,6 +6,8 @@ too. It notices every other line, and the caller has a full parser respell those
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,24 +29,49 @@ _TERM = quoted(f"{_IRI}|{_BLANK}|{_LITERAL}")
 
 
 class Staged(NamedTuple):
-    """Whole lines in a file. No line is longer than `line_size`."""
+    """Whole lines in a file of our own, or a link to the user's. None is longer than `line_size`.
+
+    `lines` is the number of the first line, or a number for each line, or unknown.
+    """
 
     path: Path
-    line_count: int
+    line_count: Callable[[], int | None]
     line_size: int
     is_respelt: bool
+    lines: int | Sequence[int] | None
 
 
-def stage(content: bytes, line_count: int, is_respelt: bool, path: Path) -> Staged:
+def stage(
+    content: bytes, line_count: int, is_respelt: bool, lines: int | Sequence[int] | None, path: Path
+) -> Staged:
     path.write_bytes(content)
     # A long line must cover one of these windows.
     starts = range(0, len(content), _WINDOW)
     is_short = all(content.find(b"\n", start, start + _WINDOW) >= 0 for start in starts)
-    return Staged(path, line_count, 2 * _WINDOW + (0 if is_short else len(content)), is_respelt)
+    line_size = 2 * _WINDOW + (0 if is_short else len(content))
+    return Staged(path, lambda: line_count, line_size, is_respelt, lines)
+
+
+def in_place(file: Path, link: Path, pool: Executor) -> Staged:
+    """The whole file as one block. DuckDB would take some characters in its name for wildcards."""
+    link.symlink_to(file.resolve())
+    return Staged(link, pool.submit(_plain_lines, file).result, 2 * _WINDOW, False, None)
+
+
+def _plain_lines(file: Path) -> int | None:
+    """How many lines there are, unless something in them needs respelling."""
+    count, last, window = 0, 0, bytearray(_WINDOW)
+    with file.open("rb", buffering=0) as stream:
+        while size := stream.readinto(window):
+            found = window.count(b"\n", 0, size)
+            if any(window.find(byte, 0, size) >= 0 for byte in (b"\r", DELIMITER)):
+                return None
+            count, last = count + found, window[size - 1]
+    return count + (last != ord("\n"))
 
 
 def split_lines(block: Staged) -> str:
-    """One row (s, p, o, regular) for each line. `A(a)` has the class as p, and no o."""
+    """One row (s, p, o, arity, regular) for each line. `A(a)` has the class as p, and no o."""
     longest = block.line_size
     lines = (
         f"read_csv({quoted(str(block.path))}, columns = {{'line': 'VARCHAR'}}, header = false, "
@@ -52,7 +79,8 @@ def split_lines(block: Staged) -> str:
         f"auto_detect = false, max_line_size = {longest}, buffer_size = {2 * longest})"
     )
     return f"""
-        SELECT s, if(typing, o, p) AS p, if(typing, NULL, o) AS o, regular
+        SELECT s, if(typing, o, p) AS p, if(typing, NULL, o) AS o,
+            if(typing, 1, 2) AS arity, regular
         FROM (
             SELECT *, p = '<{RDF}type>' AND NOT starts_with(o, '"') AS typing
             FROM (

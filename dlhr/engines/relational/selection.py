@@ -26,11 +26,13 @@ class SelectionSql:
         self._rules = grouped((rule.head.predicate, rule) for rule in selection.rules)
         self._names = {helper: f"h{n}" for n, helper in enumerate(sorted(selection.helpers))}
 
-    def statement(self, goal: Predicate) -> str:
-        """A goal without arguments gets one column all the same."""
-        helpers = [component[0] for component in strongly_connected([goal], self._helpers_read)]
-        definitions = (f"{self._names[helper]} AS ({self._helper(helper)})" for helper in helpers)
-        return f"WITH {', '.join(definitions)} FROM {self._names[goal]}"
+    def definitions(self, goal: Predicate) -> dict[str, str]:
+        """SQL for each helper that the goal needs, in order, and last for the goal itself.
+
+        A predicate without arguments gets one column all the same.
+        """
+        helpers = (cycle[0] for cycle in strongly_connected([goal], self._helpers_read))
+        return {self._names[helper]: self._helper(helper) for helper in helpers}
 
     def _helpers_read(self, helper: Predicate) -> list[Predicate]:
         read = (atom.predicate for rule in self._rules[helper] for atom in rule.body)

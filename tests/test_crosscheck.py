@@ -1,0 +1,50 @@
+from pathlib import Path
+
+import pytest
+from support import EVENTS, case_file, cases, run, run_json
+
+import dlhr
+from dlhr.engines.clingo_engine import ClingoEngine
+
+
+@pytest.mark.parametrize("case", cases("answers.toml"))
+def test_all_routes_agree_on_the_shared_cases(case, write):
+    result = dlhr.load(case_file(case, write)).crosscheck(case.get("query", "q() <- A(x)"))
+    assert result.disagreements == ()
+    refusing = [route.name for route in result.routes if route.refused]
+    assert not refusing or case["refusable"] == "rewrite"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_cases(seed):
+    result = dlhr.crosscheck_random(60, seed=seed)
+    assert (result.cases, result.disagreements) == (60, ())
+    assert result.needed_anonymous > 0
+    assert result.with_answers > 30
+
+
+def test_a_faulty_engine_is_caught(monkeypatch):
+    select = ClingoEngine.select
+    monkeypatch.setattr(ClingoEngine, "select", lambda *a: [rows[1:] for rows in select(*a)])
+    result = run_json("crosscheck", EVENTS, "-q", "q(x) <- Event(x)", status=1)
+    assert result["disagreements"][0]["route"] == "clingo"
+
+
+def test_the_model_as_printed_has_a_loop_that_real_models_lack():
+    kb = dlhr.parse("A <= exists r\nexists r- <= A\nA(a)")
+    (found,) = kb.crosscheck("q() <- r(y, y)", as_printed=True).disagreements
+    assert found.route == "E as printed"
+
+
+@pytest.mark.slow
+def test_both_errors_of_the_papers_are_found_and_shrunk(tmp_path):
+    result = run_json("crosscheck", "--random", 500, "--as-printed", "--into", tmp_path, status=1)
+    shrunk = [one for one in result["disagreements"] if one["file"]]
+    assert {one["route"] for one in result["disagreements"]} == {
+        "E as printed",
+        "unfolding as printed",
+    }
+    assert {one["route"] for one in shrunk} == {"E as printed", "unfolding as printed"}
+    for one in shrunk:
+        assert len(Path(one["file"]).read_text().splitlines()) <= 9
+        assert run("crosscheck", one["file"], "-q", one["query"], "--as-printed").exit_code == 1
