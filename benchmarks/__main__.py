@@ -7,7 +7,16 @@ from pathlib import Path
 
 from benchmarks.measuring import Bench
 
-SUITES = ["startup", "engines", "store", "scale", "stress", "rewriting", "reformulation"]
+SUITES = [
+    "startup",
+    "engines",
+    "store",
+    "scale",
+    "stress",
+    "rewriting",
+    "reformulation",
+    "families",
+]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure dlhr.")
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")

@@ -4,6 +4,7 @@ The names in `__all__` are the public API. The submodules are private, and chang
 """
 
 from dlhr.errors import DlhrError, InconsistentError, InputError, LimitError, UnsupportedError
+from dlhr.family import Family, load_family
 from dlhr.knowledge_base import KnowledgeBase
 from dlhr.logic.terms import Individual, Literal
 from dlhr.opening import load, parse, update
@@ -17,7 +18,9 @@ from dlhr.results import (
     Cube,
     Dimension,
     Disagreement,
+    FamilyReport,
     Filler,
+    Member,
     Model,
     Obstacle,
     Program,
@@ -45,6 +48,8 @@ __all__ = [
     "Dimension",
     "Disagreement",
     "DlhrError",
+    "Family",
+    "FamilyReport",
     "Filler",
     "InconsistentError",
     "Individual",
@@ -52,6 +57,7 @@ __all__ = [
     "KnowledgeBase",
     "LimitError",
     "Literal",
+    "Member",
     "Model",
     "Obstacle",
     "Program",
@@ -70,6 +76,7 @@ __all__ = [
     "Violation",
     "crosscheck_random",
     "load",
+    "load_family",
     "parse",
     "update",
 ]

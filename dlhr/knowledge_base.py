@@ -13,6 +13,7 @@ from dlhr.answering.answers import answer
 from dlhr.answering.reasoner import Method, Reasoner
 from dlhr.engines import EngineName
 from dlhr.errors import InputError
+from dlhr.family import Family, QueryText
 from dlhr.formats.files import read_text
 from dlhr.formats.query_text import MAX_ATOMS
 from dlhr.loading.contents import Contents
@@ -34,8 +35,6 @@ from dlhr.store.file import locked
 if TYPE_CHECKING:
     from dlhr.reformulation.explorer import Explorer
 
-#: A query's text, or the path of a file that holds it.
-QueryText = str | PathLike[str]
 Direction = Literal["relax", "restrain", "both"]
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
@@ -239,6 +238,17 @@ class KnowledgeBase:
         files = list(map(Path, listed(extra)))
         extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
         return enumerate_space(self._explorer(engine), start, extent, warnings)
+
+    @_exclusive
+    def family(self, lower: QueryText, upper: QueryText | None = None, *, depth: int = 1) -> Family:
+        """Compile the queries between two bounds. Without `upper`, one of `depth` is proposed."""
+        from dlhr.families.compiling import compile_family
+
+        _at_least(0, depth=depth)
+        least, _, warnings = self._start(lower, ())
+        most, _, more = self._start(upper, ()) if upper is not None else (None, (), ())
+        distinct = list(dict.fromkeys([*warnings, *more]))
+        return Family(compile_family(self._reasoner(), least, most, depth, distinct))
 
     @_exclusive
     def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> Crosscheck:

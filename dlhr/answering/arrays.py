@@ -37,7 +37,7 @@ class ArrayModel:
     def __init__(self, reasoner: Reasoner) -> None:
         self.anonymous = reasoner.anonymous
         self.dictionary = reasoner.contents.facts.dictionary
-        self._engine = reasoner.relational_model
+        self._engine = reasoner.relational()
         self._database = reasoner.contents.facts.database
         self._engine.saturation.derive(map(link, self.anonymous.tbox.generators.values()))
         self.constants = self.dictionary.stored + 1

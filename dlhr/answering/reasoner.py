@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 from dlhr import engines
 from dlhr.answering import consistency
@@ -14,7 +14,6 @@ from dlhr.answering.materialiser import Materialiser
 from dlhr.answering.outcome import Outcome
 from dlhr.answering.rewriter import Data, Rewriter
 from dlhr.answering.stored_data import StoredData
-from dlhr.datalog.model import Shape, compile_tbox
 from dlhr.engines import EngineName
 from dlhr.errors import InconsistentError, LimitError, UnsupportedError
 from dlhr.loading.contents import Contents
@@ -115,12 +114,14 @@ class Reasoner:
     def rewriter(self) -> Rewriter:
         return Rewriter(self.tbox, self.data, self.contents.printer.located)
 
-    @cached_property
-    def relational_model(self) -> DuckDbEngine:
-        """The model E in DuckDB, for work that needs SQL whatever engine answers queries."""
-        from dlhr.engines.duckdb_engine import DuckDbEngine
+    def relational(
+        self, depth: int = 1, folded: bool = True, universal: bool = False
+    ) -> DuckDbEngine:
+        """A model in DuckDB, for work that needs SQL whatever engine answers queries."""
+        return cast("DuckDbEngine", self._in_duckdb.model(depth, folded, universal))
 
-        model = self.materialiser.model() if self.engine == "duckdb" else None
-        if isinstance(model, DuckDbEngine):
-            return model
-        return DuckDbEngine(compile_tbox(self.anonymous, Shape(thrifty=True)), self.contents.facts)
+    @cached_property
+    def _in_duckdb(self) -> Materialiser:
+        if self.engine == "duckdb":
+            return self.materialiser
+        return Materialiser(self.anonymous, self.contents.facts, "duckdb")

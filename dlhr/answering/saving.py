@@ -17,7 +17,7 @@ def save(reasoner: Reasoner, path: Path) -> Stored:
     contents = reasoner.contents
     # Where axioms link anonymous objects the model can be huge, and a query needs little of it.
     worth_keeping = reasoner.engine == "duckdb" and not reasoner.anonymous.entangling
-    file.write(contents.raw, reasoner.relational_model.snapshot() if worth_keeping else None, path)
+    file.write(contents.raw, reasoner.relational().snapshot() if worth_keeping else None, path)
     warnings = (*contents.warnings, *reasoner.warnings(reasoner.left_out))
     return Stored(str(path), contents.facts.count_distinct(), len(contents.axioms), warnings)
 

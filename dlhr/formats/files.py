@@ -155,3 +155,16 @@ def opened(path: Path) -> Iterator[Input]:
 def read_text(path: Path) -> str:
     with opened(path) as file:
         return file.text()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """What was there stays whole until the new content is."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        reason = (error.strerror or str(error)).lower()
+        raise InputError(f"cannot be written: {reason}", Origin(str(path))) from error
+    finally:
+        draft.unlink(missing_ok=True)

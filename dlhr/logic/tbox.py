@@ -43,8 +43,8 @@ class TBox:
             self._super_roles[role] = frozenset(reachable([role], self._parents.__getitem__))
         return self._super_roles[role]
 
-    def sub_roles(self, role: Role) -> set[Role]:
-        return reachable([role], self._children.__getitem__)
+    def roles_above(self, role: Role) -> Sequence[Role]:
+        return self._parents[role]
 
     @cached_property
     def non_simple_roles(self) -> frozenset[str]:
@@ -99,10 +99,6 @@ class TBox:
     @cached_property
     def _parents(self) -> dict[Role, list[Role]]:
         return grouped(self._role_inclusions())
-
-    @cached_property
-    def _children(self) -> dict[Role, list[Role]]:
-        return grouped((sup, sub) for sub, sup in self._role_inclusions())
 
     def _role_inclusions(self) -> Iterator[tuple[Role, Role]]:
         for axiom in self.of(SubRole):

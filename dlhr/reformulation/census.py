@@ -43,7 +43,7 @@ def surveyed_predicates(reasoner: Reasoner) -> set[Predicate]:
 class ModelCensus:
     def __init__(self, reasoner: Reasoner) -> None:
         self._reasoner = reasoner
-        self._model = reasoner.relational_model
+        self._model = reasoner.relational()
         self._database = reasoner.contents.facts.database
         self._dictionary = reasoner.contents.facts.dictionary
         self._predicates = {

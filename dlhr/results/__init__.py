@@ -5,6 +5,7 @@ from dlhr.results.base import Result
 from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
 from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
 from dlhr.results.cubes import Cell, Cube
+from dlhr.results.families import FamilyReport, Member
 from dlhr.results.models import Assertion, Filler, Model
 from dlhr.results.programs import Program
 from dlhr.results.reformulations import Reformulation, Reformulations, Step
@@ -21,7 +22,9 @@ __all__ = [
     "Cube",
     "Dimension",
     "Disagreement",
+    "FamilyReport",
     "Filler",
+    "Member",
     "Model",
     "Obstacle",
     "Program",

@@ -1,0 +1,1 @@
+"""All the tree-shaped queries between two bounds, compiled once."""

@@ -1,0 +1,52 @@
+"""A query within its family."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from dlhr.results.base import Result, Table, counted
+from dlhr.results.rows import Rows
+
+_KINDS = {
+    "neutral": "same answers",
+    "specializations": "fewer",
+    "generalizations": "more",
+    "maximal": "the individual",
+}
+_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Member:
+    query: str
+    count: int
+
+
+@dataclass(frozen=True)
+class FamilyReport(Result):
+    """`maximal` is empty unless an individual was named."""
+
+    lower: str
+    upper: str
+    query: str
+    count: int
+    answers: Rows
+    neutral: tuple[Member, ...]
+    specializations: tuple[Member, ...]
+    generalizations: tuple[Member, ...]
+    maximal: tuple[Member, ...]
+    complete: bool
+    warnings: tuple[str, ...]
+
+    def _table(self) -> Table:
+        rows = [
+            (word, m.count, m.query) for kind, word in _KINDS.items() for m in getattr(self, kind)
+        ]
+        return Table(["kind", "count", "query"], rows)
+
+    def _notes(self) -> list[str]:
+        first = ", ".join(row[0] for row in self.answers[:_SHOWN]._shown())
+        listing = f": {first}{', ...' * (self.count > _SHOWN)}" if first else ""
+        return [
+            f"{self.query} has {counted(self.count, 'answer')}{listing}\nupper bound: {self.upper}"
+        ]
