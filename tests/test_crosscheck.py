@@ -4,6 +4,7 @@ import pytest
 from support import EVENTS, case_file, cases, run, run_json
 
 import dlhr
+from dlhr.crosscheck.routes import Finding, Routes
 from dlhr.engines.clingo_engine import ClingoEngine
 
 
@@ -34,6 +35,24 @@ def test_the_model_as_printed_has_a_loop_that_real_models_lack():
     kb = dlhr.parse("A <= exists r\nexists r- <= A\nA(a)")
     (found,) = kb.crosscheck("q() <- r(y, y)", as_printed=True).disagreements
     assert found.route == "E as printed"
+
+
+def test_the_papers_are_not_blamed_for_transitive_roles():
+    kb = dlhr.parse("trans(r)\nr(a, b)\nr(b, c)")
+    result = kb.crosscheck("q(x, y) <- r(x, y)", as_printed=True)
+    assert result.disagreements == ()
+    refusing = [route.name for route in result.routes if route.refused]
+    assert refusing == ["unfolding as printed", "E as printed"]
+
+
+def test_each_route_gets_its_own_shrunk_file(monkeypatch, tmp_path):
+    for route in ("_union", "_sql"):
+        monkeypatch.setattr(Routes, route, lambda *_: Finding(frozenset({("wrong",)}), True))
+    found = dlhr.crosscheck_random(1, into=tmp_path).disagreements
+    assert [Path(one.file).name for one in found] == [
+        "seed0-case1-rewriting-union.dlhr",
+        "seed0-case1-rewriting-SQL.dlhr",
+    ]
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -76,7 +77,8 @@ def fuzz(
             for route in comparison.dissenters:
                 shrunk[route] += 1
                 is_worth_it = shrunk[route] <= _SHRUNK_PER_ROUTE
-                path = folder / f"seed{seed}-case{done}-{route.split()[0]}.dlhr" if folder else None
+                label = "-".join(re.findall(r"\w+", route))
+                path = folder / f"seed{seed}-case{done}-{label}.dlhr" if folder else None
                 found = (
                     _shrink(case, comparison, route, as_printed)
                     if is_worth_it

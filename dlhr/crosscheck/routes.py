@@ -23,7 +23,7 @@ from dlhr.logic.axioms import ConceptInclusion, Predicate
 from dlhr.logic.containment import Packer
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.fragments import obstacles
-from dlhr.logic.normal_form import CLASH, Existence
+from dlhr.logic.normal_form import CLASH, Chain, Existence
 from dlhr.logic.queries import Atom, Union, instances_of
 from dlhr.logic.terms import THING, Individual, Literal
 from dlhr.reformulation.rulebook import WrittenAxioms, choose_rules
@@ -181,8 +181,11 @@ class Routes:
         return Finding(None if any(found) else self._decoded(rows), True)
 
     def _within_the_papers(self) -> Reasoner:
-        if obstacles(self.contents.tbox, self.contents.left_out)["recursion-safe"]:
+        tbox = self.contents.tbox
+        if obstacles(tbox, self.contents.left_out)["recursion-safe"]:
             raise UnsupportedError("the papers claim this for recursion-safe TBoxes only")
+        if any(chain.is_transitivity for chain in tbox.of(Chain)):
+            raise UnsupportedError("the papers do not allow transitive roles")
         return self._reasoner("rewrite", "auto")
 
     def _on_bare_data(self, answers: frozenset[Answer]) -> Finding:
