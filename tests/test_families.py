@@ -124,6 +124,12 @@ def test_a_family_of_format_version_one_opens():
     assert dlhr.load_family(ROOT / "tests/stores/version-1.family").count("q(x) <- Prof(x)") == 4
 
 
+def test_a_literal_may_be_spelt_otherwise_than_in_the_upper_bound():
+    kb = dlhr.parse("r(a, 1)\nr(b, 2)")
+    family = kb.family("q(x) <- r(x, y)", "q(x) <- r(x, y), y = 01")
+    assert [family.count(f"q(x) <- r(x, y), y = {one}") for one in ("1", "01", "001")] == [1, 1, 1]
+
+
 def test_a_proposed_upper_bound(staff):
     family = staff.family(LOWER)
     assert {"FullProf(x)", "AssistantProf(x)", "Clerk(x)"} < atoms(family.upper)

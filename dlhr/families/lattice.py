@@ -13,8 +13,9 @@ from typing import NamedTuple
 from dlhr.errors import InputError
 from dlhr.logic.axioms import Role
 from dlhr.logic.bitmaps import bitmap, members
+from dlhr.logic.datatypes import canonical
 from dlhr.logic.queries import EQUALS, Atom, Query, role_atom
-from dlhr.logic.terms import Constant, Term, Variable
+from dlhr.logic.terms import Constant, Literal, Term, Variable
 
 #: A concept name or a constant for a variable, or the role that leads to it from its parent.
 Label = str | Constant | Role
@@ -108,7 +109,7 @@ class Lattice:
         for (own, label), atom in shape.features.items():
             node = nodes[own]
             is_placed = node is not None and self.parents[node] == nodes[shape.parents[own]]
-            if not is_placed or (number := self._numbers.get((node, label))) is None:
+            if not is_placed or (number := self._numbers.get((node, _value(label)))) is None:
                 raise InputError(f"{show(atom)} does not follow from an atom of the upper bound")
             features |= self.implied[number]
         return features
@@ -157,7 +158,11 @@ class Lattice:
 
     @cached_property
     def _numbers(self) -> dict[tuple[int | None, Label], int]:
-        return {feature: number for number, feature in enumerate(self.features)}
+        return {(node, _value(label)): n for n, (node, label) in enumerate(self.features)}
+
+
+def _value(label: Label) -> Label:
+    return canonical(label) if isinstance(label, Literal) else label
 
 
 def greatest(sets: Iterable[int]) -> list[int]:
