@@ -130,6 +130,26 @@ def test_a_literal_may_be_spelt_otherwise_than_in_the_upper_bound():
     assert [family.count(f"q(x) <- r(x, y), y = {one}") for one in ("1", "01", "001")] == [1, 1, 1]
 
 
+def test_an_individual_may_stand_in_a_role_atom():
+    kb = dlhr.parse("A(a)\nA(b)\nr(a, c)\nr(b, d)\ns(c, e)\nB(e)")
+    family = kb.family("q(x) <- A(x)", "q(x) <- A(x), r(x, c), s(c, y), B(y)")
+    assert family.upper == "q(x) <- A(x), r(x, z), z = c, s(z, y), B(y)"
+    counts = {"r(x, c)": 1, "r(x, c), s(c, y)": 1, "r(x, z), z = c": 1, "r(x, z)": 2}
+    assert {body: family.count(f"q(x) <- A(x), {body}") for body in counts} == counts
+    with pytest.raises(dlhr.InputError, match=r"r\(x, d\) does not follow"):
+        family.count("q(x) <- A(x), r(x, d)")
+    proposed = kb.family("q(x) <- r(x, c)", depth=2)
+    assert "B(" in proposed.upper
+    assert proposed.count(proposed.upper) == proposed.count("q(x) <- r(x, c)") == 1
+
+
+def test_an_individual_is_not_joined_with_a_variable():
+    kb = dlhr.parse("A(a)\nr(a, b)\ns(a, c)")
+    family = kb.family("q(x) <- A(x)", "q(x) <- A(x), r(x, y), s(x, y), y = c")
+    with pytest.raises(dlhr.InputError, match=r"s\(x, c\) does not follow"):
+        family.count("q(x) <- A(x), s(x, c), r(x, y)")
+
+
 def test_a_proposed_upper_bound(staff):
     family = staff.family(LOWER)
     assert {"FullProf(x)", "AssistantProf(x)", "Clerk(x)"} < atoms(family.upper)

@@ -14,7 +14,7 @@ from dlhr.errors import InputError
 from dlhr.logic.axioms import Role
 from dlhr.logic.bitmaps import bitmap, members
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import EQUALS, Atom, Query, role_atom
+from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, role_atom
 from dlhr.logic.terms import Constant, Literal, Term, Variable
 
 #: A concept name or a constant for a variable, or the role that leads to it from its parent.
@@ -28,7 +28,10 @@ class Feature(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """A tree-shaped query. Node 0 is the answer variable, and parents come before children."""
+    """A tree-shaped query. Node 0 is the answer variable, and parents come before children.
+
+    A constant at the end of an edge is a node too, with itself as a label.
+    """
 
     variables: list[Term]
     parents: list[int]
@@ -41,14 +44,14 @@ def shape_of(query: Query, show: Show) -> Shape:
     shape, pending = Shape([query.head[0]], [0], {}), list(query.atoms)
     for node, variable in enumerate(shape.variables):
         for atom in [atom for atom in pending if variable in atom.terms]:
+            if atom.name == EQUALS and not isinstance(variable, Variable):
+                continue
             pending.remove(atom)
             other = atom.terms[atom.terms[0] == variable and len(atom.terms) == 2]
             if len(atom.terms) == 1:
                 shape.features[Feature(node, atom.name)] = atom
             elif atom.name == EQUALS and not isinstance(other, Variable):
                 shape.features[Feature(node, other)] = atom
-            elif not isinstance(other, Variable):
-                raise InputError(f"{show(atom)} has a constant; give it a variable and an equality")
             else:
                 if other not in shape.variables:
                     shape.variables.append(other)
@@ -57,6 +60,8 @@ def shape_of(query: Query, show: Show) -> Shape:
                 if child <= node or shape.parents[child] != node or atom.name == EQUALS:
                     raise InputError(f"the query is not a tree: {show(atom)} closes a cycle")
                 shape.features[Feature(child, Role(atom.name, atom.terms[0] != variable))] = atom
+                if not isinstance(other, Variable):
+                    shape.features[Feature(child, other)] = atom
     if pending:
         raise InputError(f"the query is not a tree: {show(pending[0])} is not linked to the rest")
     return shape
@@ -80,7 +85,9 @@ class Lattice:
             bitmap(numbers[f] for more in above(label) if (f := Feature(node, more)) in numbers)
             for node, label in features
         ]
-        return cls(upper.variables, upper.parents, features, closures)
+        fresh = fresh_variables(upper.variables)
+        variables = [v if isinstance(v, Variable) else next(fresh) for v in upper.variables]
+        return cls(variables, upper.parents, features, closures)
 
     @cached_property
     def children(self) -> list[list[int]]:
@@ -105,7 +112,9 @@ class Lattice:
 
     def member(self, query: Query, show: Show) -> int:
         shape, features = shape_of(query, show), 0
-        nodes = [0, *(self._nodes.get(variable) for variable in shape.variables[1:])]
+        nodes: list[int | None] = [0]
+        for _ in shape.variables[1:]:
+            nodes.append(self._next_node(shape, nodes))
         for (own, label), atom in shape.features.items():
             node = nodes[own]
             is_placed = node is not None and self.parents[node] == nodes[shape.parents[own]]
@@ -136,6 +145,18 @@ class Lattice:
                 self.implied[other] == self.implied[role] for other in members(self.implied[role])
             ):
                 yield from self.extensions(extended, role)
+
+    def _next_node(self, shape: Shape, placed: Sequence[int | None]) -> int | None:
+        """A variable is known by its name, and a constant by the atoms about it."""
+        own = len(placed)
+        parent = placed[shape.parents[own]]
+        if isinstance(term := shape.variables[own], Variable) or parent is None:
+            return self._nodes.get(term)
+        labels = [_value(label) for node, label in shape.features if node == own]
+        # Two terms on one node would be joined, which the query does not ask for.
+        taken = {*placed, *map(self._nodes.get, shape.variables[1:])}
+        free = (child for child in self.children[parent] if child not in taken)
+        return next((c for c in free if all((c, label) in self._numbers for label in labels)), None)
 
     def _atom(self, node: int, label: Label) -> Atom:
         variable = self.variables[node]
