@@ -6,9 +6,10 @@ What a fenced block does depends on its first line:
 ```console
     A line that starts with `$ ` is a command. It goes on after a backslash or an open quote. The
     lines up to the next command are its output, standard error included. A command may fail only
-    if it prints `error:` or the next command is `echo $?`. A plain `dlhr ...`, with or without
-    `> FILE`, runs in this process and is quick. All else goes to bash, where `dlhr`, `python`,
-    `clingo` and `make demo` use the Python that runs the tests. No `cd` or variable carries over.
+    if it prints `error:` or the next command is `echo $?`. A plain `dlhr ...`, also before `> FILE`
+    or `| COMMAND`, runs in this process and is quick. All else goes to bash, where `dlhr`,
+    `python`, `clingo` and `make demo` use the Python that runs the tests. No `cd` or variable
+    carries over.
 ```pycon
     A doctest. The blocks of a page share their names.
 ```LANGUAGE file=NAME
@@ -43,7 +44,10 @@ from dlhr.cli.running import app
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ENCODINGS / "README.md"]
 FENCE = re.compile(r"(?ms)^(?P<indent> *)```(?P<info>[^\n]*)\n(?P<text>.*?)^(?P=indent)```$")
-QUOTED = re.compile(r"""'[^']*'|"[^"$`\\]*"|\\\n""")
+PLAIN = re.compile(
+    r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""
+    r"(?: > (?P<file>[\w./-]+)| \| (?P<reader>(?s:.*)))?"
+)
 CLINGO_RESULTS = (10, 20, 30)
 
 
@@ -123,13 +127,24 @@ class Terminal:
         if command == "echo $?":
             output, self.status = f"{self.status}\n", 0
             return output
-        plain = re.fullmatch(r"dlhr [\w ./=,:-]*( > [\w./-]+)?", QUOTED.sub("", command))
+        plain = PLAIN.fullmatch(command)
         # At its time limit, dlhr ends the whole process.
-        if plain and "--timeout" not in command:
-            return self._in_process(words(command)[1:], redirected=bool(plain[1]))
+        if not plain or "--timeout" in command:
+            return self._in_bash(command, "")
+        arguments = words(plain["arguments"])
+        result = CliRunner().invoke(app, arguments, prog_name="dlhr", catch_exceptions=False)
+        self.status = result.exit_code
+        if plain["file"]:
+            Path(plain["file"]).write_bytes(result.stdout_bytes)
+            return result.stderr
+        if plain["reader"]:
+            return result.stderr + self._in_bash(plain["reader"], result.stdout)
+        return result.output
+
+    def _in_bash(self, command, given):
         done = subprocess.run(
             ["bash", "-c", command],
-            stdin=subprocess.DEVNULL,
+            input=given,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -139,14 +154,6 @@ class Terminal:
         solved = "clingo" in command and done.returncode in CLINGO_RESULTS
         self.status = 0 if solved else done.returncode
         return done.stdout
-
-    def _in_process(self, arguments, redirected):
-        given = arguments[:-2] if redirected else arguments
-        result = CliRunner().invoke(app, given, prog_name="dlhr", catch_exceptions=False)
-        self.status = result.exit_code
-        if redirected:
-            Path(arguments[-1]).write_bytes(result.stdout_bytes)
-        return result.stderr if redirected else result.output
 
 
 def console_faults(block, terminal):
