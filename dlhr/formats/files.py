@@ -7,6 +7,7 @@ import gzip
 import io
 import os
 import re
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,11 +54,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED_ENCODING = re.compile(rb"""(\s*<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
+# What other code pages turn into when they are read as Windows-1252.
+_MANGLED = re.compile(r"\ufffd|[À-ÿ¡-¿]{4}|[A-Za-z][¡¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿‚ƒ„†‡ˆ‰‹˜›][a-z]")
 _HEAD = 1 << 14
 
 
 def suffix_of(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix
+    return Path(path.name.lower().removesuffix(".gz").removesuffix(".zip")).suffix
 
 
 def has_known_suffix(path: Path) -> bool:
@@ -70,9 +73,10 @@ class Input:
     def __init__(self, path: Path, raw: io.BufferedReader) -> None:
         self.path = path
         self._raw = raw
-        stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+        stream: Any = _unpacked(path, raw)
         start = stream.read(_HEAD)
         head = start.removeprefix(codecs.BOM_UTF8)
+        self._is_marked = head != start
         self.size = os.fstat(raw.fileno()).st_size
         #: Whether the bytes on disk are the content as they stand.
         self.is_plain = stream is raw and head == start and not _other_encoding(head)
@@ -115,8 +119,21 @@ class Input:
         start = self._unread.readline()
         return start if start.endswith(b"\n") else start + self._stream.readline()
 
-    def text(self) -> str:
-        return self._recode(self.read(), "utf-8").decode()
+    def text(self, warnings: list[str] | None = None) -> str:
+        """Windows-1252 is a guess, so it is tried only for a caller who takes `warnings`."""
+        content = self.read()
+        try:
+            return content.decode()
+        except UnicodeDecodeError as error:
+            if warnings is None or self._is_marked or not (text := _western(content)):
+                return self._recode(content, "utf-8").decode()
+            origin = Origin(str(self.path), len(content[: error.start + 1].splitlines()))
+            sample = text[max(error.start - 15, 0) : error.start + 15]
+            warnings.append(
+                f"{origin}: this is not UTF-8, so it was read as Windows-1252; "
+                f"if {sample!r} looks wrong, save the file as UTF-8"
+            )
+            return text
 
     def _recode(self, content: bytes, encoding: str) -> bytes:
         try:
@@ -127,6 +144,35 @@ class Input:
             line = content[: error.start].decode(encoding, "replace").count("\n") + 1
             message = f"this is not {encoding.upper()} text; save the file as UTF-8"
             raise InputError(message, Origin(str(self.path), line)) from error
+
+
+def _unpacked(path: Path, raw: io.BufferedReader) -> IO[bytes] | gzip.GzipFile:
+    if raw.peek(2).startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=raw)
+    if not raw.peek(4).startswith((b"PK\3\4", b"PK\5\6")):
+        return raw
+    origin = Origin(str(path))
+    try:
+        archive = zipfile.ZipFile(raw)
+        names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", n)]
+        if {"xl/workbook.xml", "content.xml"} & set(names) and len(names) > 1:
+            raise UnsupportedError("spreadsheets are not read; save the sheet as CSV", origin)
+        if len(names) != 1:
+            raise InputError(f"the zip archive must hold one file, but has {len(names)}", origin)
+        return archive.open(names[0])
+    except (RuntimeError, ValueError) as error:
+        message = "the zip archive is encrypted or packed in an unusual way; unpack it first"
+        raise InputError(message, origin) from error
+
+
+def _western(content: bytes) -> str | None:
+    """The content as Windows-1252, unless it looks like damaged UTF-8 or another code page."""
+    as_utf8 = content.decode(errors="replace")
+    bad = as_utf8.count("\ufffd")
+    good = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - bad
+    text = content.decode("cp1252", "replace")
+    # Now and then two Western characters are valid UTF-8 by chance.
+    return None if good * 10 >= bad or _MANGLED.search(text) else text
 
 
 def _other_encoding(head: bytes) -> str | None:
@@ -145,16 +191,16 @@ def opened(path: Path) -> Iterator[Input]:
     try:
         with path.open("rb") as raw:
             yield Input(path, raw)
-    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-        raise InputError(f"the gzip data is damaged: {error}", Origin(str(path))) from error
+    except (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise InputError(f"the compressed data is damaged: {error}", Origin(str(path))) from error
     except OSError as error:
         reason = (error.strerror or str(error)).lower()
         raise InputError(f"cannot be read: {reason}", Origin(str(path))) from error
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, warnings: list[str] | None = None) -> str:
     with opened(path) as file:
-        return file.text()
+        return file.text(warnings)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
