@@ -1,0 +1,138 @@
+import gzip
+import io
+import zipfile
+
+import pytest
+
+from dlhr.errors import DlhrError, InputError
+from dlhr.formats.cells import respelt
+from dlhr.formats.tables import read_table
+from dlhr.logic.terms import XSD
+
+CLEAN = "id,name\n007,Zoë\nNA,\n"
+
+
+def zipped(*names):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in names:
+            archive.writestr(name, CLEAN)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "lines", "warning"),
+    [
+        *((CLEAN.replace(",", mark), [2, 3], "") for mark in ",;\t|"),
+        *((CLEAN.replace("\n", end), [2, 3], "") for end in ("\r", "\r\n")),
+        *((CLEAN.encode(code), [2, 3], "") for code in ("utf-8-sig", "utf-16")),
+        (gzip.compress(CLEAN.encode(), mtime=0), [2, 3], ""),
+        (zipped("a.csv", "__MACOSX/._a.csv"), [2, 3], ""),
+        (CLEAN.encode("cp1252"), [2, 3], "t.csv:2: this is not UTF-8"),
+        ("sep=:\n" + CLEAN.replace(",", ":"), [3, 4], ""),
+        ('"id", "name" \n 007 ,"Zoe\u0308"\n"NA",""', [2, 3], ""),
+        ("People, 2024, all\n\nid;name\n;\n007;Zoë\n\nNA;\n", [5, 7], ""),
+        (CLEAN.replace("\n", ",,\n"), [2, 3], ""),
+        ("id,name\n007,Zoë,\nNA,,\n", [2, 3], ""),
+        ("id,name\n007,Zoë\n\ufeffid,name\nNA,\n", [2, 4], "t.csv:3: left out 1"),
+    ],
+    ids=lambda value: "bytes" if isinstance(value, bytes) else None,
+)
+def test_one_table_in_many_forms(write, content, lines, warning):
+    table = read_table(write("t.csv", content), ["ID", "Name"])
+    assert table[:3] == (["id", "name"], [["007", "NA"], ["Zoë", ""]], lines)
+    assert [warning in found for found in table.warnings] == ([True] if warning else [])
+
+
+def test_quotes(write):
+    table = read_table(write("t.csv", 'a,b\r\n"x,\r\n""y""",5"\r\n"Al" B,\r\n'), ["a"])
+    assert (table.columns, table.lines) == ([['x,\n"y"', '"Al" B'], ['5"', ""]], [2, 4])
+
+
+def test_a_lone_column_keeps_commas_and_its_own_name(write):
+    assert read_table(write("t.csv", "a\nx, y\na\n"), ["a"]).columns == [["x, y", "a"]]
+
+
+@pytest.mark.parametrize("wanted", [["a", "typo"], ["typo"], []])
+def test_the_likeliest_header(write, wanted):
+    assert read_table(write("t.csv", "Title;;\na;b;c\n1,5;2;3\n"), wanted).header == list("abc")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,b\n1,2\n1,2,3\n", ":3: this row has 3 cell"),
+        ("a,b,c\n1,2,3\n1,x, y,\n", ":3: this row has 4 cell"),
+        ("a,b\n1,2\n1\n", ":3: this row has 1 cell"),
+        ('a,b\n1,"x\n2,y\n', ":2: a quote is not closed"),
+        ('a,b\n1,"x\n2,"y"\n', ":2: a quote is not closed"),
+        ("\na,b,a\n", ":2: two columns are called 'a'"),
+        (" \n", ": the table is empty"),
+        ("a,b\n1,\0\n", ":2: a NUL"),
+        ("a,b\né,é\n".encode() + b"\xe9,1\n", ":3: this is not UTF-8"),
+        ("a,b\n1,Москва\n".encode("cp1251"), ":2: this is not UTF-8"),
+        ("a,b\n1,Wałęsa Mała\n".encode("cp1250"), ":2: this is not UTF-8"),
+        (zipped("a.csv", "b.csv"), "one file, but has 2"),
+        (zipped("a.csv")[:50], "damaged"),
+        (zipped("xl/workbook.xml", "b"), "save the sheet as CSV"),
+    ],
+    ids=lambda value: "bytes" if isinstance(value, bytes) else None,
+)
+def test_broken_tables(write, content, message):
+    with pytest.raises(DlhrError, match=message):
+        read_table(write("t.csv", content), ["a", "b"])
+
+
+def column(datatype, cells, delimiter=",", **told):
+    cells = cells.split("|")
+    lines = range(2, len(cells) + 2)
+    return "|".join(respelt(cells, lines, XSD + datatype, "t.csv", "c", delimiter, **told))
+
+
+@pytest.mark.parametrize(
+    ("datatype", "cells", "options", "expected"),
+    [
+        ("integer", "007||+1|3.0|1 234|1,234,567|1e5", {}, "007||+1|3|1234|1234567|100000"),
+        ("decimal", "1.234|2", {}, "1.234|2"),
+        ("decimal", "1.234|−2,5", {}, "1234|-2.5"),
+        ("decimal", "1,234|2.5", {}, "1234|2.5"),
+        ("decimal", "1.234|0.125", {"delimiter": ";"}, "1.234|0.125"),
+        ("decimal", "1.234|1,234", {"decimal": ","}, "1234|1.234"),
+        ("double", "1,5E3|-inf|NaN", {}, "1.5E3|-INF|NaN"),
+        ("boolean", "TRUE|no|1", {"decimal": ","}, "true|false|1"),
+        ("date", "01/02/2024|13/2/2024|2024-03-04Z", {}, "2024-02-01|2024-02-13|2024-03-04Z"),
+        ("date", "01/02/24|2024/3/4|1/2/70", {"dates": "MDY"}, "2024-01-02|2024-03-04|1970-01-02"),
+        ("date", "Feb 1st, 2024|1-FEB-2024 0:00|20240201", {}, "2024-02-01|2024-02-01|2024-02-01"),
+        ("dateTime", "2/13/2024 12:05 AM", {}, "2024-02-13T00:05:00"),
+        ("dateTime", "2024-02-01 13:00:00,5+01", {}, "2024-02-01T13:00:00.5+01:00"),
+        ("dateTime", "-0044-03-15T24:00:00Z", {}, "-0044-03-15T24:00:00Z"),
+        ("time", "1:05 pm", {}, "13:05:00"),
+        ("anyURI", "1,5|NA", {}, "1,5|NA"),
+    ],
+)
+def test_respelt(datatype, cells, options, expected):
+    assert column(datatype, cells, **options) == expected
+
+
+@pytest.mark.parametrize(
+    ("datatype", "cells", "options", "message"),
+    [
+        ("decimal", "1|1,234", {}, 'may be 1.234 or 1234; .*table NAME decimal ","'),
+        ("decimal", "1|1.234", {"delimiter": ";"}, "may be 1.234 or 1234"),
+        ("decimal", "1|1.5", {"decimal": ","}, "does not fit"),
+        ("decimal", "1|INF", {}, "is no xsd:decimal"),
+        ("integer", "1|1.000", {}, "may be"),
+        ("integer", "1|NA", {}, 'table NAME missing "NA"'),
+        ("integer", "1|1.5", {}, "is no xsd:integer"),
+        ("integer", "1|1.23457E+11", {}, "is no xsd:integer"),
+        ("byte", "1|128", {}, "is no xsd:byte"),
+        ("date", "2024-01-13|01/02/2024", {}, 'table NAME dates "DMY"'),
+        ("date", "13/01/2024|01/02/2024|01/13/2024", {}, "may be"),
+        ("date", "|31/12/99", {}, "two-digit year"),
+        ("date", "|2023-02-29", {}, "is no xsd:date"),
+        ("date", "|2024-02-01 10:00", {}, "is no xsd:date"),
+    ],
+)
+def test_cells_that_need_a_word_from_the_user(datatype, cells, options, message):
+    with pytest.raises(InputError, match=f"t.csv:3: .* in column c .*{message}"):
+        column(datatype, cells, **options)
