@@ -49,6 +49,12 @@ def test_quotes(write):
     assert (table.columns, table.lines) == ([['x,\n"y"', '"Al" B'], ['5"', ""]], [2, 4])
 
 
+def test_a_row_of_totals_is_kept_with_a_warning(write):
+    table = read_table(write("t.csv", "a,b\nx,1\nTotal,1\n"), ["a"])
+    assert table.columns[0] == ["x", "Total"]
+    assert "t.csv:3: the last row" in table.warnings[0]
+
+
 def test_a_lone_column_keeps_commas_and_its_own_name(write):
     assert read_table(write("t.csv", "a\nx, y\na\n"), ["a"]).columns == [["x, y", "a"]]
 

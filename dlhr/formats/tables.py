@@ -16,6 +16,7 @@ from dlhr.formats.files import read_text, suffix_of
 from dlhr.logic.mappings import loosely
 
 _DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\w\n"])"?[,;\t ]*\n')
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
 _SAMPLED_ROWS = 100
 
 
@@ -61,6 +62,9 @@ def read_table(path: Path, wanted: Collection[str]) -> TableText:
     columns = [cells[index :: len(header)] for index in range(len(header))]
     while not header[-1] and not any(columns[-1]) and len(header) > 1:
         del header[-1], columns[-1]
+    if lines and _TOTAL.fullmatch(next(filter(None, cells[-len(header) :]), "")):
+        where = Origin(file, lines[-1])
+        warnings.append(f"{where}: the last row was read as data; remove it if it is a total")
     return TableText(header, columns, lines, delimiter, warnings)
 
 
