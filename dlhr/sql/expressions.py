@@ -1,4 +1,7 @@
-"""Small hashable expressions to reason about. sqlglot spells them, so values stay values."""
+"""Small hashable expressions to reason about. sqlglot spells them, so values stay values.
+
+`Connection.sql` makes each operator mean the same in every database.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +21,10 @@ SQL_TYPES = {
     "double": "DOUBLE",
     "boolean": "BOOLEAN",
     "date": "DATE",
-    "dateTime": "TIMESTAMP",
     "hexBinary": "VARBINARY",
 }
+#: The function that stands for one database's own SQL until its connection spells it.
+NATIVE = "dlhr_native"
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,12 +68,27 @@ def realiased(expression: Expression, aliases: Mapping[int, int]) -> Expression:
     return expression
 
 
+def _operand(tree: Any) -> Any:
+    is_condition = isinstance(tree, exp.Predicate | exp.Connector | exp.Not | exp.RegexpLike)
+    return exp.Paren(this=tree) if is_condition else tree
+
+
 def _comparison(kind: type[exp.Binary]) -> Callable[..., Any]:
-    return lambda left, right: kind(this=left, expression=right)
+    return lambda left, right: kind(this=_operand(left), expression=_operand(right))
+
+
+def _membership(value: Any, *options: Any) -> Any:
+    return exp.In(this=_operand(value), expressions=list(options)) if options else exp.false()
 
 
 def _concatenation(first: Any, *rest: Any) -> Any:
     return exp.DPipe(this=first, expression=_concatenation(*rest)) if rest else first
+
+
+def _cast(value: Any, kind: Any) -> Any:
+    if kind.this == "hexBinary" and not isinstance(value, exp.Null):
+        return exp.Unhex(this=value)
+    return exp.cast(value, SQL_TYPES[kind.this], copy=False)
 
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
@@ -79,21 +98,29 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "<=": _comparison(exp.LTE),
     ">": _comparison(exp.GT),
     ">=": _comparison(exp.GTE),
+    "in": _membership,
     "and": exp.and_,
     "or": exp.or_,
     "not": exp.not_,
-    "present": lambda value: exp.not_(value.is_(exp.null())),
+    "present": lambda value: exp.not_(_operand(value).is_(exp.null())),
     "concat": _concatenation,
-    "cast": lambda value, kind: exp.cast(value, SQL_TYPES[kind.this]),
+    # From text, to a wider number, or from an exact number or a date to text.
+    "cast": _cast,
     "if": lambda condition, yes, no: exp.case().when(condition, yes).else_(no),
     "replace": lambda text, old, new: exp.Replace(this=text, expression=old, replacement=new),
+    # Removes every match.
     "strip": lambda text, pattern: exp.RegexpReplace(
         this=text, expression=pattern, replacement=exp.Literal.string("")
     ),
+    # Searches. `.` is any character, and `$` the very end.
     "matches": lambda text, pattern: exp.RegexpLike(this=text, expression=pattern),
+    # Case counts, and no character escapes another.
     "like": _comparison(exp.Like),
+    # Spaces only, and A to Z only: beyond those, databases and their locales disagree.
     "trim": lambda text: exp.Trim(this=text),
     "lower": lambda text: exp.Lower(this=text),
+    # SQL with `{0}` for the argument. Only connections make these, never from a user's text.
+    "native": lambda sql, value: exp.Anonymous(this=NATIVE, expressions=[sql, value]),
 }
 
 
@@ -103,9 +130,21 @@ def spelt(expression: Expression, aliases: Mapping[int, str]) -> Any:
             return exp.column(exp.to_identifier(name, quoted=True), aliases[alias])
         case Call(operator, arguments):
             return _BUILDERS[operator](*(spelt(argument, aliases) for argument in arguments))
-        case Value(value) if isinstance(value, Decimal):
-            return exp.Literal.number(f"{value:f}")
-        case Value(value) if isinstance(value, datetime.date):
-            kind = "TIMESTAMP" if isinstance(value, datetime.datetime) else "DATE"
-            return exp.cast(exp.Literal.string(str(value)), kind)
-    return exp.convert(expression.value)
+    return _constant(expression.value)
+
+
+def _constant(value: Any) -> Any:
+    match value:
+        case bool():
+            return exp.Boolean(this=value)
+        case int() | Decimal() if Decimal(value).is_finite():
+            return exp.Literal(this=f"{Decimal(value):f}", is_string=False)
+        case float() | Decimal():
+            # A bare 0.1 would be a decimal.
+            text = repr(float(value)).replace("inf", "Infinity").replace("nan", "NaN")
+            return exp.cast(exp.Literal.string(text), "DOUBLE")
+        case datetime.date():
+            return exp.cast(exp.Literal.string(value.isoformat()), "DATE")
+        case bytes():
+            return exp.Unhex(this=exp.Literal.string(value.hex()))
+    return exp.convert(value)
