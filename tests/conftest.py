@@ -1,6 +1,7 @@
 import os
 
 import pytest
+import servers
 from hypothesis import settings
 from support import CASES, DATA
 
@@ -44,3 +45,45 @@ def write(tmp_path):
         return path
 
     return written
+
+
+def _served(server):
+    try:
+        with server as address:
+            yield address
+    except (servers.NotInstalledError, ModuleNotFoundError) as missing:
+        pytest.skip(str(missing))
+
+
+@pytest.fixture(scope="session")
+def postgresql_server():
+    pytest.importorskip("psycopg")
+    yield from _served(servers.postgresql_server())
+
+
+@pytest.fixture(scope="session")
+def spark_cluster():
+    yield from _served(servers.spark_cluster())
+
+
+@pytest.fixture(scope="session")
+def spark_connect_server():
+    yield from _served(servers.spark_connect_server())
+
+
+@pytest.fixture(
+    params=[
+        "duckdb",
+        "sqlite",
+        pytest.param("postgresql", marks=pytest.mark.slow),
+        pytest.param("spark", marks=pytest.mark.slow),
+    ]
+)
+def database(request, tmp_path_factory):
+    """A fresh, empty database of each kind."""
+    if request.param == "postgresql":
+        return servers.PostgreSQL(request.getfixturevalue("postgresql_server"))
+    folder = tmp_path_factory.mktemp(request.param)
+    if request.param == "spark":
+        return servers.Spark(folder, request.getfixturevalue("spark_cluster"))
+    return {"duckdb": servers.DuckDB, "sqlite": servers.SQLite}[request.param](folder)

@@ -50,7 +50,8 @@ def _string(value: Any) -> str:
 
 def _decimal(value: Any) -> float:
     number = Decimal(str(value))
-    return int(number) if number == int(number) and abs(number) < 2**63 else float(number)
+    is_whole = -(2**63) <= number < 2**63 and number == int(number)
+    return int(number) if is_whole else float(number)
 
 
 def _instant(value: Any, day: str = "") -> str:
