@@ -95,7 +95,7 @@ def _spark(folder, name, ready, *arguments):
         "SPARK_HOME": str(home),
         "SPARK_LOCAL_IP": HOST,
         "SPARK_LOCAL_DIRS": str(folder),
-        "SPARK_DAEMON_MEMORY": "256m",
+        "SPARK_DAEMON_MEMORY": "1g",
         "SPARK_MASTER_OPTS": "-Dspark.master.rest.enabled=false",
     }
     command = [home / "bin/spark-class", *arguments]

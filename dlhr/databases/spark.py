@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+import warnings
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -55,6 +56,8 @@ class _Spelling(Spelling):
             case exp.Like():
                 template = r"{0} LIKE REPLACE({1}, '\\', '\\\\')"
                 return self.filled(template, node.this, node.expression)
+            case exp.Null() if isinstance(node.parent, exp.If) and node.arg_key == "this":
+                return exp.false()
             case exp.Lower():
                 return self.filled(LOWER_BY_TABLE, node.this)
             case exp.RegexpLike() | exp.RegexpReplace() if node.expression.is_string:
@@ -70,6 +73,10 @@ class Spark(Connection):
 
     def __init__(self, url: Url) -> None:
         self.name, self._url, self._secrets = str(url), url, url.secrets
+        # No result passes through pandas.
+        warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
+        # It is only set to its default.
+        warnings.filterwarnings("ignore", ".*escapedStringLiterals' has been deprecated")
         # These print each failure, which is raised anyway, with its whole stack.
         for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
             PySparkLogger.getLogger(name).setLevel(logging.CRITICAL)
