@@ -16,6 +16,7 @@ SUITES = [
     "rewriting",
     "reformulation",
     "families",
+    "flights",
 ]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure dlhr.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from functools import wraps
+from functools import cached_property, wraps
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar, get_args
@@ -58,11 +58,16 @@ def _exclusive(
 class KnowledgeBase:
     """Get one from `dlhr.load` or `dlhr.parse`. It never changes, and threads may share it."""
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: Contents, copy: Callable[[], Contents]) -> None:
         self._contents = contents
+        self._copy = copy
         self._lock = threading.RLock()
         self._reasoners: dict[tuple[Method, EngineName], Reasoner] = {}
         self._explorers: dict[Reasoner, Explorer] = {}
+
+    def __repr__(self) -> str:
+        files = ", ".join(source.file for source in self._contents.raw.sources)
+        return f"<KnowledgeBase from {files}>"
 
     @_exclusive
     def answer(
@@ -76,7 +81,7 @@ class KnowledgeBase:
         """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting."""
         _at_least(0, k=k)
         if k is not None and method != "rewrite":
-            raise InputError("k only applies to the method rewrite")
+            raise InputError("k only applies with --method rewrite")
         return answer(self._reasoner(method, engine), *self._read(query), k)
 
     @_exclusive
@@ -102,6 +107,8 @@ class KnowledgeBase:
 
         _one_of(form=(to, Form))
         _at_least(0, k=k, limit=limit)
+        if dialect is not None and to != "sql":
+            raise InputError("a dialect only applies with --to sql")
         return rewrite(self._reasoner(), *self._read(query), to, k, limit, as_printed, dialect)
 
     @_exclusive
@@ -112,9 +119,9 @@ class KnowledgeBase:
 
         union, warnings = self._read(query) if query is not None else ((), self._contents.warnings)
         if facts:
-            program = encoding_input(self._reasoner(), the_query(union) if union else None)
+            program = encoding_input(self._local_reasoner(), the_query(union) if union else None)
         else:
-            program = clingo_program(self._reasoner(), union)
+            program = clingo_program(self._local_reasoner(), union)
         return Program(program.text, program.complete, (*warnings, *program.warnings))
 
     @_exclusive
@@ -122,7 +129,7 @@ class KnowledgeBase:
         """The model E or, without `fillers`, the entailed facts about the individuals."""
         from dlhr.export.model import materialise
 
-        return materialise(self._reasoner("auto", engine), fillers)
+        return materialise(self._local_reasoner("auto", engine), fillers)
 
     @_exclusive
     def save(self, store: str | PathLike[str], *, replace: bool = False) -> Stored:
@@ -131,7 +138,7 @@ class KnowledgeBase:
 
         with locked(path := Path(store)):
             refuse_to_lose(path, self._contents.raw, replace)
-            return save(self._reasoner(), path)
+            return save(self._local_reasoner(), path)
 
     def relax(
         self,
@@ -248,14 +255,14 @@ class KnowledgeBase:
         least, _, warnings = self._start(lower, ())
         most, _, more = self._start(upper, ()) if upper is not None else (None, (), ())
         distinct = list(dict.fromkeys([*warnings, *more]))
-        return Family(compile_family(self._reasoner(), least, most, depth, distinct))
+        return Family(compile_family(self._local_reasoner(), least, most, depth, distinct))
 
     @_exclusive
     def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> Crosscheck:
         """The answers by every route that applies, and who agrees."""
         from dlhr.crosscheck.comparison import crosscheck
 
-        return crosscheck(self._contents, *self._read(query), as_printed)
+        return crosscheck(self._local, *self._read(query), as_printed)
 
     @_exclusive
     def _suggest(
@@ -304,10 +311,28 @@ class KnowledgeBase:
         return union, [*self._contents.warnings, *warnings]
 
     def _reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
+        """In the user's database, if there is one and nothing else is asked for."""
+        if (
+            self._contents.virtual is not None
+            and method in ("auto", "rewrite")
+            and engine == "auto"
+        ):
+            return self._in_database
+        return self._local_reasoner(method, engine)
+
+    def _local_reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
         _one_of(method=(method, Method), engine=(engine, EngineName))
         if (method, engine) not in self._reasoners:
-            self._reasoners[method, engine] = Reasoner(self._contents, method, engine)
+            self._reasoners[method, engine] = Reasoner(self._local, method, engine)
         return self._reasoners[method, engine]
+
+    @cached_property
+    def _in_database(self) -> Reasoner:
+        return Reasoner(self._contents, "rewrite", "auto")
+
+    @cached_property
+    def _local(self) -> Contents:
+        return self._contents if self._contents.virtual is None else self._copy()
 
     def _explorer(self, engine: EngineName = "auto") -> Explorer:
         from dlhr.reformulation.explorer import Explorer

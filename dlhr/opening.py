@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 
 from dlhr.errors import InputError, Origin
 from dlhr.knowledge_base import KnowledgeBase, listed
-from dlhr.loading.contents import interpret
+from dlhr.loading.contents import Contents, interpret
 from dlhr.loading.reading import Progress, Reader, files_in
 from dlhr.results import Stored
 from dlhr.store import file
@@ -19,25 +19,40 @@ File = str | PathLike[str]
 
 
 def load(
-    *paths: File, memory: str | None = None, progress: Progress | None = None
+    *paths: File,
+    db: File | None = None,
+    memory: str | None = None,
+    progress: Progress | None = None,
 ) -> KnowledgeBase:
-    """Read any mix of ontologies, data, folders and stores.
+    """Read any mix of ontologies, data, mappings, tables, folders and stores.
 
-    Past `memory`, a size such as "2GB", the database spills to disk. `progress` is called with a
-    file's name, the bytes read from it so far, and its size.
+    `db` is the file or address of a database that mappings read. Past `memory`, a size such as
+    "2GB", work spills to disk. `progress` is called with a file's name, the bytes read from it so
+    far, and its size.
     """
     if not paths:
         raise InputError("no file was given")
-    reader = Reader(Database(memory), progress)
-    reader.add_files(files_in(map(Path, paths)))
-    return KnowledgeBase(interpret(reader.finish(), reader.documents))
+    files = files_in(map(Path, paths))
+    return _opened(lambda reader: reader.add_files(files), db, memory, progress)
 
 
-def parse(text: str) -> KnowledgeBase:
+def parse(text: str, *, db: File | None = None) -> KnowledgeBase:
     """Read a knowledge base in the text syntax."""
-    reader = Reader(Database())
-    reader.add_text(text, "text")
-    return KnowledgeBase(interpret(reader.finish(), reader.documents))
+    return _opened(lambda reader: reader.add_text(text, "text"), db)
+
+
+def _opened(
+    fill: Callable[[Reader], None],
+    db: File | None,
+    memory: str | None = None,
+    progress: Progress | None = None,
+) -> KnowledgeBase:
+    def read(in_place: bool) -> Contents:
+        fill(reader := Reader(Database(memory), progress if in_place else None))
+        mapped = reader.apply_mappings(None if db is None else fspath(db), in_place)
+        return interpret(reader.finish(), reader.documents, mapped)
+
+    return KnowledgeBase(read(in_place=True), lambda: read(in_place=False))
 
 
 def update(
@@ -45,6 +60,7 @@ def update(
     *,
     add: Iterable[File] = (),
     remove: Iterable[File] = (),
+    db: File | None = None,
     memory: str | None = None,
     progress: Progress | None = None,
 ) -> Stored:
@@ -53,14 +69,19 @@ def update(
     from dlhr.answering.saving import save
     from dlhr.loading.removal import without_last_sources
 
-    path = Path(store)
+    path, added, removed = Path(store), list(listed(add)), list(listed(remove))
+    address = None if db is None else fspath(db)
+    if not path.exists():
+        raise InputError("there is no such store", Origin(str(path)))
     with file.locked(path):
         if not file.is_store(path):
             raise InputError("this is not a store", Origin(str(path)))
         reader = Reader(Database(memory), progress)
-        reader.add_files(files_in([path, *map(Path, listed(add))]))
+        reader.add_files(files_in([path, *map(Path, added)]))
+        reader.apply_mappings(address if added else None)
         kept = reader.source_count
-        reader.add_files(files_in(map(Path, listed(remove))))
+        reader.add_files(files_in(map(Path, removed)))
+        reader.apply_mappings(address if removed else None)
         contents, warnings = interpret(reader.finish(), reader.documents), list[str]()
         if reader.source_count > kept:
             raw, warnings = without_last_sources(contents, kept)

@@ -35,6 +35,7 @@ class AnswerSets:
     def __init__(self, reasoner: Reasoner, arrays: ArrayModel | None) -> None:
         self._reasoner = reasoner
         self.pool = Pool()
+        self.sizes = self.pool.sizes
         self._bits: dict[Row, int] = {}
         self._rows: list[Row] = []
         self._trees = None

@@ -25,7 +25,7 @@ def answer(reasoner: Reasoner, union: Union, warnings: Sequence[str], k: int | N
         complete=not doubts,
         warnings=(*warnings, *reasoner.warnings(doubts)),
         method=method,
-        engine=reasoner.engine,
+        engine=reasoner.virtual.connection.dialect if reasoner.virtual else reasoner.engine,
     )
 
 

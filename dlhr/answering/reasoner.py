@@ -26,6 +26,7 @@ from dlhr.store.dictionary import SOMETHING
 
 if TYPE_CHECKING:
     from dlhr.engines.duckdb_engine import DuckDbEngine
+    from dlhr.mappings.virtual_data import VirtualData
 
 Method = Literal["auto", "materialize", "rewrite"]
 
@@ -108,7 +109,16 @@ class Reasoner:
 
     @cached_property
     def data(self) -> Data:
-        return StoredData(self.contents.facts, self.engine)
+        return self.virtual or StoredData(self.contents.facts, self.engine)
+
+    @cached_property
+    def virtual(self) -> VirtualData | None:
+        """The data, if it is in the user's database. Only rewriting reaches it there."""
+        if self.contents.virtual is None:
+            return None
+        from dlhr.mappings.virtual_data import VirtualData
+
+        return VirtualData(self.contents.virtual)
 
     @cached_property
     def rewriter(self) -> Rewriter:

@@ -63,7 +63,7 @@ class Rewriter:
         if blame := obstacle(module):
             raise UnsupportedError(
                 f"rewriting cannot be exact here, because of {self._locate(blame.axiom)}: "
-                f"{blame.reason}; use --method materialize"
+                f"{blame.reason}; use --method materialize, or a store from `dlhr load`"
             )
         measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
         depths = {r: depth(r, k) for r, k in measured.items()} if depth else measured

@@ -63,5 +63,6 @@ memory = click.option("--memory", metavar="SIZE", help="Spill to disk past this,
 def sources(required: bool = True) -> Decorator:
     return together(
         click.argument("sources", nargs=-1, required=required, type=FILE, metavar="KB..."),
+        click.option("--db", metavar="URL|FILE", help="The database that mappings read."),
         memory,
     )

@@ -57,7 +57,7 @@ class _Spelling(Spelling):
 
 class DuckDBFile(Connection):
     dialect = "duckdb"
-    listing = "STRING_AGG(CAST({0} AS TEXT), ',' ORDER BY {0})"
+    listing = "ARRAY_TO_STRING(LIST_SORT(LIST({0})), ',')"
     _spelling = _Spelling
 
     def __init__(self, path: Path) -> None:

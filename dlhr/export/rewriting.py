@@ -37,7 +37,7 @@ def rewrite(
     as_printed: bool,
     dialect: str | None,
 ) -> Rewriting:
-    """All axioms count here, whether or not today's data can trigger them."""
+    """All axioms count here, whether or not today's data can trigger them, unless mappings tell."""
     contents = reasoner.contents
     origins: dict[str, None] = {}
 
@@ -48,7 +48,8 @@ def rewrite(
         )
         return measured if bound is None else bound
 
-    rewriter = Rewriter(contents.merged_tbox, reasoner.data, contents.printer.located, as_printed)
+    tbox = reasoner.tbox if reasoner.virtual and form == "sql" else contents.merged_tbox
+    rewriter = Rewriter(tbox, reasoner.data, contents.printer.located, as_printed)
     selection, used_k, doubts = rewriter.rewrite([union], depth)
     doubts = (*reasoner.left_out, *unaccounted_merges(AnonymousPart(contents.merged_tbox)), *doubts)
     notes = [_AS_PRINTED] * (as_printed and used_k is not None)
@@ -120,10 +121,13 @@ def _sql(reasoner: Reasoner, selection: Selection, union: Union, dialect: str | 
     from dlhr.sql.statements import plain_tables, statements
 
     try:
-        target = sqlglot.Dialect.get_or_raise(dialect or "")
+        sqlglot.Dialect.get_or_raise(dialect or "")
     except ValueError as error:
         raise InputError(str(error)) from error
-    mapped = plain_tables(reasoner.contents.vocabulary.short)
+    data = reasoner.virtual
+    mapped = data.facts.mapped if data else plain_tables(reasoner.contents.vocabulary.short)
     (statement,) = statements(selection, mapped, [str(term) for term in union[0].head])
     comments = (f"-- {' '.join(template.splitlines())}\n" for template in statement.legend())
-    return "".join(comments) + str(statement.whole().sql(target, pretty=True))
+    if data and not dialect:
+        return "".join(comments) + data.connection.sql(statement.whole(), pretty=True)
+    return "".join(comments) + str(statement.whole().sql(dialect, pretty=True))

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial
+from pathlib import Path
 
 from dlhr.errors import InputError, Origin
 from dlhr.logic.datatypes import BOOLEAN, DATE_TIME, DECIMAL, DOUBLE, FLOAT, are_disjoint, excludes
@@ -76,6 +77,7 @@ def respelt(
     if not (read := _reader(datatype)):
         return list(cells)
     is_dated = datatype in (_DATE, DATE_TIME, _STAMP)
+    table = name if re.fullmatch(r"[\w.-]+", name := Path(file).name) else _quoted(name)
     told = dates if is_dated else "" if datatype in (BOOLEAN, _TIME) else decimal
 
     def wrong(text: str, cause: str) -> InputError:
@@ -83,7 +85,7 @@ def respelt(
         return InputError(f"{_quoted(text)} in column {column} {cause}", origin)
 
     def no_value(text: str) -> InputError:
-        fix = f"table NAME missing {_quoted(text)}"
+        fix = f"table {table} missing {_quoted(text)}"
         return wrong(text, f"is no xsd:{local_name(datatype)}; if it means no value, add `{fix}`")
 
     readings = {text: read(text) for text in dict.fromkeys(cells) if text}
@@ -98,9 +100,11 @@ def respelt(
             raise wrong(text, f'does not fit `{"dates" if is_dated else "decimal"} "{told}"`')
         if is_dated and not told and _has_short_year(text):
             years = f"19{_CENTURY_TURN} to 20{_CENTURY_TURN - 1}"
-            raise wrong(text, f"has a two-digit year; if it is in {years}, {_fix('dates', found)}")
+            raise wrong(
+                text, f"has a two-digit year; if it is in {years}, {_fix(table, 'dates', found)}"
+            )
         if len(options) > 1:
-            fix = _fix("dates" if is_dated else "decimal", found)
+            fix = _fix(table, "dates" if is_dated else "decimal", found)
             raise wrong(text, f"may be {' or '.join(options)}; {fix}")
         if not (form := _fitted(options[0], datatype)):
             raise no_value(text)
@@ -133,8 +137,8 @@ def _conventions(readings: list[_Readings], datatype: str, delimiter: str) -> se
     return viable
 
 
-def _fix(setting: str, found: _Readings) -> str:
-    return "add " + " or ".join(f'`table NAME {setting} "{way}"`' for way in found)
+def _fix(table: str, setting: str, found: _Readings) -> str:
+    return "add " + " or ".join(f'`table {table} {setting} "{way}"`' for way in found)
 
 
 def _quoted(text: str) -> str:

@@ -56,6 +56,7 @@ _MARKS = (
 _DECLARED_ENCODING = re.compile(rb"""(\s*<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
 # What other code pages turn into when they are read as Windows-1252.
 _MANGLED = re.compile(r"\ufffd|[À-ÿ¡-¿]{4}|[A-Za-z][¡¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿‚ƒ„†‡ˆ‰‹˜›][a-z]")
+R2RML = "http://www.w3.org/ns/r2rml#"
 _HEAD = 1 << 14
 
 
@@ -64,7 +65,11 @@ def suffix_of(path: Path) -> str:
 
 
 def has_known_suffix(path: Path) -> bool:
-    return suffix_of(path) in _BY_SUFFIX
+    return suffix_of(path) in _BY_SUFFIX or is_table_name(path.name)
+
+
+def is_table_name(name: str) -> bool:
+    return suffix_of(Path(name)) in (".csv", ".tsv", ".tab", ".parquet")
 
 
 class Input:
@@ -92,6 +97,8 @@ class Input:
     def format(self) -> Format:
         """By content where that is telling, since a `.owl` file may hold anything."""
         named = _BY_SUFFIX.get(suffix_of(self.path))
+        if named is Format.N_TRIPLES and R2RML in self.head:
+            return Format.TURTLE  # Only that reader looks at each triple.
         if named in (Format.TEXT, Format.N_TRIPLES):
             return named
         for name, pattern in _UNREAD.items():

@@ -77,6 +77,37 @@ _QUERY = rf"""
     _AND.4: /∧|and{_END}/
 """
 
+_PART = r'(?:[^\s,(){}"<>#]|\{[^{}\n]*\})'
+_MAPPING = rf"""
+    ?start: mapping | note
+    mapping: "map" (table | query) [filters] ":" triple (_COMMA triple)* "."?
+    table: TABLE | STRING
+    query: _SQL STRING
+    filters: "where" filter ("and" filter)*
+    filter: column OPERATOR (STRING | NUMBER | WORD)
+    column: WORD | COLUMN
+    triple: name [INVERSE] "(" maker (_COMMA maker)* ")"
+    ?maker: UNQUOTED -> unquoted | BRACKETED -> in_brackets | STRING -> quoted
+          | STRING LANGUAGE -> quoted_tagged | STRING "^^" name -> quoted_typed
+
+    note: "table" (table | query) (key | missing | convention)+
+    key: "key" column (_COMMA column)*
+    missing: "missing" STRING (_COMMA STRING)*
+    convention: CONVENTION STRING
+
+    _SQL.4: /sql(?=\s*")/
+    TABLE: /[^\s:"#]+/
+    COLUMN: /\{{[^{{}}\n]+\}}/
+    UNQUOTED: /{_PART}+/
+    OPERATOR: "=" | "!="
+    CONVENTION: "decimal" | "dates"
+"""
+
+
+@cache
+def mapping_parser() -> Lark:
+    return Lark(_MAPPING + _COMMON, parser="lalr")
+
 
 @cache
 def statement_parser() -> Lark:

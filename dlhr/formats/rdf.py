@@ -14,12 +14,14 @@ import pyoxigraph
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats.files import Format, Input, opened
+from dlhr.logic.mappings import Mapping
 
 _BLOCK_SIZE = 64 << 20
 # Up to this size, triples pass through Python one at a time, which tells their lines.
 _LINE_TRACKING_SIZE = 4 << 20
 _NO_TRIPLE = re.compile(rb"(?m)^[ \t]*(?:#[^\n]*)?\n")
 _RANDOM_LABEL = re.compile(rb"(?m)^_:[0-9a-f]{24,32}(?= )|(?<=> )_:[0-9a-f]{24,32}(?= \.$)")
+_MAPPING_NAMESPACE = re.compile(rb"/ns/r2rml#|/ns/rml#|w3id.org/rml/")
 _POSITION_PREFIX = re.compile(r"^Parser error (at|between) line .*?\d+: ")
 
 
@@ -37,13 +39,15 @@ class Block:
 
 
 class RdfReader:
-    """`prefixes` is complete once all blocks have been read."""
+    """`prefixes` and `mappings` are complete once all blocks have been read."""
 
     def __init__(self, file: Input, scratch: Path) -> None:
         self._file = file
         self._scratch = scratch
         self._labels: dict[bytes, bytes] = {}
         self.prefixes: dict[str, str] = {}
+        self.mappings: list[Mapping] = []
+        self._base = ""
 
     def blocks(self) -> Iterator[Block]:
         if self._file.format is Format.N_TRIPLES:
@@ -57,6 +61,10 @@ class RdfReader:
         start = self._file.read(_LINE_TRACKING_SIZE)
         if len(start) < _LINE_TRACKING_SIZE:
             triples = list(self._located_triples(io.BytesIO(start)))
+            if _MAPPING_NAMESPACE.search(start):
+                from dlhr.formats.r2rml import split_mappings
+
+                self.mappings, triples = split_mappings(triples, str(self._file.path), self._base)
             spelt = pyoxigraph.serialize(
                 (triple for triple, _ in triples), format=pyoxigraph.RdfFormat.N_TRIPLES
             )
@@ -103,6 +111,8 @@ class RdfReader:
         except SyntaxError as error:
             raise self._complaint(error, error.lineno or feeder.line) from error
         self.prefixes |= parser.prefixes
+        is_declared = parser.base_iri != self._file.path.resolve().as_uri()
+        self._base = (parser.base_iri or "") * is_declared
 
     def _parser(self, stream: Any) -> pyoxigraph.QuadParser:
         formats = pyoxigraph.RdfFormat

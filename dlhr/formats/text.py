@@ -13,15 +13,18 @@ from lark import Token, v_args
 from dlhr.errors import InputError, Origin
 from dlhr.formats import tokens
 from dlhr.formats.grammar import statement_parser
+from dlhr.formats.map_text import read_mapping_line
 from dlhr.formats.owl_vocabulary import STANDARD_PREFIXES, is_schema
 from dlhr.formats.text_terms import TermBuilder
 from dlhr.logic import axioms
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
 from dlhr.logic.graphs import grouped, strongly_connected
+from dlhr.logic.mappings import Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Individual, Literal, Variable
 
 _PREFIX = re.compile(rf"\s*prefix\s+({tokens.WORD})?:\s*<([^<>\0]*)>\s*\.?\s*(#.*)?$")
+_MAPPING = re.compile(r"\s*(map|table)\s++(?!(o|and|or)\s|[<=⊑≡⊓⊔·∘◦⋅(⁻-])")
 _NAME = r"\s*([A-Za-z_]\w*)\s*"
 # Most lines of a large file have one of these forms, and a full parse costs twenty times more.
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_NAME}(?:,{_NAME})?\)\s*$")
@@ -57,12 +60,13 @@ class Declaration(Axiom):
 
 @dataclass
 class Document:
-    """`statement_lines` holds the numbered lines that are not facts, for storing."""
+    """`statement_lines` holds the numbered lines that are neither facts nor mappings, to store."""
 
     prefixes: dict[str, str] = field(default_factory=dict)
     statements: list[Axiom] = field(default_factory=list)
     statement_lines: list[tuple[int, str]] = field(default_factory=list)
     facts: list[tuple[Atom, int]] = field(default_factory=list)
+    mappings: list[Mapping | TableNote] = field(default_factory=list)
 
 
 def read_document(text: str, file: str) -> Document:
@@ -81,13 +85,16 @@ def read_lines(numbered: Iterable[tuple[int, str]], file: str) -> Document:
             document.statement_lines.append((number, line))
         elif line and not line.isspace():
             remaining.append((number, line))
-    builder = _StatementBuilder(STANDARD_PREFIXES | document.prefixes)
+    builder = _StatementBuilder(prefixes := STANDARD_PREFIXES | document.prefixes)
     for number, line in remaining:
         if (fact := _PLAIN_FACT.match(line)) and _KEYWORDS.isdisjoint(fact.groups()):
             terms = tuple(Individual(name) for name in fact.groups()[1:] if name)
             document.facts.append((Atom(fact[1], terms), number))
             continue
         origin = Origin(file, number)
+        if _MAPPING.match(line):
+            document.mappings += read_mapping_line(line, prefixes, origin)
+            continue
         if (plain := _PLAIN_INCLUSION.match(line)) and _KEYWORDS.isdisjoint(plain.groups()):
             document.statements.append(Unsorted(plain[1], plain[2], False, origin=origin))
             document.statement_lines.append((number, line))

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from dlhr.errors import Origin
+from dlhr.errors import InputError, Origin
 from dlhr.formats import owl_vocabulary as owl
+from dlhr.formats.files import R2RML
 from dlhr.formats.owl import Ontology, read_ontology
 from dlhr.formats.printer import Printer
 from dlhr.formats.query_text import read_rules, read_union
@@ -24,6 +26,10 @@ from dlhr.results import Statement
 from dlhr.store.facts import Facts
 from dlhr.store.sources import Raw
 
+if TYPE_CHECKING:
+    from dlhr.mappings.binding import Bound
+    from dlhr.mappings.virtual_facts import VirtualFacts
+
 
 @dataclass
 class Contents:
@@ -35,6 +41,8 @@ class Contents:
     vocabulary: Vocabulary
     prefixes: dict[str, str]
     aliases: Mapping[str, str]
+    #: The facts again, if they are in the user's database.
+    virtual: VirtualFacts | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -82,8 +90,14 @@ class Contents:
         return self.vocabulary.resolve(union, Origin(text))[0][0].atoms
 
 
-def interpret(raw: Raw, parsed: Mapping[int, Document]) -> Contents:
-    facts = Facts(raw)
+def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] = ()) -> Contents:
+    """The facts of the `mapped` predicates stay in their database."""
+    virtual = None
+    if mapped:
+        from dlhr.mappings.virtual_facts import VirtualFacts
+
+        virtual = VirtualFacts(raw, mapped)
+    facts = Facts(raw) if virtual is None else virtual
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     ontology = _take_ontology(facts)
     if CLASH in facts.predicates:
@@ -101,12 +115,18 @@ def interpret(raw: Raw, parsed: Mapping[int, Document]) -> Contents:
     for source in reversed(raw.sources):
         prefixes |= source.prefixes
     vocabulary = Vocabulary(predicates, facts)
-    return Contents(raw, [*ontology.axioms, *axioms], facts, vocabulary, prefixes, aliases)
+    if virtual is not None:
+        virtual.refuse_two_spellings()
+    axioms = [*ontology.axioms, *axioms]
+    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, virtual)
 
 
 def _take_ontology(facts: Facts) -> Ontology:
     """Read the triples that spell axioms, and leave only data behind."""
     facts.rename(owl.NAMED_INDIVIDUAL, Predicate(THING, 1))
+    if any(name.startswith(R2RML) for name, _ in facts.predicates):
+        origins = (facts.first_origin(p) for p in facts.predicates if p.name.startswith(R2RML))
+        raise InputError("give an R2RML mapping as a Turtle file of under 4 MB", next(origins))
     schema = [predicate for predicate in facts.predicates if owl.is_schema(predicate.name)]
     if not schema:
         return Ontology()

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from dlhr.errors import InputError, Origin
-from dlhr.formats.files import Format, Input, has_known_suffix, opened
+from dlhr.formats.files import Format, Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text import Document, read_document
+from dlhr.logic.mappings import Mapping, TableNote
 from dlhr.store import ntriples
 from dlhr.store.database import Database
 from dlhr.store.encoder import Encoder
@@ -19,6 +20,7 @@ from dlhr.store.sources import Raw, Source
 
 if TYPE_CHECKING:
     from dlhr.formats.rdf import Block, RdfReader
+    from dlhr.mappings.binding import Bound
 
 # Numbering lines takes one core, so the facts of a larger file know only their file.
 _NUMBERED_SIZE = 30 << 20
@@ -58,6 +60,8 @@ class Reader:
         self._progress = progress
         self._sources: list[Source] = []
         self._stores: list[tuple[Attached, int]] = []
+        self._mappings: list[Mapping | TableNote] = []
+        self._tables: list[Path] = []
         self.documents: dict[int, Document] = {}
 
     @property
@@ -71,6 +75,10 @@ class Reader:
                 self._stores.append((store, len(self._sources)))
                 self._sources += store.sources
                 continue
+            if is_table_name(path.name):
+                with opened(path):
+                    self._tables.append(path)
+                continue
             with opened(path) as file:
                 if file.format is Format.TEXT:
                     self.add_text(file.text(), str(path))
@@ -83,7 +91,18 @@ class Reader:
         self._encoder.add_facts(number, document.facts)
         source = Source(name, document.prefixes, document.statement_lines, bool(document.facts))
         self._sources.append(source)
+        self._mappings += document.mappings
         document.facts = []
+
+    def apply_mappings(self, db: str | None, in_place: bool = False) -> list[Bound]:
+        """Copy what the mappings so far give. With `in_place`, return those that read `db`."""
+        mappings, tables = self._mappings, self._tables
+        self._mappings, self._tables = [], []
+        if not (mappings or tables or db):
+            return []
+        from dlhr.loading.tables import apply_mappings
+
+        return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
 
     def finish(self) -> Raw:
         if len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty:
@@ -105,6 +124,7 @@ class Reader:
             if not self._add_in_place(file, pool):
                 self._add_blocks(file, reader, pool)
         self._sources.append(Source(str(file.path), reader.prefixes))
+        self._mappings += reader.mappings
 
     def _add_in_place(self, file: Input, pool: Executor) -> bool:
         """A large file in the common spelling needs no copy, and no Python for any of its lines."""

@@ -44,8 +44,7 @@ def resolve(
             uses.setdefault(predicate, statement.origin)
 
     def first_use(predicate: Predicate) -> Origin | None:
-        asserted = () if predicate in uses else facts.stored([predicate])
-        return asserted[0].origin if asserted else uses.get(predicate)
+        return uses[predicate] if predicate in uses else facts.first_origin(predicate)
 
     present = {*known, *uses, *facts.predicates}
     unsorted = [statement for statement in statements if isinstance(statement, Unsorted)]

@@ -16,6 +16,7 @@ from dlhr.reformulation.states import Notation
 
 if TYPE_CHECKING:
     from dlhr.answering.arrays import ArrayModel
+    from dlhr.answering.virtual_sets import VirtualSets
 
 
 class Explorer:
@@ -29,7 +30,11 @@ class Explorer:
         supply = self._supply(notation, demand) if rules.reading_data else None
         return Space(notation, self.axioms, rules, supply, bounds)
 
-    def answer_sets(self) -> AnswerSets:
+    def answer_sets(self) -> AnswerSets | VirtualSets:
+        if self.reasoner.virtual:
+            from dlhr.answering.virtual_sets import VirtualSets
+
+            return VirtualSets(self.reasoner, self.reasoner.virtual)
         if self._sets is None or self._sets.pool.weight > MAX_WEIGHT:
             self._sets = AnswerSets(self.reasoner, self.arrays)
         return self._sets
@@ -44,11 +49,16 @@ class Explorer:
 
     @cached_property
     def survey(self) -> Survey:
+        if self.reasoner.virtual:
+            from dlhr.reformulation.virtual_census import VirtualCensus
+
+            return Survey(VirtualCensus(self.reasoner, self.reasoner.virtual), self.axioms.writer)
         return Survey(ModelCensus(self.reasoner), self.axioms.writer)
 
     def _supply(self, notation: Notation, demand: Demand) -> Supply:
         self.reasoner.require_consistent()
-        if len(self.contents.facts) + len(self.contents.axioms) <= evidence.SMALL:
+        size = len(self.contents.facts) + len(self.contents.axioms)
+        if size <= evidence.SMALL and not self.reasoner.virtual:
             return _Everything(self._derived)
         return FrontierSupply(self.survey, notation, demand)
 

@@ -200,7 +200,7 @@ class Search:
 
         return {
             handle: Reformulation(
-                "", self._sets.pool.sizes[handle], won, lost, (), decoded(new), decoded(old)
+                "", self._sets.sizes[handle], won, lost, (), decoded(new), decoded(old)
             )
             for handle, ((won, new), (lost, old)) in differences.items()
         }

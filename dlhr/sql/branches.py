@@ -22,6 +22,12 @@ class Relation:
     keys: Sequence[frozenset[str]] = field(default_factory=list)
 
 
+class OuterJoin(NamedTuple):
+    alias: int
+    relation: Relation
+    conditions: Sequence[Expression]
+
+
 class Branch(NamedTuple):
     tables: tuple[tuple[int, Relation], ...]
     conditions: tuple[Expression, ...]
@@ -41,18 +47,26 @@ class Branch(NamedTuple):
             ),
         )
 
+    def where(self, *conditions: Expression) -> Branch:
+        return self._replace(conditions=(*self.conditions, *conditions))
+
     def numbered_from(self, first: int) -> Branch:
         return self.realiased({alias: first + at for at, (alias, _) in enumerate(self.tables)})
 
-    def select(self, outputs: Iterable[tuple[str, Expression]], distinct: bool) -> Any:
-        aliases = {alias: f"t{number}" for number, (alias, _) in enumerate(self.tables, 1)}
+    def select(
+        self,
+        outputs: Iterable[tuple[str, Expression]],
+        distinct: bool,
+        outer: Sequence[OuterJoin] = (),
+    ) -> Any:
+        numbers = [*dict(self.tables), *(join.alias for join in outer)]
+        aliases = {alias: f"t{at}" for at, alias in enumerate(numbers, 1)}
         named = (exp.alias_(spelt(value, aliases), name, quoted=True) for name, value in outputs)
         select = exp.select(*(list(named) or [exp.alias_(exp.Literal.number(1), "found")]))
-        pending = {c: {column.alias for column in columns_in(c)} for c in self._needed_conditions()}
+        pending = {c: {column.alias for column in columns_in(c)} for c in self.needed_conditions()}
         joined: set[int] = set()
         for alias, relation in self.tables:
-            source = relation.source.copy()
-            source.set("alias", exp.TableAlias(this=exp.to_identifier(aliases[alias])))
+            source = _aliased(relation, aliases[alias])
             joined.add(alias)
             links = [c for c, used in pending.items() if len(used) > 1 and used <= joined]
             pending = {c: used for c, used in pending.items() if c not in links}
@@ -61,9 +75,37 @@ class Branch(NamedTuple):
             else:
                 on = [spelt(link, aliases) for link in links]
                 select = select.join(source, on=on, join_type=None if on else "cross", copy=False)
+        for alias, relation, conditions in outer:
+            on = [spelt(condition, aliases) for condition in conditions]
+            source = _aliased(relation, aliases[alias])
+            select = select.join(source, on=on, join_type="left", copy=False)
         if pending:
             select = select.where(*(spelt(condition, aliases) for condition in pending), copy=False)
         return select.distinct(copy=False) if distinct and not self.has_no_duplicates() else select
+
+    def plain_select(self, distinct: bool) -> Any:
+        return self.select(((f"c{n}", key) for n, key in enumerate(self.outputs, 1)), distinct)
+
+    def read_from(self, source: Any) -> Branch:
+        """The same terms, from a source that has the distinct rows of `plain_select`."""
+        names = [f"c{number}" for number in range(1, len(self.outputs) + 1)]
+        columns = (Column(0, name) for name in names)
+        terms = (SqlTerm(form, tuple(next(columns) for _ in keys)) for form, keys in self.terms)
+        return Branch(((0, Relation(source, [frozenset(names)])),), (), tuple(terms))
+
+    def same_rows(self, other: Branch) -> dict[int, int]:
+        """The aliases of the other branch that its conditions tie by a key to one of these."""
+        equal = other._equal()
+        return {
+            theirs: own
+            for theirs, table in other.tables
+            for own, relation in self.tables
+            if relation is table
+            and any(
+                all(Column(own, n) in reachable([Column(theirs, n)], equal) for n in key)
+                for key in table.keys
+            )
+        }
 
     def without_self_joins(self) -> Branch:
         """Two rows of a table are one if a key is equal, and as good as one if all they give is."""
@@ -105,9 +147,11 @@ class Branch(NamedTuple):
             (pair[side], pair[1 - side]) for pair in pairs for side in (0, 1)
         ).__getitem__
 
-    def _needed_conditions(self) -> Iterator[Expression]:
+    def needed_conditions(self) -> Iterator[Expression]:
         pairs = [pair for pair in self._equalities() if pair[0] != pair[1]]
         implied = {call("present", side) for pair in pairs for side in pair}
+        unequal = (c for c in self.conditions if isinstance(c, Call) and c.operator == "!=")
+        implied |= {call("present", condition.arguments[0]) for condition in unequal}
         implied |= {
             call("!=", column, "")
             for pair in pairs
@@ -118,12 +162,27 @@ class Branch(NamedTuple):
         return (c for c in self.conditions if c not in implied and c not in trivial)
 
 
+def _aliased(relation: Relation, alias: str) -> Any:
+    source = relation.source.copy()
+    source.set("alias", exp.TableAlias(this=exp.to_identifier(alias)))
+    return source
+
+
 def merged(branches: Iterable[Branch]) -> list[Branch]:
-    """Branches that read the same values from the same tables become one."""
+    """Branches that read the same values from the same tables become one, and one goes if
+    another has all its rows."""
     alike = grouped(
         ((b.tables, b.terms), b.conditions) for b in (b.numbered_from(0) for b in branches)
     )
-    return [Branch(tables, _either(options), terms) for (tables, terms), options in alike.items()]
+    united = [Branch(tables, _either(options), terms) for (tables, terms), options in alike.items()]
+    rivals = grouped((branch.terms, branch) for branch in united)
+    return [b for b in united if not any(_is_within(b, other) for other in rivals[b.terms])]
+
+
+def _is_within(narrow: Branch, wide: Branch) -> bool:
+    """Whether the narrow branch only adds tables and conditions to the wide one."""
+    adds_tables = set(wide.tables) < set(narrow.tables)
+    return adds_tables and set(wide.conditions) <= set(narrow.conditions)
 
 
 def _either(options: Sequence[tuple[Expression, ...]]) -> tuple[Expression, ...]:

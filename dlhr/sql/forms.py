@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -27,7 +28,6 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "double": float,
     "boolean": {"true": True, "false": False}.__getitem__,
     "date": datetime.date.fromisoformat,
-    "dateTime": datetime.datetime.fromisoformat,
     "hexBinary": bytes.fromhex,
 }
 
@@ -47,8 +47,6 @@ def lexical(value: Any, kind: str) -> str:
             return datatypes.canonical(
                 Literal(f"{Decimal(str(value)):f}", datatypes.DECIMAL)
             ).lexical
-        case "dateTime", _:
-            return str(value).replace(" ", "T")
         case _, bytes() | bytearray() | memoryview():
             return bytes(value).hex().upper()
     return str(value)
@@ -66,6 +64,7 @@ class Form:
     """A template: `texts` stand around the keys, whose kinds of column `types` gives.
 
     With `escapes`, keys are percent-encoded. The kind `any` compares with a constant by text.
+    `is_iri` promises an IRI where the first text does not show it.
     """
 
     kind: Kind
@@ -74,6 +73,7 @@ class Form:
     datatype: str = ""
     language: str = ""
     escapes: bool = False
+    is_iri: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return "{}".join(self.texts)
@@ -88,7 +88,7 @@ class Form:
         for key, kind, text in zip(keys, self.types, self.texts[1:], strict=True):
             piece = key if kind == "string" and type(key) is str else lexical(key, kind)
             pieces += iri_safe(piece) if self.escapes and kind != "integer" else piece, text
-        text = "".join(pieces)
+        text = unicodedata.normalize("NFC", "".join(pieces))
         if self.kind != "literal":
             return Individual(text)
         if self.datatype == datatypes.DECIMAL and re.fullmatch("-?[0-9]+", text):

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sqlglot import exp
 
 from dlhr.datalog.rules import Selection
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.datatypes import INTEGER
+from dlhr.logic.graphs import grouped
 from dlhr.logic.terms import Constant
 from dlhr.sql.branches import Branch, Relation
 from dlhr.sql.expressions import Column, Expression, Value, call
 from dlhr.sql.forms import Form
-from dlhr.sql.terms import SqlTerm
+from dlhr.sql.terms import SqlTerm, is_among
 from dlhr.sql.unfolding import Mapped, Unfolder, union
+
+#: The column of a tagged statement that holds the number of each row's goal.
+GOAL = "goal"
+_GOAL_FORM = Form("literal", types=("integer",), datatype=INTEGER)
 
 
 class Field(NamedTuple):
@@ -40,6 +46,14 @@ class Statement(NamedTuple):
     select: Any
     fields: Sequence[Field]
     definitions: dict[str, Any]
+
+    @property
+    def columns(self) -> list[str]:
+        return [column for field in self.fields for column in field.columns]
+
+    def over(self, *outputs: str) -> Any:
+        """A select that reads the rows, with the definitions in front."""
+        return self.whole(exp.select(*outputs).from_(self.select.subquery("found")))
 
     def whole(self, select: Any = None) -> Any:
         """The select, or one that is built on it, with the definitions that it needs in front."""
@@ -77,19 +91,68 @@ def statements(
     """`names` may name the columns, for a selection with one goal."""
     unfolder = Unfolder(selection, mapped)
     return [
-        _statement(
-            unfolder.branches[g], names or [f"v{n}" for n in range(g.arity)], unfolder.definitions
-        )
-        for g in selection.goals
+        statement_of(unfolder.branches[goal], names or _names(goal.arity), unfolder.definitions)
+        for goal in selection.goals
     ]
 
 
-def _statement(
-    branches: Sequence[Branch], names: Sequence[str], definitions: dict[str, Any]
+class Tagged(NamedTuple):
+    """The branches of several goals of one arity, each with the number of its goal."""
+
+    branches: Sequence[tuple[int, Branch]]
+    arity: int
+    definitions: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls, selection: Selection, mapped: Callable[[Predicate], Mapped], comparable: bool
+    ) -> Tagged:
+        """If `comparable`, equal constants have equal cells whichever goal they come from."""
+        goals, arity = selection.goals, selection.goals[0].arity
+        links = ([(goal, at) for goal in goals] for at in range(arity) if comparable)
+        unfolder = Unfolder(selection, mapped, links)
+        branches = [
+            (n, branch) for n, goal in enumerate(goals) for branch in unfolder.branches[goal]
+        ]
+        return cls(branches, arity, unfolder.definitions)
+
+    def only(self, position: int, constants: Collection[Constant]) -> Tagged:
+        limits = ((n, b, is_among(b.terms[position], constants)) for n, b in self.branches)
+        kept = [(n, b.where(limit)) for n, b, limit in limits if limit != Value(False)]
+        return self._replace(branches=kept)
+
+    def by_forms(self) -> dict[tuple[Form, ...], Tagged]:
+        """Parts that have no row in common."""
+        parts = grouped((tuple(term.form for term in one[1].terms), one) for one in self.branches)
+        return {forms: self._replace(branches=branches) for forms, branches in parts.items()}
+
+    @property
+    def statement(self) -> Statement:
+        """It has `GOAL` as a last column, which is not among its fields."""
+        tagged = [
+            branch._replace(terms=(*branch.terms, SqlTerm(_GOAL_FORM, (Value(number),))))
+            for number, branch in self.branches
+        ]
+        names = [*_names(self.arity), GOAL]
+        select, fields, _ = statement_of(tagged, names, self.definitions, _GOAL_FORM)
+        return Statement(select, fields[:-1], self.definitions)
+
+
+def _names(arity: int) -> list[str]:
+    return [f"v{number}" for number in range(arity)]
+
+
+def statement_of(
+    branches: Sequence[Branch],
+    names: Sequence[str],
+    definitions: dict[str, Any] | None = None,
+    fallback: Form | None = None,
 ) -> Statement:
+    """Each branch gives distinct rows. `fallback` types the columns if there is no branch."""
     fields = []
     for position, name in enumerate(names):
-        forms = list(dict.fromkeys(b.terms[position].form for b in branches)) or [Form("any")]
+        forms = list(dict.fromkeys(b.terms[position].form for b in branches))
+        forms = forms or [fallback or Form("any")]
         name += f"_{position + 1}" * (name.lower() in map(str.lower, names[:position]))
         total = sum(len(form.types) for form in forms)
         numbered = (f"{name}_{number}" if total > 1 else name for number in range(1, total + 1))
@@ -106,7 +169,7 @@ def _statement(
     selects = [branch.select(outputs(branch.terms), distinct=bool(names)) for branch in branches]
     empty = Branch((), (Value(False),), ()).select(outputs([None] * len(names)), False)
     select = union(selects or [empty], distinct=False)
-    return Statement(select if names else select.limit(1), fields, definitions)
+    return Statement(select if names else select.limit(1), fields, definitions or {})
 
 
 def plain_tables(name: Callable[[Predicate], str]) -> Callable[[Predicate], Mapped]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from dlhr.errors import UnsupportedError
-from dlhr.logic import datatypes
+from dlhr.logic import datatypes, spelling
 from dlhr.logic.graphs import reachable
 from dlhr.logic.terms import Constant, Literal
 from dlhr.sql.expressions import Expression, Value, call
@@ -32,6 +33,42 @@ def fixed(constant: Constant, forms: Iterable[Form] = ()) -> SqlTerm:
     value = datatypes.canonical(constant)
     form = Form("literal", datatype=value.datatype, language=value.language)
     return SqlTerm(replace(form, datatype=form.value_space), (Value(value.lexical),))
+
+
+def is_among(term: SqlTerm, constants: Iterable[Constant]) -> Expression:
+    """A condition on the keys where they are enough. It is `Value(False)` if none can fit."""
+    wanted = list(constants)
+    if isinstance(term.keys[0], Value):
+        own = term.form.constant([key.value for key in term.keys if isinstance(key, Value)])
+        return Value(spelling.key(own) in map(spelling.key, wanted))
+    if not (wanted := [c for c in wanted if term.form.may_equal(fixed(c).form)]):
+        return Value(False)
+    form, keys = converted(term, common_forms([term.form])[term.form])
+    rows = [tuple(map(Value, row)) for c in wanted if (row := form.keys(c)) is not None]
+    if not rows:
+        return Value(False)
+    if len(keys) == 1:
+        return call("in", keys[0], *(value for (one,) in rows for value in _spellings(one)))
+    return _any([call("and", *map(equality, keys, row)) for row in rows])
+
+
+def equality(first: Expression, second: Expression) -> Expression:
+    if len(spellings := _spellings(second)) > 1:
+        return call("in", first, *spellings)
+    return call("=", first, second)
+
+
+def _spellings(key: Expression) -> list[Expression]:
+    """Queries have composed accents, and a table may have decomposed ones."""
+    if isinstance(key, Value) and isinstance(key.value, str):
+        return [*dict.fromkeys([key, Value(unicodedata.normalize("NFD", key.value))])]
+    return [key]
+
+
+def _any(conditions: Sequence[Expression]) -> Expression:
+    """As a balanced tree, since databases recurse once for each `OR` in a row."""
+    half = len(conditions) // 2
+    return call("or", _any(conditions[:half]), _any(conditions[half:])) if half else conditions[0]
 
 
 def common_forms(forms: Sequence[Form]) -> dict[Form, Form]:
@@ -97,8 +134,6 @@ def as_text(key: Expression, kind: str) -> Expression:
             return _canonical_number(text)
         case "boolean":
             return call("if", key, "true", "false")
-        case "dateTime":
-            return call("replace", text, " ", "T")
     raise UnsupportedError(
         f"a column of the kind {kind} would have to be compared as text, which databases spell "
         "differently; cast it in the mapping, or copy the data with `dlhr load`"

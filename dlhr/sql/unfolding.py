@@ -13,10 +13,10 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.graphs import connected_groups, grouped, strongly_connected
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Constant, Term, Variable
-from dlhr.sql.branches import Branch, Relation, merged
-from dlhr.sql.expressions import Column, Value, call
+from dlhr.sql.branches import Branch, merged
+from dlhr.sql.expressions import Value, call
 from dlhr.sql.forms import Form
-from dlhr.sql.terms import SqlTerm, common_forms, converted, fixed
+from dlhr.sql.terms import SqlTerm, common_forms, converted, equality, fixed
 
 MAX_BRANCHES = 5_000
 _INLINED_TABLES = 4
@@ -32,27 +32,42 @@ class Mapped(NamedTuple):
 
 
 class Unfolder:
-    """`definitions` are the common table expressions that the branches refer to, in order."""
+    """`definitions` are the common table expressions that the branches refer to, in order.
 
-    def __init__(self, selection: Selection, mapped: Callable[[Predicate], Mapped]) -> None:
+    The keys at the positions in each of the `links` can be compared with each other.
+    """
+
+    def __init__(
+        self,
+        selection: Selection,
+        mapped: Callable[[Predicate], Mapped],
+        links: Iterable[list[_Position]] = (),
+    ) -> None:
         self._program = Program(selection.rules)
         needed = strongly_connected(selection.goals, self._program.depends_on)
         order, helpers = [predicate for (predicate,) in needed], selection.helpers
         self._mapped = {p: mapped(p) for p in order if p not in helpers}
         self.definitions: dict[str, Any] = {}
-        self._forms = self._forms_by_position(r for p in order for r in self._program.rules_of(p))
+        self._boxed: dict[Branch, Branch] = {}
+        if sum(len(facts) for _, facts in self._mapped.values()) > MAX_BRANCHES:
+            raise LimitError(
+                f"the SQL would have to spell out more than {MAX_BRANCHES:,} facts from files; "
+                "put them in the database, or copy everything with `dlhr load`"
+            )
+        rules = [rule for predicate in order for rule in self._program.rules_of(predicate)]
+        self._forms = self._forms_by_position(rules, list(links))
         self.branches: dict[Predicate, list[Branch]] = {}
         for predicate in order:
             if predicate in helpers:
-                rules = self._program.rules_of(predicate)
-                found = [branch for rule in rules for branch in self._joined(rule)]
+                found = [b for r in self._program.rules_of(predicate) for b in self._joined(r)]
             else:
                 found = list(self._asserted(predicate))
             self.branches[predicate] = self._united(merged(found), predicate in selection.goals)
 
-    def _forms_by_position(self, rules: Iterable[Rule]) -> dict[_Position, dict[Form, Form]]:
+    def _forms_by_position(
+        self, rules: Iterable[Rule], links: list[list[_Position]]
+    ) -> dict[_Position, dict[Form, Form]]:
         """Only forms whose values can meet in a join or a union need to be made comparable."""
-        links: list[list[_Position]] = []
         constants: list[tuple[_Position, Constant]] = []
         for rule in rules:
             uses = [
@@ -95,33 +110,47 @@ class Unfolder:
             )
 
     def _joined(self, rule: Rule) -> Iterator[Branch]:
-        partial: list[tuple[Branch, dict[Term, SqlTerm]]] = [(Branch((), (), ()), {})]
+        partial = [_Join(Branch((), (), ()), {}, ())]
         for atom in rule.body:
-            partial = [
-                extended
-                for branch, bound in partial
-                for option in self.branches[atom.predicate]
-                for extended in _extended(branch, bound, atom, option)
-            ]
+            options = self.branches[atom.predicate]
+            partial = [j for join in partial for o in options if (j := join.extended(atom, o))]
             if len(partial) > MAX_BRANCHES:
                 raise LimitError(f"the SQL would have more than {MAX_BRANCHES:,} branches")
-        for branch, bound in partial:
-            conditions = list(branch.conditions)
-            for first, second in ((bound[a], bound[b]) for a, b in rule.distinct):
-                if first.form == second.form:
-                    conditions.append(
-                        call(
-                            "or",
-                            *(call("!=", *p) for p in zip(first.keys, second.keys, strict=True)),
-                        )
-                    )
-            terms = (
-                bound[term]
-                if isinstance(term, Variable)
-                else self._fixed(term, (rule.head.predicate, at))
-                for at, term in enumerate(rule.head.terms)
-            )
-            yield Branch(branch.tables, tuple(conditions), tuple(terms)).without_self_joins()
+        for join in partial:
+            yield self._without_multiplying(rule, join)
+
+    def _without_multiplying(self, rule: Rule, join: _Join) -> Branch:
+        """A part with duplicate rows is made distinct first, unless it merges with another."""
+        best = self._finished(rule, join)
+        for at, option in enumerate(join.options if rule.body[1:] else ()):
+            if not option.has_no_duplicates():
+                options = [*join.options[:at], self._distinct(option), *join.options[at + 1 :]]
+                other = _Join(Branch((), (), ()), {}, ())
+                for atom, part in zip(rule.body, options, strict=True):
+                    other = other.extended(atom, part) or other
+                branch = self._finished(rule, other)
+                if len(branch.tables) <= len(best.tables) - len(option.tables) + 1:
+                    best, join = branch, other
+        return best
+
+    def _distinct(self, branch: Branch) -> Branch:
+        if branch not in self._boxed:
+            self._boxed[branch] = self._defined([branch])
+        return self._boxed[branch]
+
+    def _finished(self, rule: Rule, join: _Join) -> Branch:
+        (tables, conditions, _), bound, _ = join
+        for first, second in ((bound[a], bound[b]) for a, b in rule.distinct):
+            if first.form == second.form:
+                pairs = zip(first.keys, second.keys, strict=True)
+                conditions += (call("or", *(call("!=", *pair) for pair in pairs)),)
+        terms = (
+            bound[term]
+            if isinstance(term, Variable)
+            else self._fixed(term, (rule.head.predicate, at))
+            for at, term in enumerate(rule.head.terms)
+        )
+        return Branch(tables, conditions, tuple(terms)).without_self_joins()
 
     def _united(self, branches: Sequence[Branch], is_goal: bool) -> list[Branch]:
         """One branch for each combination of forms, so that a join multiplies only those."""
@@ -134,17 +163,9 @@ class Unfolder:
         ]
 
     def _defined(self, branches: Sequence[Branch]) -> Branch:
-        names = [f"c{number}" for number in range(1, len(branches[0].outputs) + 1)]
-        selects = [
-            b.select(zip(names, b.outputs, strict=True), len(branches) == 1) for b in branches
-        ]
         name = f"dlhr_{len(self.definitions) + 1}"
-        self.definitions[name] = union(selects, distinct=True)
-        columns = (Column(0, column) for column in names)
-        terms = (
-            SqlTerm(form, tuple(next(columns) for _ in keys)) for form, keys in branches[0].terms
-        )
-        return Branch(((0, Relation(exp.table_(name), [frozenset(names)])),), (), tuple(terms))
+        self.definitions[name] = union([b.plain_select(not branches[1:]) for b in branches], True)
+        return branches[0].read_from(exp.table_(name))
 
 
 def union(selects: Sequence[Any], distinct: bool) -> Any:
@@ -156,21 +177,30 @@ def union(selects: Sequence[Any], distinct: bool) -> Any:
     return exp.union(*selects, distinct=distinct, copy=False) if selects[1:] else selects[0]
 
 
-def _extended(
-    branch: Branch, bound: dict[Term, SqlTerm], atom: Atom, option: Branch
-) -> Iterator[tuple[Branch, dict[Term, SqlTerm]]]:
-    """The join with one branch for the atom, unless their forms show that it is empty."""
-    option, bound = option.numbered_from(len(branch.tables)), dict(bound)
-    conditions = [*branch.conditions, *option.conditions]
-    for term, own in zip(atom.terms, option.terms, strict=True):
-        other = (
-            bound.setdefault(term, own) if isinstance(term, Variable) else fixed(term, [own.form])
-        )
-        if other.form != own.form:
-            return
-        for pair in zip(own.keys, other.keys, strict=True) if other != own else ():
-            if not all(isinstance(key, Value) for key in pair):
-                conditions.append(call("=", *pair))
-            elif pair[0] != pair[1]:
-                return
-    yield Branch(branch.tables + option.tables, tuple(dict.fromkeys(conditions)), ()), bound
+class _Join(NamedTuple):
+    """The join of one branch, its option, for each atom so far."""
+
+    branch: Branch
+    bound: dict[Term, SqlTerm]
+    options: tuple[Branch, ...]
+
+    def extended(self, atom: Atom, option: Branch) -> _Join | None:
+        """None if the forms show that the join is empty."""
+        tables, conditions, terms = option.numbered_from(len(self.branch.tables))
+        bound = dict(self.bound)
+        for term, own in zip(atom.terms, terms, strict=True):
+            other = (
+                bound.setdefault(term, own)
+                if isinstance(term, Variable)
+                else fixed(term, [own.form])
+            )
+            if other.form != own.form:
+                return None
+            for pair in zip(own.keys, other.keys, strict=True) if other != own else ():
+                if not all(isinstance(key, Value) for key in pair):
+                    conditions += (equality(*pair),)
+                elif pair[0] != pair[1]:
+                    return None
+        conditions = tuple(dict.fromkeys(self.branch.conditions + conditions))
+        branch = Branch(self.branch.tables + tables, conditions, ())
+        return _Join(branch, bound, (*self.options, option))

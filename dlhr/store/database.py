@@ -112,11 +112,16 @@ def quoted(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+def array(items: Sequence[object], kind: str) -> str:
+    """An expression that gives a row for each item."""
+    return f"unnest({quoted(json.dumps(items))}::JSON::{kind}[])"
+
+
 def values(columns: dict[str, str], rows: Iterable[Sequence[object]]) -> str:
     """A subquery with these rows, passed as one JSON text for each column."""
     listed = rows if isinstance(rows, list) else list(rows)
     selected = (
-        f"unnest({quoted(json.dumps([row[at] for row in listed]))}::JSON::{kind}[]) AS {name}"
+        f"{array([row[at] for row in listed], kind)} AS {name}"
         for at, (name, kind) in enumerate(columns.items())
     )
     return f"(SELECT {', '.join(selected)})"

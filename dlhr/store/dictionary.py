@@ -59,3 +59,36 @@ class Dictionary:
                 {" ".join(f"JOIN ({texts}) t{c} ON t{c}.id = {c}" for c in columns)}
                 ORDER BY {", ".join(columns)}"""
         )
+
+
+class OpenDictionary(Dictionary):
+    """For few stored constants and many others, which come from the user's database."""
+
+    def numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
+        numbers, known = {}, self._known
+        for constant in constants:
+            if constant not in numbers:
+                fresh = self.stored + len(self._unstored)
+                numbers[constant] = known.setdefault(spelling.key(constant), fresh)
+                if numbers[constant] == fresh:
+                    self._unstored[fresh] = constant
+        return numbers
+
+    def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
+        known = self._constants
+        return {n: self._unstored[n] if n in self._unstored else known[n] for n in numbers}
+
+    def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+        constants = self.constants({number for row in rows for number in row})
+        texts = {number: spelling.spell(constant) for number, constant in constants.items()}
+        return sorted(tuple(map(texts.__getitem__, row)) for row in rows)
+
+    @cached_property
+    def _constants(self) -> dict[int, Constant]:
+        rows = self._database.rows("SELECT id, coalesce(written, text) FROM terms")
+        return {number: spelling.read(text) for number, text in rows}
+
+    @cached_property
+    def _known(self) -> dict[str, int]:
+        constants = self._constants | self._unstored
+        return {spelling.key(constant): number for number, constant in constants.items()}

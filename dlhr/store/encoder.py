@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count
 from typing import NamedTuple
 
 from dlhr.errors import InputError
@@ -12,7 +13,7 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Term, Variable
 from dlhr.store import ntriples
-from dlhr.store.database import Database, quoted, values
+from dlhr.store.database import Database, array, quoted, values
 
 _TRIPLE_COLUMNS = dict.fromkeys(("p", "s", "o", "source", "line"), "INTEGER")
 
@@ -56,6 +57,21 @@ class Encoder:
                 f"INSERT INTO spelt FROM {values({'id': 'INTEGER', 'text': 'VARCHAR'}, spelt)}",
                 f"INSERT INTO encoded FROM {values(_TRIPLE_COLUMNS, rows)}",
             )
+
+    def add_columns(
+        self, source: int, predicate: Predicate, ends: Sequence[list[str]], lines: Sequence[int]
+    ) -> None:
+        """Facts of one predicate, given as the spellings of each argument."""
+        numbers = dict(zip(dict.fromkeys(chain(*ends)), count(self._terms), strict=False))
+        self._terms += len(numbers)
+        subjects, *targets = (array(list(map(numbers.__getitem__, end)), "INTEGER") for end in ends)
+        target = targets[0] if targets else "NULL"
+        self._database.run(
+            f"""INSERT INTO spelt SELECT {array(list(numbers.values()), "INTEGER")},
+                {array(list(numbers), "VARCHAR")}""",
+            f"""INSERT INTO encoded SELECT {self._code(predicate)}, {subjects},
+                {target}, {source}, nullif({array(lines, "INTEGER")}, 0)""",
+        )
 
     @property
     def is_empty(self) -> bool:

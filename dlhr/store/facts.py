@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from dlhr.errors import Origin
@@ -104,12 +104,21 @@ class Facts:
         wanted = {(a.predicate, tuple(numbers[term] for term in a.terms)): a for a in atoms}
         near = self.stored({atom.predicate for atom in atoms}, set(numbers.values()))
         found = [Fact(atom, at) for p, ends, at in near if (atom := wanted.pop((p, ends), None))]
-        return found + [
-            Fact(atom, self._unstored_origin(atom)) for atom in sorted(wanted.values(), key=repr)
-        ]
+        rest = sorted(wanted.values(), key=repr)
+        return [*found, *map(Fact, rest, self._unstored_origins(rest))]
 
-    def _unstored_origin(self, atom: Atom) -> Origin:
-        return Origin("entailed")
+    def _unstored_origins(self, atoms: Sequence[Atom]) -> Iterator[Origin]:
+        return (Origin("entailed") for _ in atoms)
+
+    def first_origin(self, predicate: Predicate) -> Origin | None:
+        return next((fact.origin for fact in self.stored([predicate])), None)
+
+    def local_names(self) -> list[str]:
+        """Those of the IRIs in the facts."""
+        return self.database.column(
+            f"""SELECT DISTINCT {_LOCAL_NAME} FROM terms
+                WHERE {_IS_IRI} AND id IN {self._mentioned()}"""
+        )
 
     def individuals_by_local_name(self, names: Collection[str]) -> dict[str, list[str]]:
         """The IRIs in the facts that end in each of the names."""

@@ -1,0 +1,63 @@
+"""Moves the facts of a knowledge base into the tables of a database."""
+
+import re
+import runpy
+
+import duckdb
+from support import EXAMPLES
+
+import dlhr
+from dlhr.formats.text import read_document
+from dlhr.logic.graphs import grouped
+
+FLIGHTS = EXAMPLES / "flights/flights.dlhr"
+
+
+def moved(text, database, random=None):
+    """The knowledge base with mappings for its facts. `random` varies how they are stored."""
+    document = read_document(text, "case")
+    lines = [line for _, line in document.statement_lines]
+    written = text.splitlines()
+    stored = []
+    for atom, line in document.facts:
+        if random and random.random() < 0.1:
+            lines.append(written[line - 1])
+        else:
+            stored.append(atom)
+    narrow = [atom for atom in stored if not random or random.random() < 0.6]
+    lines += _by_predicate(narrow, database, random)
+    lines += _in_one_table([atom for atom in stored if atom not in narrow], database)
+    return dlhr.parse("\n".join(lines), db=database.address)
+
+
+def _by_predicate(atoms, database, random):
+    by_predicate = grouped((atom.predicate, tuple(map(str, atom.terms))) for atom in atoms)
+    for number, ((name, arity), rows) in enumerate(by_predicate.items()):
+        is_keyed = random and len({row[0] for row in rows}) == len(rows)
+        # Rows may repeat, or have gaps, without changing the facts.
+        filler = [] if is_keyed else [rows[0], (None,) * arity, ("",) * arity]
+        columns = dict.fromkeys("so"[:arity], "TEXT")
+        database.create(f"t{number}", columns, rows + filler, key=["s"] if is_keyed else ())
+        yield f"map t{number}: {name}({', '.join(f'{{{column}}}' for column in columns)})"
+
+
+def _in_one_table(atoms, database):
+    if atoms:
+        rows = [(n, a.name, *map(str, (*a.terms, "")[:2])) for n, a in enumerate(atoms)]
+        database.create("wide", {"id": "INTEGER", **dict.fromkeys("pso", "TEXT")}, rows, ["id"])
+    for name, arity in dict.fromkeys(atom.predicate for atom in atoms):
+        yield f'map wide where p = "{name}": {name}({"{s}, {o}" if arity == 2 else "{s}"})'
+
+
+def prepare_flights(folder):
+    runpy.run_path(str(EXAMPLES / "flights/prepare.py"))["prepare"](folder / "flights.duckdb")
+    return folder
+
+
+def copy_flights(folder, database):
+    with duckdb.connect(folder / "flights.duckdb", read_only=True) as prepared:
+        keys = "SELECT table_name, constraint_column_names FROM duckdb_constraints()"
+        for name, key in prepared.sql(f"{keys} WHERE constraint_type = 'PRIMARY KEY'").fetchall():
+            described = prepared.sql(f"DESCRIBE {name}").fetchall()
+            columns = {row[0]: re.sub("VARCHAR", "TEXT", row[1]) for row in described}
+            database.copy_csv(name, folder / f"{name}.csv", columns, key)

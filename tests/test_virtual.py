@@ -1,0 +1,240 @@
+"""Working inside a database gives what a store gives."""
+
+from random import Random
+
+import pytest
+import servers
+from support import CASES, EVENTS, PLAIN, RandomKb, cases, rows, run, run_json, shape
+from tables import moved
+
+import dlhr
+
+REWRITABLE = ["DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe"]
+
+
+@pytest.fixture
+def duck(tmp_path):
+    return servers.DuckDB(tmp_path)
+
+
+def listed(result):
+    return {shape(one.query): (one.count, one.gained, one.lost) for one in result.reformulations}
+
+
+@pytest.mark.parametrize("case", cases("answers.toml"))
+def test_shared_answer_cases(case, database):
+    kb = moved(case.get("kb") or (CASES / case["file"]).read_text(), database)
+    try:
+        if "query" in case:
+            result = kb.answer(case["query"])
+            assert rows(result) == sorted(case["answers"])
+            assert result.method == "rewrite"
+            assert database.kind.startswith(result.engine)
+        else:
+            result = kb.check()
+            assert result.consistent == case["consistent"]
+            assert bool(result.violations) != case["consistent"]
+        assert result.complete
+    except dlhr.UnsupportedError:
+        assert case.get("refusable") == "rewrite"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_answers_however_the_facts_are_stored(seed, tmp_path):
+    case = RandomKb(seed, REWRITABLE)
+    kb = moved(case.text, [servers.DuckDB, servers.SQLite][seed // 4 % 2](tmp_path), Random(seed))
+    expected = case.kb.check()
+    assert (kb.check().consistent, kb.check().facts) == (expected.consistent, expected.facts)
+    for query in (PLAIN.query(case.query()) for _ in range(4 * expected.consistent)):
+        assert rows(kb.answer(query)) == rows(case.kb.answer(query)), query
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_random_reformulations_keep_their_direction_and_count(seed, tmp_path):
+    case = RandomKb.consistent(seed, REWRITABLE)
+    kb = moved(case.text, servers.SQLite(tmp_path), Random(seed))
+    query = PLAIN.query(case.query())
+    start = set(case.kb.answer(query))
+    for move, is_allowed in ((kb.relax, set.issuperset), (kb.restrain, set.issubset)):
+        for one in move(query, depth=1, all=True).reformulations:
+            answers = set(case.kb.answer(one.query))
+            assert is_allowed(answers, start), one
+            assert (one.count, one.gained + one.lost) == (len(answers), len(answers ^ start))
+
+
+def test_moves_are_those_of_a_store(database, events):
+    kb = moved(EVENTS.read_text(), database)
+    query = "q(x) <- Concert(x), occursIn(x, y), City(y)"
+    for name, options in [("relax", {"depth": 1}), ("restrain", {"depth": 1}), ("roll_up", {})]:
+        found, expected = (getattr(k, name)(query, all=True, **options) for k in (kb, events))
+        assert listed(found) == listed(expected) != {}
+    down = "q(x) <- occursIn(x, y), y = Austria"
+    assert listed(kb.drill_down(down)) == listed(events.drill_down(down)) != {}
+    assert kb.check().dimensions[0].k == events.check().dimensions[0].k
+
+
+def test_ranking_folds_equal_answers_as_on_a_store(duck, events):
+    kb, query = moved(EVENTS.read_text(), duck), "q(x) <- Event(x)"
+    found, expected = (
+        sorted((rows(events.answer(one.query)), one.folded) for one in result.reformulations)
+        for result in (k.restrain(query, rules="ontology") for k in (kb, events))
+    )
+    assert found == expected != []
+
+
+def test_dependencies_spare_anonymous_objects(duck):
+    kb = moved("C <= exists r\nexists r- <= A\nC(a)\nA(b)\nB(b)", duck)
+    assert [one.query for one in kb.relax("q(x) <- A(x)", rules="GD1", all=True).reformulations]
+    assert not kb.relax("q(x) <- r(x, y), A(y)", rules="GD1", all=True).reformulations
+
+
+def test_many_kinds_of_feature_are_listed(database):
+    facts = [f"C{n}(a{n % 3})" for n in range(30)] + [f"r{n}(a0, a{n % 2 + 1})" for n in range(12)]
+    text = "\n".join(facts)
+    kb, options = moved(text, database, Random(0)), {"rules": "GD1", "all": True, "depth": 1}
+    expected = listed(dlhr.parse(text).relax("q(x) <- C0(x)", **options))
+    assert listed(kb.relax("q(x) <- C0(x)", **options)) == expected != {}
+
+
+SALES = """
+at o in <= at
+ord(in, Shop < City < Land)
+map sales: Sale(sale-{id}), at(sale-{id}, shop-{shop}), price(sale-{id}, "{price}")
+map sales: seller(sale-{id}, person-{seller}), code(sale-{id}, "{code}"^^xsd:decimal)
+map tips: price(sale-{sale}, "{amount}"), Sale(sale-{sale}), tip(sale-{sale}, "{amount}")
+map shops: Shop(shop-{id}), in(shop-{id}, city-{city}), City(city-{city})
+map cities: in(city-{name}, land-{land}), Land(land-{land})
+map people: Senior(person-{id})
+Sale(gift)
+at(gift, city-Graz)
+"""
+
+
+@pytest.mark.parametrize("dropped", ["", "map tips|gift"])
+def test_cubes_are_those_of_a_store(database, dropped):
+    sales = [(n, n % 5 or None, n * 3 % 7 or None, n % 3, f"0{n % 4}.50") for n in range(30)]
+    numbers = dict.fromkeys(["id", "shop", "price", "seller"], "INTEGER")
+    database.create("sales", numbers | {"code": "TEXT"}, sales, ["id"])
+    database.create("tips", {"sale": "INTEGER", "amount": "INTEGER"}, [(1, 3), (1, 9), (99, 2)])
+    shops = [(1, "Graz"), (2, "Linz"), (2, "Graz"), (3, "Bern"), (3, "Bern")]
+    database.create("shops", {"id": "INTEGER", "city": "TEXT"}, shops)
+    cities = [("Graz", "AT"), ("Linz", "AT"), ("Bern", None)]
+    database.create("cities", {"name": "TEXT", "land": "TEXT"}, cities, ["name"])
+    database.create("people", {"id": "INTEGER"}, [(1,)], ["id"])
+    lines = [s for s in SALES.splitlines() if not any(d and d in s for d in dropped.split("|"))]
+    kb = dlhr.parse("\n".join(lines), db=database.address)
+    for query, by, measure in [
+        ("q(x) <- Sale(x)", ["Land"], {}),
+        ("q(x) <- Sale(x)", ["City", "seller.Senior"], {"sum": "price"}),
+        ("q(x) <- Sale(x), seller(x, y)", ["seller.Senior"], {"avg": "code"}),
+        ("q(x, v) <- price(x, v)", ["Shop", "Land"], {"avg": "v"}),
+        ("q(y) <- at(x, y)", ["in.Land"], {}),
+    ]:
+        found, expected = (kb.cube(query, by=by, engine=e, **measure) for e in ("auto", "duckdb"))
+        assert (found.cells, found.count) == (expected.cells, expected.count), query
+        assert len(found.cells) > 1
+
+
+def test_k_is_measured_in_the_database_even_on_a_cycle(database):
+    ring = "".join(f"s(n{n}, n{(n + 1) % 5})\n" for n in range(5))
+    kb = moved(f"r o s <= r\nr(e, n0)\n{ring}", database)
+    assert kb.rewrite("q(y) <- r(e, y)", to="sql").k == 4
+    assert len(kb.answer("q(y) <- r(e, y)")) == 5
+    assert not kb.answer("q(y) <- r(e, y)", method="rewrite", k=2).complete
+
+
+def test_paths_too_long_for_sql_are_refused_and_a_copy_answers(tmp_path):
+    line = "".join(f"s(n{n}, n{n + 1})\n" for n in range(70))
+    kb = moved(f"r o s <= r\nr(e, n0)\n{line}", servers.SQLite(tmp_path))
+    with pytest.raises(dlhr.LimitError, match="dlhr load"):
+        kb.answer("q(y) <- r(e, y)")
+    assert len(kb.answer("q(y) <- r(e, y)", method="materialize")) == 71
+
+
+def test_names_and_values_stay_data(database):
+    nasty = "x'); DROP TABLE t; -- \\ % _ \" é"
+    database.create("a b", {"select": "TEXT", "it's": "TEXT"}, [("p q/1", nasty), ("p2", "other")])
+    text = 'prefix e: <http://e/>\nmap "a b": said(e:{select}, "{it\'s}")'
+    kb = dlhr.parse(text, db=database.address)
+    literal = nasty.replace("\\", "\\\\").replace('"', '\\"')
+    assert rows(kb.answer(f'q(x) <- said(x, "{literal}")')) == ["http://e/p%20q%2F1"]
+    assert rows(kb.answer("q(y) <- said(<http://e/p%20q%2F1>, y)")) == [nasty]
+    assert rows(kb.answer("q(y) <- said(p2, y)")) == ["other"]
+    assert "unknown individual p3" in kb.answer("q(y) <- said(p3, y)").warnings[0]
+
+
+def test_the_sql_joins_on_keys_and_reads_each_table_once(duck):
+    duck.create("people", {"id": "INTEGER", "name": "TEXT", "team": "TEXT"}, [], ["id"])
+    duck.create("teams", {"code": "TEXT", "city": "TEXT"}, [], ["code"])
+    duck.create("robots", {"id": "INTEGER"}, [])
+    text = """prefix e: <http://e/>
+        map people: Agent(e:p/{id}), in(e:p/{id}, e:t/{team})
+        map sql "SELECT id AS n, name FROM people": name(e:p/{n}, "{name}"), nick(e:p/{n}, "{name}")
+        map teams: basedIn(e:t/{code}, e:c/{city})
+        map robots: Agent(e:r/{id})"""
+    kb = dlhr.parse(text, db=duck.address)
+    query = "q(x, v, w) <- Agent(x), in(x, y), basedIn(y, z), name(x, v), nick(x, w)"
+    (sql,) = kb.rewrite(query, to="sql").queries
+    assert (sql.count('"people"'), sql.count("FROM people"), sql.count('"teams"')) == (1, 1, 1)
+    assert not any(part in sql for part in ("robots", "||", "UNION", "DISTINCT"))
+
+
+def test_a_violation_names_the_mappings(duck):
+    duck.create("t", {"a": "TEXT", "b": "TEXT"}, [("x1", "x2"), ("x2", "x3")])
+    kb = dlhr.parse("disj(A, B)\nmap t: A({a})\nmap t: B({b})", db=duck.address)
+    (violation,) = kb.check().violations
+    assert [(fact.text, fact.line) for fact in violation.facts] == [("A(x2)", 2), ("B(x2)", 3)]
+    with pytest.raises(dlhr.InconsistentError):
+        kb.answer("q(x) <- A(x)")
+
+
+@pytest.mark.parametrize("other", ["B(<http://e/x1>)", "map t: B(<http://e/{a}>)"])
+def test_one_individual_under_two_spellings_is_refused_in_place(duck, other):
+    duck.create("t", {"a": "TEXT"}, [("x1",)])
+    with pytest.raises(dlhr.UnsupportedError, match="bare name x1"):
+        dlhr.parse(f"map t: A({{a}})\n{other}", db=duck.address)
+
+
+def test_a_bare_name_in_a_file_stands_for_a_mapped_iri(duck):
+    duck.create("t", {"a": "TEXT"}, [("x1",), ("Jose\u0301",)])
+    kb = dlhr.parse('map t: A(<http://e/{a}>), n(<http://e/{a}>, "{a}")\nB(x1)', db=duck.address)
+    assert rows(kb.answer("q(x) <- A(x), B(x)")) == ["http://e/x1"]
+    assert rows(kb.answer('q(x) <- n(x, "Jos\u00e9")')) == ["http://e/Jos\u00e9"]
+
+
+def test_load_copies_a_database_into_a_store(database, write, tmp_path):
+    database.create("t", {"a": "TEXT", "n": "INTEGER"}, [("007", 1), ("NA", None), ("", 3)])
+    mapping, store = write("m.dlhr", 'A <= B\nmap t: A({a}), n({a}, "{n}")'), tmp_path / "kb.store"
+    assert run_json("load", mapping, "--db", database.address, "--into", store)["facts"] == 3
+    mapping.unlink()
+    assert run_json("answer", store, "-q", "q(x) <- B(x)")["answers"] == [["007"], ["NA"]]
+    assert run_json("answer", store, "-q", "q(x) <- n(x, 1)")["answers"] == [["007"]]
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("map peple: A({id})", "has no table peple; it has people"),
+        ("map people: A({idd})", "has no column idd; it has id, team"),
+        ('map people where id = "x": A({id})', "holds values of the kind integer"),
+        ("table people key team", "several rows of the table people have team = 'a'"),
+        ('map sql "SELEC 1": A({id})', "m.dlhr:2"),
+    ],
+)
+def test_a_wrong_mapping_is_named_with_its_line(database, write, line, complaint):
+    database.create("people", {"id": "INTEGER", "team": "TEXT"}, [(1, "a"), (2, "a")])
+    result = run("check", write("m.dlhr", f"B <= C\n{line}"), "--db", database.address)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "m.dlhr:2" in result.stderr and complaint in result.stderr
+
+
+@pytest.mark.slow
+def test_a_lost_connection_gives_an_error_and_no_answer(postgresql_server, write):
+    database = servers.PostgreSQL(postgresql_server)
+    ending = "CASE WHEN n = 50000 THEN pg_terminate_backend(pg_backend_pid()) ELSE true END"
+    database.execute(f"CREATE VIEW t AS SELECT n FROM generate_series(1, 99999) n WHERE {ending}")
+    mapping = write("m.dlhr", "map t: A(a{n})")
+    result = run("answer", mapping, "--db", database.address, "-q", "q(x) <- A(x)")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "connection" in result.stderr
+    assert database.address.split(":")[2].split("@")[0] not in result.stderr
