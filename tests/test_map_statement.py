@@ -52,7 +52,7 @@ def test_a_column_can_name_concepts(mapped):
 
 def test_typed_cells_are_values_and_wrong_ones_are_named(mapped):
     text = 'map people.csv: age({id}, "{age}"^^xsd:integer)'
-    with pytest.raises(dlhr.InputError, match='people.csv:3: "NA".*table people.csv missing "NA"'):
+    with pytest.raises(dlhr.InputError, match=r'people.csv:3: "NA".*table people.csv missing "NA"'):
         mapped(text)
     kb = mapped(f'{text}\ntable people.csv missing "NA"')
     assert rows(kb.answer("q(x) <- age(x, 37)")) == ["007"]

@@ -3,6 +3,7 @@
 from dlhr.results.answers import Answers
 from dlhr.results.base import Result
 from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
+from dlhr.results.conversions import Conversion
 from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
 from dlhr.results.cubes import Cell, Cube
 from dlhr.results.families import FamilyReport, Member
@@ -18,6 +19,7 @@ __all__ = [
     "Assertion",
     "Cell",
     "Check",
+    "Conversion",
     "Crosscheck",
     "Cube",
     "Dimension",

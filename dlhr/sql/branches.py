@@ -158,6 +158,14 @@ class Branch(NamedTuple):
             for column, value in (pair, pair[::-1])
             if isinstance(value, Value) and value.value != ""
         }
+        # Of two equal columns one needs the test, and a key's table tends to be the smaller.
+        keyed = {Column(alias, n) for alias, table in self.tables for k in table.keys for n in k}
+        implied |= {
+            call("!=", column, "")
+            for pair in pairs
+            for column, key in (pair, pair[::-1])
+            if key in keyed and column not in keyed and call("!=", key, "") in self.conditions
+        }
         trivial = {Call("=", pair) for pair in self._equalities() if pair[0] == pair[1]}
         return (c for c in self.conditions if c not in implied and c not in trivial)
 
