@@ -23,17 +23,18 @@ def load(
     db: File | None = None,
     memory: str | None = None,
     progress: Progress | None = None,
+    lenient: bool = False,
 ) -> KnowledgeBase:
     """Read any mix of ontologies, data, mappings, tables, folders and stores.
 
     `db` is the file or address of a database that mappings read. Past `memory`, a size such as
     "2GB", work spills to disk. `progress` is called with a file's name, the bytes read from it so
-    far, and its size.
+    far, and its size. With `lenient`, invalid IRIs are repaired, with a warning.
     """
     if not paths:
         raise InputError("no file was given")
     files = files_in(map(Path, paths))
-    return _opened(lambda reader: reader.add_files(files), db, memory, progress)
+    return _opened(lambda reader: reader.add_files(files), db, memory, progress, lenient)
 
 
 def parse(text: str, *, db: File | None = None) -> KnowledgeBase:
@@ -46,9 +47,11 @@ def _opened(
     db: File | None,
     memory: str | None = None,
     progress: Progress | None = None,
+    lenient: bool = False,
 ) -> KnowledgeBase:
     def read(in_place: bool) -> Contents:
-        fill(reader := Reader(Database(memory), progress if in_place else None))
+        fill(reader := Reader(Database(memory), progress if in_place else None, lenient))
+        reader.add_imports()
         mapped = reader.apply_mappings(None if db is None else fspath(db), in_place)
         return interpret(reader.finish(), reader.documents, mapped)
 
@@ -63,6 +66,7 @@ def update(
     db: File | None = None,
     memory: str | None = None,
     progress: Progress | None = None,
+    lenient: bool = False,
 ) -> Stored:
     """Add some files to a store, and then remove the facts in some others."""
     from dlhr.answering.reasoner import Reasoner
@@ -76,8 +80,9 @@ def update(
     with file.locked(path):
         if not file.is_store(path):
             raise InputError("this is not a store", Origin(str(path)))
-        reader = Reader(Database(memory), progress)
+        reader = Reader(Database(memory), progress, lenient)
         reader.add_files(files_in([path, *map(Path, added)]))
+        reader.add_imports()
         reader.apply_mappings(address if added else None)
         kept = reader.source_count
         reader.add_files(files_in(map(Path, removed)))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import rows
 
 import dlhr
-from dlhr.formats import rdf
+from dlhr.formats import files, rdf
 from dlhr.formats.tokens import composed
 from dlhr.loading import reading
 from dlhr.logic.datatypes import canonical
@@ -45,6 +45,7 @@ def test_every_legal_spelling(tmp_path_factory, written, as_if_large, last_line_
 
 def test_lines_are_counted_across_blocks(monkeypatch, write):
     monkeypatch.setattr(rdf, "_BLOCK_SIZE", 500)
+    monkeypatch.setattr(files, "CHUNK_SIZE", 100)
     good = "".join(f"<a:s{n}> <a:p> <a:o> .\n" + "\n# c\n" * (n % 2) for n in range(100))
     kb = dlhr.load(write("kb.dlhr", "funct(p)"), write("a.nt", good + "<a:s71>\t<a:p> <a:x> ."))
     assert [fact.line for fact in kb.check().violations[0].facts] == [142, 201]

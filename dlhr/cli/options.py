@@ -65,4 +65,5 @@ def sources(required: bool = True) -> Decorator:
         click.argument("sources", nargs=-1, required=required, type=FILE, metavar="KB..."),
         click.option("--db", metavar="URL|FILE", help="The database that mappings read."),
         memory,
+        flag("--lenient", "Repair invalid IRIs, with a warning."),
     )

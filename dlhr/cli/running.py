@@ -21,7 +21,7 @@ from dlhr.cli.options import Decorator, Function
 
 FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
 _STACK_SIZE = 64 << 20
-_LOADING = ("db", "memory")
+_LOADING = ("db", "memory", "lenient")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

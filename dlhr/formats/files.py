@@ -11,42 +11,14 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import Enum
+from functools import cached_property
 from pathlib import Path
-from typing import IO, Any, cast
 
-from dlhr.errors import InputError, Origin, UnsupportedError
+from dlhr.errors import InputError, LimitError, Origin
+from dlhr.formats.detection import BY_SUFFIX, Format, detect
+from dlhr.formats.detection import R2RML as R2RML
+from dlhr.formats.packing import CHUNK_SIZE, unpacked
 
-
-class Format(Enum):
-    TEXT = "dlhr"
-    RDF_XML = "rdf"
-    TURTLE = "ttl"
-    N_TRIPLES = "nt"
-
-
-_BY_SUFFIX = {
-    ".dlhr": Format.TEXT,
-    ".nt": Format.N_TRIPLES,
-    ".ttl": Format.TURTLE,
-    ".n3": Format.TURTLE,
-    ".owl": Format.RDF_XML,
-    ".rdf": Format.RDF_XML,
-    ".rdfs": Format.RDF_XML,
-    ".xml": Format.RDF_XML,
-}
-_COMMENTS = r"(?:\s|#[^\n]*\n)*+"
-_XML = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|[\w.:-]+\s+[^>]*xmlns)")
-_TURTLE = re.compile(
-    rf"{_COMMENTS}(@prefix|@base|(?i:base)\s*<|PREFIX\s|(<[^>\s]*>|_:\S+|\[\])\s*(<[^=]|a\s))"
-)
-_UNREAD = {
-    "OWL/XML": re.compile(r"(?s)(\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE.*?\]>)*+<(owl:)?Ontology\b"),
-    "OWL functional syntax": re.compile(rf"{_COMMENTS}(Prefix\s*\([\w.-]*:\s*=|Ontology\s*\(\s*<)"),
-    "Manchester syntax": re.compile(rf"{_COMMENTS}(Prefix|Ontology):\s"),
-    "OBO": re.compile(r"\s*format-version:"),
-    "JSON-LD": re.compile(r'\s*\[?\s*\{\s*"'),
-}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,8 +28,8 @@ _MARKS = (
 _DECLARED_ENCODING = re.compile(rb"""(\s*<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
 # What other code pages turn into when they are read as Windows-1252.
 _MANGLED = re.compile(r"\ufffd|[À-ÿ¡-¿]{4}|[A-Za-z][¡¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿‚ƒ„†‡ˆ‰‹˜›][a-z]")
-R2RML = "http://www.w3.org/ns/r2rml#"
-_HEAD = 1 << 14
+_HEAD = 1 << 16
+_MAX_UNPACKED_IN_MEMORY = 2 << 30
 
 
 def suffix_of(path: Path) -> str:
@@ -65,7 +37,7 @@ def suffix_of(path: Path) -> str:
 
 
 def has_known_suffix(path: Path) -> bool:
-    return suffix_of(path) in _BY_SUFFIX or is_table_name(path.name)
+    return suffix_of(path) in BY_SUFFIX or is_table_name(path.name)
 
 
 def is_table_name(name: str) -> bool:
@@ -78,98 +50,97 @@ class Input:
     def __init__(self, path: Path, raw: io.BufferedReader) -> None:
         self.path = path
         self._raw = raw
-        stream: Any = _unpacked(path, raw)
+        self._stream = stream = unpacked(raw, Origin(str(path)))
         start = stream.read(_HEAD)
         head = start.removeprefix(codecs.BOM_UTF8)
-        self._is_marked = head != start
+        self._is_utf8 = head != start
+        self._is_western = False
         self.size = os.fstat(raw.fileno()).st_size
+        encoding = _other_encoding(head)
         #: Whether the bytes on disk are the content as they stand.
-        self.is_plain = stream is raw and head == start and not _other_encoding(head)
-        if encoding := _other_encoding(head):
-            head = _DECLARED_ENCODING.sub(
-                rb"\1UTF-8", self._recode(head + stream.read(), encoding), 1
-            )
+        self.is_plain = stream is raw and head == start and not encoding
+        if encoding:
+            head = self._recode(head + self._rest(), encoding).removeprefix(codecs.BOM_UTF8)
+            head = _DECLARED_ENCODING.sub(rb"\1UTF-8", head, 1)
         self._unread = io.BytesIO(head)
-        self._stream = cast(IO[bytes], stream)
         self.head = head[:_HEAD].decode(errors="replace")
 
-    @property
+    @cached_property
     def format(self) -> Format:
-        """By content where that is telling, since a `.owl` file may hold anything."""
-        named = _BY_SUFFIX.get(suffix_of(self.path))
-        if named is Format.N_TRIPLES and R2RML in self.head:
-            return Format.TURTLE  # Only that reader looks at each triple.
-        if named in (Format.TEXT, Format.N_TRIPLES):
-            return named
-        for name, pattern in _UNREAD.items():
-            if pattern.match(self.head):
-                raise UnsupportedError(
-                    f"{name} is not read; save the ontology as RDF/XML or Turtle, "
-                    "with Protege or `robot convert`",
-                    Origin(str(self.path)),
-                )
-        if _XML.match(self.head):
-            return Format.RDF_XML
-        return Format.TURTLE if named or _TURTLE.match(self.head) else Format.TEXT
+        return detect(self.head.replace("\r", "\n"), suffix_of(self.path), str(self.path))
 
     @property
     def position(self) -> int:
         """How many bytes of the file itself have been read."""
         return self._raw.tell() if self._raw.seekable() else 0
 
-    def read(self, size: int = -1) -> bytes:
-        start = self._unread.read(size)
-        rest = self._stream.read(size - len(start) if size >= 0 else -1)
-        return start + rest if start else rest
-
-    def readline(self) -> bytes:
-        start = self._unread.readline()
-        return start if start.endswith(b"\n") else start + self._stream.readline()
-
     def text(self, warnings: list[str] | None = None) -> str:
         """Windows-1252 is a guess, so it is tried only for a caller who takes `warnings`."""
-        content = self.read()
+        return self._decoded(self._unread.read() + self._rest(), 1, warnings)
+
+    def chunks(self, warnings: list[str]) -> Iterator[bytes]:
+        """Whole lines of valid UTF-8 that end in plain line feeds, a part of the file at a time."""
+        line = 1
+        while chunk := self._unread.read(CHUNK_SIZE) or self._stream.read(CHUNK_SIZE):
+            chunk += self._unread.readline()
+            if not chunk.endswith(b"\n"):
+                chunk += self._rest(of_line=True)
+            if b"\r" in chunk:
+                chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield chunk if chunk.isascii() else self._decoded(chunk, line, warnings).encode()
+            line += chunk.count(b"\n")
+
+    def whole(self, warnings: list[str]) -> bytes:
+        """All the chunks, for a format that is not read in parts."""
+        return self._held(self.chunks(warnings))
+
+    def _rest(self, of_line: bool = False) -> bytes:
+        def parts() -> Iterator[bytes]:
+            while part := (self._stream.readline if of_line else self._stream.read)(CHUNK_SIZE):
+                yield part
+                if of_line and part.endswith(b"\n"):
+                    return
+
+        return self._held(parts())
+
+    def _held(self, parts: Iterator[bytes]) -> bytes:
+        held = io.BytesIO()
+        for part in parts:
+            held.write(part)
+            if self._stream is not self._raw and held.tell() > _MAX_UNPACKED_IN_MEMORY:
+                message = "over 2 GiB would be unpacked into memory; if that is right, unpack it"
+                raise LimitError(message, Origin(str(self.path)))
+        return held.getvalue()
+
+    def _decoded(self, content: bytes, first_line: int, warnings: list[str] | None) -> str:
+        """One file has one encoding, which the first part with an accent settles."""
         try:
-            return content.decode()
+            text = content.decode("ascii" if self._is_western else "utf-8")
         except UnicodeDecodeError as error:
-            if warnings is None or self._is_marked or not (text := _western(content)):
-                return self._recode(content, "utf-8").decode()
-            origin = Origin(str(self.path), len(content[: error.start + 1].splitlines()))
-            sample = text[max(error.start - 15, 0) : error.start + 15]
-            warnings.append(
-                f"{origin}: this is not UTF-8, so it was read as Windows-1252; "
-                f"if {sample!r} looks wrong, save the file as UTF-8"
-            )
-            return text
+            line = first_line + len(content[: error.start + 1].splitlines()) - 1
+            origin = Origin(str(self.path), line)
+            if warnings is None or self._is_utf8 or not (western := _western(content)):
+                raise InputError("this is not UTF-8 text; save the file as UTF-8", origin) from None
+            if not self._is_western:
+                sample = western[max(error.start - 15, 0) : error.start + 15]
+                warnings.append(
+                    f"{origin}: this is not UTF-8, so it was read as Windows-1252; "
+                    f"if {sample!r} looks wrong, save the file as UTF-8"
+                )
+            self._is_western = True
+            return western
+        self._is_utf8 |= not text.isascii()
+        return text
 
     def _recode(self, content: bytes, encoding: str) -> bytes:
         try:
             return content.decode(encoding).encode()
-        except LookupError as error:
-            raise InputError(f"unknown encoding {encoding}", Origin(str(self.path), 1)) from error
         except UnicodeDecodeError as error:
             line = content[: error.start].decode(encoding, "replace").count("\n") + 1
             message = f"this is not {encoding.upper()} text; save the file as UTF-8"
             raise InputError(message, Origin(str(self.path), line)) from error
-
-
-def _unpacked(path: Path, raw: io.BufferedReader) -> IO[bytes] | gzip.GzipFile:
-    if raw.peek(2).startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=raw)
-    if not raw.peek(4).startswith((b"PK\3\4", b"PK\5\6")):
-        return raw
-    origin = Origin(str(path))
-    try:
-        archive = zipfile.ZipFile(raw)
-        names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", n)]
-        if {"xl/workbook.xml", "content.xml"} & set(names) and len(names) > 1:
-            raise UnsupportedError("spreadsheets are not read; save the sheet as CSV", origin)
-        if len(names) != 1:
-            raise InputError(f"the zip archive must hold one file, but has {len(names)}", origin)
-        return archive.open(names[0])
-    except (RuntimeError, ValueError) as error:
-        message = "the zip archive is encrypted or packed in an unusual way; unpack it first"
-        raise InputError(message, origin) from error
+        except (LookupError, UnicodeError) as error:
+            raise InputError(f"unknown encoding {encoding}", Origin(str(self.path), 1)) from error
 
 
 def _western(content: bytes) -> str | None:

@@ -1,28 +1,45 @@
-"""RDF files as blocks of N-Triples, which is the one form the store reads."""
+"""RDF and OWL files as blocks of N-Triples, which is the one form the store reads."""
 
 from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pyoxigraph
 
 from dlhr.errors import InputError, Origin
-from dlhr.formats.files import Format, Input, opened
+from dlhr.formats.detection import Format
+from dlhr.formats.files import Input, opened
+from dlhr.formats.iris import HINT, Iris
+from dlhr.formats.packing import stream_of
+from dlhr.formats.tokens import composed
 from dlhr.logic.mappings import Mapping
 
 _BLOCK_SIZE = 64 << 20
 # Up to this size, triples pass through Python one at a time, which tells their lines.
 _LINE_TRACKING_SIZE = 4 << 20
+_TRIPLES_IN_BLOCK = 200_000
 _NO_TRIPLE = re.compile(rb"(?m)^[ \t]*(?:#[^\n]*)?\n")
-_RANDOM_LABEL = re.compile(rb"(?m)^_:[0-9a-f]{24,32}(?= )|(?<=> )_:[0-9a-f]{24,32}(?= \.$)")
+# A label such as the stable ones is replaced too, lest it meet one of them.
+_LABEL = rb"_:(?:[0-9a-f]{24,32}|anon-[0-9]+)"
+_RANDOM_LABEL = re.compile(rb"(?m)^%s(?= )|(?<=> )%s(?= \.$)" % (_LABEL, _LABEL))
 _MAPPING_NAMESPACE = re.compile(rb"/ns/r2rml#|/ns/rml#|w3id.org/rml/")
 _POSITION_PREFIX = re.compile(r"^Parser error (at|between) line .*?\d+: ")
+_ABOUT_IRI = re.compile(r"Invalid IRI|parsing IRI|absolute IRI|[Ii]nvalid .*IRI")
+_SYNTAX = {
+    Format.RDF_XML: pyoxigraph.RdfFormat.RDF_XML,
+    Format.N_QUADS: pyoxigraph.RdfFormat.N_QUADS,
+    Format.TURTLE: pyoxigraph.RdfFormat.TURTLE,
+    Format.TRIG: pyoxigraph.RdfFormat.TRIG,
+}
+
+_Located = tuple[pyoxigraph.Triple, int]
 
 
 @dataclass
@@ -39,85 +56,146 @@ class Block:
 
 
 class RdfReader:
-    """`prefixes` and `mappings` are complete once all blocks have been read."""
+    """`prefixes`, `mappings` and `warnings` are complete once all blocks have been read.
 
-    def __init__(self, file: Input, scratch: Path) -> None:
+    The triples of all named graphs count as one graph.
+    """
+
+    def __init__(self, file: Input, scratch: Path, lenient: bool = False) -> None:
         self._file = file
         self._scratch = scratch
         self._labels: dict[bytes, bytes] = {}
-        self.prefixes: dict[str, str] = {}
+        self._iris = Iris(str(file.path), file.path.resolve().as_uri(), lenient)
+        self._prefixes: dict[str, str] = {}
+        self._warnings: list[str] = []
         self.mappings: list[Mapping] = []
         self._base = ""
 
+    @property
+    def prefixes(self) -> dict[str, str]:
+        return {composed(short): composed(long) for short, long in self._prefixes.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._warnings, *self._iris.warnings]
+
     def blocks(self) -> Iterator[Block]:
-        if self._file.format is Format.N_TRIPLES:
+        format = self._file.format
+        if format is Format.N_TRIPLES:
             line = 1
-            for content in _whole_lines(self._file):
-                if b"\r" in content:
-                    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            for content in _joined(self._file.chunks(self._warnings)):
                 yield (block := Block(content, line, is_respelt=False))
                 line += block.line_count
-            return
-        start = self._file.read(_LINE_TRACKING_SIZE)
+        elif format is Format.JSON_LD:
+            yield from self._json_blocks()
+        elif format in (Format.OWL_XML, Format.FUNCTIONAL):
+            yield from self._spelt(self._structural_triples())
+        else:
+            yield from self._parsed_blocks()
+
+    def respelt(self, block: Block, placeholder: str) -> Block:
+        """A block of N-Triples in the parser's own spelling, with its lines where they were."""
+        padded = _NO_TRIPLE.sub(placeholder.encode() + b"\n", block.content)
+        syntax, lenient = pyoxigraph.RdfFormat.N_TRIPLES, self._iris.lenient
+        first = block.lines if isinstance(block.lines, int) else 1
+        try:
+            triples: Any = pyoxigraph.parse(padded, syntax, lenient=lenient)
+            if lenient:
+                triples = (self._iris.checked(q.triple, n) for n, q in enumerate(triples, first))
+            content = pyoxigraph.serialize(triples, format=syntax)
+        except SyntaxError as error:
+            raise self._complaint(error, first + (error.lineno or 1) - 1) from error
+        return Block(self._without_triple_terms(content or b""), block.lines, is_respelt=True)
+
+    def _structural_triples(self) -> Iterator[_Located]:
+        from dlhr.formats.owl_functional import read_functional
+        from dlhr.formats.owl_structure import triples_of
+        from dlhr.formats.owl_xml import read_owl_xml
+
+        file, iris = self._file, self._iris
+        if file.format is Format.OWL_XML:
+            nodes = read_owl_xml(file.chunks(self._warnings), iris, self._prefixes)
+        else:
+            nodes = read_functional(file.whole(self._warnings).decode(), iris, self._prefixes)
+        return triples_of(nodes, iris.file)
+
+    def _json_blocks(self) -> Iterator[Block]:
+        from dlhr.formats.json_ld import read_json_ld
+
+        triples = read_json_ld(self._file.whole(self._warnings), self._iris, self._warnings)
+        try:
+            for block in self._spelt((triple, 0) for triple in triples):
+                yield Block(block.content, None, is_respelt=True)
+        except SyntaxError as error:
+            raise self._complaint(error, error.lineno) from error
+
+    def _parsed_blocks(self) -> Iterator[Block]:
+        stream = self._stream(self._file, self._warnings)
+        start = stream.read(_LINE_TRACKING_SIZE)
         if len(start) < _LINE_TRACKING_SIZE:
             triples = list(self._located_triples(io.BytesIO(start)))
             if _MAPPING_NAMESPACE.search(start):
                 from dlhr.formats.r2rml import split_mappings
 
                 self.mappings, triples = split_mappings(triples, str(self._file.path), self._base)
-            spelt = pyoxigraph.serialize(
-                (triple for triple, _ in triples), format=pyoxigraph.RdfFormat.N_TRIPLES
-            )
-            if spelt:
-                yield Block(self._stable_labels(spelt), [n for _, n in triples], is_respelt=True)
+            yield from self._spelt(triples)
+            return
+        whole = stream_of(chain([start], iter(lambda: stream.read(1 << 16), b"")))
+        if self._iris.lenient:
+            yield from self._spelt(self._located_triples(whole))
         else:
-            yield from self._converted_in_bulk(start)
+            yield from self._converted_in_bulk(whole)
 
-    def respelt(self, block: Block, placeholder: str) -> Block:
-        """A block of N-Triples in the parser's own spelling, with its lines where they were."""
-        padded = _NO_TRIPLE.sub(placeholder.encode() + b"\n", block.content)
-        syntax = pyoxigraph.RdfFormat.N_TRIPLES
-        try:
-            content = pyoxigraph.serialize(pyoxigraph.parse(padded, syntax), format=syntax)
-        except SyntaxError as error:
-            first = block.lines if isinstance(block.lines, int) else 1
-            raise self._complaint(error, first + (error.lineno or 1) - 1) from error
-        return Block(self._without_triple_terms(content or b""), block.lines, is_respelt=True)
+    def _stream(self, file: Input, warnings: list[str]) -> IO[bytes]:
+        chunks = file.chunks(warnings)
+        if file.format is Format.RDF_XML:
+            from dlhr.formats.xml_input import checked_rdf_xml
 
-    def _converted_in_bulk(self, start: bytes) -> Iterator[Block]:
-        converted = self._scratch / "converted.nt"
+            chunks = checked_rdf_xml(chunks, str(file.path))
+        return stream_of(chunks)
+
+    def _spelt(self, located: Iterable[_Located]) -> Iterator[Block]:
+        remaining, syntax = iter(located), pyoxigraph.RdfFormat.N_TRIPLES
+        while some := list(islice(remaining, _TRIPLES_IN_BLOCK)):
+            spelt = pyoxigraph.serialize((triple for triple, _ in some), format=syntax) or b""
+            yield Block(self._stable_labels(spelt), [line for _, line in some], is_respelt=True)
+
+    def _converted_in_bulk(self, stream: IO[bytes]) -> Iterator[Block]:
+        converted, format = self._scratch / "converted.nt", self._file.format
         try:
-            parser = self._parser(_Resumed(start, self._file))
-            pyoxigraph.serialize(parser, converted, pyoxigraph.RdfFormat.N_TRIPLES)
+            parser = self._parser(stream, format)
+            has_graphs = format in (Format.TRIG, Format.N_QUADS)
+            triples: Any = (quad.triple for quad in parser) if has_graphs else parser
+            pyoxigraph.serialize(triples, converted, pyoxigraph.RdfFormat.N_TRIPLES)
         except SyntaxError as error:
-            if not error.lineno:
+            if not error.lineno and self._file.path.is_file():
                 with opened(self._file.path) as again:
-                    for _ in self._located_triples(again):
+                    for _ in self._located_triples(self._stream(again, [])):
                         pass
             raise self._complaint(error, error.lineno) from error
-        self.prefixes = dict(parser.prefixes)
-        with converted.open("rb") as stream:
-            for content in _whole_lines(stream):
+        self._prefixes = dict(parser.prefixes)
+        with converted.open("rb") as lines:
+            while content := lines.read(_BLOCK_SIZE) + lines.readline():
                 yield Block(self._stable_labels(content), None, is_respelt=True)
         converted.unlink()
 
-    def _located_triples(self, stream: Any) -> Iterator[tuple[pyoxigraph.Triple, int]]:
-        feeder = _LineFeeder(stream)
-        parser = self._parser(feeder)
+    def _located_triples(self, stream: IO[bytes]) -> Iterator[_Located]:
+        feeder, iris, format = _LineFeeder(stream), self._iris, self._file.format
+        # TriG includes Turtle, and its first graph may come late.
+        parser = self._parser(feeder, Format.TRIG if format is Format.TURTLE else format)
         try:
             for quad in parser:
-                self.prefixes = self.prefixes or dict(parser.prefixes)
-                yield quad.triple, feeder.line
+                self._prefixes = self._prefixes or dict(parser.prefixes)
+                triple, line = quad.triple, feeder.line
+                yield iris.checked(triple, line) if iris.lenient else triple, line
         except SyntaxError as error:
             raise self._complaint(error, error.lineno or feeder.line) from error
-        self.prefixes |= parser.prefixes
-        is_declared = parser.base_iri != self._file.path.resolve().as_uri()
-        self._base = (parser.base_iri or "") * is_declared
+        self._prefixes |= parser.prefixes
+        self._base = (parser.base_iri or "") * (parser.base_iri != iris.base)
 
-    def _parser(self, stream: Any) -> pyoxigraph.QuadParser:
-        formats = pyoxigraph.RdfFormat
-        syntax = formats.RDF_XML if self._file.format is Format.RDF_XML else formats.TURTLE
-        return pyoxigraph.parse(stream, syntax, base_iri=self._file.path.resolve().as_uri())
+    def _parser(self, stream: Any, format: Format) -> pyoxigraph.QuadParser:
+        iris = self._iris
+        return pyoxigraph.parse(stream, _SYNTAX[format], base_iri=iris.base, lenient=iris.lenient)
 
     def _stable_labels(self, content: bytes) -> bytes:
         """The parser labels unnamed nodes at random, and results must not vary between runs."""
@@ -134,13 +212,21 @@ class RdfReader:
 
     def _complaint(self, error: SyntaxError, line: int | None) -> InputError:
         cause = _POSITION_PREFIX.sub("", str(error.msg))
+        if _ABOUT_IRI.search(cause) and not self._iris.lenient:
+            cause += f"; {HINT}"
         return InputError(cause, Origin(str(self._file.path), line, error.offset))
 
 
-def _whole_lines(stream: Any) -> Iterator[bytes]:
-    while content := stream.read(_BLOCK_SIZE):
-        content += stream.readline()
-        yield content if content.endswith(b"\n") else content + b"\n"
+def _joined(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Blocks of whole lines."""
+    block = io.BytesIO()
+    for chunk in chunks:
+        block.write(chunk if chunk.endswith(b"\n") else chunk + b"\n")
+        if block.tell() >= _BLOCK_SIZE:
+            yield block.getvalue()
+            block = io.BytesIO()
+    if block.tell():
+        yield block.getvalue()
 
 
 class _LineFeeder(io.RawIOBase):
@@ -157,14 +243,3 @@ class _LineFeeder(io.RawIOBase):
             self.line += 1
             chunk = self._rest.read(size)
         return chunk
-
-
-class _Resumed(io.RawIOBase):
-    """A stream with the part that was already read put back."""
-
-    def __init__(self, start: bytes, rest: Input) -> None:
-        self._start = io.BytesIO(start)
-        self._rest = rest
-
-    def read(self, size: int = -1) -> bytes:
-        return self._start.read(size) or self._rest.read(size)

@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from dlhr.errors import InputError, Origin
-from dlhr.formats.files import Format, Input, has_known_suffix, is_table_name, opened
+from dlhr.formats.detection import Format
+from dlhr.formats.files import Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text import Document, read_document
+from dlhr.loading.imports import Imports
 from dlhr.logic.mappings import Mapping, TableNote
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import OWL, Individual
 from dlhr.store import ntriples
 from dlhr.store.database import Database
 from dlhr.store.encoder import Encoder
@@ -54,7 +58,11 @@ def _files_below(folder: Path) -> Iterator[Path]:
 class Reader:
     """`documents` keeps the parsed text sources by number, to spare a second parse."""
 
-    def __init__(self, database: Database, progress: Progress | None = None) -> None:
+    def __init__(
+        self, database: Database, progress: Progress | None = None, lenient: bool = False
+    ) -> None:
+        self._lenient = lenient
+        self._imports = Imports()
         self._database = database
         self._encoder = Encoder(database)
         self._progress = progress
@@ -70,10 +78,12 @@ class Reader:
 
     def add_files(self, paths: Iterable[Path]) -> None:
         for path in paths:
+            self._imports.files.add(path.resolve())
             if is_store(path):
                 store = attach(self._database, path)
                 self._stores.append((store, len(self._sources)))
                 self._sources += store.sources
+                self._imports.files |= {Path(source.file).resolve() for source in store.sources}
                 continue
             if is_table_name(path.name):
                 with opened(path):
@@ -81,9 +91,25 @@ class Reader:
                 continue
             with opened(path) as file:
                 if file.format is Format.TEXT:
-                    self.add_text(file.text(), str(path))
+                    warnings: list[str] = []
+                    self.add_text(file.text(warnings), str(path))
+                    self._sources[-1].warnings += warnings
+                elif file.format is Format.CATALOG:
+                    self._imports.add_catalog(file)
                 else:
                     self._add_rdf(file)
+
+    def add_imports(self) -> None:
+        """Add what the files so far import. What is not found is listed when axioms are read."""
+        for wanted, found in self._imports.located():
+            if isinstance(found, str):
+                self._sources[wanted.source].warnings.append(found)
+                continue
+            if found.resolve() not in self._imports.files:
+                self.add_files([found])
+            # The file may call its ontology something else, so record that this one is here.
+            header = Atom(OWL + "Ontology", (Individual(wanted.iri),))
+            self._encoder.add_facts(wanted.source, [(header, 1)])
 
     def add_text(self, text: str, name: str) -> None:
         number = len(self._sources)
@@ -119,11 +145,11 @@ class Reader:
     def _add_rdf(self, file: Input) -> None:
         from dlhr.formats.rdf import RdfReader
 
-        reader = RdfReader(file, self._database.scratch)
+        reader = RdfReader(file, self._database.scratch, self._lenient)
         with ThreadPoolExecutor(1) as pool:
             if not self._add_in_place(file, pool):
                 self._add_blocks(file, reader, pool)
-        self._sources.append(Source(str(file.path), reader.prefixes))
+        self._sources.append(Source(str(file.path), reader.prefixes, warnings=reader.warnings))
         self._mappings += reader.mappings
 
     def _add_in_place(self, file: Input, pool: Executor) -> bool:
@@ -156,6 +182,7 @@ class Reader:
                 _, respelt = staged(reader.respelt(block, ntriples.PLACEHOLDER))
                 if not self._encoder.add_ntriples(len(self._sources), respelt):
                     raise InputError("some lines could not be read", Origin(str(file.path)))
+            self._imports.scan(block.content, len(self._sources), file.path)
             self._report(file, file.position)
 
     def _report(self, file: Input, done: int) -> None:
