@@ -8,8 +8,10 @@ from itertools import combinations
 
 from dlhr.errors import Origin
 from dlhr.formats.owl_graph import CONSTRUCTORS, Graph, MalformedError, Triple
-from dlhr.formats.owl_vocabulary import BUILT_IN_ANNOTATIONS
+from dlhr.formats.owl_vocabulary import BUILT_IN_ANNOTATIONS, ORDER
+from dlhr.logic import special_roles
 from dlhr.logic.axioms import (
+    TOP,
     Axiom,
     Concept,
     ConceptInclusion,
@@ -19,6 +21,7 @@ from dlhr.logic.axioms import (
     Irreflexive,
     Named,
     OpaqueAxiom,
+    Order,
     Predicate,
     Reflexive,
     Role,
@@ -27,7 +30,7 @@ from dlhr.logic.axioms import (
     Transitive,
 )
 from dlhr.logic.queries import Fact
-from dlhr.logic.terms import OWL, Individual, Term, is_blank, local_name
+from dlhr.logic.terms import Individual, Term, is_blank, is_iri, local_name
 
 _CHARACTERISTICS: dict[str, Callable[[Role], Axiom]] = {
     "owl:TransitiveProperty": Transitive,
@@ -52,7 +55,9 @@ _WITHOUT_MEANING = {
     *("owl:annotatedSource", "owl:annotatedProperty", "owl:annotatedTarget"),
     *("owl:imports", "owl:versionIRI"),
 }
-_TOP_ROLES = {OWL + "topObjectProperty", OWL + "topDataProperty"}
+_ABOUT_INDIVIDUALS = {
+    *("owl:sameAs", "owl:differentFrom", "owl:topObjectProperty", "owl:topDataProperty"),
+}
 
 
 @dataclass
@@ -88,7 +93,7 @@ class _Reader:
                 self._collect(triple, self._membership(node))
         self._list_missing_imports()
         self._list_unread()
-        in_axioms = (t.subject for t in self._used if t.property != "owl:sameAs")
+        in_axioms = (t.subject for t in self._used if t.property not in _ABOUT_INDIVIDUALS)
         ontology.entities |= {node for node in in_axioms if isinstance(node, Individual)}
         return ontology
 
@@ -96,7 +101,9 @@ class _Reader:
         node, kind, ontology = triple.subject, str(triple.object), self._ontology
         if triple.property != "a" or not isinstance(node, Individual):
             return
-        if kind in _HEADERS:
+        if node.name == ORDER or node.name in special_roles.SPECIAL:
+            ontology.entities.add(node)
+        elif kind in _HEADERS:
             ontology.headers.add(node)
         elif kind in _DECLARED_ARITY and not is_blank(node.name):
             ontology.declared.add(Predicate(node.name, _DECLARED_ARITY[kind]))
@@ -114,7 +121,8 @@ class _Reader:
             read.append(triple)
         lines = [part.origin.line for part in read if part.origin.file == triple.origin.file]
         origin = Origin(triple.origin.file, min(filter(None, lines), default=None))
-        self._ontology.axioms += [replace(axiom, origin=origin) for axiom in found]
+        simple = filter(None, map(special_roles.simplified, found))
+        self._ontology.axioms += [replace(axiom, origin=origin) for axiom in simple]
         self._used.update(read)
         read.clear()
 
@@ -123,7 +131,13 @@ class _Reader:
         concept, role = self._graph.concept, self._graph.role
         match name:
             case "rdfs:subClassOf":
-                yield ConceptInclusion(concept(subject), concept(target))
+                sub = concept(subject)
+                functional = self._graph.functional_role(target) if sub == TOP else None
+                yield (
+                    Functional(functional) if functional else ConceptInclusion(sub, concept(target))
+                )
+            case "owl:equivalentClass" if self._graph.defines_datatype(subject):
+                concept(subject)  # Each use of the name is read as its definition.
             case "owl:equivalentClass":
                 yield from _equivalence(concept(subject), concept(target))
             case "owl:disjointWith":
@@ -154,6 +168,12 @@ class _Reader:
             case "owl:differentFrom" | "owl:sameAs":
                 self._compare_names([subject, target], equal=name == "owl:sameAs")
                 self._used.add(triple)
+            case "owl:topObjectProperty" | "owl:topDataProperty":
+                self._used.add(triple)
+            case "owl:bottomObjectProperty" | "owl:bottomDataProperty":
+                yield special_roles.CONTRADICTION
+            case _ if name == ORDER:
+                yield _order(role(subject), str(target))
             case "a":
                 yield from self._typed_axioms(triple)
             case _ if name in CONSTRUCTORS and not is_blank(str(subject)):
@@ -184,8 +204,7 @@ class _Reader:
             self._graph.is_a(subject, kind)
             for kind in ("owl:ObjectProperty", "owl:DatatypeProperty")
         )
-        is_annotation = str(subject) in self._ontology.annotation_properties and not is_logical
-        return is_annotation or str(triple.object) in _TOP_ROLES
+        return str(subject) in self._ontology.annotation_properties and not is_logical
 
     @staticmethod
     def _compare_names(names: list[Term], equal: bool) -> None:
@@ -210,9 +229,11 @@ class _Reader:
         # Outer nodes first: describing them covers the nodes inside.
         for triple in sorted(graph.triples, key=lambda triple: triple.subject in nested):
             said = str(triple.object) if triple.property == "a" else triple.property
-            if triple in self._used or said in _WITHOUT_MEANING or self._is_bare_expression(triple):
+            if triple in self._used or said in _WITHOUT_MEANING:
                 continue
-            self._collect(triple, [OpaqueAxiom(self._text(triple), f"{said} is not supported")])
+            # Describing also ticks off the lists inside, which would otherwise pass for data.
+            unread = OpaqueAxiom(self._text(triple), f"{said} is not supported")
+            self._collect(triple, [] if self._is_bare_expression(triple) else [unread])
 
     def _is_bare_expression(self, triple: Triple) -> bool:
         """An unnamed class or property that no axiom uses states nothing."""
@@ -226,6 +247,15 @@ class _Reader:
         except MalformedError:
             subject, target = local_name(str(triple.subject)), "..."
         return f"{subject} {triple.property} {target}"
+
+
+def _order(role: Role, text: str) -> Order:
+    chains = [[level.strip() for level in chain.split(" < ")] for chain in text.split(" , ")]
+    order = Order(role, tuple(tuple(map(Named, chain)) for chain in chains))
+    is_spelt = all(chain[1:] and all(map(is_iri, chain)) for chain in chains)
+    if not is_spelt or any(low == high for low, high in order.pairs):
+        raise MalformedError("an order is written `IRI < IRI , IRI < IRI`, without a cycle")
+    return order
 
 
 def _equivalence(first: Concept, second: Concept) -> list[Axiom]:

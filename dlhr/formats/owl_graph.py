@@ -17,15 +17,16 @@ from dlhr.logic.queries import Fact
 from dlhr.logic.terms import OWL, RDF, RDFS, Individual, Literal, Term, is_blank, local_name
 
 _MAX_NESTING = 60
-_SPECIAL_ROLES = {
-    OWL + kind + sort + "Property" for kind in ("top", "bottom") for sort in ("Object", "Data")
-}
 _UNIVERSAL = {RDFS + "Resource", datatypes.ANY_LITERAL, OWL + "Thing"}
 _OPAQUE_CONSTRUCTORS = ("owl:oneOf", "owl:onDatatype", "owl:datatypeComplementOf")
 CONSTRUCTORS = (
     *("owl:intersectionOf", "owl:unionOf", "owl:complementOf", "owl:onProperty"),
     *_OPAQUE_CONSTRUCTORS,
 )
+_AT_LEAST = ("owl:minCardinality", "owl:minQualifiedCardinality")
+_AT_MOST = ("owl:maxCardinality", "owl:maxQualifiedCardinality")
+_EXACTLY = ("owl:cardinality", "owl:qualifiedCardinality")
+_OTHER_BOUNDS = {*_AT_LEAST, *_EXACTLY, "owl:someValuesFrom", "owl:allValuesFrom", "owl:hasValue"}
 
 
 class Triple(NamedTuple):
@@ -80,8 +81,6 @@ class Graph:
     def role(self, node: Term | None) -> Role:
         if not isinstance(node, Individual):
             raise MalformedError("a property is missing, or is a literal")
-        if node.name in _SPECIAL_ROLES:
-            raise MalformedError(f"{prefixed(node.name)} is not supported")
         if not is_blank(node.name):
             return Role(node.name)
         inverted = self.take(node, "owl:inverseOf")
@@ -94,16 +93,35 @@ class Graph:
             raise MalformedError("a literal stands where a class should")
         if node.name in _UNIVERSAL:
             return TOP
+        if depth > _MAX_NESTING:
+            raise MalformedError(f"it is cyclic, or nested more than {_MAX_NESTING} deep")
+        if self.defines_datatype(node):
+            return self.concept(self.take(node, "owl:equivalentClass") or node, depth + 1)
         built = [name for name in CONSTRUCTORS if self.has(node, name)]
         if not is_blank(node.name) or not built:
             return Named(node.name)
         parts = [self.construct(node, name, depth) for name in built]
         return parts[0] if len(parts) == 1 else And(tuple(parts))
 
-    def construct(self, node: Term, constructor: str, depth: int = 0) -> Concept:
-        if depth > _MAX_NESTING:
-            raise MalformedError(f"it is cyclic, or nested more than {_MAX_NESTING} deep")
+    def defines_datatype(self, node: Term) -> bool:
+        return (
+            self.is_a(node, "rdfs:Datatype")
+            and self.has(node, "owl:equivalentClass")
+            and not datatypes.is_datatype(str(node))
+        )
 
+    def functional_role(self, node: Term) -> Role | None:
+        """The role of an unqualified restriction to at most one value."""
+        said = {triple.property: triple.object for triple in self.about(node)}
+        filler = said.get("owl:onClass", said.get("owl:onDataRange"))
+        is_qualified = filler is not None and str(filler) not in _UNIVERSAL
+        bounds = [_count(said[name]) for name in _AT_MOST if name in said]
+        if is_qualified or bounds != [1] or not is_blank(str(node)) or said.keys() & _OTHER_BOUNDS:
+            return None
+        self.read += self.about(node)
+        return self.role(self.take(node, "owl:onProperty"))
+
+    def construct(self, node: Term, constructor: str, depth: int = 0) -> Concept:
         def nested(inner: Term) -> Concept:
             return self.concept(inner, depth + 1)
 
@@ -127,11 +145,16 @@ class Graph:
             return Some(role, nested(filler))
         if (filler := self.take(node, "owl:allValuesFrom")) is not None:
             return Only(role, nested(filler))
-        least = self.take(node, "owl:minCardinality", "owl:minQualifiedCardinality")
-        if least is not None and str(least) in ("0", "1"):
-            filler = self.take(node, "owl:onClass", "owl:onDataRange")
-            some = Some(role, TOP if filler is None else nested(filler))
-            return some if str(least) == "1" else TOP
+        least, most, exactly = (
+            _count(self.take(node, *n)) for n in (_AT_LEAST, _AT_MOST, _EXACTLY)
+        )
+        filler = self.take(node, "owl:onClass", "owl:onDataRange")
+        match least, most, exactly:
+            case 0, None, None:
+                return TOP
+            case (1, None, None) | (None, 0, None) | (None, None, 0):
+                some = Some(role, TOP if filler is None else nested(filler))
+                return some if least else Not(some)
         return Opaque(self.describe(node))
 
     def describe(self, node: Term, depth: int = 0) -> str:
@@ -146,3 +169,11 @@ class Graph:
         said = [triple for triple in self.about(node) if triple.property != "a"]
         pairs = (f"{t.property} {self.describe(t.object, depth + 1)}" for t in said)
         return f"[{'; '.join(pairs)}]"
+
+
+def _count(term: Term | None) -> int | None:
+    """A cardinality of 0 or 1. Any other is -1."""
+    if term is None:
+        return None
+    number = datatypes.canonical(Literal(str(term), datatypes.INTEGER))
+    return {"0": 0, "1": 1}.get(number.lexical, -1)

@@ -10,6 +10,9 @@ from dlhr.logic.terms import OWL, RDF, RDFS, XSD
 SWRL = "http://www.w3.org/2003/11/swrl#"
 STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
+#: The annotation that holds a role's order constraint, as `IRI < IRI < IRI , IRI < IRI`.
+ORDER = "urn:dlhr:annotation:order"
+
 NAMED_INDIVIDUAL = Predicate(OWL + "NamedIndividual", 1)
 LIST_PREDICATES = (Predicate(RDF + "first", 2), Predicate(RDF + "rest", 2))
 BUILT_IN_ANNOTATIONS = frozenset(
@@ -26,7 +29,7 @@ _PLAIN_DATA = re.compile(
 
 def is_schema(name: str) -> bool:
     """Whether triples with this class or property are part of an axiom or a declaration."""
-    return (
+    return name == ORDER or (
         name.startswith((RDF, RDFS, OWL, XSD, SWRL))
         and name not in BUILT_IN_ANNOTATIONS
         and not _PLAIN_DATA.fullmatch(name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from decimal import Decimal
+from itertools import pairwise
 
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Literal
 
@@ -43,6 +44,14 @@ _NUMBERS = {*_INTEGER_RANGES, DECIMAL, OWL + "real", OWL + "rational"}
 _STRINGS = {*_STRING_PATTERNS, TAGGED_STRING, PLAIN_LITERAL}
 _INSTANTS = {DATE_TIME, XSD + "dateTimeStamp"}
 _OTHERS = {ANY_LITERAL, RDF + "XMLLiteral", RDF + "HTML", RDF + "JSON"}
+_NESTED = (
+    (INTEGER, DECIMAL, OWL + "rational", OWL + "real"),
+    [XSD + name for name in ("NCName", "Name", "NMTOKEN", "token", "normalizedString", "string")],
+    (STRING, PLAIN_LITERAL),
+    (TAGGED_STRING, PLAIN_LITERAL),
+    (XSD + "dateTimeStamp", DATE_TIME),
+)
+_NEXT_WIDER = {narrower: wider for chain in _NESTED for narrower, wider in pairwise(chain)}
 
 #: Datatypes in which one value has several spellings.
 RESPELT = frozenset(
@@ -121,6 +130,17 @@ def are_disjoint(first: str, second: str) -> bool:
     return ANY_LITERAL not in (first, second) and _family(first) != _family(second)
 
 
+def includes(wider: str, narrower: str) -> bool:
+    """Whether every value of one datatype is known to be a value of the other."""
+    if wider in _INTEGER_RANGES and narrower in _INTEGER_RANGES:
+        (low, high), (least, most) = _INTEGER_RANGES[wider], _INTEGER_RANGES[narrower]
+        return low <= least and most <= high
+    step: str | None = INTEGER if narrower in _INTEGER_RANGES else narrower
+    while step and step != wider:
+        step = _NEXT_WIDER.get(step)
+    return step is not None or wider == ANY_LITERAL
+
+
 def excludes(datatype: str, literal: Literal) -> bool:
     """Whether the literal's value is known to lie outside the datatype."""
     value = canonical(literal)
@@ -135,4 +155,6 @@ def excludes(datatype: str, literal: Literal) -> bool:
         return value.datatype != INTEGER or not low <= Decimal(value.lexical) <= high
     if datatype in _STRING_PATTERNS:
         return bool(value.language) or not re.fullmatch(_STRING_PATTERNS[datatype], value.lexical)
+    if datatype == XSD + "dateTimeStamp":
+        return not re.search(r"(Z|[+-][0-9]{2}:[0-9]{2})$", value.lexical)
     return datatype == TAGGED_STRING and not value.language

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, count
 from typing import NamedTuple
 
 from dlhr.logic import axioms as written
-from dlhr.logic import datatypes
+from dlhr.logic import datatypes, special_roles
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
+from dlhr.logic.graphs import grouped
 from dlhr.logic.terms import NOTHING, THING, helper_name
 
 #: What every violated constraint implies.
@@ -137,11 +138,23 @@ def writes(axiom: Normal) -> list[Predicate]:
 
 def normalise(axioms: Iterable[Axiom]) -> tuple[list[Normal], list[Blame]]:
     """The normal form, and the axioms of which some part had to be left out."""
-    normaliser = _Normaliser()
+    axioms = list(axioms)
+    normaliser = _Normaliser(grouped(_datatype_ranges(axioms)))
     for axiom in axioms:
         normaliser.add(axiom)
     normaliser.separate_datatypes()
     return list(normaliser.normal), list(normaliser.left_out)
+
+
+def _datatype_ranges(axioms: Iterable[Axiom]) -> Iterator[tuple[Role, str]]:
+    for axiom in axioms:
+        match axiom:
+            case written.ConceptInclusion(Some(role, written.TOP), Named(name)):
+                if datatypes.is_datatype(name):
+                    yield role.inverse, name
+
+
+_FULL_ROLE = "a role that links everything is not supported as a condition"
 
 
 class _NotHornError(Exception):
@@ -149,7 +162,8 @@ class _NotHornError(Exception):
 
 
 class _Normaliser:
-    def __init__(self) -> None:
+    def __init__(self, ranges: Mapping[Role, Sequence[str]]) -> None:
+        self._ranges = ranges
         self.normal: dict[Normal, None] = {}
         self.left_out: dict[Blame, None] = {}
         self._helpers = count(1)
@@ -168,11 +182,15 @@ class _Normaliser:
                 self.normal[SubConcept((first, second), NOTHING, source=source)] = None
 
     def _parts(self, axiom: Axiom) -> Iterator[Normal]:
-        match axiom:
+        match special_roles.simplified(axiom):
             case written.ConceptInclusion(sub, sup):
                 yield from self._inclusion(sub, sup, axiom)
             case written.DisjointConcepts(first, second):
                 yield from self._inclusion(And((first, second)), written.BOTTOM, axiom)
+            case written.RoleInclusion(chain) if any(r.name in special_roles.FULL for r in chain):
+                raise _NotHornError(_FULL_ROLE)
+            case written.Functional(role) if role.name in special_roles.FULL:
+                raise _NotHornError(_FULL_ROLE)
             case written.RoleInclusion((sub,), sup):
                 yield SubRole(sub, sup, source=axiom)
             case written.RoleInclusion((first, *rest), sup) if first == sup and rest[1:]:
@@ -227,6 +245,9 @@ class _Normaliser:
             case _, Some(role, filler):
                 trigger, definition = self._name_above(sub, source)
                 yield from definition
+                if role.name in special_roles.FULL:
+                    # Only the filler's existence matters, so any unused role leads to it.
+                    role = Role(self._helper("somewhere"))
                 if isinstance(filler, Named) and not datatypes.is_datatype(filler.name):
                     name = filler.name
                 else:
@@ -252,6 +273,10 @@ class _Normaliser:
             case Or(parts):
                 for part in parts:
                     yield from self._implies(part, concept, source)
+            case Some(role) if role.name in special_roles.FULL:
+                raise _NotHornError(_FULL_ROLE)
+            case Some(role, Named(name)) if self._always_holds(role, name):
+                yield Domain(role, THING, concept, source=source)
             case Some(role, filler):
                 name, definition = self._name_above(filler, source)
                 yield from definition
@@ -260,6 +285,11 @@ class _Normaliser:
                 raise _NotHornError("a negation or universal restriction on the left is not Horn")
             case _:
                 raise _NotHornError("this kind of class expression is not supported")
+
+    def _always_holds(self, role: Role, datatype: str) -> bool:
+        """Whether the stated range of the role puts all its values into the datatype."""
+        ranges = [datatypes.ANY_LITERAL, *self._ranges.get(role, ())]
+        return any(datatypes.includes(datatype, narrower) for narrower in ranges)
 
     def _name_above(self, concept: Concept, source: Axiom) -> tuple[str, list[Normal]]:
         """A concept name that `concept` implies, and the axioms that say so."""
