@@ -1,6 +1,15 @@
 """The command line. It reads arguments, calls the public API and prints."""
 
-from dlhr.cli import answering, exploring, families, shipped, storing, testing
+from dlhr.cli import answering, converting, exploring, families, shipped, storing, testing
 from dlhr.cli.running import main
 
-__all__ = ["answering", "exploring", "families", "main", "shipped", "storing", "testing"]
+__all__ = [
+    "answering",
+    "converting",
+    "exploring",
+    "families",
+    "main",
+    "shipped",
+    "storing",
+    "testing",
+]

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from urllib.parse import quote
+from xml.parsers import expat
 
 import pyoxigraph
 
-from dlhr.errors import InputError
-from dlhr.logic.terms import RDF, Constant, Individual, Literal, is_blank, is_iri
+from dlhr.errors import InputError, UnsupportedError
+from dlhr.formats.text_output import comment
+from dlhr.formats.turtle_output import turtle
+from dlhr.logic.graphs import grouped
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import RDF, Constant, Individual, Literal, Variable, is_blank, is_iri
 
 BASE = "urn:dlhr:"
 Node = pyoxigraph.NamedNode | pyoxigraph.BlankNode
@@ -59,15 +65,30 @@ def serialised(
 ) -> str:
     if syntax not in _SYNTAXES:
         raise InputError(f"RDF is written as {', '.join(_SYNTAXES)}, not as {syntax}")
-    usable = {
+    content = pyoxigraph.serialize(triples, format=_SYNTAXES[syntax], prefixes=_usable(prefixes))
+    text = (content or b"").decode()
+    return _well_formed(text) if syntax == "rdfxml" else text
+
+
+def _usable(prefixes: Mapping[str, str]) -> dict[str, str]:
+    return {
         prefix: iri
         for prefix, iri in prefixes.items()
-        if (not prefix or prefix.isidentifier()) and not prefix.startswith("_")
+        if re.fullmatch(r"([^\W\d_][\w-]*)?", prefix)
         if is_iri(iri) and named_node(iri).value == iri
     }
-    return (
-        pyoxigraph.serialize(triples, format=_SYNTAXES[syntax], prefixes=usable) or b""
-    ).decode()
+
+
+def _well_formed(xml: str) -> str:
+    # An XML parser would read a plain carriage return as a line feed.
+    xml = xml.replace("\r", "&#13;")
+    try:
+        expat.ParserCreate(namespace_separator=" ").Parse(xml, True)
+    except expat.ExpatError as error:
+        line = xml.split("\n")[error.lineno - 1].strip()
+        message = f"RDF/XML cannot hold a name or text in {line[:200]!r}; write Turtle instead"
+        raise UnsupportedError(message) from error
+    return xml
 
 
 def fact_triples(
@@ -89,3 +110,38 @@ def write_facts(
     prefixes: Mapping[str, str],
 ) -> str:
     return serialised(fact_triples(facts, base), syntax, prefixes)
+
+
+def write_document(
+    atoms: Iterable[Atom], syntax: str, base: str, prefixes: Mapping[str, str], notes: Sequence[str]
+) -> str:
+    """For people to read: each node's triples together, and the notes as comments at the end."""
+    labels: dict[str, str] = {}
+
+    def relabelled(name: str) -> str:
+        return labels.setdefault(name, f"_:{len(labels) + 1}") if is_blank(name) else name
+
+    facts = (
+        (
+            relabelled(atom.name),
+            [
+                Individual(relabelled(t.name)) if isinstance(t, Individual | Variable) else t
+                for t in atom.terms
+            ],
+        )
+        for atom in atoms
+    )
+    about = grouped((t.subject, t) for t in dict.fromkeys(fact_triples(facts, base)))
+    triples = [triple for said in about.values() for triple in said]
+    if syntax == "turtle":
+        text = turtle(triples, _usable(prefixes))
+    else:
+        text = serialised(triples, syntax, prefixes).rstrip("\n") + "\n"
+    comments = map(comment, notes)
+    if syntax == "rdfxml":
+        comments = map(_xml_comment, comments)
+    return text + "".join(f"{line}\n" for line in comments)
+
+
+def _xml_comment(line: str) -> str:
+    return f"<!--{re.sub('-(?=-)', '- ', line.removeprefix('#'))} -->"
