@@ -1,5 +1,5 @@
 import pytest
-from support import EXAMPLES, rows
+from support import EXAMPLES, TURTLE, rows
 
 import dlhr
 
@@ -33,6 +33,15 @@ def test_sparql_means_what_the_rules_do(sparql, rules, bikes):
     [
         ("SELECT ?x { ?x a :Bike OPTIONAL { ?x :price ?p } }", "OPTIONAL"),
         ("SELECT ?x { ?x :contains+ ?y }", r"path operator \+"),
+        ('SELECT ?x { ?x :price ?p FILTER regex(?p, "a") }', "REGEX"),
+        ("SELECT ?x { ?x :price ?p FILTER(?p * 2 > 1) }", "arithmetic"),
+        ("SELECT ?x { ?x :price ?p FILTER(?p + 2 > 1) }", "arithmetic"),
+        ("SELECT ?x { ?x a :Bike FILTER NOT EXISTS { ?x :price ?p } }", "NOT EXISTS"),
+        ("SELECT (SUM(?p) AS ?s) { ?x :price ?p }", "SUM"),
+        ("SELECT (?p AS ?s) { ?x :price ?p }", "an expression"),
+        ("SELECT ?x { ?x :price ?p } GROUP BY ?x HAVING (COUNT(*) > 1)", "HAVING"),
+        ("SELECT ?x { { SELECT ?x { ?x a :Bike } } }", "a subquery"),
+        ("SELECT ?x { ?x !:price ?p }", "negated property set"),
         ("SELECT ?x { ?x ?p ?y }", "in place of a property"),
         ("SELECT ?x { ?x a ?c }", "in place of a class"),
         ("SELECT ?x { ?x rdfs:subClassOf :Bike }", "rdfs:subClassOf"),
@@ -42,3 +51,92 @@ def test_sparql_means_what_the_rules_do(sparql, rules, bikes):
 def test_the_rest_is_refused_by_name(sparql, named, bikes):
     with pytest.raises(dlhr.UnsupportedError, match=named):
         bikes.answer(sparql)
+
+
+SHOP = (
+    TURTLE
+    + """
+:Tool rdfs:subClassOf :Item .
+:saw a :Tool ; :price 12 ; :from :acme ; rdfs:label "Saw"@en, "Säge"@DE .
+:axe a :Tool ; :price 7.5 ; :from :acme, :bolt ; :sold "2024-03-01"^^xsd:date .
+:cup a :Item ; :price 1.2e1 ; :from :bolt ; :sold "2023-12-31"^^xsd:date ; rdfs:label "Cup" .
+:gem a :Item ; :price 123456789012345678901234567890 .
+"""
+)
+
+
+@pytest.fixture(scope="module")
+def shop(tmp_path_factory):
+    (file := tmp_path_factory.mktemp("shop") / "shop.ttl").write_text(SHOP)
+    return dlhr.load(file)
+
+
+@pytest.mark.parametrize(
+    ("sparql", "answers"),
+    [
+        ("?x { ?x :price ?p FILTER(?p < 12) }", "axe"),
+        ("?x { ?x :price ?p . FILTER(?p>=7.5&&?p<=12) }", "axe, cup, saw"),
+        ("?x { FILTER(?p = 12) ?x :price ?p }", "cup, saw"),
+        ("?x { ?x :price ?p FILTER(?p > 123456789012345678901234567889) }", "gem"),
+        ("?x { ?x :price ?p FILTER(!(?p < .5 || ?p > 10)) }", "axe"),
+        ("?x { ?x :from ?y FILTER(?y != :acme) }", "axe, cup"),
+        ("?x { ?x :from ?y FILTER(:acme = ?y) }", "axe, saw"),
+        ("?x { ?x :from ?y, ?z FILTER(?y != ?z) }", "axe"),
+        ("?x { ?x a :Item FILTER(?x NOT IN (:saw, :gem)) FILTER(?x IN (:saw, :cup)) }", "cup"),
+        ('?x { ?x :sold ?d FILTER(?d >= "2024-01-01"^^xsd:date) }', "axe"),
+        ('?l { ?x rdfs:label ?l FILTER(lang(?l) = "de") }', "Säge"),
+        ('?x { ?x rdfs:label ?l FILTER contains(lcase(?l), "c") }', "cup"),
+        ("?x { { ?x :price ?p FILTER(?p < 8) } UNION { ?x :from :bolt } } LIMIT 5", "axe, cup"),
+        ("?x { VALUES ?x { :saw :cup :bolt } ?x a :Item }", "cup, saw"),
+        (
+            "?x ?y { ?x :from ?y } VALUES (?x ?y) { (:saw UNDEF) (:axe :bolt) }",
+            "axe bolt, saw acme",
+        ),
+        ("DISTINCT ?x { ?x :price ?p } ORDER BY DESC(?p) ?x", "gem, cup, saw, axe"),
+        ("?x { ?x a :Item } ORDER BY ?x OFFSET 1 LIMIT 2", "cup, gem"),
+        ("?x { ?x a :Item } LIMIT 0", ""),
+        ("(COUNT(*) AS ?n) { ?x :from ?y }", "4"),
+        ("(COUNT(?x) AS ?n) (COUNT(DISTINCT ?x) AS ?m) { ?x :from ?y }", "4 3"),
+        ("(COUNT(?x) AS ?n) { ?x :from [] }", "3"),
+        ("(COUNT(*) AS ?n) { ?x :from :saw }", "0"),
+        (
+            "?x (COUNT(?y) AS ?n) { ?x :from ?y } GROUP BY ?x ORDER BY DESC(?n)",
+            "axe 2, cup 1, saw 1",
+        ),
+    ],
+)
+def test_modifiers(sparql, answers, shop):
+    result = shop.answer(f"SELECT {sparql}")
+    assert ", ".join(rows([row])[0] for row in result) == answers
+    assert result.complete and not result.warnings
+
+
+def test_ask_with_a_filter(shop):
+    assert [len(shop.answer(f"ASK {{ ?x :price ?p FILTER(?p < {n}) }}")) for n in (7, 13)] == [0, 1]
+
+
+def test_a_filter_on_the_wrong_type_says_what_it_dropped(shop):
+    result = shop.answer('SELECT ?x { ?x :price ?p FILTER(?p < "9") }')
+    assert not result and "dropped 4 of the matches" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("sparql", "complaint"),
+    [
+        ("?x { ?x a :Item FILTER(?p > 1) }", "FILTER reads .p"),
+        ("?x (COUNT(*) AS ?n) { ?x a :Item }", "must be in GROUP BY"),
+        ("(COUNT(*) AS ?x) { ?x a :Item }", "is in use"),
+        ("?x { ?x a :Item } LIMIT -1", "not a number of rows"),
+        ("?x { ?x a :Item } ORDER BY ?nothing", "nothing must occur"),
+        ("?x { ?x a :Item VALUES (?x ?y) { (:a) } }", "one value for each"),
+    ],
+)
+def test_mistakes_in_modifiers(sparql, complaint, shop):
+    with pytest.raises(dlhr.InputError, match=complaint):
+        shop.answer(f"SELECT {sparql}")
+
+
+def test_other_commands_refuse_what_only_answer_does(shop):
+    with pytest.raises(dlhr.UnsupportedError, match="LIMIT works only in `answer`"):
+        shop.relax("SELECT ?x { ?x a :Tool } LIMIT 1")
+    assert shop.relax("SELECT ?x { ?x :from ?y FILTER(?y = :acme) }").count == 2

@@ -8,6 +8,7 @@ from dlhr.answering.reasoner import Reasoner
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Blame, reads
 from dlhr.logic.queries import Union
+from dlhr.logic.selects import Select
 from dlhr.logic.terms import THING, Individual
 from dlhr.results import Answers
 from dlhr.results.rows import Rows
@@ -15,21 +16,29 @@ from dlhr.results.rows import Rows
 _EVERYTHING = Predicate(THING, 1)
 
 
-def answer(reasoner: Reasoner, union: Union, warnings: Sequence[str], k: int | None) -> Answers:
-    contents = reasoner.contents
-    ((rows, doubts, method),) = reasoner.solve([union], k)
-    doubts = (*doubts, *_about_strangers(reasoner, union))
+def answer(reasoner: Reasoner, select: Select, warnings: Sequence[str], k: int | None) -> Answers:
+    contents, union = reasoner.contents, select.union
+    # With modifiers, each query has its own head and filters.
+    outcomes = reasoner.solve([(query,) for query in union] if select.modifiers else [union], k)
+    doubts = [*(d for outcome in outcomes for d in outcome.doubts), *doubts_about(reasoner, union)]
+    found = [contents.facts.dictionary.spelt(outcome.rows) for outcome in outcomes]
+    rows, remarks = found[0], list[str]()
+    if select.modifiers:
+        from dlhr.answering.modifiers import modified
+
+        rows, remarks = modified(select, found, contents.printer)
     return Answers(
-        variables=tuple(map(str, union[0].head)),
-        answers=Rows(contents.facts.dictionary.spelt(rows), contents.printer),
+        variables=tuple(map(str, select.variables)),
+        answers=Rows(rows, contents.printer),
         complete=not doubts,
-        warnings=(*warnings, *reasoner.warnings(doubts)),
-        method=method,
+        warnings=(*warnings, *reasoner.warnings(doubts), *remarks),
+        method=outcomes[0].method,
         engine=reasoner.virtual.connection.dialect if reasoner.virtual else reasoner.engine,
     )
 
 
-def _about_strangers(reasoner: Reasoner, union: Union) -> Iterator[Blame]:
+def doubts_about(reasoner: Reasoner, union: Union) -> Iterator[Blame]:
+    """Those that come from names which only the query has."""
     tbox = reasoner.anonymous.tbox
     if tbox.is_read(_EVERYTHING):
         terms = (term for query in union for atom in query.atoms for term in atom.terms)

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 
 from lark import Token, v_args
 
-from dlhr.errors import InputError, LimitError, Origin
+from dlhr.errors import InputError, LimitError, Origin, UnsupportedError
 from dlhr.formats import tokens
 from dlhr.formats.grammar import query_parser
 from dlhr.formats.text_terms import TermBuilder
 from dlhr.logic.queries import EQUALS, Atom, Query
+from dlhr.logic.selects import Select
 from dlhr.logic.terms import Individual, Term, Variable
 
 MAX_ATOMS = 200
@@ -27,23 +28,33 @@ _HINT = "a query looks like `q(x) <- Concert(x), occursIn(x, y), y = Vienna`"
 
 def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[Query]:
     """The members of a union, all safe and of one arity. Names stay as written."""
-    text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n")
+    select = read_select(text, prefixes, file)
+    if select.modifiers:
+        message = f"{select.modifiers[0]} works only in `answer`; leave it out here"
+        raise UnsupportedError(message, Origin(file))
+    return list(select.union)
+
+
+def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
+    text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n").replace("\r", "\n")
     origin = Origin(file)
     if _SPARQL.match(text) and not _RULE.match(text):
         from dlhr.formats.sparql import read_sparql
 
-        union = read_sparql(text, prefixes, origin)
+        select = read_sparql(text, prefixes, origin)
     else:
-        union = read_rules(text, prefixes, origin)
+        rules = read_rules(text, prefixes, origin)
+        select = Select(tuple(rules), rules[0].head)
+    union = select.union
     for query in union:
-        if len(query.head) != len(union[0].head):
+        if len(query.head) != len(union[0].head) and not select.modifiers:
             raise InputError("the queries of a union need the same number of variables", origin)
         if len(query.atoms) > MAX_ATOMS:
             raise LimitError(f"a query may have {MAX_ATOMS} atoms at most", origin)
         if unbound := query.unbound_variables():
             message = f"the answer variable {unbound[0]} must occur in a concept or role atom"
             raise InputError(message + (" of every alternative" if len(union) > 1 else ""), origin)
-    return union
+    return select
 
 
 def read_rules(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[Query]:

@@ -1,82 +1,31 @@
-"""SPARQL's basic graph patterns, with UNION and simple paths, as unions of conjunctive queries."""
+"""SPARQL: its patterns become unions of conjunctive queries, and its modifiers stay beside them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
 from itertools import count, pairwise, product
 from math import prod
 from typing import NamedTuple
 from urllib.parse import urljoin
 
-from lark import Lark, Token, v_args
+from lark import Token, v_args
 
 from dlhr.errors import InputError, LimitError, Origin, UnsupportedError
 from dlhr.formats import tokens
-from dlhr.formats.text_terms import TermBuilder
-from dlhr.formats.tokens import LANGUAGE, LETTER, WORD
-from dlhr.logic.queries import Atom, Query, variables_in
+from dlhr.formats.sparql_grammar import parser, refusal
+from dlhr.formats.sparql_modifiers import ModifierBuilder
+from dlhr.formats.sparql_selects import Alternative, atoms_of, completed, filtered
+from dlhr.formats.tokens import LETTER
+from dlhr.logic.queries import EQUALS, Atom, variables_in
+from dlhr.logic.selects import Count, Operation, Ordering, Select
 from dlhr.logic.terms import RDF, Individual, Literal, Term, Variable, is_iri
 
 _MAX_ALTERNATIVES = 10_000
-_IRI = r'<[^<>"{}|^`\x00-\x20]*>'
-_STRING = (
-    r'"""(?:[^"\\]|\\.|"(?!""))*"""|\'\'\'(?:[^\'\\]|\\.|\'(?!\'\'))*\'\'\''
-    r'|"(?:[^"\\\n]|\\.)*"|\'(?:[^\'\\\n]|\\.)*\''
-)
-_LOCAL = rf"(?:{LETTER}|[:%-]|\\[^\w\s])"
-_PREFIXED = rf"(?:{WORD}(?:\.{WORD})*)?:(?:{_LOCAL}+(?:\.+{_LOCAL}+)*)?"
-_GRAMMAR = rf"""
-    start: (prefix | base)* (select | ask)
-    prefix: "PREFIX"i PREFIXED BRACKETED
-    base: "BASE"i BRACKETED
-    select: "SELECT"i ("DISTINCT"i | "REDUCED"i)? projection "WHERE"i? group
-    projection: "*" | VARIABLE+
-    ask: "ASK"i "WHERE"i? group
-
-    group: "{{" _patterns? "}}"
-    _patterns: triples ("." _patterns? | _nested)? | _nested
-    _nested: union "."? _patterns?
-    union: group ("UNION"i group)*
-    triples: node properties | described [properties]
-    properties: property (";" property?)*
-    property: path object ("," object)*
-    ?object: node | described
-    described: "[" properties "]"
-    node: term
-
-    path: sequence ("|" sequence)*
-    sequence: step ("/" step)*
-    ?step: edge | "^" edge -> backwards
-    ?edge: name -> link | "a" -> typing | VARIABLE -> open_link | "(" path ")"
-
-    ?name: PREFIXED -> prefixed | BRACKETED -> bracketed
-    ?term: name -> individual | VARIABLE -> variable | BLANK -> blank | "[" "]" -> unnamed
-         | STRING -> string | STRING LANGUAGE -> tagged | STRING "^^" name -> typed
-         | NUMBER -> word_term | TRUTH -> word_term
-
-    PREFIXED.2: /{_PREFIXED}/
-    BLANK.3: /_:{WORD}/
-    BRACKETED: /{_IRI}/
-    VARIABLE: /[?$]{LETTER}+/
-    STRING: /{_STRING}/s
-    LANGUAGE: /{LANGUAGE}/
-    NUMBER: /{tokens.NUMBER}/
-    TRUTH: "true" | "false"
-    %ignore /\s+/
-    %ignore /#[^\n]*/
-"""
-_NOT_KEYWORDS = re.compile(rf"(?s){_STRING}|{_IRI}|#[^\n]*|[?$@]{WORD}|{_PREFIXED}")
-_UNSUPPORTED = re.compile(
-    r"(?i)\b(?:optional|filter|minus|bind|values|graph|service|from|construct|describe|insert"
-    r"|delete|load|clear|drop|(?:order|group)\s+by|having|limit|offset|count|sum|avg|min|max|as)\b"
-    r"|(?<=[~)])\s*[*+?](?![0-9])|!|(?<=\{)\s*select\b"
-)
 _HINT = "a query looks like `SELECT ?x WHERE { ?x a :Concert ; :occursIn :Vienna }`"
 
 # A pattern is a list of alternatives, and a path makes one for its two ends.
-_Pattern = list[tuple[Atom, ...]]
+_Pattern = list[Alternative]
 _Path = Callable[[Term, Term], _Pattern]
 
 
@@ -85,29 +34,13 @@ class _Node(NamedTuple):
     description: _Pattern
 
 
-def read_sparql(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[Query]:
-    _refuse_unsupported(text, origin.file)
-    union: list[Query] = _Builder(prefixes, text).read(_parser(), text, origin, _HINT)
-    return union
-
-
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr")
-
-
-def _refuse_unsupported(text: str, file: str) -> None:
-    masked = _NOT_KEYWORDS.sub(lambda match: re.sub(r"[^\n]", "~", match[0]), text)
-    if found := _UNSUPPORTED.search(masked):
-        word = " ".join(found[0].split()).upper()
-        names = {"SELECT": "a subquery", "!": "negation"}
-        construct = f"the path operator {word}" if word in "*+?" else names.get(word, word)
-        line = masked.count("\n", 0, found.end()) + 1
-        raise UnsupportedError(
-            f"{construct} is not supported; dlhr reads SELECT and ASK over basic graph patterns "
-            "and UNION",
-            Origin(file, line),
-        )
+def read_sparql(text: str, prefixes: Mapping[str, str], origin: Origin) -> Select:
+    try:
+        select: Select = _Builder(prefixes, text).read(parser(), text, origin, _HINT)
+    except InputError as error:
+        is_syntax = error.message.endswith(_HINT)
+        raise (refusal(text, origin.file) if is_syntax else None) or error from None
+    return select
 
 
 def _all_of(patterns: Iterable[_Pattern]) -> _Pattern:
@@ -118,7 +51,7 @@ def _all_of(patterns: Iterable[_Pattern]) -> _Pattern:
 
 
 @v_args(inline=True)
-class _Builder(TermBuilder):
+class _Builder(ModifierBuilder):
     def __init__(self, prefixes: Mapping[str, str], text: str) -> None:
         self._declared = {"": "", **prefixes}
         super().__init__(self._declared)
@@ -128,7 +61,7 @@ class _Builder(TermBuilder):
         self._fresh = (variable for variable in unnamed if variable not in self._written)
         self._blanks: dict[str, Variable] = {}
 
-    def start(self, *parts: list[Query]) -> list[Query]:
+    def start(self, *parts: Select) -> Select:
         return parts[-1]
 
     def prefix(self, name: Token, iri: Token) -> None:
@@ -148,21 +81,50 @@ class _Builder(TermBuilder):
         quotes = 3 if token[:3] in ('"""', "'''") else 1
         return Literal(tokens.unescape(token[quotes:-quotes], token))
 
-    def select(self, projection: tuple[Term, ...], pattern: _Pattern) -> list[Query]:
-        if not all(pattern):
-            raise InputError("the pattern is empty")
-        used = variables_in(atom for atoms in pattern for atom in atoms)
-        head = projection or tuple(v for v in dict.fromkeys(self._written) if v in used)
-        return [Query(head, tuple(dict.fromkeys(atoms))) for atoms in pattern]
+    def select(
+        self,
+        projection: tuple[Variable | Count, ...],
+        pattern: _Pattern,
+        groups: tuple[Variable, ...] | None,
+        order: tuple[Ordering, ...] | None,
+        window: dict[str, int],
+        values: _Pattern | None,
+    ) -> Select:
+        pattern = _all_of([pattern, [()] if values is None else values])
+        used = variables_in(atom for alternative in pattern for atom in atoms_of(alternative))
+        named = tuple(part.name if isinstance(part, Count) else part for part in projection)
+        select = Select(
+            union=(),
+            variables=named or tuple(v for v in dict.fromkeys(self._written) if v in used),
+            counts=tuple(part for part in projection if isinstance(part, Count)),
+            groups=groups or (),
+            order=order or (),
+            offset=window.get("offset", 0),
+            limit=window.get("limit"),
+        )
+        return completed(select, pattern, self._written)
 
-    def ask(self, pattern: _Pattern) -> list[Query]:
-        return [Query((), query.atoms) for query in self.select((), pattern)]
+    def ask(self, pattern: _Pattern, values: _Pattern | None) -> Select:
+        return completed(Select((), ()), _all_of([pattern, [()] if values is None else values]), ())
 
-    def projection(self, *names: Token) -> tuple[Term, ...]:
-        return tuple(map(self.variable, names))
+    def group(self, *parts: _Pattern | Operation) -> _Pattern:
+        filters = [part for part in parts if isinstance(part, Operation)]
+        pattern = _all_of(part for part in parts if isinstance(part, list))
+        return [filtered(alternative, filters) for alternative in pattern]
 
-    def group(self, *patterns: _Pattern) -> _Pattern:
-        return _all_of(patterns)
+    def undefined(self) -> None:
+        return None
+
+    def column(self, variable: Variable, *cells: Term | None) -> _Pattern:
+        return self.values((variable,), *zip(cells))
+
+    def values(self, columns: tuple[Variable, ...], *rows: tuple[Term | None, ...]) -> _Pattern:
+        if any(len(row) != len(columns) for row in rows):
+            raise InputError("each row of VALUES needs one value for each variable")
+        return [
+            tuple(Atom(EQUALS, (v, cell)) for v, cell in zip(columns, row, strict=True) if cell)
+            for row in rows
+        ]
 
     def union(self, *patterns: _Pattern) -> _Pattern:
         return [atoms for pattern in patterns for atoms in pattern]

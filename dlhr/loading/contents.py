@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,16 +13,18 @@ from dlhr.formats import owl_vocabulary as owl
 from dlhr.formats.files import R2RML
 from dlhr.formats.owl import Ontology, read_ontology
 from dlhr.formats.printer import Printer
-from dlhr.formats.query_text import read_rules, read_union
+from dlhr.formats.query_text import read_rules, read_select, read_union
 from dlhr.formats.text import Document, read_lines
+from dlhr.formats.tokens import composed
 from dlhr.loading.resolution import resolve, resolve_individuals
 from dlhr.loading.vocabulary import Vocabulary
 from dlhr.logic.axioms import BOTTOM, Axiom, ConceptInclusion, Named, Predicate, predicates_in
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame, normalise
 from dlhr.logic.queries import Atom, Fact, Query, Union
+from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import THING, is_blank
+from dlhr.logic.terms import THING, Constant, Individual, Literal, Term, Variable, is_blank
 from dlhr.results import Statement
 from dlhr.store.facts import Facts
 from dlhr.store.sources import Raw
@@ -82,6 +85,31 @@ class Contents:
     def read_union(self, text: str, file: str = "query") -> tuple[Union, list[str]]:
         """A union of queries, and warnings about its names."""
         return self.vocabulary.resolve(read_union(text, self.prefixes, file), Origin(file))
+
+    def read_select(self, text: str, file: str = "query") -> tuple[Select, list[str]]:
+        select = read_select(text, self.prefixes, file)
+        union, warnings = self.vocabulary.resolve(select.union, Origin(file))
+        terms = (term for own in select.filters for condition in own for term in condition.terms)
+        named = list(dict.fromkeys(term for term in terms if isinstance(term, Individual)))
+        meant, more = self.vocabulary.individuals(named, Origin(file))
+        filters = tuple(tuple(one.substituted(meant) for one in own) for own in select.filters)
+        return replace(select, union=union, filters=filters), [*dict.fromkeys(warnings + more)]
+
+    def read_value(self, value: str | Constant) -> tuple[Constant, list[str]]:
+        """A constant as a query would have it, or as a result shows it."""
+        if not isinstance(value, str):
+            return value, []
+        constant: Term = Individual(composed(value))
+        with suppress(InputError):
+            (query,) = read_rules(f"q() <- ?value = {value}", self.prefixes, Origin(value))
+            written = query.atoms[0].terms[1]
+            constant = constant if isinstance(written, Variable) or query.atoms[1:] else written
+        if isinstance(constant, Literal):
+            return constant, []
+        meant, warnings = self.vocabulary.individuals([Individual(str(constant))], Origin(value))
+        if warnings and not self.facts.unknown([Literal(value)]):
+            return Literal(value), []
+        return Individual(str(meant[constant])), warnings
 
     def read_atoms(self, text: str, within: Query) -> tuple[Atom, ...]:
         """Atoms that are written as they would be in the body of that query."""

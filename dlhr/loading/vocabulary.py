@@ -24,6 +24,8 @@ from dlhr.logic.terms import (
 from dlhr.store.facts import Facts
 
 _REMEMBERED_NAMES = 100_000
+# Each search for similar names reads all names.
+_SUGGESTED = 5
 
 
 class Vocabulary:
@@ -73,19 +75,29 @@ class Vocabulary:
         """The queries with the names of the knowledge base, and a warning for each unknown one."""
         terms = dict.fromkeys(term for q in union for atom in q.atoms for term in atom.terms)
         written = [term for term in terms if isinstance(term, Individual)]
-        iris = self.look_up(term.name for term in written if not is_iri(term.name))
-        meant = {t: Individual(the_one(t.name, iris.get(t.name, []), origin)) for t in written}
-        mapping: dict[Term, Term] = dict(meant.items())
+        mapping, strangers = self.individuals(written, origin)
         resolved = [
             Query(q.head, tuple(self._atom(atom, origin) for atom in q.atoms)).substituted(mapping)
             for q in union
         ]
         unknown = sorted({p for query in resolved for p in query.predicates} - self.predicates)
         warnings = [_unknown(KINDS[p.arity], p.name, self._nearest(p)) for p in unknown]
-        for individual in map(str, self._facts.unknown(meant.values())):
-            similar = map(Individual, self._facts.similar_individuals(individual))
-            warnings.append(_unknown("individual", individual, list(map(self.short, similar))))
-        return tuple(resolved), warnings
+        return tuple(resolved), warnings + strangers
+
+    def individuals(
+        self, written: Sequence[Individual], origin: Origin
+    ) -> tuple[dict[Term, Term], list[str]]:
+        """The one that each name stands for, and a warning for each that is unknown."""
+        iris = self.look_up(term.name for term in written if not is_iri(term.name))
+        meant = {t: Individual(the_one(t.name, iris.get(t.name, []), origin)) for t in written}
+        unknown = self._facts.unknown(meant.values()) if meant else []
+        warnings = []
+        for name in map(str, unknown[:_SUGGESTED]):
+            similar = [self.short(Individual(n)) for n in self._facts.similar_individuals(name)]
+            variable = [f"the variable ?{name}"] * (name.isidentifier() and name.islower())
+            warnings.append(_unknown("individual", name, similar or variable))
+        warnings += (_unknown("individual", str(name), []) for name in unknown[_SUGGESTED:])
+        return dict(meant.items()), warnings
 
     def _atom(self, atom: Atom, origin: Origin) -> Atom:
         if atom.name == EQUALS:
