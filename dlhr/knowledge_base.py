@@ -18,11 +18,14 @@ from dlhr.formats.files import read_text
 from dlhr.formats.query_text import MAX_ATOMS
 from dlhr.loading.contents import Contents
 from dlhr.logic.queries import Atom, Query, Union, the_query
+from dlhr.logic.terms import Constant
 from dlhr.results import (
     Answers,
     Check,
+    Conversion,
     Crosscheck,
     Cube,
+    Explanation,
     Model,
     Program,
     Reformulations,
@@ -82,7 +85,25 @@ class KnowledgeBase:
         _at_least(0, k=k)
         if k is not None and method != "rewrite":
             raise InputError("k only applies with --method rewrite")
-        return answer(self._reasoner(method, engine), *self._read(query), k)
+        return answer(self._reasoner(method, engine), *self._read(query, Contents.read_select), k)
+
+    @_exclusive
+    def explain(
+        self,
+        query: QueryText | None = None,
+        answer: Iterable[str | Constant] | str | Constant | None = None,
+    ) -> Explanation:
+        """A proof of an answer, or why it is missing. Without a query: what clashes, if any."""
+        from dlhr.explaining.explanation import explain
+
+        if query is None and answer is not None:
+            raise InputError("an answer needs its query; give it with -q or --query-file")
+        union, warnings = self._union(query) if query is not None else ((), self._contents.warnings)
+        given = [answer] if isinstance(answer, str | Constant) else answer
+        read = [self._contents.read_value(value) for value in given or ()]
+        values = None if given is None else [constant for constant, _ in read]
+        unknown = [warning for _, own in read for warning in own]
+        return explain(self._explorer(self._local_reasoner()), union, values, [*warnings, *unknown])
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> Check:
@@ -109,7 +130,7 @@ class KnowledgeBase:
         _at_least(0, k=k, limit=limit)
         if dialect is not None and to != "sql":
             raise InputError("a dialect only applies with --to sql")
-        return rewrite(self._reasoner(), *self._read(query), to, k, limit, as_printed, dialect)
+        return rewrite(self._reasoner(), *self._union(query), to, k, limit, as_printed, dialect)
 
     @_exclusive
     def compile(self, query: QueryText | None = None, *, facts: bool = False) -> Program:
@@ -117,12 +138,22 @@ class KnowledgeBase:
         from dlhr.export.facts import encoding_input
         from dlhr.export.program import clingo_program
 
-        union, warnings = self._read(query) if query is not None else ((), self._contents.warnings)
+        union, warnings = self._union(query) if query is not None else ((), self._contents.warnings)
         if facts:
             program = encoding_input(self._local_reasoner(), the_query(union) if union else None)
         else:
             program = clingo_program(self._local_reasoner(), union)
         return Program(program.text, program.complete, (*warnings, *program.warnings))
+
+    @_exclusive
+    def convert(self, to: str = "dlhr", *, base: str | None = None) -> Conversion:
+        """The axioms and facts as `dlhr`, `turtle`, `rdfxml` or `ntriples`.
+
+        In RDF, `base` goes before the names that are no IRIs.
+        """
+        from dlhr.export.conversion import convert
+
+        return convert(self._local, to, base)
 
     @_exclusive
     def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> Model:
@@ -213,7 +244,7 @@ class KnowledgeBase:
 
         if sum and avg:
             raise InputError("give either a sum or an average, not both")
-        union, warnings = self._read(query)
+        union, warnings = self._union(query)
         reasoner = self._reasoner("auto", engine)
         return cube(
             reasoner, union, warnings, list(listed(by)), "avg" if avg else "sum", sum or avg
@@ -244,7 +275,9 @@ class KnowledgeBase:
         directions = ["relax", "restrain"] if direction == "both" else [direction]
         files = list(map(Path, listed(extra)))
         extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
-        return enumerate_space(self._explorer(engine), start, extent, warnings)
+        return enumerate_space(
+            self._explorer(self._reasoner("auto", engine)), start, extent, warnings
+        )
 
     @_exclusive
     def family(self, lower: QueryText, upper: QueryText | None = None, *, depth: int = 1) -> Family:
@@ -262,7 +295,7 @@ class KnowledgeBase:
         """The answers by every route that applies, and who agrees."""
         from dlhr.crosscheck.comparison import crosscheck
 
-        return crosscheck(self._local, *self._read(query), as_printed)
+        return crosscheck(self._local, *self._union(query), as_printed)
 
     @_exclusive
     def _suggest(
@@ -293,22 +326,30 @@ class KnowledgeBase:
             pinned,
             list(map(Path, listed(extra))),
         )
-        return Search(self._explorer(engine), query, request).result(warnings)
+        return Search(self._explorer(self._reasoner("auto", engine)), query, request).result(
+            warnings
+        )
 
     def _start(
         self, text: QueryText, keep: Iterable[str]
     ) -> tuple[Query, list[Atom], Sequence[str]]:
-        union, warnings = self._read(text)
+        union, warnings = self._union(text)
         query = the_query(union)
         pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
         return query, pinned, warnings
 
-    def _read(self, query: QueryText) -> tuple[Union, Sequence[str]]:
+    def _union(self, query: QueryText) -> tuple[Union, Sequence[str]]:
+        return self._read(query, Contents.read_union)
+
+    def _read(
+        self, query: QueryText, reader: Callable[[Contents, str, str], tuple[Returned, list[str]]]
+    ) -> tuple[Returned, Sequence[str]]:
+        warnings = self._contents.warnings
         if isinstance(query, str):
-            union, warnings = self._contents.read_union(query)
+            read, more = reader(self._contents, query, "query")
         else:
-            union, warnings = self._contents.read_union(read_text(Path(query)), str(query))
-        return union, [*self._contents.warnings, *warnings]
+            read, more = reader(self._contents, read_text(Path(query), warnings), str(query))
+        return read, warnings + more
 
     def _reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
         """In the user's database, if there is one and nothing else is asked for."""
@@ -334,10 +375,10 @@ class KnowledgeBase:
     def _local(self) -> Contents:
         return self._contents if self._contents.virtual is None else self._copy()
 
-    def _explorer(self, engine: EngineName = "auto") -> Explorer:
+    def _explorer(self, reasoner: Reasoner) -> Explorer:
         from dlhr.reformulation.explorer import Explorer
 
-        if (reasoner := self._reasoner("auto", engine)) not in self._explorers:
+        if reasoner not in self._explorers:
             self._explorers[reasoner] = Explorer(reasoner)
         return self._explorers[reasoner]
 

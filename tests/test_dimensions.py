@@ -62,7 +62,7 @@ def test_a_drill_down_says_why_it_gains_answers():
 def test_a_query_outside_every_dimension_is_told_so(events):
     result = events.roll_up("q(x) <- Concert(x)")
     assert result.reformulations == ()
-    assert "does not enter a dimension" in result.warnings[0]
+    assert "has no level or member with a higher one" in result.warnings[0]
 
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb"])

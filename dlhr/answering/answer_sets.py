@@ -12,6 +12,7 @@ from dlhr.datalog.rules import Row
 from dlhr.logic.bitmaps import Pool, bitmap, members
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.queries import Query
+from dlhr.logic.terms import Constant
 
 if TYPE_CHECKING:
     from dlhr.answering.arrays import ArrayModel
@@ -69,6 +70,11 @@ class AnswerSets:
         if arity == 1:
             return bits.bit_count(), [(number,) for number in islice(members(bits), samples)]
         return bits.bit_count(), nsmallest(samples, map(self._rows.__getitem__, members(bits)))
+
+    def has(self, handle: int, answer: Sequence[Constant]) -> bool:
+        numbers = self._reasoner.contents.facts.dictionary.numbers(answer)
+        (position,) = self._positions([tuple(map(numbers.__getitem__, answer))])
+        return bool(self.pool.bits[handle] >> position & 1)
 
     def _positions(self, rows: Iterable[Row]) -> list[int]:
         known = len(self._bits)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from math import inf
 
 from dlhr.datalog.rules import Program
 from dlhr.datalog.tracing import Ground, Trace
@@ -16,24 +17,37 @@ _FEW = 2_000
 
 
 def traces(
-    program: Program, facts: Facts, goals: Collection[Predicate], objects: Collection[int]
+    programs: Sequence[Program],
+    facts: Facts,
+    goals: Collection[Predicate],
+    objects: Collection[int],
+    budget: float = inf,
 ) -> Iterator[tuple[Trace, dict[Ground, StoredFact]]]:
-    """Traces from more and more facts around the objects, each with its given facts."""
-    relevant = replace(program, rules=program.rules_for(goals))
-    read = reachable(goals, program.depends_on)
-    asserted = {program.asserted_as(predicate) or predicate for predicate in read}
+    """Traces from more and more facts around the objects, each with its given facts.
+
+    The programs differ only in how deep they go. Each is tried while the last one has added facts.
+    """
+    read = reachable(goals, programs[0].depends_on)
+    asserted = {programs[0].asserted_as(predicate) or predicate for predicate in read}
     for stored in _surroundings(facts, asserted, objects):
-        given = {
-            (program.inputs.get(fact.predicate, fact.predicate), fact.numbers): fact
-            for fact in reversed(stored)
-        }
-        ordered: dict[Ground, StoredFact] = dict(reversed(given.items()))
-        yield Trace(relevant, ordered), ordered
+        given: dict[Ground, StoredFact] = {}
+        for fact in stored:
+            predicate = programs[0].inputs.get(fact.predicate, fact.predicate)
+            given.setdefault((predicate, fact.numbers), fact)
+        size = -1
+        for program in programs:
+            trace = Trace(replace(program, rules=program.rules_for(goals)), given, budget)
+            yield trace, given
+            if len(trace) == size or not trace.is_whole:
+                break
+            size = len(trace)
 
 
 def _surroundings(
     facts: Facts, predicates: Collection[Predicate], objects: Collection[int]
 ) -> Iterator[list[StoredFact]]:
+    if objects and len(facts) > _FEW:
+        yield from _ahead(facts, predicates, objects)
     near, found, radius = set(objects), -1, 0
     while near and len(facts) > _FEW:
         stored = facts.stored(predicates, touching=near)
@@ -47,3 +61,14 @@ def _surroundings(
     if found > 0:
         yield facts.stored(predicates, touching=near)
     yield facts.stored(predicates)
+
+
+def _ahead(
+    facts: Facts, predicates: Collection[Predicate], objects: Collection[int]
+) -> Iterator[list[StoredFact]]:
+    """Many facts may lead to an object, but few start from it, so those are tried first."""
+    near = set(objects)
+    for _ in range(3):
+        yield (stored := facts.stored(predicates, touching=near, ends="s"))
+        if near == (near := near.union(*(fact.numbers for fact in stored))):
+            return

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from dlhr import Answers, Check, KnowledgeBase, Model, Program, Rewriting
+from dlhr import Answers, Check, Explanation, KnowledgeBase, Model, Program, Rewriting
 from dlhr.cli import options
 from dlhr.cli.running import command, with_kb
 
@@ -24,6 +24,15 @@ _RDF = ("ntriples", "turtle")
 def answer(kb: KnowledgeBase, **given: Any) -> Answers:
     """The certain answers to a query."""
     return kb.answer(**given)
+
+
+@command()
+@options.query(required=False)
+@click.option("-a", "--answer", multiple=True, metavar="VALUE", help="One for each variable.")
+@with_kb
+def explain(kb: KnowledgeBase, query: Any, answer: tuple[str, ...]) -> Explanation:
+    """A proof of an answer, why it is missing, or what clashes."""
+    return kb.explain(query, answer or None)
 
 
 @command()

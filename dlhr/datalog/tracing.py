@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
+from math import inf
 from typing import NamedTuple
 
 from dlhr.datalog.rules import Anonymous, Element, Program, Rule, depth_of
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.graphs import grouped, reachable
+from dlhr.logic.graphs import connected_groups, grouped, strongly_connected
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Term
 
@@ -22,9 +24,12 @@ class Step(NamedTuple):
 
 
 class Trace:
-    """The least model of constant-free rules, derived breadth first, so that proofs are short."""
+    """The least model of constant-free rules, derived breadth first, so that proofs are short.
 
-    def __init__(self, program: Program, facts: Iterable[Ground]) -> None:
+    It stops once it has `budget` facts, and then `is_whole` is false.
+    """
+
+    def __init__(self, program: Program, facts: Iterable[Ground], budget: float = inf) -> None:
         self._program = program
         self._first: dict[Ground, Step | None] = dict.fromkeys(facts)
         self._steps: defaultdict[Ground, dict[Rule, Step]] = defaultdict(dict)
@@ -35,7 +40,7 @@ class Trace:
             for position, atom in enumerate(rule.body)
         )
         agenda = list(self._first)
-        for fact in agenda:
+        for fact in takewhile(lambda _: len(agenda) < budget, agenda):
             for position, element in enumerate(fact[1]):
                 self._index[fact[0], position, element].append(fact)
             for rule, position in readers.get(fact[0], ()):
@@ -44,6 +49,10 @@ class Trace:
                     if derived not in self._first:
                         self._first[derived] = step
                         agenda.append(derived)
+        self.is_whole = len(agenda) < budget
+
+    def __len__(self) -> int:
+        return len(self._first)
 
     def __contains__(self, fact: Ground) -> bool:
         return fact in self._first
@@ -52,10 +61,25 @@ class Trace:
         """For each rule that derives the fact, its first application."""
         return self._steps.get(fact, {}).values()
 
+    def match(self, atoms: Sequence[Atom], binding: Binding) -> list[Ground] | None:
+        """A fact for each atom. The binding has the constants."""
+        found = dict(binding)
+        for part in connected_groups(atoms, lambda atom: set(atom.terms) - binding.keys()):
+            if (extended := next(self._matches(part, binding), None)) is None:
+                return None
+            found |= extended
+        return [_ground(atom, found) for atom in atoms]
+
+    def derivation(self, facts: Iterable[Ground]) -> dict[Ground, Step | None]:
+        """The shortest proofs, with each fact after its premises. A given fact has no step."""
+        order = strongly_connected(
+            facts, lambda fact: step.premises if (step := self._first[fact]) else ()
+        )
+        return {fact: self._first[fact] for (fact,) in order}
+
     def support(self, facts: Iterable[Ground]) -> tuple[set[Ground], list[Rule]]:
         """The given facts and the rules that the shortest proofs of these facts use."""
-        used = reachable(facts, lambda fact: step.premises if (step := self._first[fact]) else ())
-        steps = {fact: self._first[fact] for fact in used}
+        steps = self.derivation(facts)
         rules = [step.rule for step in steps.values() if step]
         return {fact for fact, step in steps.items() if step is None}, rules
 
@@ -75,11 +99,17 @@ class Trace:
         if not atoms:
             yield binding
             return
-        atom = atoms[0]
-        position = next(at for at, term in enumerate(atom.terms) if term in binding)
-        for fact in self._index.get((atom.predicate, position, binding[atom.terms[position]]), ()):
+        atom = max(atoms, key=lambda atom: sum(term in binding for term in atom.terms))
+        rest = [other for other in atoms if other is not atom]
+        for fact in self._candidates(atom, binding):
             if (extended := _extended(binding, atom, fact)) is not None:
-                yield from self._matches(atoms[1:], extended)
+                yield from self._matches(rest, extended)
+
+    def _candidates(self, atom: Atom, binding: Binding) -> Iterable[Ground]:
+        known = [(at, binding[term]) for at, term in enumerate(atom.terms) if term in binding]
+        if not known:
+            return [fact for fact in self._first if fact[0] == atom.predicate]
+        return min((self._index.get((atom.predicate, *one), ()) for one in known), key=len)
 
     def _allows(self, rule: Rule, binding: Binding) -> bool:
         return all(binding[first] != binding[second] for first, second in rule.distinct) and all(

@@ -10,20 +10,19 @@ from dlhr.logic.queries import EQUALS, Atom, Query
 from dlhr.results import Reformulation, Reformulations
 
 _NO_ENTRY = (
-    "the query does not enter a dimension: that takes r(x, y) with A(y) or y = a, where y occurs "
-    "nowhere else, r o s <= r, and an order constraint along s that has the level"
+    "the query has no level or member with a {} one: that takes r(x, y) with A(y) or y = a, where "
+    "y occurs nowhere else, r o s <= r, and an order constraint along s that has the level"
 )
 
 
 def annotated(
-    result: Reformulations, start: Query, is_upward: bool, reasoner: Reasoner
+    result: Reformulations, start: Query, is_upward: bool, has_moves: bool, reasoner: Reasoner
 ) -> Reformulations:
     if not result.reformulations and not result.truncated:
-        hint = _NO_ENTRY if orders(reasoner.contents.axioms) else "there is no order constraint"
         way = "higher" if is_upward else "lower"
-        return replace(
-            result, warnings=(*result.warnings, f"no {way} level or member has answers, or {hint}")
-        )
+        hint = f"no {way} level or member has answers" if has_moves else _NO_ENTRY.format(way)
+        hint = hint if orders(reasoner.contents.axioms) else "there is no order constraint"
+        return replace(result, warnings=(*result.warnings, hint))
     noted = (
         replace(one, note=_note(one, start, is_upward, reasoner)) for one in result.reformulations
     )

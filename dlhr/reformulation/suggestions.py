@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dlhr.answering.answer_sets import AnswerSet
+from dlhr.answering.answer_sets import AnswerSet, AnswerSets
 from dlhr.formats.query_text import MAX_ATOMS
 from dlhr.logic.canonical import Key, canonical_key
 from dlhr.logic.graphs import grouped
@@ -33,7 +33,8 @@ _SAMPLES = 3
 
 @dataclass(frozen=True)
 class Request:
-    """`everything` lists each query reached. `target` is a count to reach in the direction."""
+    """`everything` lists each query reached. `target` is a count to reach in the direction, and
+    `admitted` an answer to have as well."""
 
     direction: str
     depth: int
@@ -43,6 +44,7 @@ class Request:
     target: int | None = None
     keep: Sequence[Atom] = ()
     extra: Sequence[Path] = ()
+    admitted: Sequence[Constant] | None = None
 
     @property
     def navigates(self) -> bool:
@@ -89,9 +91,8 @@ class Search:
 
         if not self._request.navigates:
             return result
-        return annotated(
-            result, query, self._request.direction == "roll_up", self._explorer.reasoner
-        )
+        is_upward, has_moves = self._request.direction == "roll_up", len(self.space.nodes) > 1
+        return annotated(result, query, is_upward, has_moves, self._explorer.reasoner)
 
     def _run(self) -> tuple[list[int], bool]:
         """The nodes to show, best first, and whether the ranking has passed over others."""
@@ -125,6 +126,10 @@ class Search:
         target, size = self._request.target, self.answers[number].size
         if target is None:
             return True
+        if (answer := self._request.admitted) is not None:
+            return isinstance(self._sets, AnswerSets) and self._sets.has(
+                self.answers[number].handle, answer
+            )
         return size >= target if self._request.direction == "relax" else size <= target
 
     def _distance(self, number: int) -> tuple[int, ...]:

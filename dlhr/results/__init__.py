@@ -6,6 +6,7 @@ from dlhr.results.checks import Check, Dimension, Obstacle, Statement, Violation
 from dlhr.results.conversions import Conversion
 from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
 from dlhr.results.cubes import Cell, Cube
+from dlhr.results.explanations import Explanation, ProofStep
 from dlhr.results.families import FamilyReport, Member
 from dlhr.results.models import Assertion, Filler, Model
 from dlhr.results.programs import Program
@@ -24,12 +25,14 @@ __all__ = [
     "Cube",
     "Dimension",
     "Disagreement",
+    "Explanation",
     "FamilyReport",
     "Filler",
     "Member",
     "Model",
     "Obstacle",
     "Program",
+    "ProofStep",
     "Reformulation",
     "Reformulations",
     "Result",

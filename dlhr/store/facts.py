@@ -75,12 +75,18 @@ class Facts:
         return f"({' UNION ALL '.join(branches)})"
 
     def stored(
-        self, predicates: Iterable[Predicate], touching: Collection[int] | None = None
+        self,
+        predicates: Iterable[Predicate],
+        touching: Collection[int] | None = None,
+        ends: str = "so",
     ) -> list[StoredFact]:
-        """The facts of these predicates in the order of the input, or those about some objects."""
+        """The facts of these predicates in the order of the input, or those with some objects at
+        one of the `ends`."""
         owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
-        near = "" if touching is None else f"WHERE {among('s', touching)} OR {among('o', touching)}"
-        rows = self.database.rows(f"FROM {self.sql(owner)} {near} ORDER BY source, line, p, s, o")
+        near = "true" if touching is None else " OR ".join(among(end, touching) for end in ends)
+        rows = self.database.rows(
+            f"FROM {self.sql(owner)} WHERE {near} ORDER BY source, line, p, s, o"
+        )
         return [
             StoredFact(
                 owner[code],

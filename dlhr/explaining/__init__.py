@@ -1,0 +1,1 @@
+"""Proofs of answers, reasons for missing ones, and minimal clashes."""

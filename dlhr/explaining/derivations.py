@@ -1,0 +1,134 @@
+"""A short proof of an answer, in the user's own facts and axioms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from dlhr.answering.proofs import traces
+from dlhr.answering.reasoner import Reasoner
+from dlhr.datalog.model import Shape, compile_tbox
+from dlhr.datalog.rules import Anonymous, Element, Program
+from dlhr.datalog.tracing import Ground, Trace
+from dlhr.errors import LimitError
+from dlhr.explaining.parts import minimal, reasoner_for, stored
+from dlhr.loading.contents import Contents
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import Axiom, Functional, Predicate
+from dlhr.logic.queries import Atom, Query
+from dlhr.logic.terms import THING, Term, Variable, is_helper
+from dlhr.results import ProofStep, Statement
+from dlhr.store.facts import StoredFact
+
+_EVERYTHING = Predicate(THING, 1)
+#: The most facts that are derived in the search for one proof.
+MAX_DERIVED = 500_000
+
+
+def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
+    """For a true Boolean query without equalities: the steps, and the facts that match it."""
+    facts, named = reasoner.contents.facts, _with_names(query, reasoner)
+    constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
+    numbers = facts.dictionary.numbers(constants)
+    anonymous = AnonymousPart(reasoner.tbox.relevant_to(query.predicates))
+    # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
+    deepest = len(anonymous.tbox.generators) + len(query.atoms) + 32 * bool(anonymous.entangling)
+    depths = range(1, deepest + 1) if anonymous.tbox.generators else [1]
+    shapes = (Shape(d, folded=False, universal=_EVERYTHING in query.predicates) for d in depths)
+    programs = [compile_tbox(anonymous, shape) for shape in shapes]
+    for trace, given in traces(programs, facts, query.predicates, numbers.values(), MAX_DERIVED):
+        if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
+            writer = _Writer(reasoner.contents, programs[0], trace, given)
+            return writer.steps(match, _behind_merges(reasoner, query, match, trace, given)), tuple(
+                map(writer.text, match)
+            )
+    raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
+
+
+def _behind_merges(
+    reasoner: Reasoner,
+    query: Query,
+    match: Sequence[Ground],
+    trace: Trace,
+    given: Mapping[Ground, StoredFact],
+) -> list[Axiom]:
+    """A step that cites a functional role also rests on existentials, which its rule has lost."""
+    contents, (used, rules) = reasoner.contents, trace.support(match)
+    cited = list(dict.fromkeys(rule.source for rule in rules if rule.source))
+    if not any(isinstance(axiom, Functional) for axiom in cited):
+        return []
+    facts = stored(atom for atom, _ in contents.facts.decoded([given[fact] for fact in used]))
+    return minimal(
+        [axiom for axiom in contents.axioms if axiom not in cited],
+        lambda some: bool(reasoner_for(contents, cited + some, facts).solve([(query,)])[0].rows),
+    )
+
+
+def _with_names(query: Query, reasoner: Reasoner) -> Query:
+    """The query with a constant for each variable that one can stand for, to search near them."""
+    for variable in query.existential_variables:
+        (outcome,) = reasoner.solve([(Query((variable,), query.atoms),)])
+        if outcome.rows:
+            (number,) = min(outcome.rows)
+            constant = reasoner.contents.facts.dictionary.constants([number])[number]
+            query = query.substituted({variable: constant})
+    return query
+
+
+class _Writer:
+    """Leaves out the steps with helper names, and keeps the axioms that they use."""
+
+    def __init__(
+        self, contents: Contents, program: Program, trace: Trace, given: Mapping[Ground, StoredFact]
+    ) -> None:
+        self._contents = contents
+        self._program = program
+        self._trace = trace
+        self._given = given
+        self._names: dict[Element, Term] = {}
+
+    def steps(self, goals: Sequence[Ground], behind_merges: list[Axiom]) -> tuple[ProofStep, ...]:
+        derivation = self._trace.derivation(goals)
+        self._name([element for _, elements in derivation for element in elements])
+        steps: list[ProofStep] = []
+        numbers: dict[Ground, int] = {}
+        # What a later step inherits from each fact: steps to cite, and axioms not yet shown.
+        legacies: dict[Ground, tuple[list[int], list[Axiom]]] = {}
+        for fact, step in derivation.items():
+            inherited = [legacies[premise] for premise in step.premises] if step else []
+            premises = sorted({number for cited, _ in inherited for number in cited})
+            axioms = [axiom for _, unshown in inherited for axiom in unshown]
+            axioms += [step.rule.source] if step and step.rule.source else []
+            axioms += behind_merges if step and isinstance(step.rule.source, Functional) else []
+            shown = self._plain(fact)
+            if is_helper(shown[0].name) or (shown[0] == _EVERYTHING and fact not in goals):
+                legacies[fact] = premises, axioms
+                continue
+            if shown not in numbers:
+                numbers[shown] = len(steps) + 1
+                cited = tuple(map(self._contents.statement, dict.fromkeys(axioms)))
+                steps.append(ProofStep(self._statement(fact), cited, tuple(premises)))
+            legacies[fact] = [numbers[shown]], []
+        return tuple(steps)
+
+    def text(self, fact: Ground) -> str:
+        predicate, elements = self._plain(fact)
+        return self._contents.printer.fact(
+            Atom(predicate.name, tuple(map(self._names.__getitem__, elements)))
+        )
+
+    def _statement(self, fact: Ground) -> Statement:
+        if asserted := self._given.get(fact):
+            return Statement(self.text(fact), asserted.origin.file, asserted.origin.line)
+        return Statement(self.text(fact))
+
+    def _plain(self, fact: Ground) -> Ground:
+        """A single step of a transitive role is a fact of that role."""
+        return self._program.asserted_as(fact[0]) or fact[0], fact[1]
+
+    def _name(self, elements: Sequence[Element]) -> None:
+        numbers = {element for element in elements if isinstance(element, int)}
+        constants = self._contents.facts.dictionary.constants(numbers)
+        self._contents.vocabulary.prepare(map(constants.__getitem__, numbers))
+        fillers = dict.fromkeys(element for element in elements if isinstance(element, Anonymous))
+        self._names = {number: constants[number] for number in numbers}
+        self._names |= {filler: Variable(f"some{n}") for n, filler in enumerate(fillers, 1)}
