@@ -115,6 +115,9 @@ class Family:
             warnings=tuple(self._compiled.warnings),
         )
 
+    def __repr__(self) -> str:
+        return f"<Family from {self.lower} to {self.upper}>"
+
     def save(self, file: str | PathLike[str]) -> None:
         self._compiled.save(Path(file))
 

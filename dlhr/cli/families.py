@@ -14,7 +14,7 @@ from dlhr.cli.running import command, load
 
 @command()
 @options.sources(required=False)
-@click.option("--lower", help="The most general query.")
+@click.option("--lower", help="The most general query, or a file with it.")
 @click.option("--upper", help="The most specific query. Without it, one is proposed.")
 @options.number("--depth", "How deep a proposed upper bound goes.", 1)
 @options.query(required=False)
@@ -32,9 +32,16 @@ def family(
     if compiled and not (sources or lower or upper):
         made = dlhr.load_family(compiled)
     elif sources and lower and not compiled:
-        made = load(sources, given).family(lower, upper, depth=given["depth"])
+        made = load(sources, given).family(
+            _bound(lower), upper and _bound(upper), depth=given["depth"]
+        )
     else:
         raise dlhr.InputError("give either KB... and --lower, or --compiled")
     if given["save"]:
         made.save(given["save"])
     return made.report(given["query"], individual=given["individual"])
+
+
+def _bound(text: str) -> str | Path:
+    """Every query has a bracket, and hardly any file's name."""
+    return text if set(text) & set("({") else Path(text)

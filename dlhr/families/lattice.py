@@ -119,7 +119,10 @@ class Lattice:
             node = nodes[own]
             is_placed = node is not None and self.parents[node] == nodes[shape.parents[own]]
             if not is_placed or (number := self._numbers.get((node, _value(label)))) is None:
-                raise InputError(f"{show(atom)} does not follow from an atom of the upper bound")
+                hint = "" if is_placed else "; its variables must have their names from there"
+                raise InputError(
+                    f"{show(atom)} does not follow from an atom of the upper bound{hint}"
+                )
             features |= self.implied[number]
         return features
 

@@ -42,7 +42,7 @@ def without_last_sources(contents: Contents, first: int) -> tuple[Raw, list[str]
     )
     warnings = [
         f"{Origin(raw.sources[source].file, line)}: this fact is not in the store"
-        + (f", and neither are {count - 1:,} more in the file" if count > 1 else "")
+        + (f"; {count:,} facts of this file are not" if count > 1 else "")
         for source, line, count in absent
     ]
     return Raw(database, raw.sources[:first], raw.predicates), warnings

@@ -8,6 +8,7 @@ import html
 import io
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from dlhr.errors import UnsupportedError
@@ -118,5 +119,6 @@ def _plain(value: Any) -> Any:
 
 def _native(cell: object) -> object:
     if isinstance(cell, Literal):
-        return cell.value
+        value = cell.value
+        return float(value) if isinstance(value, Decimal) else value
     return cell.name if isinstance(cell, Individual) else cell

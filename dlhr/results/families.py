@@ -13,7 +13,7 @@ _KINDS = {
     "generalizations": "more",
     "maximal": "the individual",
 }
-_SHOWN = 10
+_SHOWN, _WIDTH = 10, 100
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,10 @@ class FamilyReport(Result):
         return Table(["kind", "count", "query"], rows)
 
     def _notes(self) -> list[str]:
-        first = ", ".join(row[0] for row in self.answers[:_SHOWN]._shown())
-        listing = f": {first}{', ...' * (self.count > _SHOWN)}" if first else ""
+        names = [row[0] for row in self.answers[:_SHOWN]._shown()]
+        while len(", ".join(names)) > _WIDTH and names[1:]:
+            names.pop()
+        listing = f": {', '.join(names)}{', ...' * (self.count > len(names))}" if names else ""
         return [
             f"{self.query} has {counted(self.count, 'answer')}{listing}\nupper bound: {self.upper}"
         ]

@@ -93,5 +93,5 @@ class Reformulations(Result):
         if not self.reformulations:
             lines.append("No reformulation was found.")
         if self.truncated:
-            lines.append("There are more reformulations than these.")
+            lines.append("The search was cut short, so there may be more.")
         return ["\n".join(lines)]

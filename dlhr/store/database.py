@@ -52,7 +52,9 @@ class Database:
             raise InputError(f"a file is damaged, locked or out of reach: {cause}") from error
         except duckdb.OutOfMemoryException as error:
             if not self._may_grow:
-                raise LimitError(f"out of memory: {str(error).splitlines()[0]}") from error
+                raise LimitError(
+                    str(error).splitlines()[0].replace("Out of Memory Error", "out of memory")
+                ) from error
         self._may_grow = False
         self._connection.execute("RESET memory_limit")
         return self.rows(sql)
