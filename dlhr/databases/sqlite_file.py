@@ -65,6 +65,13 @@ def _instant(value: Any, day: str = "") -> str:
     return moment.isoformat(timespec="microseconds").rstrip("0").rstrip(".")[len(day) :] + zone
 
 
+def _replaced(text: Any, *changes: str) -> str:
+    result = _string(text)
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        result = result.replace(old, new)
+    return result
+
+
 @lru_cache(256)
 def _regular(pattern: str) -> re.Pattern[str]:
     return re.compile(exact_pattern(pattern, r"\Z"))
@@ -79,6 +86,7 @@ def _wildcards(pattern: str) -> re.Pattern[str]:
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "REGEXP": lambda pattern, text: bool(_regular(pattern).search(_string(text))),
     "REGEXP_REPLACE": lambda text, pattern, new: _regular(pattern).sub(new, _string(text)),
+    "REPLACE_EACH": _replaced,
     "IS_LIKE": lambda text, pattern: bool(_wildcards(pattern).fullmatch(_string(text))),
     "TO_STRING": _string,
     "TO_INTEGER": int,
@@ -96,6 +104,13 @@ def _passing_null(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *arguments: None if None in arguments else function(*arguments)
 
 
+def _replacements(node: Any) -> list[Any]:
+    if isinstance(node, exp.Replace):
+        return [node.this, node.expression, node.args["replacement"]]
+    is_chain = isinstance(node, exp.Anonymous) and node.name == "REPLACE_EACH"
+    return list(node.expressions) if is_chain else []
+
+
 class _Spelling(Spelling):
     def holds(self, constant: Any) -> bool:
         if isinstance(constant, exp.Cast):
@@ -110,6 +125,10 @@ class _Spelling(Spelling):
                 return self.with_nul(node, "CHAR(0)")
             case exp.Like():
                 return self.filled("IS_LIKE({0}, {1})", node.this, node.expression)
+            case exp.Replace() if parts := _replacements(node.this):
+                # The parser's stack overflows at some 30 nested calls.
+                parts += node.expression, node.args["replacement"]
+                return exp.Anonymous(this="REPLACE_EACH", expressions=parts)
             case exp.Unhex():
                 return self.filled("TO_BINARY({0})", node.this)
             case exp.Cast() if node.to.this in _KINDS and not isinstance(node.this, exp.Null):
