@@ -238,3 +238,72 @@ def test_a_lost_connection_gives_an_error_and_no_answer(postgresql_server, write
     assert (result.exit_code, result.stdout) == (2, "")
     assert "connection" in result.stderr
     assert database.address.split(":")[2].split("@")[0] not in result.stderr
+
+
+def test_the_object_that_every_model_has_is_not_counted(duck):
+    kb = moved("owl:Thing <= A\nB <= A\nB(a)\nr(b, a)", duck)
+    assert kb.cube("q(x) <- A(x)", by=["r.B"]).count == 2
+    relaxed = kb.relax("q(x) <- B(x)", all=True, depth=1).reformulations
+    assert max((one.count, one.gained) for one in relaxed) == (2, 1)
+
+
+def test_iris_of_overlapping_templates_meet(database):
+    database.create("t", {"a": "TEXT", "n": "INTEGER"}, [("p1", 2), ("a b\tc", 1)])
+    kb = dlhr.parse("map t: A(<http://e/{a}>), A(<http://e/p{n}>)", db=database.address)
+    assert rows(kb.answer("q(x) <- A(x)")) == [f"http://e/{n}" for n in ("a%20b%09c", "p1", "p2")]
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "made", "text", "written"),
+    [
+        ("DOUBLE", 2.0, "n{v}", "2.0E0", "n{t}"),
+        ("DOUBLE", 2.0, '"{v}"@en', "2.0E0", '"{t}"@en'),
+        ("BLOB", b"\xab\x01", "n{v}", "AB01", "n{t}"),
+        ("DOUBLE", 2.0, '"{v}"^^xsd:float', "2.00", '"{t}"^^xsd:float'),
+        ("BOOLEAN", True, '"{v}"', " 1", '"{t}"^^xsd:boolean'),
+        *(
+            (
+                "TEXT",
+                f"2020-01-10T10:00:{one}",
+                instant % "v",
+                f"2020-01-10T10:00:{other}",
+                instant % "t",
+            )
+            for instant in ['"{%s}"^^xsd:dateTime']
+            for one, other in [("00Z", "00.000+00:00"), ("10.5", "10.50")]
+        ),
+    ],
+)
+def test_one_value_in_two_kinds_of_column_joins(database, kind, value, made, text, written):
+    database.create("t", {"v": kind, "t": "TEXT"}, [(value, text)])
+    kb = dlhr.parse(f"map t: u(a, {made}), w(b, {written})", db=database.address)
+    assert rows(kb.answer("q(x) <- u(x, v), w(b, v)")) == ["a"]
+
+
+def test_decimals_add_up_exactly(database):
+    database.create("t", {"id": "INTEGER", "p": "DECIMAL(4, 2)"}, [(1, "0.1"), (2, "0.2")], ["id"])
+    kb = dlhr.parse('map t: in(s{id}, all), price(s{id}, "{p}")\nTop(all)', db=database.address)
+    (cell,) = kb.cube("q(x) <- in(x, y)", by=["in.Top"], sum="price").cells
+    assert cell.value == 0.3
+
+
+def test_rows_that_give_no_fact_are_not_read_as_numbers(database):
+    cells = [("a", "size", "2.50"), ("b", "size", ""), ("c", "size", "NA"), ("d", "colour", "red")]
+    database.create("t", dict.fromkeys("spo", "TEXT"), cells)
+    text = 'table t missing "NA"\nmap t where p != "colour": size({s}, "{o}"^^xsd:double)'
+    kb = dlhr.parse(text, db=database.address)
+    assert rows(kb.answer("q(x) <- size(x, 2.5e0)")) == ["a"]
+    assert rows(kb.answer("q(y) <- size(a, v), size(y, v)")) == ["a"]
+
+
+def test_facts_of_owl_thing_count_as_in_a_copy(duck):
+    duck.create("t", {"a": "TEXT", "b": "TEXT"}, [("a", "b")])
+    kb = dlhr.parse("map t: owl:Thing({a}), r({a}, {b})\nowl:Thing(c)\nA(d)", db=duck.address)
+    assert kb.check().facts == kb.check(engine="duckdb").facts == 4
+
+
+def test_a_fact_from_a_file_takes_the_template_that_fits_it(duck):
+    duck.create("t", {"a": "TEXT", "n": "INTEGER"}, [("x", 1), ("x", 2)])
+    kb = dlhr.parse("map t: A(q{a}-{a}), A(p{n})\nB(p2)\nA(p1)", db=duck.address)
+    assert rows(kb.answer("q(x) <- A(x), B(x)")) == ["p2"]
+    assert kb.check().facts == 4

@@ -43,7 +43,7 @@ class VirtualSets:
         if not arity:
             return (1, [()]) if second == _EMPTY else (0, [])
         known = [query for query in (self._queries[first], self._queries[second]) if query]
-        statement = self._data.tagged(self._rewritten(known), comparable=True).statement
+        statement = self._data.tagged(self._rewritten(known), comparable=True).answers.statement
         columns = statement.columns
         only = exp.select(*columns, "COUNT(*) OVER ()").from_(statement.select.subquery("found"))
         only = only.group_by(*columns).having(f"MAX({GOAL}) = 0").order_by(*columns)
@@ -74,7 +74,7 @@ class VirtualSets:
     def _regions(self, queries: Sequence[Query]) -> list[frozenset[int]]:
         """For each query, the parts of their Venn diagram that it covers."""
         arity = len(queries[0].head)
-        statement = self._data.tagged(self._rewritten(queries), comparable=True).statement
+        statement = self._data.tagged(self._rewritten(queries), comparable=True).answers.statement
         kinds = self._data.kinds(statement, arity, len(queries))
         return [
             frozenset(region for region, kind in enumerate(kinds) if number in kind)

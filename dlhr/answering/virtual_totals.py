@@ -30,9 +30,9 @@ def virtual_totals(
     unfolder = Unfolder(selection, data.facts.mapped, links)
     tally = _Tally(data, unfolder.definitions)
     # No answer is in two of these branches.
-    for base in map(without_duplicates, unfolder.branches[answers]):
+    for base in map(without_duplicates, unfolder.answers(answers)):
         extensions = [
-            extension(base, path.position, unfolder.branches[goals[path]], number)
+            extension(base, path.position, unfolder.answers(goals[path]), number)
             if path.role
             else Extension([base.terms[path.position]], None, is_single=True)
             for number, path in enumerate(paths)
@@ -64,7 +64,8 @@ class _Tally:
         self, base: Branch, axes: Sequence[Extension], measure: Extension
     ) -> list[tuple[Members, int]]:
         counts = []
-        if form := measure.number_form:
+        # SQLite would add decimals as doubles, and take a stray text for 0.
+        if (form := measure.number_form) and not self._data.connection.is_loosely_typed:
             for cell, (count, total, parts) in self._groups(base, axes, measure):
                 counts.append((cell, count))
                 self.amounts[cell] += [Amount(form.constant([total]), 1, parts)] if parts else []

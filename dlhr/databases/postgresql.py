@@ -94,6 +94,8 @@ class _Spelling(Spelling):
                 return self.filled("{0} LIKE {1} ESCAPE ''", node.this, node.expression)
             case exp.Lower():
                 return self.filled('(LOWER(({0}) COLLATE "C") COLLATE "default")', node.this)
+            case exp.Hex():
+                return self.filled("UPPER(ENCODE({0}, 'hex'))", node.this)
             case exp.Unhex():
                 return self.filled("DECODE({0}, 'hex')", node.this)
             case exp.RegexpLike():

@@ -38,9 +38,8 @@ class Bound(NamedTuple):
 
     @property
     def can_stay(self) -> bool:
-        """Axioms are needed here, and so are names that SQL would have to spell but cannot."""
-        forms = (term.form for term in self.branch.terms)
-        unspelt = any({"double", "hexBinary"} & {*f.types} and not f.is_injective for f in forms)
+        """Axioms are needed here, and so are texts that SQL might have to spell but cannot."""
+        unspelt = any(term.form.spells_a_double for term in self.branch.terms)
         return not (unspelt or is_schema(self.predicate.name) or self.predicate.name == NOTHING)
 
 

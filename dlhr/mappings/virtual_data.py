@@ -17,7 +17,6 @@ from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Constant, helper_name, term_order
 from dlhr.mappings.virtual_facts import VirtualFacts
 from dlhr.sql.statements import GOAL, Statement, Tagged, statements
-from dlhr.store.dictionary import SOMETHING
 
 #: The longest path that is measured in a database, and so the most levels in its SQL.
 MAX_DEPTH = 63
@@ -42,8 +41,7 @@ class VirtualData:
         """Rows from the database, with a number for each constant."""
         rows = sorted(set(self.constants(statement, cells)), key=lambda r: list(map(term_order, r)))
         numbers = self.facts.dictionary.numbers(constant for row in rows for constant in row)
-        distinct = dict.fromkeys(tuple(map(numbers.__getitem__, row)) for row in rows)
-        return [row for row in distinct if SOMETHING not in row]
+        return list(dict.fromkeys(tuple(map(numbers.__getitem__, row)) for row in rows))
 
     @staticmethod
     def constants(
@@ -59,7 +57,7 @@ class VirtualData:
 
     def counts(self, selection: Selection) -> dict[int, int]:
         """The number of rows of each goal that has any."""
-        statement = self.tagged(selection).statement
+        statement = self.tagged(selection).answers.statement
         rows = self.connection.rows(statement.over(GOAL, "COUNT(*)").group_by(GOAL))
         return {row[0]: row[1] for row in rows}
 

@@ -59,8 +59,16 @@ class VirtualFacts(Facts):
 
     def count_distinct(self) -> int:
         selection = QueryCompiler().compile(map(instances_of, self.predicates))
-        counts = (one.over("COUNT(*)") for one in statements(selection, self.mapped))
+        counts = (one.over("COUNT(*)") for one in statements(selection, self._stated))
         return sum(self.connection.rows(count)[0][0] for count in counts)
+
+    def _stated(self, predicate: Predicate) -> Mapped:
+        """Of owl:Thing, only the members that a fact or a mapping names as such."""
+        if predicate != _EVERYTHING:
+            return self.mapped(predicate)
+        rows = self.database.rows(f"SELECT s FROM {self.sql(self._codes.get(predicate, []))}")
+        stored = self.dictionary.constants({number for (number,) in rows}).values()
+        return Mapped([b.branch for b in self._bound.get(predicate, ())], [(c,) for c in stored])
 
     def first_origin(self, predicate: Predicate) -> Origin | None:
         origins = (bound.origin for bound in self._bound.get(predicate, ()))

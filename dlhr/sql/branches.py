@@ -37,6 +37,11 @@ class Branch(NamedTuple):
     def outputs(self) -> list[Expression]:
         return [key for term in self.terms for key in term.keys]
 
+    @property
+    def is_named(self) -> bool:
+        """Only then are its rows answers."""
+        return all(term.form.kind != "unnamed" for term in self.terms)
+
     def realiased(self, aliases: Mapping[int, int]) -> Branch:
         return Branch(
             tuple({aliases.get(alias, alias): table for alias, table in self.tables}.items()),

@@ -106,6 +106,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "concat": _concatenation,
     # From text, to a wider number, or from an exact number or a date to text.
     "cast": _cast,
+    # In capitals.
+    "hex": lambda data: exp.Hex(this=data),
     "if": lambda condition, yes, no: exp.case().when(condition, yes).else_(no),
     "replace": lambda text, old, new: exp.Replace(this=text, expression=old, replacement=new),
     # Removes every match.

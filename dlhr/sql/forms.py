@@ -16,7 +16,9 @@ from urllib.parse import quote, unquote
 from dlhr.logic import datatypes
 from dlhr.logic.terms import XSD, Constant, Individual, Literal
 
-Kind = Choice["individual", "literal", "any"]
+Kind = Choice["individual", "literal", "any", "unnamed"]
+
+FLOATING = (datatypes.DOUBLE, datatypes.FLOAT)
 
 _UNSAFE_IN_IRI = re.compile(
     r"[^A-Za-z0-9._~\u00a0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef\U00010000-\U000efffd-]+"
@@ -64,7 +66,8 @@ class Form:
     """A template: `texts` stand around the keys, whose kinds of column `types` gives.
 
     With `escapes`, keys are percent-encoded. The kind `any` compares with a constant by text.
-    `is_iri` promises an IRI where the first text does not show it.
+    `is_iri` promises an IRI where the first text does not show it. The kind `unnamed` is for the
+    one object that a model has even without facts.
     """
 
     kind: Kind
@@ -151,6 +154,12 @@ class Form:
         if self.texts != ("", ""):
             return False
         return Form("literal", datatype=XSD + self.types[0]).value_space == self.value_space
+
+    @property
+    def spells_a_double(self) -> bool:
+        """Whether a floating-point key counts by its text, and not by its value."""
+        is_number = self.texts == ("", "") and self.value_space in FLOATING
+        return "double" in self.types and not is_number
 
     @property
     def _marks(self) -> str:

@@ -91,7 +91,7 @@ def statements(
     """`names` may name the columns, for a selection with one goal."""
     unfolder = Unfolder(selection, mapped)
     return [
-        statement_of(unfolder.branches[goal], names or _names(goal.arity), unfolder.definitions)
+        statement_of(unfolder.answers(goal), names or _names(goal.arity), unfolder.definitions)
         for goal in selection.goals
     ]
 
@@ -115,6 +115,10 @@ class Tagged(NamedTuple):
             (n, branch) for n, goal in enumerate(goals) for branch in unfolder.branches[goal]
         ]
         return cls(branches, arity, unfolder.definitions)
+
+    @property
+    def answers(self) -> Tagged:
+        return self._replace(branches=[one for one in self.branches if one[1].is_named])
 
     def only(self, position: int, constants: Collection[Constant]) -> Tagged:
         limits = ((n, b, is_among(b.terms[position], constants)) for n, b in self.branches)

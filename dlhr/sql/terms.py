@@ -10,11 +10,13 @@ from typing import NamedTuple
 from dlhr.errors import UnsupportedError
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.graphs import reachable
-from dlhr.logic.terms import Constant, Literal
-from dlhr.sql.expressions import Expression, Value, call
-from dlhr.sql.forms import Form, iri_safe, lexical
+from dlhr.logic.terms import Constant, Individual, Literal
+from dlhr.sql.expressions import Call, Expression, Value, call
+from dlhr.sql.forms import FLOATING, Form, iri_safe, lexical
 
-_RESERVED = ["%", *(c for c in map(chr, range(32, 127)) if iri_safe(c) != c and c != "%")]
+_UNNAMED = Individual("_:something")
+_RESERVED = [*"%\t\n\r", *(c for c in map(chr, range(32, 127)) if iri_safe(c) != c and c != "%")]
+_TRUTHS = ("1", "true"), ("0", "false")
 _NUMBER = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)$"
 
 
@@ -25,8 +27,10 @@ class SqlTerm(NamedTuple):
 
 def fixed(constant: Constant, forms: Iterable[Form] = ()) -> SqlTerm:
     """The constant in the first of the forms that can make it, or else as plain text."""
+    if constant == _UNNAMED:
+        return SqlTerm(Form("unnamed"), (Value(_UNNAMED.name),))
     for form in forms:
-        if (keys := form.keys(constant)) is not None:
+        if form.kind != "unnamed" and (keys := form.keys(constant)) is not None:
             return SqlTerm(form, tuple(map(Value, keys)))
     if not isinstance(constant, Literal):
         return SqlTerm(Form("individual"), (Value(constant.name),))
@@ -85,8 +89,10 @@ def common_forms(forms: Sequence[Form]) -> dict[Form, Form]:
 def _common(sample: Form, group: set[Form]) -> Form:
     if sample.value_space not in ("", datatypes.STRING, datatypes.TAGGED_STRING):
         types = {form.types[0] if form.is_natural else "string" for form in group}
-        if sample.value_space == datatypes.DOUBLE or types == {"integer", "decimal"}:
-            types = {"double" if sample.value_space == datatypes.DOUBLE else "decimal"}
+        if sample.value_space in FLOATING:
+            types = {"double"}
+        elif types == {"integer", "decimal"}:
+            types = {"decimal"}
         datatype = sample.datatype if len(group) == 1 else sample.value_space
         return Form(
             "literal", types=(types.pop() if len(types) == 1 else "string",), datatype=datatype
@@ -115,7 +121,7 @@ def built(term: SqlTerm) -> Expression:
     pieces: list[Expression] = [Value(form.texts[0])]
     for key, kind, after in zip(term.keys, form.types, form.texts[1:], strict=True):
         text = as_text(key, kind)
-        for character in _RESERVED if form.escapes and kind not in ("integer", "date") else ():
+        for character in _RESERVED if form.escapes and kind == "string" else ():
             text = call("replace", text, character, iri_safe(character))
         pieces += text, Value(after)
     return call("concat", *([piece for piece in pieces if piece != Value("")] or pieces[:1]))
@@ -134,6 +140,8 @@ def as_text(key: Expression, kind: str) -> Expression:
             return _canonical_number(text)
         case "boolean":
             return call("if", key, "true", "false")
+        case "hexBinary":
+            return call("hex", key)
     raise UnsupportedError(
         f"a column of the kind {kind} would have to be compared as text, which databases spell "
         "differently; cast it in the mapping, or copy the data with `dlhr load`"
@@ -158,10 +166,21 @@ def _value(term: SqlTerm, form: Form) -> Expression:
         trimmed = call("trim", text)
         return call("if", call("matches", trimmed, _NUMBER), _canonical_number(trimmed), text)
     if form.value_space == datatypes.BOOLEAN:
-        return call(
-            "if", call("=", text, "1"), "true", call("if", call("=", text, "0"), "false", text)
-        )
-    return text
+        true, false = (call("in", call("trim", text), *both) for both in _TRUTHS)
+        return call("if", true, "true", call("if", false, "false", text))
+    # A connection already reads its own timestamps in the one spelling.
+    is_respelt = isinstance(key := term.keys[0], Call) and key.operator == "native"
+    is_instant = form.value_space == datatypes.DATE_TIME
+    return _canonical_instant(text) if is_instant and not is_respelt else text
+
+
+def _canonical_instant(text: Expression) -> Expression:
+    """With Z for the zone 00:00, and without zeros after the point that say nothing."""
+    text = call("trim", text)
+    clock = call("strip", text, "(Z|[+-][0-9][0-9]:[0-9][0-9])$")
+    zone = call("replace", text, clock, "")
+    clock = call("if", call("like", text, "%.%"), call("strip", clock, "[.]?0*$"), clock)
+    return call("concat", clock, call("if", call("in", zone, "+00:00", "-00:00"), "Z", zone))
 
 
 def _canonical_number(text: Expression) -> Expression:

@@ -64,6 +64,9 @@ class Unfolder:
                 found = list(self._asserted(predicate))
             self.branches[predicate] = self._united(merged(found), predicate in selection.goals)
 
+    def answers(self, goal: Predicate) -> list[Branch]:
+        return [branch for branch in self.branches[goal] if branch.is_named]
+
     def _forms_by_position(
         self, rules: Iterable[Rule], links: list[list[_Position]]
     ) -> dict[_Position, dict[Form, Form]]:
@@ -97,7 +100,9 @@ class Unfolder:
         return forms
 
     def _fixed(self, constant: Constant, position: _Position) -> SqlTerm:
-        return fixed(constant, self._forms[position].values())
+        """By way of its own template: the plain text that others share would fit it too."""
+        common = self._forms[position]
+        return fixed(constant, [common[fixed(constant, common).form]])
 
     def _asserted(self, predicate: Predicate) -> Iterator[Branch]:
         branches, facts = self._mapped[predicate]
