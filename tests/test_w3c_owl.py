@@ -131,7 +131,8 @@ def verdicts(case, write, method):
         yield "entailment", judge.entails(case.conclusion), expected
 
 
-@pytest.mark.parametrize("method", ["auto", pytest.param("rewrite", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["auto", "rewrite"])
 def test_no_verdict_is_wrong_and_nearly_all_are_given(method, suite, write):
     right, wrong, undecided = Counter(), [], set()
     for name, case in suite.items():
