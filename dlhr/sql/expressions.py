@@ -86,6 +86,8 @@ def _concatenation(first: Any, *rest: Any) -> Any:
 
 
 def _cast(value: Any, kind: Any) -> Any:
+    if kind.this == "hex":
+        return exp.Hex(this=value)
     if kind.this == "hexBinary" and not isinstance(value, exp.Null):
         return exp.Unhex(this=value)
     return exp.cast(value, SQL_TYPES[kind.this], copy=False)
@@ -104,10 +106,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "not": exp.not_,
     "present": lambda value: exp.not_(_operand(value).is_(exp.null())),
     "concat": _concatenation,
-    # From text, to a wider number, or from an exact number or a date to text.
+    # From text, to a wider number, from an exact number or a date to text, or bytes to `hex`.
     "cast": _cast,
-    # In capitals.
-    "hex": lambda data: exp.Hex(this=data),
     "if": lambda condition, yes, no: exp.case().when(condition, yes).else_(no),
     "replace": lambda text, old, new: exp.Replace(this=text, expression=old, replacement=new),
     # Removes every match.

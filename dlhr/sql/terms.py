@@ -141,7 +141,7 @@ def as_text(key: Expression, kind: str) -> Expression:
         case "boolean":
             return call("if", key, "true", "false")
         case "hexBinary":
-            return call("hex", key)
+            return call("cast", key, "hex")
     raise UnsupportedError(
         f"a column of the kind {kind} would have to be compared as text, which databases spell "
         "differently; cast it in the mapping, or copy the data with `dlhr load`"
