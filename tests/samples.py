@@ -78,7 +78,7 @@ SubClassOf(Annotation(:note :a) :A ObjectIntersectionOf(:B ObjectComplementOf(:C
 SubClassOf(ObjectUnionOf(:B :C) ObjectSomeValuesFrom(ObjectInverseOf(:r) owl:Thing))
 SubClassOf(:A ObjectAllValuesFrom(:r ObjectOneOf(:a :b)))
 SubClassOf(ObjectHasValue(:r :a) ObjectHasSelf(:r))
-SubClassOf(ObjectMinCardinality(1 :r :B) ObjectMaxCardinality(2 :r))
+SubClassOf(ObjectMinCardinality(1 :r :B) ObjectMaxCardinality(2 :r :C))
 SubClassOf(ObjectExactCardinality(3 :r :B) DataExactCardinality(3 :d xsd:int))
 SubClassOf(DataMinCardinality(1 :d xsd:integer) DataMaxCardinality(2 :d xsd:int))
 SubClassOf(DataSomeValuesFrom(:d xsd:integer) DataHasValue(:d "x"))

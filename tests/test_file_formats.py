@@ -144,6 +144,8 @@ def test_what_is_left_out_keeps_its_line(text, write):
         (SAMPLES["rdf"].removesuffix("</rdf:RDF>\n"), 6, "ends too early"),
         ('{\n"@context": "context.jsonld", "@id": "a"}', 2, "never fetched"),
         ('{"@id":\n"a",, }', 2, ""),
+        ("<!DOCTYPE html>\n<html></html>", 1, "web page"),
+        ("", 1, "empty"),
     ],
 )
 def test_errors_have_file_and_line(text, line, cause, write):

@@ -14,7 +14,7 @@ from support import TURTLE
 
 import dlhr
 from dlhr.formats.files import Format, opened
-from dlhr.formats.query_text import read_union
+from dlhr.formats.query_text import read_select
 from dlhr.formats.rdf import RdfReader
 from dlhr.formats.tables import read_table
 from dlhr.formats.text import read_document
@@ -109,7 +109,7 @@ def test_queries(query):
     prefixes = {"xsd": "http://www.w3.org/2001/XMLSchema#"}
     for content in mutants(query, 200):
         text = content.decode(errors="replace")
-        survives(lambda: read_union(text, prefixes, "query"), content)  # noqa: B023
+        survives(lambda: read_select(text, prefixes, "query"), content)  # noqa: B023
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from enum import Enum
 
-from dlhr.errors import Origin, UnsupportedError
+from dlhr.errors import InputError, Origin, UnsupportedError
 
 R2RML = "http://www.w3.org/ns/r2rml#"
 
@@ -60,6 +60,10 @@ _GRAPH = r"(?m)^[ \t]*+(?i:graph\s++)?[^\s{]*+[ \t]*+\{"
 
 def detect(head: str, suffix: str, file: str) -> Format:
     found = _detected(head, BY_SUFFIX.get(suffix))
+    if found is not Format.TEXT and re.match(r"(?i)\s*<(!DOCTYPE html|html[\s>])", head):
+        raise InputError("this is a web page; download the raw file instead", Origin(file, 1))
+    if BY_SUFFIX.get(suffix) is Format.RDF_XML and not head:
+        raise InputError("the file is empty", Origin(file, 1))
     if found in (Format.MANCHESTER, Format.OBO):
         raise UnsupportedError(
             f"{found.value} is not read; save the ontology as RDF/XML with Protege, "

@@ -7,6 +7,7 @@ of the ontology are checked and then skipped, as they are in RDF.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -154,6 +155,7 @@ def triples_of(nodes: Iterable[Node], file: str) -> Iterator[tuple[Triple, int]]
         mapper.triples.clear()
 
 
+@cache
 def _word(name: str) -> NamedNode:
     prefix, _, local = name.rpartition(":")
     return NamedNode(STANDARD_PREFIXES[prefix or "owl"] + local)

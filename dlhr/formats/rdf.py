@@ -17,7 +17,7 @@ from dlhr.errors import InputError, Origin
 from dlhr.formats.detection import Format
 from dlhr.formats.files import Input, opened
 from dlhr.formats.iris import HINT, Iris
-from dlhr.formats.packing import stream_of
+from dlhr.formats.packing import CHUNK_SIZE, stream_of
 from dlhr.formats.tokens import composed
 from dlhr.logic.mappings import Mapping
 
@@ -199,11 +199,14 @@ class RdfReader:
 
     def _stable_labels(self, content: bytes) -> bytes:
         """The parser labels unnamed nodes at random, and results must not vary between runs."""
-        labels = self._labels
-        return _RANDOM_LABEL.sub(
-            lambda match: labels.setdefault(match[0], b"_:anon-%d" % (len(labels) + 1)),
-            self._without_triple_terms(content),
-        )
+        labels, lines = self._labels, io.BytesIO(self._without_triple_terms(content))
+
+        def stable(match: re.Match[bytes]) -> bytes:
+            return labels.setdefault(match[0], b"_:anon-%d" % (len(labels) + 1))
+
+        # In parts, as a search keeps other threads waiting, and one of them handles Ctrl-C.
+        parts = iter(lambda: lines.read(CHUNK_SIZE) + lines.readline(), b"")
+        return b"".join(_RANDOM_LABEL.sub(stable, p) if b"_:" in p else p for p in parts)
 
     def _without_triple_terms(self, content: bytes) -> bytes:
         if b")>> .\n" in content:
