@@ -27,6 +27,7 @@ from dlhr.results import (
     Cube,
     Explanation,
     Model,
+    Name,
     Program,
     Reformulations,
     Rewriting,
@@ -296,6 +297,21 @@ class KnowledgeBase:
         from dlhr.crosscheck.comparison import crosscheck
 
         return crosscheck(self._local, *self._union(query), as_printed)
+
+    @_exclusive
+    def names(self, start: str = "", *, limit: int = 20) -> tuple[Name, ...]:
+        """Concepts and roles, those with most facts first, and then individuals that start so."""
+        from dlhr.answering.naming import names
+
+        _at_least(0, limit=limit)
+        return names(self._contents, start, limit)
+
+    @_exclusive
+    def describe(self, values: Iterable[Constant]) -> tuple[Name, ...]:
+        """For each individual or literal: how a query writes it, and its label."""
+        from dlhr.answering.naming import described
+
+        return described(self._contents, list(values))
 
     @_exclusive
     def _suggest(

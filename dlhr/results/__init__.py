@@ -9,6 +9,7 @@ from dlhr.results.cubes import Cell, Cube
 from dlhr.results.explanations import Explanation, ProofStep
 from dlhr.results.families import FamilyReport, Member
 from dlhr.results.models import Assertion, Filler, Model
+from dlhr.results.names import Name
 from dlhr.results.programs import Program
 from dlhr.results.reformulations import Reformulation, Reformulations, Step
 from dlhr.results.rewritings import Rewriting
@@ -30,6 +31,7 @@ __all__ = [
     "Filler",
     "Member",
     "Model",
+    "Name",
     "Obstacle",
     "Program",
     "ProofStep",

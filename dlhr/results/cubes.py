@@ -20,9 +20,13 @@ class Cell:
 
 @dataclass(frozen=True)
 class Cube(Result):
-    """`count` is that of all answers. One with several members at a level is in several cells."""
+    """`count` is that of all answers. One with several members at a level is in several cells.
+
+    `roles` are those that lead from the answers to each of the levels.
+    """
 
     levels: tuple[str, ...]
+    roles: tuple[str, ...]
     measure: str | None
     cells: tuple[Cell, ...]
     count: int

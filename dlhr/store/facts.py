@@ -46,6 +46,10 @@ class Facts:
     def __len__(self) -> int:
         return sum(self._sizes[code] for code in self._all_codes())
 
+    def size(self, predicate: Predicate) -> int:
+        """The number of its rows, which may repeat."""
+        return sum(self._sizes[code] for code in self._codes.get(predicate, ()))
+
     def count_distinct(self) -> int:
         pairs = [(code, own[0]) for own in self._codes.values() for code in own]
         names = values({"p": "INTEGER", "name": "INTEGER"}, pairs)
@@ -135,11 +139,27 @@ class Facts:
         endings = " OR ".join(f"ends_with(text, {quoted(name)})" for name in names)
         found = self.database.rows(
             f"""SELECT id, {_LOCAL_NAME}, text[2:] FROM terms
-                WHERE CASE WHEN {endings if len(names) < 20 else "true"} THEN {_IS_IRI} END
+                WHERE CASE WHEN {endings if len(names) < 50 else "true"} THEN {_IS_IRI} END
                 AND {_LOCAL_NAME} IN {wanted} ORDER BY id"""
         )
         in_use = self._in_use([number for number, _, _ in found])
         return dict(grouped((name, iri) for number, name, iri in found if number in in_use))
+
+    def individuals_starting(self, start: str, limit: int) -> list[str]:
+        """The first few whose local names start so, in either letter case."""
+        wanted = f"lower({quoted(start)})"
+        found = self.database.rows(
+            f"""SELECT id, text[2:] FROM terms
+                WHERE CASE WHEN starts_with(text, '<') AND contains(lower(text), {wanted})
+                    THEN starts_with(lower({_LOCAL_NAME}), {wanted}) END
+                AND NOT starts_with(text, '<_:') ORDER BY length(text), id LIMIT {4 * limit}"""
+        )
+        in_use = self._in_use([number for number, _ in found])
+        return [name for number, name in found if number in in_use][:limit]
+
+    def about(self, subjects: Collection[Constant], predicates: Sequence[Predicate]) -> list[Atom]:
+        stored = self.stored(predicates, self.dictionary.numbers(subjects).values(), ends="s")
+        return [atom for atom, _ in self.decoded(stored)]
 
     def bare_individuals(self) -> list[str]:
         return self.database.column(
