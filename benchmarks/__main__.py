@@ -17,6 +17,7 @@ SUITES = [
     "reformulation",
     "families",
     "flights",
+    "explorer",
 ]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure dlhr.")

@@ -140,7 +140,6 @@ def test_no_cell_is_a_formula(format, delimiter, write):
     assert sorted(cells) == sorted([*guarded, "-5"])
 
 
-@pytest.mark.xfail(reason="before Python 3.13, csv quotes only the line terminator's characters")
 def test_a_carriage_return_does_not_start_a_cell():
     table = dlhr.parse('r(a, "a\\r=A1")').answer("q(y) <- r(x, y)").to_csv()
     assert list(csv.reader(io.StringIO(table, newline=""))) == [["y"], ["a\r=A1"]]

@@ -131,3 +131,8 @@ def test_mistakes_are_named(write, text, complaint):
     write("broken.parquet", "nothing")
     result = run("check", write("kb.dlhr", text))
     assert result.exit_code == 2 and complaint in result.stderr
+
+
+def test_a_name_is_known_though_its_table_gives_no_fact(mapped, tmp_path):
+    mapped('map people.csv where kind = "Pilot": Pilot({id})').save(tmp_path / "kb.store")
+    assert dlhr.load(tmp_path / "kb.store").answer("q(x) <- Pilot(x)").warnings == ()

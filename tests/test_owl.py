@@ -108,3 +108,10 @@ def test_broken_files(name, content, line, write):
         dlhr.load(write(name, content))
     assert caught.value.file.endswith(name)
     assert line in (None, caught.value.line)
+
+
+@pytest.mark.parametrize("engine", ["clingo", "duckdb"])
+def test_an_individual_that_is_only_said_to_differ_is_a_thing(write, engine):
+    text = TURTLE + "owl:Thing rdfs:subClassOf :B . :a owl:differentFrom :b ."
+    kb = dlhr.load(write("kb.ttl", text))
+    assert rows(kb.answer("q(x) <- B(x)", engine=engine)) == ["a", "b"]

@@ -19,6 +19,10 @@ def bikes():
             "SELECT DISTINCT ?x { { ?x a b:Motor } UNION { ?x a b:Wheel } ?x b:contains _:y }",
             "q(x) <- Motor(x), contains(x, y)\nq(x) <- Wheel(x), contains(x, y)",
         ),
+        (
+            "SELECT ?x { ?x <https://example.org/bikes#hasPart> ?p; a <https://example.org/bikes#CargoBike>. }",
+            "q(x) <- CargoBike(x)",
+        ),
         ("ASK { :heron :hasPart ?y }", "q() <- Bike(heron)"),
         ("SELECT ?m { :mule :hasPart/:madeBy ?m }", "q(x) <- suppliedBy(mule, x)"),
         ('SELECT ?x { ?x rdfs:label "Mule"@en }', "q(x) <- CargoBike(x)"),

@@ -42,6 +42,7 @@ def cube(
     )
     return Cube(
         levels=tuple(by),
+        roles=tuple(contents.printer.role(axis.role) for axis in axes if axis.role),
         measure=f"{aggregate}({measure})" if measure else None,
         cells=cells,
         count=found.answers,

@@ -1,6 +1,6 @@
 """The command line. It reads arguments, calls the public API and prints."""
 
-from dlhr.cli import answering, converting, exploring, families, shipped, storing, testing
+from dlhr.cli import answering, converting, exploring, families, serving, shipped, storing, testing
 from dlhr.cli.running import main
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "exploring",
     "families",
     "main",
+    "serving",
     "shipped",
     "storing",
     "testing",

@@ -9,7 +9,7 @@ from lark import Lark
 from dlhr.formats.tokens import LANGUAGE, LETTER, NUMBER, STRING, WORD
 
 _END = rf"(?!{LETTER}|-{LETTER}|:)"
-_THEN_NAME = rf"(?=\s+(?:{LETTER}|<[^=]))"
+_THEN_NAME = rf"(?=\s+(?:{LETTER}|<[^=]|:{LETTER}))"
 _COMMON = rf"""
     ?name: WORD -> word | PREFIXED -> prefixed | BRACKETED -> bracketed
     ?literal: STRING -> string | STRING LANGUAGE -> tagged | STRING "^^" name -> typed

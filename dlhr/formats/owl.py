@@ -62,13 +62,17 @@ _ABOUT_INDIVIDUALS = {
 
 @dataclass
 class Ontology:
-    """`entities` are the nodes whose annotations are not data; nothing about `headers` is."""
+    """`entities` are the nodes whose annotations are not data; nothing about `headers` is.
+
+    `individuals` are named in statements that say nothing else of them.
+    """
 
     axioms: list[Axiom] = field(default_factory=list)
     declared: set[Predicate] = field(default_factory=set)
     annotation_properties: set[str] = field(default_factory=lambda: set(BUILT_IN_ANNOTATIONS))
     entities: set[Individual] = field(default_factory=set)
     headers: set[Individual] = field(default_factory=set)
+    individuals: set[Individual] = field(default_factory=set)
 
 
 def read_ontology(facts: Iterable[Fact], unnamed_classes: Iterable[str]) -> Ontology:
@@ -169,6 +173,7 @@ class _Reader:
                 self._compare_names([subject, target], equal=name == "owl:sameAs")
                 self._used.add(triple)
             case "owl:topObjectProperty" | "owl:topDataProperty":
+                self._mention([subject, target])
                 self._used.add(triple)
             case "owl:bottomObjectProperty" | "owl:bottomDataProperty":
                 yield special_roles.CONTRADICTION
@@ -206,8 +211,11 @@ class _Reader:
         )
         return str(subject) in self._ontology.annotation_properties and not is_logical
 
-    @staticmethod
-    def _compare_names(names: list[Term], equal: bool) -> None:
+    def _mention(self, names: list[Term]) -> None:
+        self._ontology.individuals.update(name for name in names if isinstance(name, Individual))
+
+    def _compare_names(self, names: list[Term], equal: bool) -> None:
+        self._mention(names)
         if len(set(names)) != (1 if equal else len(names)):
             raise MalformedError("two names are always two individuals, and one name is one")
 

@@ -77,7 +77,7 @@ _GRAMMAR = rf"""
 
     PREFIXED.2: /{_PREFIXED}/
     BLANK.3: /_:{WORD}/
-    BRACKETED: /{_IRI}/
+    BRACKETED.3: /{_IRI}/
     VARIABLE: /[?$]{LETTER}+/
     STRING: /{_STRING}/s
     LANGUAGE: /{LANGUAGE}/
@@ -88,16 +88,21 @@ _GRAMMAR = rf"""
     %ignore /\s+/
     %ignore /#[^\n]*/
 """
-_NOT_KEYWORDS = re.compile(rf"(?s){_STRING}|{_IRI}|#[^\n]*|[?$@]{WORD}|{_PREFIXED}")
+_NOT_KEYWORDS = re.compile(
+    rf"(?s){_STRING}|{_IRI}|#[^\n]*|[?$@]{WORD}|(?<![\w.-])[\w.-]*+:[\w.:%\\-]*+"
+)
 _BEFORE_BRACKETS = "|".join(
     [*FUNCTIONS, "filter|count|in|values|asc|desc|by|select|distinct|reduced|a|undef|true|false"]
 )
 _UNSUPPORTED = {
     "{}": r"\b(optional|minus|bind|graph|service|from|construct|describe|insert|delete|load|clear"
-    rf"|drop|having|(not\s+)?exists|(?!({_BEFORE_BRACKETS})\b)[a-z]\w*(?=\s*\())\b",
+    rf"|drop|having|(not\s+)?exists|(?!({_BEFORE_BRACKETS})\b)[a-z]\w*+(?=\s*+\())\b",
     "a subquery": r"(?<=\{)\s*select\b",
     "arithmetic": r"(?<=[$0-9])\s*([*/]|[+-](?![0-9.]*\s*[)}]))(?=\s*[$0-9(])(?<![0-9][+-])",
     "the path operator {}": r"(?<=[~)])\s*[*+?](?![0-9])",
+    "a negated property set": r"(?<=[$~;\]])\s*!(?!=)",
+    "an expression other than COUNT in SELECT": r"(?<![)\s])\s+as\b",
+    "an expression in ORDER BY": r"\border\s+by\b[^}]{0,1000}\bcount\b",
 }
 
 
@@ -111,12 +116,7 @@ def refusal(text: str, file: str) -> UnsupportedError | None:
     masked = _NOT_KEYWORDS.sub(
         lambda match: re.sub(r"[^\n]", "$" if match[0][0] in "?$" else "~", match[0]), text
     )
-    patterns = _UNSUPPORTED | {
-        "a negated property set": r"(?<=[$~;\]])\s*!(?!=)",
-        "an expression other than COUNT in SELECT": r"(?<![)\s])\s+as\b",
-        "an expression in ORDER BY": r"\border\s+by\b[^}]*\bcount\b",
-    }
-    for name, pattern in patterns.items():
+    for name, pattern in _UNSUPPORTED.items():
         if found := re.search(pattern, masked, re.IGNORECASE):
             construct = name.format(" ".join(found[0].split()).upper())
             return UnsupportedError(

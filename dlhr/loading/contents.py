@@ -165,4 +165,5 @@ def _take_ontology(facts: Facts) -> Ontology:
     annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
     facts.hide(ontology.entities, [*annotations, *owl.LIST_PREDICATES])
     facts.hide(ontology.headers, list(facts.predicates))
+    facts.mention(ontology.individuals)
     return ontology

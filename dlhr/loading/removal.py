@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import re
+
 from dlhr.errors import InputError, Origin
 from dlhr.loading.contents import Contents
 from dlhr.logic.terms import Individual
 from dlhr.store.database import values
 from dlhr.store.sources import Raw
 
+_DECLARATION = re.compile(r"\s*(prefix\s|(concept|role) <[^=])")
+
 
 def without_last_sources(contents: Contents, first: int) -> tuple[Raw, list[str]]:
     """Remove the facts of the sources from `first` on, from all sources. Also gives warnings."""
     raw, facts, database = contents.raw, contents.facts, contents.raw.database
     for source in raw.sources[first:]:
-        if axioms := [line for line in source.lines if not line[1].lstrip().startswith("prefix")]:
+        if axioms := [line for line in source.lines if not _DECLARATION.match(line[1])]:
             raise InputError("only facts can be removed", Origin(source.file, axioms[0][0]))
     names = [*contents.aliases, *contents.aliases.values()]
     numbers = {str(c): n for c, n in facts.dictionary.numbers(map(Individual, names)).items()}

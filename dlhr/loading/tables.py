@@ -7,6 +7,9 @@ from pathlib import Path
 
 from dlhr.databases.addresses import connect
 from dlhr.errors import Origin
+from dlhr.formats.owl_vocabulary import is_schema
+from dlhr.formats.printer import Printer
+from dlhr.loading.resolution import KINDS
 from dlhr.logic.mappings import Mapping, TableNote
 from dlhr.mappings.binding import Bound, bind, columns_in_use
 from dlhr.mappings.catalogue import Catalogue
@@ -44,6 +47,13 @@ def apply_mappings(
             source = number(one.table.file if has_lines(one) else one.origin.file)
             sources[source].has_bare_names = True
             copy(one, source, encoder)
+    # A store keeps no mapping, so these lines keep the names whose tables give no fact today.
+    for one in (
+        one for one in bound if one not in staying and one.predicate not in encoder.predicates
+    ):
+        if not is_schema(one.predicate.name):
+            text = f"{KINDS[one.predicate.arity]} {Printer({}, str).long_name(one.predicate.name)}"
+            sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
     for path, warnings in catalogue.files.warnings.items():
         sources[number(path)].warnings += warnings
     for path in catalogue.unused_files:

@@ -43,6 +43,10 @@ class AnonymousPart:
             self._traits[generator] = self._certain.closure(given)
         return self._traits[generator]
 
+    def implies(self, trait: Hashable, other: Hashable) -> bool:
+        """True only if every object with the one trait has the other, whatever the data."""
+        return other in self._certain.closure([trait])
+
     def children(self, generator: Generator) -> list[Generator]:
         return sorted(trait for trait in self.traits(generator) if isinstance(trait, Generator))
 

@@ -51,8 +51,11 @@ class Reasons:
                 predicate = reader.predicate(name, len(constants))
                 return printer.fact(Atom(predicate.name, tuple(map(read_constant, constants))))
             case "included", [sub, sup]:
-                inclusion = ConceptInclusion(self._concept(sub), self._concept(sup))
-                return f"{printer.axiom(inclusion)} in the data"
+                sides = self._concept(sub), self._concept(sup)
+                names = [side.name for side in sides if isinstance(side, Named)]
+                is_implied = names[1:] and self._axioms.anonymous.implies(*names)
+                source = "by the ontology" if is_implied else "in the data"
+                return f"{printer.axiom(ConceptInclusion(*sides))} {source}"
             case "included_role", [sub, sup]:
                 roles = RoleInclusion((self._role(sub),), self._role(sup))
                 return f"{printer.axiom(roles)} in the data"

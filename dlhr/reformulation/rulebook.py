@@ -10,6 +10,7 @@ from typing import NamedTuple
 from dlhr.errors import InputError
 from dlhr.formats.asp_facts import FactWriter
 from dlhr.loading.contents import Contents
+from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Axiom, Predicate, predicates_in
 from dlhr.logic.graphs import grouped
 from dlhr.logic.terms import THING
@@ -85,6 +86,7 @@ class WrittenAxioms:
         self._names = [
             f"{self.writer.declaration(predicate)}." for predicate in contents.vocabulary.predicates
         ]
+        self.anonymous = AnonymousPart(contents.tbox)
         self.by_term: dict[str, Axiom] = {}
         for axiom in contents.axioms:
             for term in self.writer.written(axiom):

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
 import html
-import io
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -17,7 +15,7 @@ from dlhr.results.rows import Rows
 
 _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
 _NOTEBOOK_ROWS = 200
-_FORMULA = re.compile(r"\s*[=+@-](?![0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?$)|[\t\r]")
+_FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?$)|[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -37,12 +35,17 @@ class Result:
     def to_csv(self, delimiter: str = ",") -> str:
         """A text that a spreadsheet would take for a formula gets an apostrophe in front."""
         headers, rows = self._table()
-        output = io.StringIO()
-        writer = csv.writer(output, delimiter=delimiter, lineterminator="\n")
-        for row in (headers, *rows):
-            cells = ("" if cell is None else str(cell) for cell in row)
-            writer.writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells)
-        return output.getvalue()
+        special = re.compile(f'[{re.escape(delimiter)}"\r\n]')
+
+        def written(value: object) -> str:
+            # Python's own writer leaves a lone carriage return bare, where it would start a row.
+            text = "" if value is None else str(value)
+            text = f"'{text}" if _FORMULA.match(text) else text
+            return '"' + text.replace('"', '""') + '"' if special.search(text) else text
+
+        return "".join(
+            (delimiter.join(map(written, row)) or '""') + "\n" for row in (headers, *rows)
+        )
 
     def to_pandas(self) -> Any:
         """A data frame, with numbers and truth values as such. Needs pandas."""

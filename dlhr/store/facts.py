@@ -19,6 +19,7 @@ _EVERYTHING = Predicate(THING, 1)
 _EVERYTHING_CODE = 0
 _LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
 _IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
+_ADJUSTED = "CREATE TABLE IF NOT EXISTS adjusted AS FROM triples LIMIT 0"
 
 
 class StoredFact(NamedTuple):
@@ -205,6 +206,18 @@ class Facts:
                 self._sizes[code] = left.get(code, 0)
             self.drop([p for p, own in self._codes.items() if not any(map(self._sizes.get, own))])
 
+    def mention(self, individuals: Iterable[Individual]) -> None:
+        """Make these stored individuals members of owl:Thing, if no fact does."""
+        if numbers := self.dictionary.numbers(Facts.unknown(self, individuals)).values():
+            code = max(self._sizes) + 1
+            rows = values({"s": "INTEGER"}, zip(numbers))
+            self.database.run(
+                _ADJUSTED, f"INSERT INTO adjusted (p, s) SELECT {code}, s FROM {rows}"
+            )
+            self._sizes[code] = len(numbers)
+            self._adjusted.add(code)
+            self._codes.setdefault(_EVERYTHING, []).append(code)
+
     def identify(self, aliases: Mapping[str, str]) -> None:
         """Read each of these individuals' names as another."""
         if not aliases:
@@ -224,7 +237,7 @@ class Facts:
         touched = set(self.database.column(sql))
         if new := touched - self._adjusted:
             self.database.run(
-                "CREATE TABLE IF NOT EXISTS adjusted AS FROM triples LIMIT 0",
+                _ADJUSTED,
                 f"INSERT INTO adjusted FROM triples WHERE {among('p', new)}",
             )
             self._adjusted |= new

@@ -1,0 +1,1 @@
+"""The explorer and the SPARQL endpoint. They use the public API only."""

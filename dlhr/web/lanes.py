@@ -1,0 +1,117 @@
+"""A queue of tasks in front of one worker, which is replaced when it is too slow or too large."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import os
+import sys
+from asyncio.subprocess import PIPE, Process
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+#: A worker is replaced once its memory has doubled, and has grown by this many megabytes.
+_GROWTH = 500
+MAX_WAITING = 64
+
+
+class Reply(NamedTuple):
+    status: int
+    body: bytes
+    is_complete: bool = True
+
+    @classmethod
+    def refusal(cls, status: int, reason: str) -> Reply:
+        return cls(status, json.dumps({"error": reason}).encode())
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`options` are those of `dlhr.load`, and `seconds` is the time limit of one task."""
+
+    paths: list[str]
+    options: dict[str, Any]
+    seconds: float
+
+
+class Lane:
+    def __init__(self, settings: Settings, searches: bool) -> None:
+        self._settings = settings
+        self._searches = searches
+        self._lock = asyncio.Lock()
+        self._waiting = 0
+        self._worker: tuple[Process, TemporaryDirectory[str]] | None = None
+        self._megabytes = self._allowed = 0.0
+
+    async def start(self) -> Reply:
+        """Loading has no time limit. The reply says whether it worked."""
+        async with self._lock:
+            return await self._started()
+
+    async def ask(
+        self, task: str, arguments: dict[str, Any], is_abandoned: Callable[[], Awaitable[bool]]
+    ) -> Reply:
+        if self._waiting >= MAX_WAITING:
+            return Reply.refusal(503, "too many requests are waiting; try again later")
+        self._waiting += 1
+        try:
+            async with self._lock:
+                if await is_abandoned():
+                    return Reply.refusal(408, "the client has gone")
+                started = await self._started()
+                return await self._run(task, arguments) if started.status == 200 else started
+        finally:
+            self._waiting -= 1
+
+    async def stop(self) -> None:
+        if self._worker:
+            (process, scratch), self._worker = self._worker, None
+            with suppress(ProcessLookupError):
+                process.kill()
+            await process.wait()
+            scratch.cleanup()
+
+    async def _started(self) -> Reply:
+        if self._worker:
+            return Reply(200, b"")
+        # A killed worker cannot remove its own temporary files.
+        scratch = TemporaryDirectory(prefix="dlhr-", ignore_cleanup_errors=True)
+        command = sys.executable, "-P", "-m", "dlhr.web.worker"
+        environment = os.environ | {"TMPDIR": scratch.name}
+        process = await asyncio.create_subprocess_exec(
+            *command, stdin=PIPE, stdout=PIPE, env=environment
+        )
+        self._worker = process, scratch
+        reply = await self._exchange([self._settings.paths, self._settings.options, self._searches])
+        self._allowed = self._megabytes + max(self._megabytes, _GROWTH)
+        if reply.status != 200:
+            await self.stop()
+        return reply
+
+    async def _run(self, task: str, arguments: dict[str, Any]) -> Reply:
+        seconds = self._settings.seconds
+        try:
+            reply = await asyncio.wait_for(self._exchange([task, arguments]), seconds)
+        except TimeoutError:
+            return Reply.refusal(503, f"stopped at the time limit of {seconds:g} s")
+        if self._megabytes > self._allowed:
+            await self.stop()
+        return reply
+
+    async def _exchange(self, message: object) -> Reply:
+        assert self._worker and self._worker[0].stdin and self._worker[0].stdout
+        tasks, replies = self._worker[0].stdin, self._worker[0].stdout
+        try:
+            tasks.write(json.dumps(message).encode() + b"\n")
+            await tasks.drain()
+            status, size, is_complete, self._megabytes = json.loads(await replies.readuntil())
+            return Reply(status, await replies.readexactly(size), is_complete)
+        except (asyncio.IncompleteReadError, ConnectionError):
+            await self.stop()
+            return Reply.refusal(500, "the process with the knowledge base has ended")
+        except asyncio.CancelledError:
+            await self.stop()  # Its reply would otherwise be taken for that of the next task.
+            raise

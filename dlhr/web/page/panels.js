@@ -1,0 +1,85 @@
+// Turns the server's replies into what the panels show.
+
+import { code, counted, element, number, quiet } from "./dom.js";
+
+const where = ({ file, line }) => file && `${file.split(/[\\/]/).pop()}${line ? `:${line}` : ""}`;
+const cited = (statement) => element("div", {}, code(statement.text), " ", source(statement));
+const source = (statement) => element("span.quiet", { title: statement.file }, where(statement));
+const brief = (text) => text.replace(/^<(?:https?:\/\/(?:www\.)?)?(.*)>$/, "$1");
+const plain = (name) => name.label ?? brief(name.text);
+
+export function notices({ complete, warnings }) {
+  if (complete && !warnings.length) return null;
+  const title = !complete && element("strong", {}, "These answers may be incomplete.");
+  return element("div.notice", { role: "status" }, title, warnings.map((w) => element("p", {}, w)));
+}
+
+export function answers(reply, { prove, turn }) {
+  const { variables, rows, page, pages } = reply;
+  if (!rows.length) return [notices(reply), quiet("Nothing matches. Try one of the queries with more answers.")];
+  const cell = (name) =>
+    element("td", { title: name.text }, plain(name), name.label && name.label !== name.text && element("small", {}, brief(name.text)));
+  const line = (row, at) => {
+    const title = row.map(plain).join(", ") || "the query";
+    const why = element("button.link", { "aria-label": `Why ${title}?` }, "why?");
+    const cells = row.length ? row.map(cell) : element("td", {}, "yes");
+    return element("tr", { onclick: () => prove(at, title) }, cells, element("td.why", {}, why));
+  };
+  const head = element("tr", {}, variables.map((name) => element("th", {}, name)), element("td"));
+  const pager = (text, to) =>
+    element("button", { id: text, disabled: to < 0 || to >= pages, onclick: () => turn(to, text) }, text);
+  return [
+    notices(reply),
+    element("table", {}, element("thead", {}, head), element("tbody", {}, rows.map(line))),
+    pages > 1 &&
+      element("div.pager", {}, pager("Previous", page - 1), `Page ${number(page + 1)} of ${number(pages)}`, pager("Next", page + 1)),
+  ];
+}
+
+export function move(found, take) {
+  const { query, removed = [], added = [], steps = [], count, gained, lost, note } = found;
+  const change = [gained && `+${number(gained)}`, lost && `−${number(lost)}`].filter(Boolean);
+  const atoms = [...removed.map((atom) => code(atom, "del")), ...added.map((atom) => code(atom, "ins"))];
+  const reasons = steps.map((step) => element("small", {}, element("b", {}, step.rule), " ", code(step.because, "span")));
+  return element(
+    "button.move",
+    { title: query, onclick: () => take(found) },
+    element("span.what", {}, element("span.atoms", {}, atoms.length ? atoms : code(query)), reasons, note && element("small", {}, note)),
+    element("span.count", {}, element("b", {}, number(count)), element("small", {}, change.join(" "))),
+  );
+}
+
+export function moves(reply, take, further = undefined) {
+  const failing = (reply.failing ?? []).map((part) => element("p.quiet", {}, "Nothing matches ", code(part)));
+  return [
+    further && failing,
+    reply.moves.length ? reply.moves.map((found) => move(found, take)) : quiet("None nearby."),
+    further && reply.truncated && element("button.link", { onclick: further }, "Look further"),
+  ];
+}
+
+export function chart({ bars, others, without }, level, take) {
+  const highest = Math.max(...bars.map((bar) => bar.count));
+  const drawn = bars.map((bar) => {
+    const filled = element("i");
+    filled.style.width = `${(100 * bar.count) / highest}%`;
+    const parts = [code(bar.label ?? bar.text, "span"), element("span", {}, filled), element("b", {}, number(bar.count))];
+    return element("button.bar", { onclick: () => take(bar) }, parts);
+  });
+  const rest = [others && `${number(others)} more are not shown.`, without && `No ${level} for ${counted(without, "answer")}.`];
+  return [drawn, rest.some(Boolean) && quiet(rest.filter(Boolean).join(" "))];
+}
+
+export function proof({ steps }) {
+  const because = ({ fact, axioms, premises }) =>
+    axioms.length
+      ? [element("span.quiet", {}, premises.length ? `from ${premises.join(" and ")} by` : "by"), axioms.map(cited)]
+      : [element("span.quiet", {}, "asserted "), source(fact)];
+  const line = (step) => element("li", {}, element("div", {}, code(step.fact.text), element("div", {}, ...because(step))));
+  return element("ol", {}, steps.map(line));
+}
+
+export function clash(statements) {
+  const title = element("strong", {}, "The knowledge base is inconsistent. These statements clash:");
+  return element("div.notice", { role: "alert" }, title, statements.map(cited));
+}

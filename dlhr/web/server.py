@@ -1,0 +1,127 @@
+"""The routes, and running them until Ctrl-C."""
+
+from __future__ import annotations
+
+import asyncio
+import inspect
+import json
+import signal
+import socket
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from dlhr import InputError
+from dlhr.web.guard import Guard
+from dlhr.web.lanes import Lane, Settings
+from dlhr.web.protocol import MAX_BYTES, MEDIA_TYPES, body_of, sparql_request
+from dlhr.web.views import Views
+
+_PAGE = Path(__file__).parent / "page"
+_QUICK = {"overview", "names", "answers", "proof"}
+_SEARCHES = {"more", "fewer", "up", "down", "chart", "member", "common"}
+
+
+def application(quick: Lane, searching: Lane, host: str) -> Starlette:
+    """Searches have their own lane, so that answers never wait for them."""
+
+    async def page(_: Request) -> Response:
+        return FileResponse(_PAGE / "index.html")
+
+    async def api(request: Request) -> Response:
+        if (task := request.path_params["task"]) not in _QUICK | _SEARCHES:
+            raise HTTPException(404)
+        lane = quick if task in _QUICK else searching
+        arguments = _arguments(task, await body_of(request))
+        status, body, _ = await lane.ask(task, arguments, request.is_disconnected)
+        return Response(body, status, media_type="application/json")
+
+    async def sparql(request: Request) -> Response:
+        query, syntax = await sparql_request(request)
+        reply = await quick.ask(
+            "sparql", {"query": query, "syntax": syntax}, request.is_disconnected
+        )
+        if reply.status != 200:
+            cause = json.loads(reply.body)
+            place = "".join(
+                f"{part} {cause[part]}: " for part in ("line", "column") if cause.get(part)
+            )
+            return PlainTextResponse(place + cause["error"], reply.status)
+        headers = {"Dlhr-Complete": str(reply.is_complete).lower(), "Vary": "Accept"}
+        return Response(reply.body, 200, headers, f"{MEDIA_TYPES[syntax]}; charset=utf-8")
+
+    return Starlette(
+        routes=[
+            Route("/", page),
+            Route("/api/{task}", api, methods=["POST"]),
+            Route("/sparql", sparql, methods=["GET", "POST"]),
+            Mount("/page", StaticFiles(directory=_PAGE)),
+        ],
+        middleware=[Middleware(Guard, host=host)],
+        exception_handlers={ClientDisconnect: lambda *_: Response(status_code=400)},
+    )
+
+
+def _arguments(task: str, body: str) -> dict[str, Any]:
+    """Only texts and numbers get through, so a request can never name a file."""
+    signature = inspect.signature(getattr(Views, task))
+    try:
+        given: dict[str, Any] = json.loads(body or "{}")
+        signature.bind(None, **given)
+        json.dumps(given, ensure_ascii=False).encode()
+    except (ValueError, TypeError, RecursionError) as error:
+        raise HTTPException(400, f"the arguments are wrong: {error}") from None
+    for name, value in given.items():
+        if type(value).__name__ != (kind := signature.parameters[name].annotation):
+            raise HTTPException(400, f"{name} must be of the type {kind}")
+    return given
+
+
+def serve(settings: Settings, host: str, port: int, announce: Callable[[str], None]) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        cause = str(error.strerror).partition(" (")[0].lower()
+        raise InputError(f"cannot listen on {host}, port {port}: {cause}") from error
+    # Otherwise each small reply waits for the client to acknowledge its header.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # Like Ctrl-C, a request to end must stop the workers too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with listener:
+        asyncio.run(_serve(settings, listener, host, announce))
+
+
+async def _serve(
+    settings: Settings, listener: socket.socket, host: str, announce: Callable[[str], None]
+) -> None:
+    quick = Lane(settings, searches=False)
+    # A second Spark driver would find the cluster taken, and a survey of large tables takes long.
+    searching = quick if settings.options.get("db") else Lane(settings, searches=True)
+    warming = asyncio.create_task(searching.start())
+    try:
+        if (loaded := await quick.start()).status != 200:
+            raise InputError(json.loads(loaded.body)["error"])
+        config = uvicorn.Config(
+            application(quick, searching, host),
+            log_level="error",
+            lifespan="off",
+            ws="none",
+            http="h11",
+            h11_max_incomplete_event_size=2 * MAX_BYTES,
+            timeout_graceful_shutdown=1,
+        )
+        announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
+        await uvicorn.Server(config).serve([listener])
+    finally:
+        warming.cancel()
+        await asyncio.gather(quick.stop(), searching.stop())
