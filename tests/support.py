@@ -37,6 +37,11 @@ def cases(name):
     return [pytest.param(case, id=title) for title, case in loaded.items()]
 
 
+def seeds(count):
+    """The first quarter runs in `make test`, and the rest among the slow tests."""
+    return [pytest.param(n, marks=[pytest.mark.slow] * (n >= count / 4)) for n in range(count)]
+
+
 def case_file(case, write):
     return write("case.dlhr", case["kb"]) if "kb" in case else CASES / case["file"]
 

@@ -1,11 +1,11 @@
 import pytest
-from support import PLAIN, RandomKb
+from support import PLAIN, RandomKb, seeds
 
 from dlhr.crosscheck.chase import Chase
 
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb"])
-@pytest.mark.parametrize("seed", range(75))
+@pytest.mark.parametrize("seed", seeds(75))
 def test_materialising_agrees_with_the_plain_chase(seed, engine):
     case = RandomKb(seed)
     chase = Chase(case.tbox, case.facts)

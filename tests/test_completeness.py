@@ -24,6 +24,7 @@ def test_information_climbs_back_from_deep_anonymous_objects(engine):
 
 
 @ENGINES
+@pytest.mark.slow
 def test_bounds_that_never_meet_name_the_axiom(engine):
     kb = dlhr.parse("A <= exists r.A\ntrans(r)\nA(a)")
     result = kb.answer("q() <- r(y, y)", engine=engine)
@@ -32,6 +33,7 @@ def test_bounds_that_never_meet_name_the_axiom(engine):
 
 
 @ENGINES
+@pytest.mark.slow
 def test_undecided_consistency_is_not_claimed(engine):
     kb = dlhr.parse("A <= exists r.A\ntrans(r)\nirrefl(r)\nA(a)")
     check = kb.check(engine=engine)

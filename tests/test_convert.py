@@ -6,7 +6,7 @@ from dataclasses import replace
 import pyhornedowl
 import pyoxigraph
 import pytest
-from support import CASES, EVENTS, EXAMPLES, PLAIN, TURTLE, RandomKb, rows, run
+from support import CASES, EVENTS, EXAMPLES, PLAIN, TURTLE, RandomKb, rows, run, seeds
 
 import dlhr
 from dlhr.export import stated
@@ -73,9 +73,7 @@ def test_every_case_comes_back(title, through):
         assert sorted(found) == rows(kb.answer(case["query"]))
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 40))]
-)
+@pytest.mark.parametrize("seed", seeds(40))
 def test_a_random_knowledge_base_comes_back(seed, through):
     case = RandomKb.consistent(seed)
     back = through(case.kb, RDF_SYNTAXES[seed % 3], "dlhr")

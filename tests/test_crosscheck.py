@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from support import EVENTS, case_file, cases, run, run_json
+from support import EVENTS, case_file, cases, run, run_json, seeds
 
 import dlhr
 from dlhr.crosscheck.routes import Finding, Routes
@@ -9,6 +9,7 @@ from dlhr.engines.clingo_engine import ClingoEngine
 
 
 @pytest.mark.parametrize("case", cases("answers.toml"))
+@pytest.mark.slow
 def test_all_routes_agree_on_the_shared_cases(case, write):
     result = dlhr.load(case_file(case, write)).crosscheck(case.get("query", "q() <- A(x)"))
     assert result.disagreements == ()
@@ -16,7 +17,7 @@ def test_all_routes_agree_on_the_shared_cases(case, write):
     assert not refusing or case["refusable"] == "rewrite"
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_random_cases(seed):
     result = dlhr.crosscheck_random(60, seed=seed)
     assert (result.cases, result.disagreements) == (60, ())
@@ -37,6 +38,7 @@ def test_the_model_as_printed_has_a_loop_that_real_models_lack():
     assert found.route == "E as printed"
 
 
+@pytest.mark.slow
 def test_the_papers_are_not_blamed_for_transitive_roles():
     kb = dlhr.parse("trans(r)\nr(a, b)\nr(b, c)")
     result = kb.crosscheck("q(x, y) <- r(x, y)", as_printed=True)

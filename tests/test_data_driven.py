@@ -1,5 +1,5 @@
 import pytest
-from support import PLAIN, RandomKb, rows, run_json, shape
+from support import PLAIN, RandomKb, rows, run_json, seeds, shape
 
 import dlhr
 from dlhr.reformulation import evidence
@@ -14,7 +14,7 @@ def shop():
     return dlhr.parse(SHOP)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_the_engine_supplies_what_pure_asp_derives(seed, monkeypatch):
     case = RandomKb.consistent(seed)
     queries = [PLAIN.query(case.query()) for _ in range(3)]
@@ -27,7 +27,7 @@ def test_the_engine_supplies_what_pure_asp_derives(seed, monkeypatch):
     assert spaces() == derived
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_two_steps_with_all_rules_keep_the_direction(seed):
     case = RandomKb.consistent(seed, ["DL-Lite_R", "recursion-safe", "DL-Lite_F"])
     query = PLAIN.query(case.query())

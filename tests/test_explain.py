@@ -1,7 +1,7 @@
 """Explanations are tested by what they claim: the cited statements must do the work alone."""
 
 import pytest
-from support import EVENTS, EXAMPLES, PLAIN, RandomKb, case_file, cases, rows, run, run_json
+from support import EVENTS, EXAMPLES, PLAIN, RandomKb, case_file, cases, rows, run, run_json, seeds
 
 import dlhr
 
@@ -60,7 +60,7 @@ def test_shared_cases(case, write):
     assert kb.explain(case["query"]).kind == ("proof" if case["answers"] else "missing")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_random_proofs_and_clashes(seed):
     case = RandomKb(seed)
     if not case.kb.check().consistent:

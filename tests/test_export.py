@@ -5,7 +5,7 @@ from collections import Counter
 import clingo
 import pyoxigraph
 import pytest
-from support import ENCODINGS, EXAMPLES, PLAIN, RandomKb, answer_sets, rows
+from support import ENCODINGS, EXAMPLES, PLAIN, RandomKb, answer_sets, rows, seeds
 
 import dlhr
 
@@ -23,7 +23,7 @@ def described(value):
     return value.name
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_generic_encoding_and_both_engines_give_the_compiled_model(seed):
     kb = RandomKb.consistent(seed).kb
     (generic,) = answer_sets(kb.compile(facts=True).text, "model.lp")
@@ -40,7 +40,7 @@ def test_the_generic_encoding_and_both_engines_give_the_compiled_model(seed):
     assert found == Counter({(n.lower(), *rest): count for (n, *rest), count in expected.items()})
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_a_compiled_query_shows_its_answers(seed):
     case = RandomKb.consistent(seed, ["DL-Lite_R", "recursion-safe"])
     query = PLAIN.query(case.query())

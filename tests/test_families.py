@@ -2,7 +2,7 @@ import itertools
 from random import Random
 
 import pytest
-from support import CASES, ROOT, cases, rows, run, run_json
+from support import CASES, ROOT, cases, rows, run, run_json, seeds
 
 import dlhr
 
@@ -94,7 +94,7 @@ def greatest(members):
     return {member for member in members if not any(other > member for other in members)}
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", seeds(9))
 def test_against_listing_the_family(seed):
     listed = Listed(seed)
     family = listed.kb.family("q(x) <- A(x)", listed.text(listed.upper))

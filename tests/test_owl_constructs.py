@@ -111,8 +111,10 @@ PROBES = {
     "ClassAssertion(B a)": Probe(":a a :B .", "", "B(a)"),
     "ObjectPropertyAssertion(r a b)": Probe(R, "", "r(a, b)"),
     "DataPropertyAssertion(d a 1)": Probe(D, "", "d(a, 1)"),
-    "DifferentIndividuals(a b)": Probe(
-        ":a owl:differentFrom :b . [] a owl:AllDifferent ; owl:members (:a :b :c) ."
+    "DifferentIndividuals(a b), which only makes them members of owl:Thing": Probe(
+        ":a owl:differentFrom :b . [] a owl:AllDifferent ; owl:members (:a :b :c) .",
+        ":d a :B .",
+        "owl:Thing(:c)",
     ),
     "Declaration(NamedIndividual(a)), which makes a a member of owl:Thing": Probe(
         ":a a owl:NamedIndividual .", ":b a :B .", "owl:Thing(:a)"

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import PLAIN, RandomKb, case_file, cases, run_json, shape
+from support import PLAIN, RandomKb, case_file, cases, run_json, seeds, shape
 
 import dlhr
 from dlhr.logic.canonical import canonical_key
@@ -23,7 +23,7 @@ def test_shared_case(case, write):
 
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb"])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_relaxing_never_loses_and_restraining_never_gains(seed, engine):
     case = RandomKb.consistent(seed)
     query = PLAIN.query(case.query())

@@ -7,7 +7,7 @@ from random import Random
 import clingo
 import duckdb
 import pytest
-from support import EXAMPLES, PLAIN, RandomKb, answer_sets, rows, run, run_json, shape
+from support import EXAMPLES, PLAIN, RandomKb, answer_sets, rows, run, run_json, seeds, shape
 
 import dlhr
 from dlhr.answering import materialiser
@@ -24,7 +24,7 @@ def test_a_small_rewriting_in_full():
     assert (found.k, found.complete) == (None, True)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_the_union_is_minimal_and_answers_on_the_bare_data(seed):
     case = RandomKb.consistent(seed, ["DL-Lite_R", "non-recursive", "recursion-safe"])
     query = PLAIN.query(case.query())

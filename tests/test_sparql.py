@@ -20,7 +20,7 @@ def bikes():
             "q(x) <- Motor(x), contains(x, y)\nq(x) <- Wheel(x), contains(x, y)",
         ),
         (
-            "SELECT ?x { ?x <https://example.org/bikes#hasPart> ?p; a <https://example.org/bikes#CargoBike>. }",
+            "BASE <https://example.org/bikes> SELECT ?x { ?x <#hasPart> ?p; a <#CargoBike>. }",
             "q(x) <- CargoBike(x)",
         ),
         ("ASK { :heron :hasPart ?y }", "q() <- Bike(heron)"),

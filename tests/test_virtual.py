@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 import servers
-from support import CASES, EVENTS, PLAIN, RandomKb, cases, rows, run, run_json, shape
+from support import CASES, EVENTS, PLAIN, RandomKb, cases, rows, run, run_json, seeds, shape
 from tables import moved
 
 import dlhr
@@ -39,7 +39,7 @@ def test_shared_answer_cases(case, database):
         assert case.get("refusable") == "rewrite"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_random_answers_however_the_facts_are_stored(seed, tmp_path):
     case = RandomKb(seed, REWRITABLE)
     kb = moved(case.text, [servers.DuckDB, servers.SQLite][seed // 4 % 2](tmp_path), Random(seed))
@@ -49,7 +49,7 @@ def test_random_answers_however_the_facts_are_stored(seed, tmp_path):
         assert rows(kb.answer(query)) == rows(case.kb.answer(query)), query
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_random_reformulations_keep_their_direction_and_count(seed, tmp_path):
     case = RandomKb.consistent(seed, REWRITABLE)
     kb = moved(case.text, servers.SQLite(tmp_path), Random(seed))

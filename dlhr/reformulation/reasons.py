@@ -52,8 +52,8 @@ class Reasons:
                 return printer.fact(Atom(predicate.name, tuple(map(read_constant, constants))))
             case "included", [sub, sup]:
                 sides = self._concept(sub), self._concept(sup)
-                names = [side.name for side in sides if isinstance(side, Named)]
-                is_implied = names[1:] and self._axioms.anonymous.implies(*names)
+                named = [side.name for side in sides if isinstance(side, Named)]
+                is_implied = named[1:] and self._axioms.anonymous.implies(*named)
                 source = "by the ontology" if is_implied else "in the data"
                 return f"{printer.axiom(ConceptInclusion(*sides))} {source}"
             case "included_role", [sub, sup]:
