@@ -3,10 +3,11 @@ import os
 import pytest
 import servers
 from hypothesis import settings
-from support import CASES, DATA
+from support import CASES, DATA, ROOT
 
 import dlhr
 
+os.environ["XDG_CACHE_HOME"] = str(ROOT / ".pytest_cache/user")
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
 

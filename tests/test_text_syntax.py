@@ -2,6 +2,7 @@ import pytest
 from support import rows
 
 import dlhr
+from dlhr.formats.parsers import parser_for
 
 
 def axioms(text):
@@ -108,3 +109,14 @@ def test_unknown_names_get_the_nearest_known_ones(events):
         "unknown role ocursIn; did you mean occursIn?",
         "unknown individual Viena; did you mean Vienna?",
     )
+
+
+@pytest.mark.parametrize("spoil", [lambda old: old[: len(old) // 2], lambda _: b"", lambda _: b"x"])
+def test_a_damaged_cache_of_the_parser_does_no_harm(tmp_path, monkeypatch, spoil, capfd):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    build = parser_for.__wrapped__
+    tree = build('start: "a"+').parse("aa")
+    (file,) = (tmp_path / "dlhr").iterdir()
+    file.write_bytes(spoil(file.read_bytes()))
+    assert build('start: "a"+').parse("aa") == tree
+    assert capfd.readouterr() == ("", "")

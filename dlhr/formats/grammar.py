@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cache
-
 from lark import Lark
 
+from dlhr.formats.parsers import parser_for
 from dlhr.formats.tokens import LANGUAGE, LETTER, NUMBER, STRING, WORD
 
 _END = rf"(?!{LETTER}|-{LETTER}|:)"
@@ -104,16 +103,13 @@ _MAPPING = rf"""
 """
 
 
-@cache
 def mapping_parser() -> Lark:
-    return Lark(_MAPPING + _COMMON, parser="lalr")
+    return parser_for(_MAPPING + _COMMON)
 
 
-@cache
 def statement_parser() -> Lark:
-    return Lark(_STATEMENT + _COMMON, parser="lalr")
+    return parser_for(_STATEMENT + _COMMON)
 
 
-@cache
 def query_parser() -> Lark:
-    return Lark(_QUERY + _COMMON, parser="lalr")
+    return parser_for(_QUERY + _COMMON)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from functools import cache
 
 from lark import Lark
 
 from dlhr.errors import Origin, UnsupportedError
 from dlhr.formats import tokens
+from dlhr.formats.parsers import parser_for
 from dlhr.formats.tokens import LANGUAGE, LETTER, WORD
 from dlhr.logic.comparison import FUNCTIONS
 
@@ -106,9 +106,8 @@ _UNSUPPORTED = {
 }
 
 
-@cache
 def parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr")
+    return parser_for(_GRAMMAR)
 
 
 def refusal(text: str, file: str) -> UnsupportedError | None:

@@ -172,9 +172,7 @@ class Reader:
             size += len(block.content) * isinstance(block.lines, int)
             lines = block.lines if size <= 2 * _NUMBERED_SIZE else None
             path = self._scratch_file()
-            return block, ntriples.stage(
-                block.content, block.line_count, block.is_respelt, lines, path
-            )
+            return block, ntriples.stage(block.content, block.is_respelt, lines, path)
 
         for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
             if not self._encoder.add_ntriples(len(self._sources), on_disk):

@@ -114,7 +114,7 @@ class Encoder:
                 f"""CREATE TABLE {terms} AS
                     SELECT ({self._terms} + row_number() OVER () - 1)::INTEGER AS id,
                         coalesce(s, o) AS term, s IS NOT NULL AS is_subject,
-                        p, arity, count(*) AS lines,
+                        p, arity, count(*) AS lines, sum(bytes)::BIGINT AS bytes,
                         coalesce({ntriples.is_regular("coalesce(s, o, p)")}, true)
                             AND bool_and(regular) AS is_regular
                     FROM ({ntriples.split_lines(block)})
@@ -126,15 +126,17 @@ class Encoder:
         predicates = []
         if is_regular or block.is_respelt:
             predicates = database.rows(
-                f"""SELECT p, arity, lines, {ntriples.spelling("p", source)}
+                f"""SELECT p, arity, lines, {ntriples.spelling("p", source)}, bytes
                     FROM {terms} WHERE arity IS NOT NULL ORDER BY ALL"""
             )
-        # The CSV reader can skip lines without a word, so they are counted.
-        if sum(row[2] for row in predicates) != block.line_count():
+        # The CSV reader can skip lines without a word, so their bytes are counted.
+        if sum(row[4] for row in predicates) != block.size():
             database.run(f"DROP TABLE {terms}")
             return False
         named = [row for row in predicates if row[0]]
-        codes = [(p, arity, self._code(Predicate(text[1:], arity))) for p, arity, _, text in named]
+        codes = [
+            (p, arity, self._code(Predicate(text[1:], arity))) for p, arity, _, text, _ in named
+        ]
         self._blocks.append(_Pending(source, block, terms, codes, sum(row[2] for row in named)))
         self._terms += size
         return True

@@ -31,47 +31,48 @@ _TERM = quoted(f"{_IRI}|{_BLANK}|{_LITERAL}")
 class Staged(NamedTuple):
     """Whole lines in a file of our own, or a link to the user's. None is longer than `line_size`.
 
+    `size` counts its bytes, with a line end after the last line too.
     `lines` is the number of the first line, or a number for each line, or unknown.
     """
 
     path: Path
-    line_count: Callable[[], int | None]
+    size: Callable[[], int | None]
     line_size: int
     is_respelt: bool
     lines: int | Sequence[int] | None
 
 
 def stage(
-    content: bytes, line_count: int, is_respelt: bool, lines: int | Sequence[int] | None, path: Path
+    content: bytes, is_respelt: bool, lines: int | Sequence[int] | None, path: Path
 ) -> Staged:
     path.write_bytes(content)
     # A long line must cover one of these windows.
     starts = range(0, len(content), _WINDOW)
     is_short = all(content.find(b"\n", start, start + _WINDOW) >= 0 for start in starts)
     line_size = 2 * _WINDOW + (0 if is_short else len(content))
-    return Staged(path, lambda: line_count, line_size, is_respelt, lines)
+    size = len(content)
+    return Staged(path, lambda: size, line_size, is_respelt, lines)
 
 
 def in_place(file: Path, link: Path, pool: Executor) -> Staged:
     """The whole file as one block. DuckDB would take some characters in its name for wildcards."""
     link.symlink_to(file.resolve())
-    return Staged(link, pool.submit(_plain_lines, file).result, 2 * _WINDOW, False, None)
+    return Staged(link, pool.submit(_plain_size, file).result, 2 * _WINDOW, False, None)
 
 
-def _plain_lines(file: Path) -> int | None:
-    """How many lines there are, unless something in them needs respelling."""
-    count, last, window = 0, 0, bytearray(_WINDOW)
+def _plain_size(file: Path) -> int | None:
+    """None if something in the file needs respelling."""
+    total, last, window = 0, 0, bytearray(_WINDOW)
     with file.open("rb", buffering=0) as stream:
         while size := stream.readinto(window):
-            found = window.count(b"\n", 0, size)
             if any(window.find(byte, 0, size) >= 0 for byte in (b"\r", DELIMITER)):
                 return None
-            count, last = count + found, window[size - 1]
-    return count + (last != ord("\n"))
+            total, last = total + size, window[size - 1]
+    return total + (last != ord("\n"))
 
 
 def split_lines(block: Staged) -> str:
-    """One row (s, p, o, arity, regular) for each line. `A(a)` has the class as p, and no o."""
+    """One row (s, p, o, arity, regular, bytes) for each line. `A(a)` has the class as p, and no o."""
     longest = block.line_size
     lines = (
         f"read_csv({quoted(str(block.path))}, columns = {{'line': 'VARCHAR'}}, header = false, "
@@ -80,19 +81,20 @@ def split_lines(block: Staged) -> str:
     )
     return f"""
         SELECT s, if(typing, o, p) AS p, if(typing, NULL, o) AS o,
-            if(typing, 1, 2) AS arity, regular
+            if(typing, 1, 2) AS arity, regular, bytes
         FROM (
             SELECT *, p = '<{RDF}type>' AND NOT starts_with(o, '"') AS typing
             FROM (
                 SELECT part[1] AS s, part[2] AS p,
                     if(len(part) = 4, part[3], array_to_string(part[3:-2], ' ')) AS o,
                     line IS NULL OR (len(part) >= 4 AND part[-1] = '.'
-                        AND starts_with(part[2], '<') AND NOT starts_with(line, '"')) AS regular
+                        AND starts_with(part[2], '<') AND NOT starts_with(line, '"')) AS regular,
+                    bytes
                 FROM (
-                    SELECT line, string_split(line, ' ') AS part
+                    SELECT line, string_split(line, ' ') AS part, bytes
                     FROM (
                         SELECT if(starts_with(line, '#') OR line = '{PLACEHOLDER}', NULL, line)
-                            AS line
+                            AS line, coalesce(strlen(line), 0) + 1 AS bytes
                         FROM {lines}))))"""
 
 
