@@ -113,8 +113,9 @@ def test_the_keyboard_alone_in_a_narrow_window(page, events_page):
     for _ in range(30):
         if not page.locator("#more .move:focus").count():
             page.keyboard.press("Tab")
+    promised = page.locator(".move:focus .count b").inner_text()
     page.keyboard.press("Enter")
-    shows(page, "3 answers")
+    shows(page, f"{promised} answers")
 
 
 def test_names_stay_text_and_doubts_show(page, write):

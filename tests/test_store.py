@@ -148,3 +148,11 @@ def test_loading_reports_progress(write):
     data, reports = write("data.nt", "<a:s> <a:r> <a:o> .\n"), []
     dlhr.load(data, progress=lambda *report: reports.append(report))
     assert reports == [(str(data), 20, 20)]
+
+
+def test_a_store_answers_the_same_after_many_queries(tmp_path):
+    dlhr.parse("".join(f"A(<http://e/a.{n}>)\n" for n in range(9))).save(tmp_path / "kb.store")
+    kb = dlhr.load(tmp_path / "kb.store")
+    for n in range(9):
+        assert rows(kb.answer(f"q(x) <- A(x), x = <a.{n}>")) == [f"http://e/a.{n}"]
+    assert kb.save(tmp_path / "copy.store").facts == 9

@@ -11,6 +11,7 @@ from dlhr.store.database import Database, among, values
 
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
 SOMETHING = 0
+_SCANS, _RESIDENT_TERMS = 5, 2_000_000
 
 
 class Dictionary:
@@ -18,6 +19,7 @@ class Dictionary:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._scans = 0
         self._numbers: dict[str, int] = {}
         self._unstored: dict[int, Constant] = {SOMETHING: Individual("_:something")}
 
@@ -25,6 +27,17 @@ class Dictionary:
     def stored(self) -> int:
         """The highest number of a stored constant."""
         return int(self._database.value("SELECT coalesce(max(id), 0) FROM terms"))
+
+    def before_scan(self) -> None:
+        """A store's terms are packed. Once they are read again and again, unpack them for good."""
+        self._scans += 1
+        is_packed = "SELECT 1 FROM duckdb_views() WHERE view_name = 'terms' AND NOT internal"
+        is_due = self._scans == _SCANS and self.stored < _RESIDENT_TERMS
+        if is_due and self._database.rows(is_packed):
+            self._database.run(
+                "CREATE TABLE resident AS FROM terms",
+                "DROP VIEW terms; ALTER TABLE resident RENAME TO terms",
+            )
 
     def numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
         keys = {constant: spelling.key(constant) for constant in constants}
@@ -48,6 +61,7 @@ class Dictionary:
         """The rows in alphabetical order, with the spelling of each constant for its number."""
         if not rows or not rows[0]:
             return [()] * len(rows)
+        self.before_scan()
         columns = [f"c{number}" for number in range(len(rows[0]))]
         given = [(n, spelling.spell(c)) for n, c in self._unstored.items()]
         texts = "SELECT id, coalesce(written, text) AS text FROM terms"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -135,12 +136,14 @@ class Facts:
         """The IRIs in the facts that end in each of the names."""
         if not names:
             return {}
+        self.dictionary.before_scan()
         wanted = values({"name": "VARCHAR"}, ([name] for name in names))
-        # For a few names, a plain comparison spares most rows the regular expression.
-        endings = " OR ".join(f"ends_with(text, {quoted(name)})" for name in names)
+        # For a few names, a look at the ending spares most rows the slower expression.
+        endings = "|".join(re.sub(r"[!-/:-@[-`{-~]", r"\\\g<0>", name) for name in names)
+        fits = f"regexp_matches(text, {quoted(f'(?:{endings})$')})" if len(names) < 200 else "true"
         found = self.database.rows(
             f"""SELECT id, {_LOCAL_NAME}, text[2:] FROM terms
-                WHERE CASE WHEN {endings if len(names) < 50 else "true"} THEN {_IS_IRI} END
+                WHERE CASE WHEN {fits} THEN {_IS_IRI} END
                 AND {_LOCAL_NAME} IN {wanted} ORDER BY id"""
         )
         in_use = self._in_use([number for number, _, _ in found])

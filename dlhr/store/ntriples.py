@@ -72,7 +72,7 @@ def _plain_size(file: Path) -> int | None:
 
 
 def split_lines(block: Staged) -> str:
-    """One row (s, p, o, arity, regular, bytes) for each line. `A(a)` has the class as p, and no o."""
+    """A row (s, p, o, arity, regular, bytes) for each line. `A(a)` has A as p, and no o."""
     longest = block.line_size
     lines = (
         f"read_csv({quoted(str(block.path))}, columns = {{'line': 'VARCHAR'}}, header = false, "

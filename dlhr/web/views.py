@@ -108,11 +108,11 @@ class Views:
 
     @staticmethod
     def _nearest(search: Any, query: str, depth: int) -> Reformulations:
-        """One step is quick, so the search goes further only if asked to, or if that finds none."""
+        """One step is quick, so the search goes further only if asked to, or from a dead end."""
         found: Reformulations = search(
             query, depth=min(depth, 3), limit=_SUGGESTIONS * min(depth, 3)
         )
-        if found.reformulations or depth > 1:
+        if found.reformulations or found.count or depth > 1:
             return found
         return Views._nearest(search, query, 2)
 
@@ -140,7 +140,6 @@ def _moves(result: Reformulations) -> Json:
     return {
         "moves": [move | _change(result.query, move["query"]) for move in moves],
         "failing": [_body(part) for part in result.failing],
-        "truncated": result.truncated,
     }
 
 

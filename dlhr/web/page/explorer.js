@@ -7,6 +7,7 @@ import * as panels from "./panels.js";
 import * as trail from "./trail.js";
 
 const PAGE_SIZE = 20;
+const FEW = 2000;
 const NEARBY = ["more", "fewer", "up", "down", "chart", "common"];
 let state = { query: "", page: 0, level: "" };
 let dimensions = [];
@@ -88,7 +89,10 @@ function showNearby(count) {
       ? panels.move({ ...moves[0], removed: [] }, (found) => take(found, "common"))
       : quiet("Nothing more than the query says.");
   const onRefusal = ({ error }) => quiet(`Not for this query: ${error}`);
-  if (count) fill("common", "common", { query }, common, onRefusal);
+  const compare = () => fill("common", "common", { query }, common, onRefusal);
+  // For many answers it takes seconds, for which the next search would have to wait.
+  if (count > FEW) $("#common > div").replaceChildren(element("button.link", { onclick: compare }, "Find out"));
+  else if (count) compare();
 }
 
 function showDimensions() {

@@ -52,9 +52,9 @@ export function move(found, take) {
 export function moves(reply, take, further = undefined) {
   const failing = (reply.failing ?? []).map((part) => element("p.quiet", {}, "Nothing matches ", code(part)));
   return [
-    further && failing,
+    failing,
     reply.moves.length ? reply.moves.map((found) => move(found, take)) : quiet("None nearby."),
-    further && reply.truncated && element("button.link", { onclick: further }, "Look further"),
+    further && element("button.link", { onclick: further }, "Look further"),
   ];
 }
 
