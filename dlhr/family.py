@@ -71,28 +71,21 @@ class Family:
 
     def generalizations(self, query: QueryText) -> tuple[Member, ...]:
         """The most specific queries with more answers."""
-        return self._members(
-            self._witnesses.generalizations(self._member(query), self._compiled.lower)
-        )
+        member = self._member(query)
+        return self._members(self._witnesses.generalizations(member, self._compiled.lower))
 
     def maximal(self, individual: str | Individual) -> tuple[Member, ...]:
         """The most specific queries that have the individual as an answer."""
         name, lower = str(individual).strip("<>"), self._compiled.lower
         prefix, _, local = name.partition(":")
-        name = (
-            self._compiled.prefixes[prefix] + local
-            if prefix in self._compiled.prefixes and local
-            else name
-        )
+        if prefix in self._compiled.prefixes and local:
+            name = self._compiled.prefixes[prefix] + local
         known = {str(spelling.read(text)): profile for text, profile in self._compiled.individuals}
         fitting = [name] if name in known else [iri for iri in known if local_name(iri) == name]
-        if len(fitting) != 1:
-            why = (
-                f"is ambiguous: {', '.join(fitting[:10])}"
-                if fitting
-                else "does not answer the lower bound"
-            )
-            raise InputError(f"{name} {why}")
+        if not fitting:
+            raise InputError(f"{name} does not answer the lower bound")
+        if len(fitting) > 1:
+            raise InputError(f"{name} is ambiguous: {', '.join(fitting[:10])}")
         found = self._witnesses.maximal(known[fitting[0]], self._lattice.branches[0])
         return self._members(member for member in found if member & lower == lower)
 
@@ -122,17 +115,16 @@ class Family:
         self._compiled.save(Path(file))
 
     def _member(self, query: QueryText) -> int:
-        text, file = (
-            (query, "query") if isinstance(query, str) else (read_text(Path(query)), str(query))
-        )
+        if isinstance(query, str):
+            text, file = query, "query"
+        else:
+            text, file = read_text(Path(query)), str(query)
         written = the_query(tuple(read_union(text, self._compiled.prefixes, file)))
 
         def term(one: Term) -> Term:
-            return (
-                Individual(self._names.get((0, one.name), one.name))
-                if isinstance(one, Individual)
-                else one
-            )
+            if isinstance(one, Individual):
+                return Individual(self._names.get((0, one.name), one.name))
+            return one
 
         def show(atom: Atom) -> str:
             return self._printer.atoms([atom], written.head)
@@ -143,9 +135,8 @@ class Family:
         )
         member = self._lattice.member(Query(written.head, tuple(atoms)), show)
         if missing := self._compiled.lower & ~member:
-            raise InputError(
-                f"the query lacks {show(self._lattice.atoms(missing)[0])} of the lower bound"
-            )
+            lacking = self._lattice.atoms(missing)[0]
+            raise InputError(f"the query lacks {show(lacking)} of the lower bound")
         return member
 
     def _count(self, member: int) -> int:
@@ -154,14 +145,12 @@ class Family:
 
     def _rows(self, member: int) -> Rows:
         profiles = self._witnesses.satisfying(member)
-        return Rows(
-            [(text,) for text, p in self._compiled.individuals if profiles >> p & 1], self._printer
-        )
+        spelt = [(text,) for text, own in self._compiled.individuals if profiles >> own & 1]
+        return Rows(spelt, self._printer)
 
     def _text(self, member: int) -> str:
-        return self._printer.query(
-            Query((self._lattice.variables[0],), tuple(self._lattice.atoms(member)))
-        )
+        head, atoms = (self._lattice.variables[0],), tuple(self._lattice.atoms(member))
+        return self._printer.query(Query(head, atoms))
 
     def _members(self, found: Iterable[int]) -> tuple[Member, ...]:
         listed = (Member(self._text(member), self._count(member)) for member in found)

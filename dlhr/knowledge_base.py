@@ -247,9 +247,8 @@ class KnowledgeBase:
             raise InputError("give either a sum or an average, not both")
         union, warnings = self._union(query)
         reasoner = self._reasoner("auto", engine)
-        return cube(
-            reasoner, union, warnings, list(listed(by)), "avg" if avg else "sum", sum or avg
-        )
+        levels = list(listed(by))
+        return cube(reasoner, union, warnings, levels, "avg" if avg else "sum", sum or avg)
 
     @_exclusive
     def space(
@@ -276,9 +275,8 @@ class KnowledgeBase:
         directions = ["relax", "restrain"] if direction == "both" else [direction]
         files = list(map(Path, listed(extra)))
         extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
-        return enumerate_space(
-            self._explorer(self._reasoner("auto", engine)), start, extent, warnings
-        )
+        explorer = self._explorer(self._reasoner("auto", engine))
+        return enumerate_space(explorer, start, extent, warnings)
 
     @_exclusive
     def family(self, lower: QueryText, upper: QueryText | None = None, *, depth: int = 1) -> Family:
@@ -332,9 +330,11 @@ class KnowledgeBase:
         _at_least(1, limit=limit)
         _at_least(0, depth=depth, target=target)
         query, pinned, warnings = self._start(text, keep)
+        if depth is None:
+            depth = _DEPTH if target is None else _TARGET_DEPTH
         request = Request(
             direction,
-            depth if depth is not None else _DEPTH if target is None else _TARGET_DEPTH,
+            depth,
             rules,
             everything,
             limit or (None if everything else _LIMIT),
@@ -342,9 +342,8 @@ class KnowledgeBase:
             pinned,
             list(map(Path, listed(extra))),
         )
-        return Search(self._explorer(self._reasoner("auto", engine)), query, request).result(
-            warnings
-        )
+        explorer = self._explorer(self._reasoner("auto", engine))
+        return Search(explorer, query, request).result(warnings)
 
     def _start(
         self, text: QueryText, keep: Iterable[str]
@@ -369,11 +368,8 @@ class KnowledgeBase:
 
     def _reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
         """In the user's database, if there is one and nothing else is asked for."""
-        if (
-            self._contents.virtual is not None
-            and method in ("auto", "rewrite")
-            and engine == "auto"
-        ):
+        can_rewrite = method in ("auto", "rewrite") and engine == "auto"
+        if can_rewrite and self._contents.virtual is not None:
             return self._in_database
         return self._local_reasoner(method, engine)
 

@@ -67,14 +67,12 @@ def _axis(text: str, query: Query, contents: Contents) -> Path:
     if path:
         return Path(position, _role(path[-1], contents), level)
     along = {o.role for o in orders(contents.axioms) if Named(level) in o.levels}
-    climbing = sorted({r.role for r in recursions(contents.tbox) if along & {*r.guards}}) or sorted(
-        along
-    )
+    recursive = {r.role for r in recursions(contents.tbox) if not along.isdisjoint(r.guards)}
+    climbing = sorted(recursive or along)
     asked = [role for role in climbing if role.predicate in query.predicates]
     if len(candidates := asked or climbing) != 1:
-        choices = (
-            " or ".join(f"{contents.printer.role(r)}.{text}" for r in candidates) or f"ROLE.{text}"
-        )
+        roles = [contents.printer.role(role) for role in candidates] or ["ROLE"]
+        choices = " or ".join(f"{role}.{text}" for role in roles)
         raise InputError(f"say which role leads from the answers to {text}, as in --by {choices}")
     return Path(position, candidates[0], level)
 
@@ -105,9 +103,8 @@ def _role(text: str, contents: Contents) -> Role:
 
 
 def _known(name: str, arity: int, contents: Contents) -> Predicate:
-    (query,), warnings = contents.read_union(
-        f"q() <- {name}({'x, y' if arity == 2 else 'x'})", name
-    )
+    arguments = "x, y" if arity == 2 else "x"
+    (query,), warnings = contents.read_union(f"q() <- {name}({arguments})", name)
     if warnings:
         raise InputError(warnings[0])
     return query.atoms[0].predicate

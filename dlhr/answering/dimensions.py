@@ -32,11 +32,9 @@ def orders(axioms: Iterable[Axiom]) -> list[Order]:
 
 
 def dimensions(reasoner: Reasoner) -> list[Dimension]:
-    return (
-        []
-        if reasoner.verdict.violators
-        else [_dimension(o, reasoner) for o in orders(reasoner.contents.axioms)]
-    )
+    if reasoner.verdict.violators:
+        return []
+    return [_dimension(order, reasoner) for order in orders(reasoner.contents.axioms)]
 
 
 def trusted_bound(recursion: Recursion, reasoner: Reasoner) -> int | None:
@@ -91,9 +89,8 @@ def _uncovered(order: Order, reasoner: Reasoner) -> Iterator[Obstacle]:
             for chain in recursion.chains:
                 guards = {chain.first.name, chain.second.name} - {r.name for r in recursion.family}
                 for name in sorted(guards - alike):
-                    reason = (
-                        f"{contents.printer.role(Role(name))} has no constraint with this order"
-                    )
+                    role = contents.printer.role(Role(name))
+                    reason = f"{role} has no constraint with this order"
                     yield Obstacle(contents.statement(chain.source), reason)
 
 
@@ -115,9 +112,8 @@ def _inadmissible(order: Order, survey: _Survey, reasoner: Reasoner) -> Iterator
         if order.role in implied or order.role.inverse in implied:
             traits = reasoner.anonymous.traits(axiom.generator)
             if not any(level.name in traits for level in order.levels):
-                yield Obstacle(
-                    contents.statement(axiom.source), "it calls for an object at no level"
-                )
+                reason = "it calls for an object at no level"
+                yield Obstacle(contents.statement(axiom.source), reason)
             yield from _wrong_anonymous_edges(order, axiom.source, reasoner)
 
 
@@ -141,7 +137,7 @@ def _without_parent(order: Order, survey: _Survey, reasoner: Reasoner) -> Iterat
     (outcome,) = reasoner.solve([(Query((X,), (role_atom(order.role, X, Y),)),)])
     lower = {level for level, _ in order.pairs}
     for number in sorted(survey.levels.keys() - {n for (n,) in outcome.rows}):
-        for level in [level for level in survey.levels[number] if level in lower][:1]:
+        if level := next((own for own in survey.levels[number] if own in lower), None):
             member = contents.facts.dictionary.constants([number])[number]
             reason = f"it has no {contents.printer.role(order.role)} to a higher level"
             yield _blamed(Atom(level.name, (member,)), reason, reasoner)

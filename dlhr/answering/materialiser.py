@@ -17,18 +17,16 @@ from dlhr.datalog.query import QueryCompiler
 from dlhr.datalog.rules import Program, Row, Selection, depth_of
 from dlhr.engines import Engine, EngineName
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.queries import Union, instances_of, predicates_of
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import THING
 from dlhr.logic.witnesses import tree_witnesses
 from dlhr.store.facts import Facts
 
 _DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
 #: The chase stops before it makes more fillers than this, plus two for each fact.
 FILLER_BUDGET = 30_000
-_EVERYTHING = Predicate(THING, 1)
 _UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
 
 
@@ -66,9 +64,8 @@ class Materialiser:
             return Outcome(self._plain(model, [clashing])[0]), model.program
         for depth in self._depths([CLASH]):
             chase = self.model(depth, folded=False)
-            suspects = self._plain(
-                self.model(depth), [clashing, instances_of(SUSPECT, named=False)]
-            )
+            anywhere = instances_of(SUSPECT, named=False)
+            suspects = self._plain(self.model(depth), [clashing, anywhere])
             if not any(suspects):
                 return Outcome([]), chase.program
             if (found := self._plain(chase, [clashing])[0]) or not self._open(depth, [CLASH]):
@@ -87,13 +84,13 @@ class Materialiser:
     def _exact(self, unions: Sequence[Union]) -> list[list[Row]]:
         if not unions:
             return []
-        model = self.model(universal=_EVERYTHING in predicates_of(unions))
+        model = self.model(universal=EVERYTHING in predicates_of(unions))
         return self._with_witnesses(model, unions)
 
     def _bounded(self, unions: Sequence[Union]) -> dict[Union, Outcome]:
         outcomes: dict[Union, Outcome] = {}
         goals = predicates_of(unions)
-        universal = _EVERYTHING in goals
+        universal = EVERYTHING in goals
         for depth in self._depths(goals, universal) if unions else ():
             lower = self._with_witnesses(self.model(depth, False, universal), unions)
             upper = self._plain(self.model(depth, True, universal), unions)

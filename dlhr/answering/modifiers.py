@@ -33,11 +33,13 @@ def modified(
     for variable, is_descending in reversed(select.order):
         solutions.sort(key=lambda solution: sort_key(solution[variable]), reverse=is_descending)
     distinct = dict.fromkeys(tuple(spell(s[v]) for v in select.variables) for s in solutions)
-    warnings = [
-        f"FILTER dropped {len(mismatches):,} of the matches because of their types: "
-        f"{operator} does not apply to {' and '.join(map(printer.value, values))}"
-        for operator, *values in (error.args for error in mismatches[:1])
-    ]
+    warnings = []
+    if mismatches:
+        operator, *values = mismatches[0].args
+        warnings.append(
+            f"FILTER dropped {len(mismatches):,} of the matches because of their types: "
+            f"{operator} does not apply to {' and '.join(map(printer.value, values))}"
+        )
     return list(distinct)[select.offset :][: select.limit], warnings
 
 
@@ -59,6 +61,9 @@ def _counted(select: Select, solutions: Sequence[_Solution]) -> Iterator[_Soluti
 
 
 def _count(count: Count, solutions: Sequence[_Solution]) -> Literal:
-    counted: list[object] = [frozenset(s.items()) for s in solutions if count.variable is None]
-    counted += (s[count.variable] for s in solutions if count.variable in s and count.variable)
+    counted: list[object]
+    if count.variable is None:
+        counted = [frozenset(solution.items()) for solution in solutions]
+    else:
+        counted = [solution[count.variable] for solution in solutions if count.variable in solution]
     return Literal(str(len(set(counted) if count.is_distinct else counted)), INTEGER)

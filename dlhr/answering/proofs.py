@@ -69,6 +69,9 @@ def _ahead(
     """Many facts may lead to an object, but few start from it, so those are tried first."""
     near = set(objects)
     for _ in range(3):
-        yield (stored := facts.stored(predicates, touching=near, ends="s"))
-        if near == (near := near.union(*(fact.numbers for fact in stored))):
+        stored = facts.stored(predicates, touching=near, ends="s")
+        yield stored
+        wider = near.union(*(fact.numbers for fact in stored))
+        if wider == near:
             return
+        near = wider

@@ -54,8 +54,10 @@ class Reasoner:
         else:
             outcomes = list(map(self._settled, unions, self.materialiser.solve(unions)))
         if not self.contents.facts.predicates:
+            # Without facts the model is built on a stand-in object, which is no answer.
             outcomes = [
-                o._replace(rows=[r for r in o.rows if SOMETHING not in r]) for o in outcomes
+                outcome._replace(rows=[row for row in outcome.rows if SOMETHING not in row])
+                for outcome in outcomes
             ]
         return [outcome._replace(doubts=(*self.doubts, *outcome.doubts)) for outcome in outcomes]
 

@@ -67,13 +67,7 @@ class Rewriter:
             )
         measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
         depths = {r: depth(r, k) for r, k in measured.items()} if depth else measured
-        doubts = tuple(
-            Blame(
-                r.chains[0].source, f"k = {k} is too small, since the data needs k = {measured[r]}"
-            )
-            for r, k in depths.items()
-            if k < measured[r]
-        )
+        doubts = tuple(_too_small(r, k, measured[r]) for r, k in depths.items() if k < measured[r])
         unions = unions if self._as_printed else without_implied_atoms(module, unions)
         k = max(depths.values(), default=None)
         unfolded = unfold_as_printed(module, k or 0) if self._as_printed else unfold(module, depths)
@@ -118,6 +112,11 @@ class Rewriter:
                 yield axiom, instances_of(Predicate(axiom.concept, 1), named=False)
             else:
                 yield axiom, (Query((), plain_rule(axiom).body),)
+
+
+def _too_small(recursion: Recursion, k: int, needed: int) -> Blame:
+    reason = f"k = {k} is too small, since the data needs k = {needed}"
+    return Blame(recursion.chains[0].source, reason)
 
 
 def _any_violation(violation: Predicate, goal: Predicate) -> Rule:

@@ -68,11 +68,13 @@ class _Tally:
         if (form := measure.number_form) and not self._data.connection.is_loosely_typed:
             for cell, (count, total, parts) in self._groups(base, axes, measure):
                 counts.append((cell, count))
-                self.amounts[cell] += [Amount(form.constant([total]), 1, parts)] if parts else []
+                if parts:
+                    self.amounts[cell].append(Amount(form.constant([total]), 1, parts))
         else:
             for (*members, value), (count,) in self._groups(base, [*axes, measure]):
                 counts.append((tuple(members), count))
-                self.amounts[tuple(members)] += [Amount(value, count)] if value else []
+                if value:
+                    self.amounts[tuple(members)].append(Amount(value, count))
         return counts
 
     def _groups(
@@ -81,9 +83,8 @@ class _Tally:
         statement = grouped_by(base, groups, added)
         width = len(statement.columns)
         dictionary = self._data.facts.dictionary
-        for row in self._data.connection.rows(
-            with_definitions(statement.select, self._definitions)
-        ):
+        select = with_definitions(statement.select, self._definitions)
+        for row in self._data.connection.rows(select):
             if row[width]:
                 found = tuple(statement.constants(row))
                 numbers = dictionary.numbers(filter(None, found))

@@ -32,9 +32,8 @@ def family(
     if compiled and not (sources or lower or upper):
         made = dlhr.load_family(compiled)
     elif sources and lower and not compiled:
-        made = load(sources, given).family(
-            _bound(lower), upper and _bound(upper), depth=given["depth"]
-        )
+        kb = load(sources, given)
+        made = kb.family(_bound(lower), upper and _bound(upper), depth=given["depth"])
     else:
         raise dlhr.InputError("give either KB... and --lower, or --compiled")
     if given["save"]:

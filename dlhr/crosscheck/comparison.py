@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from dlhr.crosscheck.chase import Chase
-from dlhr.crosscheck.routes import Effort, Finding, Routes
+from dlhr.crosscheck.routes import CHASE, Effort, Finding, Routes
 from dlhr.errors import LimitError, UnsupportedError
 from dlhr.loading.contents import Contents
 from dlhr.logic.axioms import RoleInclusion, Transitive
@@ -75,27 +75,29 @@ class Tally:
         dissenters = comparison.dissenters
         for name in routes.all:
             finding = comparison.findings.get(name)
-            verdict = "refused" if finding is None else "agreed" if finding.exact else "bounded"
-            self._verdicts.setdefault(name, Counter())[
-                "disagreed" if name in dissenters else verdict
-            ] += 1
+            if finding is None:
+                verdict = "refused"
+            elif name in dissenters:
+                verdict = "disagreed"
+            else:
+                verdict = "agreed" if finding.exact else "bounded"
+            self._verdicts.setdefault(name, Counter())[verdict] += 1
         answers = comparison.expected.answers
-        self._cases.update(
-            ["all", "inconsistent" if answers is None else "answered" if answers else ""]
-        )
-        if answers and "plain chase" in comparison.findings:
+        self._cases["all"] += 1
+        self._cases["inconsistent"] += answers is None
+        self._cases["answered"] += bool(answers)
+        if answers and CHASE in comparison.findings:
             self._cases.update(_needs(routes, union, len(answers)))
 
     def result(self, warnings: Sequence[str], details: Mapping[str, str]) -> Crosscheck:
-        routes = tuple(
-            Route(
-                name, n["agreed"], n["bounded"], n["refused"], n["disagreed"], details.get(name, "")
-            )
-            for name, n in self._verdicts.items()
-        )
+        routes = []
+        for name, tally in self._verdicts.items():
+            exact, bounded = tally["agreed"], tally["bounded"]
+            refused, wrong = tally["refused"], tally["disagreed"]
+            routes.append(Route(name, exact, bounded, refused, wrong, details.get(name, "")))
         cases = self._cases
         counts = (cases[kind] for kind in ("all", "answered", "inconsistent", "chain", "anonymous"))
-        return Crosscheck(tuple(self.disagreements), routes, tuple(warnings), *counts)
+        return Crosscheck(tuple(self.disagreements), tuple(routes), tuple(warnings), *counts)
 
 
 def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
@@ -107,7 +109,8 @@ def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
         if not isinstance(a, Transitive) and not (isinstance(a, RoleInclusion) and a.chain[1:])
     ]
     weakened = {"anonymous": (axioms, 0)}
-    weakened |= {"chain": (unchained, routes.chase.depth)} if unchained != axioms else {}
+    if unchained != axioms:
+        weakened["chain"] = unchained, routes.chase.depth
     for kind, (tbox, depth) in weakened.items():
         chase = Chase(tbox, routes.facts)
         while chase.depth < depth and not chase.has_ended and chase.size <= routes.chase.size:

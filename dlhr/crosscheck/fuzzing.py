@@ -49,9 +49,8 @@ class Case(NamedTuple):
         head, atoms = self.query.head, self.query.atoms
         for at in range(len(atoms)) if atoms[1:] else ():
             rest = atoms[:at] + atoms[at + 1 :]
-            yield self._replace(
-                query=Query(tuple(t for t in head if t in variables_in(rest)), rest)
-            )
+            bound = tuple(term for term in head if term in variables_in(rest))
+            yield self._replace(query=Query(bound, rest))
 
 
 def fuzz(
@@ -76,15 +75,13 @@ def fuzz(
             done += 1
             for route in comparison.dissenters:
                 shrunk[route] += 1
-                is_worth_it = shrunk[route] <= _SHRUNK_PER_ROUTE
+                if shrunk[route] > _SHRUNK_PER_ROUTE:
+                    tally.disagreements.append(_reported(case, comparison, route, None))
+                    continue
                 label = "-".join(re.findall(r"\w+", route))
                 path = folder / f"seed{seed}-case{done}-{label}.dlhr" if folder else None
-                found = (
-                    _shrink(case, comparison, route, as_printed)
-                    if is_worth_it
-                    else (case, comparison)
-                )
-                tally.disagreements.append(_reported(*found, route, path if is_worth_it else None))
+                smallest = _shrink(case, comparison, route, as_printed)
+                tally.disagreements.append(_reported(*smallest, route, path))
             if comparison.expected.answers is None:
                 break  # Other queries would tell nothing new.
         number += 1

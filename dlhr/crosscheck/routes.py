@@ -19,13 +19,13 @@ from dlhr.datalog.rules import Row
 from dlhr.engines import EngineName
 from dlhr.errors import LimitError, UnsupportedError
 from dlhr.loading.contents import Contents
-from dlhr.logic.axioms import ConceptInclusion, Predicate
+from dlhr.logic.axioms import EVERYTHING, ConceptInclusion, Predicate
 from dlhr.logic.containment import Packer
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.fragments import obstacles
 from dlhr.logic.normal_form import CLASH, Chain, Existence
 from dlhr.logic.queries import Atom, Union, instances_of
-from dlhr.logic.terms import THING, Individual, Literal
+from dlhr.logic.terms import Individual, Literal
 from dlhr.reformulation.rulebook import WrittenAxioms, choose_rules
 from dlhr.reformulation.space import Bounds, Space
 from dlhr.reformulation.states import Notation
@@ -107,9 +107,8 @@ class Routes:
 
     def _union(self, union: Union) -> Finding:
         packer = Packer()
-        members = minimal_union(
-            self._rewriter.rewrite([union]).selection, packer, self._effort.members
-        )
+        selection = self._rewriter.rewrite([union]).selection
+        members = minimal_union(selection, packer, self._effort.members)
         return self._on_bare_data(_matches(self._bare, tuple(map(packer.unpack, members))))
 
     def _sql(self, union: Union) -> Finding:
@@ -126,9 +125,8 @@ class Routes:
                 database.executemany(f"INSERT INTO p{len(tables)} VALUES (?, ?)", cells)
                 return f"p{len(tables)}"
 
-            (statement,) = statements(
-                self._rewriter.rewrite([union]).selection, plain_tables(table)
-            )
+            selection = self._rewriter.rewrite([union]).selection
+            (statement,) = statements(selection, plain_tables(table))
             try:
                 rows = database.execute(statement.whole().sql("sqlite")).fetchall()
             except sqlite3.OperationalError as error:
@@ -149,7 +147,7 @@ class Routes:
             space = Space(notation, axioms, rules, None, bounds)
             space.explore(bounds.queries)
             found |= _matches(self._bare, tuple(notation.query(n.state) for n in space.nodes))
-            is_exact &= not space.cuts and Predicate(THING, 1) not in query.predicates
+            is_exact &= not space.cuts and EVERYTHING not in query.predicates
         finding = self._on_bare_data(frozenset(found))
         return finding._replace(exact=finding.exact and is_exact and not contents.left_out)
 
@@ -161,13 +159,12 @@ class Routes:
         positive = {a.source for a in tbox.axioms if a not in tbox.writers(CLASH)}
         used = {*self._written.by_term.values()}
         unused = [a for a in positive - used if isinstance(a, ConceptInclusion) and a.sub != a.sup]
-        return tbox is contents.tbox and not tbox.is_read(Predicate(THING, 1)) and not unused
+        return tbox is contents.tbox and not tbox.is_read(EVERYTHING) and not unused
 
     def _printed_unfolding(self, union: Union) -> Finding:
         reasoner = self._within_the_papers()
-        rewriter = Rewriter(
-            reasoner.tbox, reasoner.data, self.contents.printer.located, as_printed=True
-        )
+        located = self.contents.printer.located
+        rewriter = Rewriter(reasoner.tbox, reasoner.data, located, as_printed=True)
         if rewriter.violated():
             return Finding(None, True)
         return Finding(self._decoded(rewriter.solve([union])[0].rows), True)

@@ -133,9 +133,8 @@ class DuckDBFile(Connection):
         try:
             with self._cursor() as cursor:
                 # Even a read-only database would run COPY TO and INSTALL.
-                if [s.type for s in cursor.extract_statements(sql)] != [
-                    duckdb.StatementType.SELECT
-                ]:
+                kinds = [statement.type for statement in cursor.extract_statements(sql)]
+                if kinds != [duckdb.StatementType.SELECT]:
                     raise self._error("only a single query can be run")
                 cursor.execute(sql)
                 while batch := cursor.fetchmany(BATCH_SIZE):
@@ -144,15 +143,19 @@ class DuckDBFile(Connection):
             self.close()
             raise
 
+    def _empty_database(self) -> duckdb.DuckDBPyConnection:
+        """In memory. It spills to a folder that goes when this connection does."""
+        scratch = tempfile.mkdtemp(prefix="dlhr-")
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        return duckdb.connect(
+            config={"autoinstall_known_extensions": False, "temp_directory": scratch}
+        )
+
     def _cursor(self) -> duckdb.DuckDBPyConnection:
         catalog = self._identifier(self._catalog)
         if self._database is None:
-            scratch = tempfile.mkdtemp(prefix="dlhr-")
-            weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
             # Attached, since DuckDB refuses to open one file twice with different settings.
-            database = duckdb.connect(
-                config={"autoinstall_known_extensions": False, "temp_directory": scratch}
-            )
+            database = self._empty_database()
             database.execute(f"ATTACH {self._text(str(self._path))} AS {catalog} (READ_ONLY)")
             self._database = database
         cursor = self._database.cursor()

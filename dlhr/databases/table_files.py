@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import re
-import shutil
-import tempfile
-import weakref
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -31,13 +28,7 @@ def stem_of(path: Path) -> str:
 class TableFiles(DuckDBFile):
     def __init__(self) -> None:
         self.name, self._catalog = "the table files", "memory"
-        scratch = tempfile.mkdtemp(prefix="dlhr-")
-        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
-        settings: dict[str, Any] = {
-            "autoinstall_known_extensions": False,
-            "temp_directory": scratch,
-        }
-        self._database = self._writer = duckdb.connect(config=settings)
+        self._database = self._writer = self._empty_database()
         self._count = 0
         self.delimiters: dict[Path, str] = {}
         self.warnings: dict[Path, list[str]] = {}

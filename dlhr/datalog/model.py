@@ -9,7 +9,7 @@ from dlhr.datalog.rules import Depth, Distinct, Invention, Program, Rule
 from dlhr.datalog.transitivity import linearise
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import Atom, role_atom, variables_in
 from dlhr.logic.terms import NOTHING, THING, Term, Variable, helper_name
@@ -91,7 +91,7 @@ class _Compiler:
         self._tbox = anonymous.tbox
         self._shape = shape
         self._defined: set[Generator] = set()
-        self._universal = shape.universal or self._tbox.is_read(Predicate(THING, 1))
+        self._universal = shape.universal or self._tbox.is_read(EVERYTHING)
 
     def translate(self, axiom: normal.Normal) -> Iterator[Rule]:
         def rule(head: Atom, *body: Atom) -> Rule:

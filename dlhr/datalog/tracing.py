@@ -72,9 +72,12 @@ class Trace:
 
     def derivation(self, facts: Iterable[Ground]) -> dict[Ground, Step | None]:
         """The shortest proofs, with each fact after its premises. A given fact has no step."""
-        order = strongly_connected(
-            facts, lambda fact: step.premises if (step := self._first[fact]) else ()
-        )
+
+        def premises(fact: Ground) -> tuple[Ground, ...]:
+            step = self._first[fact]
+            return step.premises if step else ()
+
+        order = strongly_connected(facts, premises)
         return {fact: self._first[fact] for (fact,) in order}
 
     def support(self, facts: Iterable[Ground]) -> tuple[set[Ground], list[Rule]]:
@@ -112,7 +115,9 @@ class Trace:
         return min((self._index.get((atom.predicate, *one), ()) for one in known), key=len)
 
     def _allows(self, rule: Rule, binding: Binding) -> bool:
-        return all(binding[first] != binding[second] for first, second in rule.distinct) and all(
+        if any(binding[first] == binding[second] for first, second in rule.distinct):
+            return False
+        return all(
             lowest <= depth_of(binding[variable], self._program) <= highest
             for variable, lowest, highest in rule.depths
         )

@@ -20,7 +20,7 @@ def linearise(program: Program, tbox: TBox) -> Program:
     # A role that is equivalent to a transitive one would feed the whole closure back as steps.
     family: dict[Predicate, str] = {}
     for role in (chain.sup for chain in tbox.of(Chain) if chain.is_transitivity):
-        equivalents = [other for other in tbox.super_roles(role) if role in tbox.super_roles(other)]
+        equivalents = tbox.equivalent_roles(role)
         family.update({other.predicate: min(equivalents).name for other in equivalents})
     steps = {
         role: Predicate(helper_name(f"{local_name(role.name)}_step#{role.name}"), 2)

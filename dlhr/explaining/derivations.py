@@ -13,13 +13,12 @@ from dlhr.errors import LimitError
 from dlhr.explaining.parts import minimal, reasoner_for, stored
 from dlhr.loading.contents import Contents
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Axiom, Functional, Predicate
+from dlhr.logic.axioms import EVERYTHING, Axiom, Functional
 from dlhr.logic.queries import Atom, Query
-from dlhr.logic.terms import THING, Term, Variable, is_helper
+from dlhr.logic.terms import Term, Variable, is_helper
 from dlhr.results import ProofStep, Statement
 from dlhr.store.facts import StoredFact
 
-_EVERYTHING = Predicate(THING, 1)
 #: The most facts that are derived in the search for one proof.
 MAX_DERIVED = 500_000
 
@@ -33,14 +32,14 @@ def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tupl
     # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
     deepest = len(anonymous.tbox.generators) + len(query.atoms) + 32 * bool(anonymous.entangling)
     depths = range(1, deepest + 1) if anonymous.tbox.generators else [1]
-    shapes = (Shape(d, folded=False, universal=_EVERYTHING in query.predicates) for d in depths)
+    shapes = (Shape(d, folded=False, universal=EVERYTHING in query.predicates) for d in depths)
     programs = [compile_tbox(anonymous, shape) for shape in shapes]
     for trace, given in traces(programs, facts, query.predicates, numbers.values(), MAX_DERIVED):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
             writer = _Writer(reasoner.contents, programs[0], trace, given)
-            return writer.steps(match, _behind_merges(reasoner, query, match, trace, given)), tuple(
-                map(writer.text, match)
-            )
+            behind_merges = _behind_merges(reasoner, query, match, trace, given)
+            steps = writer.steps(match, behind_merges)
+            return steps, tuple(map(writer.text, match))
     raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
 
 
@@ -97,10 +96,12 @@ class _Writer:
             inherited = [legacies[premise] for premise in step.premises] if step else []
             premises = sorted({number for cited, _ in inherited for number in cited})
             axioms = [axiom for _, unshown in inherited for axiom in unshown]
-            axioms += [step.rule.source] if step and step.rule.source else []
-            axioms += behind_merges if step and isinstance(step.rule.source, Functional) else []
+            if source := step and step.rule.source:
+                axioms.append(source)
+                if isinstance(source, Functional):
+                    axioms += behind_merges
             shown = self._plain(fact)
-            if is_helper(shown[0].name) or (shown[0] == _EVERYTHING and fact not in goals):
+            if is_helper(shown[0].name) or (shown[0] == EVERYTHING and fact not in goals):
                 legacies[fact] = premises, axioms
                 continue
             if shown not in numbers:
@@ -112,9 +113,8 @@ class _Writer:
 
     def text(self, fact: Ground) -> str:
         predicate, elements = self._plain(fact)
-        return self._contents.printer.fact(
-            Atom(predicate.name, tuple(map(self._names.__getitem__, elements)))
-        )
+        terms = tuple(self._names[element] for element in elements)
+        return self._contents.printer.fact(Atom(predicate.name, terms))
 
     def _statement(self, fact: Ground) -> Statement:
         if asserted := self._given.get(fact):

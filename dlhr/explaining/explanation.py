@@ -32,7 +32,9 @@ def explain(
     if answer is not None and len(answer) != (arity := len(union[0].head)):
         raise InputError(f"give one value for each answer variable: {arity}, not {len(answer)}")
     if answer is None and (rows := reasoner.solve([union])[0].rows):
-        answer = list(map(contents.facts.dictionary.constants(min(rows)).__getitem__, min(rows)))
+        first = min(rows)
+        constants = contents.facts.dictionary.constants(first)
+        answer = [constants[number] for number in first]
     contents.vocabulary.prepare(answer or ())
     name = ", ".join(map(contents.printer.term, answer or ()))
     asked = [query if answer is None else _about(query, answer) for query in union]
@@ -48,10 +50,8 @@ def explain(
             steps, match = proof(reasoner, merged)
             subject = f"{name} is an answer" if name else "the query holds"
             return replace(result, kind="proof", steps=steps, match=match, _subject=subject)
-    blames = [
-        *(d for outcome in outcomes for d in outcome.doubts),
-        *doubts_about(reasoner, (*asked,)),
-    ]
+    blames = [doubt for outcome in outcomes for doubt in outcome.doubts]
+    blames += doubts_about(reasoner, tuple(asked))
     parts = (part for query in asked for part in failing_parts(query, reasoner))
     request = Request("relax", _DEPTH, "all", False, limit=1, target=1, admitted=answer)
     found = (one for q in union for one in Search(explorer, q, request).result(()).reformulations)
@@ -69,7 +69,7 @@ def explain(
 def _about(query: Query, answer: Sequence[Constant]) -> Query:
     """The Boolean query that holds if this is an answer."""
     values = dict(zip(query.head, answer, strict=True))
-    twice = (
-        Atom(EQUALS, (v, c)) for v, c in zip(query.head, answer, strict=True) if values[v] != c
-    )
+    # A variable that stands twice in the head must be given the same value both times.
+    pairs = zip(query.head, answer, strict=True)
+    twice = (Atom(EQUALS, (term, value)) for term, value in pairs if values[term] != value)
     return Query((), (*query.atoms, *twice)).substituted(values)

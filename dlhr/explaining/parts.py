@@ -22,8 +22,10 @@ def minimal(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> lis
     """Leave out halves, then quarters and so on, which is quick if few items are needed."""
     kept = list(items)
     for power in reversed(range(max(1, len(kept).bit_length() - 1))):
-        for end in range(len(kept), 0, -(size := 2**power)):
-            if suffice(fewer := kept[: max(0, end - size)] + kept[end:]):
+        size = 2**power
+        for end in range(len(kept), 0, -size):
+            fewer = kept[: max(0, end - size)] + kept[end:]
+            if suffice(fewer):
                 kept = fewer
     return kept
 

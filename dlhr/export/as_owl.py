@@ -87,9 +87,8 @@ def _with_one_header(triples: Sequence[Atom], base: str) -> tuple[list[Atom], li
     """The triples with a header in front, and the other ontologies, which it now holds."""
     imports = [triple.terms[1] for triple in triples if triple.name == _IMPORTS]
     headers = [triple.terms[0] for triple in triples if triple.name == _ONTOLOGY]
-    main, *merged = sorted(headers, key=imports.__contains__) or [
-        Individual(base.removesuffix("#"))
-    ]
+    roots_first = sorted(headers, key=imports.__contains__)
+    main, *merged = roots_first or [Individual(base.removesuffix("#"))]
     versions = [triple.terms[1] for triple in triples if triple.name == _VERSION]
     given = {str(node).rstrip("#/") for node in (*headers, *versions)}
     missing = [Atom(_IMPORTS, (main, n)) for n in imports if str(n).rstrip("#/") not in given]

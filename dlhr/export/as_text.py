@@ -14,15 +14,15 @@ from dlhr.formats.prefixes import prefixes_for
 from dlhr.formats.printer import Printer
 from dlhr.formats.rdf_output import named_node
 from dlhr.loading.contents import Contents
-from dlhr.logic.axioms import Axiom, Predicate, predicates_in, renamed
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, predicates_in, renamed
 from dlhr.logic.queries import Atom
-from dlhr.logic.terms import OWL, RDFS, THING, Individual, is_blank, is_iri, local_name
+from dlhr.logic.terms import OWL, RDFS, Individual, is_blank, is_iri, local_name
 from dlhr.results import Conversion
 from dlhr.results.base import counted
 
 _LISTED = 5
 _ABOUT_THE_FILE = {OWL + "Ontology", OWL + "versionIRI"}
-_NO_REMARKS = {Predicate(THING, 1), owl.NAMED_INDIVIDUAL, *owl.LIST_PREDICATES}
+_NO_REMARKS = {EVERYTHING, owl.NAMED_INDIVIDUAL, *owl.LIST_PREDICATES}
 _ABOUT_A_PROPERTY = {RDFS + "domain", RDFS + "range", RDFS + "subPropertyOf"}
 
 

@@ -11,11 +11,10 @@ from dlhr.datalog.model import Shape, compile_tbox
 from dlhr.formats.asp import Identifiers, RuleWriter, constant_term
 from dlhr.loading.contents import Contents
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.queries import Union, predicates_of
-from dlhr.logic.terms import THING
 from dlhr.results import Program
 
 _HEADER = """\
@@ -23,14 +22,13 @@ _HEADER = """\
 % filler(X, N) is the object that existential N calls for at X, and shared(N) stands for all
 % such objects further from the constants. depth(X, 0) marks the constants."""
 _INEXACT = "it applies among anonymous objects, so this program may derive too much or too little"
-_EVERYTHING = Predicate(THING, 1)
 
 
 def clingo_program(reasoner: Reasoner, union: Union | None) -> Program:
     """The rules and the facts. With a query, the program shows its answers and nothing else."""
     contents = reasoner.contents
     anonymous = AnonymousPart(contents.merged_tbox)
-    goals = predicates_of([union]) if union else contents.vocabulary.predicates - {_EVERYTHING}
+    goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
     lines = [_HEADER, *_lines(contents, anonymous, union, goals)]
     relevant = set(anonymous.tbox.relevant_to([*goals, CLASH]).axioms)
     entangling = (axiom for axiom in reasoner.anonymous.entangling if axiom in relevant)
@@ -45,7 +43,7 @@ def clingo_program(reasoner: Reasoner, union: Union | None) -> Program:
 def _lines(
     contents: Contents, anonymous: AnonymousPart, union: Union | None, goals: set[Predicate]
 ) -> Iterator[str]:
-    program = compile_tbox(anonymous, Shape(universal=_EVERYTHING in goals))
+    program = compile_tbox(anonymous, Shape(universal=EVERYTHING in goals))
     name = Identifiers()
     selection = query_rules(anonymous, program, [union]) if union else None
     answer = name.reserve(selection.goals[0], "answer") if selection else None
@@ -64,7 +62,9 @@ def _lines(
         yield f"\n% An inconsistent knowledge base has no answer set.\n:- {name(CLASH)}(X)."
 
     yield "\n% The facts"
-    asserted = {*contents.facts.predicates} - {_EVERYTHING} | (read | goals) & {_EVERYTHING}
+    asserted = set(contents.facts.predicates) - {EVERYTHING}
+    if EVERYTHING in read | goals:
+        asserted.add(EVERYTHING)
     facts = contents.facts.stored(asserted)
     constants = contents.facts.dictionary.constants({n for fact in facts for n in fact.numbers})
     terms = {number: constant_term(constant) for number, constant in constants.items()}

@@ -42,34 +42,34 @@ def rewrite(
     origins: dict[str, None] = {}
 
     def depth(recursion: Recursion, measured: int) -> int:
-        bound = trusted_bound(recursion, reasoner) if k is None else k
-        origins["-k" if k is not None else "the data" if bound is None else "order constraints"] = (
-            None
-        )
-        return measured if bound is None else bound
+        if k is not None:
+            origin, chosen = "-k", k
+        elif (bound := trusted_bound(recursion, reasoner)) is not None:
+            origin, chosen = "order constraints", bound
+        else:
+            origin, chosen = "the data", measured
+        origins[origin] = None
+        return chosen
 
     tbox = reasoner.tbox if reasoner.virtual and form == "sql" else contents.merged_tbox
     rewriter = Rewriter(tbox, reasoner.data, contents.printer.located, as_printed)
     selection, used_k, doubts = rewriter.rewrite([union], depth)
     doubts = (*reasoner.left_out, *unaccounted_merges(AnonymousPart(contents.merged_tbox)), *doubts)
-    notes = [_AS_PRINTED] * (as_printed and used_k is not None)
+    notes = [_AS_PRINTED] if as_printed and used_k is not None else []
     if form == "union":
         packer = Packer()
         texts = _texts(minimal_union(selection, packer, limit), packer, union[0], contents.printer)
+    elif form == "datalog":
+        texts = list(_datalog(selection))
     else:
-        texts = (
-            list(_datalog(selection))
-            if form == "datalog"
-            else [_sql(reasoner, selection, union, dialect)]
-        )
+        texts = [_sql(reasoner, selection, union, dialect)]
     is_complete = not doubts and not notes
     if "the data" in origins and not contents.facts.predicates:
         notes.append("there is no data to measure k on, so no recursion is unfolded; give -k")
         is_complete = False
     all_warnings = (*warnings, *reasoner.warnings(doubts), *notes)
-    return Rewriting(
-        form, tuple(texts), used_k, " and ".join(origins) or None, is_complete, all_warnings
-    )
+    k_from = " and ".join(origins) or None
+    return Rewriting(form, tuple(texts), used_k, k_from, is_complete, all_warnings)
 
 
 def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Printer) -> list[str]:

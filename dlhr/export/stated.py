@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from dlhr.loading.contents import Contents
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.loading.contents import STATED_NOTHING, Contents
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import NOTHING, THING, Individual, Literal, Term, helper_name, is_iri
 from dlhr.store.facts import Facts
-
-_EVERYTHING = Predicate(THING, 1)
-# Loading files the members of owl:Nothing under this name, and adds an axiom for it.
-_STATED_NOTHING = "owl:Nothing"
 
 
 def axioms(contents: Contents) -> list[Axiom]:
@@ -20,17 +16,17 @@ def axioms(contents: Contents) -> list[Axiom]:
 
 
 def predicates(contents: Contents) -> set[Predicate]:
-    return contents.vocabulary.queryable - {Predicate(_STATED_NOTHING, 1)}
+    return contents.vocabulary.queryable - {STATED_NOTHING}
 
 
 def facts(contents: Contents) -> list[Atom]:
     """The data. `owl:Thing(a)` is there only for an individual that nothing else mentions."""
     stored = contents.facts
-    found = _atoms(stored, [p for p in stored.predicates if p != _EVERYTHING])
-    if _EVERYTHING in stored.predicates:
+    found = _atoms(stored, [p for p in stored.predicates if p != EVERYTHING])
+    if EVERYTHING in stored.predicates:
         mentioned = {term for atom in found for term in atom.terms}
-        found += (atom for atom in _atoms(stored, [_EVERYTHING]) if atom.terms[0] not in mentioned)
-    return [Atom(NOTHING, a.terms) if a.name == _STATED_NOTHING else a for a in found]
+        found += (atom for atom in _atoms(stored, [EVERYTHING]) if atom.terms[0] not in mentioned)
+    return [Atom(NOTHING, a.terms) if a.name == STATED_NOTHING.name else a for a in found]
 
 
 def triples(contents: Contents) -> list[Atom]:
@@ -38,7 +34,7 @@ def triples(contents: Contents) -> list[Atom]:
     stored = Facts(contents.raw)
     # Under its own name, owl:Thing would list every node.
     stated_thing = Predicate(helper_name("thing"), 1)
-    stored.rename(_EVERYTHING, stated_thing)
+    stored.rename(EVERYTHING, stated_thing)
     meant = {p: contents.vocabulary.predicate(p).name for p in _bare(contents, stored.predicates)}
     meant[stated_thing] = THING
     aliases: dict[Term, Term] = {Individual(a): Individual(b) for a, b in contents.aliases.items()}

@@ -60,19 +60,16 @@ def read_compilation(path: Path) -> Compilation:
         written = content.pop("lattice")
         features = [Feature(node, _label(label)) for node, label in written["features"]]
         variables = list(map(Variable, written["variables"]))
-        profiles = [
-            [
-                Profile(labels, tuple(tuple(map(tuple, own)) for own in ties))
-                for labels, ties in node
-            ]
-            for node in content.pop("profiles")
-        ]
+        profiles = [[_profile(*one) for one in node] for node in content.pop("profiles")]
         lattice = Lattice(variables, written["parents"], features, written["implied"])
         return Compilation(lattice, profiles=profiles, **content)
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(
-            "this is not a saved family, or it is damaged", Origin(str(path))
-        ) from error
+        message = "this is not a saved family, or it is damaged"
+        raise InputError(message, Origin(str(path))) from error
+
+
+def _profile(labels: int, ties: Any) -> Profile:
+    return Profile(labels, tuple(tuple(map(tuple, own)) for own in ties))
 
 
 def _is_family(path: Path) -> bool:

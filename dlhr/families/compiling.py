@@ -15,10 +15,10 @@ from dlhr.families.lattice import Label, Lattice, shape_of
 from dlhr.families.profiling import Profiler
 from dlhr.families.proposal import propose
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.queries import Atom, Query
-from dlhr.logic.terms import THING, Individual
+from dlhr.logic.terms import Individual
 
 _EXTRA_DEPTHS = (0, 1, 2, 3, 4)
 _UNSETTLED = "it applies among anonymous objects, and the two bounds on the model did not meet"
@@ -69,7 +69,7 @@ def _profiled(
         heights.append(heights[parent] + 1)
     depth = max(1, *heights) if reasoner.anonymous.nested_generators else 1
     asked = {_named(label) for _, label in lattice.features}
-    universal = Predicate(THING, 1) in asked
+    universal = EVERYTHING in asked
     if reasoner.anonymous.tangled.isdisjoint(asked):
         return profiler.read(reasoner.relational(depth, True, universal), roots), []
     for extra in _EXTRA_DEPTHS:
@@ -101,6 +101,6 @@ def _implied_labels(label: Label, reasoner: Reasoner) -> Iterable[Label]:
     concept = Predicate(label, 1)
     anonymous = AnonymousPart(tbox.triggered_by([concept]))
     shape = Shape(depth=3, folded=False) if anonymous.entangling else Shape()
-    trace = Trace(compile_tbox(anonymous, shape), [(concept, (1,)), (Predicate(THING, 1), (1,))])
+    trace = Trace(compile_tbox(anonymous, shape), [(concept, (1,)), (EVERYTHING, (1,))])
     queryable = reasoner.contents.vocabulary.queryable & anonymous.tbox.predicates
     return [label, *sorted(p.name for p in queryable - {concept} if (p, (1,)) in trace)]

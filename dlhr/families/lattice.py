@@ -47,7 +47,7 @@ def shape_of(query: Query, show: Show) -> Shape:
             if atom.name == EQUALS and not isinstance(variable, Variable):
                 continue
             pending.remove(atom)
-            other = atom.terms[atom.terms[0] == variable and len(atom.terms) == 2]
+            other = atom.terms[-1] if atom.terms[0] == variable else atom.terms[0]
             if len(atom.terms) == 1:
                 shape.features[Feature(node, atom.name)] = atom
             elif atom.name == EQUALS and not isinstance(other, Variable):
@@ -144,9 +144,9 @@ class Lattice:
         if not node:
             yield extended
         for role in members(self.roles[node]):
-            if all(
-                self.implied[other] == self.implied[role] for other in members(self.implied[role])
-            ):
+            above = members(self.implied[role])
+            is_weakest = all(self.implied[other] == self.implied[role] for other in above)
+            if is_weakest:
                 yield from self.extensions(extended, role)
 
     def _next_node(self, shape: Shape, placed: Sequence[int | None]) -> int | None:
@@ -165,9 +165,9 @@ class Lattice:
         variable = self.variables[node]
         if isinstance(label, Role):
             return role_atom(label, self.variables[self.parents[node]], variable)
-        return (
-            Atom(label, (variable,)) if isinstance(label, str) else Atom(EQUALS, (variable, label))
-        )
+        if isinstance(label, str):
+            return Atom(label, (variable,))
+        return Atom(EQUALS, (variable, label))
 
     def _is_role(self, number: int) -> bool:
         return isinstance(self.features[number].label, Role)

@@ -15,6 +15,8 @@ from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.bitmaps import bitmap, members
 from dlhr.store.database import Database, values
 
+_TABLES_PER_NODE = ("objects", "edges", "kinds", "profiled")
+
 
 @contextmanager
 def scratch_tables(database: Database) -> Iterator[list[str]]:
@@ -39,7 +41,8 @@ class Profiler:
         """The profile of each of these individuals."""
         database = model.tables.database
         with scratch_tables(database) as tables:
-            tables += (f"{kind}_{node}" for node in range(len(self.profiles)) for kind in _KINDS)
+            nodes = range(len(self.profiles))
+            tables += (f"{table}_{node}" for node in nodes for table in _TABLES_PER_NODE)
             database.run(f"CREATE TABLE objects_0 AS FROM {values({'id': 'BIGINT'}, zip(roots))}")
             self._descend(0, model)
             return dict(database.rows("FROM profiled_0"))
@@ -74,12 +77,8 @@ class Profiler:
                 SELECT list(id) AS objects, * EXCLUDE (id) FROM objects_{node} {joined}
                 GROUP BY ALL)"""
         )
-        numbers = [
-            (kind, self._number(node, labels or (), ties))
-            for kind, labels, *ties in database.rows(
-                f"SELECT * EXCLUDE (objects) FROM kinds_{node}"
-            )
-        ]
+        kinds = database.rows(f"SELECT * EXCLUDE (objects) FROM kinds_{node}")
+        numbers = [(kind, self._number(node, labels or (), ties)) for kind, labels, *ties in kinds]
         database.run(
             f"""CREATE TABLE profiled_{node} AS SELECT unnest(objects) AS id, profile
                 FROM kinds_{node}
@@ -120,13 +119,9 @@ class Profiler:
         more, less = (self.profiles[node][end] for _, end in (better, worse))
         if worse[0] & ~better[0] or less.labels & ~more.labels:
             return False
+        children = self._lattice.children[node]
         return all(
             any(self._covers(child, offer, tie) for offer in offers)
-            for child, offers, ties in zip(
-                self._lattice.children[node], more.ties, less.ties, strict=True
-            )
+            for child, offers, ties in zip(children, more.ties, less.ties, strict=True)
             for tie in ties
         )
-
-
-_KINDS = ("objects", "edges", "kinds", "profiled")

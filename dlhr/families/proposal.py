@@ -51,9 +51,8 @@ def propose(
             known: list[Label] = [*written, *edges.values(), *([way_back] if way_back else [])]
             for label in _most_specific(sizes, known, above):
                 if level < depth or isinstance(label, str):
-                    heapq.heappush(
-                        offers, (level, -sizes[label], next(order), variable, table, label)
-                    )
+                    rank = level, -sizes[label], next(order)
+                    heapq.heappush(offers, (*rank, variable, table, label))
             for child, role in edges.items():
                 visit(shape.variables[child], successors(table, role), level + 1, role.inverse)
 

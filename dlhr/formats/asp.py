@@ -42,10 +42,8 @@ class Identifiers:
         if predicate not in self._given:
             name = predicate.name
             hint = name[1:].partition("#")[0] if is_helper(name) else local_name(name)
-            plain = unicodedata.normalize("NFKD", hint)
-            stem = re.sub(r"[^A-Za-z0-9]+", "_", plain.encode("ascii", "ignore").decode()).strip(
-                "_"
-            )
+            plain = unicodedata.normalize("NFKD", hint).encode("ascii", "ignore").decode()
+            stem = re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")
             stem = stem[0].lower() + stem[1:] if stem[:1].isalpha() else f"p_{stem}"
             uses = self._uses[stem] = self._uses.get(stem, 0) + 1
             self._given[predicate] = stem if uses == 1 else f"{stem}__{uses}"

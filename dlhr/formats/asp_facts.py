@@ -10,11 +10,22 @@ import clingo
 from dlhr.formats.asp import constant_term, string
 from dlhr.logic import axioms
 from dlhr.logic import normal_form as normal
-from dlhr.logic.axioms import And, Axiom, Concept, Named, Only, Or, Predicate, Role, Some
+from dlhr.logic.axioms import (
+    EVERYTHING,
+    And,
+    Axiom,
+    Concept,
+    Named,
+    Only,
+    Or,
+    Predicate,
+    Role,
+    Some,
+)
 from dlhr.logic.datatypes import STRING, TAGGED_STRING, is_datatype
 from dlhr.logic.queries import Atom
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, is_blank, is_helper
+from dlhr.logic.terms import NOTHING, Constant, Individual, Literal, is_blank, is_helper
 
 
 def read_constant(symbol: clingo.Symbol) -> Constant:
@@ -115,7 +126,7 @@ class FactWriter:
     ) -> Iterator[str]:
         """Everything that `model.lp` reads."""
         yield from map(self.declaration, sorted({*predicates, *tbox.predicates}))
-        yield f"thing({self.name(Predicate(THING, 1))})"
+        yield f"thing({self.name(EVERYTHING)})"
         yield from (f"normal({term})" for axiom in tbox.axioms if (term := self.normal(axiom)))
         for constant in dict.fromkeys(term for fact in facts for term in fact.terms):
             if isinstance(constant, Individual | Literal):

@@ -77,8 +77,11 @@ def respelt(
     if not (read := _reader(datatype)):
         return list(cells)
     is_dated = datatype in (_DATE, DATE_TIME, _STAMP)
-    table = name if re.fullmatch(r"[\w.-]+", name := Path(file).name) else _quoted(name)
-    told = dates if is_dated else "" if datatype in (BOOLEAN, _TIME) else decimal
+    name = Path(file).name
+    table = name if re.fullmatch(r"[\w.-]+", name) else _quoted(name)
+    setting, told = ("dates", dates) if is_dated else ("decimal", decimal)
+    if datatype in (BOOLEAN, _TIME):
+        told = ""
 
     def wrong(text: str, cause: str) -> InputError:
         origin = Origin(file, lines[cells.index(text)])
@@ -97,14 +100,13 @@ def respelt(
     for text, found in readings.items():
         options = sorted({found[way] for way in viable & found.keys() or found})
         if told and told not in found:
-            raise wrong(text, f'does not fit `{"dates" if is_dated else "decimal"} "{told}"`')
+            raise wrong(text, f'does not fit `{setting} "{told}"`')
         if is_dated and not told and _has_short_year(text):
             years = f"19{_CENTURY_TURN} to 20{_CENTURY_TURN - 1}"
-            raise wrong(
-                text, f"has a two-digit year; if it is in {years}, {_fix(table, 'dates', found)}"
-            )
+            fix = _fix(table, setting, found)
+            raise wrong(text, f"has a two-digit year; if it is in {years}, {fix}")
         if len(options) > 1:
-            fix = _fix(table, "dates" if is_dated else "decimal", found)
+            fix = _fix(table, setting, found)
             raise wrong(text, f"may be {' or '.join(options)}; {fix}")
         if not (form := _fitted(options[0], datatype)):
             raise no_value(text)

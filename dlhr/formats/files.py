@@ -16,7 +16,6 @@ from pathlib import Path
 
 from dlhr.errors import InputError, LimitError, Origin
 from dlhr.formats.detection import BY_SUFFIX, Format, detect
-from dlhr.formats.detection import R2RML as R2RML
 from dlhr.formats.packing import CHUNK_SIZE, unpacked
 
 _MARKS = (

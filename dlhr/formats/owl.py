@@ -137,9 +137,10 @@ class _Reader:
             case "rdfs:subClassOf":
                 sub = concept(subject)
                 functional = self._graph.functional_role(target) if sub == TOP else None
-                yield (
-                    Functional(functional) if functional else ConceptInclusion(sub, concept(target))
-                )
+                if functional:
+                    yield Functional(functional)
+                else:
+                    yield ConceptInclusion(sub, concept(target))
             case "owl:equivalentClass" if self._graph.defines_datatype(subject):
                 concept(subject)  # Each use of the name is read as its definition.
             case "owl:equivalentClass":
@@ -226,10 +227,8 @@ class _Reader:
         for triple in triples:
             if triple.property == "owl:imports" and str(triple.object).rstrip("#/") not in given:
                 reason = "that ontology is not among the given files"
-                missing = OpaqueAxiom(
-                    f"owl:imports <{triple.object}>", reason, origin=triple.origin
-                )
-                self._ontology.axioms.append(missing)
+                text = f"owl:imports <{triple.object}>"
+                self._ontology.axioms.append(OpaqueAxiom(text, reason, origin=triple.origin))
 
     def _list_unread(self) -> None:
         graph = self._graph

@@ -88,9 +88,11 @@ def beyond_owl_dl(tbox: Sequence[Axiom]) -> Iterator[Blame]:
         if any(role.name in higher for role in _must_be_lower(axiom)):
             yield Blame(axiom, "OWL 2 DL does not allow this recursion")
     for constraint in tbox:
-        if isinstance(
+        if not isinstance(
             constraint, axioms.Functional | axioms.Irreflexive | axioms.DisjointRoles
-        ) and any(name in composite for name, _ in axioms.predicates_in(constraint)):
+        ):
+            continue
+        if any(name in composite for name, _ in axioms.predicates_in(constraint)):
             yield Blame(constraint, "OWL 2 DL does not allow it on a role that a chain implies")
 
 
@@ -98,4 +100,6 @@ def _must_be_lower(axiom: axioms.RoleInclusion) -> Sequence[Role]:
     chain, sup = axiom.chain, axiom.sup
     if chain == (sup, sup):
         return ()
-    return chain[1:] if chain[0] == sup else chain[:-1] if chain[-1] == sup else chain
+    if chain[0] == sup:
+        return chain[1:]
+    return chain[:-1] if chain[-1] == sup else chain

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from dlhr.formats import tokens
+from dlhr.formats.escapes import unicode_escape
 from dlhr.formats.query_text import PLAIN_VARIABLE
 from dlhr.logic import axioms, datatypes
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
@@ -14,6 +15,7 @@ from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, variables_i
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
 
 _WORD = re.compile(tokens.WORD)
+_NOT_IN_BRACKETS = re.compile(r"[<>\\\x00-\x1f]")
 _LOCAL = re.compile(rf"{tokens.LETTER}+(?:[.-]+{tokens.LETTER}+)*")
 _RESERVED = re.compile(
     rf"o|and|or|not|exists|forall|concept|role|prefix|true|false|{tokens.NUMBER}"
@@ -46,13 +48,12 @@ class Printer:
         return self._names[named]
 
     def long_name(self, name: str) -> str:
-        return self.prefixed(name) or "<" + re.sub(r"[<>\\\x00-\x1f]", _escaped, name) + ">"
+        return self.prefixed(name) or f"<{_NOT_IN_BRACKETS.sub(unicode_escape, name)}>"
 
     def prefixed(self, name: str) -> str | None:
         for prefix, namespace in self._prefixes:
-            usable = (
-                namespace and name.startswith(namespace) and (not prefix or _WORD.fullmatch(prefix))
-            )
+            fits = namespace and name.startswith(namespace)
+            usable = fits and (not prefix or _WORD.fullmatch(prefix))
             if usable and _LOCAL.fullmatch(name, len(namespace)):
                 return f"{prefix}:{name.removeprefix(namespace)}"
         return None
@@ -157,7 +158,3 @@ class Printer:
 
     def located(self, axiom: Axiom) -> str:
         return f"`{self.axiom(axiom)}`" + (f" ({axiom.origin})" if axiom.origin else "")
-
-
-def _escaped(match: re.Match[str]) -> str:
-    return f"\\u{ord(match[0]):04X}"

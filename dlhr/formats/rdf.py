@@ -191,7 +191,8 @@ class RdfReader:
         except SyntaxError as error:
             raise self._complaint(error, error.lineno or feeder.line) from error
         self._prefixes |= parser.prefixes
-        self._base = (parser.base_iri or "") * (parser.base_iri != iris.base)
+        # Only a base that the file itself declares may go into the IRIs that mappings make.
+        self._base = "" if parser.base_iri == iris.base else parser.base_iri or ""
 
     def _parser(self, stream: Any, format: Format) -> pyoxigraph.QuadParser:
         iris = self._iris

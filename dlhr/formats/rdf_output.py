@@ -15,7 +15,7 @@ from dlhr.formats.text_output import comment
 from dlhr.formats.turtle_output import turtle
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom
-from dlhr.logic.terms import RDF, Constant, Individual, Literal, Variable, is_blank, is_iri
+from dlhr.logic.terms import RDF, Constant, Individual, Literal, Term, is_blank, is_iri
 
 BASE = "urn:dlhr:"
 Node = pyoxigraph.NamedNode | pyoxigraph.BlankNode
@@ -29,11 +29,9 @@ _SYNTAXES = {
 def named_node(name: str, base: str = BASE) -> pyoxigraph.NamedNode:
     """The name as an IRI. What an IRI cannot hold is percent-encoded."""
     attempts = [name, quote(name, safe="/:#?&=@")] if is_iri(name) else []
-    for iri in (
-        *attempts,
-        *([] if set(name) & set("%#/:?") else [base + name]),
-        base + quote(name, ""),
-    ):
+    if set(name).isdisjoint("%#/:?"):
+        attempts.append(base + name)
+    for iri in (*attempts, base + quote(name, "")):
         try:
             return pyoxigraph.NamedNode(iri)
         except ValueError:
@@ -121,16 +119,10 @@ def write_document(
     def relabelled(name: str) -> str:
         return labels.setdefault(name, f"_:{len(labels) + 1}") if is_blank(name) else name
 
-    facts = (
-        (
-            relabelled(atom.name),
-            [
-                Individual(relabelled(t.name)) if isinstance(t, Individual | Variable) else t
-                for t in atom.terms
-            ],
-        )
-        for atom in atoms
-    )
+    def constant(term: Term) -> Constant:
+        return term if isinstance(term, Literal) else Individual(relabelled(term.name))
+
+    facts = ((relabelled(atom.name), list(map(constant, atom.terms))) for atom in atoms)
     about = grouped((t.subject, t) for t in dict.fromkeys(fact_triples(facts, base)))
     triples = [triple for said in about.values() for triple in said]
     if syntax == "turtle":

@@ -39,7 +39,9 @@ def read_sparql(text: str, prefixes: Mapping[str, str], origin: Origin) -> Selec
         select: Select = _Builder(prefixes, text).read(parser(), text, origin, _HINT)
     except InputError as error:
         is_syntax = error.message.endswith(_HINT)
-        raise (refusal(text, origin.file) if is_syntax else None) or error from None
+        if is_syntax and (unsupported := refusal(text, origin.file)):
+            raise unsupported from None
+        raise
     return select
 
 

@@ -5,18 +5,17 @@ from __future__ import annotations
 import csv
 import io
 import json
-import re
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
 import pyoxigraph
 
 from dlhr.errors import InputError, UnsupportedError
+from dlhr.formats.escapes import NOT_IN_XML
 from dlhr.formats.rdf_output import term
 from dlhr.logic.datatypes import STRING
 from dlhr.logic.terms import Constant
 
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _Rows = Sequence[Sequence[Constant]]
 
 
@@ -34,10 +33,10 @@ def _described(constant: Constant) -> dict[str, str]:
         return {"type": kind, "value": value.value}
     described = {"type": "literal", "value": value.value}
     if value.language:
-        return described | {"xml:lang": value.language}
-    return described | (
-        {} if value.datatype.value == STRING else {"datatype": value.datatype.value}
-    )
+        described["xml:lang"] = value.language
+    elif value.datatype.value != STRING:
+        described["datatype"] = value.datatype.value
+    return described
 
 
 def _json(variables: Sequence[str], rows: _Rows) -> str:
@@ -61,7 +60,7 @@ def _xml(variables: Sequence[str], rows: _Rows) -> str:
         for variable, constant in dict(zip(variables, row, strict=True)).items():
             described = _described(constant)
             kind, value = described.pop("type"), described.pop("value")
-            if _NOT_IN_XML.search(value):
+            if NOT_IN_XML.search(value):
                 raise UnsupportedError(f"XML cannot hold the text {value!r}; ask for JSON")
             add(add(result, "binding", name=variable), kind, described).text = value
     return ElementTree.tostring(root, "unicode").replace("\r", "&#13;")
@@ -70,9 +69,11 @@ def _xml(variables: Sequence[str], rows: _Rows) -> str:
 def _csv(variables: Sequence[str], rows: _Rows) -> str:
     output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow(variables or ["boolean"])
-    for row in rows if variables else ():
+    if not variables:
+        writer.writerows([["boolean"], [str(bool(rows)).lower()]])
+        return output.getvalue()
+    writer.writerow(variables)
+    for row in rows:
         described = map(_described, row)
         writer.writerow("_:" * (one["type"] == "bnode") + one["value"] for one in described)
-    writer.writerows([] if variables else [[str(bool(rows)).lower()]])
     return output.getvalue()

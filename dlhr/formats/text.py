@@ -1,4 +1,4 @@
-"""Reads `.dlhr` files. Names stay as written; `names.resolution` settles what they stand for."""
+"""Reads `.dlhr` files. Names stay as written, until `loading/resolution.py` settles them."""
 
 from __future__ import annotations
 

@@ -46,8 +46,11 @@ def unescape(text: str, token: Token) -> str:
         escape = match[1]
         if escape in _SHORT_ESCAPES:
             return _SHORT_ESCAPES[escape]
-        if len(escape) > 1 and (code := int(escape[1:], 16)) < 0x110000 and code >> 11 != 0x1B:
-            return chr(code)
+        if len(escape) > 1:
+            code = int(escape[1:], 16)
+            is_surrogate = 0xD800 <= code <= 0xDFFF
+            if code <= 0x10FFFF and not is_surrogate:
+                return chr(code)
         raise TokenError(f"\\{escape} is not an escape sequence", token)
 
     return composed(_ESCAPE.sub(character, text))
@@ -81,8 +84,8 @@ def bare_literal(text: str) -> Literal | None:
 def syntax_error(error: UnexpectedInput, text: str, start: Origin, hint: str) -> InputError:
     """Say what was found, and where. `start` is where `text` begins."""
     position = error.pos_in_stream
-    at_end = position is None or getattr(getattr(error, "token", None), "type", "") == "$END"
-    position = len(text.rstrip()) if at_end or position is None else position
+    if position is None or getattr(getattr(error, "token", None), "type", "") == "$END":
+        position = len(text.rstrip())
     found = re.match(rf"{WORD}|\S", text[position:])
     what = repr(found[0]) if found else "end"
     line = (start.line or 1) + text.count("\n", 0, position)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats import owl_vocabulary as owl
-from dlhr.formats.files import R2RML
+from dlhr.formats.detection import R2RML
 from dlhr.formats.owl import Ontology, read_ontology
 from dlhr.formats.printer import Printer
 from dlhr.formats.query_text import read_rules, read_select, read_union
@@ -18,13 +18,21 @@ from dlhr.formats.text import Document, read_lines
 from dlhr.formats.tokens import composed
 from dlhr.loading.resolution import resolve, resolve_individuals
 from dlhr.loading.vocabulary import Vocabulary
-from dlhr.logic.axioms import BOTTOM, Axiom, ConceptInclusion, Named, Predicate, predicates_in
+from dlhr.logic.axioms import (
+    BOTTOM,
+    EVERYTHING,
+    Axiom,
+    ConceptInclusion,
+    Named,
+    Predicate,
+    predicates_in,
+)
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame, normalise
 from dlhr.logic.queries import Atom, Fact, Query, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import THING, Constant, Individual, Literal, Term, Variable, is_blank
+from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
 from dlhr.results import Statement
 from dlhr.store.facts import Facts
 from dlhr.store.sources import Raw
@@ -32,6 +40,10 @@ from dlhr.store.sources import Raw
 if TYPE_CHECKING:
     from dlhr.mappings.binding import Bound
     from dlhr.mappings.virtual_facts import VirtualFacts
+
+
+#: Holds the stated members of owl:Nothing.
+STATED_NOTHING = Predicate("owl:Nothing", 1)
 
 
 @dataclass
@@ -130,8 +142,8 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
     ontology = _take_ontology(facts)
     if CLASH in facts.predicates:
         # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
-        facts.rename(CLASH, Predicate("owl:Nothing", 1))
-        ontology.axioms.append(ConceptInclusion(Named("owl:Nothing"), BOTTOM))
+        facts.rename(CLASH, STATED_NOTHING)
+        ontology.axioms.append(ConceptInclusion(Named(STATED_NOTHING.name), BOTTOM))
     statements = [
         statement
         for number, source in enumerate(raw.sources)
@@ -151,7 +163,7 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
 
 def _take_ontology(facts: Facts) -> Ontology:
     """Read the triples that spell axioms, and leave only data behind."""
-    facts.rename(owl.NAMED_INDIVIDUAL, Predicate(THING, 1))
+    facts.rename(owl.NAMED_INDIVIDUAL, EVERYTHING)
     if any(name.startswith(R2RML) for name, _ in facts.predicates):
         origins = (facts.first_origin(p) for p in facts.predicates if p.name.startswith(R2RML))
         raise InputError("give an R2RML mapping as a Turtle file of under 4 MB", next(origins))

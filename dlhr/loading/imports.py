@@ -47,9 +47,8 @@ class Imports:
     def scan(self, triples: bytes, source: int, path: Path) -> None:
         """Note the names and imports of the ontologies in whole lines of N-Triples."""
         for word in _HEADER_WORD.finditer(triples):
-            line = triples[
-                triples.rfind(b"\n", 0, word.start()) + 1 : triples.find(b"\n", word.end())
-            ]
+            start = triples.rfind(b"\n", 0, word.start()) + 1
+            line = triples[start : triples.find(b"\n", word.end())]
             if not (header := _HEADER.match(line.decode(errors="replace"))):
                 continue
             self._folders[path.parent] = None

@@ -169,7 +169,8 @@ class Reader:
             nonlocal size
             if not block.is_respelt and ntriples.DELIMITER in block.content:
                 block = reader.respelt(block, ntriples.PLACEHOLDER)
-            size += len(block.content) * isinstance(block.lines, int)
+            if isinstance(block.lines, int):
+                size += len(block.content)
             lines = block.lines if size <= 2 * _NUMBERED_SIZE else None
             path = self._scratch_file()
             return block, ntriples.stage(block.content, block.is_respelt, lines, path)

@@ -9,7 +9,7 @@ from functools import cached_property
 from dlhr.errors import InputError, Origin, UnsupportedError
 from dlhr.formats.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
 from dlhr.loading.resolution import KINDS, iris_by_local_name, the_one
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import EQUALS, Atom, Query, Union
 from dlhr.logic.terms import (
@@ -30,8 +30,8 @@ _SUGGESTED = 5
 
 class Vocabulary:
     def __init__(self, predicates: Collection[Predicate], facts: Facts) -> None:
-        self.predicates = {*predicates, Predicate(THING, 1), Predicate(NOTHING, 1)}
-        built_in = iris_by_local_name([Predicate(THING, 1), Predicate(NOTHING, 1)])
+        self.predicates = {*predicates, EVERYTHING, Predicate(NOTHING, 1)}
+        built_in = iris_by_local_name([EVERYTHING, Predicate(NOTHING, 1)])
         self._iris = {p: iris for p, iris in built_in.items() if p not in predicates}
         self._iris |= iris_by_local_name(p for p in predicates if p.name not in (THING, NOTHING))
         self._facts = facts
@@ -107,7 +107,7 @@ class Vocabulary:
     def predicate(self, written: Predicate, origin: Origin | None = None) -> Predicate:
         name, arity = written
         if written == NAMED_INDIVIDUAL:
-            return Predicate(THING, 1)
+            return EVERYTHING
         if is_schema(name):
             message = f"{prefixed(name)} is part of OWL's own vocabulary, which cannot be queried"
             raise UnsupportedError(message, origin)

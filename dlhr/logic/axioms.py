@@ -19,6 +19,10 @@ class Predicate(NamedTuple):
     arity: int
 
 
+#: owl:Thing, which holds of every object.
+EVERYTHING = Predicate(THING, 1)
+
+
 class Role(NamedTuple):
     name: str
     is_inverse: bool = False

@@ -29,14 +29,19 @@ def holds(condition: Operation | Term, values: Mapping[Term, Constant]) -> bool:
     kind, native = _typed(value)
     if kind not in ("boolean", "number", "text"):
         raise MismatchError("a test", value)
-    return bool(native) and native == native
+    return bool(native) and not _is_nan(native)
 
 
 def sort_key(constant: Constant) -> tuple[Any, ...]:
     if isinstance(constant, Individual):
         return 0, not is_blank(constant.name), constant.name
     kind, native = _typed(constant)
-    return 1, kind if native == native else "~", native if native == native else 0
+    # NaN has no place among the numbers, so it sorts after every kind.
+    return (1, "~", 0) if _is_nan(native) else (1, kind, native)
+
+
+def _is_nan(native: object) -> bool:
+    return native != native
 
 
 def _connected(condition: Operation, values: Mapping[Term, Constant]) -> bool:

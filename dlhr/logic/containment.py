@@ -10,6 +10,9 @@ from dlhr.logic.canonical import Edge, Key, canonical_key
 from dlhr.logic.queries import Atom, Query
 from dlhr.logic.terms import Constant, Term, Variable
 
+# The key under which a node of the trie in `minimal` keeps its queries. No feature is negative.
+_QUERIES = -1
+
 
 class Packed(NamedTuple):
     """Variables are numbers from 0 up, and constants are negative."""
@@ -131,9 +134,6 @@ def minimal(queries: Iterable[Packed]) -> list[Packed]:
             node[_QUERIES] = survivors
             kept += survivors
     return kept
-
-
-_QUERIES = -1
 
 
 def _features(query: Packed) -> Iterator[Hashable]:

@@ -9,7 +9,19 @@ from typing import NamedTuple
 
 from dlhr.logic import axioms as written
 from dlhr.logic import datatypes, special_roles
-from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
+from dlhr.logic.axioms import (
+    EVERYTHING,
+    And,
+    Axiom,
+    Concept,
+    Named,
+    Not,
+    Only,
+    Or,
+    Predicate,
+    Role,
+    Some,
+)
 from dlhr.logic.graphs import grouped
 from dlhr.logic.terms import NOTHING, THING, helper_name
 
@@ -122,7 +134,7 @@ def reads(axiom: Normal) -> list[Predicate]:
             return [Predicate(concept, 1), role.predicate]
         case SubRole(role) | Irreflexivity(role) | Functionality(role):
             return [role.predicate]
-    return [Predicate(THING, 1)]
+    return [EVERYTHING]
 
 
 def writes(axiom: Normal) -> list[Predicate]:
@@ -130,10 +142,16 @@ def writes(axiom: Normal) -> list[Predicate]:
         case SubConcept(concept=concept) | Domain(concept=concept):
             return [Predicate(concept, 1)]
         case Existence(_, Generator(role, filler)):
-            return [role.predicate, Predicate(filler, 1), Predicate(THING, 1)]
+            return [role.predicate, Predicate(filler, 1), EVERYTHING]
         case SubRole(sup=role) | Chain(sup=role) | Narrowing(narrower=role) | Reflexivity(role):
             return [role.predicate]
     return [CLASH]
+
+
+def joins_objects(axiom: Normal) -> bool:
+    """Whether the axiom combines an edge with another edge, or with a concept at one end."""
+    is_qualified = isinstance(axiom, Domain) and axiom.filler != THING
+    return is_qualified or isinstance(axiom, Chain | Narrowing)
 
 
 def normalise(axioms: Iterable[Axiom]) -> tuple[list[Normal], list[Blame]]:

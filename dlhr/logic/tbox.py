@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.graphs import Implications, grouped, reachable
 from dlhr.logic.normal_form import (
     Chain,
@@ -17,7 +17,6 @@ from dlhr.logic.normal_form import (
     reads,
     writes,
 )
-from dlhr.logic.terms import THING
 
 Kind = TypeVar("Kind", bound=Normal)
 
@@ -42,6 +41,10 @@ class TBox:
         if role not in self._super_roles:
             self._super_roles[role] = frozenset(reachable([role], self._parents.__getitem__))
         return self._super_roles[role]
+
+    def equivalent_roles(self, role: Role) -> frozenset[Role]:
+        """The role and all that are both above and below it."""
+        return frozenset(r for r in self.super_roles(role) if role in self.super_roles(r))
 
     def roles_above(self, role: Role) -> Sequence[Role]:
         return self._parents[role]
@@ -85,7 +88,7 @@ class TBox:
     def triggered_by(self, asserted: Iterable[Predicate]) -> TBox:
         """The axioms that can apply when only these predicates have facts."""
         clauses = ((reads(axiom), head) for axiom in self.axioms for head in writes(axiom))
-        possible = Implications(clauses).closure([*asserted, Predicate(THING, 1)])
+        possible = Implications(clauses).closure([*asserted, EVERYTHING])
         return TBox(axiom for axiom in self.axioms if possible.issuperset(reads(axiom)))
 
     @cached_property

@@ -119,9 +119,8 @@ class _Binder:
                 whole = call("if", is_absolute, text, call("concat", maker.base, text))
                 term = SqlTerm(replace(form.plain, is_iri=True), (whole,))
             case "iri_column":
-                term = SqlTerm(
-                    replace(form, is_iri=not self._has_relative_iris(table, columns[0])), keys
-                )
+                is_whole = not self._has_relative_iris(table, columns[0])
+                term = SqlTerm(replace(form, is_iri=is_whole), keys)
             case _:
                 term = SqlTerm(replace(form, escapes=maker.kind == "iri"), keys)
         return term if keys else fixed(term.form.constant(()))

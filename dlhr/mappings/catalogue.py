@@ -92,10 +92,10 @@ class Catalogue:
     def _file(self, path: Path, wanted: Collection[str]) -> FoundTable:
         if (place := path.resolve()) not in self._found:
             source, columns = self.files.add(path, wanted)
-            found = self._found[place] = FoundTable(
-                str(path), self.files, Relation(source), columns
+            delimiter = self.files.delimiters.get(path, "")
+            self._found[place] = FoundTable(
+                str(path), self.files, Relation(source), columns, file=path, delimiter=delimiter
             )
-            found.file, found.delimiter = path, self.files.delimiters.get(path, "")
         return self._found[place]
 
     def _query(self, query: str) -> FoundTable:
@@ -121,13 +121,11 @@ class Catalogue:
             self._tables[schema] = database.tables(schema)
         names = {name[-1]: name for name in reversed(self._tables[schema])}
         where = f"the schema {'.'.join(schema)} of " * bool(schema) + database.name
-        name = names[
-            _the_one(last, _fitting(last, names, database), names, f"{where} has no table")
-        ]
+        fitting = _fitting(last, names, database)
+        name = names[_the_one(last, fitting, names, f"{where} has no table")]
         if name not in self._found:
-            source = exp.table_(
-                name[-1], **dict(zip(("db", "catalog"), name[-2::-1], strict=False)), quoted=True
-            )
+            outer = dict(zip(("db", "catalog"), reversed(name[:-1]), strict=False))
+            source = exp.table_(name[-1], **outer, quoted=True)
             relation = Relation(source, database.keys(name))
             columns = database.columns(source)
             self._found[name] = FoundTable(f"the table {table}", database, relation, columns)
@@ -170,11 +168,8 @@ def _only_table(select: Any) -> list[Any]:
     """The parts of the table's name. A call could return several rows, or fold them."""
     clauses = {name.rstrip("_") for name, value in select.args.items() if value}
     source = select.find(exp.From)
-    if (
-        not isinstance(select, exp.Select)
-        or not source
-        or clauses - {"expressions", "from", "where"}
-    ):
+    has_other_clauses = bool(clauses - {"expressions", "from", "where"})
+    if not isinstance(select, exp.Select) or not source or has_other_clauses:
         return []
     items = [item.unalias() for item in select.expressions]
     is_plain = all(isinstance(i, exp.Column | exp.Star) and not any(_modifiers(i)) for i in items)

@@ -79,13 +79,15 @@ class VirtualData:
         named = (exp.alias_(total, f"part{number}") for number, total in enumerate(totals))
         groups = exp.select(*named).from_(statement.select.subquery("found")).group_by(*columns)
         kinds = exp.select("*").distinct().from_(groups.subquery("grouped"))
-        found = {
-            tuple(sorted(map(int, row[0].split(","))))
-            if is_listed
-            else tuple(members(sum(int(bits) << at for bits, at in zip(row, firsts, strict=True))))
-            for row in self.connection.rows(statement.whole(kinds))
-            if row[0] not in (None, "")
-        }
+
+        def features_of(row: Sequence[Any]) -> tuple[int, ...]:
+            if is_listed:
+                return tuple(sorted(map(int, row[0].split(","))))
+            words = zip(row, firsts, strict=True)
+            return tuple(members(sum(int(bits) << first for bits, first in words)))
+
+        rows = self.connection.rows(statement.whole(kinds))
+        found = {features_of(row) for row in rows if row[0] not in (None, "")}
         return list(map(set, sorted(found)))
 
     def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:

@@ -9,10 +9,10 @@ from functools import cached_property
 
 from dlhr.datalog.query import QueryCompiler
 from dlhr.errors import Origin, UnsupportedError
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom, instances_of
-from dlhr.logic.terms import THING, Constant, Individual, Variable, is_blank, is_iri, local_name
+from dlhr.logic.terms import Constant, Individual, Variable, is_blank, is_iri, local_name
 from dlhr.mappings.binding import Bound
 from dlhr.sql.branches import Branch, merged
 from dlhr.sql.expressions import Expression, Value, call
@@ -23,7 +23,6 @@ from dlhr.store.dictionary import OpenDictionary
 from dlhr.store.facts import Facts
 from dlhr.store.sources import Raw
 
-_EVERYTHING = Predicate(THING, 1)
 _SEPARATOR = "[#/:]"
 _NEVER = Value(False)
 
@@ -45,7 +44,7 @@ class VirtualFacts(Facts):
     def mapped(self, predicate: Predicate) -> Mapped:
         if predicate not in self._mapped:
             branches = [bound.branch for bound in self._bound.get(predicate, ())]
-            if predicate == _EVERYTHING:
+            if predicate == EVERYTHING:
                 branches = [one for one in self._ends if one.terms[0].form.kind == "individual"]
             atoms = (atom for atom, _ in self.decoded(self.stored([predicate])))
             facts = [tuple(t for t in a.terms if not isinstance(t, Variable)) for a in atoms]
@@ -64,7 +63,7 @@ class VirtualFacts(Facts):
 
     def _stated(self, predicate: Predicate) -> Mapped:
         """Of owl:Thing, only the members that a fact or a mapping names as such."""
-        if predicate != _EVERYTHING:
+        if predicate != EVERYTHING:
             return self.mapped(predicate)
         rows = self.database.rows(f"SELECT s FROM {self.sql(self._codes.get(predicate, []))}")
         stored = self.dictionary.constants({number for (number,) in rows}).values()
@@ -167,9 +166,8 @@ def _start(term: SqlTerm) -> str:
 
 def _may_be_bare(term: SqlTerm) -> bool:
     start = _start(term)
-    return term.form.kind == "individual" and not (
-        is_iri(start) or is_blank(start) or term.form.is_iri
-    )
+    is_qualified = is_iri(start) or is_blank(start) or term.form.is_iri
+    return term.form.kind == "individual" and not is_qualified
 
 
 def _is_iri(term: SqlTerm) -> Expression:

@@ -50,12 +50,15 @@ class Inclusions(Generic[Feature]):
 
     def involving(self, feature: Feature) -> Iterator[tuple[Feature, Feature, str]]:
         """Each inclusion with the feature on one side and a non-empty left side, and its scope."""
-        for other in self.possible if feature in self.possible else ():
-            for sub, sup in ((feature, other), (other, feature)) if other != feature else ():
+        if feature not in self.possible:
+            return
+        for other in self.possible:
+            if other == feature:
+                continue
+            for sub, sup in ((feature, other), (other, feature)):
                 for scope, kinds in self._scopes.items():
-                    if (members := self.possible[sub] & kinds) and members & self.certain[
-                        sup
-                    ] == members:
+                    members = self.possible[sub] & kinds
+                    if members and members & self.certain[sup] == members:
                         yield sub, sup, scope
 
 

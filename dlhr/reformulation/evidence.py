@@ -34,9 +34,8 @@ class Demand(NamedTuple):
 def model_input(reasoner: Reasoner, writer: FactWriter) -> Iterator[str]:
     """What `model.lp` and `dependencies.lp` read."""
     contents = reasoner.contents
-    facts = [
-        atom for atom, _ in contents.facts.decoded(contents.facts.stored(contents.facts.predicates))
-    ]
+    stored = contents.facts.stored(contents.facts.predicates)
+    facts = [atom for atom, _ in contents.facts.decoded(stored)]
     predicates = contents.vocabulary.predicates
     terms = list(writer.model_input(contents.merged_tbox, predicates, facts))
     opaque = sorted({*predicates, *contents.merged_tbox.predicates} - surveyed_predicates(reasoner))

@@ -14,14 +14,8 @@ _MAX_PARTS = 300
 
 def failing_parts(query: Query, reasoner: Reasoner) -> list[Query]:
     """All minimal ones among the small parts, or failing that one minimal part of any size."""
-    neighbours = [
-        {
-            other
-            for other, atom in enumerate(query.atoms)
-            if set(variables_in([own])) & set(atom.terms)
-        }
-        for own in query.atoms
-    ]
+    variables = [set(variables_in([atom])) for atom in query.atoms]
+    neighbours = [{at for at, other in enumerate(variables) if own & other} for own in variables]
     failing: list[_Part] = []
     level = {frozenset([number]) for number in range(len(query.atoms))}
     budget = _MAX_PARTS

@@ -11,9 +11,8 @@ from dlhr.errors import InputError
 from dlhr.formats.asp_facts import FactWriter
 from dlhr.loading.contents import Contents
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Axiom, Predicate, predicates_in
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, predicates_in
 from dlhr.logic.graphs import grouped
-from dlhr.logic.terms import THING
 from dlhr.reformulation.programs import encoding, solve
 
 _RULE_FILES = ("restrain", "relax", "restrain-data", "relax-data", "dimensions")
@@ -103,8 +102,8 @@ class WrittenAxioms:
     def about(self, predicates: Iterable[Predicate]) -> list[str]:
         wanted = set(predicates)
         terms = {term for predicate in wanted for term in self._about.get(predicate, ())}
-        orders = (term for term in self.by_term if term.startswith("below("))
-        terms.update(orders if any(term.startswith("chain(") for term in terms) else ())
+        if any(term.startswith("chain(") for term in terms):
+            terms.update(term for term in self.by_term if term.startswith("below("))
         wanted.update(p for term in terms for p in predicates_in(self.by_term[term]))
-        wanted.add(Predicate(THING, 1))
+        wanted.add(EVERYTHING)
         return [f"{fact}." for fact in (*terms, *map(self.writer.declaration, wanted))]

@@ -14,13 +14,11 @@ from dlhr.datalog.rules import Rule, Selection
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.graphs import grouped, reachable
 from dlhr.logic.normal_form import (
-    Chain,
-    Domain,
     Existence,
     Generator,
-    Narrowing,
     Normal,
     Reflexivity,
+    joins_objects,
     reads,
 )
 from dlhr.logic.queries import Atom, Query, Union, instances_of, role_atom
@@ -32,6 +30,8 @@ from dlhr.rewriting.unfolding import obstacle
 from dlhr.sql.statements import GOAL
 
 _MEMBER = helper_name("member")
+# A generator, and the concepts of the object that it fires at.
+_Birth = tuple[Generator, tuple[str, ...]]
 
 
 class VirtualCensus:
@@ -53,7 +53,7 @@ class VirtualCensus:
 
     def object_kinds(self) -> list[ObjectKind]:
         kinds = []
-        births: list[tuple[Generator, tuple[str, ...]]] = []
+        births: list[_Birth] = []
         for features in self._features():
             concepts = tuple(name for role, name in features if not role and name in self._concepts)
             ties = [Tie(role, (name,), True) for role, name in features if role and name != THING]
@@ -62,9 +62,12 @@ class VirtualCensus:
             kinds.append(ObjectKind(True, concepts, [*ties, *self._ties_below(needed)]))
             births += ((generator, concepts) for generator in needed)
         children = self._reasoner.anonymous.children
-        for generator, above in sorted(
-            reachable(births, lambda b: ((child, self._own(b[0])) for child in children(b[0])))
-        ):
+
+        def offspring(birth: _Birth) -> Iterator[_Birth]:
+            parent, _ = birth
+            return ((child, self._own(parent)) for child in children(parent))
+
+        for generator, above in sorted(reachable(births, offspring)):
             ties = [Tie(role.inverse, above, True) for role in self._edge(generator)]
             below = self._ties_below(children(generator))
             kinds.append(ObjectKind(False, self._own(generator), [*ties, *below]))
@@ -92,9 +95,8 @@ class VirtualCensus:
             return []
         statement = self._data.statement(self._rewritten([instances_of(predicate)]))
         first = statement.over(*statement.columns).order_by(*statement.columns).limit(limit + 1)
-        return [
-            Atom(predicate.name, row) for row in self._data.constants(statement, self._rows(first))
-        ]
+        rows = self._data.constants(statement, self._rows(first))
+        return [Atom(predicate.name, row) for row in rows]
 
     def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
         groups: list[list[Atom]] = []
@@ -118,9 +120,8 @@ class VirtualCensus:
         statement = self._data.tagged(selection).only(end, constants).statement
         columns, subject = ", ".join(statement.columns), ", ".join(statement.fields[end].columns)
         place = f"ROW_NUMBER() OVER (PARTITION BY {GOAL}, {subject} ORDER BY {columns}) AS place"
-        ranked = exp.select(*statement.columns, GOAL, place).from_(
-            statement.select.subquery("found")
-        )
+        found = statement.select.subquery("found")
+        ranked = exp.select(*statement.columns, GOAL, place).from_(found)
         first = exp.select("*").from_(ranked.subquery("ranked")).where(f"place <= {limit + 1}")
         rows = self._rows(statement.whole(first))
         atoms = (
@@ -170,12 +171,10 @@ class VirtualCensus:
         return [role for role in self._roles if role in self._tbox.super_roles(generator.role)]
 
     def _joins_anonymous(self, axiom: Normal) -> bool:
-        is_qualified = isinstance(axiom, Domain) and axiom.filler != THING
         if isinstance(axiom, Reflexivity):
             return bool(self._tbox.generators)
         roles = (Role(p.name, way) for p in reads(axiom) if p.arity == 2 for way in (False, True))
-        joins = is_qualified or isinstance(axiom, Chain | Narrowing)
-        return joins and any(map(self._reasoner.anonymous.may_hold, roles))
+        return joins_objects(axiom) and any(map(self._reasoner.anonymous.may_hold, roles))
 
     def _is_refused(self, predicate: Predicate) -> bool:
         return self._has_obstacle and bool(obstacle(self._tbox.relevant_to([predicate])))

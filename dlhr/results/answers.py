@@ -37,11 +37,9 @@ class Answers(Result):
         return write_results(self.variables, self.answers, syntax)
 
     def _table(self) -> Table:
-        return (
-            Table(self.variables, self.answers)
-            if self.variables
-            else Table(["answer"], [[bool(self)]])
-        )
+        if not self.variables:
+            return Table(["answer"], [[bool(self)]])
+        return Table(self.variables, self.answers)
 
     def _shown(self) -> Table:
         return Table(self.variables, self.answers._shown())

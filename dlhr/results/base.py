@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from dlhr.errors import UnsupportedError
+from dlhr.formats.escapes import unicode_escape
 from dlhr.logic.terms import Individual, Literal
 from dlhr.results.rows import Rows
 
@@ -59,7 +60,7 @@ class Result:
     def __str__(self) -> str:
         table = self._shown()
         parts = [*([_aligned(table)] if table.rows and table.headers else []), *self._notes()]
-        return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04X}", "\n\n".join(parts))
+        return _CONTROL.sub(unicode_escape, "\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         from tabulate import tabulate

@@ -42,9 +42,8 @@ class Cube(Result):
         headers, rows = self._table()
         width = len(self.levels)
         named = ([self._printer.value(m) if m else "(none)" for m in c.members] for c in self.cells)
-        return Table(
-            headers, [(*names, *row[width:]) for names, row in zip(named, rows, strict=True)]
-        )
+        shown = [(*names, *row[width:]) for names, row in zip(named, rows, strict=True)]
+        return Table(headers, shown)
 
     def _notes(self) -> list[str]:
         return [counted(self.count, "answer") + ("" if self.complete else ", possibly incomplete")]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from dlhr.logic.terms import Constant
@@ -37,13 +37,13 @@ class Model(Result):
         """The facts about constants as `ntriples` or `turtle`. A bare name is put after `base`."""
         from dlhr.formats.rdf_output import write_facts
 
-        named = (
-            (fact.predicate, constants)
-            for fact in self.facts
-            if len(constants := [a for a in fact.arguments if not isinstance(a, Filler)])
-            == len(fact.arguments)
-        )
-        return write_facts(named, syntax, base, self._prefixes)
+        return write_facts(self._about_constants(), syntax, base, self._prefixes)
+
+    def _about_constants(self) -> Iterator[tuple[str, list[Constant]]]:
+        for fact in self.facts:
+            constants = [value for value in fact.arguments if not isinstance(value, Filler)]
+            if len(constants) == len(fact.arguments):
+                yield fact.predicate, constants
 
     def _table(self) -> Table:
         return Table(["fact"], [[self._show(fact)] for fact in self.facts])

@@ -45,11 +45,8 @@ class Reformulation:
             ("-", self.lost, self.sample_lost),
         ):
             if number:
-                first = (
-                    " ".join(local_name(str(value)) or str(value) for value in rows[0])
-                    if rows
-                    else ""
-                )
+                sample = rows[0] if rows else ()
+                first = " ".join(local_name(str(value)) or str(value) for value in sample)
                 example = f" ({first}{', ...' * (number > 1)})" if 0 < len(first) <= 30 else ""
                 parts.append(f"{sign}{number:,}{example}")
         return " ".join(parts) or "same"

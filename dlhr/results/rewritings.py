@@ -24,8 +24,9 @@ class Rewriting(Result):
 
     def __str__(self) -> str:
         mark = {"union": "#", "datalog": "%", "sql": "--"}[self.form]
-        notes = [counted(len(self.queries), "query", "queries")] * (self.form == "union")
-        notes += [f"k = {self.k}, from {self.k_from}"] * (self.k is not None)
+        notes = [counted(len(self.queries), "query", "queries")] if self.form == "union" else []
+        if self.k is not None:
+            notes.append(f"k = {self.k}, from {self.k_from}")
         return "\n".join([*self.queries, *(f"{mark} {note}" for note in notes)])
 
     def _table(self) -> Table:

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dlhr.formats import graphs
 from dlhr.results.base import Result, Table, counted
 
 
@@ -41,40 +40,36 @@ class Space(Result):
     warnings: tuple[str, ...]
 
     def to_dot(self) -> str:
-        return graphs.dot(self.nodes, self.edges, self._remark)
+        from dlhr.results.drawings import dot
+
+        return dot(self.nodes, self.edges, self._remark)
 
     def to_graphml(self) -> str:
-        return graphs.graphml(self.nodes, self.edges, self._remark)
+        from dlhr.results.drawings import graphml
+
+        return graphml(self.nodes, self.edges, self._remark)
 
     def to_svg(self) -> str:
         """A picture with a column for each depth."""
-        return graphs.svg(self.nodes, self.edges, self._remark)
+        from dlhr.results.drawings import svg
+
+        return svg(self.nodes, self.edges, self._remark)
 
     @property
     def _remark(self) -> str:
-        return (
-            "Truncated: " + "; ".join(self.truncated_by.values()) if self.truncated else "Complete"
-        )
+        if self.truncated:
+            return "Truncated: " + "; ".join(self.truncated_by.values())
+        return "Complete"
 
     def _table(self) -> Table:
-        nodes = self.nodes
-        rows = [(None, None, 0, nodes[0].query, 0, nodes[0].count, None, None)]
-        moves = [
-            (
-                e.source,
-                nodes[e.source].query,
-                to.id,
-                to.query,
-                to.depth,
-                to.count,
-                e.rule,
-                e.because,
-            )
-            for e in self.edges
-            for to in [nodes[e.target]]
-        ]
+        start = self.nodes[0]
+        rows: list[tuple[object, ...]] = [(None, None, 0, start.query, 0, start.count, None, None)]
+        for edge in self.edges:
+            source, target = self.nodes[edge.source], self.nodes[edge.target]
+            reached = target.id, target.query, target.depth, target.count
+            rows.append((edge.source, source.query, *reached, edge.rule, edge.because))
         headers = ["source", "source_query", "target", "query", "depth", "count", "rule", "because"]
-        return Table(headers, [*rows, *moves])
+        return Table(headers, rows)
 
     def _shown(self) -> Table:
         moves = Counter((edge.rule, self.nodes[edge.source].depth + 1) for edge in self.edges)

@@ -100,14 +100,12 @@ class _Flattening:
         for cycle in strongly_connected(sorted(top.inputs), self._reads):
             self._define(cycle)
         helpers = top.helpers
-        own = (
-            replace(
-                r,
-                depths=(),
-                body=tuple(a if a.predicate in helpers else self._entailed(a) for a in r.body),
-            )
-            for r in top.rules
-        )
+
+        def reading_entailed(rule: Rule) -> Rule:
+            body = (a if a.predicate in helpers else self._entailed(a) for a in rule.body)
+            return replace(rule, depths=(), body=tuple(body))
+
+        own = map(reading_entailed, top.rules)
         return Selection([*self._rules, *own], top.goals)
 
     def _sources(self, predicate: Predicate) -> list[View]:
@@ -142,8 +140,10 @@ class _Flattening:
                 yield Rule(Atom(name, tuple(atom.terms[column] for column in columns)), (atom,))
             for rule in self._joins.rules_of(source):
                 if not is_first or all(atom.predicate not in cycle for atom in rule.body):
+                    # Within the cycle, a rule reads what the turn before this one has found.
                     body = (
-                        self._entailed(a, (left + 1) * (a.predicate in cycle)) for a in rule.body
+                        self._entailed(atom, left + 1 if atom.predicate in cycle else 0)
+                        for atom in rule.body
                     )
                     yield Rule(Atom(name, tuple(rule.head.terms[c] for c in columns)), tuple(body))
 

@@ -66,7 +66,8 @@ class Eliminator:
                 if (key := self._packer.key(packed)) not in seen:
                     seen.add(key)
                     pending.append(self._packer.unpack(packed))
-                    results += pending[-1:] if is_member else ()
+                    if is_member:
+                        results.append(pending[-1])
                     self._count_step()
         return results
 
@@ -102,20 +103,14 @@ class Eliminator:
         if merge is None or (edges and variable in parents):
             return None
         labels = [self._concepts(atom.name) for atom in touching if len(atom.terms) == 1]
-        fitting = (
-            generator
-            for generator in (self._by_role.get(roles[0], ()) if roles else self.triggers)
-            if self._fits(generator, roles, labels)
-        )
-        concepts = tuple(
-            sorted({name for generator in fitting for name in self.triggers[generator]})
-        )
+        candidates = self._by_role.get(roles[0], ()) if roles else self.triggers
+        fitting = (generator for generator in candidates if self._fits(generator, roles, labels))
+        concepts = {name for generator in fitting for name in self.triggers[generator]}
         if not concepts:
             return None
         rest = (atom for atom in query.atoms if atom not in touching)
-        return Query(query.head, (*rest, Atom(self._union(concepts), (parents[0],)))).substituted(
-            merge
-        )
+        trigger = Atom(self._union(tuple(sorted(concepts))), (parents[0],))
+        return Query(query.head, (*rest, trigger)).substituted(merge)
 
     def _fits(self, generator: Generator, roles: list[Role], labels: list[tuple[str, ...]]) -> bool:
         if not self._tbox.super_roles(generator.role).issuperset(roles):

@@ -10,7 +10,16 @@ from typing import Any, NamedTuple
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Role
 from dlhr.logic.graphs import grouped, strongly_connected
-from dlhr.logic.normal_form import Blame, Chain, Domain, Narrowing, Normal, SubRole, reads, writes
+from dlhr.logic.normal_form import (
+    Blame,
+    Chain,
+    Domain,
+    Normal,
+    SubRole,
+    joins_objects,
+    reads,
+    writes,
+)
 from dlhr.logic.queries import Atom, Query, role_atom
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, helper_name, local_name
@@ -56,9 +65,7 @@ def recursions(tbox: TBox) -> list[Recursion]:
     """Those of the one form that can be unfolded."""
     found = []
     for chain in tbox.of(Chain):
-        family = frozenset(
-            r for r in tbox.super_roles(chain.sup) if chain.sup in tbox.super_roles(r)
-        )
+        family = tbox.equivalent_roles(chain.sup)
         if chain.first in family:
             found.append((family, None if chain.second in family else chain.second, chain))
         elif chain.second in family:
@@ -144,7 +151,7 @@ def obstacle(tbox: TBox) -> Blame | None:
                 reason = "its recursion can pass through anonymous objects, so the data bounds no k"
                 return Blame(recursion.chains[0].source, reason)
     flat = unfold(tbox, dict.fromkeys(found, 2)).tbox
-    joins = [axiom for axiom in flat.axioms if _joins_objects(axiom)]
+    joins = list(filter(joins_objects, flat.axioms))
     heads = [writes(axiom)[0] for axiom in joins]
     cycles = strongly_connected(heads, lambda p: () if p.name == THING else flat.depends_on(p))
     cycle_of = {predicate: cycle for cycle in cycles for predicate in cycle}
@@ -152,8 +159,3 @@ def obstacle(tbox: TBox) -> Blame | None:
         if any(cycle_of[read] is cycle_of[head] for read in reads(axiom)):
             return Blame(axiom.source, "it is recursive in a way that cannot be unfolded")
     return None
-
-
-def _joins_objects(axiom: Normal) -> bool:
-    is_qualified = isinstance(axiom, Domain) and axiom.filler != THING
-    return is_qualified or isinstance(axiom, Chain | Narrowing)

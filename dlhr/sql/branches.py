@@ -148,9 +148,8 @@ class Branch(NamedTuple):
 
     def _equal(self) -> Any:
         pairs = self._equalities()
-        return grouped(
-            (pair[side], pair[1 - side]) for pair in pairs for side in (0, 1)
-        ).__getitem__
+        both_ways = (way for left, right in pairs for way in ((left, right), (right, left)))
+        return grouped(both_ways).__getitem__
 
     def needed_conditions(self) -> Iterator[Expression]:
         pairs = [pair for pair in self._equalities() if pair[0] != pair[1]]

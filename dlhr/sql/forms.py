@@ -19,6 +19,8 @@ from dlhr.logic.terms import XSD, Constant, Individual, Literal
 Kind = Choice["individual", "literal", "any", "unnamed"]
 
 FLOATING = (datatypes.DOUBLE, datatypes.FLOAT)
+#: The kinds of column that hold numbers.
+NUMERIC = ("integer", "decimal", "double")
 
 _UNSAFE_IN_IRI = re.compile(
     r"[^A-Za-z0-9._~\u00a0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef\U00010000-\U000efffd-]+"
@@ -46,9 +48,8 @@ def lexical(value: Any, kind: str) -> str:
         case "double", float() | int() | Decimal():
             return _scientific(float(value))
         case "decimal", float() | int() | Decimal():
-            return datatypes.canonical(
-                Literal(f"{Decimal(str(value)):f}", datatypes.DECIMAL)
-            ).lexical
+            written = Literal(f"{Decimal(str(value)):f}", datatypes.DECIMAL)
+            return datatypes.canonical(written).lexical
         case _, bytes() | bytearray() | memoryview():
             return bytes(value).hex().upper()
     return str(value)
@@ -122,23 +123,17 @@ class Form:
         )
 
     def may_equal(self, other: Form) -> bool:
-        if (self.kind, self.language, self.value_space) != (
-            other.kind,
-            other.language,
-            other.value_space,
-        ):
+        if (self.kind, self.language) != (other.kind, other.language):
+            return False
+        if self.value_space != other.value_space:
             return False
         if self.value_space not in ("", datatypes.STRING):
             return True
-        starts = self.texts[0].startswith(other.texts[0]) or other.texts[0].startswith(
-            self.texts[0]
-        )
-        ends = self.texts[-1].endswith(other.texts[-1]) or other.texts[-1].endswith(self.texts[-1])
-        return (
-            starts
-            and ends
-            and (not (self.escapes and other.escapes) or self._marks == other._marks)
-        )
+        if self.escapes and other.escapes and self._marks != other._marks:
+            return False
+        shorter_start, longer_start = sorted((self.texts[0], other.texts[0]), key=len)
+        shorter_end, longer_end = sorted((self.texts[-1], other.texts[-1]), key=len)
+        return longer_start.startswith(shorter_start) and longer_end.endswith(shorter_end)
 
     @cached_property
     def value_space(self) -> str:

@@ -9,7 +9,7 @@ from sqlglot import exp
 
 from dlhr.sql.branches import Branch, OuterJoin, Relation
 from dlhr.sql.expressions import Call, Column, Expression, Value, call, columns_in
-from dlhr.sql.forms import Form
+from dlhr.sql.forms import NUMERIC, Form
 from dlhr.sql.statements import Field, Statement, statement_of
 from dlhr.sql.terms import SqlTerm
 
@@ -27,7 +27,7 @@ class Extension(NamedTuple):
     def number_form(self) -> Form | None:
         """The one form of the values, if the database can add them up."""
         forms = [form for form, _ in self.values]
-        is_number = len(forms) == 1 and forms[0].types[0] in ("integer", "decimal", "double")
+        is_number = len(forms) == 1 and forms[0].types[0] in NUMERIC
         return forms[0] if is_number and forms[0].is_natural else None
 
 

@@ -166,9 +166,8 @@ def statement_of(
         for field, term in zip(fields, terms, strict=True):
             for form, columns in field.forms:
                 nulls = (call("cast", Value(None), kind) for kind in form.types)
-                yield from zip(
-                    columns, term.keys if term and term.form == form else nulls, strict=True
-                )
+                cells = term.keys if term and term.form == form else nulls
+                yield from zip(columns, cells, strict=True)
 
     selects = [branch.select(outputs(branch.terms), distinct=bool(names)) for branch in branches]
     empty = Branch((), (Value(False),), ()).select(outputs([None] * len(names)), False)

@@ -12,7 +12,7 @@ from dlhr.logic import datatypes, spelling
 from dlhr.logic.graphs import reachable
 from dlhr.logic.terms import Constant, Individual, Literal
 from dlhr.sql.expressions import Call, Expression, Value, call
-from dlhr.sql.forms import FLOATING, Form, iri_safe, lexical
+from dlhr.sql.forms import FLOATING, NUMERIC, Form, iri_safe, lexical
 
 _UNNAMED = Individual("_:something")
 _RESERVED = [*"%\t\n\r", *(c for c in map(chr, range(32, 127)) if iri_safe(c) != c and c != "%")]
@@ -94,9 +94,8 @@ def _common(sample: Form, group: set[Form]) -> Form:
         elif types == {"integer", "decimal"}:
             types = {"decimal"}
         datatype = sample.datatype if len(group) == 1 else sample.value_space
-        return Form(
-            "literal", types=(types.pop() if len(types) == 1 else "string",), datatype=datatype
-        )
+        kind = types.pop() if len(types) == 1 else "string"
+        return Form("literal", types=(kind,), datatype=datatype)
     if len(group) == 1 and sample.is_injective:
         return sample
     textual = {replace(form, types=("string",) * len(form.types)) for form in group}
@@ -150,11 +149,7 @@ def as_text(key: Expression, kind: str) -> Expression:
 
 def _value(term: SqlTerm, form: Form) -> Expression:
     """A key that is equal for equal values, however they are spelt."""
-    is_number = term.form.texts == ("", "") and term.form.types[0] in (
-        "integer",
-        "decimal",
-        "double",
-    )
+    is_number = term.form.texts == ("", "") and term.form.types[0] in NUMERIC
     if form.types != ("string",):
         if term.form.is_natural:
             return term.keys[0]

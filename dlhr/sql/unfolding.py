@@ -89,9 +89,8 @@ class Unfolder:
             links += ([(predicate, at)] for at in range(predicate.arity))
         given = grouped(constants)
         forms = {}
-        for group in connected_groups(
-            [*links, *([position] for position in given)], lambda own: own
-        ):
+        lone = ([position] for position in given)
+        for group in connected_groups([*links, *lone], lambda own: own):
             positions = dict.fromkeys(position for own in group for position in own)
             mapped = ((self._mapped[p].branches, at) for p, at in positions if p in self._mapped)
             own = list(dict.fromkeys(b.terms[at].form for branches, at in mapped for b in branches))
@@ -110,9 +109,8 @@ class Unfolder:
             forms = (self._forms[predicate, at][t.form] for at, t in enumerate(branch.terms))
             yield branch._replace(terms=tuple(map(converted, branch.terms, forms)))
         for fact in facts:
-            yield Branch(
-                (), (), tuple(self._fixed(c, (predicate, at)) for at, c in enumerate(fact))
-            )
+            terms = (self._fixed(constant, (predicate, at)) for at, constant in enumerate(fact))
+            yield Branch((), (), tuple(terms))
 
     def _joined(self, rule: Rule) -> Iterator[Branch]:
         partial = [_Join(Branch((), (), ()), {}, ())]
@@ -194,11 +192,10 @@ class _Join(NamedTuple):
         tables, conditions, terms = option.numbered_from(len(self.branch.tables))
         bound = dict(self.bound)
         for term, own in zip(atom.terms, terms, strict=True):
-            other = (
-                bound.setdefault(term, own)
-                if isinstance(term, Variable)
-                else fixed(term, [own.form])
-            )
+            if isinstance(term, Variable):
+                other = bound.setdefault(term, own)
+            else:
+                other = fixed(term, [own.form])
             if other.form != own.form:
                 return None
             for pair in zip(own.keys, other.keys, strict=True) if other != own else ():

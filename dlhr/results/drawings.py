@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from dlhr.errors import LimitError
+from dlhr.formats.escapes import NOT_IN_XML, unicode_escape
 from dlhr.logic.graphs import grouped
-
-if TYPE_CHECKING:
-    from dlhr.results.spaces import SpaceEdge, SpaceNode
+from dlhr.results.spaces import SpaceEdge, SpaceNode
 
 MAX_DRAWN = 2_000
 _ROW, _GAP, _MARGIN, _CHARACTER = 30, 130, 16, 7.3
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _label(node: SpaceNode) -> str:
@@ -42,9 +38,8 @@ def graphml(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str)
     for owner, names in keys.items():
         for name in names:
             kind = "long" if name in ("depth", "count") else "string"
-            SubElement(
-                root, "key", {"id": name, "for": owner, "attr.name": name, "attr.type": kind}
-            )
+            attributes = {"id": name, "for": owner, "attr.name": name, "attr.type": kind}
+            SubElement(root, "key", attributes)
     graph = SubElement(root, "graph", edgedefault="directed")
     SubElement(graph, "desc").text = remark
     parts: list[tuple[Element, object]] = [
@@ -79,9 +74,8 @@ def svg(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str) -> 
     }
 
     def draw(tag: str, text: str = "", **attributes: object) -> Element:
-        element = SubElement(
-            root, tag, {k.replace("_", "-"): str(v) for k, v in attributes.items()}
-        )
+        written = {name.replace("_", "-"): str(value) for name, value in attributes.items()}
+        element = SubElement(root, tag, written)
         element.text = text
         return element
 
@@ -96,30 +90,16 @@ def svg(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str) -> 
         line = draw("path", d=path, fill="none", stroke="#46627f" if is_first else "#dde3ea")
         SubElement(line, "title").text = f"{edge.rule}: {edge.because}"
         if is_first:
-            draw(
-                "text",
-                edge.rule,
-                x=f"{to_x - 4:.0f}",
-                y=f"{to_y - 4:.0f}",
-                text_anchor="end",
-                fill="#a04a12",
-            )
+            end_x, end_y = f"{to_x - 4:.0f}", f"{to_y - 4:.0f}"
+            draw("text", edge.rule, x=end_x, y=end_y, text_anchor="end", fill="#a04a12")
     for node in nodes:
         x, y, width = boxes[node.id]
-        draw(
-            "rect",
-            x=f"{x:.0f}",
-            y=f"{y - 11:.0f}",
-            width=f"{width:.0f}",
-            height=22,
-            rx=4,
-            fill="#eef3f8",
-            stroke="#46627f",
-        )
+        box = {"x": f"{x:.0f}", "y": f"{y - 11:.0f}", "width": f"{width:.0f}"}
+        draw("rect", **box, height=22, rx=4, fill="#eef3f8", stroke="#46627f")
         draw("text", _label(node), x=f"{x + _MARGIN / 2:.0f}", y=f"{y + 4:.0f}")
     draw("text", remark, x=_MARGIN, y=height + 2 * _MARGIN)
     return _written(root)
 
 
 def _written(root: Element) -> str:
-    return _NOT_IN_XML.sub(lambda found: f"\\u{ord(found[0]):04X}", tostring(root, "unicode"))
+    return NOT_IN_XML.sub(unicode_escape, tostring(root, "unicode"))
