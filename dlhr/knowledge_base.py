@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, wraps
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar, get_args
+from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
 
 from dlhr.answering.answers import answer
 from dlhr.answering.reasoner import Method, Reasoner
+from dlhr.arguments import listed, require_at_least, require_one_of
 from dlhr.engines import EngineName
 from dlhr.errors import InputError
 from dlhr.family import Family, QueryText
@@ -83,7 +84,7 @@ class KnowledgeBase:
         k: int | None = None,
     ) -> Answers:
         """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting."""
-        _at_least(0, k=k)
+        require_at_least(0, k=k)
         if k is not None and method != "rewrite":
             raise InputError("k only applies with --method rewrite")
         return answer(self._reasoner(method, engine), *self._read(query, Contents.read_select), k)
@@ -127,8 +128,8 @@ class KnowledgeBase:
         """A first-order rewriting: the minimal union of at most `limit` queries, Datalog or SQL."""
         from dlhr.export.rewriting import Form, rewrite
 
-        _one_of(form=(to, Form))
-        _at_least(0, k=k, limit=limit)
+        require_one_of(form=(to, Form))
+        require_at_least(0, k=k, limit=limit)
         if dialect is not None and to != "sql":
             raise InputError("a dialect only applies with --to sql")
         return rewrite(self._reasoner(), *self._union(query), to, k, limit, as_printed, dialect)
@@ -268,9 +269,9 @@ class KnowledgeBase:
         """The graph of at most `limit` queries that are reachable from a query."""
         from dlhr.reformulation.enumeration import Extent, enumerate_space
 
-        _one_of(direction=(direction, Direction))
-        _at_least(0, depth=depth)
-        _at_least(1, max_atoms=max_atoms, limit=limit)
+        require_one_of(direction=(direction, Direction))
+        require_at_least(0, depth=depth)
+        require_at_least(1, max_atoms=max_atoms, limit=limit)
         start, pinned, warnings = self._start(query, keep)
         directions = ["relax", "restrain"] if direction == "both" else [direction]
         files = list(map(Path, listed(extra)))
@@ -283,7 +284,7 @@ class KnowledgeBase:
         """Compile the queries between two bounds. Without `upper`, one of `depth` is proposed."""
         from dlhr.families.compiling import compile_family
 
-        _at_least(0, depth=depth)
+        require_at_least(0, depth=depth)
         least, _, warnings = self._start(lower, ())
         most, _, more = self._start(upper, ()) if upper is not None else (None, (), ())
         distinct = list(dict.fromkeys([*warnings, *more]))
@@ -301,7 +302,7 @@ class KnowledgeBase:
         """Concepts and roles, those with most facts first, and then individuals that start so."""
         from dlhr.answering.naming import names
 
-        _at_least(0, limit=limit)
+        require_at_least(0, limit=limit)
         return names(self._contents, start, limit)
 
     @_exclusive
@@ -327,8 +328,8 @@ class KnowledgeBase:
     ) -> Reformulations:
         from dlhr.reformulation.suggestions import Request, Search
 
-        _at_least(1, limit=limit)
-        _at_least(0, depth=depth, target=target)
+        require_at_least(1, limit=limit)
+        require_at_least(0, depth=depth, target=target)
         query, pinned, warnings = self._start(text, keep)
         if depth is None:
             depth = _DEPTH if target is None else _TARGET_DEPTH
@@ -374,7 +375,7 @@ class KnowledgeBase:
         return self._local_reasoner(method, engine)
 
     def _local_reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
-        _one_of(method=(method, Method), engine=(engine, EngineName))
+        require_one_of(method=(method, Method), engine=(engine, EngineName))
         if (method, engine) not in self._reasoners:
             self._reasoners[method, engine] = Reasoner(self._local, method, engine)
         return self._reasoners[method, engine]
@@ -393,22 +394,3 @@ class KnowledgeBase:
         if reasoner not in self._explorers:
             self._explorers[reasoner] = Explorer(reasoner)
         return self._explorers[reasoner]
-
-
-def listed(items: Iterable[Returned]) -> Iterable[Returned]:
-    """One text is meant as itself, and not as its letters."""
-    return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
-
-
-def _one_of(**choices: tuple[str, object]) -> None:
-    for name, (value, allowed) in choices.items():
-        if value not in get_args(allowed):
-            raise InputError(f"the {name} is one of {', '.join(get_args(allowed))}, not {value}")
-
-
-def _at_least(lowest: int, **numbers: int | None) -> None:
-    for name, number in numbers.items():
-        if number is not None and number < lowest:
-            raise InputError(
-                f"the {name.replace('_', ' ')} must be at least {lowest}, not {number}"
-            )

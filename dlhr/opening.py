@@ -7,8 +7,9 @@ from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
+from dlhr.arguments import listed
 from dlhr.errors import InputError, Origin
-from dlhr.knowledge_base import KnowledgeBase, listed
+from dlhr.knowledge_base import KnowledgeBase
 from dlhr.loading.contents import Contents, interpret
 from dlhr.loading.reading import Progress, Reader, files_in
 from dlhr.results import Stored

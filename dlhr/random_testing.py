@@ -5,7 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
-from dlhr.errors import InputError
+from dlhr.arguments import require_at_least
 from dlhr.loading.reading import Progress
 from dlhr.results import Crosscheck
 
@@ -21,6 +21,5 @@ def crosscheck_random(
     """Compare all routes on random cases. Shrunk disagreements are saved in the folder `into`."""
     from dlhr.crosscheck.fuzzing import fuzz
 
-    if cases < 1:
-        raise InputError(f"the number of cases must be at least 1, not {cases}")
+    require_at_least(1, number_of_cases=cases)
     return fuzz(cases, seed, as_printed, Path(into) if into else None, progress)

@@ -2,7 +2,8 @@ import pyoxigraph
 import pytest
 
 from dlhr.errors import InputError, UnsupportedError
-from dlhr.formats.r2rml import RR, split_mappings
+from dlhr.formats.detection import R2RML as RR
+from dlhr.formats.r2rml import split_mappings
 from dlhr.logic.mappings import TYPE, Identifier, Join, Table, Template
 from dlhr.logic.terms import RDF, XSD, Individual, Literal
 

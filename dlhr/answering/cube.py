@@ -10,7 +10,7 @@ from typing import Literal as Choice
 
 from dlhr.answering.dimensions import orders
 from dlhr.answering.reasoner import Reasoner
-from dlhr.answering.totals import Amount, Path, totals
+from dlhr.answering.totals import Amount, CubePath, totals
 from dlhr.errors import InputError
 from dlhr.loading.contents import Contents
 from dlhr.logic.axioms import Named, Predicate, Role
@@ -59,13 +59,13 @@ def _place(member: Constant | None) -> tuple[object, ...]:
     return False, re.sub(r"[0-9]+", lambda n: n[0].zfill(30), str(member)), term_order(member)
 
 
-def _axis(text: str, query: Query, contents: Contents) -> Path:
+def _axis(text: str, query: Query, contents: Contents) -> CubePath:
     """`Level`, `role.Level` or `variable.role.Level`; a role is guessed from the dimensions."""
     *path, level_name = _steps(text)
     level = _known(level_name, 1, contents).name
     position = _position(path[:-1], query, text)
     if path:
-        return Path(position, _role(path[-1], contents), level)
+        return CubePath(position, _role(path[-1], contents), level)
     along = {o.role for o in orders(contents.axioms) if Named(level) in o.levels}
     recursive = {r.role for r in recursions(contents.tbox) if not along.isdisjoint(r.guards)}
     climbing = sorted(recursive or along)
@@ -74,14 +74,14 @@ def _axis(text: str, query: Query, contents: Contents) -> Path:
         roles = [contents.printer.role(role) for role in candidates] or ["ROLE"]
         choices = " or ".join(f"{role}.{text}" for role in roles)
         raise InputError(f"say which role leads from the answers to {text}, as in --by {choices}")
-    return Path(position, candidates[0], level)
+    return CubePath(position, candidates[0], level)
 
 
-def _measure(text: str, query: Query, contents: Contents) -> Path:
+def _measure(text: str, query: Query, contents: Contents) -> CubePath:
     *path, last = _steps(text)
     if not path and Variable(last.removeprefix("?")) in query.head:
-        return Path(_position([last], query, text), None)
-    return Path(_position(path, query, text), _role(last, contents))
+        return CubePath(_position([last], query, text), None)
+    return CubePath(_position(path, query, text), _role(last, contents))
 
 
 def _steps(text: str) -> list[str]:

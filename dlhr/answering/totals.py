@@ -17,7 +17,7 @@ from dlhr.logic.terms import Constant, Term
 Members = tuple[Constant | None, ...]
 
 
-class Path(NamedTuple):
+class CubePath(NamedTuple):
     """From one column of the answers along a role, if any, to members of a level, if any."""
 
     position: int
@@ -44,7 +44,9 @@ class Totals(NamedTuple):
     doubts: Sequence[Blame]
 
 
-def totals(reasoner: Reasoner, union: Union, axes: Sequence[Path], measure: Path | None) -> Totals:
+def totals(
+    reasoner: Reasoner, union: Union, axes: Sequence[CubePath], measure: CubePath | None
+) -> Totals:
     """The rows are distinct, so an answer counts once in a cell however many paths lead there."""
     if reasoner.virtual:
         from dlhr.answering.virtual_totals import virtual_totals
@@ -77,7 +79,7 @@ def totals(reasoner: Reasoner, union: Union, axes: Sequence[Path], measure: Path
     )
 
 
-def _widened(query: Query, path: Path) -> Query:
+def _widened(query: Query, path: CubePath) -> Query:
     """The answers, each with the end of the path as a last column."""
     start = query.head[path.position]
     end = next(fresh_variables(variables_in(query.atoms))) if path.role else start

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dlhr.answering.reasoner import Reasoner
-from dlhr.answering.totals import Amount, Members, Path, Totals
+from dlhr.answering.totals import Amount, CubePath, Members, Totals
 from dlhr.datalog.model import X, Y
 from dlhr.logic.queries import Query, Union
 from dlhr.mappings.virtual_data import VirtualData
@@ -18,7 +18,11 @@ from dlhr.sql.unfolding import Unfolder
 
 
 def virtual_totals(
-    reasoner: Reasoner, data: VirtualData, union: Union, axes: Sequence[Path], measure: Path | None
+    reasoner: Reasoner,
+    data: VirtualData,
+    union: Union,
+    axes: Sequence[CubePath],
+    measure: CubePath | None,
 ) -> Totals:
     reasoner.require_consistent()
     paths = [*axes, *([measure] if measure else [])]

@@ -10,7 +10,7 @@ from dlhr.crosscheck.structures import Object
 from dlhr.logic import axioms
 from dlhr.logic.axioms import TOP, And, Axiom, Concept, ConceptInclusion, Named, Role, Some
 from dlhr.logic.fragments import BEYOND, obstacles
-from dlhr.logic.normal_form import normalise
+from dlhr.logic.normaliser import normalise
 from dlhr.logic.queries import Atom, Query, role_atom, variables_in
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Individual, Term, Variable

@@ -10,7 +10,7 @@ from pyoxigraph import Literal, NamedNode
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats.iris import Iris, resolved
-from dlhr.formats.owl_structure import Anonymous, Node, check_nesting, expand, tagged
+from dlhr.formats.owl_nodes import Anonymous, Node, check_nesting, expand, tagged
 
 _IRI = r"<[^<>\n]*+>"
 _NAME = r'[^\s()<>"=@^#:]*+:[^\s()<>"=^#]*+'

@@ -28,7 +28,8 @@ from dlhr.logic.axioms import (
     predicates_in,
 )
 from dlhr.logic.functionality import with_merge_consequences
-from dlhr.logic.normal_form import CLASH, Blame, normalise
+from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.normaliser import normalise
 from dlhr.logic.queries import Atom, Fact, Query, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox

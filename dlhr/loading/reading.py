@@ -126,7 +126,7 @@ class Reader:
         self._mappings, self._tables = [], []
         if not (mappings or tables or db):
             return []
-        from dlhr.loading.tables import apply_mappings
+        from dlhr.loading.mappings import apply_mappings
 
         return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
 
