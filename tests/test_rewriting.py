@@ -159,3 +159,18 @@ def test_the_3sat_reduction_agrees_with_clingo():
         assert "non-recursive" in check.fragments
         verdicts.add(check.consistent)
     assert verdicts == {True, False}
+
+
+def test_an_answer_variable_keeps_its_name_when_it_is_an_individual():
+    found = dlhr.parse("A <= exists r\nA(a)").rewrite("q(x) <- r(x, y), r(a, y)")
+    assert found.queries[0] == "q(x) <- A(a), x = a"
+
+
+def test_a_repeated_answer_variable_does_not_spread_through_the_union():
+    found = dlhr.parse("A(a)\nr(a, b)").rewrite("q(x, x) <- A(x)\nq(x, y) <- r(x, y)")
+    assert found.queries == ("q(x, x) <- A(x)", "q(x, y) <- r(x, y)")
+
+
+def test_a_limit_of_one_is_singular():
+    with pytest.raises(dlhr.LimitError, match="limit of 1 query;"):
+        dlhr.parse("A <= B").rewrite("q(x) <- B(x)", limit=1)

@@ -17,7 +17,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.canonical import Edge
 from dlhr.logic.containment import Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
-from dlhr.logic.queries import Atom, Query, Union, fresh_variables
+from dlhr.logic.queries import EQUALS, Atom, Query, Union, fresh_variables
 from dlhr.logic.terms import Term
 from dlhr.results import Rewriting
 from dlhr.rewriting.unfolding import Recursion
@@ -75,7 +75,9 @@ def rewrite(
 def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Printer) -> list[str]:
     """A large union has few distinct atoms, so each is printed once."""
     fresh = fresh_variables(start.head)
-    variables = list(start.head)
+    # Another member of the union may have two values where the first repeats a variable.
+    variables = [next(fresh) if v in start.head[:at] else v for at, v in enumerate(start.head)]
+    names = tuple(variables)
 
     def term(number: int) -> Term:
         while number >= len(variables):
@@ -85,9 +87,9 @@ def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Pri
     def atom(edge: Edge) -> Atom:
         return Atom(packer.predicates[edge[0]].name, tuple(map(term, edge[1:])))
 
-    atom_text = cache(lambda edge: printer.atoms([atom(edge)], start.head))
-    plain_head = tuple(range(len(start.head)))
-    opening = printer.query(Query(start.head, ()))
+    atom_text = cache(lambda edge: printer.atoms([atom(edge)], names))
+    plain_head = tuple(range(len(names)))
+    opening = printer.query(Query(names, ()))
     texts = []
     for head, atoms in members:
         numbers = {t: at for at, t in reversed(list(enumerate(head))) if t >= 0}
@@ -98,10 +100,14 @@ def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Pri
             for e in ordered
         ]
         head = tuple([numbers.get(t, t) for t in head])
-        if head == plain_head and len(set(start.head)) == len(head):
+        if head == plain_head:
             texts.append((len(edges), opening + ", ".join(map(atom_text, edges))))
         else:
-            query = Query(tuple(map(term, head)), tuple(map(atom, edges)))
+            # Where the head has a constant, the user's variable stays and is equated with it.
+            places = list(zip(names, head, strict=True))
+            shown = tuple(name if number < 0 else term(number) for name, number in places)
+            fixed = (Atom(EQUALS, (name, term(number))) for name, number in places if number < 0)
+            query = Query(shown, (*map(atom, edges), *fixed))
             texts.append((len(edges), printer.query(query)))
     return [text for _, text in sorted(texts)]
 

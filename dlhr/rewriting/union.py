@@ -59,8 +59,9 @@ class _Multiplier:
 
     def _check(self, size: int, slack: int) -> None:
         if size > self._limit * slack:
+            queries = "query" if self._limit == 1 else "queries"
             raise LimitError(
-                f"the union grows past the limit of {self._limit:,} queries; raise --limit, "
+                f"the union grows past the limit of {self._limit:,} {queries}; raise --limit, "
                 "or ask for the compact form with --to datalog or --to sql"
             )
 
