@@ -120,6 +120,14 @@ def test_a_saved_family_needs_no_data(staff, tmp_path):
     assert "damaged" in run("family", "--compiled", file).stderr
 
 
+def test_a_family_that_cannot_be_saved_says_why(staff, tmp_path, write):
+    family = staff.family(LOWER, UPPER)
+    with pytest.raises(dlhr.InputError, match=r"not a family, so it is kept|is a directory"):
+        family.save(tmp_path)
+    with pytest.raises(dlhr.InputError, match="cannot be written: not a directory"):
+        family.save(write("notes.txt", "text") / "staff.family")
+
+
 def test_a_family_of_format_version_one_opens():
     assert dlhr.load_family(ROOT / "tests/stores/version-1.family").count("q(x) <- Prof(x)") == 4
 

@@ -73,8 +73,11 @@ def _profile(labels: int, ties: Any) -> Profile:
 
 
 def _is_family(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(14) == b'{"dlhr_family"'
+    try:
+        with path.open("rb") as file:
+            return file.read(14) == b'{"dlhr_family"'
+    except OSError:
+        return False
 
 
 def _written(label: Label) -> Any:

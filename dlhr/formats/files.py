@@ -10,7 +10,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -190,4 +190,6 @@ def write_atomically(path: Path, content: bytes) -> None:
         reason = (error.strerror or str(error)).lower()
         raise InputError(f"cannot be written: {reason}", Origin(str(path))) from error
     finally:
-        draft.unlink(missing_ok=True)
+        # Whatever kept the draft from being written may keep it from being removed.
+        with suppress(OSError):
+            draft.unlink()
