@@ -117,6 +117,7 @@ OPERATIONS = [
     (call("cast", "true", "boolean"), True),
     (call("=", call("cast", "2020-02-29", "date"), Value(DAY)), True),
     (call("cast", "00FF", "hexBinary"), b"\0\xff"),
+    (call("cast", Value(b"\0\xff"), "hex"), "00FF"),
     *((call("cast", NULL, kind), None) for kind in SQL_TYPES),
     *((Value(v), v) for v in [*TEXTS, -(2**63), 2**63 - 1, 0.1, 5e-324, -math.inf, True, None]),
     *((Value(v), v) for v in [b"", b"\0'\\\xff", Decimal("-1.25"), Decimal("1E+3")]),
