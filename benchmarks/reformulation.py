@@ -25,7 +25,8 @@ def run(bench):
         for search in (kb.relax, kb.restrain):
             row = [f"{search.__name__} {query}"]
             for depth in slowest:
-                kb._explorer()._sets = None  # No search may profit from the one before.
+                # No search may profit from the one before.
+                kb._explorer(kb._reasoner())._sets = None
                 seconds, result = timed(search, query, depth=depth, limit=LIMIT)
                 slowest[depth] = max(slowest[depth], seconds)
                 row.append(seconds)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dlhr.logic.queries import Atom, Query
+from dlhr.memory import without_collection
 from dlhr.reformulation.evidence import Demand
 from dlhr.reformulation.explorer import Explorer
 from dlhr.reformulation.reasons import Reasons
@@ -36,6 +37,7 @@ class Extent:
     counts: bool
 
 
+@without_collection()
 def enumerate_space(
     explorer: Explorer, query: Query, extent: Extent, warnings: Sequence[str]
 ) -> Space:

@@ -34,8 +34,7 @@ class Demand(NamedTuple):
 def model_input(reasoner: Reasoner, writer: FactWriter) -> Iterator[str]:
     """What `model.lp` and `dependencies.lp` read."""
     contents = reasoner.contents
-    stored = contents.facts.stored(contents.facts.predicates)
-    facts = [atom for atom, _ in contents.facts.decoded(stored)]
+    facts = contents.facts.atoms(contents.facts.predicates)
     predicates = contents.vocabulary.predicates
     terms = list(writer.model_input(contents.merged_tbox, predicates, facts))
     opaque = sorted({*predicates, *contents.merged_tbox.predicates} - surveyed_predicates(reasoner))

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple, Protocol
+
+from clingo import Symbol
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge, Key, canonical_key
@@ -75,14 +78,14 @@ class Space:
 
     def expand(self, frontier: Sequence[int]) -> range:
         """Take every move from these nodes, and return the new ones."""
-        known, start = len(self.nodes), 0
-        while start < len(frontier) and not self.is_full:
-            # Batches grow, so that little is ground in vain if the space fills up early.
-            batch = frontier[start : start + min(_BATCH, max(8, start))]
-            for number, moves in zip(batch, self._moves_from(batch), strict=True):
-                for _, _, move in sorted(moves):
-                    self._take(number, move)
-            start += len(batch)
+        known = len(self.nodes)
+        if not self.is_full:
+            for batch, symbols in self._solved(frontier):
+                for number, moves in zip(batch, self._read(symbols, len(batch)), strict=True):
+                    for _, _, move in sorted(moves):
+                        self._take(number, move)
+                if self.is_full:
+                    break
         return range(known, len(self.nodes))
 
     def path(self, number: int) -> Iterator[Move]:
@@ -92,7 +95,22 @@ class Space:
             number = self.nodes[number].parent
         return reversed(moves)
 
-    def _moves_from(self, batch: Sequence[int]) -> list[list[tuple[int, str, Move]]]:
+    def _solved(self, frontier: Sequence[int]) -> Iterator[tuple[Sequence[int], Sequence[Symbol]]]:
+        """Each batch with its moves. clingo grounds the next one while Python takes these."""
+        start = 0
+        pending: list[tuple[Sequence[int], Future[Sequence[Symbol]]]] = []
+        with ThreadPoolExecutor(1) as pool:
+            while start < len(frontier) or pending:
+                # Batches grow, so that little is ground in vain if the space fills up early.
+                if batch := frontier[start : start + min(_BATCH, max(8, start))]:
+                    programs = [*self._rules.programs, self._input(batch)]
+                    pending.append((batch, pool.submit(solve, programs, self._rules.extra)))
+                    start += len(batch)
+                if len(pending) > 1 or not batch:
+                    oldest, symbols = pending.pop(0)
+                    yield oldest, symbols.result()
+
+    def _input(self, batch: Sequence[int]) -> str:
         states = [self.nodes[number].state for number in batch]
         labels = {self.notation.labels[atom[0]] for state in states for atom in state.atoms}
         predicates = (label for label in labels if isinstance(label, Predicate))
@@ -103,8 +121,11 @@ class Space:
         facts += self._supply(states) if self._supply else ()
         if self._supply and self._supply.sampled:
             self.cuts.add("assertions")
-        found: list[list[tuple[int, str, Move]]] = [[] for _ in batch]
-        for symbol in solve([*self._rules.programs, "\n".join(facts)], self._rules.extra):
+        return "\n".join(facts)
+
+    def _read(self, symbols: Iterable[Symbol], size: int) -> list[list[tuple[int, str, Move]]]:
+        found: list[list[tuple[int, str, Move]]] = [[] for _ in range(size)]
+        for symbol in symbols:
             # The same move recurs in many queries, and reading a symbol's parts is slow.
             query, _, text = str(symbol).partition(",")
             if query.startswith("move("):

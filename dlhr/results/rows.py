@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import overload
 
 from dlhr.formats.printer import Printer
 from dlhr.logic.spelling import read
 from dlhr.logic.terms import Constant
+from dlhr.memory import without_collection
 
 
 class Rows(Sequence[tuple[Constant, ...]]):
@@ -40,7 +39,7 @@ class Rows(Sequence[tuple[Constant, ...]]):
         return repr(list(self))
 
     def _texts(self) -> list[list[str]]:
-        with _without_collection():
+        with without_collection():
             return [[t[1:] if t[0] == "<" else str(read(t)) for t in row] for row in self._spelt]
 
     def _shown(self) -> list[tuple[str, ...]]:
@@ -51,15 +50,3 @@ class Rows(Sequence[tuple[Constant, ...]]):
             for cells in zip(*self._spelt, strict=True)
         )
         return list(zip(*columns, strict=True))
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The garbage collector would look at the many new lists often enough to double the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
