@@ -119,15 +119,19 @@ class KnowledgeBase:
         self,
         query: QueryText,
         *,
-        to: Literal["union", "datalog", "sql"] = "union",
+        to: Literal["union", "datalog", "sql"] | None = None,
         k: int | None = None,
         limit: int = 100_000,
         as_printed: bool = False,
         dialect: str | None = None,
     ) -> Rewriting:
-        """A first-order rewriting: the minimal union of at most `limit` queries, Datalog or SQL."""
+        """A first-order rewriting: the minimal union of at most `limit` queries, Datalog or SQL.
+
+        By default it is the union or, for a database, the SQL.
+        """
         from dlhr.export.rewriting import Form, rewrite
 
+        to = to or ("union" if self._contents.virtual is None else "sql")
         require_one_of(form=(to, Form))
         require_at_least(0, k=k, limit=limit)
         if dialect is not None and to != "sql":

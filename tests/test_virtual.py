@@ -174,7 +174,7 @@ def test_the_sql_joins_on_keys_and_reads_each_table_once(duck):
         map robots: Agent(e:r/{id})"""
     kb = dlhr.parse(text, db=duck.address)
     query = "q(x, v, w) <- Agent(x), in(x, y), basedIn(y, z), name(x, v), nick(x, w)"
-    (sql,) = kb.rewrite(query, to="sql").queries
+    (sql,) = kb.rewrite(query).queries
     assert (sql.count('"people"'), sql.count("FROM people"), sql.count('"teams"')) == (1, 1, 1)
     assert not any(part in sql for part in ("robots", "||", "UNION", "DISTINCT"))
 

@@ -46,8 +46,10 @@ def check(kb: KnowledgeBase, **given: Any) -> Check:
 
 @command()
 @options.query()
-@options.choice(
-    "--to", "The minimal union of queries, or a compact form.", "union", "datalog", "sql"
+@click.option(
+    "--to",
+    type=click.Choice(["union", "datalog", "sql"]),
+    help="The minimal union of queries, or a compact form. With --db, SQL is the default.",
 )
 @_k
 @options.number("--limit", "The most queries in the union.", 100_000)
