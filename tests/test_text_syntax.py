@@ -120,3 +120,15 @@ def test_a_damaged_cache_of_the_parser_does_no_harm(tmp_path, monkeypatch, spoil
     file.write_bytes(spoil(file.read_bytes()))
     assert build('start: "a"+').parse("aa") == tree
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_query_from_an_ascii_locale():
+    kb = dlhr.parse("Employé(a)")
+    assert len(kb.answer("q(x) <- Employé(x)".encode().decode("ascii", "surrogateescape"))) == 1
+    with pytest.raises(dlhr.InputError, match="not UTF-8"):
+        kb.answer('q(x) <- r(x, "\udce9")')
+
+
+@pytest.mark.parametrize("name", ["kb.dlhr", "kb.ttl", "kb.nt"])
+def test_an_empty_file_gets_a_warning(write, name):
+    assert dlhr.load(write(name, "")).check().warnings[0].endswith("the file is empty")

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from dlhr.answering.reasoner import Reasoner
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING
 from dlhr.logic.normal_form import Blame, reads
 from dlhr.logic.queries import Union
 from dlhr.logic.selects import Select
-from dlhr.logic.terms import THING, Individual
+from dlhr.logic.terms import Individual
 from dlhr.results import Answers
 from dlhr.results.rows import Rows
-
-_EVERYTHING = Predicate(THING, 1)
 
 
 def answer(reasoner: Reasoner, select: Select, warnings: Sequence[str], k: int | None) -> Answers:
@@ -40,9 +38,9 @@ def answer(reasoner: Reasoner, select: Select, warnings: Sequence[str], k: int |
 def doubts_about(reasoner: Reasoner, union: Union) -> Iterator[Blame]:
     """Those that come from names which only the query has."""
     tbox = reasoner.anonymous.tbox
-    if tbox.is_read(_EVERYTHING):
+    if tbox.is_read(EVERYTHING):
         terms = (term for query in union for atom in query.atoms for term in atom.terms)
         if reasoner.contents.facts.unknown(t for t in terms if isinstance(t, Individual)):
-            universal = (axiom for axiom in tbox.axioms if _EVERYTHING in reads(axiom))
+            universal = (axiom for axiom in tbox.axioms if EVERYTHING in reads(axiom))
             reason = "it holds of everything, but is not applied to a name that no fact mentions"
             yield from (Blame(axiom.source, reason) for axiom in universal)

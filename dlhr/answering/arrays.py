@@ -17,17 +17,16 @@ from dlhr.datalog.model import link, needs
 from dlhr.datalog.rules import Row, Rule, Selection
 from dlhr.datalog.views import View
 from dlhr.engines.relational.tables import DEPTH_SHIFT
-from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.bitmaps import Pool
 from dlhr.logic.graphs import connected_groups
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import Atom, Query, variables_in
-from dlhr.logic.terms import THING, Constant, Term, Variable, helper_name
+from dlhr.logic.terms import Constant, Term, Variable, helper_name
 from dlhr.logic.trees import Tree, split_off_trees
 from dlhr.logic.witnesses import tree_witnesses
 
 Numbers = NDArray[np.int64]
-_EVERYTHING = Predicate(THING, 1)
 _LARGEST_CORE = 3_000_000
 
 
@@ -95,7 +94,7 @@ class TreeEvaluator:
     def answers(self, query: Query) -> int | None:
         """None if the query needs the general method."""
         predicates = query.predicates
-        if _EVERYTHING in predicates or not self._model.anonymous.tangled.isdisjoint(predicates):
+        if EVERYTHING in predicates or not self._model.anonymous.tangled.isdisjoint(predicates):
             return None
         core, trees = split_off_trees(query)
         sets = {variable: self.objects(tree, ()) for variable, tree in trees.items()}

@@ -78,7 +78,7 @@ class Routes:
         facts = self.contents.facts
         if len(facts) > _PYTHON_FACTS:
             raise LimitError(f"it takes {_PYTHON_FACTS:,} facts at most")
-        return [atom for atom, _ in facts.decoded(facts.stored(facts.predicates))]
+        return facts.atoms(facts.predicates)
 
     @cached_property
     def chase(self) -> Chase:

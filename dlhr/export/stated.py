@@ -57,4 +57,4 @@ def _bare(contents: Contents, stored: Iterable[Predicate]) -> list[Predicate]:
 
 
 def _atoms(stored: Facts, wanted: Iterable[Predicate]) -> list[Atom]:
-    return list(dict.fromkeys(atom for atom, _ in stored.decoded(stored.stored(wanted))))
+    return list(dict.fromkeys(stored.atoms(wanted)))

@@ -36,8 +36,13 @@ def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[Query]
 
 
 def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
-    text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n").replace("\r", "\n")
     origin = Origin(file)
+    try:
+        # Under an ASCII locale, Python hands over the other bytes of an argument as surrogates.
+        text = text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError("the query is not UTF-8 text", origin) from None
+    text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n").replace("\r", "\n")
     if _SPARQL.match(text) and not _RULE.match(text):
         from dlhr.formats.sparql import read_sparql
 

@@ -98,6 +98,8 @@ class Reader:
                     self._imports.add_catalog(file)
                 else:
                     self._add_rdf(file)
+                if not file.head.strip() and len(file.head) < 1_000:
+                    self._sources[-1].warnings.append(f"{path}: the file is empty")
 
     def add_imports(self) -> None:
         """Add what the files so far import. What is not found is listed when axioms are read."""

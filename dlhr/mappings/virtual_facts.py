@@ -46,7 +46,7 @@ class VirtualFacts(Facts):
             branches = [bound.branch for bound in self._bound.get(predicate, ())]
             if predicate == EVERYTHING:
                 branches = [one for one in self._ends if one.terms[0].form.kind == "individual"]
-            atoms = (atom for atom, _ in self.decoded(self.stored([predicate])))
+            atoms = self.atoms([predicate])
             facts = [tuple(t for t in a.terms if not isinstance(t, Variable)) for a in atoms]
             self._mapped[predicate] = Mapped(branches, list(dict.fromkeys(facts)))
         return self._mapped[predicate]

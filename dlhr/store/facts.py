@@ -8,15 +8,14 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from dlhr.errors import Origin
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom, Fact
-from dlhr.logic.terms import IRI_START, LOCAL_NAME, THING, Constant, Individual, Term, Variable
+from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
 from dlhr.store.database import among, quoted, values
 from dlhr.store.dictionary import SOMETHING, Dictionary
 from dlhr.store.sources import Raw
 
-_EVERYTHING = Predicate(THING, 1)
 _EVERYTHING_CODE = 0
 _LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
 _IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
@@ -63,7 +62,7 @@ class Facts:
     def codes(self, predicate: Predicate | None) -> list[int]:
         if predicate is None:
             return []
-        return [_EVERYTHING_CODE] if predicate == _EVERYTHING else self._codes.get(predicate, [])
+        return [_EVERYTHING_CODE] if predicate == EVERYTHING else self._codes.get(predicate, [])
 
     def sql(self, codes: Collection[int]) -> str:
         """A subquery (p, s, o, source, line) for the facts with these codes. Rows may repeat."""
@@ -108,6 +107,9 @@ class Facts:
             Fact(Atom(predicate.name, tuple(constants[n] for n in numbers)), origin)
             for predicate, numbers, origin in facts
         ]
+
+    def atoms(self, predicates: Iterable[Predicate]) -> list[Atom]:
+        return [atom for atom, _ in self.decoded(self.stored(predicates))]
 
     def located(self, atoms: Collection[Atom]) -> list[Fact]:
         """The facts in the order of the input, each with the place where it is asserted."""
@@ -219,7 +221,7 @@ class Facts:
             )
             self._sizes[code] = len(numbers)
             self._adjusted.add(code)
-            self._codes.setdefault(_EVERYTHING, []).append(code)
+            self._codes.setdefault(EVERYTHING, []).append(code)
 
     def identify(self, aliases: Mapping[str, str]) -> None:
         """Read each of these individuals' names as another."""
