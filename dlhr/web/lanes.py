@@ -43,6 +43,7 @@ class Lane:
         self._searches = searches
         self._lock = asyncio.Lock()
         self._waiting = 0
+        self._is_closed = False
         self._worker: tuple[Process, TemporaryDirectory[str]] | None = None
         self._megabytes = self._allowed = 0.0
 
@@ -66,6 +67,11 @@ class Lane:
         finally:
             self._waiting -= 1
 
+    async def close(self) -> None:
+        """The running task and those that wait are refused at once."""
+        self._is_closed = True
+        await self.stop()
+
     async def stop(self) -> None:
         if self._worker:
             (process, scratch), self._worker = self._worker, None
@@ -75,6 +81,8 @@ class Lane:
             scratch.cleanup()
 
     async def _started(self) -> Reply:
+        if self._is_closed:
+            return Reply.refusal(503, "the server is stopping")
         if self._worker:
             return Reply(200, b"")
         # A killed worker cannot remove its own temporary files.

@@ -101,6 +101,18 @@ def serve(settings: Settings, host: str, port: int, announce: Callable[[str], No
         asyncio.run(_serve(settings, listener, host, announce))
 
 
+class _Server(uvicorn.Server):
+    """Closes the lanes first: uvicorn would wait for a running task, and then log a traceback."""
+
+    def __init__(self, config: uvicorn.Config, *lanes: Lane) -> None:
+        super().__init__(config)
+        self._lanes = lanes
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        await asyncio.gather(*(lane.close() for lane in self._lanes))
+        await super().shutdown(sockets)
+
+
 async def _serve(
     settings: Settings, listener: socket.socket, host: str, announce: Callable[[str], None]
 ) -> None:
@@ -121,7 +133,7 @@ async def _serve(
             timeout_graceful_shutdown=1,
         )
         announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
-        await uvicorn.Server(config).serve([listener])
+        await _Server(config, quick, searching).serve([listener])
     finally:
         warming.cancel()
         await asyncio.gather(quick.stop(), searching.stop())
