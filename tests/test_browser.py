@@ -130,6 +130,63 @@ def test_names_stay_text_and_doubts_show(page, write):
         expect(page.locator("main img, tbody b")).to_have_count(0)
 
 
+def test_queries_that_have_no_neighbours(page, events_page):
+    page.goto(events_page)
+    ask(page, "q(x) <- Concert(x); q(x) <- City(x)")
+    shows(page, "3 answers")
+    expect(page.locator("#results h2:visible")).to_have_text(["3 answers", "More answers"])
+    expect(page.locator("#more")).to_contain_text("one part of the union")
+    expect(page.get_by_role("button", name="Why c1?")).to_be_visible()
+    ask(page, "SELECT ?x { ?x a :City } LIMIT 1")
+    shows(page, "1 answer")
+    expect(page.locator("#more")).to_contain_text("Leave out FILTER")
+    expect(page.locator(".why button")).to_be_hidden()
+    ask(page, "q() <- occursIn(c1, Austria)")
+    shows(page, "Yes")
+    expect(page.locator("#dimensions")).to_be_hidden()
+    ask(page, "ASK { :c1 a :City }")
+    shows(page, "No")
+    ask(page, "q(x) <- City(x)")
+    shows(page, "2 answers")
+    expect(page.locator("#results h2:visible")).to_have_count(5)
+
+
+def test_a_mistake_is_no_stop_on_the_path(page, events_page):
+    page.goto(events_page)
+    ask(page, "q(x) <- Concert(x)")
+    shows(page, "1 answer")
+    ask(page, "q(x) <- City(x")
+    expect(page.locator("#mistake p")).to_be_visible()
+    ask(page, "q(x) <- City(x)")
+    shows(page, "2 answers")
+    expect(page.locator("#trail text")).to_have_text(["edit", "1 answer", "2 answers"])
+
+
+def test_prefixes_and_literals(page, write):
+    text = """prefix : <https://example.org/>
+        prefix dc: <http://purl.org/dc/terms/>
+        dc:issued(:emma, "1815-12-23"^^xsd:date)
+        dc:issued(:emma, "im Winter"@de)"""
+    with served(write("kb.dlhr", text)) as server:
+        page.goto(server.address)
+        for typed, completed in ("dc:iss", "dc:issued"), ("iss", "<issued>"):
+            page.get_by_role("combobox").fill(f"SELECT ?d {{ ?x {typed}")
+            page.get_by_role("option").click()
+            expect(page.get_by_role("combobox")).to_have_value(f"SELECT ?d {{ ?x {completed}")
+        page.keyboard.type(" ?d }\n")
+        shows(page, "2 answers")
+        cells = page.locator("td[title]").all_inner_texts()
+        assert sorted(cells) == ['"im Winter" @de', "1815-12-23 date"]
+
+
+def test_a_clash_stays_in_view(page, write):
+    with served(write("kb.dlhr", "disj(Cat, Dog)\nCat(tom)\nDog(tom)")) as server:
+        page.goto(server.address + "#query=q(x) <- Cat(x)")
+        expect(page.locator("#mistake")).to_contain_text("inconsistent")
+        expect(page.locator("#starts .notice code")).to_have_count(3)
+        expect(page.locator("#starts .notice")).to_be_visible()
+
+
 def test_paging_through_large_data(page, data):
     with served(data / "lubm/univ-bench.owl", data / "lubm/lubm1.nt.gz") as server:
         page.goto(server.address)

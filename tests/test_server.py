@@ -1,6 +1,7 @@
 """The endpoint and the page's routes, on a real server."""
 
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -16,6 +17,9 @@ import dlhr
 BIKES = "SELECT ?x ?name { ?x a :CargoBike ; rdfs:label ?name }"
 MULE = "https://example.org/bikes#mule"
 IN_VIENNA = "q(x) <- Concert(x), occursIn(x, y), y = Vienna"
+EDGES = "".join(f"r(a{m}, a{n})\n" for m in range(40) for n in range(40) if m != n)
+CLIQUE = ", ".join(f"r(x{m}, x{n})" for m in range(9) for n in range(m))
+SLOW = f"q(x0, x3, x5, x7, x8) <- {CLIQUE}"
 
 
 @pytest.fixture(scope="module")
@@ -148,6 +152,26 @@ def test_a_bar_leads_to_a_query_with_its_count(client):
     assert narrowed == {"query": "q(x) <- occursIn(x, y), y = Vienna"}
 
 
+@pytest.mark.parametrize(
+    ("query", "obstacle"),
+    [
+        ("q(x) <- Concert(x); q(x) <- City(x)", "union"),
+        ("SELECT ?x { ?x :price ?p FILTER(?p > 1000) }", "modifiers"),
+    ],
+)
+def test_a_query_without_neighbours_says_why(client, query, obstacle):
+    assert client.post("api/more", json={"query": query}).json()["obstacle"] == obstacle
+
+
+@pytest.mark.parametrize(
+    ("atoms", "added"),
+    [("occursIn(x, Vienna)", "City(Vienna)"), ("occursIn(x, y), y = Vienna", "City(y)")],
+)
+def test_what_is_in_common_is_said_in_the_terms_of_the_query(client, atoms, added):
+    (move,) = client.post("api/common", json={"query": f"q(x) <- {atoms}"}).json()["moves"]
+    assert added in move["added"]
+
+
 def test_clients_at_once_get_their_own_answers(client):
     counts = {
         "q(x) <- Concert(x)": 1,
@@ -160,16 +184,24 @@ def test_clients_at_once_get_their_own_answers(client):
 
 
 def test_a_slow_request_is_stopped_and_the_next_one_served(write):
-    edges = "".join(f"r(a{m}, a{n})\n" for m in range(40) for n in range(40) if m != n)
-    clique = ", ".join(f"r(x{m}, x{n})" for m in range(9) for n in range(m))
-    with served(write("kb.dlhr", f"A <= B or C\nA(a1)\n{edges}"), "--timeout", 2) as running:
+    with served(write("kb.dlhr", f"A <= B or C\nA(a1)\n{EDGES}"), "--timeout", 2) as running:
         ask = httpx.Client(base_url=running.address, trust_env=False, timeout=60)
-        slow = ask.get("sparql", params={"query": f"q(x0, x3, x5, x7, x8) <- {clique}"})
+        slow = ask.get("sparql", params={"query": SLOW})
         assert (slow.status_code, slow.text) == (503, "stopped at the time limit of 2 s")
         quick = ask.get("sparql", params={"query": "q(x) <- A(x)"})
         assert (quick.status_code, quick.headers["dlhr-complete"]) == (200, "false")
         workers = running.workers
     assert workers and not any(Path(f"/proc/{pid}").exists() for pid in workers)
+
+
+def test_the_server_stops_quietly_in_the_middle_of_requests(write):
+    with ThreadPoolExecutor(2) as pool:
+        with served(write("kb.dlhr", EDGES)) as running:
+            ask = httpx.Client(base_url=running.address, trust_env=False, timeout=60)
+            ask.get("/")
+            asked = [pool.submit(ask.get, "sparql", params={"query": SLOW}) for _ in range(2)]
+            time.sleep(1)
+        assert all(request.result().status_code in (500, 503) for request in asked)
 
 
 def test_mistakes_at_the_start(write):

@@ -10,7 +10,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from dlhr import DlhrError, InputError, KnowledgeBase, Reformulations
+from dlhr import DlhrError, InputError, KnowledgeBase, Reformulations, UnsupportedError
 
 Json = dict[str, Any]
 
@@ -18,6 +18,10 @@ PAGE_SIZE = 20
 _SUGGESTIONS = 6
 _BARS = 12
 _ATOM = re.compile(r'(?:"(?:[^"\\]|\\.)*"|<[^<>]*>|\((?:"(?:[^"\\]|\\.)*"|<[^<>]*>|[^)])*\)|[^,])+')
+
+_EQUALITY = re.compile(r"(\??\w+) = (.+)")
+#: Texts and IRIs match as a whole, so that nothing inside them is taken for a variable.
+_ARGUMENT = re.compile(r'"(?:[^"\\]|\\.)*"|<[^<>]*>|(?<=[( ])\??\w+(?=[,)])')
 
 
 class Views:
@@ -64,7 +68,12 @@ class Views:
         return self._kb.explain(query, answers[row]).to_json()
 
     def more(self, query: str, depth: int = 1) -> Json:
-        return _moves(self._nearest(self._kb.relax, query, depth))
+        try:
+            return _moves(self._nearest(self._kb.relax, query, depth))
+        except UnsupportedError:
+            if obstacle := self._obstacle(query):
+                return {"moves": [], "obstacle": obstacle}
+            raise
 
     def fewer(self, query: str, depth: int = 1) -> Json:
         return _moves(self._nearest(self._kb.restrain, query, depth))
@@ -104,7 +113,25 @@ class Views:
     def common(self, query: str) -> Json:
         family = self._kb.family(query)
         found = family.neutral(family.lower)[:1]
-        return {"moves": [asdict(one) | _change(family.lower, one.query) for one in found]}
+        # A family gives each constant a variable, which the user's own query may not have.
+        own = _atoms(self._kb.space(query, depth=0).nodes[0].query)
+        equalities = [atom for atom in _atoms(family.lower) if atom not in own]
+        return {
+            "moves": [
+                asdict(one)
+                | {"added": _filled(_change(family.lower, one.query)["added"], equalities)}
+                for one in found
+            ]
+        }
+
+    def _obstacle(self, query: str) -> str | None:
+        """What keeps a query that can be answered from being reformulated."""
+        try:
+            self._kb.space(query, depth=0)
+        except UnsupportedError as error:
+            # FILTER, COUNT and the like are refused while the text is read, and a union after that.
+            return "modifiers" if error.file else "union"
+        return None
 
     @staticmethod
     def _nearest(search: Any, query: str, depth: int) -> Reformulations:
@@ -144,11 +171,21 @@ def _moves(result: Reformulations) -> Json:
 
 
 def _change(old: str, new: str) -> Json:
-    before, after = ([atom.strip() for atom in _ATOM.findall(_body(q))] for q in (old, new))
+    before, after = _atoms(old), _atoms(new)
     return {
         "removed": [atom for atom in before if atom not in after],
         "added": [atom for atom in after if atom not in before],
     }
+
+
+def _filled(atoms: list[str], equalities: list[str]) -> list[str]:
+    """The atoms, with each variable of an equality replaced by its constant."""
+    constants = {found[1]: found[2] for found in map(_EQUALITY.fullmatch, equalities) if found}
+    return [_ARGUMENT.sub(lambda found: constants.get(found[0], found[0]), atom) for atom in atoms]
+
+
+def _atoms(query: str) -> list[str]:
+    return [atom.strip() for atom in _ATOM.findall(_body(query))]
 
 
 def _body(query: str) -> str:

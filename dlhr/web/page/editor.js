@@ -57,14 +57,13 @@ function offer(found, choice = -1) {
 
 function take(name) {
   const end = box.selectionStart;
-  let start = end - typedWord().length;
+  const [prefix] = box.value.slice(0, end - typedWord().length).match(/[\w-]*:$|$/);
+  const isSparql = /^\s*(prefix|base|select|ask)\b/i.test(box.value) && box.value.includes("{");
+  // A bare name keeps the prefix that was typed. Without one, SPARQL takes it in brackets.
   let text = name.text;
-  if (/^\s*(prefix|base|select|ask)\s/i.test(box.value)) {
-    // SPARQL has no bare names, so the new one brings its own prefix.
-    start = box.value.slice(0, start).search(/[\w-]*:$|$/);
-    text = /^<|:/.test(text) ? text : `:${text}`;
-  } else if (name.kind !== "individual" && box.value[end] !== "(") text += "(";
-  box.setRangeText(text, start, end, "end");
+  if (!/^<|:/.test(text)) text = isSparql && !prefix ? `<${text}>` : prefix + text;
+  if (!isSparql && name.kind !== "individual" && box.value[end] !== "(") text += "(";
+  box.setRangeText(text, end - typedWord().length - prefix.length, end, "end");
   offer([]);
   fit();
 }

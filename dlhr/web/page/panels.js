@@ -6,7 +6,25 @@ const where = ({ file, line }) => file && `${file.split(/[\\/]/).pop()}${line ? 
 const cited = (statement) => element("div", {}, code(statement.text), " ", source(statement));
 const source = (statement) => element("span.quiet", { title: statement.file }, where(statement));
 const brief = (text) => text.replace(/^<(?:https?:\/\/(?:www\.)?)?(.*)>$/, "$1");
-const plain = (name) => name.label ?? brief(name.text);
+const plain = (name) => parts(name)[0];
+
+// What to show of a value, and what to add in small print: its name, datatype or language.
+function parts({ text, label }) {
+  if (label) return [label, label !== text && brief(text)];
+  const found = text.match(/^"(.*)"\^\^.*?([\w-]+)>?$/s) ?? text.match(/^(".*")(@[\w-]+)$/s);
+  return found ? found.slice(1) : [brief(text)];
+}
+
+function cell(name) {
+  const [main, extra] = parts(name);
+  const whole = element(main.length <= 12 ? "span.short" : "span", {}, main);
+  return element("td", { title: name.text }, whole, extra && [" ", element("small", {}, extra)]);
+}
+
+export function headline({ variables, count, complete }) {
+  if (!variables.length) return count ? "Yes" : complete ? "No" : "Not proved";
+  return (complete ? "" : "At least ") + counted(count, "answer");
+}
 
 export function notices({ complete, warnings }) {
   if (complete && !warnings.length) return null;
@@ -16,13 +34,11 @@ export function notices({ complete, warnings }) {
 
 export function answers(reply, { prove, turn }) {
   const { variables, rows, page, pages } = reply;
-  if (!rows.length) return [notices(reply), quiet("Nothing matches. Try one of the queries with more answers.")];
-  const cell = (name) =>
-    element("td", { title: name.text }, plain(name), name.label && name.label !== name.text && element("small", {}, brief(name.text)));
+  if (!rows.length) return [notices(reply), quiet("Nothing matches.")];
   const line = (row, at) => {
-    const title = row.map(plain).join(", ") || "the query";
+    const title = row.map(plain).join(", ") || "yes";
     const why = element("button.link", { "aria-label": `Why ${title}?` }, "why?");
-    const cells = row.length ? row.map(cell) : element("td", {}, "yes");
+    const cells = row.length ? row.map(cell) : element("td", {}, "The query holds.");
     return element("tr", { onclick: () => prove(at, title) }, cells, element("td.why", {}, why));
   };
   const head = element("tr", {}, variables.map((name) => element("th", {}, name)), element("td"));
@@ -30,7 +46,7 @@ export function answers(reply, { prove, turn }) {
     element("button", { id: text, disabled: to < 0 || to >= pages, onclick: () => turn(to, text) }, text);
   return [
     notices(reply),
-    element("table", {}, element("thead", {}, head), element("tbody", {}, rows.map(line))),
+    element("div.wide", {}, element("table", {}, element("thead", {}, head), element("tbody", {}, rows.map(line)))),
     pages > 1 &&
       element("div.pager", {}, pager("Previous", page - 1), `Page ${number(page + 1)} of ${number(pages)}`, pager("Next", page + 1)),
   ];
@@ -49,7 +65,13 @@ export function move(found, take) {
   );
 }
 
+const OBSTACLES = {
+  union: "Suggestions need a single conjunctive query. Ask for one part of the union to get them.",
+  modifiers: "Suggestions and proofs need a plain pattern. Leave out FILTER, COUNT, ORDER BY and LIMIT to get them.",
+};
+
 export function moves(reply, take, further = undefined) {
+  if (reply.obstacle) return quiet(OBSTACLES[reply.obstacle]);
   const failing = (reply.failing ?? []).map((part) => element("p.quiet", {}, "Nothing matches ", code(part)));
   return [
     failing,
@@ -64,7 +86,7 @@ export function chart({ bars, others, without }, level, take) {
     const filled = element("i");
     filled.style.width = `${(100 * bar.count) / highest}%`;
     const parts = [code(bar.label ?? bar.text, "span"), element("span", {}, filled), element("b", {}, number(bar.count))];
-    return element("button.bar", { onclick: () => take(bar) }, parts);
+    return element("button.bar", { title: bar.label ?? bar.text, onclick: () => take(bar) }, parts);
   });
   const rest = [others && `${number(others)} more are not shown.`, without && `No ${level} for ${counted(without, "answer")}.`];
   return [drawn, rest.some(Boolean) && quiet(rest.filter(Boolean).join(" "))];
@@ -80,6 +102,6 @@ export function proof({ steps }) {
 }
 
 export function clash(statements) {
-  const title = element("strong", {}, "The knowledge base is inconsistent. These statements clash:");
+  const title = element("strong", {}, "These statements clash. Correct one of them, and start the server again.");
   return element("div.notice", { role: "alert" }, title, statements.map(cited));
 }

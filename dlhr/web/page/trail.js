@@ -13,6 +13,12 @@ export function visit(query, from, by, count) {
   if (stops.length > KEPT) stops = stops.slice(1).map((s) => ({ ...s, from: Math.max(s.from - 1, -1) }));
 }
 
+// A query that turned out to be wrong is no stop. Returns the query that it came from.
+export function retract(query) {
+  const last = stops.at(-1);
+  return last?.query === query && last.count == null ? stops[stops.pop().from]?.query : undefined;
+}
+
 export function noteCount(query, count) {
   for (const stop of stops) if (stop.query === query) stop.count = count;
 }
