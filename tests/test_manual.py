@@ -1,4 +1,4 @@
-"""Runs every example in README.md, docs/*.md and encodings/README.md.
+"""Runs every example in README.md, docs/*.md and encodings/README.md, and follows their links.
 
 A page runs from top to bottom, in a folder of its own with copies of `examples/` and `encodings/`.
 What a fenced block does depends on its first line:
@@ -48,6 +48,7 @@ PLAIN = re.compile(
     r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""
     r"(?: > (?P<file>[\w./-]+)| \| (?P<reader>(?s:.*)))?"
 )
+LINK = re.compile(r"\]\((?![a-z]+:)(?P<file>[^)#\s]*)(?:#(?P<anchor>[^)\s]*))?\)")
 CLINGO_RESULTS = (10, 20, 30)
 
 
@@ -200,6 +201,38 @@ def test_the_examples_of_a_page_run_as_shown(page, tmp_path, monkeypatch, reques
             faults = [f"line {block.line}: mark the block as console or pycon, so that it runs"]
         if faults:
             pytest.fail("\n".join([page.name, *faults]), pytrace=False)
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def dead_links(page):
+    for link in LINK.finditer(re.sub(r"`[^`\n]*`", "", prose(page))):
+        target = page.parent / (link["file"] or page.name)
+        if not target.exists() or (link["anchor"] and link["anchor"] not in anchors(target)):
+            yield link[0][2:-1]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_no_link_is_dead(page):
+    assert list(dead_links(page)) == []
+
+
+def test_a_dead_link_is_found(write):
+    text = "# `One`, two\n[a](#one-two) [b](#three) [`c`](gone.md) [d](https://example.org/)"
+    assert list(dead_links(Path(write("page.md", text)))) == ["#three", "gone.md"]
+
+
+def test_the_readme_links_to_every_page():
+    linked = {ROOT / link["file"] for link in LINK.finditer(prose(ROOT / "README.md"))}
+    assert set(PAGES[1:]) <= linked
 
 
 @pytest.mark.parametrize(
