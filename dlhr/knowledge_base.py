@@ -102,7 +102,7 @@ class KnowledgeBase:
             raise InputError("an answer needs its query; give it with -q or --query-file")
         union, warnings = self._union(query) if query is not None else ((), self._contents.warnings)
         given = [answer] if isinstance(answer, str | Constant) else answer
-        read = [self._contents.read_value(value) for value in given or ()]
+        read = [self._local.read_value(value) for value in given or ()]
         values = None if given is None else [constant for constant, _ in read]
         unknown = [warning for _, own in read for warning in own]
         return explain(self._explorer(self._local_reasoner()), union, values, [*warnings, *unknown])

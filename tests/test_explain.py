@@ -95,9 +95,13 @@ def test_a_missing_answer_is_not_denied_where_axioms_were_left_out():
     assert not found.complete and "not known to be" in str(found)
 
 
-@pytest.mark.parametrize("value", ["1", "01", '"1"^^xsd:integer', "plain text", "x1", "http://e/a"])
+@pytest.mark.parametrize(
+    "value", ["1", "01", '"1"^^xsd:integer', "a b", "2024-01-31", "x1", "http://e/a"]
+)
 def test_an_answer_may_be_given_as_results_show_it(value):
-    kb = dlhr.parse('r(a, 1)\nr(a, "plain text")\nr(a, x1)\nr(a, <http://e/a>)')
+    kb = dlhr.parse(
+        'r(a, 1)\nr(a, "a b")\nr(a, "2024-01-31"^^xsd:date)\nr(a, x1)\nr(a, <http://e/a>)'
+    )
     assert kb.explain("q(y) <- r(a, y)", value).kind == "proof"
 
 

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from support import EXAMPLES, TURTLE, rows
 
@@ -44,6 +46,7 @@ def test_sparql_means_what_the_rules_do(sparql, rules, bikes):
         ("SELECT (SUM(?p) AS ?s) { ?x :price ?p }", "SUM"),
         ("SELECT (?p AS ?s) { ?x :price ?p }", "an expression"),
         ("SELECT ?x { ?x :price ?p } GROUP BY ?x HAVING (COUNT(*) > 1)", "HAVING"),
+        ("SELECT ?x { ?x a :Bike } ORDER BY STR(?x)", "an expression in ORDER BY"),
         ("SELECT ?x { { SELECT ?x { ?x a :Bike } } }", "a subquery"),
         ("SELECT ?x { ?x !:price ?p }", "negated property set"),
         ("SELECT ?x { ?x ?p ?y }", "in place of a property"),
@@ -144,3 +147,9 @@ def test_other_commands_refuse_what_only_answer_does(shop):
     with pytest.raises(dlhr.UnsupportedError, match="LIMIT works only in `answer`"):
         shop.relax("SELECT ?x { ?x a :Tool } LIMIT 1")
     assert shop.relax("SELECT ?x { ?x :from ?y FILTER(?y = :acme) }").count == 2
+
+
+def test_the_iris_in_results_work_in_queries():
+    kb = dlhr.parse("A(<a b>)")
+    iri = json.loads(kb.answer("q(x) <- A(x)").to_sparql())["results"]["bindings"][0]["x"]["value"]
+    assert kb.answer(f"ASK {{ <{iri}> a <urn:dlhr:A> }}")

@@ -307,3 +307,10 @@ def test_a_fact_from_a_file_takes_the_template_that_fits_it(duck):
     kb = dlhr.parse("map t: A(q{a}-{a}), A(p{n})\nB(p2)\nA(p1)", db=duck.address)
     assert rows(kb.answer("q(x) <- A(x), B(x)")) == ["p2"]
     assert kb.check().facts == 4
+
+
+def test_labels_come_from_the_database(duck):
+    duck.create("t", {"id": "INTEGER", "name": "TEXT"}, [(1, "Jane"), (2, "Emma")])
+    kb = dlhr.parse('map t: rdfs:label(p{id}, "{name}")\nrdfs:label(p3, "Janus")', db=duck.address)
+    assert [name.label for name in kb.describe([dlhr.Individual("p2")])] == ["Emma"]
+    assert [name.text for name in kb.names("jan")] == ["p3"]

@@ -27,13 +27,18 @@ def names(contents: Contents, start: str, limit: int) -> tuple[Name, ...]:
         Name(printer.name(predicate), "concept" if predicate.arity == 1 else "role")
         for predicate in sorted(fitting, key=rank)[:limit]
     ]
-    individuals = facts.individuals_starting(start, limit - len(found)) if start else []
-    return (*found, *described(contents, list(map(Individual, individuals))))
+    if not start or not (room := limit - len(found)):
+        return tuple(found)
+    individuals = facts.individuals_starting(start, room)
+    if len(individuals) < room and (labels := _label_roles(contents)):
+        individuals += facts.labelled_starting(start, labels, room)
+    distinct = list(map(Individual, dict.fromkeys(individuals)))
+    return (*found, *described(contents, distinct[:room]))
 
 
 def described(contents: Contents, constants: Sequence[Constant]) -> tuple[Name, ...]:
     contents.vocabulary.prepare(constants)
-    roles = [p for p in contents.facts.predicates if p.arity == 2 and local_name(p.name) in _LABELS]
+    roles = _label_roles(contents)
     individuals = [constant for constant in constants if isinstance(constant, Individual)]
     labels = _best(contents.facts.about(individuals, roles) if roles and individuals else ())
     return tuple(
@@ -45,6 +50,10 @@ def described(contents: Contents, constants: Sequence[Constant]) -> tuple[Name, 
         )
         for constant in constants
     )
+
+
+def _label_roles(contents: Contents) -> list[Predicate]:
+    return [p for p in contents.facts.predicates if p.arity == 2 and local_name(p.name) in _LABELS]
 
 
 def _best(facts: Iterable[Atom]) -> dict[Term, str]:

@@ -56,13 +56,16 @@ def explain(
     request = Request("relax", _DEPTH, "all", False, limit=1, target=1, admitted=answer)
     found = (one for q in union for one in Search(explorer, q, request).result(()).reformulations)
     known = "known to be " * bool(blames)
+    subject = f"{name} is not {known}an answer" if name else f"Nothing is {known}an answer"
+    if not union[0].head:
+        subject = f"The query is not {known}true"
     return replace(
         result,
         failing=tuple(contents.printer.atoms(part.atoms, part.head) for part in parts),
         relaxation=min(found, key=lambda one: (len(one.steps), one.gained), default=None),
         complete=not blames,
         warnings=(*warnings, *reasoner.warnings(blames)),
-        _subject=f"{name} is not {known}an answer" if name else f"Nothing is {known}an answer",
+        _subject=subject,
     )
 
 

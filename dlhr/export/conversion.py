@@ -7,7 +7,7 @@ from dlhr.export.as_owl import as_owl
 from dlhr.export.as_text import as_text
 from dlhr.formats import rdf_output
 from dlhr.loading.contents import Contents
-from dlhr.logic.terms import is_iri
+from dlhr.logic.terms import BASE, is_iri
 from dlhr.results import Conversion
 
 SYNTAXES = ("dlhr", "turtle", "rdfxml", "ntriples")
@@ -17,7 +17,7 @@ def convert(contents: Contents, to: str, base: str | None) -> Conversion:
     """Bare names get `base` in front on the way to OWL, and lose it on the way back."""
     if to not in SYNTAXES:
         raise InputError(f"the syntax is one of {', '.join(SYNTAXES)}, not {to}")
-    base = rdf_output.BASE if base is None else base
+    base = BASE if base is None else base
     if not is_iri(base) or rdf_output.named_node(base).value != base:
         raise InputError(f"the base {base!r} is not an IRI")
     # A bare name must stay the local name of its IRI, or queries would no longer find it.

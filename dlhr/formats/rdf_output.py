@@ -15,9 +15,8 @@ from dlhr.formats.text_output import comment
 from dlhr.formats.turtle_output import turtle
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom
-from dlhr.logic.terms import RDF, Constant, Individual, Literal, Term, is_blank, is_iri
+from dlhr.logic.terms import BASE, RDF, Constant, Individual, Literal, Term, is_blank, is_iri
 
-BASE = "urn:dlhr:"
 Node = pyoxigraph.NamedNode | pyoxigraph.BlankNode
 _SYNTAXES = {
     "ntriples": pyoxigraph.RdfFormat.N_TRIPLES,

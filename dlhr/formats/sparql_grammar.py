@@ -102,7 +102,7 @@ _UNSUPPORTED = {
     "the path operator {}": r"(?<=[~)])\s*[*+?](?![0-9])",
     "a negated property set": r"(?<=[$~;\]])\s*!(?!=)",
     "an expression other than COUNT in SELECT": r"(?<![)\s])\s+as\b",
-    "an expression in ORDER BY": r"\border\s+by\b[^}]{0,1000}\bcount\b",
+    "an expression in ORDER BY": r"\border\s+by\b[^}]{0,1000}\b(?!asc\b|desc\b)[a-z]++\s*\(",
 }
 
 

@@ -120,8 +120,8 @@ class Contents:
         if isinstance(constant, Literal):
             return constant, []
         meant, warnings = self.vocabulary.individuals([Individual(str(constant))], Origin(value))
-        if warnings and not self.facts.unknown([Literal(value)]):
-            return Literal(value), []
+        if warnings and len(literals := self.facts.literals_written(composed(value))) == 1:
+            return literals[0], []
         return Individual(str(meant[constant])), warnings
 
     def read_atoms(self, text: str, within: Query) -> tuple[Atom, ...]:

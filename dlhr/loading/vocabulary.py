@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from urllib.parse import unquote
 
 from dlhr.errors import InputError, Origin, UnsupportedError
 from dlhr.formats.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
@@ -13,6 +14,7 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import EQUALS, Atom, Query, Union
 from dlhr.logic.terms import (
+    BASE,
     NOTHING,
     THING,
     Individual,
@@ -90,6 +92,9 @@ class Vocabulary:
         """The one that each name stands for, and a warning for each that is unknown."""
         iris = self.look_up(term.name for term in written if not is_iri(term.name))
         meant = {t: Individual(the_one(t.name, iris.get(t.name, []), origin)) for t in written}
+        if based := [term for term in written if term.name.startswith(BASE)]:
+            strangers = set(self._facts.unknown(based))
+            meant |= {term: Individual(_unbased(term.name)) for term in based if term in strangers}
         unknown = self._facts.unknown(meant.values()) if meant else []
         warnings = []
         for name in map(str, unknown[:_SUGGESTED]):
@@ -108,6 +113,8 @@ class Vocabulary:
         name, arity = written
         if written == NAMED_INDIVIDUAL:
             return EVERYTHING
+        if name.startswith(BASE) and written not in self.predicates:
+            return self.predicate(Predicate(_unbased(name), arity), origin)
         if is_schema(name):
             message = f"{prefixed(name)} is part of OWL's own vocabulary, which cannot be queried"
             raise UnsupportedError(message, origin)
@@ -124,6 +131,11 @@ class Vocabulary:
         close = difflib.get_close_matches(local_name(unknown.name).casefold(), by_spelling)
         nearest = [by_spelling[spelling] for spelling in close]
         return [p.name if is_iri(unknown.name) else self.short(p) for p in nearest]
+
+
+def _unbased(iri: str) -> str:
+    """The name that RDF output writes as this IRI."""
+    return unquote(iri.removeprefix(BASE)).replace("\0", "%00")
 
 
 def _unknown(kind: str, name: str, nearest: Sequence[str]) -> str:

@@ -11,6 +11,9 @@ RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 OWL = "http://www.w3.org/2002/07/owl#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 
+#: What RDF output puts before a name that is no IRI.
+BASE = "urn:dlhr:"
+
 THING = OWL + "Thing"
 NOTHING = OWL + "Nothing"
 

@@ -91,6 +91,16 @@ class VirtualFacts(Facts):
         known = {numbers[constant] for constant in found}
         return [constant for constant in unstored if numbers[constant] not in known]
 
+    def about(self, subjects: Collection[Constant], predicates: Sequence[Predicate]) -> list[Atom]:
+        atoms = super().about(subjects, predicates)
+        for predicate in predicates:
+            own = (bound.branch for bound in self._bound.get(predicate, ()))
+            if branches := _where(own, lambda subject: is_among(subject, subjects)):
+                statement = statement_of(branches, "so"[: predicate.arity])
+                rows = map(statement.constants, self.connection.rows(statement.select))
+                atoms += (Atom(predicate.name, tuple(filter(None, row))) for row in rows)
+        return atoms
+
     def refuse_two_spellings(self) -> None:
         """A bare name stands for the IRI that ends in it, which a join in SQL would not know."""
         bare = [one for one in self._ends if _may_be_bare(one.terms[0])]

@@ -163,6 +163,24 @@ class Facts:
         in_use = self._in_use([number for number, _ in found])
         return [name for number, name in found if number in in_use][:limit]
 
+    def labelled_starting(self, start: str, labels: Sequence[Predicate], limit: int) -> list[str]:
+        """The first few individuals with a label that starts so, in either letter case."""
+        opening = quoted('"' + start)
+        codes = [code for predicate in labels for code in self.codes(predicate)]
+        return self.database.column(
+            f"""SELECT subject.text[2:] FROM {self.sql(codes)}
+                JOIN terms label ON label.id = o JOIN terms subject ON subject.id = s
+                WHERE starts_with(lower(label.text), lower({opening}))
+                ORDER BY length(label.text), o, s LIMIT {limit}"""
+        )
+
+    def literals_written(self, lexical: str) -> list[Constant]:
+        """Those with this text, whatever their datatype or language."""
+        start = quoted(f'"{lexical}"')
+        numbers = self.database.column(f"SELECT id FROM terms WHERE starts_with(text, {start})")
+        constants = self.dictionary.constants(numbers)
+        return [constants[n] for n in self._in_use(numbers) if str(constants[n]) == lexical]
+
     def about(self, subjects: Collection[Constant], predicates: Sequence[Predicate]) -> list[Atom]:
         stored = self.stored(predicates, self.dictionary.numbers(subjects).values(), ends="s")
         return [atom for atom, _ in self.decoded(stored)]
