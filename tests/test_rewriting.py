@@ -24,6 +24,13 @@ def test_a_small_rewriting_in_full():
     assert (found.k, found.complete) == (None, True)
 
 
+@pytest.mark.parametrize("head", ["", "x"])
+def test_a_redundant_atom_does_not_stop_the_rewriting(head):
+    kb = dlhr.parse("t o p <= r\nexists t <= exists r.D\nD <= exists p.C\nt(b, d)")
+    query = f"q({head}) <- r(x, y), D(y), p(y, z1), p(y, z2)"
+    assert rows(kb.answer(query, method="rewrite")) == ["b" if head else ""]
+
+
 @pytest.mark.parametrize("seed", seeds(24))
 def test_the_union_is_minimal_and_answers_on_the_bare_data(seed):
     case = RandomKb.consistent(seed, ["DL-Lite_R", "non-recursive", "recursion-safe"])

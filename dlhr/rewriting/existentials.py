@@ -58,8 +58,10 @@ class Eliminator:
 
     def rewrite(self, query: Query) -> list[Query]:
         """Queries that need only individuals, and the entailed facts about them, to match."""
-        results, pending = [query], [query]
-        seen = {self._packer.key(core(self._packer.pack(query)))}
+        # Steps start from cores. One on a redundant atom would lead to a query seen as the same.
+        start = core(self._packer.pack(query))
+        results, pending = [query], [self._packer.unpack(start)]
+        seen = {self._packer.key(start)}
         for current in pending if self.triggers else ():
             for result, is_member in self._successors(current):
                 packed = core(self._packer.pack(result))
