@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -8,6 +9,7 @@ from support import CASES, DATA, ROOT
 import dlhr
 
 os.environ["XDG_CACHE_HOME"] = str(ROOT / ".pytest_cache/user")
+gc.set_threshold(200_000)  # as the command line does
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
 

@@ -29,6 +29,7 @@ def test_python_api(case, method, engine, write):
 
 
 @pytest.mark.parametrize("case", cases("answers.toml"))
+@pytest.mark.slow
 def test_command_line(case, write):
     file = case_file(case, write)
     if "query" in case:

@@ -34,6 +34,7 @@ def constant(term):
 
 @settings(max_examples=80)
 @given(st.lists(lines.map("".join), min_size=1, max_size=3), st.booleans(), st.booleans())
+@pytest.mark.slow
 def test_every_legal_spelling(tmp_path_factory, written, as_if_large, last_line_ends):
     file = tmp_path_factory.mktemp("triples") / "data.nt"
     file.write_bytes("".join(written).encode().removesuffix(b"" if last_line_ends else b"\n"))

@@ -18,6 +18,7 @@ def test_all_routes_agree_on_the_shared_cases(case, write):
 
 
 @pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.slow
 def test_random_cases(seed):
     result = dlhr.crosscheck_random(60, seed=seed)
     assert (result.cases, result.disagreements) == (60, ())

@@ -46,6 +46,7 @@ def test_anonymous_objects_are_named_in_a_proof():
 
 
 @pytest.mark.parametrize("case", cases("answers.toml"))
+@pytest.mark.slow
 def test_shared_cases(case, write):
     kb = dlhr.load(case_file(case, write))
     if "query" not in case:

@@ -25,6 +25,7 @@ def cube_of(kb):
     }
 
 
+@pytest.mark.slow
 def test_the_cube_equals_a_group_by(prepared, database):
     copy_flights(prepared, database)
     expected = set(map(tuple, database.query(BY_HAND)))

@@ -61,6 +61,7 @@ def run_case(name, manifest, database):
 
 
 @pytest.mark.parametrize("name", sorted({*CASES} - UNLIKE_ON_DUCKDB))
+@pytest.mark.slow
 def test_on_duckdb(name, manifest, tmp_path):
     run_case(name, manifest, servers.DuckDB(tmp_path))
 

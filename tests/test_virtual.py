@@ -62,6 +62,7 @@ def test_random_reformulations_keep_their_direction_and_count(seed, tmp_path):
             assert (one.count, one.gained + one.lost) == (len(answers), len(answers ^ start))
 
 
+@pytest.mark.slow
 def test_moves_are_those_of_a_store(database, events):
     kb = moved(EVENTS.read_text(), database)
     query = "q(x) <- Concert(x), occursIn(x, y), City(y)"
@@ -88,6 +89,7 @@ def test_dependencies_spare_anonymous_objects(duck):
     assert not kb.relax("q(x) <- r(x, y), A(y)", rules="GD1", all=True).reformulations
 
 
+@pytest.mark.slow
 def test_many_kinds_of_feature_are_listed(database):
     facts = [f"C{n}(a{n % 3})" for n in range(30)] + [f"r{n}(a0, a{n % 2 + 1})" for n in range(12)]
     text = "\n".join(facts)
@@ -111,6 +113,7 @@ at(gift, city-Graz)
 
 
 @pytest.mark.parametrize("dropped", ["", "map tips|gift"])
+@pytest.mark.slow
 def test_cubes_are_those_of_a_store(database, dropped):
     sales = [(n, n % 5 or None, n * 3 % 7 or None, n % 3, f"0{n % 4}.50") for n in range(30)]
     numbers = dict.fromkeys(["id", "shop", "price", "seller"], "INTEGER")
