@@ -38,10 +38,10 @@ class Tasks:
     def warm_up(self) -> None:
         """The first search surveys the data, which no click should have to wait for."""
         with suppress(dlhr.DlhrError):
-            for name in [n for n in self._kb.names("", limit=50) if n.kind == "concept"][:1]:
-                self._kb.relax(f"q(x) <- {name.text}(x)", depth=1)
-            for name in [n for n in self._kb.names("", limit=50) if n.kind == "role"][:1]:
-                self._kb.relax(f"q(x) <- {name.text}(x, y)", depth=1)
+            names = self._kb.names("", limit=50)
+            for kind, arguments in (("concept", "x"), ("role", "x, y")):
+                if first := next((name for name in names if name.kind == kind), None):
+                    self._kb.relax(f"q(x) <- {first.text}({arguments})", depth=1)
 
 
 def _megabytes() -> float:
