@@ -81,7 +81,7 @@ class Materialiser:
         rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in entangling)
         return Materialiser(AnonymousPart(rest), self._facts, self._engine)
 
-    def _exact(self, unions: Sequence[Union]) -> list[list[Row]]:
+    def _exact(self, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
         if not unions:
             return []
         model = self.model(universal=EVERYTHING in predicates_of(unions))
@@ -139,11 +139,11 @@ class Materialiser:
         done = {(number, row) for number in numbers for row in satisfied[served(number)]}
         return not done.issuperset(frontier)
 
-    def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> list[list[Row]]:
+    def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
         return model.select(query_rules(self.anonymous, model.program, unions))
 
     @staticmethod
-    def _plain(model: Engine, unions: Sequence[Union]) -> list[list[Row]]:
+    def _plain(model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
         return model.select(QueryCompiler().compile(unions))
 
     def _doubts(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from dlhr.datalog.rules import Row
@@ -11,6 +12,6 @@ from dlhr.logic.normal_form import Blame
 class Outcome(NamedTuple):
     """Certain answers. Others may exist unless `doubts` is empty."""
 
-    rows: list[Row]
+    rows: Sequence[Row]
     doubts: tuple[Blame, ...] = ()
     method: str = "materialize"

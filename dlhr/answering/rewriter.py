@@ -24,7 +24,7 @@ Depth = Callable[[Recursion, int], int]
 class Data(Protocol):
     """The asserted facts, wherever they are."""
 
-    def select(self, selection: Selection) -> list[list[Row]]: ...
+    def select(self, selection: Selection) -> Sequence[Sequence[Row]]: ...
 
     def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:
         """Along the pairs of the goal. With `cycles`, the way from an object to itself counts."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from dlhr import engines
 from dlhr.datalog.rules import Program, Row, Selection
@@ -15,7 +15,7 @@ class StoredData:
     def __init__(self, facts: Facts, engine: EngineName) -> None:
         self._engine = engines.start(engine, Program(), facts)
 
-    def select(self, selection: Selection) -> list[list[Row]]:
+    def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
         return self._engine.select(selection)
 
     def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:

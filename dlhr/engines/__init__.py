@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Literal, Protocol
 
 from dlhr.datalog.rules import Element, Program, Row, Selection
@@ -20,7 +20,7 @@ class Engine(Protocol):
 
     program: Program
 
-    def select(self, selection: Selection) -> list[list[Row]]:
+    def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
         """The distinct rows of each goal, which must hold constants only."""
 
     def facts(

@@ -14,6 +14,7 @@ from dlhr.engines.relational.tables import DEPTH_SHIFT, Tables
 from dlhr.logic.axioms import Predicate
 from dlhr.store.database import among
 from dlhr.store.facts import Facts
+from dlhr.store.relations import Relation
 from dlhr.store.sources import Derived
 
 # Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
@@ -38,8 +39,9 @@ class DuckDbEngine:
         self.saturation.derive(self.tables.hierarchy.producers)
         return self.tables.snapshot(self._fingerprint())
 
-    def select(self, selection: Selection) -> list[list[Row]]:
-        found = zip(selection.goals, map(self._rows, self._definitions(selection)), strict=True)
+    def select(self, selection: Selection) -> list[Sequence[Row]]:
+        goals = selection.goals
+        found = zip(goals, map(self._rows, goals, self._definitions(selection)), strict=True)
         return [rows if goal.arity else [()] * len(rows) for goal, rows in found]
 
     def statements(self, selection: Selection) -> list[str]:
@@ -51,9 +53,9 @@ class DuckDbEngine:
         numbers = self.tables.facts.dictionary.numbers(selection.constants)
         return list(map(SelectionSql(selection, self.table, numbers).definitions, selection.goals))
 
-    def _rows(self, definitions: dict[str, str]) -> list[Row]:
+    def _rows(self, goal: Predicate, definitions: dict[str, str]) -> Sequence[Row]:
         if len(definitions) <= _PLANNED_AT_ONCE:
-            return self._database.rows(_as_one_statement(definitions))
+            return Relation(self._database, _as_one_statement(definitions), goal.arity)
         try:
             self._database.run(
                 *(f"CREATE TABLE {name} AS {sql}" for name, sql in definitions.items())

@@ -7,6 +7,7 @@ import html
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from dlhr.errors import UnsupportedError
@@ -18,6 +19,7 @@ _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
 _NOTEBOOK_ROWS = 200
 _FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?$)|[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_ASCII_CONTROLS = bytes(code for code in range(128) if _CONTROL.match(chr(code)))
 
 
 class Table(NamedTuple):
@@ -60,7 +62,7 @@ class Result:
     def __str__(self) -> str:
         table = self._shown()
         parts = [*([_aligned(table)] if table.rows and table.headers else []), *self._notes()]
-        return _CONTROL.sub(unicode_escape, "\n\n".join(parts))
+        return _without_controls("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         from tabulate import tabulate
@@ -88,6 +90,13 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def _without_controls(text: str) -> str:
+    # Deleting bytes is ten times as fast as searching, and long tables are mostly clean.
+    if text.isascii() and len(text.encode().translate(None, _ASCII_CONTROLS)) == len(text):
+        return text
+    return _CONTROL.sub(unicode_escape, text)
+
+
 def _aligned(table: Table) -> str:
     headers, rows = table
     if len(rows) <= _TABULATED_ROWS:
@@ -96,7 +105,7 @@ def _aligned(table: Table) -> str:
         sides = ["right" if isinstance(cell, int) else "left" for cell in rows[0]]
         return tabulate(rows, headers, disable_numparse=True, colalign=sides)
     columns = [
-        [header, "", *map(str, cells)] for header, *cells in zip(headers, *rows, strict=True)
+        [header, "", *map(str, map(itemgetter(at), rows))] for at, header in enumerate(headers)
     ]
     for column in columns:
         width = max(map(len, column))

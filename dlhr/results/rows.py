@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import overload
 
 from dlhr.formats.printer import Printer
@@ -39,14 +40,25 @@ class Rows(Sequence[tuple[Constant, ...]]):
         return repr(list(self))
 
     def _texts(self) -> list[list[str]]:
+        columns = (
+            [t[1:] if t[0] == "<" else str(read(t)) for t in cells] for cells in self._columns()
+        )
         with without_collection():
-            return [[t[1:] if t[0] == "<" else str(read(t)) for t in row] for row in self._spelt]
+            return list(map(list, zip(*columns, strict=True))) or [[] for _ in self._spelt]
 
     def _shown(self) -> list[tuple[str, ...]]:
         value = self._printer.value
-        prefixed = tuple(f"<{namespace}" for namespace in self._printer.namespaces)
-        columns = (
-            [t[1:] if t[0] == "<" and not t.startswith(prefixed) else value(read(t)) for t in cells]
-            for cells in zip(*self._spelt, strict=True)
-        )
-        return list(zip(*columns, strict=True))
+        # Only literals and names in a known namespace are shown otherwise than they are spelt.
+        starts = ('"', *(f"<{namespace}" for namespace in self._printer.namespaces))
+
+        def shown(cells: list[str]) -> list[str]:
+            first, last = min(cells), max(cells)
+            near = tuple(s for s in starts if first[: len(s)] <= s <= last)
+            return [value(read(t)) if near and t.startswith(near) else t[1:] for t in cells]
+
+        with without_collection():
+            return list(zip(*map(shown, self._columns()), strict=True))
+
+    def _columns(self) -> list[list[str]]:
+        width = len(self._spelt[0]) if self._spelt else 0
+        return [list(map(itemgetter(at), self._spelt)) for at in range(width)]

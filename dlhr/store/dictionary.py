@@ -8,10 +8,13 @@ from functools import cached_property
 from dlhr.logic import spelling
 from dlhr.logic.terms import Constant, Individual
 from dlhr.store.database import Database, among, values
+from dlhr.store.relations import Relation
 
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
 SOMETHING = 0
 _SCANS, _RESIDENT_TERMS = 5, 2_000_000
+# Constants that were read are often asked for again, and finding one by its text takes a scan.
+_REMEMBERED = 20_000
 
 
 class Dictionary:
@@ -53,23 +56,33 @@ class Dictionary:
 
     def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
         """Each constant as it was written."""
-        sql = f"SELECT id, coalesce(written, text) FROM terms WHERE {among('id', numbers)}"
+        sql = f"SELECT id, text, written FROM terms WHERE {among('id', numbers)}"
         found = self._database.rows(sql) if numbers else []
-        return self._unstored | {number: spelling.read(text) for number, text in found}
+        if len(self._numbers) + len(found) <= _REMEMBERED:
+            self._numbers.update((key, number) for number, key, _ in found)
+        return self._unstored | {n: spelling.read(written or key) for n, key, written in found}
 
     def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
         """The rows in alphabetical order, with the spelling of each constant for its number."""
+        if isinstance(rows, Relation):
+            return self._spelt(f"({rows.sql})", rows.arity)
         if not rows or not rows[0]:
             return [()] * len(rows)
+        arity = len(rows[0])
+        return self._spelt(values({f"c{n}": "INTEGER" for n in range(arity)}, rows), arity)
+
+    def _spelt(self, rows: str, arity: int) -> list[tuple[str, ...]]:
         self.before_scan()
-        columns = [f"c{number}" for number in range(len(rows[0]))]
-        given = [(n, spelling.spell(c)) for n, c in self._unstored.items()]
+        columns = [f"c{number}" for number in range(arity)]
         texts = "SELECT id, coalesce(written, text) AS text FROM terms"
-        if max(map(max, rows)) > self.stored:
+        # As a table, the rows tell the optimiser how many they are.
+        self._database.run(f"CREATE OR REPLACE TABLE found AS FROM {rows}")
+        is_unstored = " OR ".join(f"{c} NOT BETWEEN 1 AND {self.stored}" for c in columns)
+        if self._database.rows(f"FROM found WHERE {is_unstored} LIMIT 1"):
+            given = [(n, spelling.spell(c)) for n, c in self._unstored.items()]
             texts += f" UNION ALL FROM {values({'id': 'INTEGER', 'text': 'VARCHAR'}, given)}"
         return self._database.rows(
-            f"""SELECT {", ".join(f"t{column}.text" for column in columns)}
-                FROM {values(dict.fromkeys(columns, "INTEGER"), rows)}
+            f"""SELECT {", ".join(f"t{column}.text" for column in columns)} FROM found
                 {" ".join(f"JOIN ({texts}) t{c} ON t{c}.id = {c}" for c in columns)}
                 ORDER BY {", ".join(columns)}"""
         )

@@ -82,6 +82,7 @@ class _Stratum:
             if view.predicate in heads
         ]
         self._present: set[int] = set()
+        self._grown: set[int] = set()  # since fillers were last made
         self._growing = {target for _, target, _ in self._feeds}
         self._feeds += [(tables.code(h), -tables.code(h), (0, 1)) for h in sorted(heads)]
 
@@ -89,6 +90,7 @@ class _Stratum:
         tables, database = self._tables, self._database
         database.run(f"CREATE OR REPLACE TABLE known AS {tables.extensions(self._read)} ORDER BY p")
         self._present = set(database.column("SELECT DISTINCT p FROM known"))
+        self._grown = set(self._present)
         joins = [(rules, most_selective(rules)) for rules in by_shape(self._applicable())]
         news = self._add(self._unknown(joins, "known"), few=False) if joins else {}
         rounds = 0
@@ -148,15 +150,18 @@ class _Stratum:
         database.run("INSERT INTO known FROM fresh")
         news = dict(database.rows("SELECT p, count(*) FROM fresh WHERE p > 0 GROUP BY p"))
         self._present.update(news)
+        self._grown.update(news)
         return news
 
     def _invent(self) -> dict[int, int]:
         """Make a filler for each object that needs one, has none, and is not served otherwise."""
-        if not self._inventions:
-            return {}
         code = self._tables.code
+        due = [rule for rule in self._inventions if code(rule.body[0].predicate) in self._grown]
+        self._grown.clear()
+        if not due:
+            return {}
         needs, blockers = [], []
-        for rule in self._inventions:
+        for rule in due:
             link = code(rule.head.predicate)
             needs.append((code(rule.body[0].predicate), link))
             blockers += [(-link, link), *((code(p), link) for p in list(_reads(rule))[1:])]
@@ -171,7 +176,7 @@ class _Stratum:
                 SELECT link AS p, s, (((s >> {DEPTH_SHIFT}) + 1) << {DEPTH_SHIFT})
                     + {self._tables.fillers} + row_number() OVER () AS o
                 FROM {objects(needs)} ANTI JOIN {objects(blockers)} USING (link, s)
-                WHERE {within("s", self._inventions[0].depths[0])}"""
+                WHERE {within("s", due[0].depths[0])}"""
         )
         self._tables.fillers += made
         links = {link for _, link in needs}
