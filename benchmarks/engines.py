@@ -43,9 +43,9 @@ def compare(bench, workload):
     # reasonable goes by the suffix, and N-Triples is Turtle.
     (triples := bench.work / "triples.ttl").unlink(missing_ok=True)
     triples.symlink_to(workload.triples.resolve())
+    rivals = [dlhr_command(bench, workload, "duckdb"), (*CONTENDER, "nemo", rules, len(queries))]
     measured = {
-        "dlhr, DuckDB": bench.process(*dlhr_command(bench, workload, "duckdb")),
-        "Nemo": bench.process(*CONTENDER, "nemo", rules, len(queries)),
+        **dict(zip(("dlhr, DuckDB", "Nemo"), bench.in_turns(rivals), strict=True)),
         "dlhr, clingo": bench.process(*dlhr_command(bench, workload, "clingo"), runs=1),
         "plain clingo": bench.process(*CONTENDER, "clingo", program, len(queries), runs=1),
         "reasonable": bench.process(*CONTENDER, "reasonable", turtle, triples, runs=1),

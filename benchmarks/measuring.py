@@ -35,9 +35,19 @@ class Bench:
 
     def process(self, *command, runs=None):
         """The median wall time and the highest peak memory."""
-        results = [_run(list(map(str, command))) for _ in range(runs or self.runs)]
-        seconds = statistics.median(result.seconds for result in results)
-        return Measured(seconds, max(result.megabytes for result in results), results[0].output)
+        return self.in_turns([command], runs)[0]
+
+    def in_turns(self, commands, runs=None):
+        """The commands take turns, so that a change in the machine's speed meets them all."""
+        rounds = [[_run(list(map(str, c))) for c in commands] for _ in range(runs or self.runs)]
+        return [
+            Measured(
+                statistics.median(result.seconds for result in results),
+                max(result.megabytes for result in results),
+                results[0].output,
+            )
+            for results in zip(*rounds, strict=True)
+        ]
 
     def require(self, holds, complaint):
         if not holds:

@@ -12,7 +12,8 @@ def run(bench):
     print(
         f"{workload.name}: written in {loading.seconds:.1f} s, {store.stat().st_size / 1e6:.0f} MB"
     )
-    times = [bench.process(*DLHR, "answer", store, "-q", q).seconds for q in workload.queries]
+    commands = [(*DLHR, "answer", store, "-q", query) for query in workload.queries]
+    times = [measured.seconds for measured in bench.in_turns(commands)]
     bench.targets(
         [("median query, seconds", statistics.median(times), 0.8), ("slowest", max(times), 0.8)]
     )

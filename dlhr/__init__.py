@@ -3,44 +3,47 @@
 The names in `__all__` are the public API. The submodules are private, and change without notice.
 """
 
-from dlhr.errors import DlhrError, InconsistentError, InputError, LimitError, UnsupportedError
-from dlhr.family import Family, load_family
-from dlhr.knowledge_base import KnowledgeBase
-from dlhr.logic.terms import Individual, Literal
-from dlhr.opening import load, parse, update
-from dlhr.random_testing import crosscheck_random
-from dlhr.results import (
-    Answers,
-    Assertion,
-    Cell,
-    Check,
-    Conversion,
-    Crosscheck,
-    Cube,
-    Dimension,
-    Disagreement,
-    Explanation,
-    FamilyReport,
-    Filler,
-    Member,
-    Model,
-    Name,
-    Obstacle,
-    Program,
-    ProofStep,
-    Reformulation,
-    Reformulations,
-    Result,
-    Rewriting,
-    Route,
-    Space,
-    SpaceEdge,
-    SpaceNode,
-    Statement,
-    Step,
-    Stored,
-    Violation,
-)
+from dlhr.memory import without_collection
+
+with without_collection():
+    from dlhr.errors import DlhrError, InconsistentError, InputError, LimitError, UnsupportedError
+    from dlhr.family import Family, load_family
+    from dlhr.knowledge_base import KnowledgeBase
+    from dlhr.logic.terms import Individual, Literal
+    from dlhr.opening import load, parse, update
+    from dlhr.random_testing import crosscheck_random
+    from dlhr.results import (
+        Answers,
+        Assertion,
+        Cell,
+        Check,
+        Conversion,
+        Crosscheck,
+        Cube,
+        Dimension,
+        Disagreement,
+        Explanation,
+        FamilyReport,
+        Filler,
+        Member,
+        Model,
+        Name,
+        Obstacle,
+        Program,
+        ProofStep,
+        Reformulation,
+        Reformulations,
+        Result,
+        Rewriting,
+        Route,
+        Space,
+        SpaceEdge,
+        SpaceNode,
+        Statement,
+        Step,
+        Stored,
+        Violation,
+    )
 
 __all__ = [
     "Answers",

@@ -13,6 +13,8 @@ from dlhr.formats import files, rdf
 from dlhr.formats.tokens import composed
 from dlhr.loading import reading
 from dlhr.logic.datatypes import canonical
+from dlhr.logic.terms import OWL, RDF
+from dlhr.store import blocks
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 characters = st.sampled_from(
@@ -60,6 +62,40 @@ def test_a_very_long_line(numbered_size, monkeypatch, write):
     monkeypatch.setattr(reading, "_NUMBERED_SIZE", numbered_size)
     kb = dlhr.load(write("long.nt", f'<a:s> <a:p> "{"x y" * 2_000_000}" .\n'))
     assert len(kb.answer("q(y) <- p(s, y)").answers[0][0].lexical) == 6_000_000
+
+
+@pytest.mark.parametrize("numbered_size", [0, 1 << 30])
+def test_subjects_whose_keys_collide_stay_apart(numbered_size, monkeypatch, write):
+    monkeypatch.setattr(reading, "_NUMBERED_SIZE", numbered_size)
+    monkeypatch.setattr(blocks, "_KEYS", (lambda subject: f"strlen({subject})", *blocks._KEYS[1:]))
+    kb = dlhr.load(write("a.nt", "".join(f"<a:s{n}> <a:p> <a:o{n}> .\n" for n in range(30))))
+    pairs = {tuple(map(str, row)) for row in kb.answer("q(x, y) <- p(x, y)")}
+    assert pairs == {(f"a:s{n}", f"a:o{n}") for n in range(30)}
+
+
+def test_a_file_too_large_for_one_block_is_split(monkeypatch, write):
+    for module, name, size in [
+        (reading, "_NUMBERED_SIZE", 0),
+        (reading, "_WHOLE_SHARE", 1e-7),
+        (rdf, "_BLOCK_SIZE", 200),
+        (files, "CHUNK_SIZE", 100),
+    ]:
+        monkeypatch.setattr(module, name, size)
+    ring = "".join(f"<a:s{n}> <a:p> <a:s{(n + 1) % 50}> .\n" for n in range(50))
+    assert len(dlhr.load(write("a.nt", ring)).answer("q(x, z) <- p(x, y), p(y, z)")) == 50
+
+
+def test_a_large_file_finds_its_imports(monkeypatch, write):
+    monkeypatch.setattr(reading, "_NUMBERED_SIZE", 0)
+    write("schema.dlhr", "<a:A> <= <a:B>")
+    write(
+        "catalog-v001.xml",
+        '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
+        '<uri name="http://example.org/schema" uri="schema.dlhr"/></catalog>',
+    )
+    header = f"<a:data> <{OWL}imports> <http://example.org/schema> .\n"
+    kb = dlhr.load(write("data.nt", f"{header}<a:s> <{RDF}type> <a:A> .\n"))
+    assert rows(kb.answer("q(x) <- B(x)")) == ["a:s"]
 
 
 def test_large_turtle_goes_in_bulk(monkeypatch, write):

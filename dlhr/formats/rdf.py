@@ -58,11 +58,14 @@ class Block:
 class RdfReader:
     """`prefixes`, `mappings` and `warnings` are complete once all blocks have been read.
 
-    The triples of all named graphs count as one graph.
+    The triples of all named graphs count as one graph. A block has about `room` bytes at most.
     """
 
-    def __init__(self, file: Input, scratch: Path, lenient: bool = False) -> None:
+    def __init__(
+        self, file: Input, scratch: Path, lenient: bool = False, room: int = _BLOCK_SIZE
+    ) -> None:
         self._file = file
+        self._block_size = min(room, _BLOCK_SIZE)
         self._scratch = scratch
         self._labels: dict[bytes, bytes] = {}
         self._iris = Iris(str(file.path), file.path.resolve().as_uri(), lenient)
@@ -83,7 +86,7 @@ class RdfReader:
         format = self._file.format
         if format is Format.N_TRIPLES:
             line = 1
-            for content in _joined(self._file.chunks(self._warnings)):
+            for content in _joined(self._file.chunks(self._warnings), self._block_size):
                 yield (block := Block(content, line, is_respelt=False))
                 line += block.line_count
         elif format is Format.JSON_LD:
@@ -175,7 +178,7 @@ class RdfReader:
             raise self._complaint(error, error.lineno) from error
         self._prefixes = dict(parser.prefixes)
         with converted.open("rb") as lines:
-            while content := lines.read(_BLOCK_SIZE) + lines.readline():
+            while content := lines.read(self._block_size) + lines.readline():
                 yield Block(self._stable_labels(content), None, is_respelt=True)
         converted.unlink()
 
@@ -221,12 +224,12 @@ class RdfReader:
         return InputError(cause, Origin(str(self._file.path), line, error.offset))
 
 
-def _joined(chunks: Iterator[bytes]) -> Iterator[bytes]:
+def _joined(chunks: Iterator[bytes], size: int) -> Iterator[bytes]:
     """Blocks of whole lines."""
     block = io.BytesIO()
     for chunk in chunks:
         block.write(chunk if chunk.endswith(b"\n") else chunk + b"\n")
-        if block.tell() >= _BLOCK_SIZE:
+        if block.tell() >= size:
             yield block.getvalue()
             block = io.BytesIO()
     if block.tell():

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from dlhr.errors import Origin
 from dlhr.formats.files import Input, opened
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import OWL, RDF
 
 _CATALOG = "catalog-v001.xml"
@@ -19,6 +20,12 @@ _HEADER = re.compile(
     rf"|<{OWL}(imports|versionIRI)>\s*<([^>]*)>)"
 )
 _HEADER_WORD = re.compile(rb"/owl#(?:Ontology|imports|versionIRI)>")
+#: Triples without these need no scan.
+HEADER_PREDICATES = {
+    Predicate(OWL + "Ontology", 1),
+    Predicate(OWL + "imports", 2),
+    Predicate(OWL + "versionIRI", 2),
+}
 
 
 class Import(NamedTuple):

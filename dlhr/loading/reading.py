@@ -12,7 +12,8 @@ from dlhr.errors import InputError, Origin
 from dlhr.formats.detection import Format
 from dlhr.formats.files import Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text import Document, read_document
-from dlhr.loading.imports import Imports
+from dlhr.loading.imports import HEADER_PREDICATES, Imports
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.mappings import Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, Individual
@@ -28,6 +29,9 @@ if TYPE_CHECKING:
 
 # Numbering lines takes one core, so the facts of a larger file know only their file.
 _NUMBERED_SIZE = 30 << 20
+# Some of the work on a block cannot spill to disk. So a file is split if it is larger than this
+# share of the memory, or fails as a whole, and into blocks that fit whatever their lines are like.
+_WHOLE_SHARE, _BLOCK_SHARE = 0.4, 0.06
 
 #: Receives a file's name, the bytes read from it so far, and its size.
 Progress = Callable[[str, int, int], None]
@@ -147,22 +151,28 @@ class Reader:
     def _add_rdf(self, file: Input) -> None:
         from dlhr.formats.rdf import RdfReader
 
-        reader = RdfReader(file, self._database.scratch, self._lenient)
+        room = int(_BLOCK_SHARE * self._database.memory)
+        reader = RdfReader(file, self._database.scratch, self._lenient, room)
         with ThreadPoolExecutor(1) as pool:
-            if not self._add_in_place(file, pool):
+            if not self._add_in_place(file, reader, pool):
                 self._add_blocks(file, reader, pool)
         self._sources.append(Source(str(file.path), reader.prefixes, warnings=reader.warnings))
         self._mappings += reader.mappings
 
-    def _add_in_place(self, file: Input, pool: Executor) -> bool:
+    def _add_in_place(self, file: Input, reader: RdfReader, pool: Executor) -> bool:
         """A large file in the common spelling needs no copy, and no Python for any of its lines."""
-        if file.format is not Format.N_TRIPLES or not file.is_plain or file.size <= _NUMBERED_SIZE:
+        fits = _NUMBERED_SIZE < file.size <= _WHOLE_SHARE * self._database.memory
+        if file.format is not Format.N_TRIPLES or not file.is_plain or not fits:
             return False
+        predicates = None
         with suppress(OSError):
             block = ntriples.in_place(file.path, self._scratch_file(), pool)
             with self._database.reporting(lambda part: self._report(file, int(part * file.size))):
-                return self._encoder.add_ntriples(len(self._sources), block)
-        return False
+                predicates = self._encoder.add_ntriples(len(self._sources), block)
+        if predicates and not predicates.isdisjoint(HEADER_PREDICATES):
+            for lines in reader.blocks():
+                self._imports.scan(lines.content, len(self._sources), file.path)
+        return predicates is not None
 
     def _add_blocks(self, file: Input, reader: RdfReader, pool: Executor) -> None:
         size = 0
@@ -177,13 +187,19 @@ class Reader:
             path = self._scratch_file()
             return block, ntriples.stage(block.content, block.is_respelt, lines, path)
 
-        for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
-            if not self._encoder.add_ntriples(len(self._sources), on_disk):
+        def added(on_disk: ntriples.Staged) -> set[Predicate] | None:
+            try:
+                return self._encoder.add_ntriples(len(self._sources), on_disk)
+            finally:
                 on_disk.path.unlink()
-                _, respelt = staged(reader.respelt(block, ntriples.PLACEHOLDER))
-                if not self._encoder.add_ntriples(len(self._sources), respelt):
-                    raise InputError("some lines could not be read", Origin(str(file.path)))
-            self._imports.scan(block.content, len(self._sources), file.path)
+
+        for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
+            if (predicates := added(on_disk)) is None:
+                predicates = added(staged(reader.respelt(block, ntriples.PLACEHOLDER))[1])
+            if predicates is None:
+                raise InputError("some lines could not be read", Origin(str(file.path)))
+            if not predicates.isdisjoint(HEADER_PREDICATES):
+                self._imports.scan(block.content, len(self._sources), file.path)
             self._report(file, file.position)
 
     def _report(self, file: Input, done: int) -> None:

@@ -9,11 +9,13 @@ import threading
 import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from dlhr.errors import InputError, LimitError
+from dlhr.memory import without_collection
 
 # Past this DuckDB spills to disk. It is lifted for work that cannot spill.
 _DEFAULT_MEMORY = "1GB"
@@ -21,7 +23,8 @@ _DEFAULT_MEMORY = "1GB"
 
 class Database:
     def __init__(self, memory_limit: str | None = None) -> None:
-        import duckdb
+        with without_collection():
+            import duckdb
 
         self.scratch = Path(tempfile.mkdtemp(prefix="dlhr-"))
         self._may_grow = memory_limit is None
@@ -38,6 +41,11 @@ class Database:
             message = f"the memory limit {memory_limit!r} is not a size such as 2GB"
             raise InputError(message) from error
         self._connection.execute("SET enable_progress_bar = false")
+
+    @cached_property
+    def memory(self) -> int:
+        """The bytes past which work spills to disk."""
+        return int(self.value("SELECT parse_formatted_bytes(current_setting('memory_limit'))"))
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
         """Run one statement, or several if none but the last changes anything."""

@@ -5,27 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count
-from typing import NamedTuple
 
-from dlhr.errors import InputError
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Term, Variable
-from dlhr.store import ntriples
+from dlhr.store import blocks, ntriples
 from dlhr.store.database import Database, array, quoted, values
 
 _TRIPLE_COLUMNS = dict.fromkeys(("p", "s", "o", "source", "line"), "INTEGER")
-
-
-class _Pending(NamedTuple):
-    """A block whose terms are in a table of that name, and whose triples are still to be read."""
-
-    source: int
-    block: ntriples.Staged
-    terms: str
-    codes: list[tuple[str, int, int]]
-    triples: int
 
 
 class Encoder:
@@ -34,7 +22,6 @@ class Encoder:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._terms = 0
-        self._blocks: list[_Pending] = []
         self.predicates: dict[Predicate, int] = {}
         database.run(
             "CREATE TABLE spelt (id INTEGER, text VARCHAR)",
@@ -101,54 +88,23 @@ class Encoder:
         )
         self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
 
-    def add_ntriples(self, source: int, block: ntriples.Staged) -> bool:
-        """Collect the terms of a block, unless it needs respelling first.
-
-        `finish` reads the block again, which is quicker than holding all its strings until then.
-        """
-        import duckdb
-
-        database, terms = self._database, self._database.new_name("block_terms")
-        try:
-            database.run(
-                f"""CREATE TABLE {terms} AS
-                    SELECT ({self._terms} + row_number() OVER () - 1)::INTEGER AS id,
-                        coalesce(s, o) AS term, s IS NOT NULL AS is_subject,
-                        p, arity, count(*) AS lines, sum(bytes)::BIGINT AS bytes,
-                        coalesce({ntriples.is_regular("coalesce(s, o, p)")}, true)
-                            AND bool_and(regular) AS is_regular
-                    FROM ({ntriples.split_lines(block)})
-                    GROUP BY GROUPING SETS (s, o, (p, arity))"""
-            )
-        except duckdb.InvalidInputException:
-            return False
-        ((size, is_regular),) = database.rows(f"SELECT count(*), bool_and(is_regular) FROM {terms}")
-        predicates = []
-        if is_regular or block.is_respelt:
-            predicates = database.rows(
-                f"""SELECT p, arity, lines, {ntriples.spelling("p", source)}, bytes
-                    FROM {terms} WHERE arity IS NOT NULL ORDER BY ALL"""
-            )
-        # The CSV reader can skip lines without a word, so their bytes are counted.
-        if sum(row[4] for row in predicates) != block.size():
-            database.run(f"DROP TABLE {terms}")
-            return False
-        named = [row for row in predicates if row[0]]
-        codes = [
-            (p, arity, self._code(Predicate(text[1:], arity))) for p, arity, _, text, _ in named
-        ]
-        self._blocks.append(_Pending(source, block, terms, codes, sum(row[2] for row in named)))
-        self._terms += size
-        return True
+    def add_ntriples(self, source: int, staged: ntriples.Staged) -> set[Predicate] | None:
+        """The predicates in the block, or None if it cannot be added as it is."""
+        with blocks.grouped(self._database, staged, source) as block:
+            if block is None:
+                return None
+            codes = {predicate: self._code(predicate) for predicate in block.predicates.values()}
+            with self._database.fixed_join_order():
+                self._database.run(
+                    f"INSERT INTO spelt {block.terms(self._terms)}",
+                    f"INSERT INTO encoded {block.triples(self._terms, codes)}",
+                )
+            self._terms += block.size
+            return set(codes)
 
     def finish(self) -> None:
         """Number the terms in alphabetical order, and sort the triples by predicate."""
         database = self._database
-        for pending in self._blocks:
-            database.run(
-                f"""INSERT INTO spelt SELECT id, {ntriples.spelling("term", pending.source)}
-                    FROM {pending.terms} WHERE term IS NOT NULL"""
-            )
         respelt = values({"written": "VARCHAR", "text": "VARCHAR"}, self._respellings())
         database.run(
             f"""CREATE VIEW keyed AS
@@ -169,38 +125,8 @@ class Encoder:
                 SELECT p, s.id AS s, o.id AS o, source, line
                 FROM encoded JOIN numbered s ON s.old = encoded.s
                 LEFT JOIN numbered o ON o.old = encoded.o ORDER BY p""",
-            "DROP TABLE spelt; DROP TABLE encoded",
+            "DROP TABLE spelt; DROP TABLE encoded; DROP TABLE numbered",
         )
-        for pending in self._blocks:
-            self._encode(pending)
-        database.run("DROP TABLE numbered")
-
-    def _encode(self, pending: _Pending) -> None:
-        database, block = self._database, pending.block
-        rows, line = f"({ntriples.split_lines(block)}) block", "NULL"
-        if block.lines is not None:
-            rows = f"(SELECT *, row_number() OVER () - 1 AS position FROM {rows}) block"
-            line = f"position + {block.lines}" if isinstance(block.lines, int) else "l.line"
-        if isinstance(block.lines, Sequence):
-            table = values({"position": "INTEGER", "line": "INTEGER"}, enumerate(block.lines))
-            rows += f" JOIN {table} l USING (position)"
-        codes = values({"term": "VARCHAR", "arity": "INTEGER", "code": "INTEGER"}, pending.codes)
-        database.run(
-            f"""CREATE OR REPLACE TABLE final AS SELECT term, n.id, is_subject
-                FROM {pending.terms} t JOIN numbered n ON n.old = t.id"""
-        )
-        with database.fixed_join_order():
-            added = database.value(
-                f"""INSERT INTO triples SELECT c.code, s.id, o.id, {pending.source}, {line}
-                    FROM {rows} JOIN {codes} c ON c.term = block.p AND c.arity = block.arity
-                    JOIN (FROM final WHERE is_subject) s ON s.term = block.s
-                    LEFT JOIN (FROM final WHERE NOT is_subject) o ON o.term = block.o
-                    WHERE o.id IS NOT NULL OR block.arity = 1 ORDER BY c.code"""
-            )
-        if added != pending.triples:
-            raise InputError(f"{block.path.resolve()} changed while it was being read")
-        database.run(f"DROP TABLE final; DROP TABLE {pending.terms}")
-        block.path.unlink()
 
     def _respellings(self) -> list[tuple[str, str]]:
         """The literals that are not written in the one spelling of their value."""

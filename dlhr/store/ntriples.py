@@ -11,7 +11,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import NamedTuple
 
-from dlhr.logic.terms import IRI_START, RDF, XSD
+from dlhr.logic.terms import IRI_START, XSD
 from dlhr.store.database import quoted
 
 #: Stands for a line without a triple, so that row numbers stay line numbers.
@@ -40,6 +40,7 @@ class Staged(NamedTuple):
     line_size: int
     is_respelt: bool
     lines: int | Sequence[int] | None
+    is_whole_file: bool = False
 
 
 def stage(
@@ -57,7 +58,9 @@ def stage(
 def in_place(file: Path, link: Path, pool: Executor) -> Staged:
     """The whole file as one block. DuckDB would take some characters in its name for wildcards."""
     link.symlink_to(file.resolve())
-    return Staged(link, pool.submit(_plain_size, file).result, 2 * _WINDOW, False, None)
+    return Staged(
+        link, pool.submit(_plain_size, file).result, 2 * _WINDOW, False, None, is_whole_file=True
+    )
 
 
 def _plain_size(file: Path) -> int | None:
@@ -72,7 +75,8 @@ def _plain_size(file: Path) -> int | None:
 
 
 def split_lines(block: Staged) -> str:
-    """A row (s, p, o, arity, regular, bytes) for each line. `A(a)` has A as p, and no o."""
+    """A row (s, p, o, is_shaped, bytes) for each line, and its position if lines are numbered."""
+    position = "" if block.lines is None else ", row_number() OVER () - 1 AS position"
     longest = block.line_size
     lines = (
         f"read_csv({quoted(str(block.path))}, columns = {{'line': 'VARCHAR'}}, header = false, "
@@ -80,22 +84,13 @@ def split_lines(block: Staged) -> str:
         f"auto_detect = false, max_line_size = {longest}, buffer_size = {2 * longest})"
     )
     return f"""
-        SELECT s, if(typing, o, p) AS p, if(typing, NULL, o) AS o,
-            if(typing, 1, 2) AS arity, regular, bytes
+        SELECT part[1] AS s, part[2] AS p,
+            if(len(part) = 4, part[3], array_to_string(part[3:-2], ' ')) AS o,
+            part IS NULL OR (len(part) >= 4 AND part[-1] = '.') AS is_shaped, bytes{position}
         FROM (
-            SELECT *, p = '<{RDF}type>' AND NOT starts_with(o, '"') AS typing
-            FROM (
-                SELECT part[1] AS s, part[2] AS p,
-                    if(len(part) = 4, part[3], array_to_string(part[3:-2], ' ')) AS o,
-                    line IS NULL OR (len(part) >= 4 AND part[-1] = '.'
-                        AND starts_with(part[2], '<') AND NOT starts_with(line, '"')) AS regular,
-                    bytes
-                FROM (
-                    SELECT line, string_split(line, ' ') AS part, bytes
-                    FROM (
-                        SELECT if(starts_with(line, '#') OR line = '{PLACEHOLDER}', NULL, line)
-                            AS line, coalesce(strlen(line), 0) + 1 AS bytes
-                        FROM {lines}))))"""
+            SELECT coalesce(strlen(line), 0) + 1 AS bytes, string_split(
+                if(starts_with(line, '#') OR line = '{PLACEHOLDER}', NULL, line), ' ') AS part
+            FROM {lines})"""
 
 
 def is_regular(term: str) -> str:

@@ -1,0 +1,122 @@
+"""A block of N-Triples, read once into a table of its distinct terms and the links between them.
+
+The table has a row for each subject, and one for each predicate with an object. Such a pair lists
+its subjects by short keys, since holding the strings of all lines would take longer than reading.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+
+from dlhr.errors import LimitError
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.terms import RDF
+from dlhr.store import ntriples
+from dlhr.store.database import Database, values
+
+# The first key that tells a block's subjects apart is used. DuckDB's hash collides on similar IRIs,
+# so they are also hashed four bytes out of step. The last key is slow, but cannot collide.
+_KEYS: tuple[Callable[[str], str], ...] = (
+    lambda subject: f"xor(hash({subject}), hash('....' || {subject}))",
+    lambda subject: subject,
+)
+_SUBJECTS = "block WHERE is_subject AND term IS NOT NULL"
+
+
+@contextmanager
+def grouped(database: Database, staged: ntriples.Staged, source: int) -> Iterator[Block | None]:
+    """None if the lines need respelling first, or a whole file needs splitting."""
+    import duckdb
+
+    try:
+        for key in _KEYS:
+            database.run(f"CREATE OR REPLACE TABLE block AS {_grouping(staged, key('s'))}")
+            if database.value(f"SELECT count(*) = count(DISTINCT {key('term')}) FROM {_SUBJECTS}"):
+                break
+        block = Block(database, staged, source, key) if _is_understood(database, staged) else None
+    except duckdb.InvalidInputException:
+        block = None
+    except LimitError:
+        if not staged.is_whole_file:
+            raise
+        block = None
+    yield block
+    database.run("DROP TABLE IF EXISTS block")
+
+
+def _grouping(staged: ntriples.Staged, key: str) -> str:
+    """`A(a)` has A as its predicate, and no object."""
+    link = key if staged.lines is None else f"({key}, position)"
+    return f"""
+        SELECT is_subject, if(is_subject, s, if(is_typing, NULL, o)) AS term,
+            if(is_typing, o, p) AS p, if(is_typing, 1, 2) AS arity, links, bytes,
+            is_shaped AND coalesce({ntriples.is_regular("coalesce(s, o)")}, true)
+                AND coalesce(starts_with(p, '<'), NOT starts_with(s, '"'), true) AS is_regular
+        FROM (
+            SELECT s, p, o, grouping(s) = 0 AS is_subject,
+                p = '<{RDF}type>' AND NOT starts_with(o, '"') AS is_typing,
+                if(grouping(s) = 0, NULL, list({link})) AS links,
+                sum(bytes)::BIGINT AS bytes, bool_and(is_shaped) AS is_shaped
+            FROM ({ntriples.split_lines(staged)})
+            GROUP BY GROUPING SETS (s, (p, o)))"""
+
+
+def _is_understood(database: Database, staged: ntriples.Staged) -> bool:
+    ((size, is_regular),) = database.rows(
+        f"""SELECT sum(bytes), bool_and(is_regular AND coalesce({ntriples.is_regular("p")}, true))
+            FROM (
+                SELECT p, sum(if(is_subject, 0, bytes)) AS bytes, bool_and(is_regular) AS is_regular
+                FROM block GROUP BY p)"""
+    )
+    # The CSV reader can skip lines without a word, so their bytes are counted.
+    return bool(is_regular or staged.is_respelt) and (size or 0) == staged.size()
+
+
+class Block:
+    """Its terms are numbered from a given first number on, with at most `size` numbers."""
+
+    def __init__(
+        self, database: Database, staged: ntriples.Staged, source: int, key: Callable[[str], str]
+    ) -> None:
+        self._database = database
+        self._lines = staged.lines
+        self._source = source
+        self._key = key
+        self.size: int = database.value("SELECT coalesce(max(rowid), 0) + 1 FROM block")
+
+    @cached_property
+    def predicates(self) -> dict[tuple[str, int], Predicate]:
+        """By their text in the block, and their arity."""
+        rows = self._database.rows(
+            f"""SELECT p, arity, {ntriples.spelling("p", self._source)}
+                FROM (SELECT DISTINCT p, arity FROM block WHERE p IS NOT NULL) ORDER BY ALL"""
+        )
+        return {(written, arity): Predicate(text[1:], arity) for written, arity, text in rows}
+
+    def terms(self, first: int) -> str:
+        """SQL for the rows (number, spelling)."""
+        text = ntriples.spelling("term", self._source)
+        return f"SELECT {first} + rowid, {text} FROM block WHERE term IS NOT NULL"
+
+    def triples(self, first: int, codes: Mapping[Predicate, int]) -> str:
+        """SQL for the rows (p, s, o, source, line), to be joined in the order given."""
+        named = values(
+            {"p": "VARCHAR", "arity": "INTEGER", "code": "INTEGER"},
+            [(*written, codes[predicate]) for written, predicate in self.predicates.items()],
+        )
+        key, line, lines = "link", "NULL", ""
+        if isinstance(self._lines, int):
+            key, line = "link[1]", f"link[2] + {self._lines}"
+        elif self._lines is not None:
+            table = values({"position": "INTEGER", "line": "INTEGER"}, enumerate(self._lines))
+            key, line, lines = "link[1]", "line", f"JOIN {table} ON position = link[2]"
+        return f"""
+            SELECT code, s, o, {self._source}, {line}
+            FROM (
+                SELECT code, if(arity = 2, {first} + block.rowid, NULL) AS o, unnest(links) AS link
+                FROM block JOIN {named} USING (p, arity))
+            JOIN (SELECT {first} + rowid AS s, {self._key("term")} AS key FROM {_SUBJECTS})
+                ON key = {key}
+            {lines}"""
