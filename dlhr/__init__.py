@@ -3,6 +3,9 @@
 The names in `__all__` are the public API. The submodules are private, and change without notice.
 """
 
+from typing import TYPE_CHECKING
+
+from dlhr import results
 from dlhr.memory import without_collection
 
 with without_collection():
@@ -12,6 +15,8 @@ with without_collection():
     from dlhr.logic.terms import Individual, Literal
     from dlhr.opening import load, parse, update
     from dlhr.random_testing import crosscheck_random
+
+if TYPE_CHECKING:
     from dlhr.results import (
         Answers,
         Assertion,
@@ -91,3 +96,13 @@ __all__ = [
     "parse",
     "update",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in results.__all__:
+            return getattr(results, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

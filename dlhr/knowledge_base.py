@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
 
+from dlhr import results
 from dlhr.answering.answers import answer
 from dlhr.answering.reasoner import Method, Reasoner
 from dlhr.arguments import listed, require_at_least, require_one_of
@@ -20,21 +21,6 @@ from dlhr.formats.query_text import MAX_ATOMS
 from dlhr.loading.contents import Contents
 from dlhr.logic.queries import Atom, Query, Union, the_query
 from dlhr.logic.terms import Constant
-from dlhr.results import (
-    Answers,
-    Check,
-    Conversion,
-    Crosscheck,
-    Cube,
-    Explanation,
-    Model,
-    Name,
-    Program,
-    Reformulations,
-    Rewriting,
-    Space,
-    Stored,
-)
 from dlhr.store.file import locked
 
 if TYPE_CHECKING:
@@ -82,7 +68,7 @@ class KnowledgeBase:
         method: Method = "auto",
         engine: EngineName = "auto",
         k: int | None = None,
-    ) -> Answers:
+    ) -> results.Answers:
         """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting."""
         require_at_least(0, k=k)
         if k is not None and method != "rewrite":
@@ -94,7 +80,7 @@ class KnowledgeBase:
         self,
         query: QueryText | None = None,
         answer: Iterable[str | Constant] | str | Constant | None = None,
-    ) -> Explanation:
+    ) -> results.Explanation:
         """A proof of an answer, or why it is missing. Without a query: what clashes, if any."""
         from dlhr.explaining.explanation import explain
 
@@ -108,7 +94,7 @@ class KnowledgeBase:
         return explain(self._explorer(self._local_reasoner()), union, values, [*warnings, *unknown])
 
     @_exclusive
-    def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> Check:
+    def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> results.Check:
         """Consistency with the facts that clash, the fragments of the TBox, and its dimensions."""
         from dlhr.answering.checking import check
 
@@ -124,7 +110,7 @@ class KnowledgeBase:
         limit: int = 100_000,
         as_printed: bool = False,
         dialect: str | None = None,
-    ) -> Rewriting:
+    ) -> results.Rewriting:
         """A first-order rewriting: the minimal union of at most `limit` queries, Datalog or SQL.
 
         By default it is the union or, for a database, the SQL.
@@ -139,7 +125,7 @@ class KnowledgeBase:
         return rewrite(self._reasoner(), *self._union(query), to, k, limit, as_printed, dialect)
 
     @_exclusive
-    def compile(self, query: QueryText | None = None, *, facts: bool = False) -> Program:
+    def compile(self, query: QueryText | None = None, *, facts: bool = False) -> results.Program:
         """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
         from dlhr.export.facts import encoding_input
         from dlhr.export.program import clingo_program
@@ -149,10 +135,10 @@ class KnowledgeBase:
             program = encoding_input(self._local_reasoner(), the_query(union) if union else None)
         else:
             program = clingo_program(self._local_reasoner(), union)
-        return Program(program.text, program.complete, (*warnings, *program.warnings))
+        return results.Program(program.text, program.complete, (*warnings, *program.warnings))
 
     @_exclusive
-    def convert(self, to: str = "dlhr", *, base: str | None = None) -> Conversion:
+    def convert(self, to: str = "dlhr", *, base: str | None = None) -> results.Conversion:
         """The axioms and facts as `dlhr`, `turtle`, `rdfxml` or `ntriples`.
 
         In RDF, `base` goes before the names that are no IRIs.
@@ -162,14 +148,14 @@ class KnowledgeBase:
         return convert(self._local, to, base)
 
     @_exclusive
-    def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> Model:
+    def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> results.Model:
         """The model E or, without `fillers`, the entailed facts about the individuals."""
         from dlhr.export.model import materialise
 
         return materialise(self._local_reasoner("auto", engine), fillers)
 
     @_exclusive
-    def save(self, store: str | PathLike[str], *, replace: bool = False) -> Stored:
+    def save(self, store: str | PathLike[str], *, replace: bool = False) -> results.Stored:
         """Write a store. One loaded from other files is overwritten only with `replace`."""
         from dlhr.answering.saving import refuse_to_lose, save
 
@@ -189,7 +175,7 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
-    ) -> Reformulations:
+    ) -> results.Reformulations:
         """The nearest queries with more answers, or with `all` every one within `depth`."""
         return self._suggest(
             "relax", query, engine, all, limit, depth, rules, at_least, keep, extra
@@ -207,7 +193,7 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
-    ) -> Reformulations:
+    ) -> results.Reformulations:
         """The nearest queries with fewer answers, or with `all` every one within `depth`."""
         return self._suggest(
             "restrain", query, engine, all, limit, depth, rules, at_most, keep, extra
@@ -220,7 +206,7 @@ class KnowledgeBase:
         all: bool = False,
         limit: int | None = None,
         engine: EngineName = "auto",
-    ) -> Reformulations:
+    ) -> results.Reformulations:
         """The query at a higher level of a dimension, or at a member above its own."""
         return self._suggest("roll_up", query, engine, all, limit)
 
@@ -231,7 +217,7 @@ class KnowledgeBase:
         all: bool = False,
         limit: int | None = None,
         engine: EngineName = "auto",
-    ) -> Reformulations:
+    ) -> results.Reformulations:
         """The query at a lower level of a dimension, or at a member below its own."""
         return self._suggest("drill_down", query, engine, all, limit)
 
@@ -244,7 +230,7 @@ class KnowledgeBase:
         sum: str | None = None,
         avg: str | None = None,
         engine: EngineName = "auto",
-    ) -> Cube:
+    ) -> results.Cube:
         """The answers counted for each member of some levels, with a value summed or averaged."""
         from dlhr.answering.cube import cube
 
@@ -269,7 +255,7 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
-    ) -> Space:
+    ) -> results.Space:
         """The graph of at most `limit` queries that are reachable from a query."""
         from dlhr.reformulation.enumeration import Extent, enumerate_space
 
@@ -295,14 +281,14 @@ class KnowledgeBase:
         return Family(compile_family(self._local_reasoner(), least, most, depth, distinct))
 
     @_exclusive
-    def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> Crosscheck:
+    def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> results.Crosscheck:
         """The answers by every route that applies, and who agrees."""
         from dlhr.crosscheck.comparison import crosscheck
 
         return crosscheck(self._local, *self._union(query), as_printed)
 
     @_exclusive
-    def names(self, start: str = "", *, limit: int = 20) -> tuple[Name, ...]:
+    def names(self, start: str = "", *, limit: int = 20) -> tuple[results.Name, ...]:
         """Concepts and roles, those with most facts first, and then individuals that start so."""
         from dlhr.answering.naming import names
 
@@ -310,7 +296,7 @@ class KnowledgeBase:
         return names(self._contents, start, limit)
 
     @_exclusive
-    def describe(self, values: Iterable[Constant]) -> tuple[Name, ...]:
+    def describe(self, values: Iterable[Constant]) -> tuple[results.Name, ...]:
         """For each individual or literal: how a query writes it, and its label."""
         from dlhr.answering.naming import described
 
@@ -329,7 +315,7 @@ class KnowledgeBase:
         target: int | None = None,
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
-    ) -> Reformulations:
+    ) -> results.Reformulations:
         from dlhr.reformulation.suggestions import Request, Search
 
         require_at_least(1, limit=limit)

@@ -7,12 +7,12 @@ from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
+from dlhr import results
 from dlhr.arguments import listed
 from dlhr.errors import InputError, Origin
 from dlhr.knowledge_base import KnowledgeBase
 from dlhr.loading.contents import Contents, interpret
 from dlhr.loading.reading import Progress, Reader, files_in
-from dlhr.results import Stored
 from dlhr.store import file
 from dlhr.store.database import Database
 
@@ -68,7 +68,7 @@ def update(
     memory: str | None = None,
     progress: Progress | None = None,
     lenient: bool = False,
-) -> Stored:
+) -> results.Stored:
     """Add some files to a store, and then remove the facts in some others."""
     from dlhr.answering.reasoner import Reasoner
     from dlhr.answering.saving import save

@@ -5,9 +5,9 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
+from dlhr import results
 from dlhr.arguments import require_at_least
 from dlhr.loading.reading import Progress
-from dlhr.results import Crosscheck
 
 
 def crosscheck_random(
@@ -17,7 +17,7 @@ def crosscheck_random(
     as_printed: bool = False,
     into: str | PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Crosscheck:
+) -> results.Crosscheck:
     """Compare all routes on random cases. Shrunk disagreements are saved in the folder `into`."""
     from dlhr.crosscheck.fuzzing import fuzz
 

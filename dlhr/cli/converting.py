@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import click
 
-from dlhr import Conversion, KnowledgeBase
+import dlhr
+from dlhr import KnowledgeBase
 from dlhr.cli.running import command, with_kb
 
 _SYNTAXES = {".dlhr": "dlhr", ".ttl": "turtle", ".nt": "ntriples"}
@@ -19,7 +20,7 @@ _SYNTAXES |= dict.fromkeys((".owl", ".rdf", ".xml"), "rdfxml")
 )
 @click.option("--base", metavar="IRI", help="The namespace of bare names.  [default: urn:dlhr:]")
 @with_kb
-def convert(kb: KnowledgeBase, to: str | None, base: str | None) -> Conversion:
+def convert(kb: KnowledgeBase, to: str | None, base: str | None) -> dlhr.Conversion:
     """Turn OWL into .dlhr, or .dlhr into OWL."""
     given = click.get_current_context().params
     named = given["file"] and _SYNTAXES.get(given["file"].suffix.lower())

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from operator import methodcaller
 from typing import Any
 
 import click
 
-from dlhr import Cube, KnowledgeBase, Reformulations, Space
+import dlhr
+from dlhr import KnowledgeBase
 from dlhr.cli import options
 from dlhr.cli.running import command, with_kb
 
@@ -30,7 +32,7 @@ _search = options.together(
 @_search
 @options.number("--at-least", "Look for the nearest query with this many answers or more.")
 @with_kb
-def relax(kb: KnowledgeBase, **given: Any) -> Reformulations:
+def relax(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
     """The nearest queries with more answers."""
     return kb.relax(**given)
 
@@ -39,7 +41,7 @@ def relax(kb: KnowledgeBase, **given: Any) -> Reformulations:
 @_search
 @options.number("--at-most", "Look for the nearest query with this many answers or fewer.")
 @with_kb
-def restrain(kb: KnowledgeBase, **given: Any) -> Reformulations:
+def restrain(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
     """The nearest queries with fewer answers."""
     return kb.restrain(**given)
 
@@ -47,7 +49,7 @@ def restrain(kb: KnowledgeBase, **given: Any) -> Reformulations:
 @command()
 @_listing
 @with_kb
-def roll_up(kb: KnowledgeBase, **given: Any) -> Reformulations:
+def roll_up(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
     """The query higher up in a dimension."""
     return kb.roll_up(**given)
 
@@ -55,7 +57,7 @@ def roll_up(kb: KnowledgeBase, **given: Any) -> Reformulations:
 @command()
 @_listing
 @with_kb
-def drill_down(kb: KnowledgeBase, **given: Any) -> Reformulations:
+def drill_down(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
     """The query further down in a dimension."""
     return kb.drill_down(**given)
 
@@ -67,12 +69,12 @@ def drill_down(kb: KnowledgeBase, **given: Any) -> Reformulations:
 @click.option("--avg", metavar="VALUE", help="The same, to average.")
 @options.engine
 @with_kb
-def cube(kb: KnowledgeBase, **given: Any) -> Cube:
+def cube(kb: KnowledgeBase, **given: Any) -> dlhr.Cube:
     """The answers counted for each member of some levels."""
     return kb.cube(**given)
 
 
-@command({"dot": Space.to_dot, "graphml": Space.to_graphml, "svg": Space.to_svg})
+@command({syntax: methodcaller(f"to_{syntax}") for syntax in ("dot", "graphml", "svg")})
 @options.query()
 @options.choice("--direction", "Which rules to follow.", "both", "relax", "restrain")
 @options.number("--depth", "The most steps.", 2)
@@ -82,6 +84,6 @@ def cube(kb: KnowledgeBase, **given: Any) -> Cube:
 @_rules
 @options.engine
 @with_kb
-def space(kb: KnowledgeBase, **given: Any) -> Space:
+def space(kb: KnowledgeBase, **given: Any) -> dlhr.Space:
     """The graph of all queries within reach."""
     return kb.space(**given)

@@ -123,6 +123,7 @@ def _leave(status: int) -> NoReturn:
 
 def main() -> NoReturn:
     # The work makes many small objects and hardly any cycles.
+    gc.freeze()
     gc.set_threshold(200_000)
     try:
         app(prog_name="dlhr")

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from dlhr.errors import UnsupportedError
 from dlhr.formats.escapes import unicode_escape
 from dlhr.logic.terms import Individual, Literal
+from dlhr.memory import without_collection
 from dlhr.results.rows import Rows
 
 _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
@@ -59,6 +60,7 @@ class Result:
         headers, rows = self._table()
         return pandas.DataFrame([list(map(_native, row)) for row in rows], columns=list(headers))
 
+    @without_collection()
     def __str__(self) -> str:
         table = self._shown()
         parts = [*([_aligned(table)] if table.rows and table.headers else []), *self._notes()]

@@ -5,22 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dlhr.errors import Origin
 from dlhr.results.base import Result, Table, counted
+from dlhr.results.statements import Statement
 
 _SHOWN = 3
-
-
-@dataclass(frozen=True)
-class Statement:
-    """An axiom or a fact in the text syntax, and where it was written if that is known."""
-
-    text: str
-    file: str | None = None
-    line: int | None = None
-
-    def __str__(self) -> str:
-        return f"{self.text}  ({Origin(self.file, self.line)})" if self.file else self.text
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Literal
 from dlhr.errors import Origin
 from dlhr.logic.terms import Constant
 from dlhr.results.base import Result, Table
-from dlhr.results.checks import Statement
 from dlhr.results.reformulations import Reformulation
+from dlhr.results.statements import Statement
 
 
 @dataclass(frozen=True)

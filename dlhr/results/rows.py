@@ -56,8 +56,7 @@ class Rows(Sequence[tuple[Constant, ...]]):
             near = tuple(s for s in starts if first[: len(s)] <= s <= last)
             return [value(read(t)) if near and t.startswith(near) else t[1:] for t in cells]
 
-        with without_collection():
-            return list(zip(*map(shown, self._columns()), strict=True))
+        return list(zip(*map(shown, self._columns()), strict=True))
 
     def _columns(self) -> list[list[str]]:
         width = len(self._spelt[0]) if self._spelt else 0
