@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dlhr.answering.reasoner import Reasoner
 from dlhr.datalog.rules import Row
-from dlhr.logic.bitmaps import Pool, bitmap, members
+from dlhr.logic.bitmaps import Pool, bitmap, key_row, members, row_key
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.queries import Query
 from dlhr.logic.terms import Constant
@@ -37,8 +37,8 @@ class AnswerSets:
         self._reasoner = reasoner
         self.pool = Pool()
         self.sizes = self.pool.sizes
-        self._bits: dict[Row, int] = {}
-        self._rows: list[Row] = []
+        self._bits: dict[int, int] = {}
+        self._keys: list[int] = []
         self._trees = None
         if arrays:
             from dlhr.answering.arrays import TreeEvaluator
@@ -57,9 +57,7 @@ class AnswerSets:
         while batch := list(islice(rest, _BATCH)):
             outcomes = self._reasoner.solve([(queries[at],) for at in batch])
             for at, (rows, doubts, _) in zip(batch, outcomes, strict=True):
-                found[at] = AnswerSet(
-                    self.pool.handle(bitmap(self._positions(rows))), len(rows), doubts
-                )
+                found[at] = AnswerSet(self.pool.handle(self._bitmap(rows)), len(rows), doubts)
         return [found[at] for at in range(len(queries))]
 
     def difference(
@@ -69,17 +67,23 @@ class AnswerSets:
         bits = self.pool.bits[first] & ~self.pool.bits[second]
         if arity == 1:
             return bits.bit_count(), [(number,) for number in islice(members(bits), samples)]
-        return bits.bit_count(), nsmallest(samples, map(self._rows.__getitem__, members(bits)))
+        keys = nsmallest(samples, map(self._keys.__getitem__, members(bits)))
+        return bits.bit_count(), [key_row(key, arity) for key in keys]
 
     def has(self, handle: int, answer: Sequence[Constant]) -> bool:
         numbers = self._reasoner.contents.facts.dictionary.numbers(answer)
-        (position,) = self._positions([tuple(map(numbers.__getitem__, answer))])
-        return bool(self.pool.bits[handle] >> position & 1)
+        return bool(
+            self.pool.bits[handle] & self._bitmap([tuple(map(numbers.__getitem__, answer))])
+        )
 
-    def _positions(self, rows: Iterable[Row]) -> list[int]:
+    def _bitmap(self, rows: Sequence[Row]) -> int:
+        keys = map(row_key, rows)
+        return bitmap(keys if rows and len(rows[0]) == 1 else self._positions(keys))
+
+    def _positions(self, keys: Iterable[int]) -> list[int]:
         known = len(self._bits)
         bits = self._bits
-        positions = [row[0] if len(row) == 1 else bits.setdefault(row, len(bits)) for row in rows]
-        self._rows += islice(bits, known, None)
-        self.pool.weight += 150 * (len(bits) - known)
+        positions = [bits.setdefault(key, len(bits)) for key in keys]
+        self._keys += islice(bits, known, None)
+        self.pool.weight += 100 * (len(bits) - known)
         return positions

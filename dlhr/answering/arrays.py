@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from dlhr.answering.reasoner import Reasoner
 from dlhr.datalog.model import link, needs
-from dlhr.datalog.rules import Row, Rule, Selection
+from dlhr.datalog.rules import Rule, Selection
 from dlhr.datalog.views import View
 from dlhr.engines.relational.tables import DEPTH_SHIFT
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
-from dlhr.logic.bitmaps import Pool
+from dlhr.logic.bitmaps import KEY_SHIFT, Pool
 from dlhr.logic.graphs import connected_groups
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import Atom, Query, variables_in
@@ -74,10 +74,10 @@ def packed(numbers: Numbers) -> int:
 
 
 class TreeEvaluator:
-    """Sets are handles in the pool. `positions` tells the bit that stands for each answer."""
+    """Sets are handles in the pool. `positions` tells the bit for the key of each longer answer."""
 
     def __init__(
-        self, model: ArrayModel, pool: Pool, positions: Callable[[Iterable[Row]], list[int]]
+        self, model: ArrayModel, pool: Pool, positions: Callable[[Iterable[int]], list[int]]
     ) -> None:
         self._model = model
         self._pool = pool
@@ -138,8 +138,11 @@ class TreeEvaluator:
         self._pool.weight += sum(column.nbytes for column in columns)
         if len(head) == 1:
             return columns, head[0]
-        rows = zip(*(column.tolist() for column in head), strict=True)
-        return columns, np.array(self._positions(rows), np.int64)
+        # Past two columns, a key outgrows the machine's integers.
+        keys = head[0].astype(np.int64 if len(head) == 2 else object)
+        for column in head[1:]:
+            keys = keys << KEY_SHIFT | column
+        return columns, np.array(self._positions(keys.tolist()), np.int64)
 
     def _objects(self, tree: Tree, path: tuple[Generator, ...]) -> int:
         """The objects below which the tree matches, at the end of this path of generators."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 
 import clingo
 
@@ -51,8 +51,9 @@ class FactWriter:
     def __init__(self, short: Callable[[Predicate], str]) -> None:
         self._short = short
         self.predicates: dict[tuple[str, int], Predicate] = {}
+        self.name = cache(self._name)
 
-    def name(self, predicate: Predicate) -> str:
+    def _name(self, predicate: Predicate) -> str:
         if is_helper(predicate.name):
             return f"helper({string(predicate.name[1:])})"
         term = string(self._short(predicate))

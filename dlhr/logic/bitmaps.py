@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
+
+KEY_SHIFT = 31
+_NOT_ZERO = re.compile(rb"[^\0]")
 
 
 def bitmap(numbers: Iterable[int]) -> int:
@@ -14,11 +18,23 @@ def bitmap(numbers: Iterable[int]) -> int:
 
 
 def members(bits: int) -> Iterator[int]:
-    digits = f"{bits:b}"[::-1]
-    position = digits.find("1")
-    while position >= 0:
-        yield position
-        position = digits.find("1", position + 1)
+    """In ascending order. The first few cost little however large the set is."""
+    octets = bits.to_bytes((bits.bit_length() + 7) // 8, "little")
+    for found in _NOT_ZERO.finditer(octets):
+        first, octet = 8 * found.start(), octets[found.start()]
+        yield from (first + bit for bit in range(8) if octet >> bit & 1)
+
+
+def row_key(row: Iterable[int]) -> int:
+    """One number for a row, which sorts as the row does and is cheaper to hash and to keep."""
+    key = 0
+    for number in row:
+        key = key << KEY_SHIFT | number
+    return key
+
+
+def key_row(key: int, arity: int) -> tuple[int, ...]:
+    return tuple(key >> KEY_SHIFT * at & (1 << KEY_SHIFT) - 1 for at in reversed(range(arity)))
 
 
 class Pool:

@@ -77,7 +77,7 @@ class Notation:
         equated = [atom[1] for atom in state.atoms if atom[0] in self.equalities]
         if not state.atoms or len(equated) != len(set(equated)):
             return False
-        return all(any(v in atom[1:] for atom in state.atoms) for v in state.head)
+        return {v for atom in state.atoms for v in atom[1:]}.issuperset(state.head)
 
     def variable(self, number: int) -> Variable:
         while number >= len(self._variables):

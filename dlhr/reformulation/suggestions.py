@@ -13,6 +13,7 @@ from dlhr.logic.canonical import Key, canonical_key
 from dlhr.logic.graphs import grouped
 from dlhr.logic.queries import Atom, Query
 from dlhr.logic.terms import Constant
+from dlhr.memory import without_collection
 from dlhr.reformulation.evidence import Demand
 from dlhr.reformulation.explorer import Explorer
 from dlhr.reformulation.failures import failing_parts
@@ -72,6 +73,7 @@ class Search:
         self._folded: Counter[int] = Counter()
         self._measure()
 
+    @without_collection()
     def result(self, warnings: Iterable[str]) -> Reformulations:
         found, held_back = self._run()
         shown = found[: self._request.limit]
