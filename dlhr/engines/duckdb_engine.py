@@ -14,7 +14,7 @@ from dlhr.engines.relational.tables import DEPTH_SHIFT, Tables
 from dlhr.logic.axioms import Predicate
 from dlhr.store.database import among
 from dlhr.store.facts import Facts
-from dlhr.store.relations import Relation
+from dlhr.store.lazy_rows import LazyRows
 from dlhr.store.sources import Derived
 
 # Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
@@ -55,7 +55,7 @@ class DuckDbEngine:
 
     def _rows(self, goal: Predicate, definitions: dict[str, str]) -> Sequence[Row]:
         if len(definitions) <= _PLANNED_AT_ONCE:
-            return Relation(self._database, _as_one_statement(definitions), goal.arity)
+            return LazyRows(self._database, _as_one_statement(definitions), goal.arity)
         try:
             self._database.run(
                 *(f"CREATE TABLE {name} AS {sql}" for name, sql in definitions.items())

@@ -8,7 +8,7 @@ from functools import cached_property
 from dlhr.logic import spelling
 from dlhr.logic.terms import Constant, Individual
 from dlhr.store.database import Database, among, values
-from dlhr.store.relations import Relation
+from dlhr.store.lazy_rows import LazyRows
 
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
 SOMETHING = 0
@@ -64,7 +64,7 @@ class Dictionary:
 
     def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
         """The rows in alphabetical order, with the spelling of each constant for its number."""
-        if isinstance(rows, Relation):
+        if isinstance(rows, LazyRows):
             return self._spelt(f"({rows.sql})", rows.arity)
         if not rows or not rows[0]:
             return [()] * len(rows)

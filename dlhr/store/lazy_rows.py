@@ -11,7 +11,7 @@ from dlhr.store.database import Database
 _Row = tuple[int, ...]
 
 
-class Relation(Sequence[_Row]):
+class LazyRows(Sequence[_Row]):
     """What a statement gives in its columns c0, c1 and so on. Its tables must not change."""
 
     def __init__(self, database: Database, sql: str, arity: int) -> None:
