@@ -244,6 +244,24 @@ def test_duplicate_columns_are_refused(database):
     assert len(connection.columns(subquery(connection.sql(lookalikes)))) == 3
 
 
+@only("postgresql")
+def test_foreign_keys_that_promise_nothing_are_left_out(database):
+    database.execute(
+        """CREATE TABLE plain (k INTEGER PRIMARY KEY);
+           CREATE TABLE hidden (k INTEGER PRIMARY KEY);
+           ALTER TABLE hidden ENABLE ROW LEVEL SECURITY;
+           CREATE TABLE parted (k INTEGER PRIMARY KEY) PARTITION BY RANGE (k);
+           CREATE TABLE part PARTITION OF parted FOR VALUES FROM (0) TO (9);
+           CREATE TABLE t (a INTEGER REFERENCES parted, b INTEGER REFERENCES hidden, c INTEGER);
+           ALTER TABLE t ADD FOREIGN KEY (c) REFERENCES plain NOT VALID"""
+    )
+    connection = connect(database.address)
+    (name,) = (table for table in connection.tables(()) if table[-1] == "t")
+    assert connection.foreign_keys(name) == [((name[0], "parted"), [("a", "k")])]
+    database.execute("CREATE TABLE heir () INHERITS (t)")
+    assert connection.foreign_keys(name) == []
+
+
 @only("duckdb", "sqlite", "postgresql")
 def test_keys(database):
     database.execute(

@@ -166,6 +166,97 @@ def test_names_and_values_stay_data(database):
     assert "unknown individual p3" in kb.answer("q(y) <- said(p3, y)").warnings[0]
 
 
+ORDERS = """
+map orders: Order(o{id}), from(o{id}, s{shop})
+map shops: Shop(s{code}), in(s{code}, t{town})
+"""
+BY_SHOP = "q(x, y) <- from(x, y), Shop(y)"
+
+
+def orders(database, shops=("a", "b"), constraint=""):
+    database.create("shops", {"code": "TEXT", "town": "TEXT"}, [(s, "1") for s in shops], ["code"])
+    if constraint:
+        database.execute(
+            f"""CREATE TABLE orders (id INTEGER PRIMARY KEY, shop TEXT {constraint});
+                INSERT INTO orders VALUES (1, 'a'), (2, 'b'), (3, NULL)"""
+        )
+    else:
+        cells = [(1, "a"), (2, "b"), (3, None), (4, "")]
+        database.create("orders", {"id": "INTEGER", "shop": "TEXT"}, cells, ["id"])
+    return database.address
+
+
+def test_a_claimed_foreign_key_saves_the_join_that_only_looks(database):
+    note = "table orders foreign key shop references shops(code)"
+    kb = dlhr.parse(ORDERS + note, db=orders(database))
+    assert "shops" not in str(kb.rewrite(BY_SHOP))
+    assert rows(kb.answer(BY_SHOP)) == ["o1 sa", "o2 sb"]
+    assert "shops" in str(kb.rewrite("q(x) <- from(x, y), in(y, z)"))
+    assert "shops" in str(kb.rewrite("q(x, z) <- from(x, y), Shop(z)"))
+    assert rows(kb.answer("q(x) <- from(x, y), Shop(y), y = sb")) == ["o2"]
+
+
+def test_a_foreign_key_counts_where_the_database_enforces_it(database):
+    kb = dlhr.parse(ORDERS, db=orders(database, constraint="REFERENCES SHOPS (CODE)"))
+    is_enforced = database.kind in ("duckdb", "postgresql")
+    assert ("shops" not in str(kb.rewrite(BY_SHOP))) == is_enforced
+    assert rows(kb.answer(BY_SHOP)) == ["o1 sa", "o2 sb"]
+
+
+@pytest.mark.parametrize(
+    ("claim", "complaint"),
+    [
+        ("shop references shops(code)", "no row of the table shops has code = 'b'"),
+        ("id references shops(code)", "id holds values of the kind integer"),
+        ("shop references shops", "the table shops has no column shop"),
+        ("shop references stores", "has no table stores"),
+        ("shop references shops(code, town)", "as many columns as it references"),
+    ],
+)
+def test_a_false_foreign_key_is_refused(duck, claim, complaint):
+    with pytest.raises(dlhr.InputError, match=complaint) as caught:
+        dlhr.parse(f"{ORDERS}table orders foreign key {claim}", db=orders(duck, shops=["a"]))
+    assert caught.value.line == 4
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_foreign_keys_change_no_answer(seed, duck):
+    random = Random(seed)
+    pairs = random.sample([(a, b) for a in range(3) for b in range(3)], 5)
+    columns = dict.fromkeys(["id", "a", "b", "boss"], "INTEGER")
+    duck.create("u", dict.fromkeys("abc", "INTEGER"), [(*p, random.randrange(3)) for p in pairs])
+    partial = [(7, None), (None, 1)]
+    duck.create(
+        "t",
+        columns,
+        [(n, *random.choice(pairs + partial), random.choice([None, 0, 1])) for n in range(8)],
+    )
+    mappings = """
+        map t: T(t{id}), whole(t{id}, p{a}-{b}), left(t{id}, a{a}), swapped(t{id}, p{b}-{a})
+        map t: boss(t{id}, t{boss})
+        map u: P(p{a}-{b}), A(a{a}), part(p{a}-{b}, a{a}), other(p{a}-{b}, a{c})
+        map u where c = 1: P1(p{a}-{b})
+    """
+    note = "table t key id foreign key a, b references u foreign key boss references t(id)"
+    plain, noted = (dlhr.parse(mappings + more, db=duck.address) for more in ("", note))
+    bodies = [
+        *(
+            f"{role}(x, y), {concept}(y)"
+            for role in ("whole", "swapped")
+            for concept in ("P", "P1")
+        ),
+        *(f"whole(x, z), {role}(z, y), A(y)" for role in ("part", "other")),
+        "left(x, y), A(y)",
+        "whole(x, z), left(x, y), A(y)",
+        "whole(x, z), A(y)",
+        "boss(x, y), T(y)",
+        "boss(x, z), boss(z, y), T(y)",
+        "boss(x, z), whole(z, y), P(y)",
+    ]
+    for query in (f"q(x, y) <- {body}" for body in bodies):
+        assert rows(noted.answer(query)) == rows(plain.answer(query)), query
+
+
 def test_the_sql_joins_on_keys_and_reads_each_table_once(duck):
     duck.create("people", {"id": "INTEGER", "name": "TEXT", "team": "TEXT"}, [], ["id"])
     duck.create("teams", {"code": "TEXT", "city": "TEXT"}, [], ["code"])

@@ -10,10 +10,13 @@ from sqlglot import exp
 
 from dlhr.databases.spelling import Spelling
 from dlhr.errors import DlhrError, InputError, Origin
-from dlhr.logic.terms import XSD
+from dlhr.logic.terms import XSD, Literal
 from dlhr.sql.expressions import Column, Expression, call
+from dlhr.sql.forms import Form
 
 TableName = tuple[str, ...]
+#: The table that a foreign key references, and its pairs of own and referenced column.
+Link = tuple[TableName, list[tuple[str, str]]]
 Batch = Sequence[Sequence[Any]]
 Result = TypeVar("Result")
 
@@ -32,6 +35,10 @@ class TypedColumn(NamedTuple):
     kind: str
     datatype: str
     value: Expression
+
+    def keys_of(self, text: str) -> tuple[object, ...] | None:
+        """The cell that is written so, unless no cell of this kind is."""
+        return Form("any", types=(self.kind,)).keys(Literal(text))
 
 
 class Reading(NamedTuple):
@@ -71,6 +78,10 @@ class Connection(ABC):
 
     def keys(self, table: TableName) -> list[frozenset[str]]:
         """The sets of columns that the database keeps unique."""
+        return []
+
+    def foreign_keys(self, table: TableName) -> list[Link]:
+        """Those that the database enforces."""
         return []
 
     def folded(self, regular: str) -> str | None:

@@ -13,7 +13,7 @@ from typing import Any
 import duckdb
 from sqlglot import exp
 
-from dlhr.databases.base import BATCH_SIZE, Batch, Connection, Reading, TableName, TypedColumn
+from dlhr.databases.base import BATCH_SIZE, Batch, Connection, Link, Reading, TableName, TypedColumn
 from dlhr.databases.spelling import LOWER_BY_TABLE, Spelling, digits, exact_pattern, has_nul
 
 _TEXT = "CAST({0} AS TEXT)"
@@ -102,6 +102,26 @@ class DuckDBFile(Connection):
             for (key,) in found
             if key and all(part and part.lower() in known for part in key)
         ]
+
+    def foreign_keys(self, table: TableName) -> list[Link]:
+        schema, name = (self._text(part.lower()) for part in ("main", *table)[-2:])
+        # A constraint has the names as they were typed, in whatever letter case.
+        found = self._fetched(
+            f"""WITH pairs AS (
+                    SELECT constraint_index AS link, LOWER(referenced_table) AS target,
+                        LOWER(UNNEST(constraint_column_names)) AS own,
+                        LOWER(UNNEST(referenced_column_names)) AS theirs
+                    FROM duckdb_constraints() WHERE constraint_type = 'FOREIGN KEY'
+                    AND LOWER(schema_name) = {schema} AND LOWER(table_name) = {name}),
+                names AS (
+                    SELECT table_name, column_name FROM duckdb_columns()
+                    WHERE LOWER(schema_name) = {schema} AND database_name = current_database())
+                SELECT b.table_name, LIST((a.column_name, b.column_name)) FROM pairs
+                JOIN names a ON LOWER(a.table_name) = {name} AND LOWER(a.column_name) = own
+                JOIN names b ON LOWER(b.table_name) = target AND LOWER(b.column_name) = theirs
+                GROUP BY link, b.table_name ORDER BY link"""
+        )
+        return [((*table[:-1], target), sorted(pairs)) for target, pairs in found]
 
     def close(self) -> None:
         if self._database:

@@ -18,6 +18,7 @@ from dlhr.databases.base import (
     CONNECT_SECONDS,
     Batch,
     Connection,
+    Link,
     Reading,
     TableName,
     TypedColumn,
@@ -143,6 +144,25 @@ class PostgreSQL(Connection):
                 ORDER BY indexrelid"""
         )
         return list(dict.fromkeys(frozenset(key) for (key,) in found))
+
+    def foreign_keys(self, table: TableName) -> list[Link]:
+        # Left out: one that heirs escape, one to a single partition, and one to hidden rows.
+        found = self._fetched(
+            f"""SELECT nspname, target.relname, ARRAY(
+                    SELECT ARRAY[a.attname::text, b.attname::text]
+                    FROM UNNEST(conkey, confkey) AS pair (own, theirs)
+                    JOIN pg_attribute a ON a.attrelid = conrelid AND a.attnum = own
+                    JOIN pg_attribute b ON b.attrelid = confrelid AND b.attnum = theirs)
+                FROM pg_constraint k JOIN pg_class c ON c.oid = conrelid
+                JOIN pg_class target ON target.oid = confrelid
+                JOIN pg_namespace n ON n.oid = target.relnamespace
+                WHERE c.oid = to_regclass({self._text(self._identifier(*table))})
+                    AND contype = 'f' AND convalidated
+                    AND (c.relkind = 'p' OR c.oid NOT IN (SELECT inhparent FROM pg_inherits))
+                    AND conparentid = 0 AND NOT target.relrowsecurity
+                ORDER BY k.oid"""
+        )
+        return [((schema, name), sorted(map(tuple, pairs))) for schema, name, pairs in found]
 
     def folded(self, regular: str) -> str | None:
         # PostgreSQL folds only A to Z.

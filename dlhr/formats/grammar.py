@@ -89,13 +89,17 @@ _MAPPING = rf"""
     ?maker: UNQUOTED -> unquoted | BRACKETED -> in_brackets | STRING -> quoted
           | STRING LANGUAGE -> quoted_tagged | STRING "^^" name -> quoted_typed
 
-    note: "table" (table | query) (key | missing | convention)+
-    key: "key" column (_COMMA column)*
+    note: "table" (table | query) (key | foreign_key | missing | convention)+
+    key: "key" columns
+    foreign_key: "foreign" "key" columns "references" target ["(" columns ")"]
+    ?target: TARGET -> table | STRING -> table | query
+    columns: column (_COMMA column)*
     missing: "missing" STRING (_COMMA STRING)*
     convention: CONVENTION STRING
 
     _SQL.4: /sql(?=\s*")/
     TABLE: /[^\s:"#]+/
+    TARGET: /[^\s:"#(]+/
     COLUMN: /\{{[^{{}}\n]+\}}/
     UNQUOTED: /{_PART}+/
     OPERATOR: "=" | "!="

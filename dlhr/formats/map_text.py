@@ -15,7 +15,16 @@ from dlhr.formats.files import is_table_name
 from dlhr.formats.grammar import mapping_parser
 from dlhr.formats.text_terms import TermBuilder
 from dlhr.formats.tokens import TokenError
-from dlhr.logic.mappings import TYPE, Filter, Identifier, Mapping, Table, TableNote, Template
+from dlhr.logic.mappings import (
+    TYPE,
+    Filter,
+    ForeignKey,
+    Identifier,
+    Mapping,
+    Table,
+    TableNote,
+    Template,
+)
 from dlhr.logic.terms import Constant, Individual, Literal, is_iri
 
 _PIECE = re.compile(r"\{\{|\}\}|\{[^{}]*\}|[{}]|[^{}]+")
@@ -27,6 +36,7 @@ _HINTS = {
 _CHOICES = {"decimal": (".", ","), "dates": ("DMY", "MDY", "YMD")}
 
 _Maker = Template | Constant
+_Columns = tuple[Identifier, ...]
 
 
 def read_mapping_line(
@@ -73,13 +83,23 @@ class _Builder(TermBuilder):
             for subject, predicate, target in triples
         ]
 
-    def note(self, table: Table, *remarks: tuple[str, Any]) -> list[TableNote]:
+    def note(self, table: Table, *parts: tuple[str, Any] | ForeignKey) -> list[TableNote]:
+        foreign_keys = tuple(part for part in parts if isinstance(part, ForeignKey))
+        remarks = [part for part in parts if not isinstance(part, ForeignKey)]
         if len(dict(remarks)) < len(remarks):
             raise InputError("each of key, missing, decimal and dates may be given once")
-        return [TableNote(table, self._origin, **dict(remarks))]
+        return [TableNote(table, self._origin, **dict(remarks), foreign_keys=foreign_keys)]
 
-    def key(self, *columns: Identifier) -> tuple[str, Any]:
+    def key(self, columns: _Columns) -> tuple[str, Any]:
         return "key", columns
+
+    def foreign_key(self, own: _Columns, table: Table, theirs: _Columns | None) -> ForeignKey:
+        if theirs and len(theirs) != len(own):
+            raise InputError("a foreign key needs as many columns as it references")
+        return ForeignKey(table, tuple(zip(own, theirs or own, strict=True)))
+
+    def columns(self, *columns: Identifier) -> _Columns:
+        return columns
 
     def missing(self, *texts: Token) -> tuple[str, Any]:
         return "missing", tuple(self.string(text).lexical for text in texts)

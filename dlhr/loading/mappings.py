@@ -48,9 +48,9 @@ def apply_mappings(
             sources[source].has_bare_names = True
             copy(one, source, encoder)
     # A store keeps no mapping, so these lines keep the names whose tables give no fact today.
+    with_facts = {*(one.predicate for one in staying), *encoder.predicates}
     for one in bound:
-        has_facts = one in staying or one.predicate in encoder.predicates
-        if not has_facts and not is_schema(one.predicate.name):
+        if one.predicate not in with_facts and not is_schema(one.predicate.name):
             text = f"{KINDS[one.predicate.arity]} {Printer({}, str).long_name(one.predicate.name)}"
             sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
     for path, warnings in catalogue.files.warnings.items():

@@ -57,6 +57,13 @@ class Join(NamedTuple):
     columns: tuple[tuple[Identifier, Identifier], ...]
 
 
+class ForeignKey(NamedTuple):
+    """Each row has one in this table that agrees with it on each (own, other) column pair."""
+
+    table: Table
+    columns: tuple[tuple[Identifier, Identifier], ...]
+
+
 class Filter(NamedTuple):
     column: Identifier
     operator: str
@@ -87,6 +94,7 @@ class TableNote:
     missing: tuple[str, ...] = ()
     decimal: str = ""
     dates: str = ""
+    foreign_keys: tuple[ForeignKey, ...] = ()
 
 
 def loosely(name: str) -> str:

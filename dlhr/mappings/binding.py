@@ -14,8 +14,9 @@ from dlhr.logic import datatypes
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.graphs import grouped
 from dlhr.logic.mappings import TYPE, Filter, Identifier, Mapping, Table, TableNote, Template
-from dlhr.logic.terms import IRI_START, NOTHING, Constant, Individual, Literal
+from dlhr.logic.terms import IRI_START, NOTHING, Constant, Individual
 from dlhr.mappings.catalogue import Catalogue, FoundTable, blaming
+from dlhr.mappings.references import add_references
 from dlhr.sql.branches import Branch
 from dlhr.sql.expressions import Expression, Value, call, realiased
 from dlhr.sql.forms import Form
@@ -64,9 +65,10 @@ def bind(statements: Sequence[Mapping | TableNote], catalogue: Catalogue) -> lis
         for table, column in _uses(mapping):
             with blaming(mapping.origin):
                 catalogue.find(table, mapping.origin).column(column)
-    for note in statements:
-        if isinstance(note, TableNote):
-            catalogue.annotate(note)
+    notes = [statement for statement in statements if isinstance(statement, TableNote)]
+    for note in notes:
+        catalogue.annotate(note)
+    add_references(catalogue, notes)
     binder = _Binder(catalogue)
     return [bound for mapping in mappings for bound in binder.bound(mapping)]
 
@@ -98,7 +100,7 @@ class _Binder:
             form, keys = self._term(maker, tables[alias])
             terms.append(SqlTerm(form, tuple(realiased(key, {0: alias}) for key in keys)))
             for column in map(tables[alias].column, getattr(maker, "columns", ())):
-                conditions += (realiased(c, {0: alias}) for c in _filled(tables[alias], column))
+                conditions += (realiased(c, {0: alias}) for c in tables[alias].filled(column))
         relations = tuple(enumerate(one.relation for one in tables))
         return Branch(relations, tuple(dict.fromkeys(conditions)), tuple(terms))
 
@@ -140,27 +142,12 @@ def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> 
     return SqlTerm(form, keys)
 
 
-def _filled(table: FoundTable, column: TypedColumn) -> Iterator[Expression]:
-    yield call("present", column.value)
-    if column.kind == "string" or table.connection.is_loosely_typed:
-        yield call("!=", column.value, "")
-    for text in table.note.missing:
-        if keys := _value_of(text, column):
-            yield call("!=", column.value, Value(keys[0]))
-        elif table.connection.is_loosely_typed:
-            yield call("!=", column.value, text)
-
-
-def _value_of(text: str, column: TypedColumn) -> tuple[object, ...] | None:
-    return Form("any", types=(column.kind,)).keys(Literal(text))
-
-
 def _filter(condition: Filter, table: FoundTable) -> Iterator[Expression]:
     column, text = table.column(condition.column), str(condition.value)
-    if (keys := _value_of(text, column)) is None:
+    if (keys := column.keys_of(text)) is None:
         raise InputError(f"{column.name} holds values of the kind {column.kind}, unlike {text!r}")
     yield call(condition.operator, column.value, Value(keys[0]))
-    yield from _filled(table, column)
+    yield from table.filled(column)
 
 
 def _joined(table: FoundTable, own: TypedColumn, other: TypedColumn) -> Iterator[Expression]:
@@ -168,7 +155,7 @@ def _joined(table: FoundTable, own: TypedColumn, other: TypedColumn) -> Iterator
     if own.kind != other.kind and "string" in (own.kind, other.kind):
         sides = list(map(as_text, sides, (own.kind, other.kind)))
     yield call("=", *sides)
-    yield from _filled(table, own)
+    yield from table.filled(own)
 
 
 def _has_relative_iris(table: FoundTable, column: TypedColumn) -> bool:
@@ -176,7 +163,7 @@ def _has_relative_iris(table: FoundTable, column: TypedColumn) -> bool:
     text = as_text(column.value, column.kind)
     is_invalid = call("matches", text, _NOT_IN_IRI)
     is_odd = call("or", is_invalid, call("not", call("matches", text, "^" + IRI_START)))
-    odd = Branch(((0, table.relation),), (*_filled(table, column), is_odd), ())
+    odd = Branch(((0, table.relation),), (*table.filled(column), is_odd), ())
     select = odd.select([("bad", call("if", is_invalid, text, ""))], distinct=True)
     found = [value for (value,) in table.connection.rows(select.limit(2))]
     if invalid := max(found, default=""):

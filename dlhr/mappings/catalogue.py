@@ -17,6 +17,7 @@ from dlhr.databases.table_files import TableFiles, stem_of
 from dlhr.errors import DlhrError, InputError, Origin
 from dlhr.logic.mappings import Identifier, Table, TableNote, loosely
 from dlhr.sql.branches import Relation
+from dlhr.sql.expressions import Expression, Value, call
 
 _LISTED = 12
 
@@ -41,6 +42,18 @@ class FoundTable:
         connection = self.connection
         fitting = [wanted.text] if is_as_written else _fitting(wanted, by_name, connection)
         return by_name[_the_one(wanted, fitting, by_name, f"{self.title} has no column")]
+
+    def filled(self, column: TypedColumn) -> Iterator[Expression]:
+        """The conditions for a cell that is not empty."""
+        is_loose = self.connection.is_loosely_typed
+        yield call("present", column.value)
+        if column.kind == "string" or is_loose:
+            yield call("!=", column.value, "")
+        for text in self.note.missing:
+            if keys := column.keys_of(text):
+                yield call("!=", column.value, Value(keys[0]))
+            elif is_loose:
+                yield call("!=", column.value, text)
 
 
 class Catalogue:
@@ -73,6 +86,11 @@ class Catalogue:
             if key := frozenset(found.column(column).name for column in note.key):
                 _require_unique(found, key)
                 found.relation = replace(found.relation, keys=[*found.relation.keys, key])
+
+    @property
+    def database_tables(self) -> dict[TableName, FoundTable]:
+        """Those found so far."""
+        return {name: table for name, table in self._found.items() if isinstance(name, tuple)}
 
     @property
     def unused_files(self) -> list[Path]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any, NamedTuple
@@ -10,7 +10,17 @@ from typing import Any, NamedTuple
 from sqlglot import exp
 
 from dlhr.logic.graphs import grouped, reachable
-from dlhr.sql.expressions import Call, Column, Expression, Value, call, columns_in, realiased, spelt
+from dlhr.sql.expressions import (
+    Call,
+    Column,
+    Expression,
+    Value,
+    call,
+    columns_in,
+    realiased,
+    spelt,
+    with_columns,
+)
 from dlhr.sql.terms import SqlTerm
 
 
@@ -20,6 +30,16 @@ class Relation:
 
     source: Any
     keys: Sequence[frozenset[str]] = field(default_factory=list)
+    references: list[Reference] = field(default_factory=list)
+
+
+class Reference(NamedTuple):
+    """A foreign key. Each row that meets the conditions, under the alias 0, has a row in the target
+    that agrees with it on each (own, other) pair of columns."""
+
+    target: Relation
+    columns: tuple[tuple[str, str], ...]
+    conditions: tuple[Expression, ...]
 
 
 class OuterJoin(NamedTuple):
@@ -43,13 +63,16 @@ class Branch(NamedTuple):
         return all(term.form.kind != "unnamed" for term in self.terms)
 
     def realiased(self, aliases: Mapping[int, int]) -> Branch:
+        tables = {aliases.get(alias, alias): table for alias, table in self.tables}
+        return self._over(tables, lambda expression: realiased(expression, aliases))
+
+    def _over(
+        self, tables: Mapping[int, Relation], change: Callable[[Expression], Expression]
+    ) -> Branch:
         return Branch(
-            tuple({aliases.get(alias, alias): table for alias, table in self.tables}.items()),
-            tuple(dict.fromkeys(realiased(condition, aliases) for condition in self.conditions)),
-            tuple(
-                SqlTerm(form, tuple(realiased(key, aliases) for key in keys))
-                for form, keys in self.terms
-            ),
+            tuple(tables.items()),
+            tuple(dict.fromkeys(map(change, self.conditions))),
+            tuple(SqlTerm(form, tuple(map(change, keys))) for form, keys in self.terms),
         )
 
     def where(self, *conditions: Expression) -> Branch:
@@ -124,6 +147,24 @@ class Branch(NamedTuple):
                 if used <= same or any(key <= same for key in table.keys):
                     return self.realiased({dropped: kept}).without_self_joins()
         return self
+
+    def without_needless_joins(self) -> Branch:
+        """Besides self-joins: a row that a foreign key promises, if only that key is read of it."""
+        branch = self.without_self_joins()
+        for (kept, table), (dropped, other) in permutations(branch.tables, 2):
+            for reference in (one for one in table.references if one.target is other):
+                if shorter := branch._relying_on(reference, kept, dropped):
+                    return shorter.without_needless_joins()
+        return branch
+
+    def _relying_on(self, reference: Reference, kept: int, dropped: int) -> Branch | None:
+        stand_ins = {Column(dropped, b): Column(kept, a) for a, b in reference.columns}
+        equal, used = self._equal(), (c for c in self._columns() if c.alias == dropped)
+        is_promised = all(realiased(c, {0: kept}) in self.conditions for c in reference.conditions)
+        if not is_promised or any(stand_ins.get(c) not in reachable([c], equal) for c in used):
+            return None
+        tables = {alias: table for alias, table in self.tables if alias != dropped}
+        return self._over(tables, lambda e: with_columns(e, lambda c: stand_ins.get(c, c)))
 
     def has_no_duplicates(self) -> bool:
         """Whether the outputs fix the row of each table, by way of keys and equalities."""

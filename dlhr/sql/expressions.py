@@ -59,13 +59,17 @@ def columns_in(expression: Expression) -> Iterator[Column]:
             yield from columns_in(argument)
 
 
-def realiased(expression: Expression, aliases: Mapping[int, int]) -> Expression:
+def with_columns(expression: Expression, change: Callable[[Column], Column]) -> Expression:
     match expression:
-        case Column(alias, name):
-            return Column(aliases.get(alias, alias), name)
+        case Column():
+            return change(expression)
         case Call(operator, arguments):
-            return Call(operator, tuple(realiased(argument, aliases) for argument in arguments))
+            return Call(operator, tuple(with_columns(argument, change) for argument in arguments))
     return expression
+
+
+def realiased(expression: Expression, aliases: Mapping[int, int]) -> Expression:
+    return with_columns(expression, lambda c: Column(aliases.get(c.alias, c.alias), c.name))
 
 
 def _operand(tree: Any) -> Any:

@@ -117,5 +117,11 @@ def _outside(base: Branch, pair: Branch, alias: int) -> tuple[SqlTerm, OuterJoin
         rest = Branch(tables, inner, (SqlTerm(form, tuple(exported)),))
         select = rest.select(((column.name, value) for value, column in exported.items()), True)
         join = OuterJoin(alias, Relation(select.subquery()), links or [Value(True)])
-    guarded = (e if e in exported.values() else call("if", holds, e, Value(None)) for e in ends)
+    # A value that only has to be present is NULL by itself otherwise.
+    guarded = (
+        e
+        if e in exported.values() or (not tables and links == [call("present", e)])
+        else call("if", holds, e, Value(None))
+        for e in ends
+    )
     return SqlTerm(form, tuple(guarded)), join

@@ -153,7 +153,7 @@ class Unfolder:
             else self._fixed(term, (rule.head.predicate, at))
             for at, term in enumerate(rule.head.terms)
         )
-        return Branch(tables, conditions, tuple(terms)).without_self_joins()
+        return Branch(tables, conditions, tuple(terms)).without_needless_joins()
 
     def _united(self, branches: Sequence[Branch], is_goal: bool) -> list[Branch]:
         """One branch for each combination of forms, so that a join multiplies only those."""
