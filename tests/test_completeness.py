@@ -41,6 +41,16 @@ def test_undecided_consistency_is_not_claimed(engine):
     assert not kb.answer("q(x) <- A(x)", engine=engine).complete
 
 
+@pytest.mark.parametrize("engine", ["clingo", pytest.param("duckdb", marks=pytest.mark.slow)])
+def test_the_bounds_stop_before_their_joins_explode(engine):
+    # Each level has under three times the objects, but its chains match 15 times as often.
+    axioms = "t o r <= r-\nr o t- <= t\nr o t <= s-\nC <= exists t.C\nexists s <= exists r-.C\n"
+    facts = "C(d)\nt(a, c)\nr(a, c)\nt(e, e)\nt(d, e)"
+    kb = dlhr.parse(f"{axioms}exists r <= exists r-\n{facts}")
+    result = kb.answer("q(y) <- t(x, y)", engine=engine)
+    assert (rows(result), result.complete) == (["a", "c", "e"], False)
+
+
 def test_an_unrelated_query_stays_complete():
     assert dlhr.parse("A <= exists r.A\ntrans(r)\nA(a)").answer("q(x) <- A(x)").complete
 

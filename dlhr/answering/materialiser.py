@@ -9,8 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from dlhr import engines
+from dlhr.answering.effort import FILLER_EFFORT, PATIENCE, Trend, chain_matches
 from dlhr.answering.outcome import Outcome
 from dlhr.datalog.model import SUSPECT, Shape, compile_tbox, needs, served
 from dlhr.datalog.query import QueryCompiler
@@ -105,37 +107,37 @@ class Materialiser:
         }
 
     def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
-        """Ever deeper bounds, while the chase at that depth is expected to fit the budget."""
-        budget = FILLER_BUDGET + 2 * len(self._facts)
-        width, growth, expected, reached = 0.0, 1.0, 0.0, 0
-        for depth in _DEPTHS:
-            expected += sum(width * growth**level for level in range(depth - reached))
-            if expected > budget:
+        """Ever deeper bounds, while they are expected to fit the budgets."""
+        budget, patience = FILLER_BUDGET + 2 * len(self._facts), PATIENCE[self._engine]
+        width, effort, expected = Trend(), Trend(), 0.0
+        for reached, depth in pairwise((0, *_DEPTHS)):
+            expected += sum(width.at(level) for level in range(reached, depth))
+            # What the first bounds took is due to the data, and no sign of an explosion.
+            if expected > budget or effort.at(depth) > patience + 4 * effort.first:
                 return
             yield depth
-            frontier = len(self._frontier(depth, goals, universal))
-            growth = max(1.0, (frontier / width) ** (1 / (depth - reached))) if width else 1.0
-            width, reached = frontier, depth
+            bounds = [self.model(depth, folded, universal) for folded in (False, True)]
+            chased, folded = (len(self._frontier(bound, goals)) for bound in bounds)
+            width.add(depth, chased)
+            matches = max(chain_matches(bound, goals) for bound in bounds)
+            effort.add(depth, matches + FILLER_EFFORT * folded)
 
-    def _frontier(
-        self, depth: int, goals: Collection[Predicate], universal: bool
-    ) -> list[tuple[int, object]]:
-        """Each generator that fires at one of the deepest objects of the chase, with the object."""
-        chase = self.model(depth, False, universal)
+    def _frontier(self, model: Engine, goals: Collection[Predicate]) -> list[tuple[int, object]]:
+        """Each generator that fires at one of the deepest own objects, with the object."""
         numbers = [self._tbox.generators[g] for g in self._tbox.relevant_to(goals).generators]
-        needy = chase.facts(list(map(needs, numbers)))
+        needy = model.facts(list(map(needs, numbers)))
         return [
             (number, row)
             for number in numbers
             for row in needy[needs(number)]
-            if depth_of(row[0], chase.program) == depth
+            if depth_of(row[0], model.program) == model.program.depth
         ]
 
     def _open(self, depth: int, goals: Collection[Predicate], universal: bool = False) -> bool:
         """Whether the chase would go on."""
-        frontier = self._frontier(depth, goals, universal)
+        frontier = self._frontier(chase := self.model(depth, False, universal), goals)
         numbers = {number for number, _ in frontier}
-        satisfied = self.model(depth, False, universal).facts(list(map(served, numbers)))
+        satisfied = chase.facts(list(map(served, numbers)))
         done = {(number, row) for number in numbers for row in satisfied[served(number)]}
         return not done.issuperset(frontier)
 
