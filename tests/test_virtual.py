@@ -257,6 +257,29 @@ def test_foreign_keys_change_no_answer(seed, duck):
         assert rows(noted.answer(query)) == rows(plain.answer(query)), query
 
 
+@pytest.mark.parametrize(
+    ("kind", "cell", "is_odd"),
+    [
+        ("INTEGER", "2.5", True),
+        ("INTEGER", "'two'", True),
+        ("REAL", "'x'", True),
+        ("TEXT", "x'41'", True),
+        ("INTEGER", "'NA'", False),
+        ("INTEGER", "''", False),
+        ("NUMERIC", "2.5", False),
+    ],
+)
+def test_sqlite_warns_of_a_value_that_does_not_fit_its_column(kind, cell, is_odd, tmp_path):
+    database = servers.SQLite(tmp_path)
+    database.execute(
+        f"""CREATE TABLE t (id INTEGER, v {kind}, unread INTEGER);
+            INSERT INTO t VALUES (1, 1, 'x'), (2, {cell}, 'x')"""
+    )
+    kb = dlhr.parse('map t: v(p{id}, "{v}")\ntable t missing "NA"', db=database.address)
+    warnings = kb.answer("q(x) <- v(x, y)").warnings
+    assert ["column v of the table t holds" in text for text in warnings] == [True] * is_odd
+
+
 def test_the_sql_joins_on_keys_and_reads_each_table_once(duck):
     duck.create("people", {"id": "INTEGER", "name": "TEXT", "team": "TEXT"}, [], ["id"])
     duck.create("teams", {"code": "TEXT", "city": "TEXT"}, [], ["code"])

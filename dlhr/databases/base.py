@@ -84,6 +84,10 @@ class Connection(ABC):
         """Those that the database enforces."""
         return []
 
+    def misfit(self, column: TypedColumn) -> Expression | None:
+        """The condition for a cell of another type than the column's, if there can be one."""
+        return None
+
     def folded(self, regular: str) -> str | None:
         """What an unquoted identifier stands for, or None if letter case never counts."""
         return None

@@ -16,7 +16,7 @@ from sqlglot import exp
 
 from dlhr.databases.base import BATCH_SIZE, Batch, Connection, Reading, TableName, TypedColumn
 from dlhr.databases.spelling import Spelling, digits, exact_pattern, has_nul
-from dlhr.sql.expressions import SQL_TYPES
+from dlhr.sql.expressions import SQL_TYPES, Column, Expression, call
 
 _DECLARED = {
     r"INT(EGER|[0-9]*)\b": Reading("integer"),
@@ -36,6 +36,8 @@ _STORED = {
     frozenset({"integer", "real"}): Reading("double"),
     frozenset({"blob"}): Reading("hexBinary"),
 }
+_NUMBERS = "'integer', 'real'"
+_FITTING = {"string": "'text'", "integer": "'integer'", "double": _NUMBERS, "decimal": _NUMBERS}
 _MIXED = Reading("string", "TO_STRING({0})")
 _UNCOLLATED = Reading("string", "({0} || '')")
 _KINDS = {exp.DataType.build(type_).this: kind for kind, type_ in SQL_TYPES.items()}
@@ -169,6 +171,11 @@ class SQLiteFile(Connection):
             keys.setdefault(index, set()).add(column)
         # An expression has no name.
         return list(dict.fromkeys(frozenset(key) for key in keys.values() if None not in key))
+
+    def misfit(self, column: TypedColumn) -> Expression | None:
+        if not isinstance(column.value, Column) or column.kind not in _FITTING:
+            return None
+        return call("native", f"(TYPEOF({{0}}) NOT IN ({_FITTING[column.kind]}))", column.value)
 
     def close(self) -> None:
         """Nothing stays open between calls."""

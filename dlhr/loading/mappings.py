@@ -55,6 +55,8 @@ def apply_mappings(
             sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
     for path, warnings in catalogue.files.warnings.items():
         sources[number(path)].warnings += warnings
+    if staying:
+        sources[0].warnings += catalogue.misfits()
     for path in catalogue.unused_files:
         sources[number(path)].warnings.append(f"{Origin(str(path))}: no mapping reads it; {_HOW}")
     if database and all(one.table.connection is not database for one in bound):

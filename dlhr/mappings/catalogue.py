@@ -16,7 +16,7 @@ from dlhr.databases.base import Connection, TableName, TypedColumn
 from dlhr.databases.table_files import TableFiles, stem_of
 from dlhr.errors import DlhrError, InputError, Origin
 from dlhr.logic.mappings import Identifier, Table, TableNote, loosely
-from dlhr.sql.branches import Relation
+from dlhr.sql.branches import Branch, Relation
 from dlhr.sql.expressions import Expression, Value, call
 
 _LISTED = 12
@@ -34,6 +34,8 @@ class FoundTable:
     file: Path | None = None
     delimiter: str = ""
     note: TableNote = field(default_factory=lambda: TableNote(Table(), Origin("")))
+    #: The columns that have been asked for.
+    used: dict[str, TypedColumn] = field(default_factory=dict)
 
     def column(self, wanted: Identifier) -> TypedColumn:
         by_name = {column.name: column for column in self.columns}
@@ -41,7 +43,22 @@ class FoundTable:
         is_as_written = self.is_query and wanted.text in by_name
         connection = self.connection
         fitting = [wanted.text] if is_as_written else _fitting(wanted, by_name, connection)
-        return by_name[_the_one(wanted, fitting, by_name, f"{self.title} has no column")]
+        name = _the_one(wanted, fitting, by_name, f"{self.title} has no column")
+        return self.used.setdefault(name, by_name[name])
+
+    def misfits(self) -> Iterator[str]:
+        """A warning for each column in use that holds a value of another type than its own."""
+        for name, column in self.used.items():
+            if misfit := self.connection.misfit(column):
+                odd = Branch(((0, self.relation),), (*self.filled(column), misfit), ())
+                for (cell,) in self.connection.rows(
+                    odd.select([("odd", column.value)], False).limit(1)
+                ):
+                    yield (
+                        f"{self.connection.name}: the {column.kind} column {name} of {self.title} "
+                        f"holds {cell!r}, and queries may miss such values; mend them, list them "
+                        "as `missing`, or copy the data with `dlhr load`"
+                    )
 
     def filled(self, column: TypedColumn) -> Iterator[Expression]:
         """The conditions for a cell that is not empty."""
@@ -91,6 +108,9 @@ class Catalogue:
     def database_tables(self) -> dict[TableName, FoundTable]:
         """Those found so far."""
         return {name: table for name, table in self._found.items() if isinstance(name, tuple)}
+
+    def misfits(self) -> list[str]:
+        return [warning for table in self._found.values() for warning in table.misfits()]
 
     @property
     def unused_files(self) -> list[Path]:
