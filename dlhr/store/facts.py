@@ -84,13 +84,15 @@ class Facts:
         predicates: Iterable[Predicate],
         touching: Collection[int] | None = None,
         ends: str = "so",
+        limit: int | None = None,
     ) -> list[StoredFact]:
         """The facts of these predicates in the order of the input, or those with some objects at
         one of the `ends`."""
         owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
         near = "true" if touching is None else " OR ".join(among(end, touching) for end in ends)
         rows = self.database.rows(
-            f"FROM {self.sql(owner)} WHERE {near} ORDER BY source, line, p, s, o"
+            f"FROM {self.sql(owner)} WHERE {near} ORDER BY source, line, p, s, o "
+            f"LIMIT {limit or 'NULL'}"
         )
         return [
             StoredFact(
@@ -125,7 +127,7 @@ class Facts:
         return (Origin("entailed") for _ in atoms)
 
     def first_origin(self, predicate: Predicate) -> Origin | None:
-        return next((fact.origin for fact in self.stored([predicate])), None)
+        return next((fact.origin for fact in self.stored([predicate], limit=1)), None)
 
     def local_names(self) -> list[str]:
         """Those of the IRIs in the facts."""
