@@ -1,9 +1,12 @@
 """Explanations are tested by what they claim: the cited statements must do the work alone."""
 
+from unittest.mock import Mock
+
 import pytest
 from support import EVENTS, EXAMPLES, PLAIN, RandomKb, case_file, cases, rows, run, run_json, seeds
 
 import dlhr
+from dlhr.explaining import derivations
 
 DECLARED = "concept A, B, C, D\nrole p, r, s, t\n"
 
@@ -118,3 +121,11 @@ def test_the_command(write):
     pairs = ("explain", EVENTS, "-q", "q(x, y) <- occursIn(x, y)", "-a", "c1")
     assert run_json(*pairs, "-a", "Austria")["kind"] == "proof"
     assert "one value for each answer variable: 2, not 1" in run(*pairs).stderr
+
+
+def test_a_shallow_proof_compiles_no_deep_program(monkeypatch):
+    compiled = Mock(wraps=derivations.compile_tbox)
+    monkeypatch.setattr(derivations, "compile_tbox", compiled)
+    kb = dlhr.parse("".join(f"A{n} <= exists r.B{n}\nA{n}(a{n})\n" for n in range(40)))
+    assert "A7 <= exists r.B7" in str(kb.explain("q(x) <- r(x, y)", "a7"))
+    assert compiled.call_count == 1

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from math import inf
 
 from dlhr.datalog.rules import Program
@@ -17,26 +18,27 @@ _FEW = 2_000
 
 
 def traces(
-    programs: Sequence[Program],
+    program: Program,
     facts: Facts,
     goals: Collection[Predicate],
     objects: Collection[int],
     budget: float = inf,
+    deeper: Callable[[], Iterable[Program]] = tuple,
 ) -> Iterator[tuple[Trace, dict[Ground, StoredFact]]]:
     """Traces from more and more facts around the objects, each with its given facts.
 
-    The programs differ only in how deep they go. Each is tried while the last one has added facts.
+    `deeper` gives the same program at greater depths. Each is tried if the last has added facts.
     """
-    read = reachable(goals, programs[0].depends_on)
-    asserted = {programs[0].asserted_as(predicate) or predicate for predicate in read}
+    read = reachable(goals, program.depends_on)
+    asserted = {program.asserted_as(predicate) or predicate for predicate in read}
     for stored in _surroundings(facts, asserted, objects):
         given: dict[Ground, StoredFact] = {}
         for fact in stored:
-            predicate = programs[0].inputs.get(fact.predicate, fact.predicate)
+            predicate = program.inputs.get(fact.predicate, fact.predicate)
             given.setdefault((predicate, fact.numbers), fact)
         size = -1
-        for program in programs:
-            trace = Trace(replace(program, rules=program.rules_for(goals)), given, budget)
+        for tried in chain([program], deeper()):
+            trace = Trace(replace(tried, rules=tried.rules_for(goals)), given, budget)
             yield trace, given
             if len(trace) == size or not trace.is_whole:
                 break

@@ -26,7 +26,7 @@ def clashes_at(individuals: Sequence[int], program: Program, facts: Facts) -> li
     """A clash for each of the individuals and each constraint that is violated at or below it."""
     found: dict[tuple[Axiom, frozenset[Fact]], Clash] = {}
     pending = list(individuals)
-    for trace, given in traces([program], facts, [CLASH], pending):
+    for trace, given in traces(program, facts, [CLASH], pending):
         for individual in pending:
             for step in _violations(trace, (CLASH, (individual,)), set()):
                 if step.rule.source:
@@ -40,7 +40,7 @@ def clashes_at(individuals: Sequence[int], program: Program, facts: Facts) -> li
 def misfit(datatype: Predicate, literal: int, program: Program, facts: Facts) -> Iterator[Clash]:
     """Why a literal that lies outside the datatype is required to be in it."""
     goal = (datatype, (literal,))
-    for trace, given in traces([program], facts, [datatype], [literal]):
+    for trace, given in traces(program, facts, [datatype], [literal]):
         for step in trace.steps(goal):
             if step.rule.source:
                 yield supported(step.rule.source, step.premises, trace, given, facts)

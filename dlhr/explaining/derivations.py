@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache, partial
 
 from dlhr.answering.proofs import traces
 from dlhr.answering.reasoner import Reasoner
@@ -31,12 +32,17 @@ def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tupl
     anonymous = AnonymousPart(reasoner.tbox.relevant_to(query.predicates))
     # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
     deepest = len(anonymous.tbox.generators) + len(query.atoms) + 32 * bool(anonymous.entangling)
-    depths = range(1, deepest + 1) if anonymous.tbox.generators else [1]
-    shapes = (Shape(d, folded=False, universal=EVERYTHING in query.predicates) for d in depths)
-    programs = [compile_tbox(anonymous, shape) for shape in shapes]
-    for trace, given in traces(programs, facts, query.predicates, numbers.values(), MAX_DERIVED):
+    depths = range(2, deepest + 1) if anonymous.tbox.generators else ()
+    goals = query.predicates
+
+    @cache
+    def program(depth: int) -> Program:
+        return compile_tbox(anonymous, Shape(depth, folded=False, universal=EVERYTHING in goals))
+
+    deeper = partial(map, program, depths)
+    for trace, given in traces(program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
-            writer = _Writer(reasoner.contents, programs[0], trace, given)
+            writer = _Writer(reasoner.contents, program(1), trace, given)
             behind_merges = _behind_merges(reasoner, query, match, trace, given)
             steps = writer.steps(match, behind_merges)
             return steps, tuple(map(writer.text, match))
