@@ -22,7 +22,7 @@ _KEYS: tuple[Callable[[str], str], ...] = (
     lambda subject: f"xor(hash({subject}), hash('....' || {subject}))",
     lambda subject: subject,
 )
-_SUBJECTS = "block WHERE is_subject AND term IS NOT NULL"
+_SUBJECTS = "block WHERE is_subject"
 
 
 @contextmanager
@@ -49,25 +49,27 @@ def grouped(database: Database, staged: ntriples.Staged, source: int) -> Iterato
 def _grouping(staged: ntriples.Staged, key: str) -> str:
     """`A(a)` has A as its predicate, and no object."""
     link = key if staged.lines is None else f"({key}, position)"
+    is_regular = f"coalesce({ntriples.is_regular('term')}, true)"
+    # Grouping sets would make the lists for the subjects too.
     return f"""
-        SELECT is_subject, if(is_subject, s, if(is_typing, NULL, o)) AS term,
-            if(is_typing, o, p) AS p, if(is_typing, 1, 2) AS arity, links, bytes,
-            is_shaped AND coalesce({ntriples.is_regular("coalesce(s, o)")}, true)
-                AND coalesce(starts_with(p, '<'), NOT starts_with(s, '"'), true) AS is_regular
+        WITH lines AS ({ntriples.split_lines(staged)})
+        SELECT true AS is_subject, term, NOT starts_with(term, '"') AND {is_regular} AS is_regular
+        FROM (SELECT DISTINCT s AS term FROM lines) WHERE term IS NOT NULL
+        UNION ALL BY NAME
+        SELECT false AS is_subject, if(is_typing, NULL, term) AS term, if(is_typing, term, p) AS p,
+            if(is_typing, 1, 2) AS arity, links, bytes,
+            is_shaped AND coalesce(starts_with(p, '<'), true) AND {is_regular} AS is_regular
         FROM (
-            SELECT s, p, o, grouping(s) = 0 AS is_subject,
-                p = '<{RDF}type>' AND NOT starts_with(o, '"') AS is_typing,
-                if(grouping(s) = 0, NULL, list({link})) AS links,
-                sum(bytes)::BIGINT AS bytes, bool_and(is_shaped) AS is_shaped
-            FROM ({ntriples.split_lines(staged)})
-            GROUP BY GROUPING SETS (s, (p, o)))"""
+            SELECT p, o AS term, p = '<{RDF}type>' AND NOT starts_with(o, '"') AS is_typing,
+                list({link}) AS links, sum(bytes)::BIGINT AS bytes, bool_and(is_shaped) AS is_shaped
+            FROM lines GROUP BY p, o)"""
 
 
 def _is_understood(database: Database, staged: ntriples.Staged) -> bool:
     ((size, is_regular),) = database.rows(
         f"""SELECT sum(bytes), bool_and(is_regular AND coalesce({ntriples.is_regular("p")}, true))
             FROM (
-                SELECT p, sum(if(is_subject, 0, bytes)) AS bytes, bool_and(is_regular) AS is_regular
+                SELECT p, sum(bytes) AS bytes, bool_and(is_regular) AS is_regular
                 FROM block GROUP BY p)"""
     )
     # The CSV reader can skip lines without a word, so their bytes are counted.
