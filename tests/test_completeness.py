@@ -4,6 +4,11 @@ import pytest
 from support import rows
 
 import dlhr
+from dlhr import engines
+from dlhr.answering import effort
+from dlhr.datalog.model import Shape, compile_tbox
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import Predicate
 
 ENGINES = pytest.mark.parametrize("engine", ["clingo", "duckdb"])
 
@@ -49,6 +54,25 @@ def test_the_bounds_stop_before_their_joins_explode(engine):
     kb = dlhr.parse(f"{axioms}exists r <= exists r-\n{facts}")
     result = kb.answer("q(y) <- t(x, y)", engine=engine)
     assert (rows(result), result.complete) == (["a", "c", "e"], False)
+
+
+@pytest.mark.parametrize("engine", ["clingo", "duckdb"])
+def test_one_jump_in_the_joins_does_not_stop_the_bounds(engine, monkeypatch):
+    # At the second level, the hub pairs every individual with every other's filler.
+    monkeypatch.setitem(effort.PATIENCE, engine, 1_000)
+    axioms = "A <= exists r.B\nB <= exists s.C\nC <= exists u.D\ntrans(u)\n"
+    chains = "r o s <= p\nh- o p <= w\nh o w <= z\nz o u <= k\n"
+    kb = dlhr.parse(axioms + chains + "".join(f"A(a{n})\nh(a{n}, hub)\n" for n in range(100)))
+    result = kb.answer("q(x) <- k(x, y)", engine=engine)
+    assert (len(result), result.complete) == (100, True)
+
+
+@pytest.mark.parametrize("engine", ["clingo", "duckdb", "pydatalog"])
+def test_the_matches_of_a_chain_are_counted(engine):
+    kb = dlhr.parse("r o s <= t\nr(a, m)\nr(b, m)\nr(b, n)\ns(m, c)\ns(m, d)\ns(m, e)\ns(k, c)")
+    program = compile_tbox(AnonymousPart(kb._contents.tbox), Shape(1))
+    model = engines.start(engine, program, kb._contents.facts)
+    assert effort.chain_matches(model, [Predicate("t", 2)]) == 6
 
 
 def test_an_unrelated_query_stays_complete():

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
+from functools import cache
+from statistics import median
 
 from dlhr.engines import Engine, EngineName
 from dlhr.logic.axioms import Predicate
@@ -16,33 +17,27 @@ FILLER_EFFORT = 30
 
 def chain_matches(model: Engine, goals: Iterable[Predicate]) -> int:
     """Of the rules that join two roles. They can grow as the cube of the number of objects."""
-    bodies = (rule.body for rule in model.program.rules_for(goals))
-    joins = [body for body in bodies if [len(atom.terms) for atom in body] == [2, 2]]
-    rows = model.facts({atom.predicate for body in joins for atom in body}) if joins else {}
-    matches = 0
-    for body in joins:
-        if len(shared := set(body[0].terms) & set(body[1].terms)) == 1:
+    degrees, matches = cache(model.degrees), 0
+    for body in (rule.body for rule in model.program.rules_for(goals)):
+        is_join = [len(atom.terms) for atom in body] == [2, 2]
+        if is_join and len(shared := set(body[0].terms) & set(body[1].terms)) == 1:
             (link,) = shared
-            first, second = (
-                Counter(row[atom.terms.index(link)] for row in rows[atom.predicate])
-                for atom in body
-            )
-            matches += sum(count * second[element] for element, count in first.items())
+            first, second = (degrees(atom.predicate, atom.terms.index(link)) for atom in body)
+            matches += sum(count * second.get(element, 0) for element, count in first.items())
     return matches
 
 
 class Trend:
-    """A measure at some depths, which is taken to go on growing as it last did."""
+    """A measure at some depths, taken to go on growing at the median of its latest rates."""
 
-    def __init__(self) -> None:
-        self.first = 0
-        self._depth, self._last, self._growth = 0, 0, 1.0
+    def __init__(self, rates: int = 1) -> None:
+        self.last = 0
+        self._depth, self._rates = 0, [1.0] * rates
 
     def add(self, depth: int, measure: int) -> None:
-        ratio = measure / self._last if self._last else 1.0
-        self._growth = max(1.0, ratio ** (1 / (depth - self._depth)))
-        self.first = self.first if self._depth else measure
-        self._depth, self._last = depth, measure
+        ratio = measure / self.last if self.last else 1.0
+        self._rates = [*self._rates[1:], max(1.0, ratio ** (1 / (depth - self._depth)))]
+        self._depth, self.last = depth, measure
 
     def at(self, depth: int) -> float:
-        return self._last * self._growth ** (depth - self._depth)
+        return self.last * median(self._rates) ** (depth - self._depth)

@@ -109,11 +109,12 @@ class Materialiser:
     def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
         """Ever deeper bounds, while they are expected to fit the budgets."""
         budget, patience = FILLER_BUDGET + 2 * len(self._facts), PATIENCE[self._engine]
-        width, effort, expected = Trend(), Trend(), 0.0
+        # Effort jumps once where a chain first applies, and much data can keep it high and level.
+        # Neither is an explosion.
+        width, effort, expected = Trend(), Trend(rates=3), 0.0
         for reached, depth in pairwise((0, *_DEPTHS)):
             expected += sum(width.at(level) for level in range(reached, depth))
-            # What the first bounds took is due to the data, and no sign of an explosion.
-            if expected > budget or effort.at(depth) > patience + 4 * effort.first:
+            if expected > budget or effort.at(depth) > max(patience, 2 * effort.last):
                 return
             yield depth
             bounds = [self.model(depth, folded, universal) for folded in (False, True)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Literal, Protocol
 
 from dlhr.datalog.rules import Element, Program, Row, Selection
@@ -27,6 +27,9 @@ class Engine(Protocol):
         self, predicates: Collection[Predicate]
     ) -> dict[Predicate, list[tuple[Element, ...]]]:
         """Everything that holds of these predicates, fillers included."""
+
+    def degrees(self, role: Predicate, end: int) -> Mapping[Hashable, int]:
+        """How many of the role's facts have each object at that end, by the engine's own keys."""
 
 
 def choose(name: EngineName, size: int) -> EngineName:

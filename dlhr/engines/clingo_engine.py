@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from itertools import count
 
 import clingo
@@ -46,6 +46,14 @@ class ClingoEngine:
             ]
             for predicate in predicates
         }
+
+    def degrees(self, role: Predicate, end: int) -> dict[Hashable, int]:
+        self._derive([role])
+        name, ends = self._new_name(), ("Y,X" if end else "X,Y")
+        fact = f"{self._names[role]}({ends})"
+        self._ground(f"{name}(X,N) :- {fact.replace('Y', '_')}, N = #count {{ Y: {fact} }}.")
+        counts = (symbol.arguments for symbol in self._symbols(name, 2))
+        return {element: degree.number for element, degree in counts}
 
     def _derive(self, goals: Iterable[Predicate]) -> None:
         """Ground the facts and rules that the goals need, unless that has been done."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import cache
 
 from dlhr.datalog.rules import Anonymous, Element, Program, Row, Selection
@@ -87,6 +87,10 @@ class DuckDbEngine:
             predicate = by_code[code]
             found[predicate].append(tuple(map(element, numbers[: predicate.arity])))
         return found
+
+    def degrees(self, role: Predicate, end: int) -> dict[Hashable, int]:
+        counts = f"SELECT {'so'[end]}, count(*) FROM ({self.extensions([role])}) GROUP BY ALL"
+        return dict(self._database.rows(counts))
 
     def extensions(self, predicates: Collection[Predicate]) -> str:
         """SQL for the rows (p, s, o) of these predicates."""

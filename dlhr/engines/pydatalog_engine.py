@@ -7,7 +7,8 @@ pyDatalog's scheduler can spin for ever on mutual recursion, so it gets one roun
 from __future__ import annotations
 
 import threading
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import count
@@ -43,6 +44,9 @@ class PyDatalogEngine:
     ) -> dict[Predicate, list[tuple[Element, ...]]]:
         known = self._evaluate(Selection([], list(predicates)))
         return {p: [tuple(map(_element, row)) for row in known[p]] for p in predicates}
+
+    def degrees(self, role: Predicate, end: int) -> dict[Hashable, int]:
+        return Counter(row[end] for row in self._evaluate(Selection([], [role]))[role])
 
     def _evaluate(self, selection: Selection) -> dict[Predicate, _Extension]:
         whole = replace(self.program, rules=[*self.program.rules, *selection.rules])
