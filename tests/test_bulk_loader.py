@@ -15,6 +15,7 @@ from dlhr.loading import reading
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.terms import OWL, RDF
 from dlhr.store import blocks
+from dlhr.store.database import Database
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 characters = st.sampled_from(
@@ -83,6 +84,28 @@ def test_a_file_too_large_for_one_block_is_split(monkeypatch, write):
         monkeypatch.setattr(module, name, size)
     ring = "".join(f"<a:s{n}> <a:p> <a:s{(n + 1) % 50}> .\n" for n in range(50))
     assert len(dlhr.load(write("a.nt", ring)).answer("q(x, z) <- p(x, y), p(y, z)")) == 50
+
+
+@pytest.mark.parametrize("step", ["CREATE OR REPLACE TABLE block", "INTO spelt", "INTO encoded"])
+def test_a_file_is_split_wherever_the_memory_runs_out(step, monkeypatch, write):
+    monkeypatch.setattr(reading, "_NUMBERED_SIZE", 0)
+    real, failures = Database.rows, [dlhr.LimitError("out of memory")]
+
+    def failing_once(database, sql):
+        if step in sql and failures:
+            raise failures.pop()
+        return real(database, sql)
+
+    monkeypatch.setattr(Database, "rows", failing_once)
+    kb = dlhr.load(write("a.nt", "".join(f"<a:s{n}> <a:p> <a:o{n}> .\n" for n in range(30))))
+    assert not failures
+    assert rows(kb.answer("q(x, y) <- p(x, y)")) == sorted(f"a:s{n} a:o{n}" for n in range(30))
+    assert kb.check().facts == 30
+
+
+@pytest.mark.parametrize("memory", ["1e6TB", "-1"])
+def test_a_limit_beyond_any_machine(memory, write):
+    assert dlhr.load(write("a.nt", "<a:s> <a:p> <a:o> .\n"), memory=memory).check().facts == 1
 
 
 def test_a_large_file_finds_its_imports(monkeypatch, write):

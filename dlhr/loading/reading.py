@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from dlhr.errors import InputError, Origin
+from dlhr.errors import InputError, LimitError, Origin
 from dlhr.formats.detection import Format
 from dlhr.formats.files import Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text import Document, read_document
@@ -165,7 +165,7 @@ class Reader:
         if file.format is not Format.N_TRIPLES or not file.is_plain or not fits:
             return False
         predicates = None
-        with suppress(OSError):
+        with suppress(OSError, LimitError):
             block = ntriples.in_place(file.path, self._scratch_file(), pool)
             with self._database.reporting(lambda part: self._report(file, int(part * file.size))):
                 predicates = self._encoder.add_ntriples(len(self._sources), block)

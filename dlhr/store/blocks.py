@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 
-from dlhr.errors import LimitError
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import RDF
 from dlhr.store import ntriples
@@ -27,7 +26,7 @@ _SUBJECTS = "block WHERE is_subject"
 
 @contextmanager
 def grouped(database: Database, staged: ntriples.Staged, source: int) -> Iterator[Block | None]:
-    """None if the lines need respelling first, or a whole file needs splitting."""
+    """None if the lines need respelling first."""
     import duckdb
 
     try:
@@ -38,12 +37,10 @@ def grouped(database: Database, staged: ntriples.Staged, source: int) -> Iterato
         block = Block(database, staged, source, key) if _is_understood(database, staged) else None
     except duckdb.InvalidInputException:
         block = None
-    except LimitError:
-        if not staged.is_whole_file:
-            raise
-        block = None
-    yield block
-    database.run("DROP TABLE IF EXISTS block")
+    try:
+        yield block
+    finally:
+        database.run("DROP TABLE IF EXISTS block")
 
 
 def _grouping(staged: ntriples.Staged, key: str) -> str:

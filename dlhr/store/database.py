@@ -45,7 +45,9 @@ class Database:
     @cached_property
     def memory(self) -> int:
         """The bytes past which work spills to disk."""
-        return int(self.value("SELECT parse_formatted_bytes(current_setting('memory_limit'))"))
+        limit = self.value("SELECT try(parse_formatted_bytes(current_setting('memory_limit')))")
+        # DuckDB writes petabytes, but cannot read them.
+        return int(limit or 1 << 50)
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
         """Run one statement, or several if none but the last changes anything."""

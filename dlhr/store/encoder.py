@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count
 
+from dlhr.errors import LimitError
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
@@ -89,16 +90,21 @@ class Encoder:
         self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
 
     def add_ntriples(self, source: int, staged: ntriples.Staged) -> set[Predicate] | None:
-        """The predicates in the block, or None if it cannot be added as it is."""
+        """The predicates in the block, or None if it cannot be added as it is.
+
+        If this fails, no term or fact has been added.
+        """
         with blocks.grouped(self._database, staged, source) as block:
             if block is None:
                 return None
             codes = {predicate: self._code(predicate) for predicate in block.predicates.values()}
             with self._database.fixed_join_order():
-                self._database.run(
-                    f"INSERT INTO spelt {block.terms(self._terms)}",
-                    f"INSERT INTO encoded {block.triples(self._terms, codes)}",
-                )
+                self._database.run(f"INSERT INTO spelt {block.terms(self._terms)}")
+                try:
+                    self._database.run(f"INSERT INTO encoded {block.triples(self._terms, codes)}")
+                except LimitError:
+                    self._database.run(f"DELETE FROM spelt WHERE id >= {self._terms}")
+                    raise
             self._terms += block.size
             return set(codes)
 

@@ -40,7 +40,6 @@ class Staged(NamedTuple):
     line_size: int
     is_respelt: bool
     lines: int | Sequence[int] | None
-    is_whole_file: bool = False
 
 
 def stage(
@@ -58,9 +57,7 @@ def stage(
 def in_place(file: Path, link: Path, pool: Executor) -> Staged:
     """The whole file as one block. DuckDB would take some characters in its name for wildcards."""
     link.symlink_to(file.resolve())
-    return Staged(
-        link, pool.submit(_plain_size, file).result, 2 * _WINDOW, False, None, is_whole_file=True
-    )
+    return Staged(link, pool.submit(_plain_size, file).result, 2 * _WINDOW, False, None)
 
 
 def _plain_size(file: Path) -> int | None:
