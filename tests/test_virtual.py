@@ -1,5 +1,6 @@
 """Working inside a database gives what a store gives."""
 
+import re
 from random import Random
 
 import pytest
@@ -264,6 +265,9 @@ def test_foreign_keys_change_no_answer(seed, duck):
         ("INTEGER", "'two'", True),
         ("REAL", "'x'", True),
         ("TEXT", "x'41'", True),
+        ("TEXT", "x''", True),
+        ("TEXT", "zeroblob(1000000)", True),
+        ("INTEGER", "CAST(x'ff' AS TEXT)", True),
         ("INTEGER", "'NA'", False),
         ("INTEGER", "''", False),
         ("NUMERIC", "2.5", False),
@@ -278,6 +282,33 @@ def test_sqlite_warns_of_a_value_that_does_not_fit_its_column(kind, cell, is_odd
     kb = dlhr.parse('map t: v(p{id}, "{v}")\ntable t missing "NA"', db=database.address)
     warnings = kb.answer("q(x) <- v(x, y)").warnings
     assert ["column v of the table t holds" in text for text in warnings] == [True] * is_odd
+    assert all(len(text) < 1_000 for text in warnings)
+
+
+def test_sqlite_warns_of_each_column_with_a_misfit(tmp_path):
+    database = servers.SQLite(tmp_path)
+    database.execute(
+        """CREATE TABLE t (a INTEGER, b INTEGER, c INTEGER);
+           INSERT INTO t VALUES (1, 'x', 1), (2, 'y', 2), (2.5, 3, 3)"""
+    )
+    kb = dlhr.parse("map t: r(p{a}, p{b}), C(p{c})", db=database.address)
+    found = [
+        re.search(r"column (\w) .* holds (\S+),", w) for w in kb.answer("q(x) <- C(x)").warnings
+    ]
+    assert sorted(match.groups() for match in found) == [("a", "'2.5'"), ("b", "'x'")]
+
+
+def test_a_failing_sqlite_view_stops_only_its_own_queries(tmp_path):
+    database = servers.SQLite(tmp_path)
+    database.execute(
+        """CREATE TABLE t (a TEXT, text TEXT);
+           INSERT INTO t VALUES ('a', '1'), (x'41', '{');
+           CREATE VIEW v AS SELECT a FROM t WHERE JSON_EXTRACT(text, '$')"""
+    )
+    kb = dlhr.parse("map t: T(<a:t/{text}>)\nmap v: V(<a:v/{a}>)", db=database.address)
+    assert len(kb.answer("q(x) <- T(x)")) == 2
+    with pytest.raises(dlhr.InputError, match="JSON"):
+        kb.answer("q(x) <- V(x)")
 
 
 def test_the_sql_joins_on_keys_and_reads_each_table_once(duck):

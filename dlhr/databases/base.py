@@ -41,6 +41,13 @@ class TypedColumn(NamedTuple):
         return Form("any", types=(self.kind,)).keys(Literal(text))
 
 
+class Misfit(NamedTuple):
+    """`start` gives the first bytes of the cell, which may be long, or no valid text."""
+
+    condition: Expression
+    start: Expression
+
+
 class Reading(NamedTuple):
     """How to read the columns of one SQL type. `sql` has `{0}` for the column."""
 
@@ -84,8 +91,8 @@ class Connection(ABC):
         """Those that the database enforces."""
         return []
 
-    def misfit(self, column: TypedColumn) -> Expression | None:
-        """The condition for a cell of another type than the column's, if there can be one."""
+    def misfit(self, column: TypedColumn) -> Misfit | None:
+        """How to find a cell of another type than the column's, if there can be one."""
         return None
 
     def folded(self, regular: str) -> str | None:

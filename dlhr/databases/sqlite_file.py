@@ -14,9 +14,17 @@ from typing import Any
 
 from sqlglot import exp
 
-from dlhr.databases.base import BATCH_SIZE, Batch, Connection, Reading, TableName, TypedColumn
+from dlhr.databases.base import (
+    BATCH_SIZE,
+    Batch,
+    Connection,
+    Misfit,
+    Reading,
+    TableName,
+    TypedColumn,
+)
 from dlhr.databases.spelling import Spelling, digits, exact_pattern, has_nul
-from dlhr.sql.expressions import SQL_TYPES, Column, Expression, call
+from dlhr.sql.expressions import SQL_TYPES, Column, call
 
 _DECLARED = {
     r"INT(EGER|[0-9]*)\b": Reading("integer"),
@@ -172,10 +180,13 @@ class SQLiteFile(Connection):
         # An expression has no name.
         return list(dict.fromkeys(frozenset(key) for key in keys.values() if None not in key))
 
-    def misfit(self, column: TypedColumn) -> Expression | None:
+    def misfit(self, column: TypedColumn) -> Misfit | None:
         if not isinstance(column.value, Column) or column.kind not in _FITTING:
             return None
-        return call("native", f"(TYPEOF({{0}}) NOT IN ({_FITTING[column.kind]}))", column.value)
+        return Misfit(
+            call("native", f"(TYPEOF({{0}}) NOT IN ({_FITTING[column.kind]}))", column.value),
+            call("native", "COALESCE(SUBSTR(CAST({0} AS BLOB), 1, 40), ZEROBLOB(0))", column.value),
+        )
 
     def close(self) -> None:
         """Nothing stays open between calls."""

@@ -14,6 +14,7 @@ from dlhr.logic.mappings import Mapping, TableNote
 from dlhr.mappings.binding import Bound, bind, columns_in_use
 from dlhr.mappings.catalogue import Catalogue
 from dlhr.mappings.copying import copy, has_lines
+from dlhr.mappings.misfits import misfit_warnings
 from dlhr.store.encoder import Encoder
 from dlhr.store.sources import Source
 
@@ -55,8 +56,8 @@ def apply_mappings(
             sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
     for path, warnings in catalogue.files.warnings.items():
         sources[number(path)].warnings += warnings
-    if staying:
-        sources[0].warnings += catalogue.misfits()
+    for table in catalogue.tables if staying else ():
+        sources[0].warnings += misfit_warnings(table)
     for path in catalogue.unused_files:
         sources[number(path)].warnings.append(f"{Origin(str(path))}: no mapping reads it; {_HOW}")
     if database and all(one.table.connection is not database for one in bound):

@@ -16,7 +16,7 @@ from dlhr.databases.base import Connection, TableName, TypedColumn
 from dlhr.databases.table_files import TableFiles, stem_of
 from dlhr.errors import DlhrError, InputError, Origin
 from dlhr.logic.mappings import Identifier, Table, TableNote, loosely
-from dlhr.sql.branches import Branch, Relation
+from dlhr.sql.branches import Relation
 from dlhr.sql.expressions import Expression, Value, call
 
 _LISTED = 12
@@ -45,20 +45,6 @@ class FoundTable:
         fitting = [wanted.text] if is_as_written else _fitting(wanted, by_name, connection)
         name = _the_one(wanted, fitting, by_name, f"{self.title} has no column")
         return self.used.setdefault(name, by_name[name])
-
-    def misfits(self) -> Iterator[str]:
-        """A warning for each column in use that holds a value of another type than its own."""
-        for name, column in self.used.items():
-            if misfit := self.connection.misfit(column):
-                odd = Branch(((0, self.relation),), (*self.filled(column), misfit), ())
-                for (cell,) in self.connection.rows(
-                    odd.select([("odd", column.value)], False).limit(1)
-                ):
-                    yield (
-                        f"{self.connection.name}: the {column.kind} column {name} of {self.title} "
-                        f"holds {cell!r}, and queries may miss such values; mend them, list them "
-                        "as `missing`, or copy the data with `dlhr load`"
-                    )
 
     def filled(self, column: TypedColumn) -> Iterator[Expression]:
         """The conditions for a cell that is not empty."""
@@ -109,8 +95,10 @@ class Catalogue:
         """Those found so far."""
         return {name: table for name, table in self._found.items() if isinstance(name, tuple)}
 
-    def misfits(self) -> list[str]:
-        return [warning for table in self._found.values() for warning in table.misfits()]
+    @property
+    def tables(self) -> list[FoundTable]:
+        """Those found so far, with files and SQL queries."""
+        return list(self._found.values())
 
     @property
     def unused_files(self) -> list[Path]:
