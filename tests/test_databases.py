@@ -282,6 +282,20 @@ def test_keys(database):
 
 
 @only("duckdb", "postgresql")
+def test_names_that_differ_in_the_case_of_an_accented_letter_share_no_key(database):
+    database.execute(
+        """CREATE TABLE u (k INT PRIMARY KEY);
+           CREATE TABLE "é" ("ü" INT PRIMARY KEY REFERENCES U (K), "Ü" INT);
+           CREATE TABLE "É" ("ü" INT)"""
+    )
+    connection = connect(database.address)
+    names = {name[-1]: name for name in connection.tables(())}
+    assert connection.keys(names["é"]) == [{"ü"}]
+    assert connection.foreign_keys(names["é"]) == [(names["u"], [("ü", "k")])]
+    assert connection.keys(names["É"]) == connection.foreign_keys(names["É"]) == []
+
+
+@only("duckdb", "postgresql")
 def test_tables_in_schemas(database):
     database.execute("CREATE SCHEMA s; CREATE VIEW s.v AS SELECT 1 AS a; CREATE TABLE u (a INT)")
     connection = connect(database.address)

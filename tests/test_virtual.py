@@ -204,6 +204,19 @@ def test_a_foreign_key_counts_where_the_database_enforces_it(database):
     assert rows(kb.answer(BY_SHOP)) == ["o1 sa", "o2 sb"]
 
 
+def test_a_listed_foreign_key_that_the_rows_break_is_not_relied_on(duck):
+    duck.execute(
+        """CREATE TABLE t (id INTEGER PRIMARY KEY, a INTEGER REFERENCES t (id));
+           INSERT INTO t VALUES (1, NULL);
+           INSERT INTO t VALUES (2, 1);
+           ALTER TABLE t RENAME TO old;
+           CREATE TABLE t (id INTEGER PRIMARY KEY, a INTEGER)"""
+    )
+    kb = dlhr.parse("map old: r(t{id}, t{a})\nmap t: U(t{id})", db=duck.address)
+    assert rows(kb.answer("q(x, y) <- r(x, y)")) == ["t2 t1"]
+    assert rows(kb.answer("q(x, y) <- r(x, y), U(y)")) == []
+
+
 @pytest.mark.parametrize(
     ("claim", "complaint"),
     [

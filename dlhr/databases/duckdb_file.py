@@ -38,6 +38,11 @@ _READINGS = {
 _UNCOLLATED = Reading("string", "DECODE(ENCODE({0}))")
 
 
+def _caseless(name: str) -> bytes:
+    """DuckDB ignores the case of A to Z only."""
+    return name.encode().lower()
+
+
 class _Spelling(Spelling):
     def holds(self, constant: Any) -> bool:
         return digits(constant) <= 38 or "." not in constant.name
@@ -85,8 +90,7 @@ class DuckDBFile(Connection):
         return []
 
     def keys(self, table: TableName) -> list[frozenset[str]]:
-        schema, name = (self._text(part.lower()) for part in ("main", *table)[-2:])
-        here = f"LOWER(schema_name) = {schema} AND LOWER(table_name) = {name}"
+        here = self._entries_of(table)
         # An expression in an index is listed in brackets, and so matches no column.
         found = self._fetched(
             f"""SELECT constraint_column_names FROM duckdb_constraints()
@@ -95,38 +99,44 @@ class DuckDBFile(Connection):
                 SELECT TRY_CAST(expressions AS TEXT[]) FROM duckdb_indexes()
                 WHERE {here} AND is_unique"""
         )
-        columns = self._fetched(f"SELECT column_name FROM duckdb_columns() WHERE {here}")
-        known = {text.lower(): c for (c,) in columns for text in (c, self._identifier(c))}
+        known = self._column_names(table)
         return [
-            frozenset(known[part.lower()] for part in key)
+            frozenset(known[_caseless(part)] for part in key)
             for (key,) in found
-            if key and all(part and part.lower() in known for part in key)
+            if key and all(part and _caseless(part) in known for part in key)
         ]
 
     def foreign_keys(self, table: TableName) -> list[Link]:
-        schema, name = (self._text(part.lower()) for part in ("main", *table)[-2:])
-        # A constraint has the names as they were typed, in whatever letter case.
         found = self._fetched(
-            f"""WITH pairs AS (
-                    SELECT constraint_index AS link, LOWER(referenced_table) AS target,
-                        LOWER(UNNEST(constraint_column_names)) AS own,
-                        LOWER(UNNEST(referenced_column_names)) AS theirs
-                    FROM duckdb_constraints() WHERE constraint_type = 'FOREIGN KEY'
-                    AND LOWER(schema_name) = {schema} AND LOWER(table_name) = {name}),
-                names AS (
-                    SELECT table_name, column_name FROM duckdb_columns()
-                    WHERE LOWER(schema_name) = {schema} AND database_name = current_database())
-                SELECT b.table_name, LIST((a.column_name, b.column_name)) FROM pairs
-                JOIN names a ON LOWER(a.table_name) = {name} AND LOWER(a.column_name) = own
-                JOIN names b ON LOWER(b.table_name) = target AND LOWER(b.column_name) = theirs
-                GROUP BY link, b.table_name ORDER BY link"""
+            f"""SELECT referenced_table, constraint_column_names, referenced_column_names
+                FROM duckdb_constraints()
+                WHERE {self._entries_of(table)} AND constraint_type = 'FOREIGN KEY'
+                ORDER BY constraint_index"""
         )
-        return [((*table[:-1], target), sorted(pairs)) for target, pairs in found]
+        tables = {_caseless(name[-1]): name for name in self.tables(table[:-1])} if found else {}
+        links: list[Link] = []
+        for written, *sides in found:
+            if target := tables.get(_caseless(written)):
+                own, theirs = self._column_names(table), self._column_names(target)
+                pairs = [(_caseless(a), _caseless(b)) for a, b in zip(*sides, strict=True)]
+                if all(a in own and b in theirs for a, b in pairs):
+                    links.append((target, sorted((own[a], theirs[b]) for a, b in pairs)))
+        return links
 
     def close(self) -> None:
         if self._database:
             self._database.close()
         self._database = None
+
+    def _entries_of(self, table: TableName) -> str:
+        schema, name = map(self._text, ("main", *table)[-2:])
+        return f"schema_name = {schema} AND table_name = {name}"
+
+    def _column_names(self, table: TableName) -> dict[bytes, str]:
+        """By each way that a constraint or an index may have them typed."""
+        listing = f"SELECT column_name FROM duckdb_columns() WHERE {self._entries_of(table)}"
+        names = [name for (name,) in self._fetched(listing)]
+        return {_caseless(text): name for name in names for text in (name, self._identifier(name))}
 
     def _columns(self, relation: str) -> list[TypedColumn]:
         # `SELECT *` would rename duplicates.

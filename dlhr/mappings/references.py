@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 
-from dlhr.databases.base import TypedColumn
+from dlhr.databases.base import Batch, TypedColumn
 from dlhr.errors import InputError
 from dlhr.logic.mappings import ForeignKey, TableNote
 from dlhr.mappings.catalogue import Catalogue, FoundTable, blaming
@@ -21,7 +22,9 @@ def add_references(catalogue: Catalogue, notes: Iterable[TableNote]) -> None:
         for target, names in table.connection.foreign_keys(name):
             if target in tables:
                 theirs = {column.name: column for column in tables[target].columns}
-                _add(table, tables[target], [(own[a], theirs[b]) for a, b in names])
+                link = table, tables[target], [(own[a], theirs[b]) for a, b in names]
+                # A renamed table or a bulk restore can break a key that the database still lists.
+                _add(*link, holds=cache(partial(_is_matched, *link)))
     for note in notes:
         for claim in note.foreign_keys:
             with blaming(note.origin):
@@ -39,26 +42,30 @@ def _add_claimed(catalogue: Catalogue, note: TableNote, claim: ForeignKey) -> No
                 f"{own.name} holds values of the kind {own.kind}, "
                 f"and {theirs.name} of the kind {theirs.kind}"
             )
-    _require_matched(table, target, pairs)
-    _add(table, target, pairs)
+    for row in _unmatched(table, target, pairs):
+        values = ", ".join(f"{c.name} = {v!r}" for (_, c), v in zip(pairs, row, strict=True))
+        raise InputError(f"this is no foreign key: no row of {target.title} has {values}")
+    _add(table, target, pairs, holds=lambda: True)
 
 
-def _add(table: FoundTable, target: FoundTable, pairs: _Pairs) -> None:
+def _add(table: FoundTable, target: FoundTable, pairs: _Pairs, holds: Callable[[], bool]) -> None:
     """Only columns that are read as they are can stand in for each other."""
     is_plain = all(isinstance(column.value, Column) for pair in pairs for column in pair)
     if is_plain and all(own.kind == theirs.kind for own, theirs in pairs):
         names = tuple((own.name, theirs.name) for own, theirs in pairs)
         filled = tuple(condition for own, _ in pairs for condition in table.filled(own))
-        table.relation.references.append(Reference(target.relation, names, filled))
+        table.relation.references.append(Reference(target.relation, names, filled, holds))
 
 
-def _require_matched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> None:
-    """Joins are dropped on the strength of a foreign key, so a false one would add answers."""
+def _is_matched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> bool:
+    return not _unmatched(table, target, pairs)
+
+
+def _unmatched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> Batch:
+    """A row that breaks the key, if any. Dropping a join for a false key would add answers."""
     sides = [(own.value, realiased(theirs.value, {0: 1})) for own, theirs in pairs]
     join = OuterJoin(1, target.relation, [call("=", *both) for both in sides])
     filled = tuple(condition for own, _ in pairs for condition in table.filled(own))
     cells = [(f"c{at}", own) for at, (own, _) in enumerate(sides)]
     lone = Branch(((0, table.relation),), (*filled, call("not", call("present", sides[0][1]))), ())
-    for row in table.connection.rows(lone.select(cells, False, [join]).limit(1)):
-        values = ", ".join(f"{c.name} = {v!r}" for (_, c), v in zip(pairs, row, strict=True))
-        raise InputError(f"this is no foreign key: no row of {target.title} has {values}")
+    return table.connection.rows(lone.select(cells, False, [join]).limit(1))

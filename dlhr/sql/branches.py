@@ -35,11 +35,15 @@ class Relation:
 
 class Reference(NamedTuple):
     """A foreign key. Each row that meets the conditions, under the alias 0, has a row in the target
-    that agrees with it on each (own, other) pair of columns."""
+    that agrees with it on each (own, other) pair of columns, if the key `holds`.
+
+    That may read both tables, so it is asked last.
+    """
 
     target: Relation
     columns: tuple[tuple[str, str], ...]
     conditions: tuple[Expression, ...]
+    holds: Callable[[], bool]
 
 
 class OuterJoin(NamedTuple):
@@ -153,7 +157,7 @@ class Branch(NamedTuple):
         branch = self.without_self_joins()
         for (kept, table), (dropped, other) in permutations(branch.tables, 2):
             for reference in (one for one in table.references if one.target is other):
-                if shorter := branch._relying_on(reference, kept, dropped):
+                if (shorter := branch._relying_on(reference, kept, dropped)) and reference.holds():
                     return shorter.without_needless_joins()
         return branch
 
