@@ -6,7 +6,6 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -15,7 +14,7 @@ import pyoxigraph
 
 from dlhr.errors import InputError, Origin
 from dlhr.formats.detection import Format
-from dlhr.formats.files import Input, opened
+from dlhr.formats.files import Input, line_ends, opened
 from dlhr.formats.iris import HINT, Iris
 from dlhr.formats.packing import CHUNK_SIZE, stream_of
 from dlhr.formats.tokens import composed
@@ -44,15 +43,14 @@ _Located = tuple[pyoxigraph.Triple, int]
 
 @dataclass
 class Block:
-    """Whole lines. `lines` is the first one's number in the file, or each one's, or unknown."""
+    """Chunks of whole lines. Joining them would take longer than reading them did.
 
-    content: bytes
+    `lines` is the first line's number in the file, or each one's, or unknown.
+    """
+
+    chunks: Sequence[bytes]
     lines: int | Sequence[int] | None
     is_respelt: bool
-
-    @cached_property
-    def line_count(self) -> int:
-        return self.content.count(b"\n")
 
 
 class RdfReader:
@@ -86,9 +84,9 @@ class RdfReader:
         format = self._file.format
         if format is Format.N_TRIPLES:
             line = 1
-            for content in _joined(self._file.chunks(self._warnings), self._block_size):
-                yield (block := Block(content, line, is_respelt=False))
-                line += block.line_count
+            for chunks in _gathered(self._file.chunks(self._warnings), self._block_size):
+                yield Block(chunks, line, is_respelt=False)
+                line += sum(map(line_ends, chunks))
         elif format is Format.JSON_LD:
             yield from self._json_blocks()
         elif format in (Format.OWL_XML, Format.FUNCTIONAL):
@@ -98,7 +96,7 @@ class RdfReader:
 
     def respelt(self, block: Block, placeholder: str) -> Block:
         """A block of N-Triples in the parser's own spelling, with its lines where they were."""
-        padded = _NO_TRIPLE.sub(placeholder.encode() + b"\n", block.content)
+        padded = _NO_TRIPLE.sub(placeholder.encode() + b"\n", b"".join(block.chunks))
         syntax, lenient = pyoxigraph.RdfFormat.N_TRIPLES, self._iris.lenient
         first = block.lines if isinstance(block.lines, int) else 1
         try:
@@ -108,7 +106,7 @@ class RdfReader:
             content = pyoxigraph.serialize(triples, format=syntax)
         except SyntaxError as error:
             raise self._complaint(error, first + (error.lineno or 1) - 1) from error
-        return Block(self._without_triple_terms(content or b""), block.lines, is_respelt=True)
+        return Block([self._without_triple_terms(content or b"")], block.lines, is_respelt=True)
 
     def _structural_triples(self) -> Iterator[_Located]:
         from dlhr.formats.owl_functional import read_functional
@@ -128,7 +126,7 @@ class RdfReader:
         triples = read_json_ld(self._file.whole(self._warnings), self._iris, self._warnings)
         try:
             for block in self._spelt((triple, 0) for triple in triples):
-                yield Block(block.content, None, is_respelt=True)
+                yield Block(block.chunks, None, is_respelt=True)
         except SyntaxError as error:
             raise self._complaint(error, error.lineno) from error
 
@@ -201,7 +199,7 @@ class RdfReader:
         iris = self._iris
         return pyoxigraph.parse(stream, _SYNTAX[format], base_iri=iris.base, lenient=iris.lenient)
 
-    def _stable_labels(self, content: bytes) -> bytes:
+    def _stable_labels(self, content: bytes) -> list[bytes]:
         """The parser labels unnamed nodes at random, and results must not vary between runs."""
         labels, lines = self._labels, io.BytesIO(self._without_triple_terms(content))
 
@@ -210,7 +208,7 @@ class RdfReader:
 
         # In parts, as a search keeps other threads waiting, and one of them handles Ctrl-C.
         parts = iter(lambda: lines.read(CHUNK_SIZE) + lines.readline(), b"")
-        return b"".join(_RANDOM_LABEL.sub(stable, p) if b"_:" in p else p for p in parts)
+        return [_RANDOM_LABEL.sub(stable, p) if b"_:" in p else p for p in parts]
 
     def _without_triple_terms(self, content: bytes) -> bytes:
         if b")>> .\n" in content:
@@ -224,16 +222,15 @@ class RdfReader:
         return InputError(cause, Origin(str(self._file.path), line, error.offset))
 
 
-def _joined(chunks: Iterator[bytes], size: int) -> Iterator[bytes]:
-    """Blocks of whole lines."""
-    block = io.BytesIO()
+def _gathered(chunks: Iterator[bytes], size: int) -> Iterator[list[bytes]]:
+    block, room = [], size
     for chunk in chunks:
-        block.write(chunk if chunk.endswith(b"\n") else chunk + b"\n")
-        if block.tell() >= size:
-            yield block.getvalue()
-            block = io.BytesIO()
-    if block.tell():
-        yield block.getvalue()
+        block.append(chunk if chunk.endswith(b"\n") else chunk + b"\n")
+        if (room := room - len(chunk)) <= 0:
+            yield block
+            block, room = [], size
+    if block:
+        yield block
 
 
 class _LineFeeder(io.RawIOBase):

@@ -171,7 +171,7 @@ class Reader:
                 predicates = self._encoder.add_ntriples(len(self._sources), block)
         if predicates and not predicates.isdisjoint(HEADER_PREDICATES):
             for lines in reader.blocks():
-                self._imports.scan(lines.content, len(self._sources), file.path)
+                self._scan_for_imports(lines, file)
         return predicates is not None
 
     def _add_blocks(self, file: Input, reader: RdfReader, pool: Executor) -> None:
@@ -179,13 +179,13 @@ class Reader:
 
         def staged(block: Block) -> tuple[Block, ntriples.Staged]:
             nonlocal size
-            if not block.is_respelt and ntriples.DELIMITER in block.content:
+            if not block.is_respelt and any(ntriples.DELIMITER in chunk for chunk in block.chunks):
                 block = reader.respelt(block, ntriples.PLACEHOLDER)
             if isinstance(block.lines, int):
-                size += len(block.content)
+                size += sum(map(len, block.chunks))
             lines = block.lines if size <= 2 * _NUMBERED_SIZE else None
             path = self._scratch_file()
-            return block, ntriples.stage(block.content, block.is_respelt, lines, path)
+            return block, ntriples.stage(block.chunks, block.is_respelt, lines, path)
 
         def added(on_disk: ntriples.Staged) -> set[Predicate] | None:
             try:
@@ -199,8 +199,12 @@ class Reader:
             if predicates is None:
                 raise InputError("some lines could not be read", Origin(str(file.path)))
             if not predicates.isdisjoint(HEADER_PREDICATES):
-                self._imports.scan(block.content, len(self._sources), file.path)
+                self._scan_for_imports(block, file)
             self._report(file, file.position)
+
+    def _scan_for_imports(self, block: Block, file: Input) -> None:
+        for chunk in block.chunks:
+            self._imports.scan(chunk, len(self._sources), file.path)
 
     def _report(self, file: Input, done: int) -> None:
         if self._progress:

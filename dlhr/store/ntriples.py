@@ -43,15 +43,18 @@ class Staged(NamedTuple):
 
 
 def stage(
-    content: bytes, is_respelt: bool, lines: int | Sequence[int] | None, path: Path
+    chunks: Sequence[bytes], is_respelt: bool, lines: int | Sequence[int] | None, path: Path
 ) -> Staged:
-    path.write_bytes(content)
-    # A long line must cover one of these windows.
-    starts = range(0, len(content), _WINDOW)
-    is_short = all(content.find(b"\n", start, start + _WINDOW) >= 0 for start in starts)
-    line_size = 2 * _WINDOW + (0 if is_short else len(content))
-    size = len(content)
+    with path.open("wb") as file:
+        file.writelines(chunks)
+    line_size = 2 * _WINDOW + max(map(len, filter(_may_have_long_line, chunks)), default=0)
+    size = sum(map(len, chunks))
     return Staged(path, lambda: size, line_size, is_respelt, lines)
+
+
+def _may_have_long_line(chunk: bytes) -> bool:
+    """Such a line must cover one of the windows."""
+    return any(chunk.find(b"\n", at, at + _WINDOW) < 0 for at in range(0, len(chunk), _WINDOW))
 
 
 def in_place(file: Path, link: Path, pool: Executor) -> Staged:
