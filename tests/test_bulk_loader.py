@@ -1,5 +1,7 @@
 """The SQL that reads N-Triples, against a full parser."""
 
+from itertools import pairwise
+from random import Random
 from unittest.mock import patch
 
 import pyoxigraph
@@ -72,6 +74,15 @@ def test_subjects_whose_keys_collide_stay_apart(numbered_size, monkeypatch, writ
     kb = dlhr.load(write("a.nt", "".join(f"<a:s{n}> <a:p> <a:o{n}> .\n" for n in range(30))))
     pairs = {tuple(map(str, row)) for row in kb.answer("q(x, y) <- p(x, y)")}
     assert pairs == {(f"a:s{n}", f"a:o{n}") for n in range(30)}
+
+
+@pytest.mark.slow
+def test_terms_keep_their_order_and_identity_across_threads(write):
+    names = [f"a:n{n}" for n in range(300_000)]
+    Random(1).shuffle(names)
+    path = write("a.nt", "".join(f"<{a}> <a:p> <{b}> .\n" for a, b in pairwise(names)))
+    answers = dlhr.load(path).answer("q(x, z) <- p(x, y), p(y, z)").to_json()["answers"]
+    assert answers == sorted(map(list, zip(names, names[2:], strict=False)))
 
 
 def test_a_file_too_large_for_one_block_is_split(monkeypatch, write):

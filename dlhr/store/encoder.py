@@ -113,25 +113,24 @@ class Encoder:
         database = self._database
         respelt = values({"written": "VARCHAR", "text": "VARCHAR"}, self._respellings())
         database.run(
-            f"""CREATE VIEW keyed AS
-                SELECT id, coalesce(r.text, spelt.text) AS text, written
-                FROM spelt LEFT JOIN {respelt} r ON r.written = spelt.text""",
-            """CREATE TABLE ranked AS
-                SELECT row_number() OVER (ORDER BY text)::INTEGER AS id, text,
-                    if(count(written) = count(*), min(written), NULL) AS written,
-                    min(id) AS first, count(*) AS spellings
-                FROM keyed GROUP BY text""",
-            """CREATE TABLE numbered AS
-                SELECT first AS old, id FROM ranked WHERE spellings = 1 UNION ALL
-                SELECT keyed.id, ranked.id FROM keyed JOIN ranked USING (text)
-                WHERE spellings > 1""",
-            "ALTER TABLE ranked DROP first; ALTER TABLE ranked DROP spellings",
-            "ALTER TABLE ranked RENAME TO terms; DROP VIEW keyed",
+            # Once sorted, a term is new if it differs from the last. Grouping too would spill.
+            f"""CREATE TABLE ranked AS
+                SELECT old, (count(text) OVER (ROWS UNBOUNDED PRECEDING))::INTEGER AS id,
+                    text, written
+                FROM (
+                    SELECT old, nullif(text, lag(text) OVER ()) AS text, written
+                    FROM (
+                        SELECT id AS old, coalesce(r.text, spelt.text) AS text, written
+                        FROM spelt LEFT JOIN {respelt} r ON r.written = spelt.text
+                        ORDER BY 2, written NULLS FIRST))""",
+            "DROP TABLE spelt",
             """CREATE TABLE triples AS
                 SELECT p, s.id AS s, o.id AS o, source, line
-                FROM encoded JOIN numbered s ON s.old = encoded.s
-                LEFT JOIN numbered o ON o.old = encoded.o ORDER BY p""",
-            "DROP TABLE spelt; DROP TABLE encoded; DROP TABLE numbered",
+                FROM encoded JOIN ranked s ON s.old = encoded.s
+                LEFT JOIN ranked o ON o.old = encoded.o ORDER BY p""",
+            "DROP TABLE encoded",
+            "CREATE TABLE terms AS SELECT id, text, written FROM ranked WHERE text IS NOT NULL",
+            "DROP TABLE ranked",
         )
 
     def _respellings(self) -> list[tuple[str, str]]:
