@@ -103,19 +103,10 @@ class DuckDbEngine:
             origins = self.tables.hierarchy.origins_of(views)
             self.saturation.derive(view.predicate for view in origins)
             name = self._database.new_name("extension")
-            columns = "s AS c0, o AS c1" if len(key[0].columns) == 2 else "s AS c0"
-            rows = self.tables.gathered({0: origins})
-            if self._is_only_asserted(origins):
-                # A fact that is stated twice does no harm here, and looking for it takes longest.
-                rows = self.tables.facts.sql(self.tables.hierarchy.codes(origins[0].predicate))
-            self._database.run(f"CREATE TABLE {name} AS SELECT {columns} FROM ({rows})")
+            rows = self.tables.united(origins, len(key[0].columns))
+            self._database.run(f"CREATE TABLE {name} AS {rows}")
             self._gathered[key] = name
         return self._gathered[key]
-
-    def _is_only_asserted(self, origins: Sequence[View]) -> bool:
-        if len(origins) != 1 or origins[0] != View.whole(origins[0].predicate):
-            return False
-        return origins[0].predicate not in self.tables.hierarchy.producers
 
     def _fingerprint(self) -> str:
         facts = self.tables.facts

@@ -36,6 +36,10 @@ class Hierarchy:
     def below(self, predicate: Predicate) -> Iterator[Predicate]:
         return (view.predicate for view in self._below.get(predicate, ()))
 
+    def is_only_produced(self, predicate: Predicate) -> bool:
+        """Whether all its facts come from its own producers."""
+        return self.origins(predicate) == [View.whole(predicate)] and not self.codes(predicate)
+
     def origins(self, predicate: Predicate) -> list[View]:
         if predicate not in self._origins:
             self._origins[predicate] = self.origins_of([View.whole(predicate)])

@@ -66,7 +66,10 @@ class Saturation:
 
 
 class _Stratum:
-    """The table `known` holds what the rules read, and under negated codes what they derive."""
+    """The table `known` holds what the rules read, and under negated codes what they derive.
+
+    Where the two are the same rows, they are held once.
+    """
 
     def __init__(self, tables: Tables, rules: Sequence[Rule]) -> None:
         self._tables = tables
@@ -84,7 +87,12 @@ class _Stratum:
         self._present: set[int] = set()
         self._grown: set[int] = set()  # since fillers were last made
         self._growing = {target for _, target, _ in self._feeds}
-        self._feeds += [(tables.code(h), -tables.code(h), (0, 1)) for h in sorted(heads)]
+        self._derived: dict[int, int] = {}  # from a head's code to that of its rows in `known`
+        once = set(filter(tables.hierarchy.is_only_produced, heads.intersection(self._read)))
+        for head in sorted(heads):
+            code = tables.code(head)
+            self._derived[code] = code if head in once else -code
+        self._feeds += [(code, held, (0, 1)) for code, held in self._derived.items() if held < 0]
 
     def saturate(self) -> None:
         tables, database = self._tables, self._database
@@ -109,7 +117,8 @@ class _Stratum:
                 few, rounds = False, _SINGLE_ROUNDS - 1
             news = self._add(found, few)
         database.run(
-            f"INSERT INTO {tables.produced} SELECT -p, s, o FROM known WHERE p < 0 ORDER BY p",
+            f"""INSERT INTO {tables.produced} SELECT abs(p), s, o FROM known
+                WHERE {among("p", self._derived.values())} ORDER BY p""",
             "DROP TABLE known; DROP TABLE IF EXISTS fresh; DROP TABLE IF EXISTS invented",
         )
 
@@ -164,7 +173,8 @@ class _Stratum:
         for rule in due:
             link = code(rule.head.predicate)
             needs.append((code(rule.body[0].predicate), link))
-            blockers += [(-link, link), *((code(p), link) for p in list(_reads(rule))[1:])]
+            blockers.append((self._derived[link], link))
+            blockers += [(code(p), link) for p in list(_reads(rule))[1:]]
 
         def objects(pairs: Sequence[tuple[int, int]]) -> str:
             table = values({"p": "INTEGER", "link": "INTEGER"}, pairs)

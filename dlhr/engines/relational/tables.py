@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from dlhr.datalog.rules import Depth, Program
 from dlhr.datalog.views import View
 from dlhr.engines.relational.hierarchy import Hierarchy
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.graphs import grouped
 from dlhr.store.database import among, values
 from dlhr.store.facts import Facts
 from dlhr.store.sources import Derived
@@ -69,11 +70,8 @@ class Tables:
         return self._codes.setdefault(predicate, len(self._codes) + 1)
 
     def extensions(self, predicates: Iterable[Predicate]) -> str:
-        return self.gathered({self.code(p): self.hierarchy.origins(p) for p in predicates})
-
-    def gathered(self, origins: Mapping[int, Collection[View]]) -> str:
-        """The distinct rows of the origins, each under the code that it is listed with."""
-        pairs = [(target, view) for target, views in origins.items() for view in views]
+        """The distinct rows (p, s, o) of the predicates."""
+        pairs = [(self.code(p), view) for p in predicates for view in self.hierarchy.origins(p)]
         asserted = [
             (code, target, columns)
             for target, (predicate, columns) in pairs
@@ -89,3 +87,18 @@ class Tables:
             heads = among("p", {feed[0] for feed in produced})
             branches.append(fed(f"(FROM {self.produced} WHERE {heads})", produced))
         return f"SELECT DISTINCT p, s, o FROM ({union(branches)})"
+
+    def united(self, origins: Sequence[View], width: int) -> str:
+        """The rows (c0, c1) of the origins. A fact that is stated twice may come twice."""
+        branches = []
+        by_columns = grouped((columns, predicate) for predicate, columns in origins)
+        for columns, predicates in (by_columns or {(0, 1)[:width]: []}).items():
+            picked = ", ".join(f"{'so'[c]} AS c{at}" for at, c in enumerate(columns)) or "0 AS c0"
+            asserted = {code for p in predicates for code in self.hierarchy.codes(p)}
+            heads = {self.code(p) for p in predicates if p in self.hierarchy.producers}
+            if asserted or not heads:
+                branches.append(f"SELECT {picked} FROM {self.facts.sql(asserted)}")
+            if heads:
+                branches.append(f"SELECT {picked} FROM {self.produced} WHERE {among('p', heads)}")
+        is_one_table = len(origins) == len(branches) == 1 and origins[0].predicate.arity == width
+        return f"SELECT {'' if is_one_table else 'DISTINCT'} * FROM ({union(branches)})"
