@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 
-def dlhr(engine, queries, ontology, triples, memory=None):
+def dlhr(engine, queries, ontology, triples):
     import dlhr
 
-    kb = dlhr.load(ontology, triples, memory=memory)
+    kb = dlhr.load(ontology, triples)
     results = [kb.answer(query, engine=engine) for query in json.loads(Path(queries).read_text())]
     assert all(result.complete for result in results)
     return [result.to_json()["answers"] for result in results]

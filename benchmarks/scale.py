@@ -1,4 +1,4 @@
-"""Ten copies of the university data, with the database held to a memory limit."""
+"""Ten copies of the university data, which is more than DuckDB's default memory limit holds."""
 
 import json
 import re
