@@ -6,14 +6,14 @@ import clingo
 import pyoxigraph
 
 from benchmarks import contenders
-from dlhr.crosscheck.structures import Structure
-from dlhr.datalog.model import plain_rule
-from dlhr.formats.asp import Identifiers, constant_term
-from dlhr.formats.asp_facts import read_constant
+from dlhr.compile.datalog.tbox_rules import plain_rule
+from dlhr.formats.asp.asp_facts import read_constant
+from dlhr.formats.asp.asp_rules import Identifiers, constant_term
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Existence
 from dlhr.logic.queries import Atom, role_atom
 from dlhr.logic.terms import RDF, THING, Individual, Variable
+from dlhr.tasks.crosscheck.structures import Structure
 
 _OF_NEMO = re.compile(r'<(.*)>|"(.*)"(\^\^.*)?')
 

@@ -6,49 +6,37 @@ The names in `__all__` are the public API. The submodules are private, and chang
 from typing import TYPE_CHECKING
 
 from dlhr import results
-from dlhr.memory import without_collection
+from dlhr.support.memory import without_collection
 
 with without_collection():
-    from dlhr.errors import DlhrError, InconsistentError, InputError, LimitError, UnsupportedError
-    from dlhr.family import Family, load_family
-    from dlhr.knowledge_base import KnowledgeBase
+    from dlhr.api.family import Family, load_family
+    from dlhr.api.knowledge_base import KnowledgeBase
+    from dlhr.api.opening import load, parse, update
+    from dlhr.api.random_testing import crosscheck_random
     from dlhr.logic.terms import Individual, Literal
-    from dlhr.opening import load, parse, update
-    from dlhr.random_testing import crosscheck_random
+    from dlhr.support.errors import (
+        DlhrError,
+        InconsistentError,
+        InputError,
+        LimitError,
+        UnsupportedError,
+    )
 
 if TYPE_CHECKING:
-    from dlhr.results import (
-        Answers,
-        Assertion,
-        Cell,
-        Check,
-        Conversion,
-        Crosscheck,
-        Cube,
-        Dimension,
-        Disagreement,
-        Explanation,
-        FamilyReport,
-        Filler,
-        Member,
-        Model,
-        Name,
-        Obstacle,
-        Program,
-        ProofStep,
-        Reformulation,
-        Reformulations,
-        Result,
-        Rewriting,
-        Route,
-        Space,
-        SpaceEdge,
-        SpaceNode,
-        Statement,
-        Step,
-        Stored,
-        Violation,
-    )
+    from dlhr.results import Program, Result, Space, Statement, Step
+    from dlhr.results.answers import Answers
+    from dlhr.results.checks import Check, Dimension, Obstacle, Violation
+    from dlhr.results.conversions import Conversion
+    from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
+    from dlhr.results.cubes import Cell, Cube
+    from dlhr.results.explanations import Explanation, ProofStep
+    from dlhr.results.families import FamilyReport, Member
+    from dlhr.results.models import Assertion, Filler, Model
+    from dlhr.results.names import Name
+    from dlhr.results.reformulations import Reformulation, Reformulations
+    from dlhr.results.rewritings import Rewriting
+    from dlhr.results.spaces import SpaceEdge, SpaceNode
+    from dlhr.results.stores import Stored
 
 __all__ = [
     "Answers",

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import duckdb
 
-from dlhr.databases.addresses import connect
+from dlhr.data.databases.addresses import connect
 
 HOST = "127.0.0.1"
 PASSWORD = "open-sesame"

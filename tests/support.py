@@ -12,9 +12,9 @@ from click.testing import CliRunner
 
 import dlhr
 from dlhr.cli.running import app
-from dlhr.crosscheck.generation import FRAGMENTS, Generator
-from dlhr.formats.printer import Printer
-from dlhr.formats.query_text import read_union
+from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.query_text import read_union
+from dlhr.tasks.crosscheck.generation import FRAGMENTS, Generator
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"

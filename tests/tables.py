@@ -7,8 +7,8 @@ import duckdb
 from support import EXAMPLES
 
 import dlhr
-from dlhr.formats.text import read_document
-from dlhr.logic.graphs import grouped
+from dlhr.formats.text.documents import read_document
+from dlhr.support.graphs import grouped
 
 FLIGHTS = EXAMPLES / "flights/flights.dlhr"
 

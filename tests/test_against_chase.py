@@ -1,7 +1,7 @@
 import pytest
 from support import PLAIN, RandomKb, seeds
 
-from dlhr.crosscheck.chase import Chase
+from dlhr.tasks.crosscheck.chase import Chase
 
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb"])

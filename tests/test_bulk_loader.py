@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 from support import rows
 
 import dlhr
-from dlhr.formats import files, rdf
-from dlhr.formats.tokens import composed
-from dlhr.loading import reading
+from dlhr.data.loading import reading
+from dlhr.data.store import blocks
+from dlhr.data.store.database import Database
+from dlhr.formats.input import files
+from dlhr.formats.rdf import rdf_input as rdf
+from dlhr.formats.text.tokens import composed
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.terms import OWL, RDF
-from dlhr.store import blocks
-from dlhr.store.database import Database
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 characters = st.sampled_from(

@@ -4,9 +4,8 @@ import pytest
 from support import rows
 
 import dlhr
-from dlhr import engines
-from dlhr.answering import effort
-from dlhr.datalog.model import Shape, compile_tbox
+from dlhr.backends.local import effort, engines
+from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 

@@ -9,10 +9,10 @@ import pytest
 from support import CASES, EVENTS, EXAMPLES, PLAIN, TURTLE, RandomKb, rows, run, seeds
 
 import dlhr
-from dlhr.export import stated
-from dlhr.formats.text_output import sayable_part
+from dlhr.formats.text.text_output import sayable_part
 from dlhr.logic import axioms
 from dlhr.logic.axioms import Named, Not, Role
+from dlhr.tasks.export import stated
 
 SUFFIXES = {"dlhr": "dlhr", "turtle": "ttl", "rdfxml": "owl", "ntriples": "nt"}
 RDF_SYNTAXES = list(SUFFIXES)[1:]

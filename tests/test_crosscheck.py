@@ -4,8 +4,8 @@ import pytest
 from support import EVENTS, case_file, cases, run, run_json, seeds
 
 import dlhr
-from dlhr.crosscheck.routes import Finding, Routes
-from dlhr.engines.clingo_engine import ClingoEngine
+from dlhr.backends.local.engines.clingo_engine import ClingoEngine
+from dlhr.tasks.crosscheck.routes import Finding, Routes
 
 
 @pytest.mark.parametrize("case", cases("answers.toml"))

@@ -2,7 +2,7 @@ import pytest
 from support import PLAIN, RandomKb, rows, run_json, seeds, shape
 
 import dlhr
-from dlhr.reformulation import evidence
+from dlhr.tasks.suggest import evidence
 
 SHOP = "A <= B\nB <= C\n" + "".join(
     f"{'ABC'[n % 3]}(i{n})\nr(i{n}, v{n % 7})\n" + f"D(i{n})\n" * (n < 10) for n in range(300)

@@ -16,13 +16,13 @@ import servers
 from sqlglot import exp
 from support import CASES
 
-from dlhr.databases import addresses
-from dlhr.databases.addresses import connect
-from dlhr.databases.base import BATCH_SIZE
-from dlhr.databases.urls import parsed
-from dlhr.errors import DlhrError, InputError, UnsupportedError
+from dlhr.compile.sql.expressions import _BUILDERS, SQL_TYPES, Column, Value, call, spelt
+from dlhr.data.databases import addresses
+from dlhr.data.databases.addresses import connect
+from dlhr.data.databases.connection import BATCH_SIZE
+from dlhr.data.databases.urls import parsed
 from dlhr.logic.terms import XSD
-from dlhr.sql.expressions import _BUILDERS, SQL_TYPES, Column, Value, call, spelt
+from dlhr.support.errors import DlhrError, InputError, UnsupportedError
 
 slow = pytest.mark.slow
 YES, NO, NULL = Value(True), Value(False), Value(None)
@@ -447,7 +447,7 @@ def test_a_lost_connection_gives_no_rows_and_is_made_again(database):
 
 LEAVING = """
 import atexit, contextlib, dlhr, os, sys, threading
-from dlhr.databases.addresses import connect
+from dlhr.data.databases.addresses import connect
 connection = connect(sys.argv[1])
 print(connection.tables(()), list(connection.batches("SELECT 1")), flush=True)
 def work():
@@ -540,7 +540,7 @@ def test_spark_starts_again_after_its_jvm_has_died(database):
 
 @only("spark")
 def test_spark_does_not_wait_for_workers_for_ever(database, monkeypatch):
-    monkeypatch.setattr("dlhr.databases.spark_master.WORKER_SECONDS", 1)
+    monkeypatch.setattr("dlhr.data.databases.spark_master.WORKER_SECONDS", 1)
     with pytest.raises(DlhrError, match="no worker"):
         fetched(connect(f"{database.address}&spark.executor.memory=99g"), "SELECT * FROM RANGE(9)")
 
@@ -548,7 +548,7 @@ def test_spark_does_not_wait_for_workers_for_ever(database, monkeypatch):
 BORROWING = """
 import sys
 from pyspark.sql import SparkSession
-from dlhr.databases.addresses import connect
+from dlhr.data.databases.addresses import connect
 address, zone = sys.argv[1], "spark.sql.session.timeZone"
 builder = SparkSession.builder.config(zone, "Asia/Tokyo")
 session = (builder.remote if address.startswith("sc:") else builder.master)(address).getOrCreate()

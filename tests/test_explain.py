@@ -6,7 +6,7 @@ import pytest
 from support import EVENTS, EXAMPLES, PLAIN, RandomKb, case_file, cases, rows, run, run_json, seeds
 
 import dlhr
-from dlhr.explaining import derivations
+from dlhr.tasks.explain import derivations
 
 DECLARED = "concept A, B, C, D\nrole p, r, s, t\n"
 

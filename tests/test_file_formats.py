@@ -9,7 +9,8 @@ from samples import ANSWERS, EVERY_CONSTRUCT, EX, QUERY, RDF, SAMPLES, functiona
 from support import TURTLE, rows, run, run_json
 
 import dlhr
-from dlhr.formats import files, rdf
+from dlhr.formats.input import files
+from dlhr.formats.rdf import rdf_input as rdf
 
 FORMS = {
     "mark and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),

@@ -13,11 +13,12 @@ from samples import EVERY_CONSTRUCT, SAMPLES
 from support import TURTLE
 
 import dlhr
-from dlhr.formats.files import Format, opened
-from dlhr.formats.query_text import read_select
-from dlhr.formats.rdf import RdfReader
-from dlhr.formats.tables import read_table
-from dlhr.formats.text import read_document
+from dlhr.formats.input.detection import Format
+from dlhr.formats.input.files import opened
+from dlhr.formats.rdf.rdf_input import RdfReader
+from dlhr.formats.tables.delimited import read_table
+from dlhr.formats.text.documents import read_document
+from dlhr.formats.text.query_text import read_select
 
 SCALE = int(os.environ.get("DLHR_FUZZ", "1"))
 ODD = [

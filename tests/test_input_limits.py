@@ -14,7 +14,7 @@ from samples import EX, functional, owl_xml, rdf_xml
 from support import TURTLE
 
 import dlhr
-from dlhr.formats import files, packing
+from dlhr.formats.input import files, packing
 
 
 def zipped(content):

@@ -6,7 +6,7 @@ import servers
 from support import DATA
 
 import dlhr
-from dlhr.formats.rdf_output import fact_triples
+from dlhr.formats.rdf.rdf_output import fact_triples
 
 FOLDER = DATA / "w3c-r2rml"
 CASES = sorted(path.name for path in FOLDER.glob("R2RMLTC*")) or ["no data"]

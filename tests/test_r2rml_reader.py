@@ -1,11 +1,11 @@
 import pyoxigraph
 import pytest
 
-from dlhr.errors import InputError, UnsupportedError
-from dlhr.formats.detection import R2RML as RR
-from dlhr.formats.r2rml import split_mappings
-from dlhr.logic.mappings import TYPE, Identifier, Join, Table, Template
+from dlhr.formats.input.detection import R2RML as RR
+from dlhr.formats.mappings.r2rml import split_mappings
+from dlhr.logic.mapping import TYPE, Identifier, Join, Table, Template
 from dlhr.logic.terms import RDF, XSD, Individual, Literal
+from dlhr.support.errors import InputError, UnsupportedError
 
 PREFIXES = f"@prefix rr: <{RR}> . @prefix xsd: <{XSD}> . @prefix : <e:> ."
 HEAD = ':m rr:logicalTable [ rr:tableName "t" ]; rr:subjectMap [ rr:template "e:{a}" ] .'

@@ -10,7 +10,7 @@ import pytest
 from support import EXAMPLES, PLAIN, RandomKb, answer_sets, rows, run, run_json, seeds, shape
 
 import dlhr
-from dlhr.answering import materialiser
+from dlhr.backends.local import materialiser
 from dlhr.logic.containment import Packer, core, maps_into
 
 PATH = "r o s <= r\nr(e, a)\ns(a, b)\ns(b, c)\ns(c, d)\n"

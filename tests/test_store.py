@@ -10,7 +10,7 @@ import pytest
 from support import EVENTS, EXAMPLES, ROOT, TURTLE, rows, run, run_json
 
 import dlhr
-from dlhr.store import file
+from dlhr.data.store import store_file as file
 
 EVERYTHING = "q(x, y) <- r(x, y)"
 

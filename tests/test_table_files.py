@@ -4,10 +4,10 @@ import zipfile
 
 import pytest
 
-from dlhr.errors import DlhrError, InputError
-from dlhr.formats.cells import respelt
-from dlhr.formats.tables import read_table
+from dlhr.formats.tables.cells import respelt
+from dlhr.formats.tables.delimited import read_table
 from dlhr.logic.terms import XSD
+from dlhr.support.errors import DlhrError, InputError
 
 CLEAN = "id,name\n007,Zoë\nNA,\n"
 

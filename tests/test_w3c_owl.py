@@ -9,11 +9,11 @@ import pytest
 from support import PLAIN
 
 import dlhr
-from dlhr.export import stated
 from dlhr.logic import axioms
 from dlhr.logic.axioms import Named, Role
 from dlhr.logic.queries import Atom, role_atom
 from dlhr.logic.terms import OWL, RDF, Individual, is_blank
+from dlhr.tasks.export import stated
 
 TEST = "{http://www.w3.org/2007/OWL/testOntology#}"
 RDF_ATTRIBUTE = f"{{{RDF}}}"

@@ -9,7 +9,7 @@ import click
 
 from dlhr.cli import options, output
 from dlhr.cli.running import BAD_INPUT, app
-from dlhr.resources import resource
+from dlhr.support.resources import resource
 
 
 @app.command()

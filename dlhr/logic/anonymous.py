@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.graphs import Implications, grouped, reachable
 from dlhr.logic.normal_form import (
     Chain,
     Domain,
@@ -20,6 +19,7 @@ from dlhr.logic.normal_form import (
 )
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
+from dlhr.support.graphs import Implications, grouped, reachable
 
 # A trait of an object is a concept name it has, a role that starts at it, or a generator that
 # fires at it.

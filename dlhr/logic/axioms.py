@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
-from dlhr.errors import Origin
-from dlhr.logic.graphs import grouped, reachable
 from dlhr.logic.terms import NOTHING, THING
+from dlhr.support.errors import Origin
+from dlhr.support.graphs import grouped, reachable
 
 
 class Predicate(NamedTuple):

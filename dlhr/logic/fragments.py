@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, RoleInclusion
 from dlhr.logic.functionality import merge_consequences, unaccounted_merges
-from dlhr.logic.graphs import strongly_connected
 from dlhr.logic.normal_form import (
     Blame,
     Chain,
@@ -20,6 +19,7 @@ from dlhr.logic.normal_form import (
 )
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
+from dlhr.support.graphs import strongly_connected
 
 BEYOND = "beyond"
 

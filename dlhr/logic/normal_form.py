@@ -5,13 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dlhr.logic.axioms import (
-    EVERYTHING,
-    Axiom,
-    Predicate,
-    Role,
-    Some,
-)
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role, Some
 from dlhr.logic.terms import NOTHING, THING
 
 #: What every violated constraint implies.

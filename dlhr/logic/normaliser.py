@@ -7,18 +7,7 @@ from itertools import combinations, count
 
 from dlhr.logic import axioms as written
 from dlhr.logic import datatypes, special_roles
-from dlhr.logic.axioms import (
-    And,
-    Axiom,
-    Concept,
-    Named,
-    Not,
-    Only,
-    Or,
-    Role,
-    Some,
-)
-from dlhr.logic.graphs import grouped
+from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Role, Some
 from dlhr.logic.normal_form import (
     Blame,
     Chain,
@@ -34,6 +23,7 @@ from dlhr.logic.normal_form import (
     SubRole,
 )
 from dlhr.logic.terms import NOTHING, THING, helper_name
+from dlhr.support.graphs import grouped
 
 
 def normalise(axioms: Iterable[Axiom]) -> tuple[list[Normal], list[Blame]]:

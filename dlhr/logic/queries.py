@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from dlhr.errors import Origin, UnsupportedError
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.terms import Term, Variable, helper_name
+from dlhr.support.errors import Origin, UnsupportedError
 
 EQUALS = helper_name("=")
 

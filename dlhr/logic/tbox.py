@@ -7,16 +7,8 @@ from functools import cached_property
 from typing import TypeVar
 
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
-from dlhr.logic.graphs import Implications, grouped, reachable
-from dlhr.logic.normal_form import (
-    Chain,
-    Existence,
-    Generator,
-    Normal,
-    SubRole,
-    reads,
-    writes,
-)
+from dlhr.logic.normal_form import Chain, Existence, Generator, Normal, SubRole, reads, writes
+from dlhr.support.graphs import Implications, grouped, reachable
 
 Kind = TypeVar("Kind", bound=Normal)
 

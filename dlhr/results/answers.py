@@ -32,7 +32,7 @@ class Answers(Result):
 
     def to_sparql(self, syntax: str = "json") -> str:
         """SPARQL 1.1 query results, as `json`, `xml` or `csv`."""
-        from dlhr.formats.sparql_results import write_results
+        from dlhr.formats.sparql.sparql_results import write_results
 
         return write_results(self.variables, self.answers, syntax)
 

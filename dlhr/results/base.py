@@ -10,11 +10,11 @@ from decimal import Decimal
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from dlhr.errors import UnsupportedError
-from dlhr.formats.escapes import unicode_escape
+from dlhr.formats.text.escapes import unicode_escape
 from dlhr.logic.terms import Individual, Literal
-from dlhr.memory import without_collection
 from dlhr.results.rows import Rows
+from dlhr.support.errors import UnsupportedError
+from dlhr.support.memory import without_collection
 
 _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
 _NOTEBOOK_ROWS = 200

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from dlhr.formats.printer import Printer
+from dlhr.formats.text.printer import Printer
 from dlhr.logic.terms import Constant
 from dlhr.results.base import Result, Table, counted
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from dlhr.errors import Origin
 from dlhr.logic.terms import Constant
 from dlhr.results.base import Result, Table
 from dlhr.results.reformulations import Reformulation
 from dlhr.results.statements import Statement
+from dlhr.support.errors import Origin
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class Model(Result):
 
     def to_rdf(self, syntax: str = "ntriples", base: str = "urn:dlhr:") -> str:
         """The facts about constants as `ntriples` or `turtle`. A bare name is put after `base`."""
-        from dlhr.formats.rdf_output import write_facts
+        from dlhr.formats.rdf.rdf_output import write_facts
 
         return write_facts(self._about_constants(), syntax, base, self._prefixes)
 

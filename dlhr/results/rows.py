@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import overload
 
-from dlhr.formats.printer import Printer
+from dlhr.formats.text.printer import Printer
 from dlhr.logic.spelling import read
 from dlhr.logic.terms import Constant
-from dlhr.memory import without_collection
+from dlhr.support.memory import without_collection
 
 
 class Rows(Sequence[tuple[Constant, ...]]):

@@ -40,18 +40,18 @@ class Space(Result):
     warnings: tuple[str, ...]
 
     def to_dot(self) -> str:
-        from dlhr.results.drawings import dot
+        from dlhr.tasks.suggest.drawings import dot
 
         return dot(self.nodes, self.edges, self._remark)
 
     def to_graphml(self) -> str:
-        from dlhr.results.drawings import graphml
+        from dlhr.tasks.suggest.drawings import graphml
 
         return graphml(self.nodes, self.edges, self._remark)
 
     def to_svg(self) -> str:
         """A picture with a column for each depth."""
-        from dlhr.results.drawings import svg
+        from dlhr.tasks.suggest.drawings import svg
 
         return svg(self.nodes, self.edges, self._remark)
 

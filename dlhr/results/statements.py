@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.errors import Origin
+from dlhr.support.errors import Origin
 
 
 @dataclass(frozen=True)

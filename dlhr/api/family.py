@@ -1,0 +1,163 @@
+"""The public face of a query family."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from dlhr.formats.input.files import read_text
+from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.query_text import read_union
+from dlhr.logic import spelling
+from dlhr.logic.queries import Atom, Query, the_query
+from dlhr.logic.terms import Individual, Term, local_name
+from dlhr.results.answers import Answers
+from dlhr.results.families import FamilyReport, Member
+from dlhr.results.rows import Rows
+from dlhr.support.bitmaps import bitmap
+from dlhr.support.errors import InputError
+from dlhr.tasks.families.compilation import Compilation, name_key, read_compilation
+from dlhr.tasks.families.witnesses import Witnesses
+
+#: A query's text, or the path of a file that holds it.
+QueryText = str | PathLike[str]
+
+
+class Family:
+    """The tree-shaped queries between two bounds. It answers them without the knowledge base.
+
+    A query uses the variables of the upper bound. Get a family from `KnowledgeBase.family` or
+    `dlhr.load_family`.
+    """
+
+    def __init__(self, compilation: Compilation) -> None:
+        self._compiled = compilation
+        self._lattice = compilation.lattice
+        self._witnesses = Witnesses(compilation.lattice, compilation.profiles)
+        short = compilation.short_names
+        self._printer = Printer(compilation.prefixes, lambda n: short.get(name_key(n), n.name))
+        self._names = {(int(key[0]), name): key[1:] for key, name in short.items()}
+        sizes = Counter(profile for _, profile in compilation.individuals)
+        # A count is a weighted sum over profiles, taken one binary digit of the weights at a time.
+        digits = range(max(sizes.values(), default=0).bit_length())
+        self._digits = [bitmap(p for p, size in sizes.items() if size >> d & 1) for d in digits]
+
+    @property
+    def lower(self) -> str:
+        return self._text(self._compiled.lower)
+
+    @property
+    def upper(self) -> str:
+        return self._text(self._lattice.branches[0])
+
+    def count(self, query: QueryText) -> int:
+        return self._count(self._member(query))
+
+    def answer(self, query: QueryText) -> Answers:
+        compiled, variables = self._compiled, (str(self._lattice.variables[0]),)
+        rows = self._rows(self._member(query))
+        return Answers(
+            variables, rows, compiled.complete, tuple(compiled.warnings), "family", "compiled"
+        )
+
+    def neutral(self, query: QueryText) -> tuple[Member, ...]:
+        """The most specific queries with the same answers: what all those have in common."""
+        return self._members(self._witnesses.neutral(self._member(query)))
+
+    def specializations(self, query: QueryText) -> tuple[Member, ...]:
+        """The least specific queries with fewer answers, but some."""
+        return self._members(self._witnesses.specializations(self._member(query)))
+
+    def generalizations(self, query: QueryText) -> tuple[Member, ...]:
+        """The most specific queries with more answers."""
+        member = self._member(query)
+        return self._members(self._witnesses.generalizations(member, self._compiled.lower))
+
+    def maximal(self, individual: str | Individual) -> tuple[Member, ...]:
+        """The most specific queries that have the individual as an answer."""
+        name, lower = str(individual).strip("<>"), self._compiled.lower
+        prefix, _, local = name.partition(":")
+        if prefix in self._compiled.prefixes and local:
+            name = self._compiled.prefixes[prefix] + local
+        known = {str(spelling.read(text)): profile for text, profile in self._compiled.individuals}
+        fitting = [name] if name in known else [iri for iri in known if local_name(iri) == name]
+        if not fitting:
+            raise InputError(f"{name} does not answer the lower bound")
+        if len(fitting) > 1:
+            raise InputError(f"{name} is ambiguous: {', '.join(fitting[:10])}")
+        found = self._witnesses.maximal(known[fitting[0]], self._lattice.branches[0])
+        return self._members(member for member in found if member & lower == lower)
+
+    def report(
+        self, query: QueryText | None = None, *, individual: str | None = None
+    ) -> FamilyReport:
+        """All of the above, for a query or else for the lower bound."""
+        query = self.lower if query is None else query
+        return FamilyReport(
+            lower=self.lower,
+            upper=self.upper,
+            query=self._text(member := self._member(query)),
+            count=self._count(member),
+            answers=self._rows(member),
+            neutral=self.neutral(query),
+            specializations=self.specializations(query),
+            generalizations=self.generalizations(query),
+            maximal=() if individual is None else self.maximal(individual),
+            complete=self._compiled.complete,
+            warnings=tuple(self._compiled.warnings),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Family from {self.lower} to {self.upper}>"
+
+    def save(self, file: str | PathLike[str]) -> None:
+        self._compiled.save(Path(file))
+
+    def _member(self, query: QueryText) -> int:
+        if isinstance(query, str):
+            text, file = query, "query"
+        else:
+            text, file = read_text(Path(query)), str(query)
+        written = the_query(tuple(read_union(text, self._compiled.prefixes, file)))
+
+        def term(one: Term) -> Term:
+            if isinstance(one, Individual):
+                return Individual(self._names.get((0, one.name), one.name))
+            return one
+
+        def show(atom: Atom) -> str:
+            return self._printer.atoms([atom], written.head)
+
+        atoms = (
+            Atom(self._names.get((len(ts), name), name), tuple(map(term, ts)))
+            for name, ts in written.atoms
+        )
+        member = self._lattice.member(Query(written.head, tuple(atoms)), show)
+        if missing := self._compiled.lower & ~member:
+            lacking = self._lattice.atoms(missing)[0]
+            raise InputError(f"the query lacks {show(lacking)} of the lower bound")
+        return member
+
+    def _count(self, member: int) -> int:
+        profiles = self._witnesses.satisfying(member)
+        return sum((profiles & digit).bit_count() << at for at, digit in enumerate(self._digits))
+
+    def _rows(self, member: int) -> Rows:
+        profiles = self._witnesses.satisfying(member)
+        spelt = [(text,) for text, own in self._compiled.individuals if profiles >> own & 1]
+        return Rows(spelt, self._printer)
+
+    def _text(self, member: int) -> str:
+        head, atoms = (self._lattice.variables[0],), tuple(self._lattice.atoms(member))
+        return self._printer.query(Query(head, atoms))
+
+    def _members(self, found: Iterable[int]) -> tuple[Member, ...]:
+        listed = (Member(self._text(member), self._count(member)) for member in found)
+        return tuple(sorted(listed, key=lambda member: (-member.count, member.query)))
+
+
+def load_family(file: str | PathLike[str]) -> Family:
+    """Read a family that `Family.save` wrote."""
+    return Family(read_compilation(Path(file)))

@@ -1,0 +1,96 @@
+"""The ways to get a knowledge base, and to change a stored one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from os import PathLike, fspath
+from pathlib import Path
+
+from dlhr import results
+from dlhr.api.arguments import listed
+from dlhr.api.knowledge_base import KnowledgeBase
+from dlhr.data.loading.contents import Contents, interpret
+from dlhr.data.loading.reading import Progress, Reader, files_in
+from dlhr.data.store import store_file
+from dlhr.data.store.database import Database
+from dlhr.support.errors import InputError, Origin
+
+File = str | PathLike[str]
+
+
+def load(
+    *paths: File,
+    db: File | None = None,
+    memory: str | None = None,
+    progress: Progress | None = None,
+    lenient: bool = False,
+) -> KnowledgeBase:
+    """Read any mix of ontologies, data, mappings, tables, folders and stores.
+
+    `db` is the file or address of a database that mappings read. Past `memory`, a size such as
+    "2GB", work spills to disk. `progress` is called with a file's name, the bytes read from it so
+    far, and its size. With `lenient`, invalid IRIs are repaired, with a warning.
+    """
+    if not paths:
+        raise InputError("no file was given")
+    files = files_in(map(Path, paths))
+    return _opened(lambda reader: reader.add_files(files), db, memory, progress, lenient)
+
+
+def parse(text: str, *, db: File | None = None) -> KnowledgeBase:
+    """Read a knowledge base in the text syntax."""
+    return _opened(lambda reader: reader.add_text(text, "text"), db)
+
+
+def _opened(
+    fill: Callable[[Reader], None],
+    db: File | None,
+    memory: str | None = None,
+    progress: Progress | None = None,
+    lenient: bool = False,
+) -> KnowledgeBase:
+    def read(in_place: bool) -> Contents:
+        fill(reader := Reader(Database(memory), progress if in_place else None, lenient))
+        reader.add_imports()
+        mapped = reader.apply_mappings(None if db is None else fspath(db), in_place)
+        return interpret(reader.finish(), reader.documents, mapped)
+
+    return KnowledgeBase(read(in_place=True), lambda: read(in_place=False))
+
+
+def update(
+    store: File,
+    *,
+    add: Iterable[File] = (),
+    remove: Iterable[File] = (),
+    db: File | None = None,
+    memory: str | None = None,
+    progress: Progress | None = None,
+    lenient: bool = False,
+) -> results.Stored:
+    """Add some files to a store, and then remove the facts in some others."""
+    from dlhr.backends.reasoner import Reasoner
+    from dlhr.data.loading.removal import without_last_sources
+    from dlhr.tasks.save import save
+
+    path, added, removed = Path(store), list(listed(add)), list(listed(remove))
+    address = None if db is None else fspath(db)
+    if not path.exists():
+        raise InputError("there is no such store", Origin(str(path)))
+    with store_file.locked(path):
+        if not store_file.is_store(path):
+            raise InputError("this is not a store", Origin(str(path)))
+        reader = Reader(Database(memory), progress, lenient)
+        reader.add_files(files_in([path, *map(Path, added)]))
+        reader.add_imports()
+        reader.apply_mappings(address if added else None)
+        kept = reader.source_count
+        reader.add_files(files_in(map(Path, removed)))
+        reader.apply_mappings(address if removed else None)
+        contents, warnings = interpret(reader.finish(), reader.documents), list[str]()
+        if reader.source_count > kept:
+            raw, warnings = without_last_sources(contents, kept)
+            contents = interpret(raw, {})
+        stored = save(Reasoner(contents, "auto", "auto"), path)
+    return replace(stored, warnings=(*stored.warnings, *warnings))

@@ -1,0 +1,1 @@
+"""The back end for facts in dlhr's own store."""

@@ -1,0 +1,132 @@
+"""DuckDB as the engine for large data."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Collection, Hashable, Sequence
+from functools import cache
+
+from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT, Tables
+from dlhr.backends.local.engines.relational.saturation import Saturation
+from dlhr.backends.local.engines.relational.selection import SelectionSql
+from dlhr.compile.datalog.projections import View
+from dlhr.data.store.database import among
+from dlhr.data.store.facts import Facts
+from dlhr.data.store.lazy_rows import LazyRows
+from dlhr.data.store.sources import Derived
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.rules import Anonymous, Element, Program, Row, Selection
+
+# Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
+_SNAPSHOT_LAYOUT = 1
+# Planning takes time quadratic in the number of helpers, so with more each becomes a table.
+_PLANNED_AT_ONCE = 48
+
+
+class DuckDbEngine:
+    def __init__(self, program: Program, facts: Facts) -> None:
+        self.program = program
+        self.tables = Tables(program, facts)
+        self.saturation = Saturation(self.tables)
+        self._database = facts.database
+        self._gathered: dict[tuple[View, ...], str] = {}
+        if facts.derived and facts.derived.description["fingerprint"] == self._fingerprint():
+            self.tables.resume(facts.derived)
+            self.saturation.done.update(self.tables.hierarchy.producers)
+
+    def snapshot(self) -> Derived:
+        """All that the program derives, for a later engine with the same program and facts."""
+        self.saturation.derive(self.tables.hierarchy.producers)
+        return self.tables.snapshot(self._fingerprint())
+
+    def select(self, selection: Selection) -> list[Sequence[Row]]:
+        goals = selection.goals
+        found = zip(goals, map(self._rows, goals, self._definitions(selection)), strict=True)
+        return [rows if goal.arity else [()] * len(rows) for goal, rows in found]
+
+    def statements(self, selection: Selection) -> list[str]:
+        """SQL for each goal, with the columns c0, c1 and so on."""
+        return list(map(_as_one_statement, self._definitions(selection)))
+
+    def _definitions(self, selection: Selection) -> list[dict[str, str]]:
+        self.saturation.derive(selection.inputs)
+        numbers = self.tables.facts.dictionary.numbers(selection.constants)
+        return list(map(SelectionSql(selection, self.table, numbers).definitions, selection.goals))
+
+    def _rows(self, goal: Predicate, definitions: dict[str, str]) -> Sequence[Row]:
+        if len(definitions) <= _PLANNED_AT_ONCE:
+            return LazyRows(self._database, _as_one_statement(definitions), goal.arity)
+        try:
+            self._database.run(
+                *(f"CREATE TABLE {name} AS {sql}" for name, sql in definitions.items())
+            )
+            return self._database.rows(f"FROM {list(definitions)[-1]}")
+        finally:
+            self._database.run("".join(f"DROP TABLE IF EXISTS {name};" for name in definitions))
+
+    def facts(
+        self, predicates: Collection[Predicate]
+    ) -> dict[Predicate, list[tuple[Element, ...]]]:
+        rows = self._database.rows(self.extensions(predicates))
+        makers = self._makers()
+        deepest = self.program.depth + 1
+
+        @cache
+        def element(number: int) -> Element:
+            depth, serial = divmod(number, 1 << DEPTH_SHIFT)
+            if depth == 0:
+                return number
+            if depth == deepest:
+                return Anonymous(None, serial)
+            parent, generator = makers[number]
+            return Anonymous(element(parent), generator)
+
+        by_code = {self.tables.code(predicate): predicate for predicate in predicates}
+        found: dict[Predicate, list[tuple[Element, ...]]] = {p: [] for p in predicates}
+        for code, *numbers in rows:
+            predicate = by_code[code]
+            found[predicate].append(tuple(map(element, numbers[: predicate.arity])))
+        return found
+
+    def degrees(self, role: Predicate, end: int) -> dict[Hashable, int]:
+        counts = f"SELECT {'so'[end]}, count(*) FROM ({self.extensions([role])}) GROUP BY ALL"
+        return dict(self._database.rows(counts))
+
+    def extensions(self, predicates: Collection[Predicate]) -> str:
+        """SQL for the rows (p, s, o) of these predicates."""
+        self.saturation.derive(predicates)
+        return self.tables.extensions(predicates)
+
+    def table(self, views: Collection[View]) -> str:
+        """A table (c0, c1) with the union of the views. It is kept for later queries."""
+        if (key := tuple(views)) not in self._gathered:
+            origins = self.tables.hierarchy.origins_of(views)
+            self.saturation.derive(view.predicate for view in origins)
+            name = self._database.new_name("extension")
+            rows = self.tables.united(origins, len(key[0].columns))
+            self._database.run(f"CREATE TABLE {name} AS {rows}")
+            self._gathered[key] = name
+        return self._gathered[key]
+
+    def _fingerprint(self) -> str:
+        facts = self.tables.facts
+        rules = [(r.head, r.body, r.depths, r.distinct, r.invention) for r in self.program.rules]
+        data = [(predicate, facts.codes(predicate)) for predicate in sorted(facts.predicates)]
+        described = (_SNAPSHOT_LAYOUT, rules, self.program.depth, data, len(facts))
+        return hashlib.sha256(repr(described).encode()).hexdigest()
+
+    def _makers(self) -> dict[int, tuple[int, int]]:
+        """The parent and the generator of each own filler."""
+        generators = {
+            self.tables.code(head): rule.invention.generator
+            for head, rules in self.tables.hierarchy.producers.items()
+            for rule in rules
+            if rule.invention
+        }
+        links = self._database.rows(f"FROM {self.tables.produced} WHERE {among('p', generators)}")
+        return {filler: (parent, generators[code]) for code, parent, filler in links}
+
+
+def _as_one_statement(definitions: dict[str, str]) -> str:
+    listed = ", ".join(f"{name} AS ({sql})" for name, sql in definitions.items())
+    return f"WITH {listed} FROM {list(definitions)[-1]}"

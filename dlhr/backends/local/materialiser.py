@@ -1,0 +1,165 @@
+"""Answers by materialising.
+
+As long as no axiom carries information between anonymous objects, the model E and tree witnesses
+are exact. Otherwise a chase bounds the answers from below, a folded model bounds them from above,
+and both grow until they meet, the chase ends, or it gets too large.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+from dlhr.backends.local import engines
+from dlhr.backends.local.effort import FILLER_EFFORT, PATIENCE, Trend, chain_matches
+from dlhr.backends.local.engines import Engine, EngineName
+from dlhr.compile.datalog.query_rules import QueryCompiler
+from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox, needs, served
+from dlhr.data.store.facts import Facts
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.outcome import Outcome
+from dlhr.logic.queries import Union, instances_of, predicates_of
+from dlhr.logic.rules import Program, Row, Selection, depth_of
+from dlhr.logic.tbox import TBox
+from dlhr.logic.tree_witnesses import tree_witnesses
+
+_DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
+#: The chase stops before it makes more fillers than this, plus two for each fact.
+FILLER_BUDGET = 30_000
+_UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
+
+
+class Materialiser:
+    def __init__(self, anonymous: AnonymousPart, facts: Facts, engine: EngineName) -> None:
+        self.anonymous = anonymous
+        self._tbox = anonymous.tbox
+        self._facts = facts
+        self._engine = engine
+        self._models: dict[Shape, Engine] = {}
+
+    def model(self, depth: int = 1, folded: bool = True, universal: bool = False) -> Engine:
+        shape = Shape(depth, folded, thrifty=True, universal=universal)
+        if shape not in self._models:
+            program = compile_tbox(self.anonymous, shape)
+            self._models[shape] = engines.start(self._engine, program, self._facts)
+        return self._models[shape]
+
+    def solve(self, unions: Sequence[Union]) -> list[Outcome]:
+        plain = [union for union in unions if not self.is_tangled(union)]
+        outcomes = dict(zip(plain, map(Outcome, self._exact(plain)), strict=True))
+        outcomes |= self._bounded([union for union in unions if union not in outcomes])
+        return [outcomes[union] for union in unions]
+
+    def is_tangled(self, union: Union) -> bool:
+        return not self.anonymous.tangled.isdisjoint(predicates_of([union]))
+
+    def clashes(self) -> tuple[Outcome, Program]:
+        """The individuals at or above a violated constraint, and a program that derives them."""
+        clashing = instances_of(CLASH)
+        if not self._tbox.writers(CLASH):
+            return Outcome([]), Program()
+        model = self.model()
+        if not self.is_tangled(clashing):
+            return Outcome(self._plain(model, [clashing])[0]), model.program
+        for depth in self._depths([CLASH]):
+            chase = self.model(depth, folded=False)
+            anywhere = instances_of(SUSPECT, named=False)
+            suspects = self._plain(self.model(depth), [clashing, anywhere])
+            if not any(suspects):
+                return Outcome([]), chase.program
+            if (found := self._plain(chase, [clashing])[0]) or not self._open(depth, [CLASH]):
+                return Outcome(found), chase.program
+            if depth == 1 and (untangled := self._untangled.clashes())[0].rows:
+                return untangled
+        return Outcome([], self._doubts([CLASH])), model.program
+
+    @cached_property
+    def _untangled(self) -> Materialiser:
+        """Exact for a part of the TBox, and so sound for all of it, at any depth."""
+        entangling = set(self.anonymous.entangling)
+        rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in entangling)
+        return Materialiser(AnonymousPart(rest), self._facts, self._engine)
+
+    def _exact(self, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
+        if not unions:
+            return []
+        model = self.model(universal=EVERYTHING in predicates_of(unions))
+        return self._with_witnesses(model, unions)
+
+    def _bounded(self, unions: Sequence[Union]) -> dict[Union, Outcome]:
+        outcomes: dict[Union, Outcome] = {}
+        goals = predicates_of(unions)
+        universal = EVERYTHING in goals
+        for depth in self._depths(goals, universal) if unions else ():
+            lower = self._with_witnesses(self.model(depth, False, universal), unions)
+            upper = self._plain(self.model(depth, True, universal), unions)
+            outcomes |= zip(unions, map(Outcome, lower), strict=True)
+            bounds = zip(unions, lower, upper, strict=True)
+            unions = [union for union, below, above in bounds if len(below) < len(above)]
+            if not unions or not self._open(depth, predicates_of(unions), universal):
+                return outcomes
+        return outcomes | {
+            union: Outcome(outcomes[union].rows, self._doubts(predicates_of([union])))
+            for union in unions
+        }
+
+    def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
+        """Ever deeper bounds, while they are expected to fit the budgets."""
+        budget, patience = FILLER_BUDGET + 2 * len(self._facts), PATIENCE[self._engine]
+        # Effort jumps once where a chain first applies, and much data can keep it high and level.
+        # Neither is an explosion.
+        width, effort, expected = Trend(), Trend(rates=3), 0.0
+        for reached, depth in pairwise((0, *_DEPTHS)):
+            expected += sum(width.at(level) for level in range(reached, depth))
+            if expected > budget or effort.at(depth) > max(patience, 2 * effort.last):
+                return
+            yield depth
+            bounds = [self.model(depth, folded, universal) for folded in (False, True)]
+            chased, folded = (len(self._frontier(bound, goals)) for bound in bounds)
+            width.add(depth, chased)
+            matches = max(chain_matches(bound, goals) for bound in bounds)
+            effort.add(depth, matches + FILLER_EFFORT * folded)
+
+    def _frontier(self, model: Engine, goals: Collection[Predicate]) -> list[tuple[int, object]]:
+        """Each generator that fires at one of the deepest own objects, with the object."""
+        numbers = [self._tbox.generators[g] for g in self._tbox.relevant_to(goals).generators]
+        needy = model.facts(list(map(needs, numbers)))
+        return [
+            (number, row)
+            for number in numbers
+            for row in needy[needs(number)]
+            if depth_of(row[0], model.program) == model.program.depth
+        ]
+
+    def _open(self, depth: int, goals: Collection[Predicate], universal: bool = False) -> bool:
+        """Whether the chase would go on."""
+        frontier = self._frontier(chase := self.model(depth, False, universal), goals)
+        numbers = {number for number, _ in frontier}
+        satisfied = chase.facts(list(map(served, numbers)))
+        done = {(number, row) for number in numbers for row in satisfied[served(number)]}
+        return not done.issuperset(frontier)
+
+    def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
+        return model.select(query_rules(self.anonymous, model.program, unions))
+
+    @staticmethod
+    def _plain(model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
+        return model.select(QueryCompiler().compile(unions))
+
+    def _doubts(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
+        relevant = set(self._tbox.relevant_to(goals).axioms)
+        sources = (axiom.source for axiom in self.anonymous.entangling if axiom in relevant)
+        return tuple(Blame(source, _UNSETTLED) for source in dict.fromkeys(sources))
+
+
+def query_rules(anonymous: AnonymousPart, program: Program, unions: Iterable[Union]) -> Selection:
+    generators = anonymous.tbox.generators
+    compiler = QueryCompiler(
+        program.depth if generators else None,
+        lambda query: tree_witnesses(query, anonymous, anonymous.nested_generators),
+        lambda generator: [needs(generators[generator]).name],
+    )
+    return compiler.compile(unions)

@@ -1,0 +1,173 @@
+"""Surveys a large model with SQL: its kinds of object, and the facts about some constants."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from functools import cache, cached_property
+from typing import Protocol
+
+from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT
+from dlhr.backends.local.materialiser import query_rules
+from dlhr.backends.reasoner import Reasoner
+from dlhr.compile.datalog.tbox_rules import link, served
+from dlhr.data.store.database import among, values
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.queries import Atom, Query
+from dlhr.logic.terms import Constant, Variable
+from dlhr.tasks.suggest.dependencies import ObjectKind, PairKind, Tie
+
+_FILLER, _SHARED = 1 << DEPTH_SHIFT, 2 << DEPTH_SHIFT
+
+
+class Census(Protocol):
+    """Where a method takes `limit`, it returns one more than that if there are more."""
+
+    def object_kinds(self) -> list[ObjectKind]: ...
+
+    def pair_kinds(self) -> list[PairKind]: ...
+
+    def facts_of(self, predicate: Predicate, limit: int) -> list[Atom]: ...
+
+    def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
+        """The entailed facts, in a list for each constant, predicate and direction."""
+
+    def commonest(self, query: Query, variable: Variable, limit: int) -> list[Constant]:
+        """The values of the variable that go with the most answers."""
+
+
+def surveyed_predicates(reasoner: Reasoner) -> set[Predicate]:
+    """On the others E is not exact, so nothing that it shows of them can be relied on."""
+    return reasoner.contents.vocabulary.queryable - reasoner.anonymous.tangled
+
+
+class ModelCensus:
+    def __init__(self, reasoner: Reasoner) -> None:
+        self._reasoner = reasoner
+        self._model = reasoner.relational()
+        self._database = reasoner.contents.facts.database
+        self._dictionary = reasoner.contents.facts.dictionary
+        self._predicates = {
+            self._model.tables.code(p): p for p in sorted(surveyed_predicates(reasoner))
+        }
+
+    def object_kinds(self) -> list[ObjectKind]:
+        database, world = self._database, self._world
+        database.run(
+            f"""CREATE OR REPLACE TABLE typed AS
+                SELECT s, list_sort(list(p)) AS concepts FROM {world} WHERE o = 0 GROUP BY s""",
+            """CREATE OR REPLACE TABLE types AS
+                SELECT row_number() OVER () AS type, concepts
+                FROM (SELECT DISTINCT concepts FROM typed)""",
+            "CREATE OR REPLACE TABLE typed AS SELECT s, type FROM typed NATURAL JOIN types",
+        )
+        # A tie is one number: the other end's type, the role, its direction, and the doubt.
+        kinds = database.rows(
+            f"""WITH ties AS (
+                    SELECT DISTINCT e.s, (typed.type << 32) + e.role * 2
+                        + {self._doubtful("e.s", "e.o")}::INTEGER AS tie
+                    FROM (SELECT s, o, p * 2 AS role FROM {world} WHERE o > 0
+                          UNION ALL SELECT o, s, p * 2 + 1 FROM {world} WHERE o > 0) e
+                    JOIN typed ON typed.s = e.o)
+                SELECT DISTINCT s < {_FILLER}, coalesce(type, 0), coalesce(ties, [])
+                FROM (SELECT s, list_sort(list(tie)) AS ties FROM ties GROUP BY s)
+                FULL JOIN typed USING (s)"""
+        )
+        types = {0: ()} | {
+            number: tuple(self._predicates[code].name for code in codes)
+            for number, codes in database.rows("FROM types")
+        }
+        database.run("DROP TABLE typed; DROP TABLE types")
+
+        @cache
+        def tie(packed: int) -> Tie:
+            return Tie(self._role((packed & 0xFFFFFFFF) >> 1), types[packed >> 32], not packed & 1)
+
+        return [ObjectKind(named, types[own], list(map(tie, ties))) for named, own, ties in kinds]
+
+    def pair_kinds(self) -> list[PairKind]:
+        kinds = self._database.rows(
+            f"""SELECT DISTINCT high < {_FILLER}, roles, low = high,
+                    {self._doubtful("low", "high")} AND {self._doubtful("high", "low")}
+                FROM (
+                    SELECT least(s, o) AS low, greatest(s, o) AS high,
+                        list_sort(list(p * 2 + (s > o)::INTEGER)) AS roles
+                    FROM {self._world} WHERE o > 0 GROUP BY ALL)"""
+        )
+        return [
+            PairKind(named, [self._role(n ^ way) for n in roles for way in {0, loop}], not doubtful)
+            for named, roles, loop, doubtful in kinds
+        ]
+
+    def facts_of(self, predicate: Predicate, limit: int) -> list[Atom]:
+        condition = f"p = {self._model.tables.code(predicate)}"
+        return self._atoms(
+            self._database.rows(f"{self._named(condition)} ORDER BY ALL LIMIT {limit + 1}")
+        )
+
+    def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
+        numbers = self._dictionary.numbers(constants).values()
+        groups = [
+            [(code, *pair) for pair in pairs]
+            for end in "so"
+            for code, pairs in self._database.rows(
+                f"""SELECT p, min([s, o], {limit + 1}) FROM ({self._named(among(end, numbers))})
+                    GROUP BY p, {end} ORDER BY p, {end}"""
+            )
+        ]
+        atoms = iter(self._atoms([row for group in groups for row in group]))
+        return [[next(atoms) for _ in group] for group in groups]
+
+    def commonest(self, query: Query, variable: Variable, limit: int) -> list[Constant]:
+        widened = (Query((variable, *query.head), query.atoms),)
+        rules = query_rules(self._reasoner.anonymous, self._model.program, [widened])
+        numbers = self._database.column(
+            f"""SELECT c0 FROM ({self._model.statements(rules)[0]})
+                GROUP BY c0 ORDER BY count(*) DESC, c0 LIMIT {limit + 1}"""
+        )
+        return list(map(self._dictionary.constants(numbers).__getitem__, numbers))
+
+    @cached_property
+    def _links(self) -> str:
+        """A table (s, o, needed) of the edges to fillers. A served object does not need its one."""
+        model, numbers = self._model, self._reasoner.anonymous.tbox.generators.values()
+        pairs = [(model.tables.code(link(n)), model.tables.code(served(n))) for n in numbers]
+        name = self._database.new_name("links")
+        self._database.run(
+            f"""CREATE TABLE {name} AS
+                SELECT l.s, l.o, v.s IS NULL AS needed
+                FROM ({model.extensions(list(map(link, numbers)))}) l
+                JOIN {values({"link": "INTEGER", "served": "INTEGER"}, pairs)} ON link = l.p
+                LEFT JOIN ({model.extensions(list(map(served, numbers)))}) v
+                    ON v.p = served AND v.s = l.s"""
+        )
+        return name
+
+    @cached_property
+    def _world(self) -> str:
+        """A table (p, s, o) of the facts about constants and needed fillers."""
+        name, links = self._database.new_name("world"), self._links
+        self._database.run(
+            f"""CREATE TABLE {name} AS
+                WITH RECURSIVE fillers AS (
+                    SELECT o FROM {links} WHERE needed AND s < {_FILLER}
+                    UNION SELECT l.o FROM {links} l JOIN fillers f ON l.s = f.o WHERE needed)
+                FROM ({self._model.extensions(self._predicates.values())})
+                WHERE (s < {_FILLER} OR s IN (FROM fillers))
+                AND (o < {_FILLER} OR o IN (FROM fillers))"""
+        )
+        return name
+
+    def _doubtful(self, filler: str, parent: str) -> str:
+        """A shared filler stands for many objects, and each has only one of its parents."""
+        return f"(({parent}, {filler}) IN (SELECT (s, o) FROM {self._links} WHERE o >= {_SHARED}))"
+
+    def _named(self, condition: str) -> str:
+        return f"FROM {self._world} WHERE s < {_FILLER} AND o < {_FILLER} AND {condition}"
+
+    def _role(self, packed: int) -> Role:
+        return Role(self._predicates[packed >> 1].name, bool(packed & 1))
+
+    def _atoms(self, rows: Iterable[tuple[int, ...]]) -> list[Atom]:
+        facts = [(self._predicates[code], ends) for code, *ends in rows]
+        constants = self._dictionary.constants({number for _, ends in facts for number in ends})
+        return [Atom(p.name, tuple(constants[n] for n in ends[: p.arity])) for p, ends in facts]

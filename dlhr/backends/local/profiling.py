@@ -1,0 +1,127 @@
+"""Reads the profiles of a family off a model, with a few statements for each variable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+
+from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
+from dlhr.backends.local.engines.relational.model_tables import union
+from dlhr.compile.datalog.projections import View
+from dlhr.data.store.database import Database, values
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.lattice import Lattice
+from dlhr.support.bitmaps import bitmap, members
+from dlhr.tasks.families.witnesses import Profile, Tie
+
+_TABLES_PER_NODE = ("objects", "edges", "kinds", "profiled")
+
+
+@contextmanager
+def scratch_tables(database: Database) -> Iterator[list[str]]:
+    """Tables that are put in the list are dropped at the end."""
+    names: list[str] = []
+    try:
+        yield names
+    finally:
+        database.run(*(f"DROP TABLE IF EXISTS {name}" for name in names))
+
+
+class Profiler:
+    """Profiles keep their numbers from one model to the next, so that two can be compared."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        self._lattice = lattice
+        self.profiles: list[list[Profile]] = [[] for _ in lattice.parents]
+        self._numbers: dict[tuple[int, Profile], int] = {}
+        self._covers = cache(self._offers_all_of)
+
+    def read(self, model: DuckDbEngine, roots: Sequence[int]) -> dict[int, int]:
+        """The profile of each of these individuals."""
+        database = model.tables.database
+        with scratch_tables(database) as tables:
+            nodes = range(len(self.profiles))
+            tables += (f"{table}_{node}" for node in nodes for table in _TABLES_PER_NODE)
+            database.run(f"CREATE TABLE objects_0 AS FROM {values({'id': 'BIGINT'}, zip(roots))}")
+            self._descend(0, model)
+            return dict(database.rows("FROM profiled_0"))
+
+    def _descend(self, node: int, model: DuckDbEngine) -> None:
+        database, children = model.tables.database, self._lattice.children[node]
+        for child in children:
+            edges = union([self._rows(f, model) for f in members(self._lattice.roles[child])])
+            database.run(
+                f"""CREATE TABLE edges_{child} AS
+                    SELECT s, o, list_sort(list(DISTINCT feature)) AS roles
+                    FROM ({edges}) WHERE s IN (FROM objects_{node}) GROUP BY s, o""",
+                f"CREATE TABLE objects_{child} AS SELECT DISTINCT o AS id FROM edges_{child}",
+            )
+            self._descend(child, model)
+        own = [self._rows(feature, model) for feature in members(self._lattice.labels[node])]
+        parts = [
+            f"""SELECT s AS id, list_sort(list(DISTINCT feature)) AS labels
+                FROM ({union(own or ["SELECT 0 AS s, 0 AS feature WHERE false"])})
+                WHERE s IN (FROM objects_{node}) GROUP BY s""",
+            *(
+                f"""SELECT s AS id, list_sort(list(tie)) AS ties_{child} FROM (
+                        SELECT DISTINCT s, list_append(roles, profile) AS tie
+                        FROM edges_{child} JOIN profiled_{child} ON id = o)
+                    GROUP BY s"""
+                for child in children
+            ),
+        ]
+        joined = "".join(f" LEFT JOIN ({part}) USING (id)" for part in parts)
+        database.run(
+            f"""CREATE TABLE kinds_{node} AS SELECT row_number() OVER () AS kind, * FROM (
+                SELECT list(id) AS objects, * EXCLUDE (id) FROM objects_{node} {joined}
+                GROUP BY ALL)"""
+        )
+        kinds = database.rows(f"SELECT * EXCLUDE (objects) FROM kinds_{node}")
+        numbers = [(kind, self._number(node, labels or (), ties)) for kind, labels, *ties in kinds]
+        database.run(
+            f"""CREATE TABLE profiled_{node} AS SELECT unnest(objects) AS id, profile
+                FROM kinds_{node}
+                JOIN {values({"kind": "BIGINT", "profile": "INTEGER"}, numbers)} USING (kind)"""
+        )
+
+    def _rows(self, feature: int, model: DuckDbEngine) -> str:
+        label = self._lattice.features[feature].label
+        if isinstance(label, Role):
+            table = model.table([View.whole(label.predicate)])
+            ends = "c1 AS s, c0 AS o" if label.is_inverse else "c0 AS s, c1 AS o"
+            return f"SELECT {ends}, {feature} AS feature FROM {table}"
+        if isinstance(label, str):
+            table = model.table([View.whole(Predicate(label, 1))])
+            return f"SELECT c0 AS s, {feature} AS feature FROM {table}"
+        number = model.tables.facts.dictionary.numbers([label])[label]
+        return f"SELECT {number} AS s, {feature} AS feature"
+
+    def _number(
+        self, node: int, labels: Sequence[int], ties: Sequence[list[list[int]] | None]
+    ) -> int:
+        best = (
+            self._best(child, [(bitmap(roles), end) for *roles, end in own or ()])
+            for child, own in zip(self._lattice.children[node], ties, strict=True)
+        )
+        profile = Profile(bitmap(labels), tuple(best))
+        if (node, profile) not in self._numbers:
+            self._numbers[node, profile] = len(self.profiles[node])
+            self.profiles[node].append(profile)
+        return self._numbers[node, profile]
+
+    def _best(self, child: int, ties: Sequence[Tie]) -> tuple[Tie, ...]:
+        """A tie is of no use beside one that offers all that it does."""
+        useful = (t for t in ties if not any(o != t and self._covers(child, o, t) for o in ties))
+        return tuple(sorted(useful))
+
+    def _offers_all_of(self, node: int, better: Tie, worse: Tie) -> bool:
+        more, less = (self.profiles[node][end] for _, end in (better, worse))
+        if worse[0] & ~better[0] or less.labels & ~more.labels:
+            return False
+        children = self._lattice.children[node]
+        return all(
+            any(self._covers(child, offer, tie) for offer in offers)
+            for child, offers, ties in zip(children, more.ties, less.ties, strict=True)
+            for tie in ties
+        )

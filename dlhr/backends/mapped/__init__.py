@@ -1,0 +1,1 @@
+"""The back end for facts that stay in the user's database."""

@@ -1,0 +1,132 @@
+"""Answers by first-order rewriting: the query changes, and the data stays as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from dlhr.compile.datalog.tbox_rules import X, Y, Z, plain_rule
+from dlhr.compile.rewriting.compact import compact_rewriting, without_implied_atoms
+from dlhr.compile.rewriting.recursion import (
+    Recursion,
+    obstacle,
+    recursions,
+    unfold,
+    unfold_as_printed,
+)
+from dlhr.logic.axioms import Axiom, Predicate, Role
+from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Normal
+from dlhr.logic.outcome import Outcome
+from dlhr.logic.queries import Atom, Query, Union, instances_of, predicates_of, role_atom
+from dlhr.logic.rules import Distinct, Row, Rule, Selection
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import helper_name
+from dlhr.support.errors import UnsupportedError
+
+#: Chooses another k for a recursion than the one that was measured on the data.
+Depth = Callable[[Recursion, int], int]
+
+
+class Data(Protocol):
+    """The asserted facts, wherever they are."""
+
+    def select(self, selection: Selection) -> Sequence[Sequence[Row]]: ...
+
+    def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:
+        """Along the pairs of the goal. With `cycles`, the way from an object to itself counts."""
+
+
+class Rewritten(NamedTuple):
+    """`k` is None if no recursion had to be unfolded."""
+
+    selection: Selection
+    k: int | None
+    doubts: tuple[Blame, ...]
+
+
+class Rewriter:
+    def __init__(
+        self,
+        tbox: TBox,
+        data: Data,
+        locate: Callable[[Axiom], str],
+        as_printed: bool = False,
+    ) -> None:
+        self._tbox = tbox
+        self._data = data
+        self._locate = locate
+        self._as_printed = as_printed
+        self._measured: dict[tuple[Role, ...], int] = {}
+
+    def solve(self, unions: Sequence[Union], depth: Depth | None = None) -> list[Outcome]:
+        if not unions:
+            return []
+        selection, _, doubts = self.rewrite(unions, depth)
+        return [Outcome(rows, doubts, "rewrite") for rows in self._data.select(selection)]
+
+    def rewrite(self, unions: Sequence[Union], depth: Depth | None = None) -> Rewritten:
+        module = self._tbox.relevant_to(predicates_of(unions))
+        if blame := obstacle(module):
+            raise UnsupportedError(
+                f"rewriting cannot be exact here, because of {self._locate(blame.axiom)}: "
+                f"{blame.reason}; use --method materialize, or a store from `dlhr load`"
+            )
+        measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
+        depths = {r: depth(r, k) for r, k in measured.items()} if depth else measured
+        doubts = tuple(_too_small(r, k, measured[r]) for r, k in depths.items() if k < measured[r])
+        unions = unions if self._as_printed else without_implied_atoms(module, unions)
+        k = max(depths.values(), default=None)
+        unfolded = unfold_as_printed(module, k or 0) if self._as_printed else unfold(module, depths)
+        return Rewritten(compact_rewriting(unfolded, unions), k, doubts)
+
+    def measure(self, recursion: Recursion) -> int:
+        """The longest shortest path along the guards, which also serves cyclic data."""
+        key = (recursion.role, *recursion.guards)
+        if key not in self._measured:
+            rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in recursion.chains)
+            steps = tuple(Query((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards)
+            edges = Rewriter(rest, self._data, self._locate).rewrite([steps]).selection
+            self._measured[key] = self._data.longest_shortest_path(edges, recursion.is_transitivity)
+        return self._measured[key]
+
+    def violated(self) -> list[tuple[Normal, Selection]]:
+        """The constraints that the data violates, each with the rules that find the violations.
+
+        As in QuOnto, a constraint is a query that must have no answer.
+        """
+        constraints = list(self._constraints())
+        if not constraints:
+            return []
+        selection = self.rewrite([union for _, union in constraints]).selection
+        rules, goals = list(selection.rules), list[Predicate]()
+        for goal in selection.goals:
+            goals.append(Predicate(helper_name(f"violation{len(goals)}"), 0))
+            rules.append(_any_violation(goals[-1], goal))
+        found = self._data.select(Selection(rules, goals))
+        return [
+            (axiom, Selection(selection.rules, [goal]))
+            for (axiom, _), goal, rows in zip(constraints, selection.goals, found, strict=True)
+            if rows
+        ]
+
+    def _constraints(self) -> Iterator[tuple[Normal, Union]]:
+        for axiom in self._tbox.writers(CLASH):
+            if isinstance(axiom, Functionality):
+                values = role_atom(axiom.role, X, Y), role_atom(axiom.role, X, Z)
+                yield axiom, (Query((Y, Z), values),)
+            elif isinstance(axiom, Existence):
+                yield axiom, instances_of(Predicate(axiom.concept, 1), named=False)
+            else:
+                yield axiom, (Query((), plain_rule(axiom).body),)
+
+
+def _too_small(recursion: Recursion, k: int, needed: int) -> Blame:
+    reason = f"k = {k} is too small, since the data needs k = {needed}"
+    return Blame(recursion.chains[0].source, reason)
+
+
+def _any_violation(violation: Predicate, goal: Predicate) -> Rule:
+    """Two values of a functional role violate it only if they differ."""
+    terms = (Y, Z)[: goal.arity]
+    distinct = (Distinct(Y, Z),) if terms else ()
+    return Rule(Atom(violation.name, ()), (Atom(goal.name, terms),), distinct=distinct)

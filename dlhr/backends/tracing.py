@@ -1,0 +1,135 @@
+"""A plain evaluator that remembers how it derived each fact. For a handful of facts only."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
+from math import inf
+from typing import NamedTuple
+
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.queries import Atom
+from dlhr.logic.rules import Anonymous, Element, Program, Rule, depth_of
+from dlhr.logic.terms import Term
+from dlhr.support.graphs import connected_groups, grouped, strongly_connected
+
+Ground = tuple[Predicate, tuple[Element, ...]]
+Binding = dict[Term, Element]
+
+
+class Step(NamedTuple):
+    rule: Rule
+    premises: tuple[Ground, ...]
+
+
+class Trace:
+    """The least model of constant-free rules, derived breadth first, so that proofs are short.
+
+    It stops once it has `budget` facts, and then `is_whole` is false.
+    """
+
+    def __init__(self, program: Program, facts: Iterable[Ground], budget: float = inf) -> None:
+        self._program = program
+        self._first: dict[Ground, Step | None] = dict.fromkeys(facts)
+        self._steps: defaultdict[Ground, dict[Rule, Step]] = defaultdict(dict)
+        self._index: defaultdict[tuple[Predicate, int, Element], list[Ground]] = defaultdict(list)
+        readers = grouped(
+            (atom.predicate, (rule, position))
+            for rule in program.rules
+            for position, atom in enumerate(rule.body)
+        )
+        agenda = list(self._first)
+        for fact in takewhile(lambda _: len(agenda) < budget, agenda):
+            for position, element in enumerate(fact[1]):
+                self._index[fact[0], position, element].append(fact)
+            for rule, position in readers.get(fact[0], ()):
+                for derived, step in list(self._apply(rule, position, fact)):
+                    self._steps[derived].setdefault(rule, step)
+                    if derived not in self._first:
+                        self._first[derived] = step
+                        agenda.append(derived)
+        self.is_whole = len(agenda) < budget
+
+    def __len__(self) -> int:
+        return len(self._first)
+
+    def __contains__(self, fact: Ground) -> bool:
+        return fact in self._first
+
+    def steps(self, fact: Ground) -> Iterable[Step]:
+        """For each rule that derives the fact, its first application."""
+        return self._steps.get(fact, {}).values()
+
+    def match(self, atoms: Sequence[Atom], binding: Binding) -> list[Ground] | None:
+        """A fact for each atom. The binding has the constants."""
+        found = dict(binding)
+        for part in connected_groups(atoms, lambda atom: set(atom.terms) - binding.keys()):
+            if (extended := next(self._matches(part, binding), None)) is None:
+                return None
+            found |= extended
+        return [_ground(atom, found) for atom in atoms]
+
+    def derivation(self, facts: Iterable[Ground]) -> dict[Ground, Step | None]:
+        """The shortest proofs, with each fact after its premises. A given fact has no step."""
+
+        def premises(fact: Ground) -> tuple[Ground, ...]:
+            step = self._first[fact]
+            return step.premises if step else ()
+
+        order = strongly_connected(facts, premises)
+        return {fact: self._first[fact] for (fact,) in order}
+
+    def support(self, facts: Iterable[Ground]) -> tuple[set[Ground], list[Rule]]:
+        """The given facts and the rules that the shortest proofs of these facts use."""
+        steps = self.derivation(facts)
+        rules = [step.rule for step in steps.values() if step]
+        return {fact for fact, step in steps.items() if step is None}, rules
+
+    def _apply(self, rule: Rule, position: int, fact: Ground) -> Iterator[tuple[Ground, Step]]:
+        others = [atom for at, atom in enumerate(rule.body) if at != position]
+        start = _extended({}, rule.body[position], fact)
+        for binding in self._matches(others, start) if start is not None else ():
+            if self._allows(rule, binding):
+                if rule.invention:
+                    parent, filler = rule.head.terms
+                    owner = None if rule.invention.shared else binding[parent]
+                    binding[filler] = Anonymous(owner, rule.invention.generator)
+                premises = tuple(_ground(atom, binding) for atom in rule.body)
+                yield _ground(rule.head, binding), Step(rule, premises)
+
+    def _matches(self, atoms: Sequence[Atom], binding: Binding) -> Iterator[Binding]:
+        if not atoms:
+            yield binding
+            return
+        atom = max(atoms, key=lambda atom: sum(term in binding for term in atom.terms))
+        rest = [other for other in atoms if other is not atom]
+        for fact in self._candidates(atom, binding):
+            if (extended := _extended(binding, atom, fact)) is not None:
+                yield from self._matches(rest, extended)
+
+    def _candidates(self, atom: Atom, binding: Binding) -> Iterable[Ground]:
+        known = [(at, binding[term]) for at, term in enumerate(atom.terms) if term in binding]
+        if not known:
+            return [fact for fact in self._first if fact[0] == atom.predicate]
+        return min((self._index.get((atom.predicate, *one), ()) for one in known), key=len)
+
+    def _allows(self, rule: Rule, binding: Binding) -> bool:
+        if any(binding[first] == binding[second] for first, second in rule.distinct):
+            return False
+        return all(
+            lowest <= depth_of(binding[variable], self._program) <= highest
+            for variable, lowest, highest in rule.depths
+        )
+
+
+def _extended(binding: Binding, atom: Atom, fact: Ground) -> Binding | None:
+    extended = dict(binding)
+    for term, element in zip(atom.terms, fact[1], strict=True):
+        if extended.setdefault(term, element) != element:
+            return None
+    return extended
+
+
+def _ground(atom: Atom, binding: Mapping[Term, Element]) -> Ground:
+    return atom.predicate, tuple(binding[term] for term in atom.terms)

@@ -1,0 +1,1 @@
+"""Pure translations: to Datalog, to first-order rewritings, and to SQL."""

@@ -1,0 +1,150 @@
+"""TBox to rules: the program whose least model is the materialisation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from dlhr.compile.datalog.transitivity import linearise
+from dlhr.logic import normal_form as normal
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.normal_form import Generator
+from dlhr.logic.queries import Atom, role_atom, variables_in
+from dlhr.logic.rules import Depth, Distinct, Invention, Program, Rule
+from dlhr.logic.terms import NOTHING, THING, Term, Variable, helper_name
+
+X, Y, Z = Variable("X"), Variable("Y"), Variable("Z")
+
+#: Holds of an object that breaks a constraint in a folded model, perhaps only by the folding.
+SUSPECT = Predicate(helper_name("suspect"), 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """Which finite structure stands in for the canonical model. The default is the papers' E.
+
+    Objects nearer than `depth` to an individual get fillers of their own. If `folded`, the others
+    share one filler for each generator, which gives a model; if not, they get none, which gives a
+    part of the canonical model.
+    """
+
+    depth: int = 1
+    folded: bool = True
+    thrifty: bool = False  # an engine may leave out a filler where another object serves
+    universal: bool = False  # derive owl:Thing, which most TBoxes and queries never read
+
+
+def needs(number: int) -> Predicate:
+    return Predicate(helper_name(f"needs{number + 1}"), 1)
+
+
+def link(number: int) -> Predicate:
+    return Predicate(helper_name(f"link{number + 1}"), 2)
+
+
+def served(number: int) -> Predicate:
+    return Predicate(helper_name(f"served{number + 1}"), 1)
+
+
+def compile_tbox(anonymous: AnonymousPart, shape: Shape) -> Program:
+    compiler = _Compiler(anonymous, shape)
+    rules = [rule for axiom in anonymous.tbox.axioms for rule in compiler.translate(axiom)]
+    return linearise(Program(rules, shape.depth), anonymous.tbox)
+
+
+def _concept(name: str, term: Term) -> Atom:
+    return Atom(name, (term,))
+
+
+def _filler(name: str, term: Term) -> tuple[Atom, ...]:
+    return () if name == THING else (_concept(name, term),)
+
+
+def plain_rule(axiom: normal.Normal) -> Rule:
+    """The axiom as one rule. It must not be an existential or a functionality."""
+    match axiom:
+        case normal.SubConcept(conditions, concept):
+            atoms = [_concept(name, X) for name in (concept, *conditions)]
+        case normal.Domain(role, filler, concept):
+            atoms = [_concept(concept, X), role_atom(role, X, Y), *_filler(filler, Y)]
+        case normal.SubRole(sub, sup):
+            atoms = [role_atom(sup, X, Y), role_atom(sub, X, Y)]
+        case normal.Chain(first, second, sup):
+            atoms = [role_atom(sup, X, Z), role_atom(first, X, Y), role_atom(second, Y, Z)]
+        case normal.Narrowing(concept, role, narrower):
+            atoms = [role_atom(narrower, X, Y), _concept(concept, X), role_atom(role, X, Y)]
+        case normal.Reflexivity(role):
+            atoms = [role_atom(role, X, X), _concept(THING, X)]
+        case normal.Irreflexivity(role):
+            atoms = [_concept(NOTHING, X), role_atom(role, X, X)]
+        case normal.RoleDisjointness(first, second):
+            atoms = [_concept(NOTHING, X), role_atom(first, X, Y), role_atom(second, X, Y)]
+        case _:
+            raise TypeError(axiom)
+    return Rule(atoms[0], tuple(atoms[1:]), source=axiom.source)
+
+
+class _Compiler:
+    def __init__(self, anonymous: AnonymousPart, shape: Shape) -> None:
+        self._anonymous = anonymous
+        self._tbox = anonymous.tbox
+        self._shape = shape
+        self._defined: set[Generator] = set()
+        self._universal = shape.universal or self._tbox.is_read(EVERYTHING)
+
+    def translate(self, axiom: normal.Normal) -> Iterator[Rule]:
+        def rule(head: Atom, *body: Atom) -> Rule:
+            return Rule(head, body, source=axiom.source)
+
+        match axiom:
+            case normal.Existence(concept, generator):
+                number = self._tbox.generators[generator]
+                yield rule(_concept(needs(number).name, X), _concept(concept, X))
+                if generator not in self._defined:
+                    self._defined.add(generator)
+                    yield from self._fillers(generator, number)
+            case normal.Irreflexivity():
+                yield from self._forbid(plain_rule(axiom))
+            case normal.RoleDisjointness(first, second):
+                yield from self._forbid(plain_rule(axiom))
+                for generator in self._anonymous.nested_generators:
+                    for role in (generator.role, generator.role.inverse):
+                        if {first, second} <= self._tbox.super_roles(role):
+                            trigger = needs(self._tbox.generators[generator])
+                            yield rule(_concept(NOTHING, X), _concept(trigger.name, X))
+            case normal.Functionality(role):
+                body = (role_atom(role, X, Y), role_atom(role, X, Z))
+                depths = (Depth(X, 0, self._shape.depth), Depth(Y, 0, 0), Depth(Z, 0, 0))
+                distinct = (Distinct(Y, Z),)
+                yield Rule(_concept(NOTHING, X), body, depths, distinct, source=axiom.source)
+                yield Rule(_concept(SUSPECT.name, X), body, depths[1:], distinct)
+            case _:
+                yield plain_rule(axiom)
+
+    def _forbid(self, rule: Rule) -> Iterator[Rule]:
+        # Shared fillers close cycles that real models lack, so a clash among them proves nothing.
+        unshared = tuple(Depth(v, 0, self._shape.depth) for v in variables_in(rule.body))
+        yield replace(rule, depths=unshared)
+        yield Rule(_concept(SUSPECT.name, X), rule.body)
+
+    def _fillers(self, generator: Generator, number: int) -> Iterator[Rule]:
+        shape = self._shape
+        edge = Atom(link(number).name, (X, Y))
+        trigger = (_concept(needs(number).name, X),)
+        unless = served(number) if shape.thrifty else None
+        near, far = Depth(X, 0, shape.depth - 1), Depth(X, shape.depth, shape.depth + 1)
+        yield Rule(edge, trigger, (near,), invention=Invention(number, False, unless))
+        if shape.folded and self._anonymous.may_hold(generator):
+            yield Rule(edge, trigger, (far,), invention=Invention(number, True, None))
+        meaning = (role_atom(generator.role, X, Y), *_filler(generator.filler, Y))
+        yield from (Rule(atom, (edge,)) for atom in meaning)
+        if self._universal:
+            yield Rule(_concept(THING, Y), (edge,))
+        if shape.thrifty:
+            # In a folded model only individuals serve, so that no filler depends on the engine.
+            servers = (Depth(Y, 0, 0),) if shape.folded else ()
+            yield Rule(_concept(served(number).name, X), meaning, servers)
+        if self._tbox.writers(normal.CLASH):
+            # A clash climbs to the individual above it, where the facts to blame are.
+            yield Rule(_concept(NOTHING, X), (edge, _concept(NOTHING, Y)))

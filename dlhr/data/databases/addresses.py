@@ -1,0 +1,78 @@
+"""From what the user gives with `--db` to a connection."""
+
+from __future__ import annotations
+
+import re
+from importlib.util import find_spec
+from pathlib import Path
+
+from dlhr.data.databases.connection import Connection
+from dlhr.data.databases.urls import SECRET, parsed
+from dlhr.support.errors import InputError, Origin, UnsupportedError
+
+_LOCAL_MASTER = re.compile(r"(local(\[[0-9*, ]+\])?|local-cluster\[[0-9, ]+\])(\?.*)?", re.DOTALL)
+_CHOICES = "a DuckDB or SQLite file, postgresql://, spark://, sc:// or local[N]"
+
+
+def connect(address: str) -> Connection:
+    """Fails at once if the database cannot be read."""
+    found = re.match(r"([A-Za-z][\w+.-]*(?::\w+)?)://", address)
+    scheme = found[1].lower() if found else ""
+    if scheme in ("postgresql", "postgres"):
+        _require("PostgreSQL", "postgres", "psycopg")
+        from dlhr.data.databases.postgresql import PostgreSQL
+
+        return PostgreSQL(parsed(address))
+    if scheme == "sc":
+        _require("Spark Connect", "spark", "pyspark", "grpc", "pandas", "pyarrow")
+        from dlhr.data.databases.spark_connect import SparkConnect
+
+        return SparkConnect(parsed(address))
+    if scheme == "spark" or (_LOCAL_MASTER.fullmatch(address) and not Path(address[:99]).is_file()):
+        _require("Spark", "spark", "pyspark")
+        from dlhr.data.databases.spark_master import SparkMaster
+
+        return SparkMaster(parsed(address))
+    if scheme:
+        raise InputError(f"unknown kind of database {scheme.split(':')[0]}://; give {_CHOICES}")
+    return _file(address)
+
+
+def _require(database: str, extra: str, *modules: str) -> None:
+    if not all(map(find_spec, modules)):
+        raise UnsupportedError(f'{database} needs an extra: pip install ".[{extra}]"')
+
+
+def _file(address: str) -> Connection:
+    path = Path(address)
+    start = _start(path)
+    if start.startswith(b"SQLite format 3\0"):
+        from dlhr.data.databases.sqlite_file import SQLiteFile
+
+        return SQLiteFile(path)
+    if start[8:12] != b"DUCK":
+        raise InputError(f"not a database; give {_CHOICES}", Origin(address))
+    from dlhr.data.databases.duckdb_file import DuckDBFile
+
+    database = DuckDBFile(path)
+    if database.is_store():
+        database.close()
+        raise InputError("this is a dlhr store; give it without --db", Origin(address))
+    return database
+
+
+def _start(path: Path) -> bytes:
+    try:
+        path.stat()
+        if not path.is_file():
+            return b""  # Opening a pipe would wait for its writer.
+        with path.open("rb") as file:
+            return file.read(16)
+    except FileNotFoundError:
+        problem = "no such file"
+    except (OSError, ValueError) as error:
+        problem = f"cannot be read: {getattr(error, 'strerror', error)}"
+    # A mistyped address ends up here too.
+    if re.search(":.*@", str(path), re.DOTALL) or ("=" in str(path) and SECRET.search(str(path))):
+        raise InputError(f"the database is neither a file nor a known address; give {_CHOICES}")
+    raise InputError(problem, Origin(str(path)))

@@ -1,0 +1,91 @@
+"""Where sqlglot's SQL would mean different things in different databases, it is spelt anew."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from sqlglot import exp
+
+from dlhr.compile.sql.expressions import NATIVE
+from dlhr.support.errors import UnsupportedError
+
+ORDERINGS = (exp.LT, exp.LTE, exp.GT, exp.GTE)
+LOWER_BY_TABLE = "TRANSLATE({0}, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', 'abcdefghijklmnopqrstuvwxyz')"
+_PATTERN_TOKEN = re.compile(r"\\.|\[\^?\]?(?:\\.|[^]\\])*\]|\$", re.DOTALL)
+
+
+class Spelling:
+    def __init__(self, dialect: str) -> None:
+        self.dialect = dialect
+
+    def holds(self, constant: Any) -> bool:
+        """Whether the database has this value at all."""
+        return True
+
+    def respelt(self, node: Any) -> Any:
+        """What is to stand for the node, or None. Its children have been respelt."""
+        return None
+
+    def sql(self, tree: Any, pretty: bool = False) -> str:
+        root = exp.Paren(this=tree.copy())
+        for node in list(root.find_all(exp.EQ, exp.NEQ, exp.In, *ORDERINGS)):
+            self._compare_without_foreign_values(node)
+        for node in reversed(list(root.this.dfs())):
+            if not self.holds(node):
+                raise UnsupportedError(f"this database cannot hold the value {node.name!r}")
+            if (new := self._raw(node) or self.respelt(node)) is not None:
+                node.replace(new)
+        return str(root.this.sql(self.dialect, pretty=pretty, copy=False))
+
+    def filled(self, template: str, *arguments: Any) -> Any:
+        return exp.Var(this=template.format(*(part.sql(self.dialect) for part in arguments)))
+
+    def with_nul(self, literal: Any, nul: str) -> Any:
+        """A NUL would end the statement, so it comes from a function."""
+        pieces = (exp.Literal.string(piece).sql(self.dialect) for piece in literal.name.split("\0"))
+        return exp.Var(this=f"({f' || {nul} || '.join(pieces)})")
+
+    def _raw(self, node: Any) -> Any:
+        if isinstance(node, exp.Anonymous) and node.name == NATIVE:
+            return self.filled(node.expressions[0].name, node.expressions[1])
+        if isinstance(node, exp.Var) and isinstance(node.parent, exp.Subquery):
+            # A last comment must not swallow the closing bracket.
+            return exp.Var(this=node.name.rstrip("; \t\r\n") + "\n" * ("--" in node.name))
+        return None
+
+    def _compare_without_foreign_values(self, node: Any) -> None:
+        """A value that the database cannot hold is equal to none of those in it."""
+        others = node.expressions if isinstance(node, exp.In) else [node.expression]
+        sides = [node.this, *others]
+        if not (foreign := [side for side in sides if not self.holds(side)]):
+            return
+        if isinstance(node, ORDERINGS):
+            for side in foreign:
+                if side.is_number and abs(Decimal(side.name)) >= 2**64:
+                    side.replace(exp.cast(exp.Literal.string(side.name), "DOUBLE"))
+        elif self.holds(node.this) and (kept := [side for side in others if self.holds(side)]):
+            node.set("expressions", kept)
+        else:
+            verdict = (node.this in others) != isinstance(node, exp.NEQ)
+            own = [side for side in sides if self.holds(side)]
+            # Comparing the other side with itself leaves a NULL unknown.
+            comparison = exp.EQ if verdict else exp.NEQ
+            same = own and comparison(this=own[0].copy(), expression=own[0].copy())
+            node.replace(same or exp.Boolean(this=verdict))
+
+
+def has_nul(node: Any) -> bool:
+    return isinstance(node, exp.Literal) and "\0" in node.name
+
+
+def digits(node: Any) -> int:
+    """Those of a number as it is written, and 0 for any other node."""
+    is_number = isinstance(node, exp.Literal) and not node.is_string
+    return len(node.name.lstrip("-0").replace(".", "")) if is_number else 0
+
+
+def exact_pattern(pattern: str, end: str) -> str:
+    """For engines whose `.` stops at a line break, and whose `$` also matches before a last one."""
+    return "(?s)" + _PATTERN_TOKEN.sub(lambda token: end if token[0] == "$" else token[0], pattern)

@@ -1,0 +1,201 @@
+"""A DuckDB file."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from sqlglot import exp
+
+from dlhr.data.databases.connection import (
+    BATCH_SIZE,
+    Batch,
+    Connection,
+    Link,
+    Reading,
+    TableName,
+    TypedColumn,
+)
+from dlhr.data.databases.dialects import LOWER_BY_TABLE, Spelling, digits, exact_pattern, has_nul
+
+_TEXT = "CAST({0} AS TEXT)"
+_READINGS = {
+    "VARCHAR": Reading("string"),
+    "U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM": Reading("integer"),
+    r"DECIMAL\([0-9, ]*\)": Reading("decimal"),
+    "DOUBLE": Reading("double"),
+    "FLOAT": Reading("double", f"CAST({_TEXT} AS DOUBLE)"),
+    "BOOLEAN": Reading("boolean"),
+    "DATE": Reading("date"),
+    "BLOB": Reading("hexBinary"),
+    "TIMESTAMP(TZ)?(_[MN]?S| WITH TIME ZONE)?": Reading(
+        "string", f"REPLACE(REPLACE({_TEXT}, ' ', 'T'), '+00', 'Z')", "dateTime"
+    ),
+    "TIME(_NS)?": Reading("string", _TEXT, "time"),
+    "TIME WITH TIME ZONE": Reading(
+        "string", "REPLACE(CAST(TIMEZONE('UTC', {0}) AS TEXT), '+00', 'Z')", "time"
+    ),
+    "(?s).*": Reading("string", _TEXT),
+}
+_UNCOLLATED = Reading("string", "DECODE(ENCODE({0}))")
+
+
+def _caseless(name: str) -> bytes:
+    """DuckDB ignores the case of A to Z only."""
+    return name.encode().lower()
+
+
+class _Spelling(Spelling):
+    def holds(self, constant: Any) -> bool:
+        return digits(constant) <= 38 or "." not in constant.name
+
+    def respelt(self, node: Any) -> Any:
+        match node:
+            case exp.Literal() if has_nul(node):
+                return self.with_nul(node, "CHR(0)")
+            case exp.Lower():
+                return self.filled(LOWER_BY_TABLE, node.this)
+            case exp.Trim():
+                return self.filled("TRIM({0}, ' ')", node.this)
+            case exp.RegexpLike() | exp.RegexpReplace() if node.expression.is_string:
+                node.set("expression", exp.Literal.string(exact_pattern(node.expression.name, "$")))
+        return None
+
+
+class DuckDBFile(Connection):
+    dialect = "duckdb"
+    listing = "ARRAY_TO_STRING(LIST_SORT(LIST({0})), ',')"
+    _spelling = _Spelling
+
+    def __init__(self, path: Path) -> None:
+        self.name = str(path)
+        self._path = path.resolve()
+        # The name that DuckDB would give it, which its views may use.
+        stem = next(filter(None, path.name.split(".")), "file")
+        self._catalog = stem + "_db" * (stem.lower() in ("main", "memory", "system", "temp"))
+        self._database: duckdb.DuckDBPyConnection | None = None
+        self._guarded(self._cursor).close()
+
+    def is_store(self) -> bool:
+        names = "SELECT column_name FROM duckdb_columns() WHERE table_name = 'dlhr'"
+        return set(self._fetched(names)) == {("version",), ("contents",)}
+
+    def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
+        found = self._fetched(
+            f"""SELECT table_catalog, table_schema, table_name FROM information_schema.tables
+                WHERE table_catalog = {self._text(self._catalog)} ORDER BY ALL"""
+        )
+        asked, catalog = [part.lower() for part in qualifiers], self._catalog.lower()
+        for place in ([catalog, *(asked or ["main"])], asked, [*asked, "main"]):
+            if names := [tuple(t) for t in found if [catalog, t[1].lower()] == place]:
+                return names
+        return []
+
+    def keys(self, table: TableName) -> list[frozenset[str]]:
+        here = self._entries_of(table)
+        # An expression in an index is listed in brackets, and so matches no column.
+        found = self._fetched(
+            f"""SELECT constraint_column_names FROM duckdb_constraints()
+                WHERE {here} AND constraint_type IN ('PRIMARY KEY', 'UNIQUE')
+                UNION ALL
+                SELECT TRY_CAST(expressions AS TEXT[]) FROM duckdb_indexes()
+                WHERE {here} AND is_unique"""
+        )
+        known = self._column_names(table)
+        return [
+            frozenset(known[_caseless(part)] for part in key)
+            for (key,) in found
+            if key and all(part and _caseless(part) in known for part in key)
+        ]
+
+    def foreign_keys(self, table: TableName) -> list[Link]:
+        found = self._fetched(
+            f"""SELECT referenced_table, constraint_column_names, referenced_column_names
+                FROM duckdb_constraints()
+                WHERE {self._entries_of(table)} AND constraint_type = 'FOREIGN KEY'
+                ORDER BY constraint_index"""
+        )
+        tables = {_caseless(name[-1]): name for name in self.tables(table[:-1])} if found else {}
+        links: list[Link] = []
+        for written, *sides in found:
+            if target := tables.get(_caseless(written)):
+                own, theirs = self._column_names(table), self._column_names(target)
+                pairs = [(_caseless(a), _caseless(b)) for a, b in zip(*sides, strict=True)]
+                if all(a in own and b in theirs for a, b in pairs):
+                    links.append((target, sorted((own[a], theirs[b]) for a, b in pairs)))
+        return links
+
+    def close(self) -> None:
+        if self._database:
+            self._database.close()
+        self._database = None
+
+    def _entries_of(self, table: TableName) -> str:
+        schema, name = map(self._text, ("main", *table)[-2:])
+        return f"schema_name = {schema} AND table_name = {name}"
+
+    def _column_names(self, table: TableName) -> dict[bytes, str]:
+        """By each way that a constraint or an index may have them typed."""
+        listing = f"SELECT column_name FROM duckdb_columns() WHERE {self._entries_of(table)}"
+        names = [name for (name,) in self._fetched(listing)]
+        return {_caseless(text): name for name in names for text in (name, self._identifier(name))}
+
+    def _columns(self, relation: str) -> list[TypedColumn]:
+        # `SELECT *` would rename duplicates.
+        source = relation if relation.startswith("(") else f"SELECT * FROM {relation}"
+        described = self._fetched(f"DESCRIBE {source}")
+        self._require_distinct([name for name, *_ in described])
+        return [self._reading(relation, name, type_).of(name) for name, type_, *_ in described]
+
+    def _reading(self, relation: str, name: str, type_: str) -> Reading:
+        if type_.startswith("VARCHAR") and self._is_collated(relation, name):
+            return _UNCOLLATED
+        return next(how for types, how in _READINGS.items() if re.fullmatch(types, type_))
+
+    def _is_collated(self, relation: str, name: str) -> bool:
+        """No catalogue has the collations of a query, so its column is tried on look-alikes."""
+        ((count,),) = self._fetched(
+            f"""SELECT COUNT(*) FROM (
+                    (SELECT {self._identifier(name)} FROM {relation} LIMIT 0)
+                    UNION SELECT UNNEST(['a', 'A', '\u00e1', 'a\u0301']))"""
+        )
+        return bool(count < 4)
+
+    def _batches(self, sql: str) -> Iterator[Batch]:
+        try:
+            with self._cursor() as cursor:
+                # Even a read-only database would run COPY TO and INSTALL.
+                kinds = [statement.type for statement in cursor.extract_statements(sql)]
+                if kinds != [duckdb.StatementType.SELECT]:
+                    raise self._error("only a single query can be run")
+                cursor.execute(sql)
+                while batch := cursor.fetchmany(BATCH_SIZE):
+                    yield batch
+        except duckdb.FatalException:
+            self.close()
+            raise
+
+    def _empty_database(self) -> duckdb.DuckDBPyConnection:
+        """In memory. It spills to a folder that goes when this connection does."""
+        scratch = tempfile.mkdtemp(prefix="dlhr-")
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        return duckdb.connect(
+            config={"autoinstall_known_extensions": False, "temp_directory": scratch}
+        )
+
+    def _cursor(self) -> duckdb.DuckDBPyConnection:
+        catalog = self._identifier(self._catalog)
+        if self._database is None:
+            # Attached, since DuckDB refuses to open one file twice with different settings.
+            database = self._empty_database()
+            database.execute(f"ATTACH {self._text(str(self._path))} AS {catalog} (READ_ONLY)")
+            self._database = database
+        cursor = self._database.cursor()
+        cursor.execute(f"USE {catalog}.main; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        return cursor

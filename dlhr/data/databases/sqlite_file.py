@@ -1,0 +1,243 @@
+"""An SQLite file. Python supplies the functions that SQLite lacks or is too lenient in."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from decimal import Decimal
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from sqlglot import exp
+
+from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
+from dlhr.data.databases.connection import (
+    BATCH_SIZE,
+    Batch,
+    Connection,
+    Misfit,
+    Reading,
+    TableName,
+    TypedColumn,
+)
+from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
+
+_DECLARED = {
+    r"INT(EGER|[0-9]*)\b": Reading("integer"),
+    "CHAR|CLOB|TEXT": Reading("string"),
+    "BLOB|BINARY|BYTEA": Reading("hexBinary"),
+    "REAL|FLOA|DOUB": Reading("double"),
+    "^(DEC|NUMERIC)": Reading("decimal"),
+    "^BOOL": Reading("boolean", "TO_BOOLEAN(NULLIF({0}, ''))"),
+    "^(DATETIME|TIMESTAMP)": Reading("string", "XSD_DATE_TIME({0})", "dateTime"),
+    "^DATE": Reading("string", "", "date"),
+    "^TIME": Reading("string", "XSD_TIME({0})", "time"),
+}
+_STORED = {
+    frozenset({"text"}): Reading("string"),
+    frozenset({"integer"}): Reading("integer"),
+    frozenset({"real"}): Reading("double"),
+    frozenset({"integer", "real"}): Reading("double"),
+    frozenset({"blob"}): Reading("hexBinary"),
+}
+_NUMBERS = "'integer', 'real'"
+_FITTING = {"string": "'text'", "integer": "'integer'", "double": _NUMBERS, "decimal": _NUMBERS}
+_MIXED = Reading("string", "TO_STRING({0})")
+_UNCOLLATED = Reading("string", "({0} || '')")
+_KINDS = {exp.DataType.build(type_).this: kind for kind, type_ in SQL_TYPES.items()}
+_TRUTHS = dict.fromkeys(["1", "t", "true"], True) | dict.fromkeys(["0", "f", "false"], False)
+
+
+def _string(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{Decimal(repr(value)):f}"
+    return value.hex().upper() if isinstance(value, bytes) else str(value)
+
+
+def _decimal(value: Any) -> float:
+    number = Decimal(str(value))
+    is_whole = -(2**63) <= number < 2**63 and number == int(number)
+    return int(number) if is_whole else float(number)
+
+
+def _instant(value: Any, day: str = "") -> str:
+    """SQLite checks no value, so one that is no instant stays as it is written."""
+    try:
+        moment = datetime.datetime.fromisoformat(day + value)
+    except (TypeError, ValueError):
+        return _string(value)
+    zone = "Z" if moment.tzinfo else ""
+    moment = moment.astimezone(datetime.UTC).replace(tzinfo=None) if zone else moment
+    return moment.isoformat(timespec="microseconds").rstrip("0").rstrip(".")[len(day) :] + zone
+
+
+def _replaced(text: Any, *changes: str) -> str:
+    result = _string(text)
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        result = result.replace(old, new)
+    return result
+
+
+@lru_cache(256)
+def _regular(pattern: str) -> re.Pattern[str]:
+    return re.compile(exact_pattern(pattern, r"\Z"))
+
+
+@lru_cache(256)
+def _wildcards(pattern: str) -> re.Pattern[str]:
+    return re.compile(re.escape(pattern).replace("%", ".*").replace("_", "."), re.DOTALL)
+
+
+# SQLite's own names are left alone, because the user's views rely on them.
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "REGEXP": lambda pattern, text: bool(_regular(pattern).search(_string(text))),
+    "REGEXP_REPLACE": lambda text, pattern, new: _regular(pattern).sub(new, _string(text)),
+    "REPLACE_EACH": _replaced,
+    "IS_LIKE": lambda text, pattern: bool(_wildcards(pattern).fullmatch(_string(text))),
+    "TO_STRING": _string,
+    "TO_INTEGER": int,
+    "TO_DECIMAL": _decimal,
+    "TO_DOUBLE": float,
+    "TO_BOOLEAN": lambda value: _TRUTHS[str(value).strip().lower()],
+    "TO_DATE": lambda text: datetime.date.fromisoformat(text).isoformat(),
+    "TO_BINARY": bytes.fromhex,
+    "XSD_DATE_TIME": _instant,
+    "XSD_TIME": lambda value: _instant(value, "2000-01-02T"),
+}
+
+
+def _passing_null(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *arguments: None if None in arguments else function(*arguments)
+
+
+def _replacements(node: Any) -> list[Any]:
+    if isinstance(node, exp.Replace):
+        return [node.this, node.expression, node.args["replacement"]]
+    is_chain = isinstance(node, exp.Anonymous) and node.name == "REPLACE_EACH"
+    return list(node.expressions) if is_chain else []
+
+
+class _Spelling(Spelling):
+    def holds(self, constant: Any) -> bool:
+        if isinstance(constant, exp.Cast):
+            return not (constant.is_type("DOUBLE") and constant.this == exp.Literal.string("NaN"))
+        if digits(constant) <= 15:
+            return True
+        return Decimal(str(_decimal(constant.name))) == Decimal(constant.name)
+
+    def respelt(self, node: Any) -> Any:
+        match node:
+            case exp.Literal() if has_nul(node):
+                return self.with_nul(node, "CHAR(0)")
+            case exp.Like():
+                return self.filled("IS_LIKE({0}, {1})", node.this, node.expression)
+            case exp.Replace() if parts := _replacements(node.this):
+                # The parser's stack overflows at some 30 nested calls.
+                parts += node.expression, node.args["replacement"]
+                return exp.Anonymous(this="REPLACE_EACH", expressions=parts)
+            case exp.Unhex():
+                return self.filled("TO_BINARY({0})", node.this)
+            case exp.Cast() if node.to.this in _KINDS and not isinstance(node.this, exp.Null):
+                # SQLite's CAST makes 0 of any text.
+                return self.filled(f"TO_{_KINDS[node.to.this].upper()}({{0}})", node.this)
+        return None
+
+
+class SQLiteFile(Connection):
+    dialect = "sqlite"
+    is_loosely_typed = True
+    listing = "GROUP_CONCAT({0}, ',')"
+    _spelling = _Spelling
+
+    def __init__(self, path: Path) -> None:
+        self.name = str(path)
+        self._uri = f"{path.resolve().as_uri()}?mode=ro"
+        self.tables(())
+
+    def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
+        if [part.lower() for part in qualifiers] not in ([], ["main"]):
+            return []
+        found = self._fetched(
+            """SELECT 'main', name FROM sqlite_master
+               WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY name"""
+        )
+        return list(map(tuple, found))
+
+    def keys(self, table: TableName) -> list[frozenset[str]]:
+        name = self._text(table[-1])
+        keys: dict[str | None, set[str]] = {}
+        for index, column in self._fetched(
+            f"""SELECT NULL, name FROM pragma_table_info({name}) WHERE pk
+                UNION ALL
+                SELECT i.name, c.name FROM pragma_index_list({name}) i, pragma_index_info(i.name) c
+                WHERE i."unique" AND NOT i.partial"""
+        ):
+            keys.setdefault(index, set()).add(column)
+        # An expression has no name.
+        return list(dict.fromkeys(frozenset(key) for key in keys.values() if None not in key))
+
+    def misfit(self, column: TypedColumn) -> Misfit | None:
+        if not isinstance(column.value, Column) or column.kind not in _FITTING:
+            return None
+        return Misfit(
+            call("native", f"(TYPEOF({{0}}) NOT IN ({_FITTING[column.kind]}))", column.value),
+            call("native", "COALESCE(SUBSTR(CAST({0} AS BLOB), 1, 40), ZEROBLOB(0))", column.value),
+        )
+
+    def close(self) -> None:
+        """Nothing stays open between calls."""
+
+    def _columns(self, relation: str) -> list[TypedColumn]:
+        with closing(self._opened()) as database:
+            # Only a view shows Python the declared types of a query. This one is not in the file.
+            database.execute(f"CREATE TEMP VIEW dlhr_described AS SELECT * FROM {relation}")
+            declared = database.execute(
+                "SELECT name, type FROM pragma_table_info('dlhr_described', 'temp')"
+            ).fetchall()
+            # SQLite renames the second `a` to `a:1`, unless the query is run as it stands.
+            if relation.startswith("(") and any(re.search(":[0-9]+$", n) for n, _ in declared):
+                self._require_distinct([c[0] for c in database.execute(relation[1:-1]).description])
+        return [self._reading(relation, name, type_).of(name) for name, type_ in declared]
+
+    def _reading(self, relation: str, name: str, type_: str) -> Reading:
+        column = self._identifier(name)
+        reading = next((r for t, r in _DECLARED.items() if re.search(t, type_.upper())), None)
+        # Newer versions declare BLOB for a view's column that has no type.
+        if reading is None or reading.kind == "hexBinary":
+            stored = self._fetched(
+                f"SELECT DISTINCT TYPEOF({column}) FROM {relation} WHERE {column} <> ''"
+            )
+            types = frozenset(found for (found,) in stored)
+            reading = _STORED.get(types, _MIXED) if types else reading or Reading("string")
+        if reading != Reading("string"):
+            return reading
+        # No catalogue has the collations of a query, so its column is tried on look-alikes.
+        ((count,),) = self._fetched(
+            f"""SELECT COUNT(*) FROM (SELECT {column} FROM {relation} WHERE 0
+                UNION SELECT 'a' UNION SELECT 'A' UNION SELECT 'a ')"""
+        )
+        return reading if count == 3 else _UNCOLLATED
+
+    def _batches(self, sql: str) -> Iterator[Batch]:
+        with closing(self._opened()) as database:
+            database.execute("PRAGMA query_only = ON")
+            cursor = database.execute(sql)
+            while batch := cursor.fetchmany(BATCH_SIZE):
+                yield batch
+
+    def _opened(self) -> sqlite3.Connection:
+        database = sqlite3.connect(self._uri, uri=True, check_same_thread=False)
+        # ATTACH and VACUUM INTO would make new files.
+        database.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
+        for name, function in _FUNCTIONS.items():
+            database.create_function(name, -1, _passing_null(function), deterministic=True)
+        return database
+
+    def _cause(self, error: Exception) -> str:
+        if "user-defined function" in str(error):
+            return "a value does not fit the type that it is read as"
+        return str(error)

@@ -1,0 +1,222 @@
+"""Reads files and folders into a database."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
+from dlhr.data.store import ntriples
+from dlhr.data.store.database import Database
+from dlhr.data.store.encoder import Encoder
+from dlhr.data.store.sources import Raw, Source
+from dlhr.data.store.store_file import Attached, attach, is_store
+from dlhr.formats.input.detection import Format
+from dlhr.formats.input.files import Input, has_known_suffix, is_table_name, opened
+from dlhr.formats.text.documents import Document, read_document
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.mapping import Mapping, TableNote
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import OWL, Individual
+from dlhr.support.errors import InputError, LimitError, Origin
+
+if TYPE_CHECKING:
+    from dlhr.data.mappings.binding import Bound
+    from dlhr.formats.rdf.rdf_input import Block, RdfReader
+
+# Numbering lines takes one core, so the facts of a larger file know only their file.
+_NUMBERED_SIZE = 30 << 20
+# Some of the work on a block cannot spill to disk. So a file is split if it is larger than this
+# share of the memory, or fails as a whole, and into blocks that fit whatever their lines are like.
+_WHOLE_SHARE, _BLOCK_SHARE = 0.4, 0.06
+
+#: Receives a file's name, the bytes read from it so far, and its size.
+Progress = Callable[[str, int, int], None]
+Item = TypeVar("Item")
+
+
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    """Each file once, with folders replaced by the knowledge bases in them."""
+    files: dict[Path, Path] = {}
+    for path in paths:
+        for file in _files_below(path) if path.is_dir() else [path]:
+            files.setdefault(file.resolve(), file)
+    return list(files.values())
+
+
+def _files_below(folder: Path) -> Iterator[Path]:
+    visible = (
+        path
+        for path in sorted(folder.rglob("*"))
+        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )
+    found = [path for path in visible if path.is_file() and has_known_suffix(path)]
+    if not found:
+        raise InputError("this folder holds no ontology or data", Origin(str(folder)))
+    return iter(found)
+
+
+class Reader:
+    """`documents` keeps the parsed text sources by number, to spare a second parse."""
+
+    def __init__(
+        self, database: Database, progress: Progress | None = None, lenient: bool = False
+    ) -> None:
+        self._lenient = lenient
+        self._imports = Imports()
+        self._database = database
+        self._encoder = Encoder(database)
+        self._progress = progress
+        self._sources: list[Source] = []
+        self._stores: list[tuple[Attached, int]] = []
+        self._mappings: list[Mapping | TableNote] = []
+        self._tables: list[Path] = []
+        self.documents: dict[int, Document] = {}
+
+    @property
+    def source_count(self) -> int:
+        return len(self._sources)
+
+    def add_files(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            self._imports.files.add(path.resolve())
+            if is_store(path):
+                store = attach(self._database, path)
+                self._stores.append((store, len(self._sources)))
+                self._sources += store.sources
+                self._imports.files |= {Path(source.file).resolve() for source in store.sources}
+                continue
+            if is_table_name(path.name):
+                with opened(path):
+                    self._tables.append(path)
+                continue
+            with opened(path) as file:
+                if file.format is Format.TEXT:
+                    warnings: list[str] = []
+                    self.add_text(file.text(warnings), str(path))
+                    self._sources[-1].warnings += warnings
+                elif file.format is Format.CATALOG:
+                    self._imports.add_catalog(file)
+                else:
+                    self._add_rdf(file)
+                if not file.head.strip() and len(file.head) < 1_000:
+                    self._sources[-1].warnings.append(f"{path}: the file is empty")
+
+    def add_imports(self) -> None:
+        """Add what the files so far import. What is not found is listed when axioms are read."""
+        for wanted, found in self._imports.located():
+            if isinstance(found, str):
+                self._sources[wanted.source].warnings.append(found)
+                continue
+            if found.resolve() not in self._imports.files:
+                self.add_files([found])
+            # The file may call its ontology something else, so record that this one is here.
+            header = Atom(OWL + "Ontology", (Individual(wanted.iri),))
+            self._encoder.add_facts(wanted.source, [(header, 1)])
+
+    def add_text(self, text: str, name: str) -> None:
+        number = len(self._sources)
+        document = self.documents[number] = read_document(text, name)
+        self._encoder.add_facts(number, document.facts)
+        source = Source(name, document.prefixes, document.statement_lines, bool(document.facts))
+        self._sources.append(source)
+        self._mappings += document.mappings
+        document.facts = []
+
+    def apply_mappings(self, db: str | None, in_place: bool = False) -> list[Bound]:
+        """Copy what the mappings so far give. With `in_place`, return those that read `db`."""
+        mappings, tables = self._mappings, self._tables
+        self._mappings, self._tables = [], []
+        if not (mappings or tables or db):
+            return []
+        from dlhr.data.loading.mapped_sources import apply_mappings
+
+        return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
+
+    def finish(self) -> Raw:
+        if len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty:
+            # With no other facts to merge, the store is read where it lies.
+            store = self._stores[0][0]
+            for table in ("terms", "triples"):
+                self._database.run(f"CREATE VIEW {table} AS FROM {store.catalog}.{table}")
+            return Raw(self._database, self._sources, store.predicates, store.derived)
+        for store, first_source in self._stores:
+            self._encoder.add_store(store.catalog, store.predicates, first_source)
+        self._encoder.finish()
+        return Raw(self._database, self._sources, self._encoder.predicates)
+
+    def _add_rdf(self, file: Input) -> None:
+        from dlhr.formats.rdf.rdf_input import RdfReader
+
+        room = int(_BLOCK_SHARE * self._database.memory)
+        reader = RdfReader(file, self._database.scratch, self._lenient, room)
+        with ThreadPoolExecutor(1) as pool:
+            if not self._add_in_place(file, reader, pool):
+                self._add_blocks(file, reader, pool)
+        self._sources.append(Source(str(file.path), reader.prefixes, warnings=reader.warnings))
+        self._mappings += reader.mappings
+
+    def _add_in_place(self, file: Input, reader: RdfReader, pool: Executor) -> bool:
+        """A large file in the common spelling needs no copy, and no Python for any of its lines."""
+        fits = _NUMBERED_SIZE < file.size <= _WHOLE_SHARE * self._database.memory
+        if file.format is not Format.N_TRIPLES or not file.is_plain or not fits:
+            return False
+        predicates = None
+        with suppress(OSError, LimitError):
+            block = ntriples.in_place(file.path, self._scratch_file(), pool)
+            with self._database.reporting(lambda part: self._report(file, int(part * file.size))):
+                predicates = self._encoder.add_ntriples(len(self._sources), block)
+        if predicates and not predicates.isdisjoint(HEADER_PREDICATES):
+            for lines in reader.blocks():
+                self._scan_for_imports(lines, file)
+        return predicates is not None
+
+    def _add_blocks(self, file: Input, reader: RdfReader, pool: Executor) -> None:
+        size = 0
+
+        def staged(block: Block) -> tuple[Block, ntriples.Staged]:
+            nonlocal size
+            if not block.is_respelt and any(ntriples.DELIMITER in chunk for chunk in block.chunks):
+                block = reader.respelt(block, ntriples.PLACEHOLDER)
+            if isinstance(block.lines, int):
+                size += sum(map(len, block.chunks))
+            lines = block.lines if size <= 2 * _NUMBERED_SIZE else None
+            path = self._scratch_file()
+            return block, ntriples.stage(block.chunks, block.is_respelt, lines, path)
+
+        def added(on_disk: ntriples.Staged) -> set[Predicate] | None:
+            try:
+                return self._encoder.add_ntriples(len(self._sources), on_disk)
+            finally:
+                on_disk.path.unlink()
+
+        for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
+            if (predicates := added(on_disk)) is None:
+                predicates = added(staged(reader.respelt(block, ntriples.PLACEHOLDER))[1])
+            if predicates is None:
+                raise InputError("some lines could not be read", Origin(str(file.path)))
+            if not predicates.isdisjoint(HEADER_PREDICATES):
+                self._scan_for_imports(block, file)
+            self._report(file, file.position)
+
+    def _scan_for_imports(self, block: Block, file: Input) -> None:
+        for chunk in block.chunks:
+            self._imports.scan(chunk, len(self._sources), file.path)
+
+    def _report(self, file: Input, done: int) -> None:
+        if self._progress:
+            self._progress(str(file.path), done, file.size)
+
+    def _scratch_file(self) -> Path:
+        return self._database.scratch / self._database.new_name("block")
+
+
+def _one_ahead(items: Iterator[Item], pool: Executor) -> Iterator[Item]:
+    """Make the next item in another thread, so that unzipping overlaps with encoding."""
+    coming = pool.submit(next, items, None)
+    while (item := coming.result()) is not None:
+        coming = pool.submit(next, items, None)
+        yield item

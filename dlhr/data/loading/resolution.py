@@ -1,0 +1,132 @@
+"""Settles what the names of the text syntax stand for: a concept or a role, and which IRI."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+
+from dlhr.data.store.facts import Facts
+from dlhr.formats.text.documents import Declaration, Unsorted
+from dlhr.logic.axioms import Axiom, Predicate, predicates_in, renamed
+from dlhr.logic.terms import NOTHING, THING, Individual, is_blank, is_iri, local_name
+from dlhr.support.errors import InputError, Origin
+from dlhr.support.graphs import connected_groups, grouped
+
+KINDS = {1: "concept", 2: "role"}
+_LISTED = 10
+
+
+def the_one(name: str, iris: Sequence[str], origin: Origin | None) -> str:
+    """The IRI that a bare name stands for, or the name itself if none ends in it."""
+    if len(iris) > 1:
+        listed = ", ".join(f"<{iri}>" for iri in sorted(iris)[:_LISTED])
+        rest = f" and {len(iris) - _LISTED} more" if len(iris) > _LISTED else ""
+        raise InputError(f"{name} is ambiguous; write one of {listed}{rest}", origin)
+    return iris[0] if iris else name
+
+
+def iris_by_local_name(predicates: Iterable[Predicate]) -> dict[Predicate, list[str]]:
+    return dict(
+        grouped(
+            (Predicate(local_name(name), arity), name) for name, arity in predicates if is_iri(name)
+        )
+    )
+
+
+def resolve(
+    statements: Sequence[Axiom], known: Collection[Predicate], facts: Facts
+) -> tuple[list[Axiom], set[Predicate]]:
+    """The axioms and all predicates, with names settled in `facts` too. `known` come from OWL."""
+    declared = {s.predicate for s in statements if isinstance(s, Declaration)}
+    uses: dict[Predicate, Origin | None] = {}
+    for statement in statements:
+        own = [statement.predicate] if isinstance(statement, Declaration) else []
+        for predicate in own or predicates_in(statement):
+            uses.setdefault(predicate, statement.origin)
+
+    def first_use(predicate: Predicate) -> Origin | None:
+        return uses[predicate] if predicate in uses else facts.first_origin(predicate)
+
+    present = {*known, *uses, *facts.predicates}
+    unsorted = [statement for statement in statements if isinstance(statement, Unsorted)]
+    arities = _arities(unsorted, present)
+    for statement in unsorted:
+        for name in (statement.first, statement.second):
+            uses.setdefault(Predicate(name, arities[statement]), statement.origin)
+    present.update(uses)
+    names = _names(present, declared, first_use)
+
+    for old, new in names.items():
+        facts.rename(old, Predicate(new, old.arity))
+    axioms = [
+        statement.as_axiom(arities[statement]) if isinstance(statement, Unsorted) else statement
+        for statement in statements
+        if not isinstance(statement, Declaration)
+    ]
+    if names:
+        axioms = [renamed(axiom, lambda p: names.get(p, p.name)) for axiom in axioms]
+    return axioms, {Predicate(names.get(p, p.name), p.arity) for p in present}
+
+
+def _arities(unsorted: Sequence[Unsorted], present: Collection[Predicate]) -> dict[Unsorted, int]:
+    """Names that an inclusion links are of one kind."""
+    evidence = {*present, *iris_by_local_name(present)}
+    arities: dict[Unsorted, int] = {}
+    kinds = {
+        name: [arity for arity in KINDS if (name, arity) in evidence]
+        for statement in unsorted
+        for name in (statement.first, statement.second)
+    }
+    # A name of both kinds tells nothing, and so links nothing.
+    for group in connected_groups(
+        unsorted, lambda s: [name for name in (s.first, s.second) if len(kinds[name]) < 2]
+    ):
+        names = [name for statement in group for name in (statement.first, statement.second)]
+        settled = {kinds[name][0]: name for name in reversed(names) if len(kinds[name]) == 1}
+        if not settled:
+            settled = {_arity_by_first_letter(name): name for name in reversed(names)}
+        if len(settled) > 1:
+            blamed = next(s for s in reversed(group) if {s.first, s.second} & {*settled.values()})
+            raise InputError(
+                f"this links the concept {settled[1]} with the role {settled[2]}; "
+                "if one is meant otherwise, declare it with `concept` or `role`",
+                blamed.origin,
+            )
+        arities.update(dict.fromkeys(group, next(iter(settled))))
+    return arities
+
+
+def _arity_by_first_letter(name: str) -> int:
+    return 2 if local_name(name)[:1].islower() else 1
+
+
+def _names(
+    present: Collection[Predicate],
+    declared: Collection[Predicate],
+    first_use: Callable[[Predicate], Origin | None],
+) -> dict[Predicate, str]:
+    """The IRI for each bare name that stands for one."""
+    iris = iris_by_local_name(p for p in present if p.name not in (THING, NOTHING))
+    names = {}
+    for predicate in sorted(p for p in present if not is_iri(p.name) and not is_blank(p.name)):
+        name, arity = predicate
+        other = Predicate(name, 3 - arity)
+        if fitting := iris.get(predicate):
+            names[predicate] = the_one(name, fitting, first_use(predicate) if fitting[1:] else None)
+        elif predicate not in declared and (other in iris or other in present):
+            elsewhere = f"<{iris[other][0]}>" if other in iris else first_use(other)
+            message = f"{name} is a {KINDS[arity]} here, but a {KINDS[other.arity]} in {elsewhere}"
+            raise InputError(message, first_use(predicate))
+    return names
+
+
+def resolve_individuals(facts: Facts) -> Mapping[str, str]:
+    """Read each bare individual as the IRI that it stands for, and return those pairs."""
+    aliases = {}
+    for name, iris in facts.individuals_by_local_name(facts.bare_individuals()).items():
+        origin = None
+        if iris[1:]:
+            number = facts.dictionary.numbers([Individual(name)]).values()
+            origin = facts.stored(facts.predicates, touching=number)[0].origin
+        aliases[name] = the_one(name, iris, origin)
+    facts.identify(aliases)
+    return aliases

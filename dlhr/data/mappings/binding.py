@@ -1,0 +1,194 @@
+"""Turns each mapping into a query over its tables, whose rows are the facts of one predicate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from dlhr.compile.sql.branches import Branch
+from dlhr.compile.sql.expressions import Expression, Value, call, realiased
+from dlhr.compile.sql.forms import Form
+from dlhr.compile.sql.sql_terms import SqlTerm, as_text, fixed, is_among
+from dlhr.compile.sql.statements import statement_of
+from dlhr.data.databases.connection import TypedColumn
+from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
+from dlhr.data.mappings.references import add_references
+from dlhr.formats.owl.owl_vocabulary import is_schema
+from dlhr.logic import datatypes
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.mapping import TYPE, Filter, Identifier, Mapping, Table, TableNote, Template
+from dlhr.logic.terms import IRI_START, NOTHING, Constant, Individual
+from dlhr.support.errors import InputError, LimitError, Origin
+from dlhr.support.graphs import grouped
+
+#: The most concepts or roles that one mapping may read from a column.
+MAX_PREDICATES = 5_000
+_BLANK = "_:mapped-"
+_NOT_IN_IRI = '[ <>"{}|^`\\\\\t\n\r]'
+
+
+class Bound(NamedTuple):
+    """The alias 0 in the branch is that of `table`."""
+
+    predicate: Predicate
+    branch: Branch
+    table: FoundTable
+    origin: Origin
+
+    @property
+    def can_stay(self) -> bool:
+        """Axioms are needed here, and so are texts that SQL might have to spell but cannot."""
+        unspelt = any(term.form.spells_a_double for term in self.branch.terms)
+        return not (unspelt or is_schema(self.predicate.name) or self.predicate.name == NOTHING)
+
+
+def columns_in_use(statements: Iterable[Mapping | TableNote]) -> dict[Table, set[str]]:
+    uses = (use for m in statements if isinstance(m, Mapping) for use in _uses(m))
+    return {table: set(map(str, columns)) for table, columns in grouped(uses).items()}
+
+
+def _uses(mapping: Mapping) -> Iterator[tuple[Table, Identifier]]:
+    own, other = mapping.table, mapping.join.table if mapping.join else mapping.table
+    for table, maker in ((own, mapping.subject), (own, mapping.predicate), (other, mapping.object)):
+        yield from ((table, column) for column in getattr(maker, "columns", ()))
+    yield from ((own, condition.column) for condition in mapping.filters)
+    for pair in mapping.join.columns if mapping.join else ():
+        yield from zip((own, other), pair, strict=True)
+
+
+def bind(statements: Sequence[Mapping | TableNote], catalogue: Catalogue) -> list[Bound]:
+    mappings = [statement for statement in statements if isinstance(statement, Mapping)]
+    # All names first, so that a mistake is told before any table is scanned.
+    for mapping in mappings:
+        for table, column in _uses(mapping):
+            with blaming(mapping.origin):
+                catalogue.find(table, mapping.origin).column(column)
+    notes = [statement for statement in statements if isinstance(statement, TableNote)]
+    for note in notes:
+        catalogue.annotate(note)
+    add_references(catalogue, notes)
+    binder = _Binder(catalogue)
+    return [bound for mapping in mappings for bound in binder.bound(mapping)]
+
+
+class _Binder:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._has_relative_iris = cache(_has_relative_iris)
+
+    def bound(self, mapping: Mapping) -> list[Bound]:
+        with blaming(mapping.origin):
+            table = self._catalogue.find(mapping.table, mapping.origin)
+            return [
+                Bound(predicate, branch.without_self_joins(), table, mapping.origin)
+                for predicate, branch in _by_predicate(self._triples(mapping, table), table)
+            ]
+
+    def _triples(self, mapping: Mapping, table: FoundTable) -> Branch:
+        tables, conditions = [table], [c for one in mapping.filters for c in _filter(one, table)]
+        if mapping.join:
+            tables.append(other := self._catalogue.find(mapping.join.table, mapping.origin))
+            if other.connection is not table.connection:
+                raise InputError("a file cannot be joined with a table of the database")
+            for own_name, other_name in mapping.join.columns:
+                conditions += _joined(table, table.column(own_name), other.column(other_name))
+        makers = (0, mapping.subject), (0, mapping.predicate), (len(tables) - 1, mapping.object)
+        terms = []
+        for alias, maker in makers:
+            form, keys = self._term(maker, tables[alias])
+            terms.append(SqlTerm(form, tuple(realiased(key, {0: alias}) for key in keys)))
+            for column in map(tables[alias].column, getattr(maker, "columns", ())):
+                conditions += (realiased(c, {0: alias}) for c in tables[alias].filled(column))
+        relations = tuple(enumerate(one.relation for one in tables))
+        return Branch(relations, tuple(dict.fromkeys(conditions)), tuple(terms))
+
+    def _term(self, maker: Template | Constant, table: FoundTable) -> SqlTerm:
+        if not isinstance(maker, Template):
+            return fixed(maker)
+        columns = list(map(table.column, maker.columns))
+        form = Form("individual", maker.texts, tuple(c.kind for c in columns))
+        keys = tuple(column.value for column in columns)
+        match maker.kind:
+            case "literal":
+                term = _literal(maker, replace(form, kind="literal"), columns)
+            case "blank":
+                term = SqlTerm(replace(form, texts=(_BLANK + form.texts[0], *form.texts[1:])), keys)
+            case "iri_column" if self._has_relative_iris(table, columns[0]) and maker.base:
+                text = as_text(keys[0], columns[0].kind)
+                is_absolute = call("matches", text, "^" + IRI_START)
+                whole = call("if", is_absolute, text, call("concat", maker.base, text))
+                term = SqlTerm(replace(form.plain, is_iri=True), (whole,))
+            case "iri_column":
+                is_whole = not self._has_relative_iris(table, columns[0])
+                term = SqlTerm(replace(form, is_iri=is_whole), keys)
+            case _:
+                term = SqlTerm(replace(form, escapes=maker.kind == "iri"), keys)
+        return term if keys else fixed(term.form.constant(()))
+
+
+def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> SqlTerm:
+    keys = tuple(column.value for column in columns)
+    if template.language:
+        language = template.language.lower()
+        return SqlTerm(replace(form, datatype=datatypes.TAGGED_STRING, language=language), keys)
+    is_lone = template.texts == ("", "")
+    natural = columns[0].datatype if is_lone else datatypes.STRING
+    form = replace(form, datatype=template.datatype or natural)
+    if is_lone and form.types == ("double",) and form.value_space == datatypes.DECIMAL:
+        # Data frames keep whole numbers with gaps as doubles, and 2.0E0 is no integer.
+        return SqlTerm(replace(form, types=("decimal",)), (call("cast", keys[0], "decimal"),))
+    return SqlTerm(form, keys)
+
+
+def _filter(condition: Filter, table: FoundTable) -> Iterator[Expression]:
+    column, text = table.column(condition.column), str(condition.value)
+    if (keys := column.keys_of(text)) is None:
+        raise InputError(f"{column.name} holds values of the kind {column.kind}, unlike {text!r}")
+    yield call(condition.operator, column.value, Value(keys[0]))
+    yield from table.filled(column)
+
+
+def _joined(table: FoundTable, own: TypedColumn, other: TypedColumn) -> Iterator[Expression]:
+    sides = [own.value, realiased(other.value, {0: 1})]
+    if own.kind != other.kind and "string" in (own.kind, other.kind):
+        sides = list(map(as_text, sides, (own.kind, other.kind)))
+    yield call("=", *sides)
+    yield from table.filled(own)
+
+
+def _has_relative_iris(table: FoundTable, column: TypedColumn) -> bool:
+    """One scan now, so that a column of whole IRIs can be joined and indexed as it is."""
+    text = as_text(column.value, column.kind)
+    is_invalid = call("matches", text, _NOT_IN_IRI)
+    is_odd = call("or", is_invalid, call("not", call("matches", text, "^" + IRI_START)))
+    odd = Branch(((0, table.relation),), (*table.filled(column), is_odd), ())
+    select = odd.select([("bad", call("if", is_invalid, text, ""))], distinct=True)
+    found = [value for (value,) in table.connection.rows(select.limit(2))]
+    if invalid := max(found, default=""):
+        raise InputError(f"{invalid!r} in the column {column.name} is not an IRI")
+    return bool(found)
+
+
+def _by_predicate(triples: Branch, table: FoundTable) -> Iterator[tuple[Predicate, Branch]]:
+    for name, named in _by_value(triples, 1, table):
+        if name != TYPE.name or named.terms[1].form.kind == "literal":
+            yield Predicate(name, 2), named
+        else:
+            yield from ((Predicate(kind, 1), one) for kind, one in _by_value(named, 1, table))
+
+
+def _by_value(branch: Branch, position: int, table: FoundTable) -> Iterator[tuple[str, Branch]]:
+    """The branch split by the names that one term takes, and without that term."""
+    term = branch.terms[position]
+    rest = branch._replace(terms=branch.terms[:position] + branch.terms[position + 1 :])
+    if isinstance(key := term.keys[0], Value):
+        yield key.value, rest
+        return
+    statement = statement_of([branch._replace(terms=(term,))], ["name"])
+    rows = table.connection.rows(statement.select.limit(MAX_PREDICATES + 1))
+    if len(rows) > MAX_PREDICATES:
+        raise LimitError(f"a column may name {MAX_PREDICATES:,} concepts or roles at most")
+    for name in sorted({str(term.form.constant(row)) for row in rows}):
+        yield name, rest.where(is_among(term, [Individual(name)]))

@@ -1,0 +1,252 @@
+"""Finds the tables and columns that mappings name, among the files and in the database."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import sqlglot
+from sqlglot import exp
+
+from dlhr.compile.sql.branches import Relation
+from dlhr.compile.sql.expressions import Expression, Value, call
+from dlhr.data.databases.connection import Connection, TableName, TypedColumn
+from dlhr.data.databases.table_files import TableFiles, stem_of
+from dlhr.logic.mapping import Identifier, Table, TableNote, loosely
+from dlhr.support.errors import DlhrError, InputError, Origin
+
+_LISTED = 12
+
+
+@dataclass(eq=False)
+class FoundTable:
+    """`file` is set for a table that is a file, and `delimiter` if that file is text."""
+
+    title: str
+    connection: Connection
+    relation: Relation
+    columns: Sequence[TypedColumn]
+    is_query: bool = False
+    file: Path | None = None
+    delimiter: str = ""
+    note: TableNote = field(default_factory=lambda: TableNote(Table(), Origin("")))
+    #: The columns that have been asked for.
+    used: dict[str, TypedColumn] = field(default_factory=dict)
+
+    def column(self, wanted: Identifier) -> TypedColumn:
+        by_name = {column.name: column for column in self.columns}
+        # R2RML's own examples read the quoted names in a query without their quotes.
+        is_as_written = self.is_query and wanted.text in by_name
+        connection = self.connection
+        fitting = [wanted.text] if is_as_written else _fitting(wanted, by_name, connection)
+        name = _the_one(wanted, fitting, by_name, f"{self.title} has no column")
+        return self.used.setdefault(name, by_name[name])
+
+    def filled(self, column: TypedColumn) -> Iterator[Expression]:
+        """The conditions for a cell that is not empty."""
+        is_loose = self.connection.is_loosely_typed
+        yield call("present", column.value)
+        if column.kind == "string" or is_loose:
+            yield call("!=", column.value, "")
+        for text in self.note.missing:
+            if keys := column.keys_of(text):
+                yield call("!=", column.value, Value(keys[0]))
+            elif is_loose:
+                yield call("!=", column.value, text)
+
+
+class Catalogue:
+    """`wanted` are the names of all columns in use, which tell a file's header from a title."""
+
+    def __init__(
+        self, database: Connection | None, files: Sequence[Path], wanted: dict[Table, set[str]]
+    ) -> None:
+        self._database = database
+        self._given = files
+        self._wanted = wanted
+        self.files = TableFiles()
+        self._found: dict[object, FoundTable] = {}
+        self._tables: dict[tuple[str, ...], list[TableName]] = {}
+
+    def find(self, table: Table, origin: Origin) -> FoundTable:
+        with blaming(origin):
+            if path := self._path(table, origin):
+                return self._file(path, self._wanted.get(table, ()))
+            if table.query:
+                return self._query(table.query)
+            return self._named(table)
+
+    def annotate(self, note: TableNote) -> None:
+        found = self.find(note.table, note.origin)
+        with blaming(note.origin):
+            if found.note.origin.file:
+                raise InputError(f"{found.title} already has a note, at {found.note.origin}")
+            found.note = note
+            if key := frozenset(found.column(column).name for column in note.key):
+                _require_unique(found, key)
+                found.relation = replace(found.relation, keys=[*found.relation.keys, key])
+
+    @property
+    def database_tables(self) -> dict[TableName, FoundTable]:
+        """Those found so far."""
+        return {name: table for name, table in self._found.items() if isinstance(name, tuple)}
+
+    @property
+    def tables(self) -> list[FoundTable]:
+        """Those found so far, with files and SQL queries."""
+        return list(self._found.values())
+
+    @property
+    def unused_files(self) -> list[Path]:
+        return [path for path in self._given if path.resolve() not in self._found]
+
+    def _path(self, table: Table, origin: Origin) -> Path | None:
+        if table.file and (beside := Path(origin.file).parent / table.file).exists():
+            return beside
+        name = loosely(Path(table.file).name or str(table))
+        given = [p for p in self._given if name in (loosely(p.name), loosely(stem_of(p)))]
+        if given[1:]:
+            raise InputError(f"the table {table} may be {given[0]} or {given[1]}")
+        if table.file and not given:
+            raise InputError(f"there is no file {Path(origin.file).parent / table.file}")
+        return given[0] if given else None
+
+    def _file(self, path: Path, wanted: Collection[str]) -> FoundTable:
+        if (place := path.resolve()) not in self._found:
+            source, columns = self.files.add(path, wanted)
+            delimiter = self.files.delimiters.get(path, "")
+            self._found[place] = FoundTable(
+                str(path), self.files, Relation(source), columns, file=path, delimiter=delimiter
+            )
+        return self._found[place]
+
+    def _query(self, query: str) -> FoundTable:
+        if query not in self._found:
+            connection = self._database or self.files
+            for path in () if self._database else self._given:
+                self.files.expose(path, self._file(path, ()).relation.source)
+            # The user's SQL runs as it is written. The line break ends a comment in it.
+            source = exp.Subquery(this=exp.Var(this=query + "\n"))
+            columns = connection.columns(source)
+            relation = Relation(source, self._inherited_keys(query, columns))
+            self._found[query] = FoundTable("the SQL query", connection, relation, columns, True)
+        return self._found[query]
+
+    def _named(self, table: Table) -> FoundTable:
+        if not (database := self._database):
+            raise InputError(
+                f"the table {table} is not among the given files; add its file, or give --db"
+            )
+        *qualifiers, last = table.name
+        schema = tuple(_as_stored(part, database) for part in qualifiers)
+        if schema not in self._tables:
+            self._tables[schema] = database.tables(schema)
+        names = {name[-1]: name for name in reversed(self._tables[schema])}
+        where = f"the schema {'.'.join(schema)} of " * bool(schema) + database.name
+        fitting = _fitting(last, names, database)
+        name = names[_the_one(last, fitting, names, f"{where} has no table")]
+        if name not in self._found:
+            outer = dict(zip(("db", "catalog"), reversed(name[:-1]), strict=False))
+            source = exp.table_(name[-1], **outer, quoted=True)
+            relation = Relation(source, database.keys(name))
+            columns = database.columns(source)
+            self._found[name] = FoundTable(f"the table {table}", database, relation, columns)
+        return self._found[name]
+
+    def _inherited_keys(self, query: str, columns: Sequence[TypedColumn]) -> list[frozenset[str]]:
+        """A query that only picks rows and columns of one table keeps that table's keys."""
+        if not self._database:
+            return []
+        try:
+            select = sqlglot.parse_one(query, self._database.dialect)
+            if not (parts := _only_table(select)):
+                return []
+            table = self._named(Table(tuple(map(_identifier, parts))))
+            kept = {
+                table.column(_identifier(item.unalias().this)).name: column.name
+                for item, column in zip(select.expressions, columns, strict=False)
+                if isinstance(item.unalias(), exp.Column) and not select.is_star
+            }
+        except (sqlglot.errors.SqlglotError, InputError):
+            return []
+        if select.is_star and len(select.expressions) == 1:
+            kept = {column.name: column.name for column in columns}
+        keys = (key for key in table.relation.keys if key <= kept.keys())
+        return [frozenset(kept[name] for name in key) for key in keys]
+
+
+@contextmanager
+def blaming(origin: Origin) -> Iterator[None]:
+    """Give errors that have no line of their own this one."""
+    try:
+        yield
+    except DlhrError as error:
+        if error.line or error.file == origin.file:
+            raise
+        raise type(error)(str(error), origin) from None
+
+
+def _only_table(select: Any) -> list[Any]:
+    """The parts of the table's name. A call could return several rows, or fold them."""
+    clauses = {name.rstrip("_") for name, value in select.args.items() if value}
+    source = select.find(exp.From)
+    has_other_clauses = bool(clauses - {"expressions", "from", "where"})
+    if not isinstance(select, exp.Select) or not source or has_other_clauses:
+        return []
+    items = [item.unalias() for item in select.expressions]
+    is_plain = all(isinstance(i, exp.Column | exp.Star) and not any(_modifiers(i)) for i in items)
+    parts = source.this.parts if isinstance(source.this, exp.Table) else []
+    is_named = all(isinstance(part, exp.Identifier) for part in parts)
+    is_bare = not source.this.alias_column_names and not source.this.args.get("pivots")
+    return list(parts) if is_plain and is_named and is_bare else []
+
+
+def _modifiers(item: Any) -> Iterable[object]:
+    star = item.find(exp.Star)
+    return star.args.values() if star else ()
+
+
+def _identifier(parsed: Any) -> Identifier:
+    return Identifier(parsed.name, "delimited" if parsed.quoted else "regular")
+
+
+def _as_stored(name: Identifier, connection: Connection) -> str:
+    return (name.style != "delimited" and connection.folded(name.text)) or name.text
+
+
+def _fitting(wanted: Identifier, names: Collection[str], connection: Connection) -> list[str]:
+    folded = connection.folded(wanted.text)
+    exact = folded if folded and wanted.style == "regular" else wanted.text
+    if exact in names:
+        return [exact]
+    if wanted.style == "loose" or isinstance(connection, TableFiles):
+        return [name for name in names if loosely(name) == loosely(wanted.text)]
+    return [] if folded else [name for name in names if name.lower() == exact.lower()]
+
+
+def _the_one(wanted: Identifier, fitting: list[str], names: Collection[str], lack: str) -> str:
+    if fitting[1:]:
+        raise InputError(f"{wanted} may be {fitting[0]!r} or {fitting[1]!r}")
+    if fitting:
+        return fitting[0]
+    if wanted.text in names:
+        raise InputError(f'{lack} {wanted} unless it is in double quotes: "{wanted}"')
+    nearest = difflib.get_close_matches(wanted.text, names, _LISTED, cutoff=0)
+    others = ", ".join(nearest) + ", ..." * (len(names) > _LISTED)
+    raise InputError(f"{lack} {wanted}; it has {others or 'none'}")
+
+
+def _require_unique(table: FoundTable, key: frozenset[str]) -> None:
+    """Joins are dropped on the strength of a key, so a false one would change the answers."""
+    if not any(known <= key for known in table.relation.keys):
+        columns = [exp.column(name, quoted=True) for name in sorted(key)]
+        source = exp.alias_(table.relation.source.copy(), "t", table=True)
+        present = (exp.not_(column.is_(exp.null())) for column in columns)
+        groups = exp.select(*columns).from_(source).where(*present).group_by(*columns)
+        for row in table.connection.rows(groups.having("COUNT(*) > 1").limit(1)):
+            values = ", ".join(f"{c.name} = {v!r}" for c, v in zip(columns, row, strict=True))
+            raise InputError(f"this is no key: several rows of {table.title} have {values}")

@@ -1,0 +1,71 @@
+"""Foreign keys: those that a database keeps, and those that a note claims."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+
+from dlhr.compile.sql.branches import Branch, OuterJoin, Reference
+from dlhr.compile.sql.expressions import Column, call, realiased
+from dlhr.data.databases.connection import Batch, TypedColumn
+from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
+from dlhr.logic.mapping import ForeignKey, TableNote
+from dlhr.support.errors import InputError
+
+_Pairs = Sequence[tuple[TypedColumn, TypedColumn]]
+
+
+def add_references(catalogue: Catalogue, notes: Iterable[TableNote]) -> None:
+    tables = catalogue.database_tables
+    for name, table in tables.items():
+        own = {column.name: column for column in table.columns}
+        for target, names in table.connection.foreign_keys(name):
+            if target in tables:
+                theirs = {column.name: column for column in tables[target].columns}
+                link = table, tables[target], [(own[a], theirs[b]) for a, b in names]
+                # A renamed table or a bulk restore can break a key that the database still lists.
+                _add(*link, holds=cache(partial(_is_matched, *link)))
+    for note in notes:
+        for claim in note.foreign_keys:
+            with blaming(note.origin):
+                _add_claimed(catalogue, note, claim)
+
+
+def _add_claimed(catalogue: Catalogue, note: TableNote, claim: ForeignKey) -> None:
+    table, target = (catalogue.find(name, note.origin) for name in (note.table, claim.table))
+    if table.connection is not target.connection:
+        raise InputError("a foreign key cannot link a file and a table of the database")
+    pairs = [(table.column(own), target.column(theirs)) for own, theirs in claim.columns]
+    for own, theirs in pairs:
+        if own.kind != theirs.kind:
+            raise InputError(
+                f"{own.name} holds values of the kind {own.kind}, "
+                f"and {theirs.name} of the kind {theirs.kind}"
+            )
+    for row in _unmatched(table, target, pairs):
+        values = ", ".join(f"{c.name} = {v!r}" for (_, c), v in zip(pairs, row, strict=True))
+        raise InputError(f"this is no foreign key: no row of {target.title} has {values}")
+    _add(table, target, pairs, holds=lambda: True)
+
+
+def _add(table: FoundTable, target: FoundTable, pairs: _Pairs, holds: Callable[[], bool]) -> None:
+    """Only columns that are read as they are can stand in for each other."""
+    is_plain = all(isinstance(column.value, Column) for pair in pairs for column in pair)
+    if is_plain and all(own.kind == theirs.kind for own, theirs in pairs):
+        names = tuple((own.name, theirs.name) for own, theirs in pairs)
+        filled = tuple(condition for own, _ in pairs for condition in table.filled(own))
+        table.relation.references.append(Reference(target.relation, names, filled, holds))
+
+
+def _is_matched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> bool:
+    return not _unmatched(table, target, pairs)
+
+
+def _unmatched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> Batch:
+    """A row that breaks the key, if any. Dropping a join for a false key would add answers."""
+    sides = [(own.value, realiased(theirs.value, {0: 1})) for own, theirs in pairs]
+    join = OuterJoin(1, target.relation, [call("=", *both) for both in sides])
+    filled = tuple(condition for own, _ in pairs for condition in table.filled(own))
+    cells = [(f"c{at}", own) for at, (own, _) in enumerate(sides)]
+    lone = Branch(((0, table.relation),), (*filled, call("not", call("present", sides[0][1]))), ())
+    return table.connection.rows(lone.select(cells, False, [join]).limit(1))

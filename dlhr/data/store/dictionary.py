@@ -1,0 +1,121 @@
+"""Look-ups between constants and their numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+
+from dlhr.data.store.database import Database, among, values
+from dlhr.data.store.lazy_rows import LazyRows
+from dlhr.logic import spelling
+from dlhr.logic.terms import Constant, Individual
+
+#: The number of the one object that a model has even if there are no facts. It is never an answer.
+SOMETHING = 0
+_SCANS, _RESIDENT_TERMS = 5, 2_000_000
+# Constants that were read are often asked for again, and finding one by its text takes a scan.
+_REMEMBERED = 20_000
+
+
+class Dictionary:
+    """A constant that only a query mentions gets a number too, after all stored ones."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._scans = 0
+        self._numbers: dict[str, int] = {}
+        self._unstored: dict[int, Constant] = {SOMETHING: Individual("_:something")}
+
+    @cached_property
+    def stored(self) -> int:
+        """The highest number of a stored constant."""
+        return int(self._database.value("SELECT coalesce(max(id), 0) FROM terms"))
+
+    def before_scan(self) -> None:
+        """A store's terms are packed. Once they are read again and again, unpack them for good."""
+        self._scans += 1
+        is_packed = "SELECT 1 FROM duckdb_views() WHERE view_name = 'terms' AND NOT internal"
+        is_due = self._scans == _SCANS and self.stored < _RESIDENT_TERMS
+        if is_due and self._database.rows(is_packed):
+            self._database.run(
+                "CREATE TABLE resident AS FROM terms",
+                "DROP VIEW terms; ALTER TABLE resident RENAME TO terms",
+            )
+
+    def numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
+        keys = {constant: spelling.key(constant) for constant in constants}
+        if missing := {key for key in keys.values() if key not in self._numbers}:
+            wanted = values({"text": "VARCHAR"}, ([key] for key in missing))
+            sql = f"SELECT text, id FROM terms WHERE text IN {wanted}"
+            self._numbers.update(self._database.rows(sql))
+        for constant, key in keys.items():
+            if key not in self._numbers:
+                self._numbers[key] = number = self.stored + len(self._unstored)
+                self._unstored[number] = constant
+        return {constant: self._numbers[key] for constant, key in keys.items()}
+
+    def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
+        """Each constant as it was written."""
+        sql = f"SELECT id, text, written FROM terms WHERE {among('id', numbers)}"
+        found = self._database.rows(sql) if numbers else []
+        if len(self._numbers) + len(found) <= _REMEMBERED:
+            self._numbers.update((key, number) for number, key, _ in found)
+        return self._unstored | {n: spelling.read(written or key) for n, key, written in found}
+
+    def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+        """The rows in alphabetical order, with the spelling of each constant for its number."""
+        if isinstance(rows, LazyRows):
+            return self._spelt(f"({rows.sql})", rows.arity)
+        if not rows or not rows[0]:
+            return [()] * len(rows)
+        arity = len(rows[0])
+        return self._spelt(values({f"c{n}": "INTEGER" for n in range(arity)}, rows), arity)
+
+    def _spelt(self, rows: str, arity: int) -> list[tuple[str, ...]]:
+        self.before_scan()
+        columns = [f"c{number}" for number in range(arity)]
+        texts = "SELECT id, coalesce(written, text) AS text FROM terms"
+        # As a table, the rows tell the optimiser how many they are.
+        self._database.run(f"CREATE OR REPLACE TABLE found AS FROM {rows}")
+        is_unstored = " OR ".join(f"{c} NOT BETWEEN 1 AND {self.stored}" for c in columns)
+        if self._database.rows(f"FROM found WHERE {is_unstored} LIMIT 1"):
+            given = [(n, spelling.spell(c)) for n, c in self._unstored.items()]
+            texts += f" UNION ALL FROM {values({'id': 'INTEGER', 'text': 'VARCHAR'}, given)}"
+        return self._database.rows(
+            f"""SELECT {", ".join(f"t{column}.text" for column in columns)} FROM found
+                {" ".join(f"JOIN ({texts}) t{c} ON t{c}.id = {c}" for c in columns)}
+                ORDER BY {", ".join(columns)}"""
+        )
+
+
+class OpenDictionary(Dictionary):
+    """For few stored constants and many others, which come from the user's database."""
+
+    def numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
+        numbers, known = {}, self._known
+        for constant in constants:
+            if constant not in numbers:
+                fresh = self.stored + len(self._unstored)
+                numbers[constant] = known.setdefault(spelling.key(constant), fresh)
+                if numbers[constant] == fresh:
+                    self._unstored[fresh] = constant
+        return numbers
+
+    def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
+        known = self._constants
+        return {n: self._unstored[n] if n in self._unstored else known[n] for n in numbers}
+
+    def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+        constants = self.constants({number for row in rows for number in row})
+        texts = {number: spelling.spell(constant) for number, constant in constants.items()}
+        return sorted(tuple(map(texts.__getitem__, row)) for row in rows)
+
+    @cached_property
+    def _constants(self) -> dict[int, Constant]:
+        rows = self._database.rows("SELECT id, coalesce(written, text) FROM terms")
+        return {number: spelling.read(text) for number, text in rows}
+
+    @cached_property
+    def _known(self) -> dict[str, int]:
+        constants = self._constants | self._unstored
+        return {spelling.key(constant): number for number, constant in constants.items()}

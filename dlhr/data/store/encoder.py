@@ -1,0 +1,149 @@
+"""Gathers the terms of all inputs into one dictionary, and encodes the facts with it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count
+
+from dlhr.data.store import blocks, ntriples
+from dlhr.data.store.database import Database, array, quoted, values
+from dlhr.logic import datatypes, spelling
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import Term, Variable
+from dlhr.support.errors import LimitError
+
+_TRIPLE_COLUMNS = dict.fromkeys(("p", "s", "o", "source", "line"), "INTEGER")
+
+
+class Encoder:
+    """Fills the tables `terms` and `triples`. `predicates` gives the numbers in `triples.p`."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._terms = 0
+        self.predicates: dict[Predicate, int] = {}
+        database.run(
+            "CREATE TABLE spelt (id INTEGER, text VARCHAR)",
+            "CREATE TABLE encoded (p INTEGER, s INTEGER, o INTEGER, source INTEGER, line INTEGER)",
+        )
+
+    def add_facts(self, source: int, facts: Iterable[tuple[Atom, int]]) -> None:
+        numbers: dict[Term, int] = {}
+        rows = []
+        for atom, line in facts:
+            ends = [numbers.setdefault(term, self._terms + len(numbers)) for term in atom.terms]
+            target = ends[1] if len(ends) == 2 else None
+            rows.append((self._code(atom.predicate), ends[0], target, source, line))
+        if rows:
+            self._terms += len(numbers)
+            spelt = [
+                (n, spelling.spell(t)) for t, n in numbers.items() if not isinstance(t, Variable)
+            ]
+            self._database.run(
+                f"INSERT INTO spelt FROM {values({'id': 'INTEGER', 'text': 'VARCHAR'}, spelt)}",
+                f"INSERT INTO encoded FROM {values(_TRIPLE_COLUMNS, rows)}",
+            )
+
+    def add_columns(
+        self, source: int, predicate: Predicate, ends: Sequence[list[str]], lines: Sequence[int]
+    ) -> None:
+        """Facts of one predicate, given as the spellings of each argument."""
+        numbers = dict(zip(dict.fromkeys(chain(*ends)), count(self._terms), strict=False))
+        self._terms += len(numbers)
+        subjects, *targets = (array(list(map(numbers.__getitem__, end)), "INTEGER") for end in ends)
+        target = targets[0] if targets else "NULL"
+        self._database.run(
+            f"""INSERT INTO spelt SELECT {array(list(numbers.values()), "INTEGER")},
+                {array(list(numbers), "VARCHAR")}""",
+            f"""INSERT INTO encoded SELECT {self._code(predicate)}, {subjects},
+                {target}, {source}, nullif({array(lines, "INTEGER")}, 0)""",
+        )
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._terms
+
+    def add_store(self, catalog: str, predicates: Mapping[Predicate, int], source: int) -> None:
+        """Add the facts of a store, whose sources get the numbers from `source` on."""
+
+        def relabelled(blank: re.Match[str]) -> str:
+            return f"_:f{int(blank[1]) + source}-"
+
+        codes = [
+            (code, self._code(Predicate(re.sub(r"^_:f(\d+)-", relabelled, name), arity)))
+            for (name, arity), code in predicates.items()
+        ]
+        self._database.run(
+            f"""INSERT INTO spelt
+                SELECT id + {self._terms}, CASE WHEN regexp_matches(text, '^<_:f[0-9]+-')
+                    THEN '<_:f' || (regexp_extract(text, '[0-9]+')::INTEGER + {source})
+                        || regexp_extract(text, '-.*')
+                    ELSE coalesce(written, text) END
+                FROM {catalog}.terms""",
+            f"""INSERT INTO encoded
+                SELECT new, s + {self._terms}, o + {self._terms}, source + {source}, line
+                FROM {catalog}.triples
+                JOIN {values({"old": "INTEGER", "new": "INTEGER"}, codes)} ON old = p""",
+        )
+        self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
+
+    def add_ntriples(self, source: int, staged: ntriples.Staged) -> set[Predicate] | None:
+        """The predicates in the block, or None if it cannot be added as it is.
+
+        If this fails, no term or fact has been added.
+        """
+        with blocks.grouped(self._database, staged, source) as block:
+            if block is None:
+                return None
+            codes = {predicate: self._code(predicate) for predicate in block.predicates.values()}
+            with self._database.fixed_join_order():
+                self._database.run(f"INSERT INTO spelt {block.terms(self._terms)}")
+                try:
+                    self._database.run(f"INSERT INTO encoded {block.triples(self._terms, codes)}")
+                except LimitError:
+                    self._database.run(f"DELETE FROM spelt WHERE id >= {self._terms}")
+                    raise
+            self._terms += block.size
+            return set(codes)
+
+    def finish(self) -> None:
+        """Number the terms in alphabetical order, and sort the triples by predicate."""
+        database = self._database
+        respelt = values({"written": "VARCHAR", "text": "VARCHAR"}, self._respellings())
+        database.run(
+            # Once sorted, a term is new if it differs from the last. Grouping too would spill.
+            f"""CREATE TABLE ranked AS
+                SELECT old, (count(text) OVER (ROWS UNBOUNDED PRECEDING))::INTEGER AS id,
+                    text, written
+                FROM (
+                    SELECT old, nullif(text, lag(text) OVER ()) AS text, written
+                    FROM (
+                        SELECT id AS old, coalesce(r.text, spelt.text) AS text, written
+                        FROM spelt LEFT JOIN {respelt} r ON r.written = spelt.text
+                        ORDER BY 2, written NULLS FIRST))""",
+            "DROP TABLE spelt",
+            """CREATE TABLE triples AS
+                SELECT p, s.id AS s, o.id AS o, source, line
+                FROM encoded JOIN ranked s ON s.old = encoded.s
+                LEFT JOIN ranked o ON o.old = encoded.o ORDER BY p""",
+            "DROP TABLE encoded",
+            "CREATE TABLE terms AS SELECT id, text, written FROM ranked WHERE text IS NOT NULL",
+            "DROP TABLE ranked",
+        )
+
+    def _respellings(self) -> list[tuple[str, str]]:
+        """The literals that are not written in the one spelling of their value."""
+        plain_integer = quoted(f'"(0|-?[1-9][0-9]*)"{datatypes.INTEGER}')
+        candidates = self._database.column(
+            f"""SELECT DISTINCT text FROM spelt
+                WHERE starts_with(text, '"') AND NOT ends_with(text, '"')
+                AND regexp_extract(text, '[^"]*$') IN ({", ".join(map(quoted, datatypes.RESPELT))})
+                AND NOT regexp_full_match(text, {plain_integer})"""
+        )
+        keys = ((text, spelling.key(spelling.read(text))) for text in candidates)
+        return [(text, key) for text, key in keys if key != text]
+
+    def _code(self, predicate: Predicate) -> int:
+        return self.predicates.setdefault(predicate, len(self.predicates) + 1)

@@ -1,0 +1,282 @@
+"""The asserted facts: the stored triples, less those that spell the ontology."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from dlhr.data.store.database import among, quoted, values
+from dlhr.data.store.dictionary import SOMETHING, Dictionary
+from dlhr.data.store.sources import Raw
+from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.queries import Atom, Fact
+from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
+from dlhr.support.errors import Origin
+from dlhr.support.graphs import grouped
+
+_EVERYTHING_CODE = 0
+_LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
+_IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
+_ADJUSTED = "CREATE TABLE IF NOT EXISTS adjusted AS FROM triples LIMIT 0"
+
+
+class StoredFact(NamedTuple):
+    predicate: Predicate
+    numbers: tuple[int, ...]
+    origin: Origin
+
+
+class Facts:
+    """A predicate has one or more codes, the numbers under which its triples are stored."""
+
+    def __init__(self, raw: Raw) -> None:
+        self.database = database = raw.database
+        self.derived = raw.derived
+        self.dictionary = Dictionary(database)
+        self._files = [source.file for source in raw.sources]
+        self._sizes = Counter(dict(database.rows("SELECT p, count(*) FROM triples GROUP BY p")))
+        self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
+        self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
+
+    @property
+    def predicates(self) -> Collection[Predicate]:
+        return self._codes.keys()
+
+    def __len__(self) -> int:
+        return sum(self._sizes[code] for code in self._all_codes())
+
+    def size(self, predicate: Predicate) -> int:
+        """The number of its rows, which may repeat."""
+        return sum(self._sizes[code] for code in self._codes.get(predicate, ()))
+
+    def count_distinct(self) -> int:
+        pairs = [(code, own[0]) for own in self._codes.values() for code in own]
+        names = values({"p": "INTEGER", "name": "INTEGER"}, pairs)
+        rows = f"{self.sql(self._all_codes())} JOIN {names} USING (p)"
+        return int(
+            self.database.value(f"SELECT count(*) FROM (SELECT DISTINCT name, s, o FROM {rows})")
+        )
+
+    def codes(self, predicate: Predicate | None) -> list[int]:
+        if predicate is None:
+            return []
+        return [_EVERYTHING_CODE] if predicate == EVERYTHING else self._codes.get(predicate, [])
+
+    def sql(self, codes: Collection[int]) -> str:
+        """A subquery (p, s, o, source, line) for the facts with these codes. Rows may repeat."""
+        adjusted = self._adjusted.intersection(codes)
+        branches = [f"FROM triples WHERE {among('p', set(codes) - adjusted - {_EVERYTHING_CODE})}"]
+        if adjusted:
+            branches.append(f"FROM adjusted WHERE {among('p', adjusted)}")
+        if _EVERYTHING_CODE in codes and not self._codes:
+            branches.append(f"SELECT {_EVERYTHING_CODE}, {SOMETHING}, NULL, NULL, NULL")
+        elif _EVERYTHING_CODE in codes:
+            branches.append(
+                f"SELECT {_EVERYTHING_CODE}, id, NULL, NULL, NULL FROM terms "
+                f"WHERE starts_with(text, '<') AND id IN {self._mentioned()}"
+            )
+        return f"({' UNION ALL '.join(branches)})"
+
+    def stored(
+        self,
+        predicates: Iterable[Predicate],
+        touching: Collection[int] | None = None,
+        ends: str = "so",
+        limit: int | None = None,
+    ) -> list[StoredFact]:
+        """The facts of these predicates in the order of the input, or those with some objects at
+        one of the `ends`."""
+        owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
+        near = "true" if touching is None else " OR ".join(among(end, touching) for end in ends)
+        rows = self.database.rows(
+            f"FROM {self.sql(owner)} WHERE {near} ORDER BY source, line, p, s, o "
+            f"LIMIT {limit or 'NULL'}"
+        )
+        return [
+            StoredFact(
+                owner[code],
+                (subject,) if target is None else (subject, target),
+                Origin("(any individual)" if source is None else self._files[source], line),
+            )
+            for code, subject, target, source, line in rows
+        ]
+
+    def decoded(self, facts: Sequence[StoredFact]) -> list[Fact]:
+        constants = self.dictionary.constants({n for fact in facts for n in fact.numbers})
+        return [
+            Fact(Atom(predicate.name, tuple(constants[n] for n in numbers)), origin)
+            for predicate, numbers, origin in facts
+        ]
+
+    def atoms(self, predicates: Iterable[Predicate]) -> list[Atom]:
+        return [atom for atom, _ in self.decoded(self.stored(predicates))]
+
+    def located(self, atoms: Collection[Atom]) -> list[Fact]:
+        """The facts in the order of the input, each with the place where it is asserted."""
+        constants = (t for atom in atoms for t in atom.terms if not isinstance(t, Variable))
+        numbers: dict[Term, int] = dict(self.dictionary.numbers(constants).items())
+        wanted = {(a.predicate, tuple(numbers[term] for term in a.terms)): a for a in atoms}
+        near = self.stored({atom.predicate for atom in atoms}, set(numbers.values()))
+        found = [Fact(atom, at) for p, ends, at in near if (atom := wanted.pop((p, ends), None))]
+        rest = sorted(wanted.values(), key=repr)
+        return [*found, *map(Fact, rest, self._unstored_origins(rest))]
+
+    def _unstored_origins(self, atoms: Sequence[Atom]) -> Iterator[Origin]:
+        return (Origin("entailed") for _ in atoms)
+
+    def first_origin(self, predicate: Predicate) -> Origin | None:
+        return next((fact.origin for fact in self.stored([predicate], limit=1)), None)
+
+    def local_names(self) -> list[str]:
+        """Those of the IRIs in the facts."""
+        return self.database.column(
+            f"""SELECT DISTINCT {_LOCAL_NAME} FROM terms
+                WHERE {_IS_IRI} AND id IN {self._mentioned()}"""
+        )
+
+    def individuals_by_local_name(self, names: Collection[str]) -> dict[str, list[str]]:
+        """The IRIs in the facts that end in each of the names."""
+        if not names:
+            return {}
+        self.dictionary.before_scan()
+        wanted = values({"name": "VARCHAR"}, ([name] for name in names))
+        # For a few names, a look at the ending spares most rows the slower expression.
+        endings = "|".join(re.sub(r"[!-/:-@[-`{-~]", r"\\\g<0>", name) for name in names)
+        fits = f"regexp_matches(text, {quoted(f'(?:{endings})$')})" if len(names) < 200 else "true"
+        found = self.database.rows(
+            f"""SELECT id, {_LOCAL_NAME}, text[2:] FROM terms
+                WHERE CASE WHEN {fits} THEN {_IS_IRI} END
+                AND {_LOCAL_NAME} IN {wanted} ORDER BY id"""
+        )
+        in_use = self._in_use([number for number, _, _ in found])
+        return dict(grouped((name, iri) for number, name, iri in found if number in in_use))
+
+    def individuals_starting(self, start: str, limit: int) -> list[str]:
+        """The first few whose local names start so, in either letter case."""
+        wanted = f"lower({quoted(start)})"
+        found = self.database.rows(
+            f"""SELECT id, text[2:] FROM terms
+                WHERE CASE WHEN starts_with(text, '<') AND contains(lower(text), {wanted})
+                    THEN starts_with(lower({_LOCAL_NAME}), {wanted}) END
+                AND NOT starts_with(text, '<_:') ORDER BY length(text), id LIMIT {4 * limit}"""
+        )
+        in_use = self._in_use([number for number, _ in found])
+        return [name for number, name in found if number in in_use][:limit]
+
+    def labelled_starting(self, start: str, labels: Sequence[Predicate], limit: int) -> list[str]:
+        """The first few individuals with a label that starts so, in either letter case."""
+        opening = quoted('"' + start)
+        codes = [code for predicate in labels for code in self.codes(predicate)]
+        return self.database.column(
+            f"""SELECT subject.text[2:] FROM {self.sql(codes)}
+                JOIN terms label ON label.id = o JOIN terms subject ON subject.id = s
+                WHERE starts_with(lower(label.text), lower({opening}))
+                ORDER BY length(label.text), o, s LIMIT {limit}"""
+        )
+
+    def literals_written(self, lexical: str) -> list[Constant]:
+        """Those with this text, whatever their datatype or language."""
+        start = quoted(f'"{lexical}"')
+        numbers = self.database.column(f"SELECT id FROM terms WHERE starts_with(text, {start})")
+        constants = self.dictionary.constants(numbers)
+        return [constants[n] for n in self._in_use(numbers) if str(constants[n]) == lexical]
+
+    def about(self, subjects: Collection[Constant], predicates: Sequence[Predicate]) -> list[Atom]:
+        stored = self.stored(predicates, self.dictionary.numbers(subjects).values(), ends="s")
+        return [atom for atom, _ in self.decoded(stored)]
+
+    def bare_individuals(self) -> list[str]:
+        return self.database.column(
+            f"SELECT text[2:] FROM terms WHERE starts_with(text, '<') "
+            f"AND NOT starts_with(text, '<_:') AND NOT {_IS_IRI} ORDER BY id"
+        )
+
+    def similar_individuals(self, name: str) -> list[str]:
+        return self.database.column(
+            f"""SELECT text[2:] FROM (
+                    SELECT text, jaro_winkler_similarity(
+                        lower(if(contains({quoted(name)}, ':'), text[2:], {_LOCAL_NAME})),
+                        lower({quoted(name)})) AS score
+                    FROM terms WHERE starts_with(text, '<') AND id IN {self._mentioned()})
+                WHERE score > 0.8 ORDER BY score DESC, text LIMIT 3"""
+        )
+
+    def unknown(self, constants: Iterable[Constant]) -> list[Constant]:
+        """Those that no fact mentions."""
+        numbers = self.dictionary.numbers(constants)
+        in_use = self._in_use(numbers.values())
+        return [constant for constant, number in numbers.items() if number not in in_use]
+
+    def drop(self, predicates: Iterable[Predicate]) -> None:
+        for predicate in predicates:
+            self._codes.pop(predicate, None)
+
+    def rename(self, old: Predicate, new: Predicate) -> None:
+        if old != new and old in self._codes:
+            self._codes.setdefault(new, []).extend(self._codes.pop(old))
+
+    def hide(self, subjects: Iterable[Constant], predicates: Iterable[Predicate]) -> None:
+        """Leave out what these predicates say about these subjects."""
+        numbers = self.dictionary.numbers(subjects).values()
+        codes = [code for predicate in predicates for code in self._codes.get(predicate, ())]
+        if not numbers or not codes:
+            return
+        condition = among("s", numbers)
+        if touched := self._adjust(codes, condition):
+            self.database.run(f"DELETE FROM adjusted WHERE {among('p', touched)} AND {condition}")
+            left = dict(self.database.rows("SELECT p, count(*) FROM adjusted GROUP BY p"))
+            for code in touched:
+                self._sizes[code] = left.get(code, 0)
+            self.drop([p for p, own in self._codes.items() if not any(map(self._sizes.get, own))])
+
+    def mention(self, individuals: Iterable[Individual]) -> None:
+        """Make these stored individuals members of owl:Thing, if no fact does."""
+        if numbers := self.dictionary.numbers(Facts.unknown(self, individuals)).values():
+            code = max(self._sizes) + 1
+            rows = values({"s": "INTEGER"}, zip(numbers))
+            self.database.run(
+                _ADJUSTED, f"INSERT INTO adjusted (p, s) SELECT {code}, s FROM {rows}"
+            )
+            self._sizes[code] = len(numbers)
+            self._adjusted.add(code)
+            self._codes.setdefault(EVERYTHING, []).append(code)
+
+    def identify(self, aliases: Mapping[str, str]) -> None:
+        """Read each of these individuals' names as another."""
+        if not aliases:
+            return
+        numbers = self.dictionary.numbers(map(Individual, [*aliases, *aliases.values()]))
+        pairs = {numbers[Individual(old)]: numbers[Individual(new)] for old, new in aliases.items()}
+        self._adjust(self._all_codes(), f"({among('s', pairs)} OR {among('o', pairs)})")
+        table = values({"old": "INTEGER", "new": "INTEGER"}, pairs.items())
+        for end in "so":
+            self.database.run(
+                f"UPDATE adjusted SET {end} = a.new FROM {table} a WHERE {end} = a.old"
+            )
+
+    def _adjust(self, codes: Collection[int], condition: str) -> set[int]:
+        """Copy the predicates that have a row to change, since the triples may be read-only."""
+        sql = f"SELECT DISTINCT p FROM {self.sql(codes)} WHERE {condition}"
+        touched = set(self.database.column(sql))
+        if new := touched - self._adjusted:
+            self.database.run(
+                _ADJUSTED,
+                f"INSERT INTO adjusted FROM triples WHERE {among('p', new)}",
+            )
+            self._adjusted |= new
+        return touched
+
+    def _in_use(self, numbers: Collection[int]) -> set[int]:
+        if not numbers:
+            return set()
+        facts = self.sql(self._all_codes())
+        ends = (f"SELECT {end} FROM {facts} WHERE {among(end, numbers)}" for end in "so")
+        return set(self.database.column(" UNION ".join(ends)))
+
+    def _mentioned(self) -> str:
+        return f"(SELECT unnest([s, o]) FROM {self.sql(self._all_codes())})"
+
+    def _all_codes(self) -> list[int]:
+        return [code for codes in self._codes.values() for code in codes]

@@ -1,0 +1,139 @@
+"""Store files: DuckDB databases that are written once, beside their place, and then renamed."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import NamedTuple
+
+from dlhr.data.store.database import Database, quoted
+from dlhr.data.store.sources import Derived, Raw, Source
+from dlhr.logic.axioms import Predicate
+from dlhr.support.errors import InputError, Origin, UnsupportedError
+
+FORMAT_VERSION = 1
+_MAGIC, _MAGIC_AT = b"DUCK", 8
+
+
+class Attached(NamedTuple):
+    """`catalog` has the tables `terms` and `triples`."""
+
+    catalog: str
+    sources: list[Source]
+    predicates: dict[Predicate, int]
+    derived: Derived | None
+
+
+def is_store(path: Path) -> bool:
+    try:
+        if not path.is_file():
+            return False  # Looking into a pipe would use up its start.
+        with path.open("rb") as file:
+            return file.read(_MAGIC_AT + len(_MAGIC))[_MAGIC_AT:] == _MAGIC
+    except OSError:
+        return False
+
+
+def attach(database: Database, path: Path) -> Attached:
+    import duckdb
+
+    catalog, origin = database.new_name("store"), Origin(str(path))
+    try:
+        database.run(f"ATTACH {quoted(str(path.resolve()))} AS {catalog} (READ_ONLY)")
+        ((version, text),) = database.rows(f"SELECT version, contents FROM {catalog}.dlhr")
+    except duckdb.CatalogException as error:
+        message = "this database is not a dlhr store; to query its tables, give it with --db"
+        raise InputError(message, origin) from error
+    except (duckdb.Error, InputError) as error:
+        cause = str(error.__cause__ or error).splitlines()[0]
+        if "set lock" in cause:
+            raise InputError("another program has locked the store", origin) from error
+        raise InputError(f"the store is damaged, or from a newer dlhr: {cause}", origin) from error
+    if version > FORMAT_VERSION:
+        raise UnsupportedError(
+            f"the store has format version {version}, and this dlhr reads up to "
+            f"{FORMAT_VERSION}; upgrade dlhr",
+            origin,
+        )
+    contents = json.loads(text)
+    return Attached(
+        catalog,
+        [Source(**source) for source in contents["sources"]],
+        {Predicate(name, arity): code for name, arity, code in contents["predicates"]},
+        Derived(f"{catalog}.derived", contents["derived"]) if contents["derived"] else None,
+    )
+
+
+def write(raw: Raw, derived: Derived | None, path: Path) -> None:
+    """The caller holds the lock. The old store stays whole until the new one is."""
+    import duckdb
+
+    database, draft = raw.database, _beside(path, "draft")
+    contents = {
+        "sources": list(map(asdict, raw.sources)),
+        "predicates": [[*predicate, code] for predicate, code in raw.predicates.items()],
+        "derived": derived and derived.description,
+    }
+    tables = {"terms": "terms", "triples": "triples"} | (
+        {"derived": derived.table} if derived else {}
+    )
+    try:
+        _discard(draft)
+        database.run(f"ATTACH {quoted(str(draft.absolute()))} AS draft")
+        try:
+            database.run(
+                *(f"CREATE TABLE draft.{name} AS FROM {table}" for name, table in tables.items()),
+                f"""CREATE TABLE draft.dlhr AS
+                    SELECT {FORMAT_VERSION} AS version,
+                        {quoted(json.dumps(contents))} AS contents""",
+                "CHECKPOINT draft",
+            )
+        finally:
+            database.run("DETACH draft")
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path.resolve())
+    except (OSError, duckdb.Error) as error:
+        raise InputError(
+            f"cannot be written: {str(error).splitlines()[0]}", Origin(str(path))
+        ) from error
+    finally:
+        _discard(draft)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """One writer at a time. Readers need no lock, because a store file never changes."""
+    from filelock import FileLock, Timeout
+
+    if not path.resolve().parent.is_dir():
+        raise InputError("cannot be written: the folder does not exist", Origin(str(path)))
+    lock = FileLock(_beside(path, "lock"), blocking=False)
+    try:
+        lock.acquire()
+    except Timeout as error:
+        raise InputError(
+            "the store is locked: another dlhr is writing it", Origin(str(path))
+        ) from error
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", Origin(str(path))) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _beside(path: Path, kind: str) -> Path:
+    real = path.resolve()
+    return real.with_name(f".{real.name}.{kind}")
+
+
+def _discard(draft: Path) -> None:
+    for leftover in (draft, draft.with_name(draft.name + ".wal")):
+        leftover.unlink(missing_ok=True)

@@ -1,0 +1,166 @@
+"""Axioms, facts and queries as the terms that the files in `encodings/` read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, reduce
+
+import clingo
+
+from dlhr.formats.asp.asp_rules import constant_term, string
+from dlhr.logic import axioms
+from dlhr.logic import normal_form as normal
+from dlhr.logic.axioms import (
+    EVERYTHING,
+    And,
+    Axiom,
+    Concept,
+    Named,
+    Only,
+    Or,
+    Predicate,
+    Role,
+    Some,
+)
+from dlhr.logic.datatypes import STRING, TAGGED_STRING, is_datatype
+from dlhr.logic.queries import Atom
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import NOTHING, Constant, Individual, Literal, is_blank, is_helper
+
+
+def read_constant(symbol: clingo.Symbol) -> Constant:
+    if symbol.type is clingo.SymbolType.String:
+        return Individual(symbol.string)
+    lexical, kind, *_ = [*(_text(part) for part in symbol.arguments), STRING]
+    return Literal(lexical, TAGGED_STRING, kind[1:]) if kind[0] == "@" else Literal(lexical, kind)
+
+
+def _text(symbol: clingo.Symbol) -> str:
+    if symbol.type is clingo.SymbolType.String:
+        return symbol.string
+    return "\0".join(part.string for part in symbol.arguments)
+
+
+def _nested(function: str, parts: Sequence[str]) -> str:
+    return reduce(lambda rest, part: f"{function}({part},{rest})", reversed(parts))
+
+
+class FactWriter:
+    """Terms have no spaces, so that each is the text that clingo prints for it."""
+
+    def __init__(self, short: Callable[[Predicate], str]) -> None:
+        self._short = short
+        self.predicates: dict[tuple[str, int], Predicate] = {}
+        self.name = cache(self._name)
+
+    def _name(self, predicate: Predicate) -> str:
+        if is_helper(predicate.name):
+            return f"helper({string(predicate.name[1:])})"
+        term = string(self._short(predicate))
+        self.predicates[term, predicate.arity] = predicate
+        return term
+
+    def declaration(self, predicate: Predicate) -> str:
+        return f"{'concept' if predicate.arity == 1 else 'role'}_name({self.name(predicate)})"
+
+    def role(self, role: Role) -> str:
+        name = self.name(role.predicate)
+        return f"inv({name})" if role.is_inverse else name
+
+    def concept(self, concept: Concept) -> str:
+        match concept:
+            case Named(name):
+                return self.name(Predicate(name, 1))
+            case Some(role, filler):
+                inner = "top" if filler == axioms.TOP else self.concept(filler)
+                return f"some({self.role(role)},{inner})"
+            case And(parts):
+                return _nested("and", list(dict.fromkeys(map(self.concept, parts))))
+        raise TypeError(concept)
+
+    def fact(self, atom: Atom) -> str:
+        constants = [constant_term(t) for t in atom.terms if isinstance(t, Individual | Literal)]
+        kind = "concept" if len(constants) == 1 else "role"
+        return f"{kind}({self.name(atom.predicate)},{','.join(constants)})"
+
+    def written(self, axiom: Axiom) -> Iterator[str]:
+        """What the reformulation rules can use of the axiom."""
+        match axiom:
+            case axioms.ConceptInclusion(sub, sup):
+                for left, right in _inclusions(sub, sup):
+                    yield f"subconcept({self.concept(left)},{self.concept(right)})"
+            case axioms.RoleInclusion((only,), role):
+                yield f"subrole({self.role(only)},{self.role(role)})"
+            case axioms.RoleInclusion(chain, role):
+                yield self._chain(chain, role)
+            case axioms.Transitive(role):
+                yield self._chain((role, role), role)
+            case axioms.Order(role):
+                for lower, higher in axiom.pairs:
+                    yield f"below({self.role(role)},{self.concept(lower)},{self.concept(higher)})"
+
+    def normal(self, axiom: normal.Normal) -> str | None:
+        """A part of the normal form, unless it only forbids something."""
+        match axiom:
+            case normal.SubConcept(conditions, concept) if concept != NOTHING:
+                left = And(tuple(map(Named, conditions)))
+                return f"subconcept({self.concept(left)},{self.concept(Named(concept))})"
+            case normal.Domain(role, filler, concept) if concept != NOTHING:
+                some = Some(role, Named(filler))
+                return f"subconcept({self.concept(some)},{self.concept(Named(concept))})"
+            case normal.Existence(concept, (role, filler)):
+                some = Some(role, Named(filler))
+                return f"existence({self.concept(Named(concept))},{self.concept(some)})"
+            case normal.SubRole(sub, sup):
+                return f"subrole({self.role(sub)},{self.role(sup)})"
+            case normal.Chain(first, second, sup):
+                return self._chain((first, second), sup)
+            case normal.Narrowing(concept, role, narrower):
+                roles = f"{self.role(role)},{self.role(narrower)}"
+                return f"narrowing({self.concept(Named(concept))},{roles})"
+            case normal.Reflexivity(role):
+                return f"reflexive({self.role(role)})"
+        return None
+
+    def model_input(
+        self, tbox: TBox, predicates: Iterable[Predicate], facts: Sequence[Atom]
+    ) -> Iterator[str]:
+        """Everything that `model.lp` reads."""
+        yield from map(self.declaration, sorted({*predicates, *tbox.predicates}))
+        yield f"thing({self.name(EVERYTHING)})"
+        yield from (f"normal({term})" for axiom in tbox.axioms if (term := self.normal(axiom)))
+        for constant in dict.fromkeys(term for fact in facts for term in fact.terms):
+            if isinstance(constant, Individual | Literal):
+                yield f"constant({constant_term(constant)})"
+            if isinstance(constant, Individual):
+                yield f"individual({constant_term(constant)})"
+        yield from (f"asserted({self.fact(fact)})" for fact in facts)
+
+    def _chain(self, chain: Sequence[Role], role: Role) -> str:
+        return f"chain({_nested('then', list(map(self.role, chain)))},{self.role(role)})"
+
+
+def _inclusions(sub: Concept, sup: Concept) -> Iterator[tuple[Concept, Concept]]:
+    """Inclusions between concepts that a query can spell, which together say what this one does."""
+    match sub, sup:
+        case Or(parts), _:
+            yield from (pair for part in parts for pair in _inclusions(part, sup))
+        case _, And(parts):
+            yield from (pair for part in parts for pair in _inclusions(sub, part))
+        case _, Only(role, filler):
+            yield from _inclusions(Some(role.inverse, sub), filler)
+        case _, Some(role, Named(name)) if is_datatype(name):
+            yield from _inclusions(sub, Some(role))
+        case _ if sub != sup and _is_queryable(sub) and _is_queryable(sup):
+            yield sub, sup
+
+
+def _is_queryable(concept: Concept) -> bool:
+    match concept:
+        case Named(name):
+            return name != NOTHING and not is_blank(name) and not is_datatype(name)
+        case Some(_, filler):
+            return _is_queryable(filler)
+        case And(parts):
+            return all(map(_is_queryable, parts))
+    return False

@@ -1,0 +1,1 @@
+"""What all readers share: opening files, telling their format, XML and IRIs."""

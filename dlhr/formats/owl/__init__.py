@@ -1,0 +1,1 @@
+"""OWL's syntaxes, and its mapping to RDF."""

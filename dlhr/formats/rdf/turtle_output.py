@@ -1,0 +1,90 @@
+"""Turtle as people write it, with unnamed nodes and lists in place."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+from dlhr.logic.datatypes import INTEGER, STRING
+from dlhr.logic.terms import RDF
+from dlhr.support.graphs import grouped
+
+_TYPE, _FIRST, _REST, _NIL = (NamedNode(RDF + name) for name in ("type", "first", "rest", "nil"))
+_LOCAL = re.compile(r"[A-Za-z0-9_]+(?:[.-]+[A-Za-z0-9_]+)*")
+_MAX_NESTING = 100
+
+
+def turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
+    header = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
+    return header + "".join(f"\n{block} .\n" for block in _Writer(triples, prefixes).blocks())
+
+
+class _Writer:
+    def __init__(self, triples: Iterable[Triple], prefixes: Mapping[str, str]) -> None:
+        self._unwritten: dict[object, list[Triple]] = dict(grouped((t.subject, t) for t in triples))
+        self._uses: Counter[object] = Counter(
+            triple.object
+            for said in self._unwritten.values()
+            for triple in said
+            if isinstance(triple.object, BlankNode)
+        )
+        self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), item[0]))
+        self._names: dict[NamedNode, str] = {}
+
+    def blocks(self) -> Iterator[str]:
+        # A node with one use is written there. Only those on a cycle, or too deep, are left over.
+        for subject in sorted(self._unwritten, key=lambda node: self._uses[node] == 1):
+            if said := self._unwritten.pop(subject, None):
+                is_unnamed = isinstance(subject, BlankNode) and not self._uses[subject]
+                name = "[]" if is_unnamed else self._term(subject, 0)
+                yield f"{name} " + " ;\n    ".join(self._pairs(said, 0))
+
+    def _pairs(self, said: list[Triple], depth: int) -> Iterator[str]:
+        for link, targets in grouped((t.predicate, t.object) for t in said).items():
+            verb = "a" if link == _TYPE else self._name(link)
+            written = [self._term(target, depth + 1) for target in targets]
+            joint = ",\n        " if sum(map(len, written)) > 70 and not depth else ", "
+            yield f"{verb} {joint.join(written)}"
+
+    def _term(self, term: object, depth: int) -> str:
+        if isinstance(term, NamedNode):
+            return self._name(term)
+        if isinstance(term, Literal) and not term.language and term.datatype.value != STRING:
+            if term.datatype.value == INTEGER and re.fullmatch("-?[0-9]+", term.value):
+                return term.value
+            return f"{Literal(term.value)}^^{self._name(term.datatype)}"
+        if not self._is_nestable(term) or depth > _MAX_NESTING:
+            return str(term)
+        if members := self._members(term):
+            return f"( {' '.join(self._term(member, depth + 1) for member in members)} )"
+        return f"[ {' ; '.join(self._pairs(self._unwritten.pop(term), depth))} ]"
+
+    def _is_nestable(self, node: object) -> bool:
+        return self._uses[node] == 1 and node in self._unwritten
+
+    def _members(self, node: object) -> list[object]:
+        """Those of the list that starts here, if it is a plain one. It then counts as written."""
+        cells: dict[object, object] = {}
+        while node != _NIL:
+            said = self._unwritten[node] if self._is_nestable(node) else []
+            values = {triple.predicate: triple.object for triple in said}
+            if node in cells or len(said) != 2 or values.keys() != {_FIRST, _REST}:
+                return []
+            cells[node], node = values[_FIRST], values[_REST]
+        for cell in cells:
+            del self._unwritten[cell]
+        return list(cells.values())
+
+    def _name(self, node: NamedNode) -> str:
+        if node not in self._names:
+            iri = node.value
+            fitting = (
+                f"{prefix}:{iri.removeprefix(namespace)}"
+                for prefix, namespace in self._prefixes
+                if iri.startswith(namespace) and _LOCAL.fullmatch(iri, len(namespace))
+            )
+            self._names[node] = next(fitting, str(node))
+        return self._names[node]

@@ -1,0 +1,192 @@
+"""CSV and TSV files as people have them, read as columns of text."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from statistics import mode
+from typing import NamedTuple
+
+from dlhr.formats.input.files import read_text, suffix_of
+from dlhr.logic.mapping import loosely
+from dlhr.support.errors import InputError, Origin
+
+_DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\w\n"])"?[,;\t ]*\n')
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
+_SAMPLED_ROWS = 100
+
+
+class TableText(NamedTuple):
+    """`columns` has a list for each cell of `header`, and `lines` the line of each row."""
+
+    header: list[str]
+    columns: list[list[str]]
+    lines: Sequence[int]
+    delimiter: str
+    warnings: list[str]
+
+
+_Row = tuple[int, list[str]]
+
+
+def read_table(path: Path, wanted: Collection[str]) -> TableText:
+    """The header is the row with most of the `wanted` names, which need not be all of them."""
+    file = str(path)
+    warnings: list[str] = []
+    text = read_text(path, warnings).replace("\r\n", "\n").replace("\r", "\n") + "\n"
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("a NUL character: this is not a CSV or TSV file", Origin(file, line))
+    delimiters = "\t,;|" if suffix_of(path) in (".tsv", ".tab") else ",;\t|"
+    if declared := _DECLARED_DELIMITER.match(text):
+        delimiters, text = declared[1], text[declared.end() - 1 :]
+    names = set(map(_key, wanted))
+    layouts = {delimiter: _layout(text, delimiter, names) for delimiter in delimiters}
+    delimiter = max(layouts, key=lambda delimiter: layouts[delimiter].fit)
+
+    rows = _rows(text, delimiter, file)
+    line, header = next((row for row in rows if row[0] >= layouts[delimiter].line), (0, []))
+    if not header:
+        raise InputError("the table is empty: it has no header", Origin(file))
+    header = _tidied(header)
+    for name in header:
+        if _key(name) in names and header.count(name) > 1:
+            raise InputError(f"two columns are called {name!r}; rename one", Origin(file, line))
+
+    cells, lines = _body(rows, header, file, warnings)
+    cells = list(map(str.strip, cells)) if text.isascii() else _tidied(cells)
+    columns = [cells[index :: len(header)] for index in range(len(header))]
+    while not header[-1] and not any(columns[-1]) and len(header) > 1:
+        del header[-1], columns[-1]
+    if lines and _TOTAL.fullmatch(next(filter(None, cells[-len(header) :]), "")):
+        where = Origin(file, lines[-1])
+        warnings.append(f"{where}: the last row was read as data; remove it if it is a total")
+    return TableText(header, columns, lines, delimiter, warnings)
+
+
+class _Layout(NamedTuple):
+    """The likeliest line of the header with one delimiter, and how well the file then reads."""
+
+    line: int
+    fit: tuple[float, ...]
+
+
+def _layout(text: str, delimiter: str, names: set[str]) -> _Layout:
+    sample: list[_Row] = []
+    with suppress(InputError):
+        sample.extend(islice(_rows(text, delimiter, ""), _SAMPLED_ROWS))
+    if not sample:
+        return _Layout(0, ())
+    usual = mode(_width(cells) for _, cells in reversed(sample))
+
+    def likeness(row: _Row) -> tuple[int, bool]:
+        # A title fills only the first few cells of its row.
+        return len(names.intersection(map(_key, row[1]))), 2 * _width(row[1]) > usual
+
+    line, header = best = max(sample, key=likeness)
+    agreeing = sum(len(cells) == len(header) for number, cells in sample if number >= line)
+    return _Layout(line, (likeness(best)[0], _width(header) > 1, agreeing, _width(header)))
+
+
+def _body(
+    rows: Iterator[_Row], header: list[str], file: str, warnings: list[str]
+) -> tuple[list[str], list[int]]:
+    """The cells of all rows in one list, which is much faster than a list for each."""
+    size, width = len(header), _width(header)
+    cells: list[str] = []
+    lines: list[int] = []
+    repeats: list[int] = []
+    overlong: list[tuple[int, int]] = []
+    for line, row in rows:
+        # In a lone column, the header's text may well be a value.
+        if width > 1 and _is_header(row, header, width):
+            repeats.append(line)
+            continue
+        if len(row) != size:
+            if len(row) < width or _width(row) > width:
+                raise _ragged(file, line, len(row), size)
+            if len(row) > size:
+                overlong.append((line, len(row)))
+            row = row[:width] + [""] * (size - width)
+        cells += row
+        lines.append(line)
+    # Unless every row has it, a spare empty cell may have been pushed out by a stray delimiter.
+    if overlong and (len(overlong) < len(lines) or len({count for _, count in overlong}) > 1):
+        raise _ragged(file, *max(overlong, key=lambda found: found[1]), size)
+    if repeats:
+        where = Origin(file, repeats[0])
+        warnings.append(f"{where}: left out {len(repeats)} row(s) that repeat the header")
+    return cells, lines
+
+
+def _is_header(row: list[str], header: list[str], width: int) -> bool:
+    return (
+        len(row) >= width
+        and (header[width - 1] in row[width - 1] or not row[width - 1].isascii())
+        and _tidied(row[:width]) == header[:width]
+    )
+
+
+def _ragged(file: str, line: int, count: int, size: int) -> InputError:
+    fix = (
+        "put quotes around a cell that holds the delimiter"
+        if count > size
+        else "add the empty cells, quote a cell with a line break, or remove a note"
+    )
+    message = f"this row has {count} cell(s) and the header has {size}; {fix}"
+    return InputError(message, Origin(file, line))
+
+
+def _rows(text: str, delimiter: str, file: str) -> Iterator[_Row]:
+    """The rows that are not empty. Python's `csv` has a global limit on cells, and either takes
+    broken quotes in silence or refuses a space after a closing one."""
+    mark = re.escape(delimiter)
+    bare, space = rf'[^"{mark}\n]*+', rf"[^\S{mark}\n]*+"
+    simply_quoted = re.compile(rf'(?:"{bare}"|{bare})(?:{mark}(?:"{bare}"|{bare}))*+')
+    cell = re.compile(
+        rf'{space}(?:"(?P<quoted>(?:[^"]++|"")*+)"{space}'
+        rf'|(?P<plain>"{bare}"{bare}|(?!")[^{mark}\n]*+))(?P<end>[{mark}\n])'
+    )
+    start, line = 0, 1
+    while start < len(text):
+        end = text.index("\n", start) + 1
+        content, height = text[start : end - 1], 1
+        if '"' not in content or simply_quoted.fullmatch(content):
+            cells = content.replace('"', "").split(delimiter)
+        else:
+            cells, end = _quoted_row(cell, text, start, Origin(file, line))
+            height = text.count("\n", start, end)
+        if cells[0].strip() or "".join(cells).strip():
+            yield line, cells
+        start, line = end, line + height
+
+
+def _quoted_row(cell: re.Pattern[str], text: str, start: int, at: Origin) -> tuple[list[str], int]:
+    cells, end = [], start
+    while match := cell.match(text, end):
+        cells.append(match["plain"] or (match["quoted"] or "").replace('""', '"'))
+        end = match.end()
+        if match["end"] == "\n":
+            return cells, end
+    raise InputError(
+        'a quote is not closed at the end of its cell; inside quotes, write a quote as ""',
+        Origin(at.file, (at.line or 1) + text.count("\n", start, end)),
+    )
+
+
+def _width(cells: list[str]) -> int:
+    """How many cells there are without the empty ones at the end."""
+    return next((size for size in range(len(cells), 0, -1) if cells[size - 1].strip()), 0)
+
+
+def _tidied(cells: list[str]) -> list[str]:
+    # Files that were joined end to end keep their byte-order marks.
+    return [unicodedata.normalize("NFC", cell.lstrip("\ufeff").strip()) for cell in cells]
+
+
+def _key(name: str) -> str:
+    return loosely(unicodedata.normalize("NFC", name))

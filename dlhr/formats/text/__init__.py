@@ -1,0 +1,1 @@
+"""The `.dlhr` syntax, and queries as rules."""

@@ -1,0 +1,231 @@
+"""Reads `.dlhr` files. Names stay as written, until `data/loading/resolution.py` settles them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import combinations, pairwise
+from typing import Any
+
+from lark import Token, v_args
+
+from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES, is_schema
+from dlhr.formats.text import tokens
+from dlhr.formats.text.grammar import statement_parser
+from dlhr.formats.text.map_text import read_mapping_line
+from dlhr.formats.text.text_terms import TermBuilder
+from dlhr.logic import axioms
+from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
+from dlhr.logic.mapping import Mapping, TableNote
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import Individual, Literal, Variable
+from dlhr.support.errors import InputError, Origin
+from dlhr.support.graphs import grouped, strongly_connected
+
+_PREFIX = re.compile(rf"\s*prefix\s+({tokens.WORD})?:\s*<([^<>\0]*)>\s*\.?\s*(#.*)?$")
+_MAPPING = re.compile(r"\s*(map|table)\s++(?!(o|and|or)\s|[<=⊑≡⊓⊔·∘◦⋅(⁻-])")
+_NAME = r"\s*([A-Za-z_]\w*)\s*"
+# Most lines of a large file have one of these forms, and a full parse costs twenty times more.
+_PLAIN_FACT = re.compile(rf"{_NAME}\({_NAME}(?:,{_NAME})?\)\s*$")
+_PLAIN_INCLUSION = re.compile(rf"{_NAME}<={_NAME}$")
+_KEYWORDS = {"disj", "ord", "funct", "trans", "refl", "irrefl", "true", "false", "not"}
+_HINT = "a statement looks like `A <= exists r.B`, `r o s <= t`, `disj(A, B)` or `r(a, b)`"
+_CHARACTERISTICS = {
+    "funct": axioms.Functional,
+    "trans": axioms.Transitive,
+    "refl": axioms.Reflexive,
+    "irrefl": axioms.Irreflexive,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Unsorted(Axiom):
+    """An inclusion or a disjointness between two names that may be concepts or roles."""
+
+    first: str
+    second: str
+    is_disjointness: bool
+
+    def as_axiom(self, arity: int) -> Axiom:
+        sides = [Named(name) if arity == 1 else (Role(name),) for name in (self.first, self.second)]
+        axiom = _sorted_axiom(sides[0], sides[1], self.is_disjointness)
+        return replace(axiom, origin=self.origin)
+
+
+@dataclass(frozen=True, slots=True)
+class Declaration(Axiom):
+    predicate: Predicate
+
+
+@dataclass
+class Document:
+    """`statement_lines` holds the numbered lines that are neither facts nor mappings, to store."""
+
+    prefixes: dict[str, str] = field(default_factory=dict)
+    statements: list[Axiom] = field(default_factory=list)
+    statement_lines: list[tuple[int, str]] = field(default_factory=list)
+    facts: list[tuple[Atom, int]] = field(default_factory=list)
+    mappings: list[Mapping | TableNote] = field(default_factory=list)
+
+
+def read_document(text: str, file: str) -> Document:
+    lines = re.split(r"\r\n|\r|\n", tokens.composed(text.removeprefix("\ufeff")))
+    return read_lines(enumerate(lines, 1), file)
+
+
+def read_lines(numbered: Iterable[tuple[int, str]], file: str) -> Document:
+    document = Document()
+    remaining = []
+    for number, line in numbered:
+        if declared := _PREFIX.match(line):
+            if document.prefixes.setdefault(declared[1] or "", declared[2]) != declared[2]:
+                message = f"the prefix '{declared[1] or ''}:' is already declared as another IRI"
+                raise InputError(message, Origin(file, number))
+            document.statement_lines.append((number, line))
+        elif line and not line.isspace():
+            remaining.append((number, line))
+    builder = _StatementBuilder(prefixes := STANDARD_PREFIXES | document.prefixes)
+    for number, line in remaining:
+        if (fact := _PLAIN_FACT.match(line)) and _KEYWORDS.isdisjoint(fact.groups()):
+            terms = tuple(Individual(name) for name in fact.groups()[1:] if name)
+            document.facts.append((Atom(fact[1], terms), number))
+            continue
+        origin = Origin(file, number)
+        if _MAPPING.match(line):
+            document.mappings += read_mapping_line(line, prefixes, origin)
+            continue
+        if (plain := _PLAIN_INCLUSION.match(line)) and _KEYWORDS.isdisjoint(plain.groups()):
+            document.statements.append(Unsorted(plain[1], plain[2], False, origin=origin))
+            document.statement_lines.append((number, line))
+            continue
+        parsed = builder.read(statement_parser(), line, origin, _HINT)
+        if isinstance(parsed, Atom):
+            document.facts.append((_checked_fact(parsed, origin), number))
+        elif parsed:
+            document.statements += [replace(axiom, origin=origin) for axiom in parsed]
+            document.statement_lines.append((number, line))
+    return document
+
+
+def _checked_fact(atom: Atom, origin: Origin) -> Atom:
+    if any(isinstance(term, Variable) for term in atom.terms):
+        raise InputError("a fact cannot have a variable", origin)
+    if isinstance(atom.terms[0], Literal):
+        text = atom.terms[0].lexical
+        message = f"a fact cannot be about a literal; write <{text}> for an individual of that name"
+        raise InputError(message, origin)
+    if is_schema(atom.name) and not atom.name.endswith(("#sameAs", "#differentFrom")):
+        raise InputError(f"<{atom.name}> is OWL's own vocabulary; write an axiom instead", origin)
+    return atom
+
+
+# One side of an axiom: a concept, or a chain of roles. A lone name is taken for a concept.
+_Side = Concept | tuple[Role, ...]
+
+
+def _axiom(left: _Side, right: _Side, is_disjointness: bool = False) -> Axiom:
+    if isinstance(right, Not) and not is_disjointness and _is_name_or_role(left, right.concept):
+        return _axiom(left, right.concept, is_disjointness=True)
+    if isinstance(left, Named) and isinstance(right, Named):
+        return Unsorted(left.name, right.name, is_disjointness)
+    return _sorted_axiom(left, right, is_disjointness)
+
+
+def _is_name_or_role(*sides: object) -> bool:
+    return all(isinstance(side, Named | tuple) for side in sides)
+
+
+def _sorted_axiom(left: _Side, right: _Side, is_disjointness: bool) -> Axiom:
+    if not isinstance(left, tuple) and not isinstance(right, tuple):
+        kind = axioms.DisjointConcepts if is_disjointness else axioms.ConceptInclusion
+        return kind(_concept(left), _concept(right))
+    chain, (role, *extra) = _roles(left), _roles(right)
+    if extra or (is_disjointness and len(chain) > 1):
+        raise InputError("a chain can only stand on the left of `<=`")
+    if is_disjointness:
+        return axioms.DisjointRoles(chain[0], role)
+    return axioms.RoleInclusion(chain, role)
+
+
+def _roles(side: _Side) -> tuple[Role, ...]:
+    if isinstance(side, Named):
+        return (Role(side.name),)
+    if not isinstance(side, tuple):
+        raise InputError("one side is a role and the other a concept")
+    return side
+
+
+def _concept(side: Any) -> Concept:
+    if isinstance(side, Not):
+        _concept(side.concept)
+    if isinstance(side, tuple):
+        raise InputError(
+            f"the role {side[0].name} stands where a concept should; is `exists` missing?"
+        )
+    concept: Concept = side
+    return concept
+
+
+@v_args(inline=True)
+class _StatementBuilder(TermBuilder):
+    def start(self, statement: Atom | list[Axiom] | None = None) -> Atom | list[Axiom] | None:
+        return statement
+
+    def inclusion(self, left: _Side, right: _Side) -> list[Axiom]:
+        return [_axiom(left, right)]
+
+    def equivalence(self, left: _Side, right: _Side) -> list[Axiom]:
+        return [_axiom(left, right), _axiom(right, left)]
+
+    def disjointness(self, *sides: _Side) -> list[Axiom]:
+        return [_axiom(left, right, is_disjointness=True) for left, right in combinations(sides, 2)]
+
+    def characteristic(self, keyword: Token, role: Role) -> list[Axiom]:
+        return [_CHARACTERISTICS[keyword](role)]
+
+    def order(self, role: Role, *chains: tuple[Named, ...]) -> list[Axiom]:
+        above = grouped(pair for chain in chains for pair in pairwise(chain))
+        for cycle in strongly_connected(list(above), lambda level: above.get(level, ())):
+            if len(cycle) > 1 or cycle[0] in above.get(cycle[0], ()):
+                raise InputError(f"the order has a cycle through {cycle[0].name}")
+        return [axioms.Order(role, chains)]
+
+    def levels(self, *names: str) -> tuple[Named, ...]:
+        return tuple(map(Named, names))
+
+    def declaration(self, sort: Token, *names: str) -> list[Axiom]:
+        return [Declaration(Predicate(name, 1 if sort == "concept" else 2)) for name in names]
+
+    def role(self, name: str, inverse: Token | None) -> Role:
+        return Role(name, inverse is not None)
+
+    def chain(self, *roles: Role) -> _Side:
+        return roles
+
+    def inverted(self, name: str, _: Token) -> _Side:
+        return (Role(name, is_inverse=True),)
+
+    def named(self, name: str) -> _Side:
+        return Named(name)
+
+    def top(self) -> _Side:
+        return axioms.TOP
+
+    def bottom(self) -> _Side:
+        return axioms.BOTTOM
+
+    def negation(self, inner: Concept) -> _Side:
+        return Not(inner)
+
+    def conjunction(self, *parts: _Side) -> _Side:
+        return And(tuple(map(_concept, parts)))
+
+    def union(self, *parts: _Side) -> _Side:
+        return Or(tuple(map(_concept, parts)))
+
+    def some(self, role: Role, filler: _Side | None) -> _Side:
+        return Some(role, axioms.TOP if filler is None else _concept(filler))
+
+    def only(self, role: Role, filler: _Side) -> _Side:
+        return Only(role, _concept(filler))

@@ -1,0 +1,119 @@
+"""The grammar of the text syntax, for statements and for queries."""
+
+from __future__ import annotations
+
+from lark import Lark
+
+from dlhr.formats.text.parsers import parser_for
+from dlhr.formats.text.tokens import LANGUAGE, LETTER, NUMBER, STRING, WORD
+
+_END = rf"(?!{LETTER}|-{LETTER}|:)"
+_THEN_NAME = rf"(?=\s+(?:{LETTER}|<[^=]|:{LETTER}))"
+_COMMON = rf"""
+    ?name: WORD -> word | PREFIXED -> prefixed | BRACKETED -> bracketed
+    ?literal: STRING -> string | STRING LANGUAGE -> tagged | STRING "^^" name -> typed
+    ?term: WORD -> word_term | NUMBER -> word_term | literal
+         | PREFIXED -> prefixed_term | BRACKETED -> bracketed_term | VARIABLE -> variable
+    atom: name [INVERSE] "(" term (_COMMA term)* ")"
+
+    WORD: /{WORD}/
+    NUMBER.2: /{NUMBER}{_END}/
+    PREFIXED.3: /(?:{WORD})?:(?!-)(?:{LETTER}|%)+(?:[.:-]+(?:{LETTER}|%)+)*/
+    BRACKETED: /<[^<>\n]*>/
+    VARIABLE: /\?{LETTER}+/
+    STRING: /{STRING}/
+    LANGUAGE: /{LANGUAGE}/
+    _COMMA: ","
+    INVERSE: "-" | "⁻"
+    %ignore /\s+/
+    %ignore /#[^\n]*/
+"""
+
+_STATEMENT = rf"""
+    start: (_statement "."?)?
+    _statement: atom | inclusion | equivalence | disjointness | characteristic | order | declaration
+    inclusion: expression _BELOW expression
+    equivalence: expression _SAME expression
+    disjointness: _DISJ "(" expression (_COMMA expression)+ ")"
+    characteristic: CHARACTERISTIC "(" role ")"
+    order: _ORD "(" role (_COMMA levels)+ ")"
+    levels: name (_BEFORE name)+
+    declaration: SORT name (_COMMA name)*
+
+    ?expression: union | chain
+    chain: role (_COMPOSE role)+
+    ?union: conjunction (_OR conjunction)*
+    ?conjunction: primary (_AND primary)*
+    ?primary: name -> named | name INVERSE -> inverted | "(" union ")"
+            | "⊤" -> top | "⊥" -> bottom | _NOT primary -> negation
+            | _EXISTS role [_DOT primary] -> some | _FORALL role _DOT primary -> only
+    role: name [INVERSE]
+
+    _BELOW: "<=" | "⊑"
+    _SAME: "==" | "≡"
+    _BEFORE: "<" | "≺"
+    _DOT.2: /\.(?!\s*(#|$))/
+    _COMPOSE.4: /o{_END}|[·∘◦⋅]/
+    _AND.4: /and{_END}|⊓/
+    _OR.4: /or{_END}|⊔/
+    _NOT.4: /not{_END}|¬/
+    _EXISTS.4: /exists{_THEN_NAME}|∃/
+    _FORALL.4: /forall{_THEN_NAME}|∀/
+    _DISJ.4: /disj(?=\s*\()/
+    _ORD.4: /ord(?=\s*\()/
+    CHARACTERISTIC.4: /(funct|trans|refl|irrefl)(?=\s*\()/
+    SORT.4: /(concept|role){_THEN_NAME}(?!\s+(o|and|or)\s)/
+"""
+
+_QUERY = rf"""
+    start: query+
+    query: WORD head _ARROW _condition ((_COMMA | _AND) _condition)* ("." | ";")?
+    head: ("(" (term (_COMMA term)*)? ")")?
+    _condition: atom | equality
+    equality: term "=" term
+
+    _ARROW.4: "<-" | "←" | ":-"
+    _AND.4: /∧|and{_END}/
+"""
+
+_PART = r'(?:[^\s,(){}"<>#]|\{[^{}\n]*\})'
+_MAPPING = rf"""
+    ?start: mapping | note
+    mapping: "map" (table | query) [filters] ":" triple (_COMMA triple)* "."?
+    table: TABLE | STRING
+    query: _SQL STRING
+    filters: "where" filter ("and" filter)*
+    filter: column OPERATOR (STRING | NUMBER | WORD)
+    column: WORD | COLUMN
+    triple: name [INVERSE] "(" maker (_COMMA maker)* ")"
+    ?maker: UNQUOTED -> unquoted | BRACKETED -> in_brackets | STRING -> quoted
+          | STRING LANGUAGE -> quoted_tagged | STRING "^^" name -> quoted_typed
+
+    note: "table" (table | query) (key | foreign_key | missing | convention)+
+    key: "key" columns
+    foreign_key: "foreign" "key" columns "references" target ["(" columns ")"]
+    ?target: TARGET -> table | STRING -> table | query
+    columns: column (_COMMA column)*
+    missing: "missing" STRING (_COMMA STRING)*
+    convention: CONVENTION STRING
+
+    _SQL.4: /sql(?=\s*")/
+    TABLE: /[^\s:"#]+/
+    TARGET: /[^\s:"#(]+/
+    COLUMN: /\{{[^{{}}\n]+\}}/
+    UNQUOTED: /{_PART}+/
+    OPERATOR: "=" | "!="
+    CONVENTION: "decimal" | "dates"
+"""
+
+
+def mapping_parser() -> Lark:
+    return parser_for(_MAPPING + _COMMON)
+
+
+def statement_parser() -> Lark:
+    return parser_for(_STATEMENT + _COMMON)
+
+
+def query_parser() -> Lark:
+    return parser_for(_QUERY + _COMMON)

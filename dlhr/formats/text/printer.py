@@ -1,0 +1,160 @@
+"""Writes axioms, facts and queries in the ASCII syntax, so that they parse back."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from dlhr.formats.text import tokens
+from dlhr.formats.text.escapes import unicode_escape
+from dlhr.formats.text.query_text import PLAIN_VARIABLE
+from dlhr.logic import axioms, datatypes
+from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
+from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, variables_in
+from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
+
+_WORD = re.compile(tokens.WORD)
+_NOT_IN_BRACKETS = re.compile(r"[<>\\\x00-\x1f]")
+_LOCAL = re.compile(rf"{tokens.LETTER}+(?:[.-]+{tokens.LETTER}+)*")
+_RESERVED = re.compile(
+    rf"o|and|or|not|exists|forall|concept|role|prefix|true|false|{tokens.NUMBER}"
+    r"|disj|ord|funct|trans|refl|irrefl"
+)
+_CHARACTERISTICS = {
+    axioms.Functional: "funct",
+    axioms.Transitive: "trans",
+    axioms.Reflexive: "refl",
+    axioms.Irreflexive: "irrefl",
+}
+
+
+class Printer:
+    """`short` gives the shortest name that stands for a predicate or an individual."""
+
+    def __init__(
+        self, prefixes: Mapping[str, str], short: Callable[[Predicate | Individual], str]
+    ) -> None:
+        self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), not item[0]))
+        self.namespaces = tuple(prefixes.values())
+        self._short = short
+        self._names: dict[Predicate | Individual, str] = {}
+
+    def name(self, named: Predicate | Individual) -> str:
+        if named not in self._names:
+            short = self._short(named)
+            is_plain = _WORD.fullmatch(short) and not _RESERVED.fullmatch(short)
+            self._names[named] = short if is_plain else self.long_name(named.name)
+        return self._names[named]
+
+    def long_name(self, name: str) -> str:
+        return self.prefixed(name) or f"<{_NOT_IN_BRACKETS.sub(unicode_escape, name)}>"
+
+    def prefixed(self, name: str) -> str | None:
+        for prefix, namespace in self._prefixes:
+            fits = namespace and name.startswith(namespace)
+            usable = fits and (not prefix or _WORD.fullmatch(prefix))
+            if usable and _LOCAL.fullmatch(name, len(namespace)):
+                return f"{prefix}:{name.removeprefix(namespace)}"
+        return None
+
+    def literal(self, literal: Literal) -> str:
+        if tokens.bare_literal(literal.lexical) == literal:
+            return literal.lexical
+        text = json.dumps(literal.lexical, ensure_ascii=False)
+        if literal.language:
+            return f"{text}@{literal.language}"
+        if literal.datatype == datatypes.STRING:
+            return text
+        return f"{text}^^{self.long_name(literal.datatype)}"
+
+    def value(self, constant: Constant) -> str:
+        """For a table of answers, where looking up each local name would take too long."""
+        if isinstance(constant, Literal):
+            return self.literal(constant)
+        return self.prefixed(constant.name) or constant.name
+
+    def fact(self, atom: Atom) -> str:
+        return self.atoms([atom], head=None)
+
+    def query(self, query: Query) -> str:
+        head, atoms = list(query.head), list(query.atoms)
+        fresh = fresh_variables([*head, *variables_in(atoms)])
+        for position, term in enumerate(head):
+            if not isinstance(term, Variable):
+                head[position] = next(fresh)
+                atoms.append(Atom(EQUALS, (head[position], term)))
+        arguments = ", ".join(self.term(term, head) for term in head)
+        return f"q({arguments}) <- {self.atoms(atoms, head)}"
+
+    def atoms(self, atoms: Iterable[Atom], head: Sequence[Term] | None) -> str:
+        written = []
+        for atom in atoms:
+            terms = [self.term(term, head) for term in atom.terms]
+            if atom.name == EQUALS:
+                written.append(" = ".join(terms))
+            else:
+                written.append(f"{self.name(atom.predicate)}({', '.join(terms)})")
+        return ", ".join(written)
+
+    def term(self, term: Term, head: Sequence[Term] | None = None) -> str:
+        """`head` holds the answer variables if the term is part of a query."""
+        if isinstance(term, Literal):
+            return self.literal(term)
+        name = term.name if isinstance(term, Variable) else self.name(term)
+        reads_as_variable = head is not None and (
+            PLAIN_VARIABLE.fullmatch(name) or Variable(name) in head
+        )
+        if isinstance(term, Variable):
+            return name if reads_as_variable and not _RESERVED.fullmatch(name) else f"?{name}"
+        return f"<{name}>" if reads_as_variable else name
+
+    def role(self, role: Role) -> str:
+        return self.name(role.predicate) + "-" * role.is_inverse
+
+    def concept(self, concept: Concept, nested: bool = False) -> str:
+        match concept:
+            case Named(name):
+                return self.name(Predicate(name, 1))
+            case Some(role, axioms.TOP):
+                return f"exists {self.role(role)}"
+            case Some(role, filler) | Only(role, filler):
+                quantifier = "exists" if isinstance(concept, Some) else "forall"
+                inner = self.concept(filler, nested=True)
+                # After a prefixed name, a dot without a space would read as part of the name.
+                gap = " " if ":" in self.role(role) and not self.role(role).startswith("<") else ""
+                return f"{quantifier} {self.role(role)}.{gap}{inner}"
+            case Not(inner_concept):
+                return f"not {self.concept(inner_concept, nested=True)}"
+            case And(parts) | Or(parts):
+                joint = " and " if isinstance(concept, And) else " or "
+                text = joint.join(self.concept(part, nested=True) for part in parts)
+                return f"({text})" if nested else text
+        return concept.text
+
+    def axiom(self, axiom: Axiom) -> str:
+        match axiom:
+            case axioms.ConceptInclusion(sub, sup):
+                return f"{self.concept(sub)} <= {self.concept(sup)}"
+            case axioms.RoleInclusion(chain, role):
+                return f"{' o '.join(map(self.role, chain))} <= {self.role(role)}"
+            case axioms.DisjointConcepts(first, second):
+                return f"disj({self.concept(first)}, {self.concept(second)})"
+            case axioms.DisjointRoles(one, other):
+                return f"disj({self.role(one)}, {self.role(other)})"
+            case axioms.Order(role, chains):
+                orders = (" < ".join(map(self.concept, levels)) for levels in chains)
+                return f"ord({self.role(role)}, {', '.join(orders)})"
+            case (
+                axioms.Functional(role)
+                | axioms.Transitive(role)
+                | axioms.Reflexive(role)
+                | axioms.Irreflexive(role)
+            ):
+                return f"{_CHARACTERISTICS[type(axiom)]}({self.role(role)})"
+            case axioms.OpaqueAxiom(text):
+                return text
+        raise TypeError(axiom)
+
+    def located(self, axiom: Axiom) -> str:
+        return f"`{self.axiom(axiom)}`" + (f" ({axiom.origin})" if axiom.origin else "")

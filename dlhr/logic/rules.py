@@ -1,0 +1,119 @@
+"""Datalog with one function symbol, for the objects that existentials call for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import Constant, Variable
+from dlhr.support.graphs import grouped, reachable
+
+
+class Depth(NamedTuple):
+    """How far a variable's value may be from an individual. A constant has depth 0, a filler
+    one more than its parent, and a shared filler one more than any other object."""
+
+    variable: Variable
+    lowest: int
+    highest: int
+
+
+class Distinct(NamedTuple):
+    first: Variable
+    second: Variable
+
+
+class Invention(NamedTuple):
+    """Marks a rule `link(X, Y) :- needs(X)` in which Y is a new object: X's own filler, or the
+    one filler that all such X share. An engine may skip any X for which `unless` holds."""
+
+    generator: int
+    shared: bool
+    unless: Predicate | None
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    head: Atom
+    body: tuple[Atom, ...]
+    depths: tuple[Depth, ...] = ()
+    distinct: tuple[Distinct, ...] = ()
+    invention: Invention | None = None
+    source: Axiom | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Program:
+    """`depth` bounds the own fillers. `inputs` names the predicate that receives the asserted
+    facts of another, where the two differ."""
+
+    rules: Sequence[Rule] = ()
+    depth: int = 0
+    inputs: Mapping[Predicate, Predicate] = field(default_factory=dict)
+
+    def rules_of(self, predicate: Predicate) -> Sequence[Rule]:
+        return self._by_head.get(predicate, ())
+
+    def depends_on(self, predicate: Predicate) -> Iterator[Predicate]:
+        return (atom.predicate for rule in self.rules_of(predicate) for atom in rule.body)
+
+    def rules_for(self, goals: Iterable[Predicate]) -> list[Rule]:
+        """The rules that can take part in deriving one of the goals."""
+        needed = reachable(goals, self.depends_on)
+        return [rule for rule in self.rules if rule.head.predicate in needed]
+
+    def asserted_as(self, predicate: Predicate) -> Predicate | None:
+        """The predicate whose asserted facts this one receives."""
+        return None if predicate in self.inputs else self._fed_by.get(predicate, predicate)
+
+    @cached_property
+    def _by_head(self) -> dict[Predicate, list[Rule]]:
+        return grouped((rule.head.predicate, rule) for rule in self.rules)
+
+    @cached_property
+    def _fed_by(self) -> dict[Predicate, Predicate]:
+        return {receiver: asserted for asserted, receiver in self.inputs.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """Non-recursive rules on top of a program, each after those it reads, and the goals whose
+    rows are wanted."""
+
+    rules: Sequence[Rule]
+    goals: Sequence[Predicate]
+
+    @property
+    def helpers(self) -> set[Predicate]:
+        return {*self.goals, *(rule.head.predicate for rule in self.rules)}
+
+    @property
+    def inputs(self) -> set[Predicate]:
+        return {atom.predicate for rule in self.rules for atom in rule.body} - self.helpers
+
+    @property
+    def constants(self) -> set[Constant]:
+        atoms = (atom for rule in self.rules for atom in (rule.head, *rule.body))
+        return {term for atom in atoms for term in atom.terms if not isinstance(term, Variable)}
+
+
+class Anonymous(NamedTuple):
+    """A filler. A shared one has no parent."""
+
+    parent: Element | None
+    generator: int
+
+
+#: An object of a model: a constant's number in the store, or a filler.
+Element = int | Anonymous
+Row = tuple[int, ...]
+
+
+def depth_of(element: Element, program: Program) -> int:
+    if isinstance(element, int):
+        return 0
+    return program.depth + 1 if element.parent is None else depth_of(element.parent, program) + 1

@@ -1,0 +1,1 @@
+"""One place for each command, with its result type."""

@@ -1,0 +1,132 @@
+"""Who agrees with whom, on one knowledge base and one query."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from dlhr.data.loading.contents import Contents
+from dlhr.logic.axioms import RoleInclusion, Transitive
+from dlhr.logic.queries import Union
+from dlhr.results.base import counted
+from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
+from dlhr.support.errors import LimitError, UnsupportedError
+from dlhr.tasks.crosscheck.chase import Chase
+from dlhr.tasks.crosscheck.routes import CHASE, Effort, Finding, Routes
+
+_THOROUGH = Effort(objects=5_000, states=5_000, members=20_000)
+
+
+class Comparison(NamedTuple):
+    """`expected` is what most exact routes find, or failing any, all that some route finds."""
+
+    findings: Mapping[str, Finding]
+    refusals: Mapping[str, str]
+    expected: Finding
+
+    @property
+    def dissenters(self) -> list[str]:
+        return [name for name, own in self.findings.items() if _contradicts(own, self.expected)]
+
+    def described(self, name: str) -> str:
+        if name in self.refusals:
+            return self.refusals[name]
+        answers, expected = self.findings[name].answers, self.expected.answers
+        if answers is None:
+            return "inconsistent"
+        text = "at least " * (not self.findings[name].exact) + counted(len(answers), "answer")
+        if expected is None or name not in self.dissenters:
+            return text
+        return f"{text}: {len(answers - expected)} too many, {len(expected - answers)} missing"
+
+
+def compare(routes: Routes, union: Union) -> Comparison:
+    findings, refusals = {}, {}
+    for name, route in routes.all.items():
+        try:
+            findings[name] = route(union)
+        except (UnsupportedError, LimitError) as error:
+            refusals[name] = str(error)
+    votes = Counter(own for name, own in findings.items() if own.exact and "printed" not in name)
+    if votes:
+        return Comparison(findings, refusals, votes.most_common(1)[0][0])
+    found = (own.answers for own in findings.values() if own.answers is not None)
+    return Comparison(findings, refusals, Finding(frozenset().union(*found), False))
+
+
+def _contradicts(own: Finding, expected: Finding) -> bool:
+    if own.exact or not expected.exact:
+        return own.exact and own != expected
+    return (
+        own.answers is not None
+        and expected.answers is not None
+        and not own.answers <= expected.answers
+    )
+
+
+class Tally:
+    def __init__(self) -> None:
+        self._verdicts: dict[str, Counter[str]] = {}
+        self._cases: Counter[str] = Counter()
+        self.disagreements: list[Disagreement] = []
+
+    def add(self, comparison: Comparison, routes: Routes, union: Union) -> None:
+        dissenters = comparison.dissenters
+        for name in routes.all:
+            finding = comparison.findings.get(name)
+            if finding is None:
+                verdict = "refused"
+            elif name in dissenters:
+                verdict = "disagreed"
+            else:
+                verdict = "agreed" if finding.exact else "bounded"
+            self._verdicts.setdefault(name, Counter())[verdict] += 1
+        answers = comparison.expected.answers
+        self._cases["all"] += 1
+        self._cases["inconsistent"] += answers is None
+        self._cases["answered"] += bool(answers)
+        if answers and CHASE in comparison.findings:
+            self._cases.update(_needs(routes, union, len(answers)))
+
+    def result(self, warnings: Sequence[str], details: Mapping[str, str]) -> Crosscheck:
+        routes = []
+        for name, tally in self._verdicts.items():
+            exact, bounded = tally["agreed"], tally["bounded"]
+            refused, wrong = tally["refused"], tally["disagreed"]
+            routes.append(Route(name, exact, bounded, refused, wrong, details.get(name, "")))
+        cases = self._cases
+        counts = (cases[kind] for kind in ("all", "answered", "inconsistent", "chain", "anonymous"))
+        return Crosscheck(tuple(self.disagreements), tuple(routes), tuple(warnings), *counts)
+
+
+def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
+    """Whether some answer is lost without the chains, and without anonymous objects."""
+    axioms = routes.contents.axioms
+    unchained = [
+        a
+        for a in axioms
+        if not isinstance(a, Transitive) and not (isinstance(a, RoleInclusion) and a.chain[1:])
+    ]
+    weakened = {"anonymous": (axioms, 0)}
+    if unchained != axioms:
+        weakened["chain"] = unchained, routes.chase.depth
+    for kind, (tbox, depth) in weakened.items():
+        chase = Chase(tbox, routes.facts)
+        while chase.depth < depth and not chase.has_ended and chase.size <= routes.chase.size:
+            chase.deepen()
+        if len(set().union(*map(chase.answers, union))) < answers:
+            yield kind
+
+
+def crosscheck(
+    contents: Contents, union: Union, warnings: Sequence[str], as_printed: bool
+) -> Crosscheck:
+    routes, tally = Routes(contents, _THOROUGH, as_printed), Tally()
+    comparison = compare(routes, union)
+    tally.add(comparison, routes, union)
+    query = "\n".join(map(contents.printer.query, union))
+    tally.disagreements += (
+        Disagreement(n, comparison.described(n), query) for n in comparison.dissenters
+    )
+    return tally.result(warnings, {name: comparison.described(name) for name in routes.all})

@@ -1,0 +1,112 @@
+"""Compares the routes on random cases, and shrinks each kind of disagreement."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+from dlhr.data.loading.contents import interpret
+from dlhr.data.loading.reading import Reader
+from dlhr.data.store.database import Database
+from dlhr.formats.text.printer import Printer
+from dlhr.logic.axioms import Axiom
+from dlhr.logic.queries import Atom, Query, variables_in
+from dlhr.results.crosschecks import Crosscheck, Disagreement
+from dlhr.support.errors import InputError, Origin
+from dlhr.tasks.crosscheck.agreement import Comparison, Tally, compare
+from dlhr.tasks.crosscheck.generation import FRAGMENTS, Generator
+from dlhr.tasks.crosscheck.routes import Effort, Routes
+
+_QUICK = Effort(objects=200, states=60, members=200)
+_QUERIES_PER_KB = 5
+_SHRUNK_PER_ROUTE = 2
+_PRINTER = Printer({}, lambda named: named.name)
+
+
+class Case(NamedTuple):
+    tbox: Sequence[Axiom]
+    facts: Sequence[Atom]
+    query: Query
+
+    @property
+    def text(self) -> str:
+        return "\n".join([*map(_PRINTER.axiom, self.tbox), *map(_PRINTER.fact, self.facts)]) + "\n"
+
+    def routes(self, as_printed: bool) -> Routes:
+        reader = Reader(Database())
+        reader.add_text(self.text, "case")
+        return Routes(interpret(reader.finish(), reader.documents), _QUICK, as_printed)
+
+    def smaller(self) -> Iterator[Case]:
+        for at in range(len(self.tbox)):
+            yield self._replace(tbox=[*self.tbox[:at], *self.tbox[at + 1 :]])
+        for at in range(len(self.facts)):
+            yield self._replace(facts=[*self.facts[:at], *self.facts[at + 1 :]])
+        head, atoms = self.query.head, self.query.atoms
+        for at in range(len(atoms)) if atoms[1:] else ():
+            rest = atoms[:at] + atoms[at + 1 :]
+            bound = tuple(term for term in head if term in variables_in(rest))
+            yield self._replace(query=Query(bound, rest))
+
+
+def fuzz(
+    count: int,
+    seed: int,
+    as_printed: bool,
+    folder: Path | None,
+    progress: Callable[[str, int, int], None] | None,
+) -> Crosscheck:
+    """A case is a knowledge base and a query. The fragments take turns."""
+    tally, done, number = Tally(), 0, 0
+    shrunk: Counter[str] = Counter()
+    while done < count:
+        generator = Generator(Random(f"{seed}/{number}"))
+        tbox = generator.tbox(FRAGMENTS[number % len(FRAGMENTS)])
+        facts = generator.facts(tbox)
+        cases = [Case(tbox, facts, generator.query(tbox, facts)) for _ in range(_QUERIES_PER_KB)]
+        routes = cases[0].routes(as_printed)
+        for case in cases[: count - done]:
+            comparison = compare(routes, (case.query,))
+            tally.add(comparison, routes, (case.query,))
+            done += 1
+            for route in comparison.dissenters:
+                shrunk[route] += 1
+                if shrunk[route] > _SHRUNK_PER_ROUTE:
+                    tally.disagreements.append(_reported(case, comparison, route, None))
+                    continue
+                label = "-".join(re.findall(r"\w+", route))
+                path = folder / f"seed{seed}-case{done}-{label}.dlhr" if folder else None
+                smallest = _shrink(case, comparison, route, as_printed)
+                tally.disagreements.append(_reported(*smallest, route, path))
+            if comparison.expected.answers is None:
+                break  # Other queries would tell nothing new.
+        number += 1
+        if progress:
+            progress("cases", done, count)
+    return tally.result([], {})
+
+
+def _shrink(
+    case: Case, comparison: Comparison, route: str, as_printed: bool
+) -> tuple[Case, Comparison]:
+    """Until no axiom, fact or atom can go without the route agreeing again."""
+    for smaller in case.smaller():
+        attempt = compare(smaller.routes(as_printed), (smaller.query,))
+        if route in attempt.dissenters:
+            return _shrink(smaller, attempt, route, as_printed)
+    return case, comparison
+
+
+def _reported(case: Case, comparison: Comparison, route: str, path: Path | None) -> Disagreement:
+    query, finding = _PRINTER.query(case.query), comparison.described(route)
+    if path:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(f"# {query}\n# {route}: {finding}\n{case.text}", encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", Origin(str(path))) from error
+    return Disagreement(route, finding, query, case.text, str(path) if path else None)

@@ -1,0 +1,162 @@
+"""Random knowledge bases for each fragment, and queries drawn from their models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from random import Random
+
+from dlhr.logic import axioms
+from dlhr.logic.axioms import TOP, And, Axiom, Concept, ConceptInclusion, Named, Role, Some
+from dlhr.logic.fragments import BEYOND, obstacles
+from dlhr.logic.normaliser import normalise
+from dlhr.logic.queries import Atom, Query, role_atom, variables_in
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import Individual, Term, Variable
+from dlhr.tasks.crosscheck.chase import Chase
+from dlhr.tasks.crosscheck.structures import Object
+
+FRAGMENTS = ("DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe", BEYOND)
+_CONCEPTS = ("A", "B", "C", "D")
+_ROLES = ("p", "r", "s", "t")
+_INDIVIDUALS = tuple(map(Individual, "abcde"))
+_WALKED_DEPTH, _WALKED_SIZE = 4, 150
+
+
+class Generator:
+    def __init__(self, random: Random) -> None:
+        self._random = random
+
+    def tbox(self, fragment: str) -> list[Axiom]:
+        """Axioms are drawn one at a time, and those that would leave the fragment are put back."""
+        first: dict[str, Sequence[Callable[[], Axiom]]] = {
+            "DL-Lite_F": [self._functional],
+            "non-recursive": [self._chain],
+            "recursion-safe": [self._recursion],
+            BEYOND: [self._recursion, self._horn, self._chain],
+        }
+        common = [self._existence] * 5 + [self._inclusion] * 5 + [self._role_inclusion] * 2
+        special = first.get(fragment, [])
+        kinds = [*common, self._constraint, self._functional, *special, *special]
+        size = self._random.randint(3, 8)
+        tbox: list[Axiom] = []
+        for _ in range(100):
+            axiom = self._random.choice(kinds if tbox or not special else special)()
+            if axiom not in tbox and _lies_in([*tbox, axiom], fragment):
+                tbox.append(axiom)
+            if len(tbox) == size:
+                break
+        return tbox
+
+    def facts(self, tbox: Sequence[Axiom]) -> list[Atom]:
+        choice = self._random.choice
+        facts = [Atom(choice(_CONCEPTS), (choice(_INDIVIDUALS),)) for _ in range(choice([2, 3, 4]))]
+        for _ in range(self._random.randint(1, 5)):
+            facts.append(Atom(choice(_ROLES), (choice(_INDIVIDUALS), choice(_INDIVIDUALS))))
+        # Scattered facts seldom line up, so a chain gets a path to fire on.
+        for axiom in tbox:
+            chain = [axiom.role] * 2 if isinstance(axiom, axioms.Transitive) else []
+            chain += axiom.chain if isinstance(axiom, axioms.RoleInclusion) else []
+            if chain[1:] and self._chance(0.8):
+                path = [*chain, *[chain[-1]] * choice([0, 1, 2])]
+                stops = [*self._random.sample(_INDIVIDUALS, 5), *_INDIVIDUALS]
+                steps = map(role_atom, path, stops, stops[1:])
+                facts += (step for step in steps if self._chance(0.85))
+        return list(dict.fromkeys(facts))
+
+    def query(self, tbox: Sequence[Axiom], facts: Sequence[Atom]) -> Query:
+        """A walk through the model. One through the folded model may match only there."""
+        model = Chase(tbox, facts, folded=self._chance(0.4))
+        while not model.has_ended and model.depth < _WALKED_DEPTH and model.size < _WALKED_SIZE:
+            model.deepen()
+        images: dict[Term, Object] = {}
+        atoms = self._walk(model, images) or [Atom(_CONCEPTS[0], (Variable("x0"),))]
+        if self._chance(0.2):
+            at = self._random.randrange(len(atoms))
+            names = _CONCEPTS if len(atoms[at].terms) == 1 else _ROLES
+            atoms[at] = Atom(self._random.choice(names), atoms[at].terms)
+        named = {v: o for v in variables_in(atoms) if isinstance(o := images.get(v), Individual)}
+        fixed: dict[Term, Term] = {v: o for v, o in named.items() if self._chance(0.1)}
+        free = [variable for variable in named if variable not in fixed]
+        head = self._random.sample(free, min(len(free), self._random.choice([0, 1, 1, 1, 2, 2])))
+        return Query(tuple(head), tuple(atoms)).substituted(fixed)
+
+    def _walk(self, model: Chase, images: dict[Term, Object]) -> list[Atom]:
+        choice = self._random.choice
+        images[Variable("x0")] = choice(sorted(model.members[TOP.name], key=repr))
+        roles = [Role(name, inverse) for name in _ROLES for inverse in (False, True)]
+        atoms = []
+        for _ in range(self._random.randint(1, 5)):
+            variable = list(images)[-1] if self._chance(0.6) else choice(list(images))
+            here = images[variable]
+            concepts = [name for name in _CONCEPTS if here in model.members[name]]
+            edges = [(r, o) for r in roles for o in sorted(model.edges[r].get(here, ()), key=repr)]
+            if concepts and (not edges or self._chance(0.3)):
+                atoms.append(Atom(choice(concepts), (variable,)))
+            elif edges:
+                role, there = choice(edges)
+                visited = [other for other, image in images.items() if image == there]
+                reuse = visited and self._chance(0.5)
+                target = choice(visited) if reuse else Variable(f"x{len(images)}")
+                images[target] = there
+                atoms.append(role_atom(role, variable, target))
+        return list(dict.fromkeys(atoms))
+
+    def _chance(self, probability: float) -> bool:
+        return self._random.random() < probability
+
+    def _concept(self) -> Named:
+        return Named(self._random.choice(_CONCEPTS))
+
+    def _role(self) -> Role:
+        return Role(self._random.choice(_ROLES), self._chance(0.3))
+
+    def _basic(self) -> Concept:
+        return self._concept() if self._chance(0.55) else Some(self._role())
+
+    def _filler(self) -> Concept:
+        if self._chance(0.12):
+            return And((self._concept(), Some(self._role(), self._filler())))
+        return self._concept() if self._chance(0.5) else TOP
+
+    def _existence(self) -> Axiom:
+        return ConceptInclusion(self._basic(), Some(self._role(), self._filler()))
+
+    def _inclusion(self) -> Axiom:
+        left = And((self._basic(), self._basic())) if self._chance(0.2) else self._basic()
+        return ConceptInclusion(left, self._concept())
+
+    def _role_inclusion(self) -> Axiom:
+        return axioms.RoleInclusion((self._role(),), self._role())
+
+    def _functional(self) -> Axiom:
+        return axioms.Functional(self._role())
+
+    def _constraint(self) -> Axiom:
+        if self._chance(0.6):
+            return axioms.DisjointConcepts(self._basic(), self._basic())
+        if self._chance(0.2):
+            return axioms.Irreflexive(self._role())
+        return axioms.DisjointRoles(self._role(), self._role())
+
+    def _chain(self) -> Axiom:
+        length = 3 if self._chance(0.15) else 2
+        return axioms.RoleInclusion(tuple(self._role() for _ in range(length)), self._role())
+
+    def _recursion(self) -> Axiom:
+        role = self._role()
+        if self._chance(0.2):
+            return axioms.Transitive(role)
+        guards = [self._role() for _ in range(2 if self._chance(0.1) else 1)]
+        return axioms.RoleInclusion((role, *guards), role)
+
+    def _horn(self) -> Axiom:
+        if self._chance(0.1):
+            return axioms.Reflexive(self._role())
+        if self._chance(0.2):
+            return ConceptInclusion(self._concept(), axioms.Only(self._role(), self._concept()))
+        return ConceptInclusion(Some(self._role(), self._concept()), self._concept())
+
+
+def _lies_in(tbox: Sequence[Axiom], fragment: str) -> bool:
+    normal, left_out = normalise(tbox)
+    return fragment == BEYOND or not obstacles(TBox(normal), left_out)[fragment]

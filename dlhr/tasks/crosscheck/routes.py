@@ -1,0 +1,213 @@
+"""Every way to get the answers to a query."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from functools import cache, cached_property, partial
+from typing import NamedTuple
+
+from dlhr.backends.local import engines
+from dlhr.backends.local.engines import EngineName
+from dlhr.backends.reasoner import Method, Reasoner
+from dlhr.backends.rewriter import Rewriter
+from dlhr.compile.datalog.query_rules import QueryCompiler
+from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox
+from dlhr.compile.rewriting.union import minimal_union
+from dlhr.compile.sql.statements import plain_tables, statements
+from dlhr.data.loading.contents import Contents
+from dlhr.logic.axioms import EVERYTHING, ConceptInclusion, Predicate
+from dlhr.logic.containment import Packer
+from dlhr.logic.datatypes import canonical
+from dlhr.logic.fragments import obstacles
+from dlhr.logic.normal_form import CLASH, Chain, Existence
+from dlhr.logic.queries import Atom, Union, instances_of
+from dlhr.logic.rules import Row
+from dlhr.logic.terms import Individual, Literal
+from dlhr.support.errors import LimitError, UnsupportedError
+from dlhr.tasks.crosscheck.chase import Chase
+from dlhr.tasks.crosscheck.structures import Answer, Structure
+from dlhr.tasks.suggest.query_graph import Bounds, Space
+from dlhr.tasks.suggest.rulebook import WrittenAxioms, choose_rules
+from dlhr.tasks.suggest.states import Notation
+
+CHASE = "plain chase"
+_PYTHON_FACTS = 150_000
+_DEEPEST_CHASE = 25
+
+
+class Finding(NamedTuple):
+    """`answers` is None if the knowledge base is inconsistent. If not `exact`, more may hold."""
+
+    answers: frozenset[Answer] | None
+    exact: bool
+
+
+class Effort(NamedTuple):
+    """When the routes that need not end give up."""
+
+    objects: int
+    states: int
+    members: int
+
+
+class Routes:
+    """A route that does not apply raises `UnsupportedError` or `LimitError`."""
+
+    def __init__(self, contents: Contents, effort: Effort, as_printed: bool) -> None:
+        self.contents = contents
+        self._effort = effort
+        self._reasoner = cache(partial(Reasoner, contents))
+        self.all: dict[str, Callable[[Union], Finding]] = {
+            "clingo": partial(self._reason, "materialize", "clingo"),
+            "DuckDB": partial(self._reason, "materialize", "duckdb"),
+            "pyDatalog": partial(self._reason, "materialize", "pydatalog"),
+            "rewriting, Datalog": partial(self._reason, "rewrite", "auto"),
+            "rewriting, union": self._union,
+            "rewriting, SQL": self._sql,
+            CHASE: self._chased,
+            "restraining encoding": self._restrained,
+        }
+        if as_printed:
+            self.all["unfolding as printed"] = self._printed_unfolding
+            self.all["E as printed"] = self._printed_model
+
+    @cached_property
+    def facts(self) -> list[Atom]:
+        facts = self.contents.facts
+        if len(facts) > _PYTHON_FACTS:
+            raise LimitError(f"it takes {_PYTHON_FACTS:,} facts at most")
+        return facts.atoms(facts.predicates)
+
+    @cached_property
+    def chase(self) -> Chase:
+        chase = Chase(self.contents.axioms, self.facts)
+        room = chase.size + self._effort.objects
+        while not chase.has_ended and chase.depth < _DEEPEST_CHASE and chase.size < room:
+            chase.deepen()
+        return chase
+
+    def _reason(self, method: Method, engine: EngineName, union: Union) -> Finding:
+        reasoner: Reasoner = self._reasoner(method, engine)
+        if reasoner.verdict.violators:
+            return Finding(None, True)
+        (outcome,) = reasoner.solve([union])
+        return Finding(self._decoded(outcome.rows), not outcome.doubts)
+
+    def _chased(self, union: Union) -> Finding:
+        """An endless chase is trusted if it went far deeper than a match should need."""
+        chase = self.chase
+        if chase.has_clash:
+            return Finding(None, True)
+        existentials = len(list(self.contents.tbox.of(Existence)))
+        enough = max(len(query.atoms) for query in union) + 2 * existentials + 4
+        is_exact = (chase.has_ended or chase.depth >= enough) and not self.contents.left_out
+        return Finding(_matches(chase, union), is_exact)
+
+    def _union(self, union: Union) -> Finding:
+        packer = Packer()
+        selection = self._rewriter.rewrite([union]).selection
+        members = minimal_union(selection, packer, self._effort.members)
+        return self._on_bare_data(_matches(self._bare, tuple(map(packer.unpack, members))))
+
+    def _sql(self, union: Union) -> Finding:
+        if any(isinstance(term, Literal) for fact in self.facts for term in fact.terms):
+            raise UnsupportedError("its plain tables cannot hold literals")
+        with closing(sqlite3.connect(":memory:")) as database:
+            tables: list[Predicate] = []
+
+            def table(predicate: Predicate) -> str:
+                tables.append(predicate)
+                rows = self._bare.answers(instances_of(predicate)[0])
+                database.execute(f"CREATE TABLE p{len(tables)} (s, o)")
+                cells = ((str(row[0]), str(row[-1])) for row in rows)
+                database.executemany(f"INSERT INTO p{len(tables)} VALUES (?, ?)", cells)
+                return f"p{len(tables)}"
+
+            selection = self._rewriter.rewrite([union]).selection
+            (statement,) = statements(selection, plain_tables(table))
+            try:
+                rows = database.execute(statement.whole().sql("sqlite")).fetchall()
+            except sqlite3.OperationalError as error:
+                if "too many" not in str(error) and "at most" not in str(error):
+                    raise
+                raise LimitError(f"SQLite refuses it: {error}") from error
+        found = ([Individual(str(c)) for c in statement.constants(row)] for row in rows)
+        return self._on_bare_data(frozenset(map(tuple, found)))
+
+    def _restrained(self, union: Union) -> Finding:
+        contents, axioms = self.contents, self._written
+        rules = choose_rules(["restrain"], "ontology")
+        found: set[Answer] = set()
+        is_exact = self._rules_say_everything
+        for query in (query for query in union if query.without_equalities()):
+            notation = Notation(query, axioms.writer)
+            bounds = Bounds(self._effort.states, len(notation.start.atoms) + 8)
+            space = Space(notation, axioms, rules, None, bounds)
+            space.explore(bounds.queries)
+            found |= _matches(self._bare, tuple(notation.query(n.state) for n in space.nodes))
+            is_exact &= not space.cuts and EVERYTHING not in query.predicates
+        finding = self._on_bare_data(frozenset(found))
+        return finding._replace(exact=finding.exact and is_exact and not contents.left_out)
+
+    @cached_property
+    def _rules_say_everything(self) -> bool:
+        """The restraining rules know nothing of owl:Thing, or of what functionality implies."""
+        contents = self.contents
+        tbox = contents.merged_tbox
+        positive = {a.source for a in tbox.axioms if a not in tbox.writers(CLASH)}
+        used = {*self._written.by_term.values()}
+        unused = [a for a in positive - used if isinstance(a, ConceptInclusion) and a.sub != a.sup]
+        return tbox is contents.tbox and not tbox.is_read(EVERYTHING) and not unused
+
+    def _printed_unfolding(self, union: Union) -> Finding:
+        reasoner = self._within_the_papers()
+        located = self.contents.printer.located
+        rewriter = Rewriter(reasoner.tbox, reasoner.data, located, as_printed=True)
+        if rewriter.violated():
+            return Finding(None, True)
+        return Finding(self._decoded(rewriter.solve([union])[0].rows), True)
+
+    def _printed_model(self, union: Union) -> Finding:
+        reasoner = self._within_the_papers()
+        program = compile_tbox(reasoner.anonymous, Shape(universal=True))
+        clashes = (instances_of(predicate, named=False) for predicate in (CLASH, SUSPECT))
+        selection = QueryCompiler().compile([union, *clashes])
+        rows, *found = engines.start("clingo", program, self.contents.facts).select(selection)
+        return Finding(None if any(found) else self._decoded(rows), True)
+
+    def _within_the_papers(self) -> Reasoner:
+        tbox = self.contents.tbox
+        if obstacles(tbox, self.contents.left_out)["recursion-safe"]:
+            raise UnsupportedError("the papers claim this for recursion-safe TBoxes only")
+        if any(chain.is_transitivity for chain in tbox.of(Chain)):
+            raise UnsupportedError("the papers do not allow transitive roles")
+        return self._reasoner("rewrite", "auto")
+
+    def _on_bare_data(self, answers: frozenset[Answer]) -> Finding:
+        """A rewriting presupposes consistency, so it takes the word of a method that checks."""
+        reasoner: Reasoner = self._reasoner("auto", "auto")
+        return Finding(None if reasoner.verdict.violators else answers, not reasoner.doubts)
+
+    def _decoded(self, rows: Sequence[Row]) -> frozenset[Answer]:
+        written = self.contents.facts.dictionary.constants({n for row in rows for n in row})
+        values = {n: canonical(c) if isinstance(c, Literal) else c for n, c in written.items()}
+        return frozenset(tuple(values[number] for number in row) for row in rows)
+
+    @property
+    def _rewriter(self) -> Rewriter:
+        return self._reasoner("rewrite", "auto").rewriter
+
+    @cached_property
+    def _bare(self) -> Structure:
+        return Structure(self.facts)
+
+    @cached_property
+    def _written(self) -> WrittenAxioms:
+        return WrittenAxioms(self.contents)
+
+
+def _matches(structure: Structure, union: Union) -> frozenset[Answer]:
+    answers: Iterable[set[Answer]] = map(structure.answers, union)
+    return frozenset().union(*answers)

@@ -1,0 +1,148 @@
+"""Order constraints: whether they cover the recursion, and whether the data keeps to them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
+from typing import NamedTuple
+
+from dlhr.backends.local.stored_data import longest_shortest_path
+from dlhr.backends.reasoner import Reasoner
+from dlhr.compile.rewriting.recursion import Recursion, recursions
+from dlhr.logic.axioms import Axiom, Named, Order, Role
+from dlhr.logic.normal_form import Existence
+from dlhr.logic.queries import Atom, Query, role_atom
+from dlhr.logic.terms import Term, Variable
+from dlhr.results.checks import Dimension, Obstacle
+from dlhr.support.graphs import grouped
+
+X, Y = Variable("x"), Variable("y")
+_LISTED = 20
+
+
+class _Survey(NamedTuple):
+    """The entailed edges of a constraint's role, and the levels of each object."""
+
+    edges: list[tuple[int, ...]]
+    levels: dict[int, list[Named]]
+
+
+def orders(axioms: Iterable[Axiom]) -> list[Order]:
+    return [axiom for axiom in axioms if isinstance(axiom, Order)]
+
+
+def dimensions(reasoner: Reasoner) -> list[Dimension]:
+    if reasoner.verdict.violators:
+        return []
+    return [_dimension(order, reasoner) for order in orders(reasoner.contents.axioms)]
+
+
+def trusted_bound(recursion: Recursion, reasoner: Reasoner) -> int | None:
+    """The longest path that an order constraint allows, if that bounds the recursion.
+
+    With two guards it does not, because a path can climb one order and then the other again.
+    """
+    if len(recursion.guards) == 1 and not reasoner.verdict.violators:
+        for order in orders(reasoner.contents.axioms):
+            along = order.role.name == recursion.guards[0].name
+            if along and not any(_inadmissible(order, _survey(order, reasoner), reasoner)):
+                return order.height
+    return None
+
+
+def _dimension(order: Order, reasoner: Reasoner) -> Dimension:
+    contents, survey = reasoner.contents, _survey(order, reasoner)
+    found = {
+        "cover": _uncovered(order, reasoner),
+        "admissibility": _inadmissible(order, survey, reasoner),
+        "coherence": _without_parent(order, survey, reasoner),
+    }
+    breaches = {name: tuple(islice(obstacles, _LISTED)) for name, obstacles in found.items()}
+    own = (r for r in recursions(reasoner.tbox) if r.role.name == order.role.name)
+    steps = next((reasoner.rewriter.measure(r) for r in own if r.is_transitivity), None)
+    return Dimension(
+        constraint=contents.statement(order),
+        role=contents.printer.role(order.role),
+        levels=tuple(map(contents.printer.concept, order.levels)),
+        covers=not breaches["cover"],
+        admissible=not breaches["admissibility"],
+        coherent=not any(breaches.values()),
+        k=longest_shortest_path(survey.edges, cycles=False) if steps is None else steps,
+        breaches={name: listed for name, listed in breaches.items() if listed},
+    )
+
+
+def _survey(order: Order, reasoner: Reasoner) -> _Survey:
+    queries = [Query((X,), (Atom(level.name, (X,)),)) for level in order.levels]
+    queries.append(Query((X, Y), (role_atom(order.role, X, Y),)))
+    *members, edges = (outcome.rows for outcome in reasoner.solve([(query,) for query in queries]))
+    pairs = zip(order.levels, members, strict=True)
+    return _Survey(sorted(edges), grouped((n, level) for level, rows in pairs for (n,) in rows))
+
+
+def _uncovered(order: Order, reasoner: Reasoner) -> Iterator[Obstacle]:
+    """All guards of a recursive role need the same order."""
+    contents = reasoner.contents
+    alike = {o.role.name for o in orders(contents.axioms) if set(o.pairs) == set(order.pairs)}
+    for recursion in recursions(contents.tbox):
+        if any(guard.name == order.role.name for guard in recursion.guards):
+            for chain in recursion.chains:
+                guards = {chain.first.name, chain.second.name} - {r.name for r in recursion.family}
+                for name in sorted(guards - alike):
+                    role = contents.printer.role(Role(name))
+                    reason = f"{role} has no constraint with this order"
+                    yield Obstacle(contents.statement(chain.source), reason)
+
+
+def _inadmissible(order: Order, survey: _Survey, reasoner: Reasoner) -> Iterator[Obstacle]:
+    contents, allowed = reasoner.contents, set(order.pairs)
+    name = contents.printer.concept
+    for edge in survey.edges:
+        starts, ends = (survey.levels[number] for number in edge)
+        wrong = [pair for pair in product(starts, ends) if pair not in allowed]
+        if wrong or not starts or not ends:
+            constants = contents.facts.dictionary.constants(edge)
+            start, end = (constants[number] for number in edge)
+            reason = f"{contents.printer.term(end if starts else start)} is at no level"
+            if wrong:
+                reason = f"{name(wrong[0][0])} is not below {name(wrong[0][1])}"
+            yield _blamed(role_atom(order.role, start, end), reason, reasoner)
+    for axiom in reasoner.tbox.of(Existence):
+        implied = reasoner.tbox.super_roles(axiom.generator.role)
+        if order.role in implied or order.role.inverse in implied:
+            traits = reasoner.anonymous.traits(axiom.generator)
+            if not any(level.name in traits for level in order.levels):
+                reason = "it calls for an object at no level"
+                yield Obstacle(contents.statement(axiom.source), reason)
+            yield from _wrong_anonymous_edges(order, axiom.source, reasoner)
+
+
+def _wrong_anonymous_edges(order: Order, blamed: Axiom, reasoner: Reasoner) -> Iterator[Obstacle]:
+    forbidden = [pair for pair in product(order.levels, repeat=2) if pair not in order.pairs]
+    edges = [
+        (Atom(lower.name, (X,)), role_atom(order.role, X, Y), Atom(upper.name, (Y,)))
+        for lower, upper in forbidden
+    ]
+    heads: list[tuple[Term, ...]] = [(), (X, Y)]
+    anywhere, named = (reasoner.solve([(Query(head, atoms),) for atoms in edges]) for head in heads)
+    for pair, some, known in zip(forbidden, anywhere, named, strict=True):
+        if some.rows and not known.rows:
+            lower, upper = map(reasoner.contents.printer.concept, pair)
+            reason = f"an anonymous edge leads from {lower} to {upper}, which is not above it"
+            yield Obstacle(reasoner.contents.statement(blamed), reason)
+
+
+def _without_parent(order: Order, survey: _Survey, reasoner: Reasoner) -> Iterator[Obstacle]:
+    contents = reasoner.contents
+    (outcome,) = reasoner.solve([(Query((X,), (role_atom(order.role, X, Y),)),)])
+    lower = {level for level, _ in order.pairs}
+    for number in sorted(survey.levels.keys() - {n for (n,) in outcome.rows}):
+        if level := next((own for own in survey.levels[number] if own in lower), None):
+            member = contents.facts.dictionary.constants([number])[number]
+            reason = f"it has no {contents.printer.role(order.role)} to a higher level"
+            yield _blamed(Atom(level.name, (member,)), reason, reasoner)
+
+
+def _blamed(atom: Atom, reason: str, reasoner: Reasoner) -> Obstacle:
+    (statement,) = reasoner.contents.statements(reasoner.contents.facts.located([atom]))
+    return Obstacle(statement, reason)

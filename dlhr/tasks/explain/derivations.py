@@ -1,0 +1,141 @@
+"""A short proof of an answer, in the user's own facts and axioms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
+
+from dlhr.backends.proofs import traces
+from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.tracing import Ground, Trace
+from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.data.loading.contents import Contents
+from dlhr.data.store.facts import StoredFact
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import EVERYTHING, Axiom, Functional
+from dlhr.logic.queries import Atom, Query
+from dlhr.logic.rules import Anonymous, Element, Program
+from dlhr.logic.terms import Term, Variable, is_helper
+from dlhr.results import Statement
+from dlhr.results.explanations import ProofStep
+from dlhr.support.errors import LimitError
+from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
+
+#: The most facts that are derived in the search for one proof.
+MAX_DERIVED = 500_000
+
+
+def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
+    """For a true Boolean query without equalities: the steps, and the facts that match it."""
+    facts, named = reasoner.contents.facts, _with_names(query, reasoner)
+    constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
+    numbers = facts.dictionary.numbers(constants)
+    anonymous = AnonymousPart(reasoner.tbox.relevant_to(query.predicates))
+    # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
+    deepest = len(anonymous.tbox.generators) + len(query.atoms) + 32 * bool(anonymous.entangling)
+    depths = range(2, deepest + 1) if anonymous.tbox.generators else ()
+    goals = query.predicates
+
+    @cache
+    def program(depth: int) -> Program:
+        return compile_tbox(anonymous, Shape(depth, folded=False, universal=EVERYTHING in goals))
+
+    deeper = partial(map, program, depths)
+    for trace, given in traces(program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper):
+        if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
+            writer = _Writer(reasoner.contents, program(1), trace, given)
+            behind_merges = _behind_merges(reasoner, query, match, trace, given)
+            steps = writer.steps(match, behind_merges)
+            return steps, tuple(map(writer.text, match))
+    raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
+
+
+def _behind_merges(
+    reasoner: Reasoner,
+    query: Query,
+    match: Sequence[Ground],
+    trace: Trace,
+    given: Mapping[Ground, StoredFact],
+) -> list[Axiom]:
+    """A step that cites a functional role also rests on existentials, which its rule has lost."""
+    contents, (used, rules) = reasoner.contents, trace.support(match)
+    cited = list(dict.fromkeys(rule.source for rule in rules if rule.source))
+    if not any(isinstance(axiom, Functional) for axiom in cited):
+        return []
+    facts = stored(atom for atom, _ in contents.facts.decoded([given[fact] for fact in used]))
+    return minimal(
+        [axiom for axiom in contents.axioms if axiom not in cited],
+        lambda some: bool(reasoner_for(contents, cited + some, facts).solve([(query,)])[0].rows),
+    )
+
+
+def _with_names(query: Query, reasoner: Reasoner) -> Query:
+    """The query with a constant for each variable that one can stand for, to search near them."""
+    for variable in query.existential_variables:
+        (outcome,) = reasoner.solve([(Query((variable,), query.atoms),)])
+        if outcome.rows:
+            (number,) = min(outcome.rows)
+            constant = reasoner.contents.facts.dictionary.constants([number])[number]
+            query = query.substituted({variable: constant})
+    return query
+
+
+class _Writer:
+    """Leaves out the steps with helper names, and keeps the axioms that they use."""
+
+    def __init__(
+        self, contents: Contents, program: Program, trace: Trace, given: Mapping[Ground, StoredFact]
+    ) -> None:
+        self._contents = contents
+        self._program = program
+        self._trace = trace
+        self._given = given
+        self._names: dict[Element, Term] = {}
+
+    def steps(self, goals: Sequence[Ground], behind_merges: list[Axiom]) -> tuple[ProofStep, ...]:
+        derivation = self._trace.derivation(goals)
+        self._name([element for _, elements in derivation for element in elements])
+        steps: list[ProofStep] = []
+        numbers: dict[Ground, int] = {}
+        # What a later step inherits from each fact: steps to cite, and axioms not yet shown.
+        legacies: dict[Ground, tuple[list[int], list[Axiom]]] = {}
+        for fact, step in derivation.items():
+            inherited = [legacies[premise] for premise in step.premises] if step else []
+            premises = sorted({number for cited, _ in inherited for number in cited})
+            axioms = [axiom for _, unshown in inherited for axiom in unshown]
+            if source := step and step.rule.source:
+                axioms.append(source)
+                if isinstance(source, Functional):
+                    axioms += behind_merges
+            shown = self._plain(fact)
+            if is_helper(shown[0].name) or (shown[0] == EVERYTHING and fact not in goals):
+                legacies[fact] = premises, axioms
+                continue
+            if shown not in numbers:
+                numbers[shown] = len(steps) + 1
+                cited = tuple(map(self._contents.statement, dict.fromkeys(axioms)))
+                steps.append(ProofStep(self._statement(fact), cited, tuple(premises)))
+            legacies[fact] = [numbers[shown]], []
+        return tuple(steps)
+
+    def text(self, fact: Ground) -> str:
+        predicate, elements = self._plain(fact)
+        terms = tuple(self._names[element] for element in elements)
+        return self._contents.printer.fact(Atom(predicate.name, terms))
+
+    def _statement(self, fact: Ground) -> Statement:
+        if asserted := self._given.get(fact):
+            return Statement(self.text(fact), asserted.origin.file, asserted.origin.line)
+        return Statement(self.text(fact))
+
+    def _plain(self, fact: Ground) -> Ground:
+        """A single step of a transitive role is a fact of that role."""
+        return self._program.asserted_as(fact[0]) or fact[0], fact[1]
+
+    def _name(self, elements: Sequence[Element]) -> None:
+        numbers = {element for element in elements if isinstance(element, int)}
+        constants = self._contents.facts.dictionary.constants(numbers)
+        self._contents.vocabulary.prepare(map(constants.__getitem__, numbers))
+        fillers = dict.fromkeys(element for element in elements if isinstance(element, Anonymous))
+        self._names = {number: constants[number] for number in numbers}
+        self._names |= {filler: Variable(f"some{n}") for n, filler in enumerate(fillers, 1)}

@@ -1,0 +1,91 @@
+"""The model E, or just the entailed facts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from dlhr.backends.local import engines
+from dlhr.backends.reasoner import Reasoner
+from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.data.store.dictionary import SOMETHING
+from dlhr.formats.text.printer import Printer
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.normal_form import Blame, Existence
+from dlhr.logic.queries import instances_of
+from dlhr.logic.rules import Anonymous, Element
+from dlhr.logic.terms import Constant, Individual, local_name
+from dlhr.results.models import Assertion, Filler, Model
+
+_Extensions = Mapping[Predicate, Iterable[tuple[Element, ...]]]
+_FOLDED = "it applies among anonymous objects, so E may hold facts that are not entailed"
+
+
+def materialise(reasoner: Reasoner, fillers: bool) -> Model:
+    reasoner.require_consistent()
+    contents = reasoner.contents
+    predicates = sorted(contents.vocabulary.queryable)
+    extensions, doubts = (_model if fillers else _entailed)(reasoner, predicates)
+    rows = [
+        (predicate, row)
+        for predicate in predicates
+        for row in sorted(extensions[predicate], key=lambda row: list(map(_position, row)))
+    ]
+    elements = {element for _, row in rows for element in row}
+    numbers = {_position(element)[1] for element in elements}
+    constants = contents.facts.dictionary.constants(numbers)
+    existentials = {
+        reasoner.anonymous.tbox.generators[axiom.generator]: axiom.written
+        for axiom in reasoner.anonymous.tbox.of(Existence)
+    }
+
+    def value(element: Element) -> Constant | Filler:
+        if not isinstance(element, Anonymous):
+            return constants[element]
+        text = contents.printer.concept(existentials[element.generator]).removeprefix("exists ")
+        return Filler(constants[element.parent] if isinstance(element.parent, int) else None, text)
+
+    values = {element: value(element) for element in elements}
+    facts = tuple(Assertion(p.name, tuple([values[element] for element in row])) for p, row in rows)
+    doubts = [*reasoner.doubts, *doubts]
+    show = partial(_shown, contents.printer)
+    return Model(facts, not doubts, tuple(reasoner.warnings(doubts)), show, contents.prefixes)
+
+
+def _model(reasoner: Reasoner, predicates: list[Predicate]) -> tuple[_Extensions, list[Blame]]:
+    program = compile_tbox(reasoner.anonymous, Shape())
+    extensions = engines.start(reasoner.engine, program, reasoner.contents.facts).facts(predicates)
+    return extensions, [Blame(axiom.source, _FOLDED) for axiom in reasoner.anonymous.entangling]
+
+
+def _entailed(reasoner: Reasoner, predicates: list[Predicate]) -> tuple[_Extensions, list[Blame]]:
+    tangled = [predicate for predicate in predicates if predicate in reasoner.anonymous.tangled]
+    outcomes = reasoner.solve(list(map(instances_of, tangled)))
+    plain = reasoner.materialiser.model().facts(set(predicates).difference(tangled))
+    extensions: dict[Predicate, Iterable[tuple[Element, ...]]] = {
+        predicate: [row for row in rows if all(isinstance(e, int) and e != SOMETHING for e in row)]
+        for predicate, rows in plain.items()
+    }
+    extensions.update(zip(tangled, (outcome.rows for outcome in outcomes), strict=True))
+    return extensions, [doubt for outcome in outcomes for doubt in outcome.doubts]
+
+
+def _position(element: Element) -> tuple[int, int, int]:
+    """Constants come first, then their own fillers, then the shared ones."""
+    if not isinstance(element, Anonymous):
+        return 0, element, 0
+    if isinstance(element.parent, int):
+        return 1, element.parent, element.generator
+    return 2, SOMETHING, element.generator
+
+
+def _shown(printer: Printer, fact: Assertion) -> str:
+    def shown(value: Constant | Filler) -> str:
+        if isinstance(value, Filler):
+            return f"c[{f'{shown(value.parent)}, ' if value.parent else ''}{value.existential}]"
+        if isinstance(value, Individual) and local_name(value.name) != value.name:
+            return printer.long_name(value.name)
+        return printer.term(value)
+
+    name = printer.name(Predicate(fact.predicate, len(fact.arguments)))
+    return f"{name}({', '.join(map(shown, fact.arguments))})"

@@ -1,0 +1,83 @@
+"""A knowledge base as text for plain clingo."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from dlhr.backends.local.materialiser import query_rules
+from dlhr.backends.reasoner import Reasoner
+from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.data.loading.contents import Contents
+from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.functionality import unaccounted_merges
+from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.queries import Union, predicates_of
+from dlhr.results import Program
+
+_HEADER = """\
+% The least model of this program is the model E of the knowledge base. Run it with `clingo FILE`.
+% filler(X, N) is the object that existential N calls for at X, and shared(N) stands for all
+% such objects further from the constants. depth(X, 0) marks the constants."""
+_INEXACT = "it applies among anonymous objects, so this program may derive too much or too little"
+
+
+def clingo_program(reasoner: Reasoner, union: Union | None) -> Program:
+    """The rules and the facts. With a query, the program shows its answers and nothing else."""
+    contents = reasoner.contents
+    anonymous = AnonymousPart(contents.merged_tbox)
+    goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
+    lines = [_HEADER, *_lines(contents, anonymous, union, goals)]
+    relevant = set(anonymous.tbox.relevant_to([*goals, CLASH]).axioms)
+    entangling = (axiom for axiom in reasoner.anonymous.entangling if axiom in relevant)
+    doubts = [
+        *reasoner.left_out,
+        *unaccounted_merges(reasoner.anonymous),
+        *(Blame(axiom.source, _INEXACT) for axiom in entangling),
+    ]
+    return Program("\n".join(lines) + "\n", not doubts, tuple(reasoner.warnings(doubts)))
+
+
+def _lines(
+    contents: Contents, anonymous: AnonymousPart, union: Union | None, goals: set[Predicate]
+) -> Iterator[str]:
+    program = compile_tbox(anonymous, Shape(universal=EVERYTHING in goals))
+    name = Identifiers()
+    selection = query_rules(anonymous, program, [union]) if union else None
+    answer = name.reserve(selection.goals[0], "answer") if selection else None
+    writer = RuleWriter(program, name, constant_term)
+    rules = [*program.rules, *(selection.rules if selection else ())]
+    read = {atom.predicate for rule in rules for atom in rule.body}
+    for predicate in sorted(read | goals):
+        yield f"#defined {name(predicate)}/{predicate.arity}."
+    yield "#defined depth/2."
+
+    for source, group in groupby(program.rules, lambda rule: rule.source):
+        if source:
+            yield "\n% " + " ".join(contents.printer.located(source).splitlines())
+        yield from (line for rule in group for line in writer.lines(rule))
+    if anonymous.tbox.writers(CLASH):
+        yield f"\n% An inconsistent knowledge base has no answer set.\n:- {name(CLASH)}(X)."
+
+    yield "\n% The facts"
+    asserted = set(contents.facts.predicates) - {EVERYTHING}
+    if EVERYTHING in read | goals:
+        asserted.add(EVERYTHING)
+    facts = contents.facts.stored(asserted)
+    constants = contents.facts.dictionary.constants({n for fact in facts for n in fact.numbers})
+    terms = {number: constant_term(constant) for number, constant in constants.items()}
+    for predicate, numbers, _ in facts:
+        arguments = ", ".join([terms[number] for number in numbers])
+        yield f"{name(program.inputs.get(predicate, predicate))}({arguments})."
+    if any(rule.depths for rule in rules):
+        yield from (f"depth({terms[n]}, 0)." for n in sorted({n for f in facts for n in f.numbers}))
+
+    if selection and union:
+        yield "\n% " + "\n% ".join(map(contents.printer.query, union))
+        yield from (line for rule in selection.rules for line in writer.lines(rule))
+        yield f"#show {answer}/{len(union[0].head)}."
+    else:
+        yield "\n#show."
+        yield from (f"#show {name(predicate)}/{predicate.arity}." for predicate in sorted(goals))

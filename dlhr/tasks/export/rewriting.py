@@ -1,0 +1,139 @@
+"""The result of `rewrite`, in each of its three forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Literal
+
+from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.rewriter import Rewriter
+from dlhr.compile.rewriting.recursion import Recursion
+from dlhr.compile.rewriting.union import minimal_union
+from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
+from dlhr.formats.text.printer import Printer
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.canonical import Edge
+from dlhr.logic.containment import Packed, Packer
+from dlhr.logic.functionality import unaccounted_merges
+from dlhr.logic.queries import EQUALS, Atom, Query, Union, fresh_variables
+from dlhr.logic.rules import Program, Selection
+from dlhr.logic.terms import Term
+from dlhr.results.rewritings import Rewriting
+from dlhr.support.errors import InputError
+from dlhr.tasks.dimensions import trusted_bound
+
+Form = Literal["union", "datalog", "sql"]
+_AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"
+
+
+def rewrite(
+    reasoner: Reasoner,
+    union: Union,
+    warnings: Sequence[str],
+    form: Form,
+    k: int | None,
+    limit: int,
+    as_printed: bool,
+    dialect: str | None,
+) -> Rewriting:
+    """All axioms count here, whether or not today's data can trigger them, unless mappings tell."""
+    contents = reasoner.contents
+    origins: dict[str, None] = {}
+
+    def depth(recursion: Recursion, measured: int) -> int:
+        if k is not None:
+            origin, chosen = "-k", k
+        elif (bound := trusted_bound(recursion, reasoner)) is not None:
+            origin, chosen = "order constraints", bound
+        else:
+            origin, chosen = "the data", measured
+        origins[origin] = None
+        return chosen
+
+    tbox = reasoner.tbox if reasoner.virtual and form == "sql" else contents.merged_tbox
+    rewriter = Rewriter(tbox, reasoner.data, contents.printer.located, as_printed)
+    selection, used_k, doubts = rewriter.rewrite([union], depth)
+    doubts = (*reasoner.left_out, *unaccounted_merges(AnonymousPart(contents.merged_tbox)), *doubts)
+    notes = [_AS_PRINTED] if as_printed and used_k is not None else []
+    if form == "union":
+        packer = Packer()
+        texts = _texts(minimal_union(selection, packer, limit), packer, union[0], contents.printer)
+    elif form == "datalog":
+        texts = list(_datalog(selection))
+    else:
+        texts = [_sql(reasoner, selection, union, dialect)]
+    is_complete = not doubts and not notes
+    if "the data" in origins and not contents.facts.predicates:
+        notes.append("there is no data to measure k on, so no recursion is unfolded; give -k")
+        is_complete = False
+    all_warnings = (*warnings, *reasoner.warnings(doubts), *notes)
+    k_from = " and ".join(origins) or None
+    return Rewriting(form, tuple(texts), used_k, k_from, is_complete, all_warnings)
+
+
+def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Printer) -> list[str]:
+    """A large union has few distinct atoms, so each is printed once."""
+    fresh = fresh_variables(start.head)
+    # Another member of the union may have two values where the first repeats a variable.
+    variables = [next(fresh) if v in start.head[:at] else v for at, v in enumerate(start.head)]
+    names = tuple(variables)
+
+    def term(number: int) -> Term:
+        while number >= len(variables):
+            variables.append(next(fresh))
+        return variables[number] if number >= 0 else packer.term(number)
+
+    def atom(edge: Edge) -> Atom:
+        return Atom(packer.predicates[edge[0]].name, tuple(map(term, edge[1:])))
+
+    atom_text = cache(lambda edge: printer.atoms([atom(edge)], names))
+    plain_head = tuple(range(len(names)))
+    opening = printer.query(Query(names, ()))
+    texts = []
+    for head, atoms in members:
+        numbers = {t: at for at, t in reversed(list(enumerate(head))) if t >= 0}
+        spare = len(head) - len(numbers)
+        ordered = sorted(atoms, key=lambda edge: (min(edge[1:]), len(edge)))
+        edges = [
+            (e[0], *[numbers.setdefault(t, len(numbers) + spare) if t >= 0 else t for t in e[1:]])
+            for e in ordered
+        ]
+        head = tuple([numbers.get(t, t) for t in head])
+        if head == plain_head:
+            texts.append((len(edges), opening + ", ".join(map(atom_text, edges))))
+        else:
+            # Where the head has a constant, the user's variable stays and is equated with it.
+            places = list(zip(names, head, strict=True))
+            shown = tuple(name if number < 0 else term(number) for name, number in places)
+            fixed = (Atom(EQUALS, (name, term(number))) for name, number in places if number < 0)
+            query = Query(shown, (*map(atom, edges), *fixed))
+            texts.append((len(edges), printer.query(query)))
+    return [text for _, text in sorted(texts)]
+
+
+def _datalog(selection: Selection) -> Iterator[str]:
+    """In clingo's language, with the names that `dlhr compile` gives to the facts."""
+    name = Identifiers()
+    name.reserve(selection.goals[0], "answer")
+    writer = RuleWriter(Program(), name, constant_term)
+    rules = Program(selection.rules).rules_for(selection.goals)
+    return (line for rule in rules for line in writer.lines(rule))
+
+
+def _sql(reasoner: Reasoner, selection: Selection, union: Union, dialect: str | None) -> str:
+    import sqlglot
+
+    from dlhr.compile.sql.statements import plain_tables, statements
+
+    try:
+        sqlglot.Dialect.get_or_raise(dialect or "")
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    data = reasoner.virtual
+    mapped = data.facts.mapped if data else plain_tables(reasoner.contents.vocabulary.short)
+    (statement,) = statements(selection, mapped, [str(term) for term in union[0].head])
+    comments = (f"-- {' '.join(template.splitlines())}\n" for template in statement.legend())
+    if data and not dialect:
+        return "".join(comments) + data.connection.sql(statement.whole(), pretty=True)
+    return "".join(comments) + str(statement.whole().sql(dialect, pretty=True))

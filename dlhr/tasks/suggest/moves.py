@@ -1,0 +1,95 @@
+"""A move as an encoding derives it, and its effect on a state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import clingo
+
+from dlhr.formats.asp.asp_facts import read_constant
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.canonical import Edge
+from dlhr.support.errors import InputError
+from dlhr.tasks.suggest.states import Notation, State
+
+
+class Move(NamedTuple):
+    """In `added`, fresh variables are -1, -2 and so on. `merge` keeps its first variable."""
+
+    rule: str
+    reason: clingo.Symbol
+    deleted: tuple[Edge, ...]
+    added: tuple[Edge, ...]
+    fresh: int
+    merge: tuple[int, int] | None
+
+
+def apply(move: Move, state: State, first_fresh: int) -> State:
+    head, added = state.head, move.added
+    if move.fresh:
+        start = max(first_fresh, 1 + max([max(atom[1:]) for atom in state.atoms]))
+        added = tuple([(a[0], *[v if v >= 0 else start - v - 1 for v in a[1:]]) for a in added])
+    atoms: list[Edge] = []
+    for atom in state.atoms:
+        if atom not in move.deleted:
+            atoms.append(atom)
+        elif added:
+            atoms += added
+            added = ()
+    atoms += added
+    if move.merge:
+        kept, dropped = move.merge
+        head = tuple([kept if variable == dropped else variable for variable in head])
+        atoms = [(a[0], *[kept if v == dropped else v for v in a[1:]]) for a in atoms]
+    return State(head, tuple(dict.fromkeys(atoms)))
+
+
+class MoveReader:
+    def __init__(self, notation: Notation) -> None:
+        self._notation = notation
+        self._fresh: dict[clingo.Symbol, int] = {}
+        self._known: dict[clingo.Symbol, tuple[tuple[Edge, ...], int]] = {}
+
+    def move(self, symbol: clingo.Symbol) -> Move:
+        _, rule, reason, deleted, added = symbol.arguments
+        try:
+            merge = None
+            if added.name == "merge":
+                kept, dropped = added.arguments
+                merge, added = (kept.number, dropped.number), clingo.Tuple_([])
+            gone, fresh = self.atoms(deleted)[0], self.atoms(added)[1]
+            return Move(str(rule), reason, gone, self.atoms(added)[0], fresh, merge)
+        except (RuntimeError, ValueError, LookupError) as error:
+            message = f"the rule {rule} replaces {deleted} with {added}, which are not known atoms"
+            raise InputError(message) from error
+
+    def atoms(self, symbol: clingo.Symbol) -> tuple[tuple[Edge, ...], int]:
+        """The atoms in a term, and the number of fresh variables among them."""
+        if (known := self._known.get(symbol)) is None:
+            self._fresh = {}
+            known = self._known[symbol] = tuple(self._atoms(symbol)), len(self._fresh)
+        return known
+
+    def _atoms(self, symbol: clingo.Symbol) -> Iterator[Edge]:
+        number = self._notation.number
+        match symbol.name, symbol.arguments:
+            case "", parts:
+                for part in parts:
+                    yield from self._atoms(part)
+            case "concept", [name, variable]:
+                yield number(self.predicate(name, 1)), self._variable(variable)
+            case "role", [name, first, second]:
+                yield number(self.predicate(name, 2)), self._variable(first), self._variable(second)
+            case "equal", [variable, constant]:
+                yield number(read_constant(constant)), self._variable(variable)
+            case _:
+                raise ValueError(symbol)
+
+    def predicate(self, name: clingo.Symbol, arity: int) -> Predicate:
+        return self._notation.writer.predicates[str(name), arity]
+
+    def _variable(self, symbol: clingo.Symbol) -> int:
+        if symbol.type is clingo.SymbolType.Number:
+            return symbol.number
+        return self._fresh.setdefault(symbol, -1 - len(self._fresh))

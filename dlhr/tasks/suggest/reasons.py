@@ -1,0 +1,72 @@
+"""The reason for a move, in the user's own vocabulary."""
+
+from __future__ import annotations
+
+import clingo
+
+from dlhr.formats.asp.asp_facts import read_constant
+from dlhr.formats.text.printer import Printer
+from dlhr.logic.axioms import Concept, ConceptInclusion, Named, Role, RoleInclusion, Some
+from dlhr.logic.queries import Atom
+from dlhr.results import Step
+from dlhr.tasks.suggest.moves import Move
+from dlhr.tasks.suggest.query_graph import Space
+from dlhr.tasks.suggest.rulebook import WrittenAxioms, display_name
+
+
+class Reasons:
+    def __init__(self, space: Space, axioms: WrittenAxioms, printer: Printer) -> None:
+        self._space = space
+        self._axioms = axioms
+        self._printer = printer
+        self._head = [space.notation.variable(number) for number in space.notation.start.head]
+        self._steps: dict[int, Step] = {}
+
+    def steps(self, number: int) -> tuple[Step, ...]:
+        return tuple(map(self.step, self._space.path(number)))
+
+    def step(self, move: Move) -> Step:
+        if (key := id(move)) not in self._steps:
+            try:
+                because = self._because(move.reason)
+            except (RuntimeError, ValueError, LookupError):
+                because = str(move.reason)  # An extra rule may give any term as its reason.
+            self._steps[key] = Step(display_name(move.rule), because)
+        return self._steps[key]
+
+    def _because(self, reason: clingo.Symbol) -> str:
+        printer, notation, reader = self._printer, self._space.notation, self._space.reader
+        if reason.type is clingo.SymbolType.String:
+            return reason.string
+        match reason.name, reason.arguments:
+            case "below", [_, lower, higher]:
+                return " < ".join(printer.concept(self._concept(c)) for c in (lower, higher))
+            case "merge", variables:
+                names = (printer.term(notation.variable(v.number), self._head) for v in variables)
+                return " and ".join(names) + " are merged"
+            case "drop", [atom]:
+                dropped = map(notation.atom, reader.atoms(atom)[0])
+                return f"{printer.atoms(dropped, self._head)} is dropped"
+            case "concept" | "role", [name, *constants]:
+                predicate = reader.predicate(name, len(constants))
+                return printer.fact(Atom(predicate.name, tuple(map(read_constant, constants))))
+            case "included", [sub, sup]:
+                sides = self._concept(sub), self._concept(sup)
+                named = [side.name for side in sides if isinstance(side, Named)]
+                is_implied = named[1:] and self._axioms.anonymous.implies(*named)
+                source = "by the ontology" if is_implied else "in the data"
+                return f"{printer.axiom(ConceptInclusion(*sides))} {source}"
+            case "included_role", [sub, sup]:
+                roles = RoleInclusion((self._role(sub),), self._role(sup))
+                return f"{printer.axiom(roles)} in the data"
+        return printer.axiom(self._axioms.by_term[str(reason)])
+
+    def _concept(self, term: clingo.Symbol) -> Concept:
+        if term.match("some", 2):
+            return Some(self._role(term.arguments[0]), self._concept(term.arguments[1]))
+        return Named(self._space.reader.predicate(term, 1).name)
+
+    def _role(self, term: clingo.Symbol) -> Role:
+        if term.match("inv", 1):
+            return self._role(term.arguments[0]).inverse
+        return Role(self._space.reader.predicate(term, 2).name)
