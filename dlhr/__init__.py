@@ -23,8 +23,8 @@ with without_collection():
     )
 
 if TYPE_CHECKING:
-    from dlhr.results import Program, Result, Space, Statement, Step
     from dlhr.results.answers import Answers
+    from dlhr.results.base import Result
     from dlhr.results.checks import Check, Dimension, Obstacle, Violation
     from dlhr.results.conversions import Conversion
     from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
@@ -33,9 +33,11 @@ if TYPE_CHECKING:
     from dlhr.results.families import FamilyReport, Member
     from dlhr.results.models import Assertion, Filler, Model
     from dlhr.results.names import Name
-    from dlhr.results.reformulations import Reformulation, Reformulations
+    from dlhr.results.programs import Program
+    from dlhr.results.reformulations import Reformulation, Reformulations, Step
     from dlhr.results.rewritings import Rewriting
-    from dlhr.results.spaces import SpaceEdge, SpaceNode
+    from dlhr.results.spaces import Space, SpaceEdge, SpaceNode
+    from dlhr.results.statements import Statement
     from dlhr.results.stores import Stored
 
 __all__ = [

@@ -11,7 +11,7 @@ from dlhr.formats.input.files import read_text
 from dlhr.formats.text.printer import Printer
 from dlhr.formats.text.query_text import read_union
 from dlhr.logic import spelling
-from dlhr.logic.queries import Atom, Query, the_query
+from dlhr.logic.queries import Atom, ConjunctiveQuery, the_query
 from dlhr.logic.terms import Individual, Term, local_name
 from dlhr.results.answers import Answers
 from dlhr.results.families import FamilyReport, Member
@@ -134,7 +134,7 @@ class Family:
             Atom(self._names.get((len(ts), name), name), tuple(map(term, ts)))
             for name, ts in written.atoms
         )
-        member = self._lattice.member(Query(written.head, tuple(atoms)), show)
+        member = self._lattice.member(ConjunctiveQuery(written.head, tuple(atoms)), show)
         if missing := self._compiled.lower & ~member:
             lacking = self._lattice.atoms(missing)[0]
             raise InputError(f"the query lacks {show(lacking)} of the lower bound")
@@ -151,7 +151,7 @@ class Family:
 
     def _text(self, member: int) -> str:
         head, atoms = (self._lattice.variables[0],), tuple(self._lattice.atoms(member))
-        return self._printer.query(Query(head, atoms))
+        return self._printer.query(ConjunctiveQuery(head, atoms))
 
     def _members(self, found: Iterable[int]) -> tuple[Member, ...]:
         listed = (Member(self._text(member), self._count(member)) for member in found)

@@ -18,7 +18,7 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked
 from dlhr.formats.input.files import read_text
 from dlhr.formats.text.query_text import MAX_ATOMS
-from dlhr.logic.queries import Atom, Query, Union, the_query
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, the_query
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError
 from dlhr.tasks.answer import answer
@@ -115,10 +115,10 @@ class KnowledgeBase:
 
         By default it is the union or, for a database, the SQL.
         """
-        from dlhr.tasks.export.rewriting import Form, rewrite
+        from dlhr.tasks.export.rewriting import RewritingForm, rewrite
 
         to = to or ("union" if self._contents.virtual is None else "sql")
-        require_one_of(form=(to, Form))
+        require_one_of(form=(to, RewritingForm))
         require_at_least(0, k=k, limit=limit)
         if dialect is not None and to != "sql":
             raise InputError("a dialect only applies with --to sql")
@@ -338,7 +338,7 @@ class KnowledgeBase:
 
     def _start(
         self, text: QueryText, keep: Iterable[str]
-    ) -> tuple[Query, list[Atom], Sequence[str]]:
+    ) -> tuple[ConjunctiveQuery, list[Atom], Sequence[str]]:
         union, warnings = self._union(text)
         query = the_query(union)
         pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]

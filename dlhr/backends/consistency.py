@@ -18,7 +18,7 @@ from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.containment import Packer
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import Atom, Query, Union, instances_of, variables_in
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, variables_in
 from dlhr.logic.rules import Distinct, Rule, Selection
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Literal, Term, Variable, helper_name
@@ -71,7 +71,7 @@ def by_rewriting(rewriter: Rewriter, tbox: TBox, data: Data, facts: Facts) -> Ve
 
 
 def _member(datatype: Predicate, value: Literal) -> Union:
-    return (Query((), (Atom(datatype.name, (value,)),)),)
+    return (ConjunctiveQuery((), (Atom(datatype.name, (value,)),)),)
 
 
 def _matches(axiom: Axiom, violation: Selection, data: Data, facts: Facts) -> Iterator[Clash]:

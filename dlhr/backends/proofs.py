@@ -10,7 +10,7 @@ from math import inf
 from dlhr.backends.tracing import Ground, Trace
 from dlhr.data.store.facts import Facts, StoredFact
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Program
+from dlhr.logic.rules import RuleSet
 from dlhr.support.graphs import reachable
 
 # Up to this many facts, tracing them all is quicker than looking for the near ones.
@@ -18,12 +18,12 @@ _FEW = 2_000
 
 
 def traces(
-    program: Program,
+    program: RuleSet,
     facts: Facts,
     goals: Collection[Predicate],
     objects: Collection[int],
     budget: float = inf,
-    deeper: Callable[[], Iterable[Program]] = tuple,
+    deeper: Callable[[], Iterable[RuleSet]] = tuple,
 ) -> Iterator[tuple[Trace, dict[Ground, StoredFact]]]:
     """Traces from more and more facts around the objects, each with its given facts.
 

@@ -26,7 +26,7 @@ from dlhr.support.errors import InconsistentError, LimitError, UnsupportedError
 
 if TYPE_CHECKING:
     from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
-    from dlhr.backends.mapped.mapped_data import VirtualData
+    from dlhr.backends.mapped.mapped_data import MappedData
 
 Method = Literal["auto", "materialize", "rewrite"]
 
@@ -114,13 +114,13 @@ class Reasoner:
         return self.virtual or StoredData(self.contents.facts, self.engine)
 
     @cached_property
-    def virtual(self) -> VirtualData | None:
+    def virtual(self) -> MappedData | None:
         """The data, if it is in the user's database. Only rewriting reaches it there."""
         if self.contents.virtual is None:
             return None
-        from dlhr.backends.mapped.mapped_data import VirtualData
+        from dlhr.backends.mapped.mapped_data import MappedData
 
-        return VirtualData(self.contents.virtual)
+        return MappedData(self.contents.virtual)
 
     @cached_property
     def rewriter(self) -> Rewriter:

@@ -17,14 +17,14 @@ from dlhr.compile.rewriting.recursion import (
 from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Normal
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import Atom, Query, Union, instances_of, predicates_of, role_atom
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, predicates_of, role_atom
 from dlhr.logic.rules import Distinct, Row, Rule, Selection
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name
 from dlhr.support.errors import UnsupportedError
 
 #: Chooses another k for a recursion than the one that was measured on the data.
-Depth = Callable[[Recursion, int], int]
+ChooseK = Callable[[Recursion, int], int]
 
 
 class Data(Protocol):
@@ -58,13 +58,13 @@ class Rewriter:
         self._as_printed = as_printed
         self._measured: dict[tuple[Role, ...], int] = {}
 
-    def solve(self, unions: Sequence[Union], depth: Depth | None = None) -> list[Outcome]:
+    def solve(self, unions: Sequence[Union], depth: ChooseK | None = None) -> list[Outcome]:
         if not unions:
             return []
         selection, _, doubts = self.rewrite(unions, depth)
         return [Outcome(rows, doubts, "rewrite") for rows in self._data.select(selection)]
 
-    def rewrite(self, unions: Sequence[Union], depth: Depth | None = None) -> Rewritten:
+    def rewrite(self, unions: Sequence[Union], depth: ChooseK | None = None) -> Rewritten:
         module = self._tbox.relevant_to(predicates_of(unions))
         if blame := obstacle(module):
             raise UnsupportedError(
@@ -84,7 +84,9 @@ class Rewriter:
         key = (recursion.role, *recursion.guards)
         if key not in self._measured:
             rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in recursion.chains)
-            steps = tuple(Query((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards)
+            steps = tuple(
+                ConjunctiveQuery((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards
+            )
             edges = Rewriter(rest, self._data, self._locate).rewrite([steps]).selection
             self._measured[key] = self._data.longest_shortest_path(edges, recursion.is_transitivity)
         return self._measured[key]
@@ -113,11 +115,11 @@ class Rewriter:
         for axiom in self._tbox.writers(CLASH):
             if isinstance(axiom, Functionality):
                 values = role_atom(axiom.role, X, Y), role_atom(axiom.role, X, Z)
-                yield axiom, (Query((Y, Z), values),)
+                yield axiom, (ConjunctiveQuery((Y, Z), values),)
             elif isinstance(axiom, Existence):
                 yield axiom, instances_of(Predicate(axiom.concept, 1), named=False)
             else:
-                yield axiom, (Query((), plain_rule(axiom).body),)
+                yield axiom, (ConjunctiveQuery((), plain_rule(axiom).body),)
 
 
 def _too_small(recursion: Recursion, k: int, needed: int) -> Blame:

@@ -10,7 +10,14 @@ from typing import NamedTuple
 from dlhr.backends.reasoner import Reasoner
 from dlhr.logic.axioms import Role
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.queries import Atom, Query, Union, fresh_variables, role_atom, variables_in
+from dlhr.logic.queries import (
+    Atom,
+    ConjunctiveQuery,
+    Union,
+    fresh_variables,
+    role_atom,
+    variables_in,
+)
 from dlhr.logic.terms import Constant, Term
 from dlhr.support.graphs import grouped
 
@@ -79,8 +86,8 @@ def totals(
     )
 
 
-def _widened(query: Query, path: CubePath) -> Query:
+def _widened(query: ConjunctiveQuery, path: CubePath) -> ConjunctiveQuery:
     """The answers, each with the end of the path as a last column."""
     start = query.head[path.position]
     end = next(fresh_variables(variables_in(query.atoms))) if path.role else start
-    return Query((*query.head, end), (*query.atoms, *path.atoms(start, end)))
+    return ConjunctiveQuery((*query.head, end), (*query.atoms, *path.atoms(start, end)))

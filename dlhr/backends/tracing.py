@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
-from dlhr.logic.rules import Anonymous, Element, Program, Rule, depth_of
+from dlhr.logic.rules import Anonymous, Element, Rule, RuleSet, depth_of
 from dlhr.logic.terms import Term
 from dlhr.support.graphs import connected_groups, grouped, strongly_connected
 
@@ -18,7 +18,7 @@ Ground = tuple[Predicate, tuple[Element, ...]]
 Binding = dict[Term, Element]
 
 
-class Step(NamedTuple):
+class Inference(NamedTuple):
     rule: Rule
     premises: tuple[Ground, ...]
 
@@ -29,10 +29,10 @@ class Trace:
     It stops once it has `budget` facts, and then `is_whole` is false.
     """
 
-    def __init__(self, program: Program, facts: Iterable[Ground], budget: float = inf) -> None:
+    def __init__(self, program: RuleSet, facts: Iterable[Ground], budget: float = inf) -> None:
         self._program = program
-        self._first: dict[Ground, Step | None] = dict.fromkeys(facts)
-        self._steps: defaultdict[Ground, dict[Rule, Step]] = defaultdict(dict)
+        self._first: dict[Ground, Inference | None] = dict.fromkeys(facts)
+        self._steps: defaultdict[Ground, dict[Rule, Inference]] = defaultdict(dict)
         self._index: defaultdict[tuple[Predicate, int, Element], list[Ground]] = defaultdict(list)
         readers = grouped(
             (atom.predicate, (rule, position))
@@ -57,7 +57,7 @@ class Trace:
     def __contains__(self, fact: Ground) -> bool:
         return fact in self._first
 
-    def steps(self, fact: Ground) -> Iterable[Step]:
+    def steps(self, fact: Ground) -> Iterable[Inference]:
         """For each rule that derives the fact, its first application."""
         return self._steps.get(fact, {}).values()
 
@@ -70,7 +70,7 @@ class Trace:
             found |= extended
         return [_ground(atom, found) for atom in atoms]
 
-    def derivation(self, facts: Iterable[Ground]) -> dict[Ground, Step | None]:
+    def derivation(self, facts: Iterable[Ground]) -> dict[Ground, Inference | None]:
         """The shortest proofs, with each fact after its premises. A given fact has no step."""
 
         def premises(fact: Ground) -> tuple[Ground, ...]:
@@ -86,7 +86,7 @@ class Trace:
         rules = [step.rule for step in steps.values() if step]
         return {fact for fact, step in steps.items() if step is None}, rules
 
-    def _apply(self, rule: Rule, position: int, fact: Ground) -> Iterator[tuple[Ground, Step]]:
+    def _apply(self, rule: Rule, position: int, fact: Ground) -> Iterator[tuple[Ground, Inference]]:
         others = [atom for at, atom in enumerate(rule.body) if at != position]
         start = _extended({}, rule.body[position], fact)
         for binding in self._matches(others, start) if start is not None else ():
@@ -96,7 +96,7 @@ class Trace:
                     owner = None if rule.invention.shared else binding[parent]
                     binding[filler] = Anonymous(owner, rule.invention.generator)
                 premises = tuple(_ground(atom, binding) for atom in rule.body)
-                yield _ground(rule.head, binding), Step(rule, premises)
+                yield _ground(rule.head, binding), Inference(rule, premises)
 
     def _matches(self, atoms: Sequence[Atom], binding: Binding) -> Iterator[Binding]:
         if not atoms:

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from dlhr.backends.proofs import traces
-from dlhr.backends.tracing import Ground, Step, Trace
+from dlhr.backends.tracing import Ground, Inference, Trace
 from dlhr.data.store.facts import Facts, StoredFact
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.queries import Fact
-from dlhr.logic.rules import Program
+from dlhr.logic.rules import RuleSet
 
 
 class Clash(NamedTuple):
@@ -22,7 +22,7 @@ class Clash(NamedTuple):
     through: tuple[Axiom, ...]
 
 
-def clashes_at(individuals: Sequence[int], program: Program, facts: Facts) -> list[Clash]:
+def clashes_at(individuals: Sequence[int], program: RuleSet, facts: Facts) -> list[Clash]:
     """A clash for each of the individuals and each constraint that is violated at or below it."""
     found: dict[tuple[Axiom, frozenset[Fact]], Clash] = {}
     pending = list(individuals)
@@ -37,7 +37,7 @@ def clashes_at(individuals: Sequence[int], program: Program, facts: Facts) -> li
     return sorted(found.values(), key=lambda clash: _place(clash.axiom))
 
 
-def misfit(datatype: Predicate, literal: int, program: Program, facts: Facts) -> Iterator[Clash]:
+def misfit(datatype: Predicate, literal: int, program: RuleSet, facts: Facts) -> Iterator[Clash]:
     """Why a literal that lies outside the datatype is required to be in it."""
     goal = (datatype, (literal,))
     for trace, given in traces(program, facts, [datatype], [literal]):
@@ -60,7 +60,7 @@ def supported(
     return Clash(axiom, facts.decoded(stored), tuple(sorted(through, key=_place)))
 
 
-def _violations(trace: Trace, clash: Ground, seen: set[Ground]) -> Iterator[Step]:
+def _violations(trace: Trace, clash: Ground, seen: set[Ground]) -> Iterator[Inference]:
     """The steps that apply a constraint. Other steps only pass a filler's clash upwards."""
     seen.add(clash)
     for step in trace.steps(clash):

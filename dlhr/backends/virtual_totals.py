@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from dlhr.backends.mapped.mapped_data import VirtualData
+from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.reasoner import Reasoner
 from dlhr.backends.totals import Amount, CubePath, Members, Totals
 from dlhr.compile.datalog.tbox_rules import X, Y
@@ -14,19 +14,19 @@ from dlhr.compile.sql.branches import Branch
 from dlhr.compile.sql.grouping import Extension, extension, grouped_by, without_duplicates
 from dlhr.compile.sql.statements import with_definitions
 from dlhr.compile.sql.unfolding import Unfolder
-from dlhr.logic.queries import Query, Union
+from dlhr.logic.queries import ConjunctiveQuery, Union
 
 
 def virtual_totals(
     reasoner: Reasoner,
-    data: VirtualData,
+    data: MappedData,
     union: Union,
     axes: Sequence[CubePath],
     measure: CubePath | None,
 ) -> Totals:
     reasoner.require_consistent()
     paths = [*axes, *([measure] if measure else [])]
-    steps = [(Query((X, Y), path.atoms(X, Y)),) for path in paths if path.role]
+    steps = [(ConjunctiveQuery((X, Y), path.atoms(X, Y)),) for path in paths if path.role]
     selection, _, doubts = reasoner.rewriter.rewrite([union, *steps])
     answers, *others = selection.goals
     goals = dict(zip((path for path in paths if path.role), others, strict=True))
@@ -46,7 +46,7 @@ def virtual_totals(
 
 
 class _Tally:
-    def __init__(self, data: VirtualData, definitions: dict[str, Any]) -> None:
+    def __init__(self, data: MappedData, definitions: dict[str, Any]) -> None:
         self._data = data
         self._definitions = definitions
         self.counts: Counter[Members] = Counter()

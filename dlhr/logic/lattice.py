@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from dlhr.logic.axioms import Role
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, role_atom
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, fresh_variables, role_atom
 from dlhr.logic.terms import Constant, Literal, Term, Variable
 from dlhr.support.bitmaps import bitmap, members
 from dlhr.support.errors import InputError
@@ -27,7 +27,7 @@ class Feature(NamedTuple):
     label: Label
 
 
-class Shape(NamedTuple):
+class QueryTree(NamedTuple):
     """A tree-shaped query. Node 0 is the answer variable, and parents come before children.
 
     A constant at the end of an edge is a node too, with itself as a label.
@@ -38,10 +38,10 @@ class Shape(NamedTuple):
     features: dict[Feature, Atom]
 
 
-def shape_of(query: Query, show: Show) -> Shape:
+def shape_of(query: ConjunctiveQuery, show: Show) -> QueryTree:
     if len(query.head) != 1:
         raise InputError("a query of a family has exactly one answer variable")
-    shape, pending = Shape([query.head[0]], [0], {}), list(query.atoms)
+    shape, pending = QueryTree([query.head[0]], [0], {}), list(query.atoms)
     for node, variable in enumerate(shape.variables):
         for atom in [atom for atom in pending if variable in atom.terms]:
             if atom.name == EQUALS and not isinstance(variable, Variable):
@@ -77,7 +77,7 @@ class Lattice:
     implied: Sequence[int]
 
     @classmethod
-    def below(cls, upper: Shape, above: Callable[[Label], Iterable[Label]]) -> Lattice:
+    def below(cls, upper: QueryTree, above: Callable[[Label], Iterable[Label]]) -> Lattice:
         implied = (Feature(node, more) for node, label in upper.features for more in above(label))
         features = list(dict.fromkeys([*upper.features, *implied]))
         numbers = {feature: number for number, feature in enumerate(features)}
@@ -110,7 +110,7 @@ class Lattice:
             branches[self.parents[node]] |= branches[node]
         return branches
 
-    def member(self, query: Query, show: Show) -> int:
+    def member(self, query: ConjunctiveQuery, show: Show) -> int:
         shape, features = shape_of(query, show), 0
         nodes: list[int | None] = [0]
         for _ in shape.variables[1:]:
@@ -149,7 +149,7 @@ class Lattice:
             if is_weakest:
                 yield from self.extensions(extended, role)
 
-    def _next_node(self, shape: Shape, placed: Sequence[int | None]) -> int | None:
+    def _next_node(self, shape: QueryTree, placed: Sequence[int | None]) -> int | None:
         """A variable is known by its name, and a constant by the atoms about it."""
         own = len(placed)
         parent = placed[shape.parents[own]]

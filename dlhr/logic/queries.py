@@ -68,7 +68,7 @@ def unifier(pairs: Iterable[Iterable[Term]]) -> dict[Term, Term] | None:
 
 
 @dataclass(frozen=True, slots=True)
-class Query:
+class ConjunctiveQuery:
     """One conjunctive query. A union is a sequence of them."""
 
     head: tuple[Term, ...]
@@ -82,17 +82,17 @@ class Query:
     def existential_variables(self) -> list[Variable]:
         return [variable for variable in variables_in(self.atoms) if variable not in self.head]
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> Query:
+    def substituted(self, mapping: Mapping[Term, Term]) -> ConjunctiveQuery:
         atoms = dict.fromkeys(atom.substituted(mapping) for atom in self.atoms)
-        return Query(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
+        return ConjunctiveQuery(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
 
-    def without_equalities(self) -> Query | None:
+    def without_equalities(self) -> ConjunctiveQuery | None:
         """The same query with equal terms merged, or None if it equates two constants."""
         mapping = unifier(atom.terms for atom in self.atoms if atom.name == EQUALS)
         if mapping is None:
             return None
         atoms = tuple(atom for atom in self.atoms if atom.name != EQUALS)
-        return Query(self.head, atoms).substituted(mapping)
+        return ConjunctiveQuery(self.head, atoms).substituted(mapping)
 
     def unbound_variables(self) -> list[Term]:
         """Answer variables that nothing ties to the data. A query with one is unsafe."""
@@ -107,20 +107,20 @@ class Query:
         ]
 
 
-Union = tuple[Query, ...]
+Union = tuple[ConjunctiveQuery, ...]
 
 
 def instances_of(predicate: Predicate, named: bool = True) -> Union:
     """The query for all facts of a predicate or, if not `named`, for whether there is one."""
     variables = (Variable("x"), Variable("y"))[: predicate.arity]
-    return (Query(variables if named else (), (Atom(predicate.name, variables),)),)
+    return (ConjunctiveQuery(variables if named else (), (Atom(predicate.name, variables),)),)
 
 
 def predicates_of(unions: Iterable[Union]) -> set[Predicate]:
     return {predicate for union in unions for query in union for predicate in query.predicates}
 
 
-def the_query(union: Union) -> Query:
+def the_query(union: Union) -> ConjunctiveQuery:
     if len(union) > 1:
         raise UnsupportedError(
             "this works on one conjunctive query; give each part of the union alone"

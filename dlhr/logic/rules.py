@@ -47,7 +47,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Program:
+class RuleSet:
     """`depth` bounds the own fillers. `inputs` names the predicate that receives the asserted
     facts of another, where the two differ."""
 
@@ -113,7 +113,7 @@ Element = int | Anonymous
 Row = tuple[int, ...]
 
 
-def depth_of(element: Element, program: Program) -> int:
+def depth_of(element: Element, program: RuleSet) -> int:
     if isinstance(element, int):
         return 0
     return program.depth + 1 if element.parent is None else depth_of(element.parent, program) + 1

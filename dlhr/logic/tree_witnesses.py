@@ -10,12 +10,12 @@ from typing import NamedTuple
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Role
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import Query
+from dlhr.logic.queries import ConjunctiveQuery
 from dlhr.logic.terms import Term, term_order
 from dlhr.support.graphs import connected_groups
 
 # A node of a tree, as the generators on the way down to it. The empty path is the root.
-Path = tuple[Generator, ...]
+TreePath = tuple[Generator, ...]
 
 
 class Witness(NamedTuple):
@@ -28,7 +28,7 @@ class Witness(NamedTuple):
 
 
 def tree_witnesses(
-    query: Query, anonymous: AnonymousPart, generators: Iterable[Generator]
+    query: ConjunctiveQuery, anonymous: AnonymousPart, generators: Iterable[Generator]
 ) -> list[Witness]:
     """The witnesses of an equality-free query in the trees that start with these generators."""
     search = _Search(query, anonymous)
@@ -50,7 +50,7 @@ def tree_witnesses(
 
 
 class _Search:
-    def __init__(self, query: Query, anonymous: AnonymousPart) -> None:
+    def __init__(self, query: ConjunctiveQuery, anonymous: AnonymousPart) -> None:
         self._anonymous = anonymous
         self._concepts: defaultdict[Term, set[str]] = defaultdict(set)
         self.edges: defaultdict[Term, list[tuple[Role, Term]]] = defaultdict(list)
@@ -68,7 +68,11 @@ class _Search:
         )
 
     def place(
-        self, variable: Term, path: Path, placed: dict[Term, Path], unplaced: frozenset[Term]
+        self,
+        variable: Term,
+        path: TreePath,
+        placed: dict[Term, TreePath],
+        unplaced: frozenset[Term],
     ) -> set[frozenset[Term]]:
         """The sets of variables that end up below the root, if this one goes to `path`."""
         placed = {**placed, variable: path}
@@ -86,7 +90,9 @@ class _Search:
         own = frozenset([variable] if path else [])
         return {own.union(*choice) for choice in product(*choices)}
 
-    def _extend(self, placed: dict[Term, Path], unplaced: frozenset[Term]) -> set[frozenset[Term]]:
+    def _extend(
+        self, placed: dict[Term, TreePath], unplaced: frozenset[Term]
+    ) -> set[frozenset[Term]]:
         for variable in unplaced:
             for _, other in self.edges[variable]:
                 if path := placed.get(other):
@@ -97,7 +103,7 @@ class _Search:
                     return set().union(*options)
         return {frozenset()}
 
-    def _fits(self, variable: Term, placed: dict[Term, Path]) -> bool:
+    def _fits(self, variable: Term, placed: dict[Term, TreePath]) -> bool:
         path = placed[variable]
         if path and not self._concepts[variable] <= self._anonymous.traits(path[-1]):
             return False
@@ -107,7 +113,7 @@ class _Search:
             if other in placed or other not in self.movable
         )
 
-    def _links(self, role: Role, start: Path, end: Path) -> bool:
+    def _links(self, role: Role, start: TreePath, end: TreePath) -> bool:
         if not start and not end:
             return True  # Both are roots: the atom is left to the rest of the query.
         if end and end[:-1] == start:

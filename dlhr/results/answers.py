@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dlhr.logic.terms import Constant
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 from dlhr.results.rows import Rows
 
 
@@ -36,13 +36,13 @@ class Answers(Result):
 
         return write_results(self.variables, self.answers, syntax)
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         if not self.variables:
-            return Table(["answer"], [[bool(self)]])
-        return Table(self.variables, self.answers)
+            return Grid(["answer"], [[bool(self)]])
+        return Grid(self.variables, self.answers)
 
-    def _shown(self) -> Table:
-        return Table(self.variables, self.answers._shown())
+    def _shown(self) -> Grid:
+        return Grid(self.variables, self.answers._shown())
 
     def _notes(self) -> list[str]:
         summary = counted(len(self), "answer")

@@ -23,7 +23,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _ASCII_CONTROLS = bytes(code for code in range(128) if _CONTROL.match(chr(code)))
 
 
-class Table(NamedTuple):
+class Grid(NamedTuple):
     headers: Sequence[str]
     rows: Sequence[Sequence[object]]
 
@@ -76,11 +76,11 @@ class Result:
         table = tabulate(rows[:_NOTEBOOK_ROWS], headers, "html", disable_numparse=True)
         return str(table) * bool(rows) + "".join(f"<pre>{html.escape(n)}</pre>" for n in notes)
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         """The data itself."""
         raise NotImplementedError
 
-    def _shown(self) -> Table:
+    def _shown(self) -> Grid:
         """The table as a person wants to read it."""
         return self._table()
 
@@ -99,7 +99,7 @@ def _without_controls(text: str) -> str:
     return _CONTROL.sub(unicode_escape, text)
 
 
-def _aligned(table: Table) -> str:
+def _aligned(table: Grid) -> str:
     headers, rows = table
     if len(rows) <= _TABULATED_ROWS:
         from tabulate import tabulate

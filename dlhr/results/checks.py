@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 from dlhr.results.statements import Statement
 
 _SHOWN = 3
@@ -87,12 +87,12 @@ class Check(Result):
         """Consistent, and no order constraint is violated."""
         return self.consistent and all(dimension.admissible for dimension in self.dimensions)
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         rows = [(v.axiom.text, f.text, f.file, f.line) for v in self.violations for f in v.facts]
-        return Table(["axiom", "fact", "file", "line"], rows)
+        return Grid(["axiom", "fact", "file", "line"], rows)
 
-    def _shown(self) -> Table:
-        return Table([], [])
+    def _shown(self) -> Grid:
+        return Grid([], [])
 
     def _notes(self) -> list[str]:
         verdict = (

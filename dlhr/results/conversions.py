@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table
+from dlhr.results.base import Grid, Result
 
 
 @dataclass(frozen=True)
@@ -19,5 +19,5 @@ class Conversion(Result):
     def __str__(self) -> str:
         return self.text
 
-    def _table(self) -> Table:
-        return Table(["line"], [[line] for line in self.text.splitlines()])
+    def _table(self) -> Grid:
+        return Grid(["line"], [[line] for line in self.text.splitlines()])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,15 @@ class Crosscheck(Result):
     def passed(self) -> bool:
         return not self.disagreements
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         verdicts = ["agreed", "bounded", "refused", "disagreed"]
         counts = [
             (route, [getattr(route, verdict) for verdict in verdicts]) for route in self.routes
         ]
         if any(route.finding for route in self.routes):
             rows = [(route.name, verdicts[own.index(1)], route.finding) for route, own in counts]
-            return Table(["route", "verdict", "finding"], rows)
-        return Table(["route", *verdicts], [(route.name, *own) for route, own in counts])
+            return Grid(["route", "verdict", "finding"], rows)
+        return Grid(["route", *verdicts], [(route.name, *own) for route, own in counts])
 
     def _notes(self) -> list[str]:
         notes = [

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.terms import Constant
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True)
@@ -34,16 +34,16 @@ class Cube(Result):
     warnings: tuple[str, ...]
     _printer: Printer = field(repr=False, compare=False)
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         headers = [*self.levels, "count", *filter(None, [self.measure])]
-        return Table(headers, [(*c.members, c.count, c.value)[: len(headers)] for c in self.cells])
+        return Grid(headers, [(*c.members, c.count, c.value)[: len(headers)] for c in self.cells])
 
-    def _shown(self) -> Table:
+    def _shown(self) -> Grid:
         headers, rows = self._table()
         width = len(self.levels)
         named = ([self._printer.value(m) if m else "(none)" for m in c.members] for c in self.cells)
         shown = [(*names, *row[width:]) for names, row in zip(named, rows, strict=True)]
-        return Table(headers, shown)
+        return Grid(headers, shown)
 
     def _notes(self) -> list[str]:
         return [counted(self.count, "answer") + ("" if self.complete else ", possibly incomplete")]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dlhr.logic.terms import Constant
-from dlhr.results.base import Result, Table
+from dlhr.results.base import Grid, Result
 from dlhr.results.reformulations import Reformulation
 from dlhr.results.statements import Statement
 from dlhr.support.errors import Origin
@@ -46,11 +46,11 @@ class Explanation(Result):
     def passed(self) -> bool:
         return self.kind != "inconsistent"
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         if self.kind == "missing":
-            return Table(["failing"], [[part] for part in self.failing])
+            return Grid(["failing"], [[part] for part in self.failing])
         if self.kind != "proof":
-            return Table(["statement", "where"], [(one.text, _place(one)) for one in self.clash])
+            return Grid(["statement", "where"], [(one.text, _place(one)) for one in self.clash])
         rows = [
             (
                 number,
@@ -61,10 +61,10 @@ class Explanation(Result):
             )
             for number, step in enumerate(self.steps, 1)
         ]
-        return Table(["step", "fact", "from", "by", "where"], rows)
+        return Grid(["step", "fact", "from", "by", "where"], rows)
 
-    def _shown(self) -> Table:
-        return Table([], []) if self.kind == "missing" else self._table()
+    def _shown(self) -> Grid:
+        return Grid([], []) if self.kind == "missing" else self._table()
 
     def _notes(self) -> list[str]:
         if self.kind == "consistent":

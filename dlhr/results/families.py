@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 from dlhr.results.rows import Rows
 
 _KINDS = {
@@ -38,11 +38,11 @@ class FamilyReport(Result):
     complete: bool
     warnings: tuple[str, ...]
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         rows = [
             (word, m.count, m.query) for kind, word in _KINDS.items() for m in getattr(self, kind)
         ]
-        return Table(["kind", "count", "query"], rows)
+        return Grid(["kind", "count", "query"], rows)
 
     def _notes(self) -> list[str]:
         names = [row[0] for row in self.answers[:_SHOWN]._shown()]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from dlhr.logic.terms import Constant
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,11 @@ class Model(Result):
             if len(constants) == len(fact.arguments):
                 yield fact.predicate, constants
 
-    def _table(self) -> Table:
-        return Table(["fact"], [[self._show(fact)] for fact in self.facts])
+    def _table(self) -> Grid:
+        return Grid(["fact"], [[self._show(fact)] for fact in self.facts])
 
-    def _shown(self) -> Table:
-        return Table([], [])
+    def _shown(self) -> Grid:
+        return Grid([], [])
 
     def _notes(self) -> list[str]:
         return ["\n".join([*map(self._show, self.facts), f"# {counted(len(self.facts), 'fact')}"])]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from dlhr.logic.terms import Constant, local_name
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True)
@@ -67,20 +67,20 @@ class Reformulations(Result):
     complete: bool
     warnings: tuple[str, ...]
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         rows = [
             (one.query, one.count, one.gained, one.lost, "; ".join(map(str, one.steps)))
             for one in self.reformulations
         ]
-        return Table(["query", "count", "gained", "lost", "steps"], rows)
+        return Grid(["query", "count", "gained", "lost", "steps"], rows)
 
-    def _shown(self) -> Table:
+    def _shown(self) -> Grid:
         joint = "\n" if len(self.reformulations) <= 100 else "; "
         rows = [
             (one.query, one.count, one._change, joint.join(map(str, one.steps)))
             for one in self.reformulations
         ]
-        return Table(["query", "count", "change", "because"], rows)
+        return Grid(["query", "count", "change", "because"], rows)
 
     def _notes(self) -> list[str]:
         at_least = "" if self.complete else "at least "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True)
@@ -29,5 +29,5 @@ class Rewriting(Result):
             notes.append(f"k = {self.k}, from {self.k_from}")
         return "\n".join([*self.queries, *(f"{mark} {note}" for note in notes)])
 
-    def _table(self) -> Table:
-        return Table(["query"], [[query] for query in self.queries])
+    def _table(self) -> Grid:
+        return Grid(["query"], [[query] for query in self.queries])

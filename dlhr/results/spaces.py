@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,7 @@ class Space(Result):
             return "Truncated: " + "; ".join(self.truncated_by.values())
         return "Complete"
 
-    def _table(self) -> Table:
+    def _table(self) -> Grid:
         start = self.nodes[0]
         rows: list[tuple[object, ...]] = [(None, None, 0, start.query, 0, start.count, None, None)]
         for edge in self.edges:
@@ -69,9 +69,9 @@ class Space(Result):
             reached = target.id, target.query, target.depth, target.count
             rows.append((edge.source, source.query, *reached, edge.rule, edge.because))
         headers = ["source", "source_query", "target", "query", "depth", "count", "rule", "because"]
-        return Table(headers, rows)
+        return Grid(headers, rows)
 
-    def _shown(self) -> Table:
+    def _shown(self) -> Grid:
         moves = Counter((edge.rule, self.nodes[edge.source].depth + 1) for edge in self.edges)
         depths = range(1, max([*self.by_depth, *(depth for _, depth in moves)]) + 1)
         rows: list[list[object]] = [
@@ -80,7 +80,7 @@ class Space(Result):
         rows += (
             [f"moves by {r}", *(moves[r, d] for d in depths), n] for r, n in self.by_rule.items()
         )
-        return Table(["", *(f"step {depth}" for depth in depths), "all"], rows)
+        return Grid(["", *(f"step {depth}" for depth in depths), "all"], rows)
 
     def _notes(self) -> list[str]:
         size = f"{counted(len(self.nodes), 'query', 'queries')}, {counted(len(self.edges), 'move')}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.results.base import Result, Table, counted
+from dlhr.results.base import Grid, Result, counted
 
 
 @dataclass(frozen=True)
@@ -16,8 +16,8 @@ class Stored(Result):
     axioms: int
     warnings: tuple[str, ...]
 
-    def _table(self) -> Table:
-        return Table(["file", "facts", "axioms"], [[self.file, self.facts, self.axioms]])
+    def _table(self) -> Grid:
+        return Grid(["file", "facts", "axioms"], [[self.file, self.facts, self.axioms]])
 
     def __str__(self) -> str:
         return f"{self.file}: {counted(self.facts, 'fact')}, {counted(self.axioms, 'axiom')}"

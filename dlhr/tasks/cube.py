@@ -13,7 +13,7 @@ from dlhr.backends.totals import Amount, CubePath, totals
 from dlhr.compile.rewriting.recursion import recursions
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.axioms import Named, Predicate, Role
-from dlhr.logic.queries import Query, Union
+from dlhr.logic.queries import ConjunctiveQuery, Union
 from dlhr.logic.terms import Constant, Literal, Variable, term_order
 from dlhr.results.cubes import Cell, Cube
 from dlhr.support.errors import InputError
@@ -59,7 +59,7 @@ def _place(member: Constant | None) -> tuple[object, ...]:
     return False, re.sub(r"[0-9]+", lambda n: n[0].zfill(30), str(member)), term_order(member)
 
 
-def _axis(text: str, query: Query, contents: Contents) -> CubePath:
+def _axis(text: str, query: ConjunctiveQuery, contents: Contents) -> CubePath:
     """`Level`, `role.Level` or `variable.role.Level`; a role is guessed from the dimensions."""
     *path, level_name = _steps(text)
     level = _known(level_name, 1, contents).name
@@ -77,7 +77,7 @@ def _axis(text: str, query: Query, contents: Contents) -> CubePath:
     return CubePath(position, candidates[0], level)
 
 
-def _measure(text: str, query: Query, contents: Contents) -> CubePath:
+def _measure(text: str, query: ConjunctiveQuery, contents: Contents) -> CubePath:
     *path, last = _steps(text)
     if not path and Variable(last.removeprefix("?")) in query.head:
         return CubePath(_position([last], query, text), None)
@@ -91,7 +91,7 @@ def _steps(text: str) -> list[str]:
     return steps
 
 
-def _position(written: Sequence[str], query: Query, text: str) -> int:
+def _position(written: Sequence[str], query: ConjunctiveQuery, text: str) -> int:
     variable = Variable(written[0].removeprefix("?")) if written else next(iter(query.head), None)
     if variable is None or variable not in query.head or written[1:]:
         raise InputError(f"{text} must start from an answer variable")

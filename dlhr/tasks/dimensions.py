@@ -11,7 +11,7 @@ from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.rewriting.recursion import Recursion, recursions
 from dlhr.logic.axioms import Axiom, Named, Order, Role
 from dlhr.logic.normal_form import Existence
-from dlhr.logic.queries import Atom, Query, role_atom
+from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
 from dlhr.logic.terms import Term, Variable
 from dlhr.results.checks import Dimension, Obstacle
 from dlhr.support.graphs import grouped
@@ -20,7 +20,7 @@ X, Y = Variable("x"), Variable("y")
 _LISTED = 20
 
 
-class _Survey(NamedTuple):
+class _Layout(NamedTuple):
     """The entailed edges of a constraint's role, and the levels of each object."""
 
     edges: list[tuple[int, ...]]
@@ -45,17 +45,17 @@ def trusted_bound(recursion: Recursion, reasoner: Reasoner) -> int | None:
     if len(recursion.guards) == 1 and not reasoner.verdict.violators:
         for order in orders(reasoner.contents.axioms):
             along = order.role.name == recursion.guards[0].name
-            if along and not any(_inadmissible(order, _survey(order, reasoner), reasoner)):
+            if along and not any(_inadmissible(order, _layout(order, reasoner), reasoner)):
                 return order.height
     return None
 
 
 def _dimension(order: Order, reasoner: Reasoner) -> Dimension:
-    contents, survey = reasoner.contents, _survey(order, reasoner)
+    contents, layout = reasoner.contents, _layout(order, reasoner)
     found = {
         "cover": _uncovered(order, reasoner),
-        "admissibility": _inadmissible(order, survey, reasoner),
-        "coherence": _without_parent(order, survey, reasoner),
+        "admissibility": _inadmissible(order, layout, reasoner),
+        "coherence": _without_parent(order, layout, reasoner),
     }
     breaches = {name: tuple(islice(obstacles, _LISTED)) for name, obstacles in found.items()}
     own = (r for r in recursions(reasoner.tbox) if r.role.name == order.role.name)
@@ -67,17 +67,17 @@ def _dimension(order: Order, reasoner: Reasoner) -> Dimension:
         covers=not breaches["cover"],
         admissible=not breaches["admissibility"],
         coherent=not any(breaches.values()),
-        k=longest_shortest_path(survey.edges, cycles=False) if steps is None else steps,
+        k=longest_shortest_path(layout.edges, cycles=False) if steps is None else steps,
         breaches={name: listed for name, listed in breaches.items() if listed},
     )
 
 
-def _survey(order: Order, reasoner: Reasoner) -> _Survey:
-    queries = [Query((X,), (Atom(level.name, (X,)),)) for level in order.levels]
-    queries.append(Query((X, Y), (role_atom(order.role, X, Y),)))
+def _layout(order: Order, reasoner: Reasoner) -> _Layout:
+    queries = [ConjunctiveQuery((X,), (Atom(level.name, (X,)),)) for level in order.levels]
+    queries.append(ConjunctiveQuery((X, Y), (role_atom(order.role, X, Y),)))
     *members, edges = (outcome.rows for outcome in reasoner.solve([(query,) for query in queries]))
     pairs = zip(order.levels, members, strict=True)
-    return _Survey(sorted(edges), grouped((n, level) for level, rows in pairs for (n,) in rows))
+    return _Layout(sorted(edges), grouped((n, level) for level, rows in pairs for (n,) in rows))
 
 
 def _uncovered(order: Order, reasoner: Reasoner) -> Iterator[Obstacle]:
@@ -94,11 +94,11 @@ def _uncovered(order: Order, reasoner: Reasoner) -> Iterator[Obstacle]:
                     yield Obstacle(contents.statement(chain.source), reason)
 
 
-def _inadmissible(order: Order, survey: _Survey, reasoner: Reasoner) -> Iterator[Obstacle]:
+def _inadmissible(order: Order, layout: _Layout, reasoner: Reasoner) -> Iterator[Obstacle]:
     contents, allowed = reasoner.contents, set(order.pairs)
     name = contents.printer.concept
-    for edge in survey.edges:
-        starts, ends = (survey.levels[number] for number in edge)
+    for edge in layout.edges:
+        starts, ends = (layout.levels[number] for number in edge)
         wrong = [pair for pair in product(starts, ends) if pair not in allowed]
         if wrong or not starts or not ends:
             constants = contents.facts.dictionary.constants(edge)
@@ -124,7 +124,9 @@ def _wrong_anonymous_edges(order: Order, blamed: Axiom, reasoner: Reasoner) -> I
         for lower, upper in forbidden
     ]
     heads: list[tuple[Term, ...]] = [(), (X, Y)]
-    anywhere, named = (reasoner.solve([(Query(head, atoms),) for atoms in edges]) for head in heads)
+    anywhere, named = (
+        reasoner.solve([(ConjunctiveQuery(head, atoms),) for atoms in edges]) for head in heads
+    )
     for pair, some, known in zip(forbidden, anywhere, named, strict=True):
         if some.rows and not known.rows:
             lower, upper = map(reasoner.contents.printer.concept, pair)
@@ -132,12 +134,12 @@ def _wrong_anonymous_edges(order: Order, blamed: Axiom, reasoner: Reasoner) -> I
             yield Obstacle(reasoner.contents.statement(blamed), reason)
 
 
-def _without_parent(order: Order, survey: _Survey, reasoner: Reasoner) -> Iterator[Obstacle]:
+def _without_parent(order: Order, layout: _Layout, reasoner: Reasoner) -> Iterator[Obstacle]:
     contents = reasoner.contents
-    (outcome,) = reasoner.solve([(Query((X,), (role_atom(order.role, X, Y),)),)])
+    (outcome,) = reasoner.solve([(ConjunctiveQuery((X,), (role_atom(order.role, X, Y),)),)])
     lower = {level for level, _ in order.pairs}
-    for number in sorted(survey.levels.keys() - {n for (n,) in outcome.rows}):
-        if level := next((own for own in survey.levels[number] if own in lower), None):
+    for number in sorted(layout.levels.keys() - {n for (n,) in outcome.rows}):
+        if level := next((own for own in layout.levels[number] if own in lower), None):
             member = contents.facts.dictionary.constants([number])[number]
             reason = f"it has no {contents.printer.role(order.role)} to a higher level"
             yield _blamed(Atom(level.name, (member,)), reason, reasoner)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dlhr.backends.reasoner import Reasoner
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.queries import Query
+from dlhr.logic.queries import ConjunctiveQuery
 from dlhr.logic.rules import Row
 from dlhr.logic.terms import Constant
 from dlhr.support.bitmaps import Pool, bitmap, key_row, members, row_key
@@ -30,7 +30,7 @@ class AnswerSet(NamedTuple):
     doubts: tuple[Blame, ...]
 
 
-class AnswerSets:
+class BitmapSets:
     """A single value is the bit with its number; longer rows get bits as they come."""
 
     def __init__(self, reasoner: Reasoner, arrays: ArrayModel | None) -> None:
@@ -45,7 +45,7 @@ class AnswerSets:
 
             self._trees = TreeEvaluator(arrays, self.pool, self._positions)
 
-    def measure(self, queries: Sequence[Query]) -> list[AnswerSet]:
+    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[AnswerSet]:
         self._reasoner.require_consistent()
         handles = [self._trees.answers(query) if self._trees else None for query in queries]
         found = {

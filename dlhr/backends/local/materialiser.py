@@ -22,7 +22,7 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Union, instances_of, predicates_of
-from dlhr.logic.rules import Program, Row, Selection, depth_of
+from dlhr.logic.rules import Row, RuleSet, Selection, depth_of
 from dlhr.logic.tbox import TBox
 from dlhr.logic.tree_witnesses import tree_witnesses
 
@@ -41,7 +41,7 @@ class Materialiser:
         self._models: dict[Shape, Engine] = {}
 
     def model(self, depth: int = 1, folded: bool = True, universal: bool = False) -> Engine:
-        shape = Shape(depth, folded, thrifty=True, universal=universal)
+        shape = Shape(depth, folded, restricted=True, universal=universal)
         if shape not in self._models:
             program = compile_tbox(self.anonymous, shape)
             self._models[shape] = engines.start(self._engine, program, self._facts)
@@ -56,11 +56,11 @@ class Materialiser:
     def is_tangled(self, union: Union) -> bool:
         return not self.anonymous.tangled.isdisjoint(predicates_of([union]))
 
-    def clashes(self) -> tuple[Outcome, Program]:
+    def clashes(self) -> tuple[Outcome, RuleSet]:
         """The individuals at or above a violated constraint, and a program that derives them."""
         clashing = instances_of(CLASH)
         if not self._tbox.writers(CLASH):
-            return Outcome([]), Program()
+            return Outcome([]), RuleSet()
         model = self.model()
         if not self.is_tangled(clashing):
             return Outcome(self._plain(model, [clashing])[0]), model.program
@@ -155,7 +155,7 @@ class Materialiser:
         return tuple(Blame(source, _UNSETTLED) for source in dict.fromkeys(sources))
 
 
-def query_rules(anonymous: AnonymousPart, program: Program, unions: Iterable[Union]) -> Selection:
+def query_rules(anonymous: AnonymousPart, program: RuleSet, unions: Iterable[Union]) -> Selection:
     generators = anonymous.tbox.generators
     compiler = QueryCompiler(
         program.depth if generators else None,

@@ -12,14 +12,14 @@ from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.datalog.tbox_rules import link, served
 from dlhr.data.store.database import among, values
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.queries import Atom, Query
+from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import Constant, Variable
 from dlhr.tasks.suggest.dependencies import ObjectKind, PairKind, Tie
 
 _FILLER, _SHARED = 1 << DEPTH_SHIFT, 2 << DEPTH_SHIFT
 
 
-class Census(Protocol):
+class Survey(Protocol):
     """Where a method takes `limit`, it returns one more than that if there are more."""
 
     def object_kinds(self) -> list[ObjectKind]: ...
@@ -31,7 +31,7 @@ class Census(Protocol):
     def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
         """The entailed facts, in a list for each constant, predicate and direction."""
 
-    def commonest(self, query: Query, variable: Variable, limit: int) -> list[Constant]:
+    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
         """The values of the variable that go with the most answers."""
 
 
@@ -40,7 +40,7 @@ def surveyed_predicates(reasoner: Reasoner) -> set[Predicate]:
     return reasoner.contents.vocabulary.queryable - reasoner.anonymous.tangled
 
 
-class ModelCensus:
+class ModelSurvey:
     def __init__(self, reasoner: Reasoner) -> None:
         self._reasoner = reasoner
         self._model = reasoner.relational()
@@ -117,8 +117,8 @@ class ModelCensus:
         atoms = iter(self._atoms([row for group in groups for row in group]))
         return [[next(atoms) for _ in group] for group in groups]
 
-    def commonest(self, query: Query, variable: Variable, limit: int) -> list[Constant]:
-        widened = (Query((variable, *query.head), query.atoms),)
+    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
+        widened = (ConjunctiveQuery((variable, *query.head), query.atoms),)
         rules = query_rules(self._reasoner.anonymous, self._model.program, [widened])
         numbers = self._database.column(
             f"""SELECT c0 FROM ({self._model.statements(rules)[0]})

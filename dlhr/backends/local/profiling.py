@@ -13,7 +13,7 @@ from dlhr.data.store.database import Database, values
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.lattice import Lattice
 from dlhr.support.bitmaps import bitmap, members
-from dlhr.tasks.families.witnesses import Profile, Tie
+from dlhr.tasks.families.witnesses import Neighbour, Profile
 
 _TABLES_PER_NODE = ("objects", "edges", "kinds", "profiled")
 
@@ -110,12 +110,12 @@ class Profiler:
             self.profiles[node].append(profile)
         return self._numbers[node, profile]
 
-    def _best(self, child: int, ties: Sequence[Tie]) -> tuple[Tie, ...]:
+    def _best(self, child: int, ties: Sequence[Neighbour]) -> tuple[Neighbour, ...]:
         """A tie is of no use beside one that offers all that it does."""
         useful = (t for t in ties if not any(o != t and self._covers(child, o, t) for o in ties))
         return tuple(sorted(useful))
 
-    def _offers_all_of(self, node: int, better: Tie, worse: Tie) -> bool:
+    def _offers_all_of(self, node: int, better: Neighbour, worse: Neighbour) -> bool:
         more, less = (self.profiles[node][end] for _, end in (better, worse))
         if worse[0] & ~better[0] or less.labels & ~more.labels:
             return False

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Sequence
 from dlhr.backends.local import engines
 from dlhr.backends.local.engines import EngineName
 from dlhr.data.store.facts import Facts
-from dlhr.logic.rules import Program, Row, Selection
+from dlhr.logic.rules import Row, RuleSet, Selection
 from dlhr.support.graphs import grouped
 
 
 class StoredData:
     def __init__(self, facts: Facts, engine: EngineName) -> None:
-        self._engine = engines.start(engine, Program(), facts)
+        self._engine = engines.start(engine, RuleSet(), facts)
 
     def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
         return self._engine.select(selection)

@@ -9,14 +9,14 @@ from typing import Any
 from sqlglot import exp
 
 from dlhr.backends.local.model_survey import surveyed_predicates
-from dlhr.backends.mapped.mapped_data import VirtualData
+from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.datalog.tbox_rules import X, Y, Z
 from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.compile.sql.statements import GOAL
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.normal_form import Existence, Generator, Normal, Reflexivity, joins_objects, reads
-from dlhr.logic.queries import Atom, Query, Union, instances_of, role_atom
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, role_atom
 from dlhr.logic.rules import Rule, Selection
 from dlhr.logic.terms import THING, Constant, Individual, Variable, helper_name, term_order
 from dlhr.support.graphs import grouped, reachable
@@ -27,10 +27,10 @@ _MEMBER = helper_name("member")
 _Birth = tuple[Generator, tuple[str, ...]]
 
 
-class VirtualCensus:
+class DatabaseSurvey:
     """The database tells the kinds of named object. The TBox tells what hangs below them."""
 
-    def __init__(self, reasoner: Reasoner, data: VirtualData) -> None:
+    def __init__(self, reasoner: Reasoner, data: MappedData) -> None:
         self._reasoner = reasoner
         self._data = data
         self._tbox = tbox = reasoner.tbox
@@ -69,7 +69,9 @@ class VirtualCensus:
     def pair_kinds(self) -> list[PairKind]:
         if not self._roles:
             return []
-        edges = self._rewritten((Query((X, Y), (role_atom(role, X, Y),)),) for role in self._roles)
+        edges = self._rewritten(
+            (ConjunctiveQuery((X, Y), (role_atom(role, X, Y),)),) for role in self._roles
+        )
         kinds: list[set[int]] = []
         seen = set()
         for forms, part in self._data.tagged(edges, comparable=True).by_forms().items():
@@ -98,8 +100,8 @@ class VirtualCensus:
                 groups += self._about(predicates, end, constants, limit)
         return groups
 
-    def commonest(self, query: Query, variable: Variable, limit: int) -> list[Constant]:
-        widened = Query((variable, *query.head), query.atoms)
+    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
+        widened = ConjunctiveQuery((variable, *query.head), query.atoms)
         statement = self._data.statement(self._rewritten([(widened,)]))
         columns = statement.fields[0].columns
         ranked = statement.over(*columns).group_by(*columns).order_by("COUNT(*) DESC", *columns)
@@ -128,7 +130,7 @@ class VirtualCensus:
         """For each kind of constant: its concepts, and its roles with those of the other end."""
         names = [THING, *dict.fromkeys([*self._concepts, *self._triggers])]
         unions = [instances_of(Predicate(name, 1)) for name in names[1:]]
-        unions += ((Query((X, Y), (role_atom(role, X, Y),)),) for role in self._roles)
+        unions += ((ConjunctiveQuery((X, Y), (role_atom(role, X, Y),)),) for role in self._roles)
         if not unions:
             return
         selection = self._rewritten(unions)

@@ -10,8 +10,8 @@ from typing import Any
 from sqlglot import exp
 
 from dlhr.compile.datalog.tbox_rules import X, Y, Z
-from dlhr.compile.sql.statements import GOAL, Statement, Tagged, statements
-from dlhr.data.mappings.mapped_facts import VirtualFacts
+from dlhr.compile.sql.statements import GOAL, SqlStatement, Tagged, statements
+from dlhr.data.mappings.mapped_facts import MappedFacts
 from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Distinct, Row, Rule, Selection
 from dlhr.logic.terms import Constant, helper_name, term_order
@@ -23,8 +23,8 @@ MAX_DEPTH = 63
 _BITS, _WORDS = 62, 12
 
 
-class VirtualData:
-    def __init__(self, facts: VirtualFacts) -> None:
+class MappedData:
+    def __init__(self, facts: MappedFacts) -> None:
         self.facts = facts
         self.connection = facts.connection
 
@@ -37,7 +37,7 @@ class VirtualData:
             for one in statements(selection, self.facts.mapped)
         ]
 
-    def numbered(self, statement: Statement, cells: Iterable[Sequence[Any]]) -> list[Row]:
+    def numbered(self, statement: SqlStatement, cells: Iterable[Sequence[Any]]) -> list[Row]:
         """Rows from the database, with a number for each constant."""
         rows = sorted(set(self.constants(statement, cells)), key=lambda r: list(map(term_order, r)))
         numbers = self.facts.dictionary.numbers(constant for row in rows for constant in row)
@@ -45,11 +45,11 @@ class VirtualData:
 
     @staticmethod
     def constants(
-        statement: Statement, cells: Iterable[Sequence[Any]]
+        statement: SqlStatement, cells: Iterable[Sequence[Any]]
     ) -> Iterator[tuple[Constant, ...]]:
         return (tuple(filter(None, statement.constants(row))) for row in cells)
 
-    def statement(self, selection: Selection) -> Statement:
+    def statement(self, selection: Selection) -> SqlStatement:
         return statements(selection, self.facts.mapped)[0]
 
     def tagged(self, selection: Selection, comparable: bool = False) -> Tagged:
@@ -62,7 +62,7 @@ class VirtualData:
         return {row[0]: row[1] for row in rows}
 
     def kinds(
-        self, statement: Statement, width: int, features: int, feature: str = GOAL
+        self, statement: SqlStatement, width: int, features: int, feature: str = GOAL
     ) -> list[set[int]]:
         """Group the rows by their first fields. Which sets of features do the groups have?
 

@@ -8,27 +8,27 @@ from collections.abc import Iterator, Sequence
 from sqlglot import exp
 
 from dlhr.backends.local.bitmap_sets import AnswerSet
-from dlhr.backends.mapped.mapped_data import VirtualData
+from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.sql.statements import GOAL
-from dlhr.logic.queries import Query
+from dlhr.logic.queries import ConjunctiveQuery
 from dlhr.logic.rules import Row, Selection
 
 _BATCH = 24
 _EMPTY = 0
 
 
-class VirtualSets:
+class SqlSets:
     """A set is known by its size and by one query that has it. No answer is fetched for that."""
 
-    def __init__(self, reasoner: Reasoner, data: VirtualData) -> None:
+    def __init__(self, reasoner: Reasoner, data: MappedData) -> None:
         self._reasoner = reasoner
         self._data = data
-        self._queries: list[Query | None] = [None]
+        self._queries: list[ConjunctiveQuery | None] = [None]
         self.sizes = [0]
         self._of_size: defaultdict[int, list[int]] = defaultdict(list)
 
-    def measure(self, queries: Sequence[Query]) -> list[AnswerSet]:
+    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[AnswerSet]:
         self._reasoner.require_consistent()
         batches = (queries[at : at + _BATCH] for at in range(0, len(queries), _BATCH))
         handles = [handle for batch in batches for handle in self._handles(batch)]
@@ -50,7 +50,7 @@ class VirtualSets:
         rows = self._data.connection.rows(statement.whole(only.limit(samples)))
         return (rows[0][-1] if rows else 0), self._data.numbered(statement, rows)
 
-    def _handles(self, queries: Sequence[Query]) -> Iterator[int]:
+    def _handles(self, queries: Sequence[ConjunctiveQuery]) -> Iterator[int]:
         """Sets of one size are equal if every row is in both or in neither."""
         sizes = self._data.counts(self._rewritten(queries))
         known = [handle for size in set(sizes.values()) for handle in self._of_size[size]]
@@ -71,7 +71,7 @@ class VirtualSets:
                     handles[own[at]] = self._new(query, sizes[at])
                 yield handles[own[at]]
 
-    def _regions(self, queries: Sequence[Query]) -> list[frozenset[int]]:
+    def _regions(self, queries: Sequence[ConjunctiveQuery]) -> list[frozenset[int]]:
         """For each query, the parts of their Venn diagram that it covers."""
         arity = len(queries[0].head)
         statement = self._data.tagged(self._rewritten(queries), comparable=True).answers.statement
@@ -81,11 +81,11 @@ class VirtualSets:
             for number in range(len(queries))
         ]
 
-    def _new(self, query: Query, size: int) -> int:
+    def _new(self, query: ConjunctiveQuery, size: int) -> int:
         self._of_size[size].append(handle := len(self.sizes))
         self._queries.append(query)
         self.sizes.append(size)
         return handle
 
-    def _rewritten(self, queries: Sequence[Query]) -> Selection:
+    def _rewritten(self, queries: Sequence[ConjunctiveQuery]) -> Selection:
         return self._reasoner.rewriter.rewrite([(query,) for query in queries]).selection

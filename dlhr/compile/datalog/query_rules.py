@@ -12,7 +12,7 @@ from itertools import count
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import Atom, Query, unifier, variables_in
+from dlhr.logic.queries import Atom, ConjunctiveQuery, unifier, variables_in
 from dlhr.logic.rules import Depth, Rule, Selection
 from dlhr.logic.terms import Term, Variable, helper_name, term_order
 from dlhr.logic.tree_witnesses import Witness
@@ -31,7 +31,7 @@ class QueryCompiler:
     def __init__(
         self,
         depth: int | None = None,
-        witnesses: Callable[[Query], Sequence[Witness]] = lambda _: (),
+        witnesses: Callable[[ConjunctiveQuery], Sequence[Witness]] = lambda _: (),
         fires: Callable[[Generator], Iterable[str]] = lambda _: (),
     ) -> None:
         self._depth = depth
@@ -43,11 +43,11 @@ class QueryCompiler:
         self._pieces: dict[tuple[frozenset[Atom], frozenset[Term]], Atom] = {}
         self._triggers: dict[tuple[Generator, ...], str] = {}
 
-    def compile(self, unions: Iterable[Sequence[Query]]) -> Selection:
+    def compile(self, unions: Iterable[Sequence[ConjunctiveQuery]]) -> Selection:
         goals = [self._union(union) for union in unions]
         return Selection(self._rules, goals)
 
-    def _union(self, union: Sequence[Query]) -> Predicate:
+    def _union(self, union: Sequence[ConjunctiveQuery]) -> Predicate:
         goal = Predicate(self._name("answer"), len(union[0].head))
         for written in union:
             if (query := written.without_equalities()) is not None:

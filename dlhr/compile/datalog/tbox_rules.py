@@ -11,7 +11,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import Atom, role_atom, variables_in
-from dlhr.logic.rules import Depth, Distinct, Invention, Program, Rule
+from dlhr.logic.rules import Depth, Distinct, Invention, Rule, RuleSet
 from dlhr.logic.terms import NOTHING, THING, Term, Variable, helper_name
 
 X, Y, Z = Variable("X"), Variable("Y"), Variable("Z")
@@ -31,7 +31,7 @@ class Shape:
 
     depth: int = 1
     folded: bool = True
-    thrifty: bool = False  # an engine may leave out a filler where another object serves
+    restricted: bool = False  # an engine may leave out a filler where another object serves
     universal: bool = False  # derive owl:Thing, which most TBoxes and queries never read
 
 
@@ -47,10 +47,10 @@ def served(number: int) -> Predicate:
     return Predicate(helper_name(f"served{number + 1}"), 1)
 
 
-def compile_tbox(anonymous: AnonymousPart, shape: Shape) -> Program:
+def compile_tbox(anonymous: AnonymousPart, shape: Shape) -> RuleSet:
     compiler = _Compiler(anonymous, shape)
     rules = [rule for axiom in anonymous.tbox.axioms for rule in compiler.translate(axiom)]
-    return linearise(Program(rules, shape.depth), anonymous.tbox)
+    return linearise(RuleSet(rules, shape.depth), anonymous.tbox)
 
 
 def _concept(name: str, term: Term) -> Atom:
@@ -132,7 +132,7 @@ class _Compiler:
         shape = self._shape
         edge = Atom(link(number).name, (X, Y))
         trigger = (_concept(needs(number).name, X),)
-        unless = served(number) if shape.thrifty else None
+        unless = served(number) if shape.restricted else None
         near, far = Depth(X, 0, shape.depth - 1), Depth(X, shape.depth, shape.depth + 1)
         yield Rule(edge, trigger, (near,), invention=Invention(number, False, unless))
         if shape.folded and self._anonymous.may_hold(generator):
@@ -141,7 +141,7 @@ class _Compiler:
         yield from (Rule(atom, (edge,)) for atom in meaning)
         if self._universal:
             yield Rule(_concept(THING, Y), (edge,))
-        if shape.thrifty:
+        if shape.restricted:
             # In a folded model only individuals serve, so that no filler depends on the engine.
             servers = (Depth(Y, 0, 0),) if shape.folded else ()
             yield Rule(_concept(served(number).name, X), meaning, servers)

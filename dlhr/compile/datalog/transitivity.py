@@ -11,12 +11,12 @@ from dataclasses import replace
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Chain
 from dlhr.logic.queries import Atom
-from dlhr.logic.rules import Program, Rule
+from dlhr.logic.rules import Rule, RuleSet
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Variable, helper_name, local_name
 
 
-def linearise(program: Program, tbox: TBox) -> Program:
+def linearise(program: RuleSet, tbox: TBox) -> RuleSet:
     # A role that is equivalent to a transitive one would feed the whole closure back as steps.
     family: dict[Predicate, str] = {}
     for role in (chain.sup for chain in tbox.of(Chain) if chain.is_transitivity):

@@ -13,8 +13,8 @@ from dlhr.compile.rewriting.recursion import Unfolded
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Existence, Functionality
-from dlhr.logic.queries import Atom, Query, Union
-from dlhr.logic.rules import Program, Rule, Selection
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union
+from dlhr.logic.rules import Rule, RuleSet, Selection
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name, is_helper, local_name
 from dlhr.logic.tree_witnesses import Witness, tree_witnesses
@@ -40,15 +40,15 @@ def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
         for axiom in unfolded.tbox.axioms
         if not isinstance(axiom, Existence | Functionality)
         for rule in [plain_rule(axiom)]
-        for query in eliminator.rewrite(Query(rule.head.terms, rule.body))
+        for query in eliminator.rewrite(ConjunctiveQuery(rule.head.terms, rule.body))
     ]
     implied = _Implied(among_individuals)
 
-    def witnesses(query: Query) -> list[Witness]:
+    def witnesses(query: ConjunctiveQuery) -> list[Witness]:
         is_plain = eliminator.joined.isdisjoint(query.predicates) and query not in rewritten
         return tree_witnesses(query, anonymous, eliminator.triggers) if is_plain else []
 
-    def members(written: Query) -> list[Query]:
+    def members(written: ConjunctiveQuery) -> list[ConjunctiveQuery]:
         """Tree witnesses keep independent branches apart, so they serve wherever they can."""
         if (merged := written.without_equalities()) is None:
             return [written]
@@ -59,7 +59,7 @@ def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
         rewritten.update(results)
         return results
 
-    rewritten: set[Query] = set()
+    rewritten: set[ConjunctiveQuery] = set()
     prepared = [[member for query in union for member in members(query)] for union in unions]
     top = QueryCompiler(None, witnesses, eliminator.triggers.__getitem__).compile(prepared)
     for name, concepts in eliminator.unions.items():
@@ -71,7 +71,7 @@ class _Implied:
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._below = grouped((r.head.predicate, view) for r in rules if (view := as_view(r)))
 
-    def without_implied(self, query: Query) -> Query:
+    def without_implied(self, query: ConjunctiveQuery) -> ConjunctiveQuery:
         """Less each atom that another one implies, whose rewriting would only multiply theirs."""
         atoms = list(query.atoms)
         for atom in query.atoms:
@@ -84,7 +84,7 @@ class _Implied:
                 for columns in by_predicate[other.predicate]
             ):
                 atoms.remove(atom)
-        return Query(query.head, tuple(atoms))
+        return ConjunctiveQuery(query.head, tuple(atoms))
 
 
 class _Flattening:
@@ -92,7 +92,7 @@ class _Flattening:
 
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._below = grouped((r.head.predicate, view) for r in rules if (view := as_view(r)))
-        self._joins = Program([rule for rule in rules if not as_view(rule)])
+        self._joins = RuleSet([rule for rule in rules if not as_view(rule)])
         self._origins: dict[Predicate, list[View]] = {}
         self._rules: list[Rule] = []
 

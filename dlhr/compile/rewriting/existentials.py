@@ -24,7 +24,7 @@ from dlhr.logic.normal_form import (
     Normal,
     Reflexivity,
 )
-from dlhr.logic.queries import Atom, Query, unifier, variables_in
+from dlhr.logic.queries import Atom, ConjunctiveQuery, unifier, variables_in
 from dlhr.logic.terms import THING, Term, Variable, helper_name
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped
@@ -56,7 +56,7 @@ class Eliminator:
         """The predicates that an anonymous object may owe to more than its generator."""
         return self._tbox.consequences_of(filter(self._concludes_anonymous, self._tbox.axioms))
 
-    def rewrite(self, query: Query) -> list[Query]:
+    def rewrite(self, query: ConjunctiveQuery) -> list[ConjunctiveQuery]:
         """Queries that need only individuals, and the entailed facts about them, to match."""
         # Steps start from cores. One on a redundant atom would lead to a query seen as the same.
         start = core(self._packer.pack(query))
@@ -81,7 +81,7 @@ class Eliminator:
                 "use --method materialize"
             )
 
-    def _successors(self, query: Query) -> Iterator[tuple[Query, bool]]:
+    def _successors(self, query: ConjunctiveQuery) -> Iterator[tuple[ConjunctiveQuery, bool]]:
         """Each with whether it finds more than this query does among individuals."""
         for variable in query.existential_variables:
             touching = [atom for atom in query.atoms if variable in atom.terms]
@@ -97,7 +97,9 @@ class Eliminator:
             return any(map(self._anonymous.may_hold, self._concepts(atom.name)))
         return self._anonymous.may_hold(Role(atom.name, atom.terms[0] != variable))
 
-    def _without(self, variable: Variable, touching: list[Atom], query: Query) -> Query | None:
+    def _without(
+        self, variable: Variable, touching: list[Atom], query: ConjunctiveQuery
+    ) -> ConjunctiveQuery | None:
         edges = [atom for atom in touching if len(atom.terms) == 2]
         roles = [Role(atom.name, atom.terms[0] == variable) for atom in edges]
         parents = [atom.terms[atom.terms[0] == variable] for atom in edges] or [variable]
@@ -112,14 +114,14 @@ class Eliminator:
             return None
         rest = (atom for atom in query.atoms if atom not in touching)
         trigger = Atom(self._union(tuple(sorted(concepts))), (parents[0],))
-        return Query(query.head, (*rest, trigger)).substituted(merge)
+        return ConjunctiveQuery(query.head, (*rest, trigger)).substituted(merge)
 
     def _fits(self, generator: Generator, roles: list[Role], labels: list[tuple[str, ...]]) -> bool:
         if not self._tbox.super_roles(generator.role).issuperset(roles):
             return False
         return not any(self._anonymous.traits(generator).isdisjoint(names) for names in labels)
 
-    def _taken_apart(self, atom: Atom, query: Query) -> Iterator[Query]:
+    def _taken_apart(self, atom: Atom, query: ConjunctiveQuery) -> Iterator[ConjunctiveQuery]:
         rest = tuple(other for other in query.atoms if other != atom)
         for name in self._concepts(atom.name) if len(atom.terms) == 1 else [atom.name]:
             predicate = Predicate(name, len(atom.terms))
@@ -134,7 +136,7 @@ class Eliminator:
                 merge = unifier(zip(atom.terms, rule.head.substituted(apart).terms, strict=True))
                 if merge is not None:
                     body = (part.substituted(apart) for part in rule.body)
-                    yield Query(query.head, (*rest, *body)).substituted(merge)
+                    yield ConjunctiveQuery(query.head, (*rest, *body)).substituted(merge)
 
     def _concepts(self, name: str) -> tuple[str, ...]:
         return self.unions.get(name, (name,))

@@ -19,7 +19,7 @@ from dlhr.logic.normal_form import (
     reads,
     writes,
 )
-from dlhr.logic.queries import Atom, Query, role_atom
+from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, helper_name, local_name
 from dlhr.support.graphs import grouped, strongly_connected
@@ -53,12 +53,12 @@ class Unfolded(NamedTuple):
     tbox: TBox
     hats: Mapping[Role, Role]
 
-    def query(self, query: Query) -> Query:
+    def query(self, query: ConjunctiveQuery) -> ConjunctiveQuery:
         def hatted(atom: Atom) -> Atom:
             hat = self.hats.get(Role(atom.name)) if len(atom.terms) == 2 else None
             return role_atom(hat, *atom.terms) if hat else atom
 
-        return Query(query.head, tuple(map(hatted, query.atoms)))
+        return ConjunctiveQuery(query.head, tuple(map(hatted, query.atoms)))
 
 
 def recursions(tbox: TBox) -> list[Recursion]:

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge
 from dlhr.logic.containment import Packed, Packer, minimal
-from dlhr.logic.queries import Query
-from dlhr.logic.rules import Program, Rule, Selection
+from dlhr.logic.queries import ConjunctiveQuery
+from dlhr.logic.rules import Rule, RuleSet, Selection
 from dlhr.logic.terms import is_helper
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import strongly_connected
@@ -19,7 +19,7 @@ _SLACK = 10
 
 def minimal_union(selection: Selection, packer: Packer, limit: int) -> list[Packed]:
     """Of the first goal. Each helper is made minimal before anything multiplies it."""
-    program = Program(selection.rules)
+    program = RuleSet(selection.rules)
     multiplier = _Multiplier(packer, limit)
     for (predicate,) in strongly_connected(selection.goals[:1], program.depends_on):
         multiplier.define(predicate, program.rules_of(predicate))
@@ -45,7 +45,7 @@ class _Multiplier:
 
     def _multiplied(self, rule: Rule) -> list[Packed]:
         """Replace one atom at a time. The head of a partial result holds what later atoms need."""
-        head, atoms = self._packer.pack(Query(rule.head.terms, rule.body))
+        head, atoms = self._packer.pack(ConjunctiveQuery(rule.head.terms, rule.body))
         pending = sorted(atoms, key=lambda atom: (-len(atom), len(self.unions[atom[0]])))
         spare = 1 + max([*head, *(term for atom in atoms for term in atom[1:]), 0])
         terms = [*head, *(term for atom in pending for term in atom[1:])]

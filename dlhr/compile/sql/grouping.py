@@ -11,7 +11,7 @@ from dlhr.compile.sql.branches import Branch, OuterJoin, Relation
 from dlhr.compile.sql.expressions import Call, Column, Expression, Value, call, columns_in
 from dlhr.compile.sql.forms import NUMERIC, Form
 from dlhr.compile.sql.sql_terms import SqlTerm
-from dlhr.compile.sql.statements import Field, Statement, statement_of
+from dlhr.compile.sql.statements import Field, SqlStatement, statement_of
 
 _ALIASES = 1_000  # more than any branch has tables
 
@@ -53,7 +53,7 @@ def extension(base: Branch, position: int, pairs: Sequence[Branch], number: int)
     return _along_several(start, fitting, alias)
 
 
-def grouped_by(base: Branch, groups: Sequence[Extension], added: Extension | None) -> Statement:
+def grouped_by(base: Branch, groups: Sequence[Extension], added: Extension | None) -> SqlStatement:
     """The values of the groups, then the count, and then the sum and count of what is added."""
     extensions = [*groups, *([added] if added else [])]
     fields, outputs = [], dict[str, Expression]()
@@ -68,7 +68,7 @@ def grouped_by(base: Branch, groups: Sequence[Extension], added: Extension | Non
     columns = [column for field in fields[: len(groups)] for column in field.columns]
     totals = [f"{f}({fields[-1].columns[0]})" for f in ("SUM", "COUNT")] if added else []
     select = exp.select(*columns, "COUNT(*)", *totals).from_(rows.subquery("found"))
-    return Statement(select.group_by(*columns), fields[: len(groups)], {})
+    return SqlStatement(select.group_by(*columns), fields[: len(groups)], {})
 
 
 def _along_several(start: SqlTerm, pairs: Sequence[Branch], alias: int) -> Extension:

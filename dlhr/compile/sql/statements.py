@@ -40,7 +40,7 @@ class Field(NamedTuple):
         return None
 
 
-class Statement(NamedTuple):
+class SqlStatement(NamedTuple):
     """`select` has distinct rows, and may use the definitions."""
 
     select: Any
@@ -87,7 +87,7 @@ def with_definitions(select: Any, definitions: dict[str, Any]) -> Any:
 
 def statements(
     selection: Selection, mapped: Callable[[Predicate], Mapped], names: Sequence[str] = ()
-) -> list[Statement]:
+) -> list[SqlStatement]:
     """`names` may name the columns, for a selection with one goal."""
     unfolder = Unfolder(selection, mapped)
     return [
@@ -131,7 +131,7 @@ class Tagged(NamedTuple):
         return {forms: self._replace(branches=branches) for forms, branches in parts.items()}
 
     @property
-    def statement(self) -> Statement:
+    def statement(self) -> SqlStatement:
         """It has `GOAL` as a last column, which is not among its fields."""
         tagged = [
             branch._replace(terms=(*branch.terms, SqlTerm(_GOAL_FORM, (Value(number),))))
@@ -139,7 +139,7 @@ class Tagged(NamedTuple):
         ]
         names = [*_names(self.arity), GOAL]
         select, fields, _ = statement_of(tagged, names, self.definitions, _GOAL_FORM)
-        return Statement(select, fields[:-1], self.definitions)
+        return SqlStatement(select, fields[:-1], self.definitions)
 
 
 def _names(arity: int) -> list[str]:
@@ -151,7 +151,7 @@ def statement_of(
     names: Sequence[str],
     definitions: dict[str, Any] | None = None,
     fallback: Form | None = None,
-) -> Statement:
+) -> SqlStatement:
     """Each branch gives distinct rows. `fallback` types the columns if there is no branch."""
     fields = []
     for position, name in enumerate(names):
@@ -172,7 +172,7 @@ def statement_of(
     selects = [branch.select(outputs(branch.terms), distinct=bool(names)) for branch in branches]
     empty = Branch((), (Value(False),), ()).select(outputs([None] * len(names)), False)
     select = union(selects or [empty], distinct=False)
-    return Statement(select if names else select.limit(1), fields, definitions or {})
+    return SqlStatement(select if names else select.limit(1), fields, definitions or {})
 
 
 def plain_tables(name: Callable[[Predicate], str]) -> Callable[[Predicate], Mapped]:

@@ -13,7 +13,7 @@ from dlhr.compile.sql.forms import Form
 from dlhr.compile.sql.sql_terms import SqlTerm, common_forms, converted, equality, fixed
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
-from dlhr.logic.rules import Program, Rule, Selection
+from dlhr.logic.rules import Rule, RuleSet, Selection
 from dlhr.logic.terms import Constant, Term, Variable
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import connected_groups, grouped, strongly_connected
@@ -43,7 +43,7 @@ class Unfolder:
         mapped: Callable[[Predicate], Mapped],
         links: Iterable[list[_Position]] = (),
     ) -> None:
-        self._program = Program(selection.rules)
+        self._program = RuleSet(selection.rules)
         needed = strongly_connected(selection.goals, self._program.depends_on)
         order, helpers = [predicate for (predicate,) in needed], selection.helpers
         self._mapped = {p: mapped(p) for p in order if p not in helpers}

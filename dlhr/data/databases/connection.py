@@ -18,7 +18,7 @@ TableName = tuple[str, ...]
 #: The table that a foreign key references, and its pairs of own and referenced column.
 Link = tuple[TableName, list[tuple[str, str]]]
 Batch = Sequence[Sequence[Any]]
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 BATCH_SIZE = 10_000
 #: For a server to answer at all.
@@ -138,7 +138,7 @@ class Connection(ABC):
             if name in compared[:position]:
                 raise self._error(f"the query has two columns named {names[position]}")
 
-    def _guarded(self, step: Callable[[], Result]) -> Result:
+    def _guarded(self, step: Callable[[], Returned]) -> Returned:
         try:
             return step()
         except (DlhrError, MemoryError):

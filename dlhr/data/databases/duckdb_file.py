@@ -51,7 +51,7 @@ def _caseless(name: str) -> bytes:
     return name.encode().lower()
 
 
-class _Spelling(Spelling):
+class _DuckDBSpelling(Spelling):
     def holds(self, constant: Any) -> bool:
         return digits(constant) <= 38 or "." not in constant.name
 
@@ -71,7 +71,7 @@ class _Spelling(Spelling):
 class DuckDBFile(Connection):
     dialect = "duckdb"
     listing = "ARRAY_TO_STRING(LIST_SORT(LIST({0})), ',')"
-    _spelling = _Spelling
+    _spelling = _DuckDBSpelling
 
     def __init__(self, path: Path) -> None:
         self.name = str(path)

@@ -85,7 +85,7 @@ def _close(sessions: list[Session]) -> None:
         sessions.pop().close()
 
 
-class _Spelling(Spelling):
+class _PostgreSQLSpelling(Spelling):
     def holds(self, constant: Any) -> bool:
         return not has_nul(constant)
 
@@ -110,7 +110,7 @@ class _Spelling(Spelling):
 class PostgreSQL(Connection):
     dialect = "postgres"
     listing = "STRING_AGG(CAST({0} AS TEXT), ',' ORDER BY {0})"
-    _spelling = _Spelling
+    _spelling = _PostgreSQLSpelling
 
     def __init__(self, url: Url) -> None:
         self.name, self._url, self._secrets = str(url), url, url.secrets

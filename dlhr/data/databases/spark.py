@@ -54,7 +54,7 @@ _READINGS = {
 }
 
 
-class _Spelling(Spelling):
+class _SparkSpelling(Spelling):
     def holds(self, constant: Any) -> bool:
         return digits(constant) <= 38
 
@@ -76,7 +76,7 @@ class _Spelling(Spelling):
 class Spark(Connection):
     dialect = "spark"
     listing = "ARRAY_JOIN(SORT_ARRAY(COLLECT_LIST({0})), ',')"
-    _spelling = _Spelling
+    _spelling = _SparkSpelling
 
     def __init__(self, url: Url) -> None:
         self.name, self._url, self._secrets = str(url), url, url.secrets

@@ -121,7 +121,7 @@ def _replacements(node: Any) -> list[Any]:
     return list(node.expressions) if is_chain else []
 
 
-class _Spelling(Spelling):
+class _SQLiteSpelling(Spelling):
     def holds(self, constant: Any) -> bool:
         if isinstance(constant, exp.Cast):
             return not (constant.is_type("DOUBLE") and constant.this == exp.Literal.string("NaN"))
@@ -151,7 +151,7 @@ class SQLiteFile(Connection):
     dialect = "sqlite"
     is_loosely_typed = True
     listing = "GROUP_CONCAT({0}, ',')"
-    _spelling = _Spelling
+    _spelling = _SQLiteSpelling
 
     def __init__(self, path: Path) -> None:
         self.name = str(path)

@@ -31,16 +31,16 @@ from dlhr.logic.axioms import (
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.normaliser import normalise
-from dlhr.logic.queries import Atom, Fact, Query, Union
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
-from dlhr.results import Statement
+from dlhr.results.statements import Statement
 from dlhr.support.errors import InputError, Origin
 
 if TYPE_CHECKING:
     from dlhr.data.mappings.binding import Bound
-    from dlhr.data.mappings.mapped_facts import VirtualFacts
+    from dlhr.data.mappings.mapped_facts import MappedFacts
 
 
 #: Holds the stated members of owl:Nothing.
@@ -58,7 +58,7 @@ class Contents:
     prefixes: dict[str, str]
     aliases: Mapping[str, str]
     #: The facts again, if they are in the user's database.
-    virtual: VirtualFacts | None = None
+    virtual: MappedFacts | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -124,7 +124,7 @@ class Contents:
             return literals[0], []
         return Individual(str(meant[constant])), warnings
 
-    def read_atoms(self, text: str, within: Query) -> tuple[Atom, ...]:
+    def read_atoms(self, text: str, within: ConjunctiveQuery) -> tuple[Atom, ...]:
         """Atoms that are written as they would be in the body of that query."""
         head = ", ".join(f"?{variable}" for variable in within.head)
         union = read_rules(f"q({head}) <- {text}", self.prefixes, Origin(text))
@@ -135,9 +135,9 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
     """The facts of the `mapped` predicates stay in their database."""
     virtual = None
     if mapped:
-        from dlhr.data.mappings.mapped_facts import VirtualFacts
+        from dlhr.data.mappings.mapped_facts import MappedFacts
 
-        virtual = VirtualFacts(raw, mapped)
+        virtual = MappedFacts(raw, mapped)
     facts = Facts(raw) if virtual is None else virtual
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     ontology = _take_ontology(facts)

@@ -27,7 +27,7 @@ _SEPARATOR = "[#/:]"
 _NEVER = Value(False)
 
 
-class VirtualFacts(Facts):
+class MappedFacts(Facts):
     """What is inherited sees the facts in files. Those of the database are asked for as needed."""
 
     def __init__(self, raw: Raw, bound: Sequence[Bound]) -> None:

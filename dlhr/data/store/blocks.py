@@ -25,7 +25,9 @@ _SUBJECTS = "block WHERE is_subject"
 
 
 @contextmanager
-def grouped(database: Database, staged: ntriples.Staged, source: int) -> Iterator[Block | None]:
+def grouped(
+    database: Database, staged: ntriples.Staged, source: int
+) -> Iterator[GroupedBlock | None]:
     """None if the lines need respelling first."""
     import duckdb
 
@@ -34,7 +36,11 @@ def grouped(database: Database, staged: ntriples.Staged, source: int) -> Iterato
             database.run(f"CREATE OR REPLACE TABLE block AS {_grouping(staged, key('s'))}")
             if database.value(f"SELECT count(*) = count(DISTINCT {key('term')}) FROM {_SUBJECTS}"):
                 break
-        block = Block(database, staged, source, key) if _is_understood(database, staged) else None
+        block = (
+            GroupedBlock(database, staged, source, key)
+            if _is_understood(database, staged)
+            else None
+        )
     except duckdb.InvalidInputException:
         block = None
     try:
@@ -73,7 +79,7 @@ def _is_understood(database: Database, staged: ntriples.Staged) -> bool:
     return bool(is_regular or staged.is_respelt) and (size or 0) == staged.size()
 
 
-class Block:
+class GroupedBlock:
     """Its terms are numbered from a given first number on, with at most `size` numbers."""
 
     def __init__(

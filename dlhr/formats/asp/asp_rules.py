@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.datatypes import STRING
 from dlhr.logic.queries import Atom, variables_in
-from dlhr.logic.rules import Depth, Program, Rule
+from dlhr.logic.rules import Depth, Rule, RuleSet
 from dlhr.logic.terms import Constant, Individual, Term, Variable, is_helper, local_name
 
 
@@ -55,7 +55,7 @@ class RuleWriter:
 
     def __init__(
         self,
-        program: Program,
+        program: RuleSet,
         predicate: Callable[[Predicate], str],
         constant: Callable[[Constant], str],
     ) -> None:

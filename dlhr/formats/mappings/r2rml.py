@@ -11,8 +11,8 @@ import pyoxigraph
 
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.mappings.r2rml_values import (
-    Node,
-    Value,
+    MapNode,
+    PropertyValue,
     column_of,
     constant_of,
     literal_of,
@@ -58,17 +58,17 @@ def split_mappings(
     triples: Sequence[Located], file: str, base: str
 ) -> tuple[list[Mapping], list[Located]]:
     """The mappings among a file's triples, and the triples that are no part of one."""
-    reader = _Reader(triples, file, base)
+    reader = _MappingReader(triples, file, base)
     mappings = list(dict.fromkeys(reader.mappings()))
     parts = reader.parts()
     return mappings, [located for located in triples if located[0].subject not in parts]
 
 
-class _Reader:
+class _MappingReader:
     def __init__(self, triples: Sequence[Located], file: str, base: str) -> None:
         self._triples = triples
         self._base = composed(base)
-        self._values: dict[object, list[Value]] = {}
+        self._values: dict[object, list[PropertyValue]] = {}
         self._origins: dict[object, Origin] = {}
         self._triples_maps: dict[object, None] = {}
         self._used: set[object] = set()
@@ -94,13 +94,13 @@ class _Reader:
         self._origins.setdefault(triple.subject, at)
         values = self._values.setdefault(triple.subject, [])
         if known is _KNOWN and all((v.term, v.name) != (triple.object, name) for v in values):
-            values.append(Value(triple.object, name, at))
+            values.append(PropertyValue(triple.object, name, at))
         if name in ("TriplesMap", *_PROPERTIES["triples map"]):
             self._triples_maps[triple.subject] = None
 
     def mappings(self) -> Iterator[Mapping]:
         for term in self._triples_maps:
-            yield from self._triples_map(Value(term, "TriplesMap", self._origins[term]))
+            yield from self._triples_map(PropertyValue(term, "TriplesMap", self._origins[term]))
         for term, values in self._values.items():
             # A view that nothing uses loses no facts, but any other loose end may.
             loose = [value for value in values if value.name not in _PROPERTIES["logical table"]]
@@ -120,7 +120,7 @@ class _Reader:
             }
         return parts
 
-    def _node(self, link: Value, role: str) -> Node:
+    def _node(self, link: PropertyValue, role: str) -> MapNode:
         if link.term not in self._values:
             shown = "[]" if isinstance(link.term, pyoxigraph.BlankNode) else link.term
             raise link.wrong(f"leads to {shown}, which is no {role} in this file")
@@ -128,9 +128,9 @@ class _Reader:
         for value in self._values[link.term]:
             if value.name not in _PROPERTIES[role]:
                 raise value.wrong(f"does not belong on this {role}")
-        return Node(role, self._values[link.term], self._origins[link.term])
+        return MapNode(role, self._values[link.term], self._origins[link.term])
 
-    def _triples_map(self, link: Value) -> Iterator[Mapping]:
+    def _triples_map(self, link: PropertyValue) -> Iterator[Mapping]:
         node = self._node(link, "triples map")
         table, subject = self._table(node), self._subject(node)
         for subject_link in node.all("subjectMap"):
@@ -149,20 +149,20 @@ class _Reader:
                 target, join = self._object(value, table)
                 yield Mapping(table, subject, predicate, target, value.origin, join)
 
-    def _table(self, triples_map: Node) -> Table:
+    def _table(self, triples_map: MapNode) -> Table:
         node = self._node(triples_map.one("logicalTable"), "logical table")
         for version in node.all("sqlVersion"):
             version.iri()
         return table_of(node.one("tableName", "sqlQuery"))
 
-    def _subject(self, triples_map: Node) -> Template | Constant:
+    def _subject(self, triples_map: MapNode) -> Template | Constant:
         return self._term(triples_map.one("subjectMap", "subject"))
 
-    def _check_graphs(self, node: Node) -> None:
+    def _check_graphs(self, node: MapNode) -> None:
         for link in node.all("graphMap", "graph"):
             self._term(link)
 
-    def _object(self, link: Value, table: Table) -> tuple[Template | Constant, Join | None]:
+    def _object(self, link: PropertyValue, table: Table) -> tuple[Template | Constant, Join | None]:
         role = "referencing object map"
         names = {value.name for value in self._values.get(link.term, ())}
         if link.name == "object" or names.isdisjoint(_PROPERTIES[role]):
@@ -179,7 +179,7 @@ class _Reader:
             raise parent_link.wrong("has another logical table, so it needs an rr:joinCondition")
         return self._subject(parent), Join(other, pairs) if pairs else None
 
-    def _term(self, link: Value) -> Template | Constant:
+    def _term(self, link: PropertyValue) -> Template | Constant:
         place = link.name.removesuffix("Map")
         if place == link.name:
             return constant_of(link, place)

@@ -31,7 +31,7 @@ _PIECE = re.compile(rf"(?:^|(?<=\}}))({_UNBRACED}*)(?:\{{({_UNBRACED}+)\}}|\Z)")
 _LANGUAGE = re.compile(r"(?ai)(?:[a-z]{2,3}|[xi](?=-))(?:-[a-z0-9]{1,8})*")
 
 
-class Value(NamedTuple):
+class PropertyValue(NamedTuple):
     """What the property rr:`name` has on some line."""
 
     term: object
@@ -55,23 +55,23 @@ class Value(NamedTuple):
         return composed(self.term.value)
 
 
-class Node(NamedTuple):
+class MapNode(NamedTuple):
     role: str
-    values: list[Value]
+    values: list[PropertyValue]
     origin: Origin
 
-    def all(self, *names: str) -> list[Value]:
+    def all(self, *names: str) -> list[PropertyValue]:
         return [value for value in self.values if value.name in names]
 
-    def some(self, *names: str) -> list[Value]:
+    def some(self, *names: str) -> list[PropertyValue]:
         if found := self.all(*names):
             return found
         raise InputError(f"this {self.role} needs {_either(names)}", self.origin)
 
-    def optional(self, *names: str) -> Value | None:
+    def optional(self, *names: str) -> PropertyValue | None:
         return self.one(*names) if self.all(*names) else None
 
-    def one(self, *names: str) -> Value:
+    def one(self, *names: str) -> PropertyValue:
         first, *others = self.some(*names)
         if others:
             message = f"this {self.role} may have only one {_either(names)}"
@@ -79,7 +79,7 @@ class Node(NamedTuple):
         return first
 
 
-def table_of(source: Value) -> Table:
+def table_of(source: PropertyValue) -> Table:
     text = source.text().strip()
     if source.name == "sqlQuery":
         if query := text.rstrip("; \t\r\n"):
@@ -90,7 +90,7 @@ def table_of(source: Value) -> Table:
     return Table(tuple(_identifier(part, source) for part in re.findall(_IDENTIFIER, text)))
 
 
-def term_type_of(node: Node, place: str) -> str | None:
+def term_type_of(node: MapNode, place: str) -> str | None:
     if not (value := node.optional("termType")):
         return None
     if (name := value.iri().removeprefix(R2RML)) not in _TERM_TYPES[place]:
@@ -99,14 +99,14 @@ def term_type_of(node: Node, place: str) -> str | None:
     return name
 
 
-def constant_of(value: Value, place: str) -> Constant:
+def constant_of(value: PropertyValue, place: str) -> Constant:
     term = value.term
     if place == "object" and isinstance(term, pyoxigraph.Literal):
         return Literal(composed(term.value), term.datatype.value, term.language or "")
     return Individual(value.iri())
 
 
-def literal_of(source: Value, tag: Value | None) -> Template | Literal:
+def literal_of(source: PropertyValue, tag: PropertyValue | None) -> Template | Literal:
     texts, columns = pieces_of(source)
     # Only rr:column keeps the column's own type; the template "{id}" gives a string.
     datatype, language = STRING if source.name == "template" else "", ""
@@ -121,7 +121,7 @@ def literal_of(source: Value, tag: Value | None) -> Template | Literal:
     return Literal(texts[0], datatype or TAGGED_STRING, language)
 
 
-def pieces_of(source: Value) -> tuple[tuple[str, ...], tuple[Identifier, ...]]:
+def pieces_of(source: PropertyValue) -> tuple[tuple[str, ...], tuple[Identifier, ...]]:
     """The texts and the columns between them."""
     if source.name == "column":
         return ("", ""), (column_of(source),)
@@ -140,11 +140,11 @@ def pieces_of(source: Value) -> tuple[tuple[str, ...], tuple[Identifier, ...]]:
     return tuple(texts), tuple(columns)
 
 
-def column_of(value: Value) -> Identifier:
+def column_of(value: PropertyValue) -> Identifier:
     return _identifier(value.text(), value)
 
 
-def _identifier(text: str, source: Value) -> Identifier:
+def _identifier(text: str, source: PropertyValue) -> Identifier:
     if not re.fullmatch(_IDENTIFIER, text := text.strip()):
         raise _no_identifier(text, source)
     if text.startswith('"'):
@@ -152,7 +152,7 @@ def _identifier(text: str, source: Value) -> Identifier:
     return Identifier(text, "regular")
 
 
-def _no_identifier(text: str, source: Value) -> InputError:
+def _no_identifier(text: str, source: PropertyValue) -> InputError:
     return source.wrong(rf"has {text!r}, which is no SQL identifier; quote it as in \"my name\"")
 
 

@@ -77,10 +77,10 @@ class Ontology:
 
 def read_ontology(facts: Iterable[Fact], unnamed_classes: Iterable[str]) -> Ontology:
     """`unnamed_classes` are the blank nodes that the data uses as classes."""
-    return _Reader(Graph(facts)).ontology(unnamed_classes)
+    return _AxiomReader(Graph(facts)).ontology(unnamed_classes)
 
 
-class _Reader:
+class _AxiomReader:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._ontology = Ontology()

@@ -9,7 +9,7 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode
 
 from dlhr.formats.input.iris import Iris, resolved
-from dlhr.formats.owl.owl_nodes import Anonymous, Node, check_nesting, expand, tagged
+from dlhr.formats.owl.owl_nodes import BlankLabel, Construct, check_nesting, expand, tagged
 from dlhr.support.errors import InputError, Origin
 
 _IRI = r"<[^<>\n]*+>"
@@ -30,9 +30,9 @@ _TOKEN = re.compile(
 _ESCAPE = re.compile(r'\\(["\\])')
 
 
-def read_functional(text: str, iris: Iris, prefixes: dict[str, str]) -> Iterator[Node]:
+def read_functional(text: str, iris: Iris, prefixes: dict[str, str]) -> Iterator[Construct]:
     """`Ontology` with its IRIs, and then each thing in it. Fills `prefixes`."""
-    stack: list[Node] = []
+    stack: list[Construct] = []
     has_header = False
     line, position = 1, 0
 
@@ -43,7 +43,7 @@ def read_functional(text: str, iris: Iris, prefixes: dict[str, str]) -> Iterator
 
     def value(token: re.Match[str]) -> Any:
         if name := token["name"]:
-            return Anonymous(name) if name.startswith("_:") else iri(name)
+            return BlankLabel(name) if name.startswith("_:") else iri(name)
         if token["number"]:
             return int(token["number"])
         content = _ESCAPE.sub(r"\1", token["text"])
@@ -63,7 +63,7 @@ def read_functional(text: str, iris: Iris, prefixes: dict[str, str]) -> Iterator
         if is_before and token["prefix"]:
             prefixes[token["short"]] = resolved(token["long"][1:-1], iris.base)
         elif token["open"] is not None and (stack or (is_before and token["open"] == "Ontology")):
-            stack.append(Node(token["open"], [], line))
+            stack.append(Construct(token["open"], [], line))
             check_nesting(len(stack), Origin(iris.file, line))
         elif token["close"] and stack:
             node = stack.pop()

@@ -12,11 +12,11 @@ from dlhr.support.errors import InputError, LimitError, Origin
 MAX_NESTING = 100
 
 
-class Anonymous(NamedTuple):
+class BlankLabel(NamedTuple):
     label: str
 
 
-class Node(NamedTuple):
+class Construct(NamedTuple):
     """`Name(parts)`. A part is a node, an IRI, a literal, a number or an anonymous individual."""
 
     name: str

@@ -13,7 +13,7 @@ from typing import Any
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from dlhr.formats.owl.owl_nodes import Anonymous, Node
+from dlhr.formats.owl.owl_nodes import BlankLabel, Construct
 from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES, SWRL
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD
 from dlhr.support.errors import InputError, Origin
@@ -113,7 +113,7 @@ _DENIALS = {
 }
 
 
-def triples_of(nodes: Iterable[Node], file: str) -> Iterator[tuple[Triple, int]]:
+def triples_of(nodes: Iterable[Construct], file: str) -> Iterator[tuple[Triple, int]]:
     """The first node is `Ontology` with its IRIs, and the others are what stands in it."""
     mapper = _Mapper(file)
     for number, node in enumerate(nodes):
@@ -129,7 +129,7 @@ def _word(name: str) -> NamedNode:
 
 
 def _is(part: object, *names: str) -> bool:
-    return isinstance(part, Node) and part.name in names
+    return isinstance(part, Construct) and part.name in names
 
 
 class _Mapper:
@@ -142,14 +142,14 @@ class _Mapper:
         self._ontology: Any = None
         self.triples: list[Triple] = []
 
-    def header(self, node: Node) -> None:
+    def header(self, node: Construct) -> None:
         names = self._parts(node, "UU?") if node.parts else [self._blank()]
         self._ontology = names[0]
         self._add(names[0], "rdf:type", _word("Ontology"))
         for version in names[1:]:
             self._add(names[0], "versionIRI", version)
 
-    def axiom(self, node: Node) -> None:
+    def axiom(self, node: Construct) -> None:
         node = self._unannotated(node)
         name, parts = node.name, node.parts
         if name == "SubObjectPropertyOf" and parts and _is(parts[0], "ObjectPropertyChain"):
@@ -181,9 +181,9 @@ class _Mapper:
         else:
             self._other_axiom(node)
 
-    def _other_axiom(self, node: Node) -> None:
+    def _other_axiom(self, node: Construct) -> None:
         match node.name, node.parts:
-            case "Declaration", [Node(kind) as entity] if kind in _ENTITIES:
+            case "Declaration", [Construct(kind) as entity] if kind in _ENTITIES:
                 self._add(self._parts(entity, "U")[0], "rdf:type", _word(_ENTITIES[kind][1]))
             case "ClassAssertion", _:
                 concept, individual = self._parts(node, "CI")
@@ -214,13 +214,13 @@ class _Mapper:
             case _:
                 raise self._error(f"{node.name}(...) is not an OWL 2 axiom", node)
 
-    def _unannotated(self, node: Node) -> Node:
+    def _unannotated(self, node: Construct) -> Construct:
         for part in node.parts:
             if _is(part, "Annotation"):
                 self._parts(self._unannotated(part), "AV")
         return node._replace(parts=[part for part in node.parts if not _is(part, "Annotation")])
 
-    def _parts(self, node: Node, signature: str) -> list[Any]:
+    def _parts(self, node: Construct, signature: str) -> list[Any]:
         sorts, size = signature.rstrip("+?"), len(node.parts)
         is_open, least = signature.endswith("+"), len(sorts) - signature.endswith("?")
         if size < least or (size > len(sorts) and not is_open):
@@ -229,7 +229,7 @@ class _Mapper:
         sorts = sorts.ljust(size, sorts[-1])
         return [self._part(part, sort, node) for part, sort in zip(node.parts, sorts, strict=False)]
 
-    def _part(self, part: Any, sort: str, within: Node) -> Any:
+    def _part(self, part: Any, sort: str, within: Construct) -> Any:
         match part:
             case NamedNode() if sort not in "LN":
                 if sort == "A":
@@ -239,16 +239,16 @@ class _Mapper:
                 return part
             case int() if sort == "N":
                 return Literal(str(part), datatype=NamedNode(XSD + "nonNegativeInteger"))
-            case Anonymous(label) if sort in "ISV":
+            case BlankLabel(label) if sort in "ISV":
                 return self._anonymous.setdefault(label, self._blank())
-            case Node(name) if name in _ENTITIES and _ENTITIES[name][0] == sort:
+            case Construct(name) if name in _ENTITIES and _ENTITIES[name][0] == sort:
                 return self._part(self._parts(part, "U")[0], sort, within)
-            case Node(name) if name in _EXPRESSIONS and _EXPRESSIONS[name][0] == sort:
+            case Construct(name) if name in _EXPRESSIONS and _EXPRESSIONS[name][0] == sort:
                 return self._expression(part)
-            case Node("DatatypeRestriction", [datatype, *facets]) if sort == "R":
+            case Construct("DatatypeRestriction", [datatype, *facets]) if sort == "R":
                 return self._restricted(datatype, facets, part)
-        found = f"{part.name}(...)" if isinstance(part, Node) else part
-        where = part if isinstance(part, Node) else within
+        found = f"{part.name}(...)" if isinstance(part, Construct) else part
+        where = part if isinstance(part, Construct) else within
         raise self._error(f"{within.name} needs {_SORTS[sort]} where it has {found}", where)
 
     def _declare_annotation(self, name: NamedNode) -> None:
@@ -257,7 +257,7 @@ class _Mapper:
             self._annotation_properties.add(name)
             self._add(name, "rdf:type", _word("AnnotationProperty"))
 
-    def _expression(self, node: Node) -> Any:
+    def _expression(self, node: Construct) -> Any:
         sort, signature, spelt = _EXPRESSIONS[node.name]
         parts, links = self._parts(node, signature), spelt.split()
         if sort == "P":
@@ -275,7 +275,7 @@ class _Mapper:
         kind = "rdfs:Datatype" if sort == "R" else "Restriction" if links[1:] else "Class"
         return self._described(kind, **dict(zip(links, parts, strict=False)))
 
-    def _restricted(self, datatype: Any, facets: list[Any], node: Node) -> BlankNode:
+    def _restricted(self, datatype: Any, facets: list[Any], node: Construct) -> BlankNode:
         flat = [p for f in facets for p in (f.parts if _is(f, "FacetRestriction") else [f])]
         cells = []
         for start in range(0, len(flat) or 1, 2):
@@ -302,5 +302,5 @@ class _Mapper:
     def _add(self, subject: Any, name: str, target: Any) -> None:
         self.triples.append(Triple(subject, _word(name), target))
 
-    def _error(self, message: str, node: Node) -> InputError:
+    def _error(self, message: str, node: Construct) -> InputError:
         return InputError(message, Origin(self._file, node.line))

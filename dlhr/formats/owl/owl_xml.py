@@ -10,7 +10,7 @@ from pyoxigraph import Literal, NamedNode
 
 from dlhr.formats.input.iris import Iris, resolved
 from dlhr.formats.input.xml_input import XmlParser
-from dlhr.formats.owl.owl_nodes import Anonymous, Node, check_nesting, expand, tagged
+from dlhr.formats.owl.owl_nodes import BlankLabel, Construct, check_nesting, expand, tagged
 from dlhr.logic.terms import OWL, RDF
 from dlhr.support.errors import InputError, Origin
 
@@ -19,15 +19,17 @@ _WITH_TEXT = ("Literal", "IRI", "AbbreviatedIRI", "Import")
 
 
 class _Element(NamedTuple):
-    node: Node
+    node: Construct
     attributes: dict[str, str]
     base: str
     text: list[str]
 
 
-def read_owl_xml(chunks: Iterator[bytes], iris: Iris, prefixes: dict[str, str]) -> Iterator[Node]:
+def read_owl_xml(
+    chunks: Iterator[bytes], iris: Iris, prefixes: dict[str, str]
+) -> Iterator[Construct]:
     """`Ontology` with its IRIs, and then each thing in it. Fills `prefixes`."""
-    reader = _Reader(iris, prefixes)
+    reader = _XmlReader(iris, prefixes)
     for chunk in chunks:
         reader.parser.feed(chunk)
         yield from reader.finished
@@ -36,12 +38,12 @@ def read_owl_xml(chunks: Iterator[bytes], iris: Iris, prefixes: dict[str, str]) 
     yield from reader.finished
 
 
-class _Reader:
+class _XmlReader:
     def __init__(self, iris: Iris, prefixes: dict[str, str]) -> None:
         self._iris = iris
         self._prefixes = prefixes
         self._open: list[_Element] = []
-        self.finished: list[Node] = []
+        self.finished: list[Construct] = []
         self.parser = XmlParser(iris.file, namespaces=True)
         expat = self.parser.expat
         expat.StartElementHandler = self._start
@@ -59,7 +61,7 @@ class _Reader:
         base = self._open[-1].base if self._open else self._iris.base
         if _XML + "base" in attributes:
             base = resolved(attributes[_XML + "base"], base)
-        element = _Element(Node(name, [], origin.line or 1), attributes, base, [])
+        element = _Element(Construct(name, [], origin.line or 1), attributes, base, [])
         if not self._open:
             keys = [key for key in ("ontologyIRI", "versionIRI") if key in attributes]
             names = [self._iri(attributes[key], element) for key in keys]
@@ -79,7 +81,7 @@ class _Reader:
             elif node.name == "Prefix":
                 self._prefixes[attributes["name"]] = resolved(attributes["IRI"], element.base)
             elif self._open:
-                if not isinstance(value := self._value(element, text, origin), Node):
+                if not isinstance(value := self._value(element, text, origin), Construct):
                     raise InputError(f"<{node.name}> is not an OWL 2 axiom", origin)
                 self.finished.append(value)
                 self._open[0].text[:] = filter(str.strip, self._open[0].text)
@@ -96,7 +98,7 @@ class _Reader:
             case "Import":
                 return node._replace(parts=[self._iri(text.strip(), element)])
             case "AnonymousIndividual":
-                return Anonymous(attributes["nodeID"])
+                return BlankLabel(attributes["nodeID"])
             case "Literal":
                 datatype = attributes.get("datatypeIRI", RDF + "PlainLiteral")
                 if datatype not in (RDF + "PlainLiteral", RDF + "langString"):

@@ -17,7 +17,7 @@ from dlhr.logic.terms import BASE, RDF, Constant, Individual, Literal, Term, is_
 from dlhr.support.errors import InputError, UnsupportedError
 from dlhr.support.graphs import grouped
 
-Node = pyoxigraph.NamedNode | pyoxigraph.BlankNode
+RdfNode = pyoxigraph.NamedNode | pyoxigraph.BlankNode
 _SYNTAXES = {
     "ntriples": pyoxigraph.RdfFormat.N_TRIPLES,
     "turtle": pyoxigraph.RdfFormat.TURTLE,
@@ -38,7 +38,7 @@ def named_node(name: str, base: str = BASE) -> pyoxigraph.NamedNode:
     raise InputError(f"the base {base!r} is not an IRI")
 
 
-def node(name: str, base: str = BASE) -> Node:
+def node(name: str, base: str = BASE) -> RdfNode:
     if is_blank(name):
         return pyoxigraph.BlankNode(
             "b" + "".join(c if c.isascii() and c.isalnum() else f"_{ord(c):x}_" for c in name[2:])
@@ -46,7 +46,7 @@ def node(name: str, base: str = BASE) -> Node:
     return named_node(name, base)
 
 
-def term(constant: Constant, base: str = BASE) -> Node | pyoxigraph.Literal:
+def term(constant: Constant, base: str = BASE) -> RdfNode | pyoxigraph.Literal:
     if isinstance(constant, Individual):
         return node(constant.name, base)
     try:

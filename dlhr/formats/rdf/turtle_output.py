@@ -19,10 +19,10 @@ _MAX_NESTING = 100
 
 def turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
     header = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
-    return header + "".join(f"\n{block} .\n" for block in _Writer(triples, prefixes).blocks())
+    return header + "".join(f"\n{block} .\n" for block in _TurtleWriter(triples, prefixes).blocks())
 
 
-class _Writer:
+class _TurtleWriter:
     def __init__(self, triples: Iterable[Triple], prefixes: Mapping[str, str]) -> None:
         self._unwritten: dict[object, list[Triple]] = dict(grouped((t.subject, t) for t in triples))
         self._uses: Counter[object] = Counter(

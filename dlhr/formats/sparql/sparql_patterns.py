@@ -29,14 +29,14 @@ _Pattern = list[Alternative]
 _Path = Callable[[Term, Term], _Pattern]
 
 
-class _Node(NamedTuple):
+class _Described(NamedTuple):
     term: Term
     description: _Pattern
 
 
 def read_sparql(text: str, prefixes: Mapping[str, str], origin: Origin) -> Select:
     try:
-        select: Select = _Builder(prefixes, text).read(parser(), text, origin, _HINT)
+        select: Select = _PatternBuilder(prefixes, text).read(parser(), text, origin, _HINT)
     except InputError as error:
         is_syntax = error.message.endswith(_HINT)
         if is_syntax and (unsupported := refusal(text, origin.file)):
@@ -53,7 +53,7 @@ def _all_of(patterns: Iterable[_Pattern]) -> _Pattern:
 
 
 @v_args(inline=True)
-class _Builder(ModifierBuilder):
+class _PatternBuilder(ModifierBuilder):
     def __init__(self, prefixes: Mapping[str, str], text: str) -> None:
         self._declared = {"": "", **prefixes}
         super().__init__(self._declared)
@@ -131,23 +131,23 @@ class _Builder(ModifierBuilder):
     def union(self, *patterns: _Pattern) -> _Pattern:
         return [atoms for pattern in patterns for atoms in pattern]
 
-    def triples(self, node: _Node, properties: Callable[[Term], _Pattern] | None) -> _Pattern:
+    def triples(self, node: _Described, properties: Callable[[Term], _Pattern] | None) -> _Pattern:
         return _all_of([node.description, properties(node.term) if properties else [()]])
 
     def properties(self, *parts: Callable[[Term], _Pattern]) -> Callable[[Term], _Pattern]:
         return lambda subject: _all_of(part(subject) for part in parts)
 
-    def property(self, path: _Path, *objects: _Node) -> Callable[[Term], _Pattern]:
+    def property(self, path: _Path, *objects: _Described) -> Callable[[Term], _Pattern]:
         return lambda subject: _all_of(
             pattern for node in objects for pattern in (path(subject, node.term), node.description)
         )
 
-    def described(self, properties: Callable[[Term], _Pattern]) -> _Node:
+    def described(self, properties: Callable[[Term], _Pattern]) -> _Described:
         variable = self.unnamed()
-        return _Node(variable, properties(variable))
+        return _Described(variable, properties(variable))
 
-    def node(self, term: Term) -> _Node:
-        return _Node(term, [()])
+    def node(self, term: Term) -> _Described:
+        return _Described(term, [()])
 
     def individual(self, name: str) -> Term:
         return Individual(name)

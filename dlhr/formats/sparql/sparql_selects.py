@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dlhr.logic.queries import EQUALS, Atom, Query, variables_in
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, variables_in
 from dlhr.logic.selects import Operation, Select
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.support.errors import InputError
@@ -64,5 +64,5 @@ def completed(select: Select, pattern: Sequence[Alternative], written: Sequence[
         ]
         head += (variable for variable in bound if counts_matches and variable in written)
         distinct = tuple(dict.fromkeys(head) if select.modifiers else head)
-        union.append(Query(distinct, tuple(dict.fromkeys(atoms))))
+        union.append(ConjunctiveQuery(distinct, tuple(dict.fromkeys(atoms))))
     return replace(select, union=tuple(union))

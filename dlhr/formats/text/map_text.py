@@ -42,7 +42,7 @@ _Columns = tuple[Identifier, ...]
 def read_mapping_line(
     line: str, prefixes: Dictionary[str, str], origin: Origin
 ) -> list[Mapping | TableNote]:
-    builder = _Builder(prefixes, origin)
+    builder = _MappingBuilder(prefixes, origin)
     read: list[Mapping | TableNote] = builder.read(
         mapping_parser(), line, origin, _HINTS[line.split()[0]]
     )
@@ -70,7 +70,7 @@ def _individual(text: str, token: Token) -> _Maker:
 
 
 @v_args(inline=True)
-class _Builder(TermBuilder):
+class _MappingBuilder(TermBuilder):
     def __init__(self, prefixes: Dictionary[str, str], origin: Origin) -> None:
         super().__init__(prefixes)
         self._origin = origin

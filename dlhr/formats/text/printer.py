@@ -11,7 +11,7 @@ from dlhr.formats.text.escapes import unicode_escape
 from dlhr.formats.text.query_text import PLAIN_VARIABLE
 from dlhr.logic import axioms, datatypes
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
-from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, variables_in
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, fresh_variables, variables_in
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
 
 _WORD = re.compile(tokens.WORD)
@@ -77,7 +77,7 @@ class Printer:
     def fact(self, atom: Atom) -> str:
         return self.atoms([atom], head=None)
 
-    def query(self, query: Query) -> str:
+    def query(self, query: ConjunctiveQuery) -> str:
         head, atoms = list(query.head), list(query.atoms)
         fresh = fresh_variables([*head, *variables_in(atoms)])
         for position, term in enumerate(head):

@@ -10,7 +10,7 @@ from lark import Token, v_args
 from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import query_parser
 from dlhr.formats.text.text_terms import TermBuilder
-from dlhr.logic.queries import EQUALS, Atom, Query
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
@@ -26,7 +26,7 @@ _SPARQL = re.compile(
 _HINT = "a query looks like `q(x) <- Concert(x), occursIn(x, y), y = Vienna`"
 
 
-def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[Query]:
+def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[ConjunctiveQuery]:
     """The members of a union, all safe and of one arity. Names stay as written."""
     select = read_select(text, prefixes, file)
     if select.modifiers:
@@ -62,8 +62,10 @@ def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
     return select
 
 
-def read_rules(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[Query]:
-    union: list[Query] = _QueryBuilder(prefixes).read(query_parser(), text, origin, _HINT)
+def read_rules(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[ConjunctiveQuery]:
+    union: list[ConjunctiveQuery] = _QueryBuilder(prefixes).read(
+        query_parser(), text, origin, _HINT
+    )
     return union
 
 
@@ -73,7 +75,7 @@ class _Word(Variable):
 
 @v_args(inline=True)
 class _QueryBuilder(TermBuilder):
-    def start(self, *queries: Query) -> list[Query]:
+    def start(self, *queries: ConjunctiveQuery) -> list[ConjunctiveQuery]:
         return list(queries)
 
     def word_term(self, token: Token) -> Term:
@@ -88,11 +90,11 @@ class _QueryBuilder(TermBuilder):
     def equality(self, left: Term, right: Term) -> Atom:
         return Atom(EQUALS, (left, right))
 
-    def query(self, _: Token, head: tuple[Term, ...], *atoms: Atom) -> Query:
+    def query(self, _: Token, head: tuple[Term, ...], *atoms: Atom) -> ConjunctiveQuery:
         def settled(word: _Word) -> Term:
             if Variable(word.name) in head or PLAIN_VARIABLE.fullmatch(word.name):
                 return Variable(word.name)
             return Individual(word.name)
 
         words = (term for atom in atoms for term in atom.terms if isinstance(term, _Word))
-        return Query(head, atoms).substituted({word: settled(word) for word in words})
+        return ConjunctiveQuery(head, atoms).substituted({word: settled(word) for word in words})

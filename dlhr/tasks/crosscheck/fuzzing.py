@@ -14,11 +14,11 @@ from dlhr.data.loading.reading import Reader
 from dlhr.data.store.database import Database
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Axiom
-from dlhr.logic.queries import Atom, Query, variables_in
+from dlhr.logic.queries import Atom, ConjunctiveQuery, variables_in
 from dlhr.results.crosschecks import Crosscheck, Disagreement
 from dlhr.support.errors import InputError, Origin
 from dlhr.tasks.crosscheck.agreement import Comparison, Tally, compare
-from dlhr.tasks.crosscheck.generation import FRAGMENTS, Generator
+from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator
 from dlhr.tasks.crosscheck.routes import Effort, Routes
 
 _QUICK = Effort(objects=200, states=60, members=200)
@@ -30,7 +30,7 @@ _PRINTER = Printer({}, lambda named: named.name)
 class Case(NamedTuple):
     tbox: Sequence[Axiom]
     facts: Sequence[Atom]
-    query: Query
+    query: ConjunctiveQuery
 
     @property
     def text(self) -> str:
@@ -50,7 +50,7 @@ class Case(NamedTuple):
         for at in range(len(atoms)) if atoms[1:] else ():
             rest = atoms[:at] + atoms[at + 1 :]
             bound = tuple(term for term in head if term in variables_in(rest))
-            yield self._replace(query=Query(bound, rest))
+            yield self._replace(query=ConjunctiveQuery(bound, rest))
 
 
 def fuzz(
@@ -64,7 +64,7 @@ def fuzz(
     tally, done, number = Tally(), 0, 0
     shrunk: Counter[str] = Counter()
     while done < count:
-        generator = Generator(Random(f"{seed}/{number}"))
+        generator = CaseGenerator(Random(f"{seed}/{number}"))
         tbox = generator.tbox(FRAGMENTS[number % len(FRAGMENTS)])
         facts = generator.facts(tbox)
         cases = [Case(tbox, facts, generator.query(tbox, facts)) for _ in range(_QUERIES_PER_KB)]

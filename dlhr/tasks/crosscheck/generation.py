@@ -9,7 +9,7 @@ from dlhr.logic import axioms
 from dlhr.logic.axioms import TOP, And, Axiom, Concept, ConceptInclusion, Named, Role, Some
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normaliser import normalise
-from dlhr.logic.queries import Atom, Query, role_atom, variables_in
+from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom, variables_in
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.tasks.crosscheck.chase import Chase
@@ -22,7 +22,7 @@ _INDIVIDUALS = tuple(map(Individual, "abcde"))
 _WALKED_DEPTH, _WALKED_SIZE = 4, 150
 
 
-class Generator:
+class CaseGenerator:
     def __init__(self, random: Random) -> None:
         self._random = random
 
@@ -63,7 +63,7 @@ class Generator:
                 facts += (step for step in steps if self._chance(0.85))
         return list(dict.fromkeys(facts))
 
-    def query(self, tbox: Sequence[Axiom], facts: Sequence[Atom]) -> Query:
+    def query(self, tbox: Sequence[Axiom], facts: Sequence[Atom]) -> ConjunctiveQuery:
         """A walk through the model. One through the folded model may match only there."""
         model = Chase(tbox, facts, folded=self._chance(0.4))
         while not model.has_ended and model.depth < _WALKED_DEPTH and model.size < _WALKED_SIZE:
@@ -78,7 +78,7 @@ class Generator:
         fixed: dict[Term, Term] = {v: o for v, o in named.items() if self._chance(0.1)}
         free = [variable for variable in named if variable not in fixed]
         head = self._random.sample(free, min(len(free), self._random.choice([0, 1, 1, 1, 2, 2])))
-        return Query(tuple(head), tuple(atoms)).substituted(fixed)
+        return ConjunctiveQuery(tuple(head), tuple(atoms)).substituted(fixed)
 
     def _walk(self, model: Chase, images: dict[Term, Object]) -> list[Atom]:
         choice = self._random.choice

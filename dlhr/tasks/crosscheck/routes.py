@@ -28,7 +28,7 @@ from dlhr.logic.terms import Individual, Literal
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.tasks.crosscheck.chase import Chase
 from dlhr.tasks.crosscheck.structures import Answer, Structure
-from dlhr.tasks.suggest.query_graph import Bounds, Space
+from dlhr.tasks.suggest.query_graph import Bounds, QueryGraph
 from dlhr.tasks.suggest.rulebook import WrittenAxioms, choose_rules
 from dlhr.tasks.suggest.states import Notation
 
@@ -144,7 +144,7 @@ class Routes:
         for query in (query for query in union if query.without_equalities()):
             notation = Notation(query, axioms.writer)
             bounds = Bounds(self._effort.states, len(notation.start.atoms) + 8)
-            space = Space(notation, axioms, rules, None, bounds)
+            space = QueryGraph(notation, axioms, rules, None, bounds)
             space.explore(bounds.queries)
             found |= _matches(self._bare, tuple(notation.query(n.state) for n in space.nodes))
             is_exact &= not space.cuts and EVERYTHING not in query.predicates

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator
 
 from dlhr.logic.axioms import Role
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import Atom, Query
+from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import THING, Constant, Individual, Literal, Term, Variable
 
 #: A constant, or the number of an anonymous object.
@@ -45,10 +45,10 @@ class Structure:
     def pairs(self, role: Role) -> set[tuple[Object, Object]]:
         return {(start, end) for start, ends in self.edges[role].items() for end in ends}
 
-    def answers(self, written: Query) -> set[Answer]:
+    def answers(self, written: ConjunctiveQuery) -> set[Answer]:
         """Join one atom at a time, and forget each variable as soon as nothing needs it."""
         atoms = tuple(Atom(name, tuple(map(by_value, terms))) for name, terms in written.atoms)
-        if (query := Query(written.head, atoms).without_equalities()) is None:
+        if (query := ConjunctiveQuery(written.head, atoms).without_equalities()) is None:
             return set()
         pending, bound = list(query.atoms), list[Term]()
         rows: set[tuple[Object, ...]] = {()}

@@ -6,7 +6,7 @@ from dlhr.backends.reasoner import Reasoner
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Axiom
-from dlhr.results import Statement
+from dlhr.results.statements import Statement
 from dlhr.support.errors import LimitError
 from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 

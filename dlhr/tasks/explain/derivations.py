@@ -13,11 +13,11 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import StoredFact
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom, Functional
-from dlhr.logic.queries import Atom, Query
-from dlhr.logic.rules import Anonymous, Element, Program
+from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.rules import Anonymous, Element, RuleSet
 from dlhr.logic.terms import Term, Variable, is_helper
-from dlhr.results import Statement
 from dlhr.results.explanations import ProofStep
+from dlhr.results.statements import Statement
 from dlhr.support.errors import LimitError
 from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 
@@ -25,7 +25,9 @@ from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 MAX_DERIVED = 500_000
 
 
-def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
+def proof(
+    reasoner: Reasoner, query: ConjunctiveQuery
+) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
     """For a true Boolean query without equalities: the steps, and the facts that match it."""
     facts, named = reasoner.contents.facts, _with_names(query, reasoner)
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -37,13 +39,13 @@ def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tupl
     goals = query.predicates
 
     @cache
-    def program(depth: int) -> Program:
+    def program(depth: int) -> RuleSet:
         return compile_tbox(anonymous, Shape(depth, folded=False, universal=EVERYTHING in goals))
 
     deeper = partial(map, program, depths)
     for trace, given in traces(program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
-            writer = _Writer(reasoner.contents, program(1), trace, given)
+            writer = _ProofWriter(reasoner.contents, program(1), trace, given)
             behind_merges = _behind_merges(reasoner, query, match, trace, given)
             steps = writer.steps(match, behind_merges)
             return steps, tuple(map(writer.text, match))
@@ -52,7 +54,7 @@ def proof(reasoner: Reasoner, query: Query) -> tuple[tuple[ProofStep, ...], tupl
 
 def _behind_merges(
     reasoner: Reasoner,
-    query: Query,
+    query: ConjunctiveQuery,
     match: Sequence[Ground],
     trace: Trace,
     given: Mapping[Ground, StoredFact],
@@ -69,10 +71,10 @@ def _behind_merges(
     )
 
 
-def _with_names(query: Query, reasoner: Reasoner) -> Query:
+def _with_names(query: ConjunctiveQuery, reasoner: Reasoner) -> ConjunctiveQuery:
     """The query with a constant for each variable that one can stand for, to search near them."""
     for variable in query.existential_variables:
-        (outcome,) = reasoner.solve([(Query((variable,), query.atoms),)])
+        (outcome,) = reasoner.solve([(ConjunctiveQuery((variable,), query.atoms),)])
         if outcome.rows:
             (number,) = min(outcome.rows)
             constant = reasoner.contents.facts.dictionary.constants([number])[number]
@@ -80,11 +82,11 @@ def _with_names(query: Query, reasoner: Reasoner) -> Query:
     return query
 
 
-class _Writer:
+class _ProofWriter:
     """Leaves out the steps with helper names, and keeps the axioms that they use."""
 
     def __init__(
-        self, contents: Contents, program: Program, trace: Trace, given: Mapping[Ground, StoredFact]
+        self, contents: Contents, program: RuleSet, trace: Trace, given: Mapping[Ground, StoredFact]
     ) -> None:
         self._contents = contents
         self._program = program

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dlhr.logic.queries import EQUALS, Atom, Query, Union
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union
 from dlhr.logic.terms import Constant
 from dlhr.results.explanations import Explanation
 from dlhr.support.errors import InputError
@@ -69,10 +69,10 @@ def explain(
     )
 
 
-def _about(query: Query, answer: Sequence[Constant]) -> Query:
+def _about(query: ConjunctiveQuery, answer: Sequence[Constant]) -> ConjunctiveQuery:
     """The Boolean query that holds if this is an answer."""
     values = dict(zip(query.head, answer, strict=True))
     # A variable that stands twice in the head must be given the same value both times.
     pairs = zip(query.head, answer, strict=True)
     twice = (Atom(EQUALS, (term, value)) for term, value in pairs if values[term] != value)
-    return Query((), (*query.atoms, *twice)).substituted(values)
+    return ConjunctiveQuery((), (*query.atoms, *twice)).substituted(values)

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from dlhr.backends.reasoner import Reasoner
-from dlhr.logic.queries import Query
-from dlhr.results import Program
+from dlhr.logic.queries import ConjunctiveQuery
+from dlhr.results.programs import Program
 from dlhr.tasks.suggest.evidence import model_input
 from dlhr.tasks.suggest.rulebook import WrittenAxioms
 from dlhr.tasks.suggest.states import Notation
 
 
-def encoding_input(reasoner: Reasoner, query: Query | None) -> Program:
+def encoding_input(reasoner: Reasoner, query: ConjunctiveQuery | None) -> Program:
     doubts = reasoner.left_out
     text = "\n".join(_lines(reasoner, query)) + "\n"
     return Program(text, not doubts, tuple(reasoner.warnings(doubts)))
 
 
-def _lines(reasoner: Reasoner, query: Query | None) -> Iterator[str]:
+def _lines(reasoner: Reasoner, query: ConjunctiveQuery | None) -> Iterator[str]:
     axioms = WrittenAxioms(reasoner.contents)
     written = axioms.everything()
     yield "% The names, and the axioms as written"

@@ -15,7 +15,7 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.queries import Union, predicates_of
-from dlhr.results import Program
+from dlhr.results.programs import Program
 
 _HEADER = """\
 % The least model of this program is the model E of the knowledge base. Run it with `clingo FILE`.

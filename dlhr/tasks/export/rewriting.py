@@ -16,14 +16,14 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.canonical import Edge
 from dlhr.logic.containment import Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
-from dlhr.logic.queries import EQUALS, Atom, Query, Union, fresh_variables
-from dlhr.logic.rules import Program, Selection
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union, fresh_variables
+from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.terms import Term
 from dlhr.results.rewritings import Rewriting
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import trusted_bound
 
-Form = Literal["union", "datalog", "sql"]
+RewritingForm = Literal["union", "datalog", "sql"]
 _AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"
 
 
@@ -31,7 +31,7 @@ def rewrite(
     reasoner: Reasoner,
     union: Union,
     warnings: Sequence[str],
-    form: Form,
+    form: RewritingForm,
     k: int | None,
     limit: int,
     as_printed: bool,
@@ -72,7 +72,9 @@ def rewrite(
     return Rewriting(form, tuple(texts), used_k, k_from, is_complete, all_warnings)
 
 
-def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Printer) -> list[str]:
+def _texts(
+    members: Sequence[Packed], packer: Packer, start: ConjunctiveQuery, printer: Printer
+) -> list[str]:
     """A large union has few distinct atoms, so each is printed once."""
     fresh = fresh_variables(start.head)
     # Another member of the union may have two values where the first repeats a variable.
@@ -89,7 +91,7 @@ def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Pri
 
     atom_text = cache(lambda edge: printer.atoms([atom(edge)], names))
     plain_head = tuple(range(len(names)))
-    opening = printer.query(Query(names, ()))
+    opening = printer.query(ConjunctiveQuery(names, ()))
     texts = []
     for head, atoms in members:
         numbers = {t: at for at, t in reversed(list(enumerate(head))) if t >= 0}
@@ -107,7 +109,7 @@ def _texts(members: Sequence[Packed], packer: Packer, start: Query, printer: Pri
             places = list(zip(names, head, strict=True))
             shown = tuple(name if number < 0 else term(number) for name, number in places)
             fixed = (Atom(EQUALS, (name, term(number))) for name, number in places if number < 0)
-            query = Query(shown, (*map(atom, edges), *fixed))
+            query = ConjunctiveQuery(shown, (*map(atom, edges), *fixed))
             texts.append((len(edges), printer.query(query)))
     return [text for _, text in sorted(texts)]
 
@@ -116,8 +118,8 @@ def _datalog(selection: Selection) -> Iterator[str]:
     """In clingo's language, with the names that `dlhr compile` gives to the facts."""
     name = Identifiers()
     name.reserve(selection.goals[0], "answer")
-    writer = RuleWriter(Program(), name, constant_term)
-    rules = Program(selection.rules).rules_for(selection.goals)
+    writer = RuleWriter(RuleSet(), name, constant_term)
+    rules = RuleSet(selection.rules).rules_for(selection.goals)
     return (line for rule in rules for line in writer.lines(rule))
 
 

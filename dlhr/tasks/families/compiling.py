@@ -14,7 +14,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.lattice import Label, Lattice, shape_of
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.queries import Atom, Query
+from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import Individual
 from dlhr.support.errors import InputError
 from dlhr.tasks.families.compilation import Compilation, name_key
@@ -25,7 +25,11 @@ _UNSETTLED = "it applies among anonymous objects, and the two bounds on the mode
 
 
 def compile_family(
-    reasoner: Reasoner, lower: Query, upper: Query | None, depth: int, warnings: Sequence[str]
+    reasoner: Reasoner,
+    lower: ConjunctiveQuery,
+    upper: ConjunctiveQuery | None,
+    depth: int,
+    warnings: Sequence[str],
 ) -> Compilation:
     contents = reasoner.contents
 

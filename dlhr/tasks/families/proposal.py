@@ -10,8 +10,8 @@ from dlhr.backends.local.profiling import scratch_tables
 from dlhr.backends.reasoner import Reasoner
 from dlhr.data.store.database import values
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.lattice import Label, Shape
-from dlhr.logic.queries import Atom, Query, fresh_variables, role_atom
+from dlhr.logic.lattice import Label, QueryTree
+from dlhr.logic.queries import Atom, ConjunctiveQuery, fresh_variables, role_atom
 from dlhr.logic.terms import Term
 
 MAX_ATOMS = 40
@@ -19,12 +19,12 @@ MAX_ATOMS = 40
 
 def propose(
     reasoner: Reasoner,
-    lower: Query,
-    shape: Shape,
+    lower: ConjunctiveQuery,
+    shape: QueryTree,
     roots: Sequence[int],
     depth: int,
     above: Callable[[Label], Iterable[Label]],
-) -> Query:
+) -> ConjunctiveQuery:
     """The most specific concepts and roles that occur, nearest and commonest first."""
     model = reasoner.relational(max(depth, 1), folded=reasoner.anonymous.entangling == [])
     database = model.tables.database
@@ -74,7 +74,7 @@ def propose(
                 visit(child, successors(table, label), level + 1, label.inverse)
             else:
                 atoms.append(Atom(str(label), (variable,)))
-    return Query(lower.head, tuple(atoms))
+    return ConjunctiveQuery(lower.head, tuple(atoms))
 
 
 def _label(predicate: Predicate, is_inverse: bool) -> Label:

@@ -21,14 +21,14 @@ MAX_QUERIES = 10_000
 _REMEMBERED = 100_000
 
 #: The features of an edge, and the profile of the object at its end.
-Tie = tuple[int, int]
+Neighbour = tuple[int, int]
 
 
 class Profile(NamedTuple):
     """An object's own features, and its ties for each child of its node."""
 
     labels: int
-    ties: tuple[tuple[Tie, ...], ...]
+    ties: tuple[tuple[Neighbour, ...], ...]
 
 
 class Witnesses:
@@ -122,7 +122,7 @@ class Witnesses:
         )
         return reduce(or_, matching, 0)
 
-    def _greatest_through(self, child: int, ties: tuple[Tie, ...], within: int) -> list[int]:
+    def _greatest_through(self, child: int, ties: tuple[Neighbour, ...], within: int) -> list[int]:
         branches = (
             roles & within | below
             for roles, end in ties

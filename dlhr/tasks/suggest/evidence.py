@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from dlhr.backends.local.model_survey import Census, surveyed_predicates
+from dlhr.backends.local.model_survey import Survey, surveyed_predicates
 from dlhr.backends.reasoner import Reasoner
 from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.logic.axioms import Concept, Named, Predicate, Role, Some, predicates_in
@@ -49,11 +49,11 @@ def derived_in_asp(reasoner: Reasoner, writer: FactWriter) -> list[str]:
     return [f"{fact}." for fact in (*names, *solve(["\n".join(programs)]))]
 
 
-class Survey:
-    """What a census has shown so far, as facts for the encodings."""
+class Evidence:
+    """What a survey has shown so far, as facts for the encodings."""
 
-    def __init__(self, census: Census, writer: FactWriter) -> None:
-        self.census = census
+    def __init__(self, survey: Survey, writer: FactWriter) -> None:
+        self.survey = survey
         self._writer = writer
         self._dependencies: dict[Concept | Role, list[str]] = {}
         self._about: dict[tuple[Constant, int], list[list[Atom]]] = {}
@@ -69,7 +69,7 @@ class Survey:
             self._about.clear()
         wanted = {(constant, limit) for constant in constants}
         if missing := {constant for constant, _ in wanted - self._about.keys()}:
-            groups = self.census.facts_about(missing, limit)
+            groups = self.survey.facts_about(missing, limit)
             for constant in missing:
                 self._about[constant, limit] = [
                     g for g in groups if all(constant in a.terms for a in g)
@@ -78,7 +78,7 @@ class Survey:
 
     def facts_of(self, predicate: Predicate, limit: int) -> list[Atom]:
         if (predicate, limit) not in self._of:
-            self._of[predicate, limit] = self.census.facts_of(predicate, limit)
+            self._of[predicate, limit] = self.survey.facts_of(predicate, limit)
         return self._of[predicate, limit]
 
     def assertion(self, atom: Atom) -> str:
@@ -98,47 +98,49 @@ class Survey:
 
     @cached_property
     def _concepts(self) -> Inclusions[Concept]:
-        return concept_inclusions(self.census.object_kinds())
+        return concept_inclusions(self.survey.object_kinds())
 
     @cached_property
     def _roles(self) -> Inclusions[Role]:
-        return role_inclusions(self.census.pair_kinds())
+        return role_inclusions(self.survey.pair_kinds())
 
 
 class FrontierSupply:
     """Just the facts that moves from some states can use. `sampled` tells if any were held back."""
 
-    def __init__(self, survey: Survey, notation: Notation, demand: Demand) -> None:
-        self._survey = survey
+    def __init__(self, evidence: Evidence, notation: Notation, demand: Demand) -> None:
+        self._evidence = evidence
         self._notation = notation
         self._demand = demand
         self.sampled = False
 
     def __call__(self, states: Sequence[State]) -> set[str]:
-        survey, demand = self._survey, self._demand
+        evidence, demand = self._evidence, self._demand
         labels = {self._notation.labels[atom[0]] for state in states for atom in state.atoms}
         predicates = {label for label in labels if isinstance(label, Predicate)}
         constants = [label for label in labels if not isinstance(label, Predicate)]
-        groups = survey.facts_about(constants, demand.limit)
+        groups = evidence.facts_about(constants, demand.limit)
         if demand.equates and not demand.common_values:
-            groups += (survey.facts_of(predicate, demand.limit) for predicate in predicates)
+            groups += (evidence.facts_of(predicate, demand.limit) for predicate in predicates)
         self.sampled |= any(len(group) > demand.limit for group in groups)
         atoms = {atom for group in groups for atom in group[: demand.limit]}
         if demand.equates and demand.common_values:
             atoms.update(atom for atom in self._about_common_values if atom.predicate in predicates)
-        facts = set(map(survey.assertion, atoms))
+        facts = set(map(evidence.assertion, atoms))
         if demand.dependencies:
             for feature in {feature for state in states for feature in self._features(state)}:
-                facts.update(survey.dependencies(feature))
+                facts.update(evidence.dependencies(feature))
         return facts
 
     @cached_property
     def _about_common_values(self) -> list[Atom]:
         query, limit = self._notation.query(self._notation.start), self._demand.limit
-        found = [self._survey.census.commonest(query, v, limit) for v in variables_in(query.atoms)]
+        found = [
+            self._evidence.survey.commonest(query, v, limit) for v in variables_in(query.atoms)
+        ]
         self.sampled |= any(len(values) > limit for values in found)
         common = [value for values in found for value in values[:limit]]
-        return [group[0] for group in self._survey.facts_about(common, 0)]
+        return [group[0] for group in self._evidence.facts_about(common, 0)]
 
     def _features(self, state: State) -> Iterator[Concept | Role]:
         labelled = [(self._notation.labels[atom[0]], atom[1:]) for atom in state.atoms]

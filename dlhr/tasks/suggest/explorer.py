@@ -5,18 +5,18 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from dlhr.backends.local.bitmap_sets import MAX_WEIGHT, AnswerSets
-from dlhr.backends.local.model_survey import ModelCensus
+from dlhr.backends.local.bitmap_sets import MAX_WEIGHT, BitmapSets
+from dlhr.backends.local.model_survey import ModelSurvey
 from dlhr.backends.reasoner import Reasoner
 from dlhr.tasks.suggest import evidence
-from dlhr.tasks.suggest.evidence import Demand, FrontierSupply, Survey
-from dlhr.tasks.suggest.query_graph import Bounds, Space, Supply
+from dlhr.tasks.suggest.evidence import Demand, Evidence, FrontierSupply
+from dlhr.tasks.suggest.query_graph import Bounds, QueryGraph, Supply
 from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms
 from dlhr.tasks.suggest.states import Notation
 
 if TYPE_CHECKING:
     from dlhr.backends.local.arrays import ArrayModel
-    from dlhr.backends.mapped.sql_sets import VirtualSets
+    from dlhr.backends.mapped.sql_sets import SqlSets
 
 
 class Explorer:
@@ -24,19 +24,21 @@ class Explorer:
         self.reasoner = reasoner
         self.contents = reasoner.contents
         self.axioms = WrittenAxioms(self.contents)
-        self._sets: AnswerSets | None = None
+        self._sets: BitmapSets | None = None
 
-    def space(self, notation: Notation, rules: Rulebook, demand: Demand, bounds: Bounds) -> Space:
+    def space(
+        self, notation: Notation, rules: Rulebook, demand: Demand, bounds: Bounds
+    ) -> QueryGraph:
         supply = self._supply(notation, demand) if rules.reading_data else None
-        return Space(notation, self.axioms, rules, supply, bounds)
+        return QueryGraph(notation, self.axioms, rules, supply, bounds)
 
-    def answer_sets(self) -> AnswerSets | VirtualSets:
+    def answer_sets(self) -> BitmapSets | SqlSets:
         if self.reasoner.virtual:
-            from dlhr.backends.mapped.sql_sets import VirtualSets
+            from dlhr.backends.mapped.sql_sets import SqlSets
 
-            return VirtualSets(self.reasoner, self.reasoner.virtual)
+            return SqlSets(self.reasoner, self.reasoner.virtual)
         if self._sets is None or self._sets.pool.weight > MAX_WEIGHT:
-            self._sets = AnswerSets(self.reasoner, self.arrays)
+            self._sets = BitmapSets(self.reasoner, self.arrays)
         return self._sets
 
     @cached_property
@@ -48,19 +50,21 @@ class Explorer:
         return ArrayModel(self.reasoner)
 
     @cached_property
-    def survey(self) -> Survey:
+    def evidence(self) -> Evidence:
         if self.reasoner.virtual:
-            from dlhr.backends.mapped.database_survey import VirtualCensus
+            from dlhr.backends.mapped.database_survey import DatabaseSurvey
 
-            return Survey(VirtualCensus(self.reasoner, self.reasoner.virtual), self.axioms.writer)
-        return Survey(ModelCensus(self.reasoner), self.axioms.writer)
+            return Evidence(
+                DatabaseSurvey(self.reasoner, self.reasoner.virtual), self.axioms.writer
+            )
+        return Evidence(ModelSurvey(self.reasoner), self.axioms.writer)
 
     def _supply(self, notation: Notation, demand: Demand) -> Supply:
         self.reasoner.require_consistent()
         size = len(self.contents.facts) + len(self.contents.axioms)
         if size <= evidence.SMALL and not self.reasoner.virtual:
             return _Everything(self._derived)
-        return FrontierSupply(self.survey, notation, demand)
+        return FrontierSupply(self.evidence, notation, demand)
 
     @cached_property
     def _derived(self) -> list[str]:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 
 from dlhr.backends.reasoner import Reasoner
-from dlhr.logic.queries import EQUALS, Query, variables_in
+from dlhr.logic.queries import EQUALS, ConjunctiveQuery, variables_in
 from dlhr.logic.terms import Variable
 
 _Part = frozenset[int]
 _MAX_PARTS = 300
 
 
-def failing_parts(query: Query, reasoner: Reasoner) -> list[Query]:
+def failing_parts(query: ConjunctiveQuery, reasoner: Reasoner) -> list[ConjunctiveQuery]:
     """All minimal ones among the small parts, or failing that one minimal part of any size."""
     variables = [set(variables_in([atom])) for atom in query.atoms]
     neighbours = [{at for at, other in enumerate(variables) if own & other} for own in variables]
@@ -26,7 +26,7 @@ def failing_parts(query: Query, reasoner: Reasoner) -> list[Query]:
     return [_subquery(query, part) for part in failing or [_shrunk(query, reasoner)]]
 
 
-def _shrunk(query: Query, reasoner: Reasoner) -> _Part:
+def _shrunk(query: ConjunctiveQuery, reasoner: Reasoner) -> _Part:
     part = frozenset(range(len(query.atoms)))
     for number in range(len(query.atoms)):
         if len(part) > 1 and _without_answers(query, [part - {number}], reasoner):
@@ -34,9 +34,11 @@ def _shrunk(query: Query, reasoner: Reasoner) -> _Part:
     return part
 
 
-def _without_answers(query: Query, parts: Collection[_Part], reasoner: Reasoner) -> list[_Part]:
+def _without_answers(
+    query: ConjunctiveQuery, parts: Collection[_Part], reasoner: Reasoner
+) -> list[_Part]:
     # Whether anything matches is the cheaper question, and only anonymous matches can fool it.
-    loose = [Query((), _subquery(query, part).atoms) for part in parts]
+    loose = [ConjunctiveQuery((), _subquery(query, part).atoms) for part in parts]
     outcomes = reasoner.solve([(subquery,) for subquery in loose])
     empty = {part for part, outcome in zip(parts, outcomes, strict=True) if not outcome.rows}
     if reasoner.anonymous.tbox.generators:
@@ -46,7 +48,9 @@ def _without_answers(query: Query, parts: Collection[_Part], reasoner: Reasoner)
     return [part for part in parts if part in empty]
 
 
-def _subquery(query: Query, part: Iterable[int]) -> Query:
+def _subquery(query: ConjunctiveQuery, part: Iterable[int]) -> ConjunctiveQuery:
     atoms = tuple(query.atoms[number] for number in sorted(part))
     bound = variables_in(atom for atom in atoms if atom.name != EQUALS)
-    return Query(tuple(t for t in query.head if isinstance(t, Variable) and t in bound), atoms)
+    return ConjunctiveQuery(
+        tuple(t for t in query.head if isinstance(t, Variable) and t in bound), atoms
+    )

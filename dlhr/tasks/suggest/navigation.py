@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from dlhr.backends.reasoner import Reasoner
-from dlhr.logic.queries import EQUALS, Atom, Query
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
 from dlhr.results.reformulations import Reformulation, Reformulations
 from dlhr.tasks.dimensions import orders
 
@@ -16,7 +16,11 @@ _NO_ENTRY = (
 
 
 def annotated(
-    result: Reformulations, start: Query, is_upward: bool, has_moves: bool, reasoner: Reasoner
+    result: Reformulations,
+    start: ConjunctiveQuery,
+    is_upward: bool,
+    has_moves: bool,
+    reasoner: Reasoner,
 ) -> Reformulations:
     if not result.reformulations and not result.truncated:
         way = "higher" if is_upward else "lower"
@@ -29,7 +33,7 @@ def annotated(
     return replace(result, reformulations=tuple(noted))
 
 
-def _note(one: Reformulation, start: Query, is_upward: bool, reasoner: Reasoner) -> str:
+def _note(one: Reformulation, start: ConjunctiveQuery, is_upward: bool, reasoner: Reasoner) -> str:
     samples = one.sample_lost if is_upward else one.sample_gained
     if not samples:
         return ""
@@ -45,7 +49,7 @@ def _note(one: Reformulation, start: Query, is_upward: bool, reasoner: Reasoner)
     if not all(levels):
         return f"{answer} is {change}, because the levels overlap"
     pinned = (Atom(EQUALS, pair) for pair in zip(finer.head, samples[0], strict=True))
-    (outcome,) = reasoner.solve([(Query(levels[0][0].terms, (*finer.atoms, *pinned)),)])
+    (outcome,) = reasoner.solve([(ConjunctiveQuery(levels[0][0].terms, (*finer.atoms, *pinned)),)])
     numbers = sorted(number for (number,) in outcome.rows)[:1]
     members = (contents.facts.dictionary.constants(numbers)[number] for number in numbers)
     lower, upper = (contents.printer.name(atoms[0].predicate) for atoms in levels)

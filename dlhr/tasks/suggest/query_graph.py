@@ -26,7 +26,7 @@ class Supply(Protocol):
     def __call__(self, states: Sequence[State]) -> Iterable[str]: ...
 
 
-class Node(NamedTuple):
+class Reached(NamedTuple):
     """A query, and the last step of the first shortest path to it."""
 
     state: State
@@ -41,7 +41,7 @@ class Bounds(NamedTuple):
     pinned: Collection[Edge] = ()
 
 
-class Space:
+class QueryGraph:
     """Node 0 is the start. `cuts` names the bounds that have kept a query out."""
 
     def __init__(
@@ -62,7 +62,7 @@ class Space:
         self._moves: dict[str, tuple[int, str, Move]] = {}
         self._numbers: dict[Key, int] = {canonical_key(*notation.start): 0}
         self._seen: dict[tuple[tuple[int, ...], frozenset[Edge]], int | None] = {}
-        self.nodes = [Node(notation.start, 0, 0, None)]
+        self.nodes = [Reached(notation.start, 0, 0, None)]
         self.edges: list[tuple[int, int, Move]] = []
         self.cuts: set[str] = set()
 
@@ -140,11 +140,11 @@ class Space:
         state = apply(move, source.state, self.notation.first_fresh)
         spelling = (state.head, frozenset(state.atoms))
         if spelling not in self._seen:
-            self._seen[spelling] = self._admit(Node(state, source.depth + 1, number, move))
+            self._seen[spelling] = self._admit(Reached(state, source.depth + 1, number, move))
         if (target := self._seen[spelling]) is not None and target != number:
             self.edges.append((number, target, move))
 
-    def _admit(self, node: Node) -> int | None:
+    def _admit(self, node: Reached) -> int | None:
         state, bounds = node.state, self.bounds
         if not self.notation.is_sensible(state) or any(a not in state.atoms for a in bounds.pinned):
             return None

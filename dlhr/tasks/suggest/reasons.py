@@ -8,14 +8,14 @@ from dlhr.formats.asp.asp_facts import read_constant
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Concept, ConceptInclusion, Named, Role, RoleInclusion, Some
 from dlhr.logic.queries import Atom
-from dlhr.results import Step
+from dlhr.results.reformulations import Step
 from dlhr.tasks.suggest.moves import Move
-from dlhr.tasks.suggest.query_graph import Space
+from dlhr.tasks.suggest.query_graph import QueryGraph
 from dlhr.tasks.suggest.rulebook import WrittenAxioms, display_name
 
 
 class Reasons:
-    def __init__(self, space: Space, axioms: WrittenAxioms, printer: Printer) -> None:
+    def __init__(self, space: QueryGraph, axioms: WrittenAxioms, printer: Printer) -> None:
         self._space = space
         self._axioms = axioms
         self._printer = printer

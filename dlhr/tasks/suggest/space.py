@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from dlhr.logic.queries import Atom, Query
-from dlhr.results import Space
-from dlhr.results.spaces import SpaceEdge, SpaceNode
+from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.results.spaces import Space, SpaceEdge, SpaceNode
 from dlhr.support.memory import without_collection
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.explorer import Explorer
@@ -40,7 +39,7 @@ class Extent:
 
 @without_collection()
 def enumerate_space(
-    explorer: Explorer, query: Query, extent: Extent, warnings: Sequence[str]
+    explorer: Explorer, query: ConjunctiveQuery, extent: Extent, warnings: Sequence[str]
 ) -> Space:
     printer = explorer.contents.printer
     notation = Notation(query, explorer.axioms.writer)

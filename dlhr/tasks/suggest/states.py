@@ -14,12 +14,19 @@ from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import EQUALS, Atom, Query, fresh_variables, unifier, variables_in
+from dlhr.logic.queries import (
+    EQUALS,
+    Atom,
+    ConjunctiveQuery,
+    fresh_variables,
+    unifier,
+    variables_in,
+)
 from dlhr.logic.terms import Constant, Literal, Term, Variable, local_name
 from dlhr.support.errors import InputError
 
 #: What an atom says of its variables: a predicate, or that it equals a constant.
-Label = Predicate | Constant
+AtomLabel = Predicate | Constant
 
 
 class State(NamedTuple):
@@ -33,11 +40,11 @@ class Notation:
     In a state, each constant has a variable of its own and an equality, as the rules expect.
     """
 
-    def __init__(self, start: Query, writer: FactWriter) -> None:
+    def __init__(self, start: ConjunctiveQuery, writer: FactWriter) -> None:
         self.writer = writer
-        self.labels: list[Label] = []
+        self.labels: list[AtomLabel] = []
         self.equalities: set[int] = set()
-        self._numbers: dict[Label, int] = {}
+        self._numbers: dict[AtomLabel, int] = {}
         self._templates: list[str] = []
         self._variables = variables_in([Atom("", start.head), *start.atoms])
         self._fresh = fresh_variables(self._variables)
@@ -52,7 +59,7 @@ class Notation:
         self.start = self._state(start)
         self.first_fresh = len(self._variables)
 
-    def number(self, label: Label) -> int:
+    def number(self, label: AtomLabel) -> int:
         key = canonical(label) if isinstance(label, Literal) else label
         if key not in self._numbers:
             self._numbers[key] = len(self.labels)
@@ -90,10 +97,12 @@ class Notation:
             return Atom(label.name, variables)
         return Atom(EQUALS, (*variables, label))
 
-    def plain_query(self, state: State) -> Query:
-        return Query(tuple(map(self.variable, state.head)), tuple(map(self.atom, state.atoms)))
+    def plain_query(self, state: State) -> ConjunctiveQuery:
+        return ConjunctiveQuery(
+            tuple(map(self.variable, state.head)), tuple(map(self.atom, state.atoms))
+        )
 
-    def query(self, state: State) -> Query:
+    def query(self, state: State) -> ConjunctiveQuery:
         """With constants back in place of their variables, if that is how the start was written."""
         query = self.plain_query(state)
         if not self._inlines:
@@ -105,13 +114,15 @@ class Notation:
             if atom[0] in self.equalities and atom[1] >= self._written and uses[atom[1]] == 2
             if atom[1] not in state.head
         ]
-        rest = Query(query.head, tuple(atom for atom in query.atoms if atom not in inlined))
+        rest = ConjunctiveQuery(
+            query.head, tuple(atom for atom in query.atoms if atom not in inlined)
+        )
         return rest.substituted({atom.terms[0]: atom.terms[1] for atom in inlined})
 
     def texts(self, printer: Printer) -> Callable[[State], str]:
         """A printer for very many states, which have few distinct atoms."""
         head = [self.variable(number) for number in self.start.head]
-        opening = printer.query(Query(tuple(head), ()))
+        opening = printer.query(ConjunctiveQuery(tuple(head), ()))
         atom_text = cache(lambda atom: printer.atoms([self.atom(atom)], head))
 
         def text(state: State) -> str:
@@ -134,7 +145,7 @@ class Notation:
             raise InputError(f"{written} cannot be kept, because it is not an atom of the query")
         return {edge for atom in atoms for edge in self._lifted[atom]}
 
-    def _state(self, query: Query) -> State:
+    def _state(self, query: ConjunctiveQuery) -> State:
         equal = [atom.terms for atom in query.atoms if atom.name == EQUALS]
         merge = unifier(pair for pair in equal if all(isinstance(t, Variable) for t in pair)) or {}
         if query.without_equalities() is None:

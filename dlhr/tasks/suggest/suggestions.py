@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dlhr.backends.local.bitmap_sets import AnswerSet, AnswerSets
+from dlhr.backends.local.bitmap_sets import AnswerSet, BitmapSets
 from dlhr.formats.text.query_text import MAX_ATOMS
 from dlhr.logic.canonical import Key, canonical_key
-from dlhr.logic.queries import Atom, Query
+from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import Constant
 from dlhr.results.reformulations import Reformulation, Reformulations
 from dlhr.support.graphs import grouped
@@ -53,7 +53,7 @@ class Request:
 
 
 class Search:
-    def __init__(self, explorer: Explorer, query: Query, request: Request) -> None:
+    def __init__(self, explorer: Explorer, query: ConjunctiveQuery, request: Request) -> None:
         self._explorer = explorer
         self._request = request
         self.notation = notation = Notation(query, explorer.axioms.writer)
@@ -129,7 +129,7 @@ class Search:
         if target is None:
             return True
         if (answer := self._request.admitted) is not None:
-            return isinstance(self._sets, AnswerSets) and self._sets.has(
+            return isinstance(self._sets, BitmapSets) and self._sets.has(
                 self.answers[number].handle, answer
             )
         return size >= target if self._request.direction == "relax" else size <= target

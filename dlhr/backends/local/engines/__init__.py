@@ -7,7 +7,7 @@ from typing import Literal, Protocol
 
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Element, Program, Row, Selection
+from dlhr.logic.rules import Element, Row, RuleSet, Selection
 
 EngineName = Literal["auto", "clingo", "duckdb", "pydatalog"]
 
@@ -18,7 +18,7 @@ _LARGE = 2_000
 class Engine(Protocol):
     """The least model of a program over the facts. Only what is asked for gets computed."""
 
-    program: Program
+    program: RuleSet
 
     def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
         """The distinct rows of each goal, which must hold constants only."""
@@ -38,7 +38,7 @@ def choose(name: EngineName, size: int) -> EngineName:
     return "clingo" if size < _LARGE else "duckdb"
 
 
-def start(name: EngineName, program: Program, facts: Facts) -> Engine:
+def start(name: EngineName, program: RuleSet, facts: Facts) -> Engine:
     if name == "duckdb":
         from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
 

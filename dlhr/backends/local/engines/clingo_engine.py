@@ -11,12 +11,12 @@ from dlhr.data.store.database import values
 from dlhr.data.store.facts import Facts
 from dlhr.formats.asp.asp_rules import RuleWriter
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Anonymous, Element, Program, Row, Rule, Selection
+from dlhr.logic.rules import Anonymous, Element, Row, Rule, RuleSet, Selection
 from dlhr.support.graphs import reachable
 
 
 class ClingoEngine:
-    def __init__(self, program: Program, facts: Facts) -> None:
+    def __init__(self, program: RuleSet, facts: Facts) -> None:
         self.program = program
         self._facts = facts
         self._control = clingo.Control(["--warn=none"])

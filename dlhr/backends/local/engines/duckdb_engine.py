@@ -15,7 +15,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.data.store.lazy_rows import LazyRows
 from dlhr.data.store.sources import Derived
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Anonymous, Element, Program, Row, Selection
+from dlhr.logic.rules import Anonymous, Element, Row, RuleSet, Selection
 
 # Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
 _SNAPSHOT_LAYOUT = 1
@@ -24,7 +24,7 @@ _PLANNED_AT_ONCE = 48
 
 
 class DuckDbEngine:
-    def __init__(self, program: Program, facts: Facts) -> None:
+    def __init__(self, program: RuleSet, facts: Facts) -> None:
         self.program = program
         self.tables = Tables(program, facts)
         self.saturation = Saturation(self.tables)

@@ -16,7 +16,7 @@ from itertools import count
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom, variables_in
-from dlhr.logic.rules import Anonymous, Element, Program, Row, Rule, Selection
+from dlhr.logic.rules import Anonymous, Element, Row, Rule, RuleSet, Selection
 from dlhr.logic.terms import Constant, Term, Variable
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import strongly_connected
@@ -28,7 +28,7 @@ _Extension = set[tuple[str, ...]]
 
 
 class PyDatalogEngine:
-    def __init__(self, program: Program, facts: Facts) -> None:
+    def __init__(self, program: RuleSet, facts: Facts) -> None:
         if len(facts) > MAX_FACTS:
             raise LimitError(f"pyDatalog takes {MAX_FACTS:,} facts at most; use --engine duckdb")
         self.program = program
@@ -71,7 +71,7 @@ class _Session:
     """A fact's first argument is `all`, or the round in which it is new."""
 
     def __init__(
-        self, program: Program, numbers: Mapping[Constant, int], known: dict[Predicate, _Extension]
+        self, program: RuleSet, numbers: Mapping[Constant, int], known: dict[Predicate, _Extension]
     ) -> None:
         from pyDatalog import pyDatalog
 

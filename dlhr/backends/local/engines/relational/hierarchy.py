@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 from dlhr.compile.datalog.projections import View, as_view, contained
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Program
+from dlhr.logic.rules import RuleSet
 from dlhr.support.graphs import Implications, grouped
 
 
 class Hierarchy:
     """`producers` holds the other rules by head, less those that can never apply."""
 
-    def __init__(self, program: Program, facts: Facts) -> None:
+    def __init__(self, program: RuleSet, facts: Facts) -> None:
         self._program = program
         self._facts = facts
         read = {atom.predicate for rule in program.rules for atom in rule.body}

@@ -10,7 +10,7 @@ from dlhr.data.store.database import among, values
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.sources import Derived
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Depth, Program
+from dlhr.logic.rules import Depth, RuleSet
 from dlhr.support.graphs import grouped
 
 DEPTH_SHIFT = 40
@@ -47,7 +47,7 @@ def fed(rows: str, feeds: Iterable[Feed]) -> str:
 class Tables:
     """`produced` is the table of what the rules outside the hierarchy have derived so far."""
 
-    def __init__(self, program: Program, facts: Facts) -> None:
+    def __init__(self, program: RuleSet, facts: Facts) -> None:
         self.program = program
         self.facts = facts
         self.database = facts.database

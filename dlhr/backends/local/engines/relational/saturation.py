@@ -23,7 +23,7 @@ _SINGLE_ROUNDS = 12
 _FEW_FACTS = 100_000
 
 #: Rules of one shape, and the position of the atom that a join starts from.
-_Join = tuple[list[Rule], int]
+_Start = tuple[list[Rule], int]
 
 
 def _reads(rule: Rule) -> Iterator[Predicate]:
@@ -132,7 +132,7 @@ class _Stratum:
         code, present = self._tables.code, self._present
         return [r for r in self._rules if all(code(a.predicate) in present for a in r.body)]
 
-    def _joins(self, news: Collection[int], rules: Sequence[Rule] = ()) -> list[_Join]:
+    def _joins(self, news: Collection[int], rules: Sequence[Rule] = ()) -> list[_Start]:
         """The rules that read one of these predicates, by shape and by where they read it."""
         code = self._tables.code
         return [
@@ -146,7 +146,7 @@ class _Stratum:
             ).items()
         ]
 
-    def _unknown(self, joins: Sequence[_Join], news: str) -> str:
+    def _unknown(self, joins: Sequence[_Start], news: str) -> str:
         heads = {self._tables.code(rule.head.predicate) for rules, _ in joins for rule in rules}
         selects = [consequences(*join, news, "known", self._tables) for join in joins]
         return self._fed_by(f"(SELECT DISTINCT * FROM ({union(selects)}))", heads)
