@@ -5,14 +5,15 @@ The names in `__all__` are the public API. The submodules are private, and chang
 
 from typing import TYPE_CHECKING
 
-from dlhr import results
-from dlhr.support.memory import without_collection
+from dlhr import tasks
+from dlhr.support.runtime import without_collection
 
 with without_collection():
     from dlhr.api.family import Family, load_family
+    from dlhr.api.functions import crosscheck_random, load, parse, update
     from dlhr.api.knowledge_base import KnowledgeBase
-    from dlhr.api.opening import load, parse, update
-    from dlhr.api.random_testing import crosscheck_random
+    from dlhr.backends.violations import Violation
+    from dlhr.formats.text.printer import Statement
     from dlhr.logic.terms import Individual, Literal
     from dlhr.support.errors import (
         DlhrError,
@@ -23,22 +24,36 @@ with without_collection():
     )
 
 if TYPE_CHECKING:
-    from dlhr.results.answers import Answers
-    from dlhr.results.base import Result
-    from dlhr.results.checks import Check, Dimension, Obstacle, Violation
-    from dlhr.results.conversions import Conversion
-    from dlhr.results.crosschecks import Crosscheck, Disagreement, Route
-    from dlhr.results.cubes import Cell, Cube
-    from dlhr.results.explanations import Explanation, ProofStep
-    from dlhr.results.families import FamilyReport, Member
-    from dlhr.results.models import Assertion, Filler, Model
-    from dlhr.results.names import Name
-    from dlhr.results.programs import Program
-    from dlhr.results.reformulations import Reformulation, Reformulations, Step
-    from dlhr.results.rewritings import Rewriting
-    from dlhr.results.spaces import Space, SpaceEdge, SpaceNode
-    from dlhr.results.statements import Statement
-    from dlhr.results.stores import Stored
+    from dlhr.tasks import (
+        Answers,
+        Assertion,
+        Cell,
+        Check,
+        Conversion,
+        Crosscheck,
+        Cube,
+        Dimension,
+        Disagreement,
+        Explanation,
+        FamilyReport,
+        Filler,
+        Member,
+        Model,
+        Name,
+        Obstacle,
+        Program,
+        ProofStep,
+        Reformulation,
+        Reformulations,
+        Result,
+        Rewriting,
+        Route,
+        Space,
+        SpaceEdge,
+        SpaceNode,
+        Step,
+        Stored,
+    )
 
 __all__ = [
     "Answers",
@@ -90,8 +105,8 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in results.__all__:
-            return getattr(results, name)
+        if name in __all__:
+            return getattr(tasks, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

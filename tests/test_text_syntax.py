@@ -2,7 +2,7 @@ import pytest
 from support import rows
 
 import dlhr
-from dlhr.formats.text.parsers import parser_for
+from dlhr.formats.text.grammar import parser_for
 
 
 def axioms(text):

@@ -13,13 +13,13 @@ from dlhr.formats.text.query_text import read_union
 from dlhr.logic import spelling
 from dlhr.logic.queries import Atom, ConjunctiveQuery, the_query
 from dlhr.logic.terms import Individual, Term, local_name
-from dlhr.results.answers import Answers
-from dlhr.results.families import FamilyReport, Member
-from dlhr.results.rows import Rows
 from dlhr.support.bitmaps import bitmap
 from dlhr.support.errors import InputError
+from dlhr.tasks.answer import Answers
 from dlhr.tasks.families.compilation import Compilation, name_key, read_compilation
+from dlhr.tasks.families.report import FamilyReport, Member
 from dlhr.tasks.families.witnesses import Witnesses
+from dlhr.tasks.results import Rows
 
 #: A query's text, or the path of a file that holds it.
 QueryText = str | PathLike[str]

@@ -9,8 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
 
-from dlhr import results
-from dlhr.api.arguments import listed, require_at_least, require_one_of
+from dlhr import tasks
 from dlhr.api.family import Family, QueryText
 from dlhr.backends.local.engines import EngineName
 from dlhr.backends.reasoner import Method, Reasoner
@@ -20,7 +19,7 @@ from dlhr.formats.input.files import read_text
 from dlhr.formats.text.query_text import MAX_ATOMS
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, the_query
 from dlhr.logic.terms import Constant
-from dlhr.support.errors import InputError
+from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
 from dlhr.tasks.answer import answer
 
 if TYPE_CHECKING:
@@ -68,7 +67,7 @@ class KnowledgeBase:
         method: Method = "auto",
         engine: EngineName = "auto",
         k: int | None = None,
-    ) -> results.Answers:
+    ) -> tasks.Answers:
         """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting."""
         require_at_least(0, k=k)
         if k is not None and method != "rewrite":
@@ -80,7 +79,7 @@ class KnowledgeBase:
         self,
         query: QueryText | None = None,
         answer: Iterable[str | Constant] | str | Constant | None = None,
-    ) -> results.Explanation:
+    ) -> tasks.Explanation:
         """A proof of an answer, or why it is missing. Without a query: what clashes, if any."""
         from dlhr.tasks.explain.explanation import explain
 
@@ -94,7 +93,7 @@ class KnowledgeBase:
         return explain(self._explorer(self._local_reasoner()), union, values, [*warnings, *unknown])
 
     @_exclusive
-    def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> results.Check:
+    def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:
         """Consistency with the facts that clash, the fragments of the TBox, and its dimensions."""
         from dlhr.tasks.check import check
 
@@ -110,7 +109,7 @@ class KnowledgeBase:
         limit: int = 100_000,
         as_printed: bool = False,
         dialect: str | None = None,
-    ) -> results.Rewriting:
+    ) -> tasks.Rewriting:
         """A first-order rewriting: the minimal union of at most `limit` queries, Datalog or SQL.
 
         By default it is the union or, for a database, the SQL.
@@ -125,20 +124,19 @@ class KnowledgeBase:
         return rewrite(self._reasoner(), *self._union(query), to, k, limit, as_printed, dialect)
 
     @_exclusive
-    def compile(self, query: QueryText | None = None, *, facts: bool = False) -> results.Program:
+    def compile(self, query: QueryText | None = None, *, facts: bool = False) -> tasks.Program:
         """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
-        from dlhr.tasks.export.encoding_input import encoding_input
-        from dlhr.tasks.export.program import clingo_program
+        from dlhr.tasks.export.program import clingo_program, encoding_input
 
         union, warnings = self._union(query) if query is not None else ((), self._contents.warnings)
         if facts:
             program = encoding_input(self._local_reasoner(), the_query(union) if union else None)
         else:
             program = clingo_program(self._local_reasoner(), union)
-        return results.Program(program.text, program.complete, (*warnings, *program.warnings))
+        return tasks.Program(program.text, program.complete, (*warnings, *program.warnings))
 
     @_exclusive
-    def convert(self, to: str = "dlhr", *, base: str | None = None) -> results.Conversion:
+    def convert(self, to: str = "dlhr", *, base: str | None = None) -> tasks.Conversion:
         """The axioms and facts as `dlhr`, `turtle`, `rdfxml` or `ntriples`.
 
         In RDF, `base` goes before the names that are no IRIs.
@@ -148,14 +146,14 @@ class KnowledgeBase:
         return convert(self._local, to, base)
 
     @_exclusive
-    def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> results.Model:
+    def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> tasks.Model:
         """The model E or, without `fillers`, the entailed facts about the individuals."""
         from dlhr.tasks.export.model import materialise
 
         return materialise(self._local_reasoner("auto", engine), fillers)
 
     @_exclusive
-    def save(self, store: str | PathLike[str], *, replace: bool = False) -> results.Stored:
+    def save(self, store: str | PathLike[str], *, replace: bool = False) -> tasks.Stored:
         """Write a store. One loaded from other files is overwritten only with `replace`."""
         from dlhr.tasks.save import refuse_to_lose, save
 
@@ -175,7 +173,7 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
-    ) -> results.Reformulations:
+    ) -> tasks.Reformulations:
         """The nearest queries with more answers, or with `all` every one within `depth`."""
         return self._suggest(
             "relax", query, engine, all, limit, depth, rules, at_least, keep, extra
@@ -193,7 +191,7 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
-    ) -> results.Reformulations:
+    ) -> tasks.Reformulations:
         """The nearest queries with fewer answers, or with `all` every one within `depth`."""
         return self._suggest(
             "restrain", query, engine, all, limit, depth, rules, at_most, keep, extra
@@ -206,7 +204,7 @@ class KnowledgeBase:
         all: bool = False,
         limit: int | None = None,
         engine: EngineName = "auto",
-    ) -> results.Reformulations:
+    ) -> tasks.Reformulations:
         """The query at a higher level of a dimension, or at a member above its own."""
         return self._suggest("roll_up", query, engine, all, limit)
 
@@ -217,7 +215,7 @@ class KnowledgeBase:
         all: bool = False,
         limit: int | None = None,
         engine: EngineName = "auto",
-    ) -> results.Reformulations:
+    ) -> tasks.Reformulations:
         """The query at a lower level of a dimension, or at a member below its own."""
         return self._suggest("drill_down", query, engine, all, limit)
 
@@ -230,7 +228,7 @@ class KnowledgeBase:
         sum: str | None = None,
         avg: str | None = None,
         engine: EngineName = "auto",
-    ) -> results.Cube:
+    ) -> tasks.Cube:
         """The answers counted for each member of some levels, with a value summed or averaged."""
         from dlhr.tasks.cube import cube
 
@@ -255,7 +253,7 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
-    ) -> results.Space:
+    ) -> tasks.Space:
         """The graph of at most `limit` queries that are reachable from a query."""
         from dlhr.tasks.suggest.space import Extent, enumerate_space
 
@@ -281,14 +279,14 @@ class KnowledgeBase:
         return Family(compile_family(self._local_reasoner(), least, most, depth, distinct))
 
     @_exclusive
-    def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> results.Crosscheck:
+    def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> tasks.Crosscheck:
         """The answers by every route that applies, and who agrees."""
         from dlhr.tasks.crosscheck.agreement import crosscheck
 
         return crosscheck(self._local, *self._union(query), as_printed)
 
     @_exclusive
-    def names(self, start: str = "", *, limit: int = 20) -> tuple[results.Name, ...]:
+    def names(self, start: str = "", *, limit: int = 20) -> tuple[tasks.Name, ...]:
         """Concepts and roles, those with most facts first, and then individuals that start so."""
         from dlhr.tasks.names import names
 
@@ -296,7 +294,7 @@ class KnowledgeBase:
         return names(self._contents, start, limit)
 
     @_exclusive
-    def describe(self, values: Iterable[Constant]) -> tuple[results.Name, ...]:
+    def describe(self, values: Iterable[Constant]) -> tuple[tasks.Name, ...]:
         """For each individual or literal: how a query writes it, and its label."""
         from dlhr.tasks.names import described
 
@@ -315,7 +313,7 @@ class KnowledgeBase:
         target: int | None = None,
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
-    ) -> results.Reformulations:
+    ) -> tasks.Reformulations:
         from dlhr.tasks.suggest.suggestions import Request, Search
 
         require_at_least(1, limit=limit)

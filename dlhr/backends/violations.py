@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from dlhr.backends.proofs import traces
 from dlhr.backends.tracing import Ground, Inference, Trace
 from dlhr.data.store.facts import Facts, StoredFact
+from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.queries import Fact
@@ -77,3 +79,16 @@ def _position(fact: StoredFact) -> tuple[object, ...]:
 def _place(axiom: Axiom) -> tuple[object, ...]:
     origin = axiom.origin
     return (origin.file, origin.line or 0, repr(axiom)) if origin else ("", 0, repr(axiom))
+
+
+@dataclass(frozen=True)
+class Violation:
+    """The facts violate the axiom, with the help of the axioms in `through`."""
+
+    axiom: Statement
+    facts: tuple[Statement, ...]
+    through: tuple[Statement, ...]
+
+    def __str__(self) -> str:
+        lines = [f"violated: {self.axiom}", *(f"  by {fact}" for fact in self.facts)]
+        return "\n".join([*lines, *(f"  through {axiom}" for axiom in self.through)])

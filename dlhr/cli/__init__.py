@@ -1,16 +1,7 @@
 """The command line. It reads arguments, calls the public API and prints."""
 
-# ruff: noqa: F401 (importing a module registers its commands)
-from dlhr.cli import (
-    answering,
-    converting,
-    exploring,
-    family_command,
-    serving,
-    shipped,
-    storing,
-    testing,
-)
+from dlhr.cli import answering, exploring, serving, storing
 from dlhr.cli.running import main
 
-__all__ = ["main"]
+# Importing a module registers its commands.
+__all__ = ["answering", "exploring", "main", "serving", "storing"]

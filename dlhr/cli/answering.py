@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from operator import methodcaller
+from pathlib import Path
 from typing import Any
 
 import click
 
 import dlhr
 from dlhr import KnowledgeBase
-from dlhr.cli import options
-from dlhr.cli.running import command, with_kb
+from dlhr.cli import options, output
+from dlhr.cli.running import command, load, with_kb
 
 _k = click.option("-k", type=int, metavar="N", help="How far to unfold; else it is measured.")
 _RDF = ("ntriples", "turtle")
@@ -79,3 +80,45 @@ def materialize(kb: KnowledgeBase, entailed: bool, **given: Any) -> dlhr.Model:
     """The model E, or the entailed facts as RDF."""
     as_rdf = click.get_current_context().params["format"] in _RDF
     return kb.materialize(fillers=not (entailed or as_rdf), **given)
+
+
+_SYNTAXES = {".dlhr": "dlhr", ".ttl": "turtle", ".nt": "ntriples"}
+_SYNTAXES |= dict.fromkeys((".owl", ".rdf", ".xml"), "rdfxml")
+
+
+@command()
+@click.option(
+    "--to",
+    type=click.Choice(["dlhr", "turtle", "rdfxml", "ntriples"]),
+    help="Else the ending of -o decides, or else .dlhr becomes Turtle and all else .dlhr.",
+)
+@click.option("--base", metavar="IRI", help="The namespace of bare names.  [default: urn:dlhr:]")
+@with_kb
+def convert(kb: KnowledgeBase, to: str | None, base: str | None) -> dlhr.Conversion:
+    """Turn OWL into .dlhr, or .dlhr into OWL."""
+    given = click.get_current_context().params
+    named = given["file"] and _SYNTAXES.get(given["file"].suffix.lower())
+    is_text = all(".dlhr" in source.suffixes[-2:] for source in given["sources"])
+    return kb.convert(to or named or ("turtle" if is_text else "dlhr"), base=base)
+
+
+@command()
+@options.sources(required=False)
+@options.query(required=False)
+@options.number("--random", "Generate this many cases instead.")
+@options.number("--seed", "The seed for --random.", 0)
+@click.option(
+    "--into", type=options.FILE, default="disagreements", help="The folder for shrunk cases."
+)
+@options.as_printed
+def crosscheck(
+    sources: tuple[Path, ...], query: str | Path | None, random: int | None, **given: Any
+) -> dlhr.Crosscheck:
+    """The answers by every route, and who agrees."""
+    if random is None and sources and query is not None:
+        return load(sources, given).crosscheck(query, as_printed=given["as_printed"])
+    if random is None or sources or query is not None:
+        raise dlhr.InputError("give either KB... and a query, or --random N")
+    with output.progress_bars() as progress:
+        settings = {name: given[name] for name in ("seed", "as_printed", "into")}
+        return dlhr.crosscheck_random(random, progress=progress, **settings)

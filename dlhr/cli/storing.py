@@ -1,7 +1,8 @@
-"""Commands that write files."""
+"""Commands that write files: stores, and copies of those that come with dlhr."""
 
 from __future__ import annotations
 
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ import click
 
 import dlhr
 from dlhr.cli import options, output
-from dlhr.cli.running import command
+from dlhr.cli.running import BAD_INPUT, app, command
+from dlhr.support.runtime import resource
 
 
 @command()
@@ -29,3 +31,26 @@ def load(
             added, removed = (sources, ()) if add else ((), sources)
             return dlhr.update(into, add=added, remove=removed, progress=progress, **given)
         return dlhr.load(*sources, progress=progress, **given).save(into, replace=replace)
+
+
+@app.command()
+@click.argument("folder", type=options.FILE, default="examples")
+def examples(folder: Path) -> None:
+    """Copy the example knowledge bases."""
+    _copy("examples", folder)
+
+
+@app.command()
+@click.argument("folder", type=options.FILE, default="dlhr-encodings")
+def encodings(folder: Path) -> None:
+    """Copy the ASP encodings, to run them with plain clingo."""
+    _copy("encodings", folder)
+
+
+def _copy(shipped: str, folder: Path) -> None:
+    try:
+        shutil.copytree(resource(shipped, ""), folder)
+    except OSError as error:
+        output.say("error", f"{folder}: cannot be made: {str(error.strerror).lower()}")
+        raise click.exceptions.Exit(BAD_INPUT) from error
+    print(*sorted(path for path in folder.rglob("*") if path.is_file()), sep="\n")

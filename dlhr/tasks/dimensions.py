@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
 
 from dlhr.backends.local.stored_data import longest_shortest_path
 from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.rewriting.recursion import Recursion, recursions
+from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom, Named, Order, Role
 from dlhr.logic.normal_form import Existence
 from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
 from dlhr.logic.terms import Term, Variable
-from dlhr.results.checks import Dimension, Obstacle
 from dlhr.support.graphs import grouped
 
 X, Y = Variable("x"), Variable("y")
@@ -148,3 +149,43 @@ def _without_parent(order: Order, layout: _Layout, reasoner: Reasoner) -> Iterat
 def _blamed(atom: Atom, reason: str, reasoner: Reasoner) -> Obstacle:
     (statement,) = reasoner.contents.statements(reasoner.contents.facts.located([atom]))
     return Obstacle(statement, reason)
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """An axiom or fact that stands in the way of some property."""
+
+    statement: Statement
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.statement}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """An order constraint, and how the knowledge base lives up to it.
+
+    `k` is the longest shortest path along the role in the data. `breaches` lists, under each
+    property that fails, the first things that break it.
+    """
+
+    constraint: Statement
+    role: str
+    levels: tuple[str, ...]
+    covers: bool
+    admissible: bool
+    coherent: bool
+    k: int
+    breaches: Mapping[str, tuple[Obstacle, ...]]
+
+    def __str__(self) -> str:
+        verdicts = {
+            "covering": self.covers,
+            "admissible": self.admissible,
+            "coherent": self.coherent,
+        }
+        summary = ", ".join(name if holds else f"not {name}" for name, holds in verdicts.items())
+        lines = [f"dimension {self.constraint}: {summary}, k = {self.k}"]
+        lines += (f"  {name}: {one}" for name, found in self.breaches.items() for one in found)
+        return "\n".join(lines)

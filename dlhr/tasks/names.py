@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal as Choice
 
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Constant, Individual, Literal, Term, local_name
-from dlhr.results.names import Name
+
+
+@dataclass(frozen=True)
+class Name:
+    """`text` is how a query writes it, and `label` what the data calls it, if anything."""
+
+    text: str
+    kind: Choice[concept, role, individual, literal]
+    label: str | None = None
+
 
 #: The local names of the roles that give labels, the best first.
 _LABELS = ("label", "prefLabel", "name", "title")

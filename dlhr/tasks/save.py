@@ -2,14 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from dlhr.backends.reasoner import Reasoner
 from dlhr.data.store import store_file
 from dlhr.data.store.database import Database
 from dlhr.data.store.sources import Raw
-from dlhr.results.stores import Stored
 from dlhr.support.errors import InputError, Origin
+from dlhr.tasks.results import Grid, Result, counted
+
+
+@dataclass(frozen=True)
+class Stored(Result):
+    """`facts` and `axioms` count all that the store holds now."""
+
+    file: str
+    facts: int
+    axioms: int
+    warnings: tuple[str, ...]
+
+    def _table(self) -> Grid:
+        return Grid(["file", "facts", "axioms"], [[self.file, self.facts, self.axioms]])
+
+    def __str__(self) -> str:
+        return f"{self.file}: {counted(self.facts, 'fact')}, {counted(self.axioms, 'axiom')}"
 
 
 def save(reasoner: Reasoner, path: Path) -> Stored:

@@ -16,7 +16,7 @@ from dlhr.formats.input.detection import R2RML
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
 from dlhr.formats.text.documents import Document, read_lines
-from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.printer import Printer, Statement
 from dlhr.formats.text.query_text import read_rules, read_select, read_union
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.axioms import (
@@ -35,7 +35,6 @@ from dlhr.logic.queries import Atom, ConjunctiveQuery, Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
-from dlhr.results.statements import Statement
 from dlhr.support.errors import InputError, Origin
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from dlhr.support.errors import InputError, LimitError
-from dlhr.support.memory import without_collection
+from dlhr.support.runtime import without_collection
 
 # Past this DuckDB spills to disk. It is lifted for work that cannot spill.
 _DEFAULT_MEMORY = "1GB"

@@ -2,13 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import overload
 
 from dlhr.data.store.database import Database, among, values
-from dlhr.data.store.lazy_rows import LazyRows
 from dlhr.logic import spelling
 from dlhr.logic.terms import Constant, Individual
+
+_Row = tuple[int, ...]
+
+
+class LazyRows(Sequence[_Row]):
+    """What a statement gives in its columns c0, c1 and so on. Its tables must not change."""
+
+    def __init__(self, database: Database, sql: str, arity: int) -> None:
+        self._database = database
+        self.sql = sql
+        self.arity = arity
+
+    @cached_property
+    def _fetched(self) -> list[_Row]:
+        return self._database.rows(self.sql)
+
+    def __len__(self) -> int:
+        return len(self._fetched)
+
+    def __iter__(self) -> Iterator[_Row]:
+        return iter(self._fetched)
+
+    @overload
+    def __getitem__(self, index: int) -> _Row: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[_Row]: ...
+
+    def __getitem__(self, index: int | slice) -> _Row | list[_Row]:
+        return self._fetched[index]
+
 
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
 SOMETHING = 0

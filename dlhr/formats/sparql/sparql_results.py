@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pyoxigraph
 
 from dlhr.formats.rdf.rdf_output import term
-from dlhr.formats.text.escapes import NOT_IN_XML
+from dlhr.formats.text.tokens import NOT_IN_XML
 from dlhr.logic.datatypes import STRING
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError, UnsupportedError

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import lark
 from lark import Lark
 
-from dlhr.formats.text.parsers import parser_for
 from dlhr.formats.text.tokens import LANGUAGE, LETTER, NUMBER, STRING, WORD
 
 _END = rf"(?!{LETTER}|-{LETTER}|:)"
@@ -117,3 +124,16 @@ def statement_parser() -> Lark:
 
 def query_parser() -> Lark:
     return parser_for(_QUERY + _COMMON)
+
+
+@cache
+def parser_for(grammar: str) -> lark.Lark:
+    # With no home, or no right to write there, the tables are built each time.
+    with suppress(OSError, RuntimeError):
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "dlhr"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if sys.platform == "win32" or folder.stat().st_uid == os.getuid():
+            described = f"{grammar} {lark.__version__} {sys.version}".encode()
+            file = folder / hashlib.sha256(described).hexdigest()[:32]
+            return lark.Lark(grammar, parser="lalr", cache=str(file))
+    return lark.Lark(grammar, parser="lalr")

@@ -5,14 +5,16 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from dlhr.formats.text import tokens
-from dlhr.formats.text.escapes import unicode_escape
 from dlhr.formats.text.query_text import PLAIN_VARIABLE
+from dlhr.formats.text.tokens import unicode_escape
 from dlhr.logic import axioms, datatypes
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, fresh_variables, variables_in
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
+from dlhr.support.errors import Origin
 
 _WORD = re.compile(tokens.WORD)
 _NOT_IN_BRACKETS = re.compile(r"[<>\\\x00-\x1f]")
@@ -158,3 +160,15 @@ class Printer:
 
     def located(self, axiom: Axiom) -> str:
         return f"`{self.axiom(axiom)}`" + (f" ({axiom.origin})" if axiom.origin else "")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """An axiom or a fact in the text syntax, and where it was written if that is known."""
+
+    text: str
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.text}  ({Origin(self.file, self.line)})" if self.file else self.text

@@ -91,3 +91,10 @@ def syntax_error(error: UnexpectedInput, text: str, start: Origin, hint: str) ->
     line = (start.line or 1) + text.count("\n", 0, position)
     column = position - text.rfind("\n", 0, position)
     return InputError(f"unexpected {what}; {hint}", Origin(start.file, line, column))
+
+
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def unicode_escape(character: re.Match[str]) -> str:
+    return f"\\u{ord(character[0]):04X}"

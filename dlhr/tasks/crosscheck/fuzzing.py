@@ -15,9 +15,8 @@ from dlhr.data.store.database import Database
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.queries import Atom, ConjunctiveQuery, variables_in
-from dlhr.results.crosschecks import Crosscheck, Disagreement
 from dlhr.support.errors import InputError, Origin
-from dlhr.tasks.crosscheck.agreement import Comparison, Tally, compare
+from dlhr.tasks.crosscheck.agreement import Comparison, Crosscheck, Disagreement, Tally, compare
 from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator
 from dlhr.tasks.crosscheck.routes import Effort, Routes
 

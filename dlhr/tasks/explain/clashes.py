@@ -5,8 +5,8 @@ from __future__ import annotations
 from dlhr.backends.reasoner import Reasoner
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
+from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom
-from dlhr.results.statements import Statement
 from dlhr.support.errors import LimitError
 from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 

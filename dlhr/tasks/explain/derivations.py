@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 
 from dlhr.backends.proofs import traces
@@ -11,13 +12,12 @@ from dlhr.backends.tracing import Ground, Trace
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import StoredFact
+from dlhr.formats.text.printer import Statement
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom, Functional
 from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.rules import Anonymous, Element, RuleSet
 from dlhr.logic.terms import Term, Variable, is_helper
-from dlhr.results.explanations import ProofStep
-from dlhr.results.statements import Statement
 from dlhr.support.errors import LimitError
 from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 
@@ -141,3 +141,13 @@ class _ProofWriter:
         fillers = dict.fromkeys(element for element in elements if isinstance(element, Anonymous))
         self._names = {number: constants[number] for number in numbers}
         self._names |= {filler: Variable(f"some{n}") for n, filler in enumerate(fillers, 1)}
+
+
+@dataclass(frozen=True)
+class ProofStep:
+    """The fact is asserted, with a file and line, or it follows by the axioms from the premises,
+    which are the numbers of earlier steps, counted from 1."""
+
+    fact: Statement
+    axioms: tuple[Statement, ...] = ()
+    premises: tuple[int, ...] = ()

@@ -17,8 +17,8 @@ from dlhr.formats.rdf.prefixes import prefixes_for
 from dlhr.logic.axioms import Axiom, Functional, Order, Predicate, predicates_in
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Individual, Term, is_blank, is_iri
-from dlhr.results.conversions import Conversion
 from dlhr.tasks.export import stated
+from dlhr.tasks.export.stated import Conversion
 
 _CLASS, _DATA, _OBJECT = OWL + "Class", OWL + "DatatypeProperty", OWL + "ObjectProperty"
 _ANNOTATION, _ONTOLOGY, _IMPORTS = OWL + "AnnotationProperty", OWL + "Ontology", OWL + "imports"

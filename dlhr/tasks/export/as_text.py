@@ -16,9 +16,9 @@ from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, predicates_in, renamed
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, RDFS, Individual, is_blank, is_iri, local_name
-from dlhr.results.base import counted
-from dlhr.results.conversions import Conversion
 from dlhr.tasks.export import stated
+from dlhr.tasks.export.stated import Conversion
+from dlhr.tasks.results import counted
 
 _LISTED = 5
 _ABOUT_THE_FILE = {OWL + "Ontology", OWL + "versionIRI"}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.rdf import rdf_output
 from dlhr.logic.terms import BASE, is_iri
-from dlhr.results.conversions import Conversion
 from dlhr.support.errors import InputError
 from dlhr.tasks.export.as_owl import as_owl
 from dlhr.tasks.export.as_text import as_text
+from dlhr.tasks.export.stated import Conversion
 
 SYNTAXES = ("dlhr", "turtle", "rdfxml", "ntriples")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import groupby
 
 from dlhr.backends.local.materialiser import query_rules
@@ -14,8 +15,27 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
-from dlhr.logic.queries import Union, predicates_of
-from dlhr.results.programs import Program
+from dlhr.logic.queries import ConjunctiveQuery, Union, predicates_of
+from dlhr.tasks.results import Grid, Result
+from dlhr.tasks.suggest.evidence import model_input
+from dlhr.tasks.suggest.rulebook import WrittenAxioms
+from dlhr.tasks.suggest.states import Notation
+
+
+@dataclass(frozen=True)
+class Program(Result):
+    """If not `complete`, `warnings` say what the text leaves out."""
+
+    text: str
+    complete: bool
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.text.removesuffix("\n")
+
+    def _table(self) -> Grid:
+        return Grid(["line"], [[line] for line in self.text.splitlines()])
+
 
 _HEADER = """\
 % The least model of this program is the model E of the knowledge base. Run it with `clingo FILE`.
@@ -81,3 +101,23 @@ def _lines(
     else:
         yield "\n#show."
         yield from (f"#show {name(predicate)}/{predicate.arity}." for predicate in sorted(goals))
+
+
+def encoding_input(reasoner: Reasoner, query: ConjunctiveQuery | None) -> Program:
+    doubts = reasoner.left_out
+    text = "\n".join(_input_lines(reasoner, query)) + "\n"
+    return Program(text, not doubts, tuple(reasoner.warnings(doubts)))
+
+
+def _input_lines(reasoner: Reasoner, query: ConjunctiveQuery | None) -> Iterator[str]:
+    axioms = WrittenAxioms(reasoner.contents)
+    written = axioms.everything()
+    yield "% The names, and the axioms as written"
+    yield from written
+    yield "\n% The normal form and the data"
+    stated = set(written)
+    yield from (fact for fact in model_input(reasoner, axioms.writer) if fact not in stated)
+    if query:
+        yield f"\n% {reasoner.contents.printer.query(query)}"
+        notation = Notation(query, axioms.writer)
+        yield from notation.facts(0, notation.start)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
@@ -19,9 +20,36 @@ from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union, fresh_variables
 from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.terms import Term
-from dlhr.results.rewritings import Rewriting
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import trusted_bound
+from dlhr.tasks.results import Grid, Result, counted
+
+
+@dataclass(frozen=True)
+class Rewriting(Result):
+    """`queries` holds the members of the union, the Datalog rules, or the one SQL statement.
+
+    It is exact for data in which no recursion needs a longer path than `k`, unless `complete` is
+    false. `k_from` tells where k came from. Without recursion, both are None.
+    """
+
+    form: str
+    queries: tuple[str, ...]
+    k: int | None
+    k_from: str | None
+    complete: bool
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        mark = {"union": "#", "datalog": "%", "sql": "--"}[self.form]
+        notes = [counted(len(self.queries), "query", "queries")] if self.form == "union" else []
+        if self.k is not None:
+            notes.append(f"k = {self.k}, from {self.k_from}")
+        return "\n".join([*self.queries, *(f"{mark} {note}" for note in notes)])
+
+    def _table(self) -> Grid:
+        return Grid(["query"], [[query] for query in self.queries])
+
 
 RewritingForm = Literal["union", "datalog", "sql"]
 _AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from dlhr.formats.text.escapes import NOT_IN_XML, unicode_escape
-from dlhr.results.spaces import SpaceEdge, SpaceNode
+from dlhr.formats.text.tokens import NOT_IN_XML, unicode_escape
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped
+from dlhr.tasks.suggest.query_graph import SpaceEdge, SpaceNode
 
 MAX_DRAWN = 2_000
 _ROW, _GAP, _MARGIN, _CHARACTER = 30, 130, 16, 7.3

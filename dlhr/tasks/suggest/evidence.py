@@ -13,7 +13,7 @@ from dlhr.logic.axioms import Concept, Named, Predicate, Role, Some, predicates_
 from dlhr.logic.queries import Atom, variables_in
 from dlhr.logic.terms import THING, Constant
 from dlhr.tasks.suggest.dependencies import Inclusions, concept_inclusions, role_inclusions
-from dlhr.tasks.suggest.programs import encoding, solve
+from dlhr.tasks.suggest.rulebook import encoding, solve
 from dlhr.tasks.suggest.states import Notation, State
 
 #: Up to this many facts and axioms together, the encodings derive everything themselves.

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from dlhr.backends.reasoner import Reasoner
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
-from dlhr.results.reformulations import Reformulation, Reformulations
 from dlhr.tasks.dimensions import orders
+from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
 
 _NO_ENTRY = (
     "the query has no level or member with a {} one: that takes r(x, y) with A(y) or y = a, where "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from clingo import Symbol
@@ -11,8 +12,7 @@ from clingo import Symbol
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge, Key, canonical_key
 from dlhr.tasks.suggest.moves import Move, MoveReader, apply
-from dlhr.tasks.suggest.programs import solve
-from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms
+from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms, solve
 from dlhr.tasks.suggest.states import Notation, State
 
 _BATCH = 1_000
@@ -159,3 +159,21 @@ class QueryGraph:
             self._numbers[key] = len(self.nodes)
             self.nodes.append(node)
         return self._numbers[key]
+
+
+@dataclass(frozen=True, slots=True)
+class SpaceNode:
+    """`depth` is the fewest steps from the start. `count` is None unless counts were asked for."""
+
+    id: int
+    query: str
+    depth: int
+    count: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class SpaceEdge:
+    source: int
+    target: int
+    rule: str
+    because: str

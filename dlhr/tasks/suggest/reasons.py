@@ -8,9 +8,9 @@ from dlhr.formats.asp.asp_facts import read_constant
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Concept, ConceptInclusion, Named, Role, RoleInclusion, Some
 from dlhr.logic.queries import Atom
-from dlhr.results.reformulations import Step
 from dlhr.tasks.suggest.moves import Move
 from dlhr.tasks.suggest.query_graph import QueryGraph
+from dlhr.tasks.suggest.reformulations import Step
 from dlhr.tasks.suggest.rulebook import WrittenAxioms, display_name
 
 

@@ -3,19 +3,80 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from dlhr.logic.queries import Atom, ConjunctiveQuery
-from dlhr.results.spaces import Space, SpaceEdge, SpaceNode
-from dlhr.support.memory import without_collection
+from dlhr.support.runtime import without_collection
+from dlhr.tasks.results import Grid, Result, counted
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.explorer import Explorer
-from dlhr.tasks.suggest.query_graph import Bounds
+from dlhr.tasks.suggest.query_graph import Bounds, SpaceEdge, SpaceNode
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
+
+
+@dataclass(frozen=True)
+class Space(Result):
+    """Node 0 is the start. `truncated_by` names each bound that may have kept queries out."""
+
+    nodes: tuple[SpaceNode, ...]
+    edges: tuple[SpaceEdge, ...]
+    by_depth: Mapping[int, int]
+    by_rule: Mapping[str, int]
+    truncated: bool
+    truncated_by: Mapping[str, str]
+    warnings: tuple[str, ...]
+
+    def to_dot(self) -> str:
+        from dlhr.tasks.suggest.drawings import dot
+
+        return dot(self.nodes, self.edges, self._remark)
+
+    def to_graphml(self) -> str:
+        from dlhr.tasks.suggest.drawings import graphml
+
+        return graphml(self.nodes, self.edges, self._remark)
+
+    def to_svg(self) -> str:
+        """A picture with a column for each depth."""
+        from dlhr.tasks.suggest.drawings import svg
+
+        return svg(self.nodes, self.edges, self._remark)
+
+    @property
+    def _remark(self) -> str:
+        if self.truncated:
+            return "Truncated: " + "; ".join(self.truncated_by.values())
+        return "Complete"
+
+    def _table(self) -> Grid:
+        start = self.nodes[0]
+        rows: list[tuple[object, ...]] = [(None, None, 0, start.query, 0, start.count, None, None)]
+        for edge in self.edges:
+            source, target = self.nodes[edge.source], self.nodes[edge.target]
+            reached = target.id, target.query, target.depth, target.count
+            rows.append((edge.source, source.query, *reached, edge.rule, edge.because))
+        headers = ["source", "source_query", "target", "query", "depth", "count", "rule", "because"]
+        return Grid(headers, rows)
+
+    def _shown(self) -> Grid:
+        moves = Counter((edge.rule, self.nodes[edge.source].depth + 1) for edge in self.edges)
+        depths = range(1, max([*self.by_depth, *(depth for _, depth in moves)]) + 1)
+        rows: list[list[object]] = [
+            ["new queries", *(self.by_depth.get(d, 0) for d in depths), len(self.nodes) - 1]
+        ]
+        rows += (
+            [f"moves by {r}", *(moves[r, d] for d in depths), n] for r, n in self.by_rule.items()
+        )
+        return Grid(["", *(f"step {depth}" for depth in depths), "all"], rows)
+
+    def _notes(self) -> list[str]:
+        size = f"{counted(len(self.nodes), 'query', 'queries')}, {counted(len(self.edges), 'move')}"
+        return [f"{size}. {self._remark}."]
+
 
 _CUTS = {
     "depth": "queries at the greatest depth were not expanded",

@@ -12,15 +12,15 @@ from dlhr.formats.text.query_text import MAX_ATOMS
 from dlhr.logic.canonical import Key, canonical_key
 from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import Constant
-from dlhr.results.reformulations import Reformulation, Reformulations
 from dlhr.support.graphs import grouped
-from dlhr.support.memory import without_collection
+from dlhr.support.runtime import without_collection
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.explorer import Explorer
 from dlhr.tasks.suggest.failures import failing_parts
 from dlhr.tasks.suggest.navigation import annotated
 from dlhr.tasks.suggest.query_graph import Bounds
 from dlhr.tasks.suggest.reasons import Reasons
+from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
 from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
 

@@ -11,8 +11,8 @@ from dlhr.backends.local.engines.relational.saturation import Saturation
 from dlhr.backends.local.engines.relational.selection import SelectionSql
 from dlhr.compile.datalog.projections import View
 from dlhr.data.store.database import among
+from dlhr.data.store.dictionary import LazyRows
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.lazy_rows import LazyRows
 from dlhr.data.store.sources import Derived
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.rules import Anonymous, Element, Row, RuleSet, Selection

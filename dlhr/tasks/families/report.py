@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dlhr.results.base import Grid, Result, counted
-from dlhr.results.rows import Rows
+from dlhr.tasks.results import Grid, Result, Rows, counted
 
 _KINDS = {
     "neutral": "same answers",

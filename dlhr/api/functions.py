@@ -1,4 +1,4 @@
-"""The ways to get a knowledge base, and to change a stored one."""
+"""The functions of the API: get a knowledge base, change a stored one, or test random ones."""
 
 from __future__ import annotations
 
@@ -7,14 +7,13 @@ from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
-from dlhr import results
-from dlhr.api.arguments import listed
+from dlhr import tasks
 from dlhr.api.knowledge_base import KnowledgeBase
 from dlhr.data.loading.contents import Contents, interpret
 from dlhr.data.loading.reading import Progress, Reader, files_in
 from dlhr.data.store import store_file
 from dlhr.data.store.database import Database
-from dlhr.support.errors import InputError, Origin
+from dlhr.support.errors import InputError, Origin, listed, require_at_least
 
 File = str | PathLike[str]
 
@@ -68,7 +67,7 @@ def update(
     memory: str | None = None,
     progress: Progress | None = None,
     lenient: bool = False,
-) -> results.Stored:
+) -> tasks.Stored:
     """Add some files to a store, and then remove the facts in some others."""
     from dlhr.backends.reasoner import Reasoner
     from dlhr.data.loading.removal import without_last_sources
@@ -94,3 +93,18 @@ def update(
             contents = interpret(raw, {})
         stored = save(Reasoner(contents, "auto", "auto"), path)
     return replace(stored, warnings=(*stored.warnings, *warnings))
+
+
+def crosscheck_random(
+    cases: int,
+    *,
+    seed: int = 0,
+    as_printed: bool = False,
+    into: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> tasks.Crosscheck:
+    """Compare all routes on random cases. Shrunk disagreements are saved in the folder `into`."""
+    from dlhr.tasks.crosscheck.fuzzing import fuzz
+
+    require_at_least(1, number_of_cases=cases)
+    return fuzz(cases, seed, as_printed, Path(into) if into else None, progress)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from dlhr.logic.terms import Constant, local_name
-from dlhr.results.base import Grid, Result, counted
+from dlhr.tasks.results import Grid, Result, counted
 
 
 @dataclass(frozen=True)
