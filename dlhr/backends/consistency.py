@@ -10,13 +10,13 @@ from itertools import chain, islice
 from dlhr.backends import violations
 from dlhr.backends.local.materialiser import Materialiser
 from dlhr.backends.rewriter import Data, Rewriter
-from dlhr.backends.violations import Clash
+from dlhr.backends.violations import Clash, axioms_behind
 from dlhr.compile.rewriting.union import minimal_union
 from dlhr.data.store.facts import Facts
 from dlhr.logic import datatypes
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Packer
-from dlhr.logic.normal_form import Blame
+from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, variables_in
 from dlhr.logic.rules import Distinct, Rule, Selection
@@ -54,18 +54,22 @@ def by_materialising(materialiser: Materialiser, facts: Facts) -> Verdict:
 
 
 def by_rewriting(rewriter: Rewriter, tbox: TBox, data: Data, facts: Facts) -> Verdict:
-    violated = rewriter.violated()
+    violated = [(axiom, CLASH, rules) for axiom, rules in rewriter.violated()]
     misfits = _misfits(tbox, rewriter.solve, facts)
 
     def clashes(limit: int) -> Iterator[Clash]:
         wrong_values = (
-            (tbox.writers(datatype)[0], rewriter.rewrite([_member(datatype, value)]).selection)
-            for datatype, _, value in misfits
+            (tbox.writers(kind)[0], kind, rewriter.rewrite([_member(kind, value)]).selection)
+            for kind, _, value in misfits
         )
         found = (
-            _matches(a.source, rules, data, facts) for a, rules in chain(violated, wrong_values)
+            Clash(
+                axiom.source, facts.located(atoms), axioms_behind(axiom.source, goal, atoms, tbox)
+            )
+            for axiom, goal, rules in chain(violated, wrong_values)
+            for atoms in _matches(rules, data, facts)
         )
-        return islice(chain.from_iterable(found), limit)
+        return islice(found, limit)
 
     return Verdict(len(violated) + len(misfits), (), clashes)
 
@@ -74,8 +78,8 @@ def _member(datatype: Predicate, value: Literal) -> Union:
     return (ConjunctiveQuery((), (Atom(datatype.name, (value,)),)),)
 
 
-def _matches(axiom: Axiom, violation: Selection, data: Data, facts: Facts) -> Iterator[Clash]:
-    """A match of a member of the rewriting is a set of asserted facts that violates the axiom."""
+def _matches(violation: Selection, data: Data, facts: Facts) -> Iterator[frozenset[Atom]]:
+    """The sets of asserted facts that match a member of the rewriting of a violation."""
     packer, seen = Packer(), set()
     members = []
     with suppress(LimitError):
@@ -93,9 +97,9 @@ def _matches(axiom: Axiom, violation: Selection, data: Data, facts: Facts) -> It
             }
             if (atoms := frozenset(query.substituted(values).atoms)) not in seen:
                 seen.add(atoms)
-                yield Clash(axiom, facts.located(atoms), ())
+                yield atoms
     if not seen:
-        yield Clash(axiom, (), ())
+        yield frozenset()
 
 
 def _misfits(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from dlhr.compile.datalog.tbox_rules import X, Y, Z, plain_rule
+from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.compile.rewriting.compact import compact_rewriting, without_implied_atoms
 from dlhr.compile.rewriting.recursion import (
     Recursion,
@@ -18,7 +18,7 @@ from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Normal
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, predicates_of, role_atom
-from dlhr.logic.rules import Distinct, Row, Rule, Selection
+from dlhr.logic.rules import Distinct, Row, Rule, Selection, X, Y, Z
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name
 from dlhr.support.errors import UnsupportedError

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from dlhr.backends.proofs import traces
 from dlhr.backends.tracing import Ground, Inference, Trace
+from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.store.facts import Facts, StoredFact
 from dlhr.formats.text.printer import Statement
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
 from dlhr.logic.normal_form import CLASH
-from dlhr.logic.queries import Fact
+from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.rules import RuleSet
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import Individual
+
+_MAX_DERIVED = 100_000
 
 
 class Clash(NamedTuple):
@@ -31,9 +37,8 @@ def clashes_at(individuals: Sequence[int], program: RuleSet, facts: Facts) -> li
     for trace, given in traces(program, facts, [CLASH], pending):
         for individual in pending:
             for step in _violations(trace, (CLASH, (individual,)), set()):
-                if step.rule.source:
-                    clash = supported(step.rule.source, step.premises, trace, given, facts)
-                    found.setdefault((clash.axiom, frozenset(clash.facts)), clash)
+                clash = _supported(step, trace, given, facts)
+                found.setdefault((clash.axiom, frozenset(clash.facts)), clash)
         if not (pending := [number for number in pending if (CLASH, (number,)) not in trace]):
             break
     return sorted(found.values(), key=lambda clash: _place(clash.axiom))
@@ -44,29 +49,53 @@ def misfit(datatype: Predicate, literal: int, program: RuleSet, facts: Facts) ->
     goal = (datatype, (literal,))
     for trace, given in traces(program, facts, [datatype], [literal]):
         for step in trace.steps(goal):
-            if step.rule.source:
-                yield supported(step.rule.source, step.premises, trace, given, facts)
+            if step.rule.sources:
+                yield _supported(step, trace, given, facts)
                 return
 
 
-def supported(
-    axiom: Axiom,
-    premises: Iterable[Ground],
-    trace: Trace,
-    given: dict[Ground, StoredFact],
-    facts: Facts,
+def axioms_behind(
+    axiom: Axiom, goal: Predicate, atoms: Collection[Atom], tbox: TBox
+) -> tuple[Axiom, ...]:
+    """The other axioms through which a few facts violate one, where a rewriting has found them.
+
+    `goal` is `CLASH`, or the datatype that a literal does not fit.
+    """
+    usable = tbox.triggered_by(atom.predicate for atom in atoms) if atoms else tbox
+    module = usable.relevant_to([goal])
+    terms = dict.fromkeys(term for atom in atoms for term in atom.terms) or [Individual("")]
+    numbers = {term: number for number, term in enumerate(terms)}
+    given: list[Ground] = [(a.predicate, tuple(numbers[t] for t in a.terms)) for a in atoms]
+    given += ((EVERYTHING, (n,)) for term, n in numbers.items() if isinstance(term, Individual))
+    for depth in range(1, len(module.generators) + 2):
+        rules = compile_tbox(AnonymousPart(module), Shape(depth, folded=False))
+        trace = Trace(rules, given, _MAX_DERIVED)
+        for number in numbers.values():
+            for step in _violations(trace, (goal, (number,)), set()):
+                if step.rule.sources[0] == axiom:
+                    return _others(step, trace)
+    return tuple(sorted({s for one in module.axioms for s in one.sources} - {axiom}, key=_place))
+
+
+def _supported(
+    step: Inference, trace: Trace, given: dict[Ground, StoredFact], facts: Facts
 ) -> Clash:
-    used, rules = trace.support(premises)
-    through = {rule.source for rule in rules if rule.source and rule.source != axiom}
-    stored = sorted((given[fact] for fact in used), key=_position)
-    return Clash(axiom, facts.decoded(stored), tuple(sorted(through, key=_place)))
+    stored = sorted((given[fact] for fact in trace.support(step.premises)[0]), key=_position)
+    return Clash(step.rule.sources[0], facts.decoded(stored), _others(step, trace))
+
+
+def _others(step: Inference, trace: Trace) -> tuple[Axiom, ...]:
+    """The axioms that a step rests on, besides the one that it blames."""
+    rules = [step.rule, *trace.support(step.premises)[1]]
+    cited = {source for rule in rules for source in rule.sources} - {step.rule.sources[0]}
+    return tuple(sorted(cited, key=_place))
 
 
 def _violations(trace: Trace, clash: Ground, seen: set[Ground]) -> Iterator[Inference]:
     """The steps that apply a constraint. Other steps only pass a filler's clash upwards."""
     seen.add(clash)
     for step in trace.steps(clash):
-        if step.rule.source:
+        if step.rule.sources:
             yield step
         elif step.premises[-1] not in seen:
             yield from _violations(trace, step.premises[-1], seen)

@@ -9,12 +9,12 @@ from typing import Any
 from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.reasoner import Reasoner
 from dlhr.backends.totals import Amount, CubePath, Members, Totals
-from dlhr.compile.datalog.tbox_rules import X, Y
 from dlhr.compile.sql.branches import Branch
 from dlhr.compile.sql.grouping import Extension, extension, grouped_by, without_duplicates
 from dlhr.compile.sql.statements import with_definitions
 from dlhr.compile.sql.unfolding import Unfolder
 from dlhr.logic.queries import ConjunctiveQuery, Union
+from dlhr.logic.rules import X, Y
 
 
 def virtual_totals(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
+from typing import assert_never
 
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.normal_form import (
     Chain,
+    Constraint,
     Domain,
     Existence,
     Generator,
@@ -16,6 +18,8 @@ from dlhr.logic.normal_form import (
     Reflexivity,
     SubConcept,
     SubRole,
+    joins_objects,
+    reads,
 )
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
@@ -72,17 +76,56 @@ class AnonymousPart:
         """The predicates that an entangling axiom can take part in deriving."""
         return self.tbox.consequences_of(self.entangling)
 
+    def concludes_about_anonymous(self, axiom: Normal) -> bool:
+        """Whether the axiom may tell more of an anonymous object than its generator does."""
+        match axiom:
+            case Chain(first, second):
+                return self.may_hold(first) or self.may_hold(second.inverse)
+            case Domain(role, filler):
+                return filler != THING and self.may_hold(role)
+            case Narrowing(_, role) | Reflexivity(role):
+                return self.may_hold(role) or self.may_hold(role.inverse)
+            case SubConcept() | Existence() | SubRole() | Constraint():
+                return False
+            case _:
+                assert_never(axiom)
+
+    def joins_anonymous(self, axiom: Normal) -> bool:
+        """Whether the axiom may join an edge at an anonymous object with anything else."""
+        roles = (Role(p.name, way) for p in reads(axiom) if p.arity == 2 for way in (False, True))
+        return self._entangles(axiom) or (joins_objects(axiom) and any(map(self.may_hold, roles)))
+
+    def late_roles(self, axiom: Normal) -> Iterator[Role]:
+        """The roles of the edges that the axiom may add to an anonymous object that exists."""
+        above = self.tbox.super_roles
+        match axiom:
+            case Chain(first, second, sup):
+                yield from above(sup) if self.may_hold(second.inverse) else ()
+                yield from above(sup.inverse) if self.may_hold(first) else ()
+            case Narrowing(concept, role, narrower):
+                gained = above(narrower.inverse) - above(role.inverse)
+                yield from gained if self.may_hold(concept) else ()
+            case Reflexivity(role):
+                yield from above(role) | above(role.inverse) if self.tbox.generators else ()
+            case SubConcept() | Domain() | Existence() | SubRole() | Constraint():
+                pass
+            case _:
+                assert_never(axiom)
+
     def _entangles(self, axiom: Normal) -> bool:
         match axiom:
             case Chain(first, second):
                 return self.may_hold(first.inverse) and self.may_hold(second)
-            case Domain(role, filler) if filler != THING:
-                return self._may_link_anonymous(role) and self.may_hold(filler)
+            case Domain(role, filler):
+                return filler != THING and self._may_link_anonymous(role) and self.may_hold(filler)
             case Narrowing(concept, role):
                 return self._may_link_anonymous(role) and self.may_hold(concept)
             case Reflexivity():
                 return bool(self.tbox.generators)
-        return False
+            case SubConcept() | Existence() | SubRole() | Constraint():
+                return False
+            case _:
+                assert_never(axiom)
 
     def _may_link_anonymous(self, role: Role) -> bool:
         return self.may_hold(role) and self.may_hold(role.inverse)
@@ -105,6 +148,7 @@ class AnonymousPart:
 
 
 def _certain(axiom: Normal) -> Iterator[Clause]:
+    """What the axiom derives about any object from that object's own traits."""
     match axiom:
         case SubConcept(conditions, concept):
             yield conditions, concept
@@ -116,15 +160,20 @@ def _certain(axiom: Normal) -> Iterator[Clause]:
         case SubRole(sub, sup):
             yield [sub], sup
             yield [sub.inverse], sup.inverse
+        case Domain() | Chain() | Narrowing() | Reflexivity() | Constraint():
+            pass
+        case _:
+            assert_never(axiom)
 
 
 def _possible(axiom: Normal) -> Iterator[Clause]:
+    """What the axiom may derive about one anonymous object, beyond what is certain."""
     match axiom:
         case Domain(role, _, concept):
             yield [role], concept
-        case Existence(_, Generator(role, filler)):
-            yield [], role.inverse
-            yield [], filler
+        case Existence(_, generator):
+            yield [], generator.role.inverse
+            yield [], generator.filler
         case Chain(first, second, sup):
             yield [first], sup
             yield [second.inverse], sup.inverse
@@ -134,3 +183,7 @@ def _possible(axiom: Normal) -> Iterator[Clause]:
         case Reflexivity(role):
             yield [], role
             yield [], role.inverse
+        case SubConcept() | SubRole() | Constraint():
+            pass
+        case _:
+            assert_never(axiom)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from dlhr.logic.terms import NOTHING, THING
 from dlhr.support.errors import Origin
@@ -83,18 +83,20 @@ Concept = Named | Some | Only | And | Or | Not | Opaque
 
 
 @dataclass(frozen=True, slots=True)
-class Axiom:
+class Written:
+    """Something that stands in a source."""
+
     origin: Origin | None = field(default=None, compare=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
-class ConceptInclusion(Axiom):
+class ConceptInclusion(Written):
     sub: Concept
     sup: Concept
 
 
 @dataclass(frozen=True, slots=True)
-class RoleInclusion(Axiom):
+class RoleInclusion(Written):
     """A plain inclusion if the chain has one role."""
 
     chain: tuple[Role, ...]
@@ -102,39 +104,48 @@ class RoleInclusion(Axiom):
 
 
 @dataclass(frozen=True, slots=True)
-class DisjointConcepts(Axiom):
+class DisjointConcepts(Written):
     first: Concept
     second: Concept
 
 
 @dataclass(frozen=True, slots=True)
-class DisjointRoles(Axiom):
+class DisjointRoles(Written):
     first: Role
     second: Role
 
 
 @dataclass(frozen=True, slots=True)
-class Functional(Axiom):
+class Characteristic(Written):
+    """An axiom about one role. OWL calls it by the name of its class, and `.dlhr` by `keyword`."""
+
     role: Role
+    keyword: ClassVar[str]
+
+
+class Functional(Characteristic):
+    keyword = "funct"
+
+
+class Transitive(Characteristic):
+    keyword = "trans"
+
+
+class Reflexive(Characteristic):
+    keyword = "refl"
+
+
+class Irreflexive(Characteristic):
+    keyword = "irrefl"
+
+
+CHARACTERISTICS: dict[str, type[Functional | Transitive | Reflexive | Irreflexive]] = {
+    kind.keyword: kind for kind in (Functional, Transitive, Reflexive, Irreflexive)
+}
 
 
 @dataclass(frozen=True, slots=True)
-class Transitive(Axiom):
-    role: Role
-
-
-@dataclass(frozen=True, slots=True)
-class Reflexive(Axiom):
-    role: Role
-
-
-@dataclass(frozen=True, slots=True)
-class Irreflexive(Axiom):
-    role: Role
-
-
-@dataclass(frozen=True, slots=True)
-class Order(Axiom):
+class Order(Written):
     """An order constraint. Each chain lists levels from the finest to the coarsest."""
 
     role: Role
@@ -161,14 +172,27 @@ class Order(Axiom):
 
 
 @dataclass(frozen=True, slots=True)
-class OpaqueAxiom(Axiom):
+class OpaqueAxiom(Written):
     """An OWL axiom that dlhr can show but not reason with."""
 
     text: str
     reason: str
 
 
-Syntax = TypeVar("Syntax", bound=Axiom | Concept)
+#: A match over these ends in `assert_never`, so mypy finds each place that a new kind concerns.
+Axiom = (
+    ConceptInclusion
+    | RoleInclusion
+    | DisjointConcepts
+    | DisjointRoles
+    | Functional
+    | Transitive
+    | Reflexive
+    | Irreflexive
+    | Order
+    | OpaqueAxiom
+)
+Syntax = TypeVar("Syntax", bound=Written | Concept)
 
 
 def predicates_in(syntax: object) -> Iterator[Predicate]:
@@ -180,7 +204,7 @@ def predicates_in(syntax: object) -> Iterator[Predicate]:
         case tuple():
             for part in syntax:
                 yield from predicates_in(part)
-        case Axiom() | Some() | Only() | And() | Or() | Not():
+        case Written() | Some() | Only() | And() | Or() | Not():
             for slot in syntax.__match_args__:
                 yield from predicates_in(getattr(syntax, slot))
 
@@ -194,7 +218,7 @@ def renamed(syntax: Syntax, new_name: Callable[[Predicate], str]) -> Syntax:
                 return Role(new_name(part.predicate), part.is_inverse)
             case tuple():
                 return tuple(map(rename, part))
-            case Axiom() | Some() | Only() | And() | Or() | Not():
+            case Written() | Some() | Only() | And() | Or() | Not():
                 return replace(
                     part, **{f.name: rename(getattr(part, f.name)) for f in fields(part)}
                 )

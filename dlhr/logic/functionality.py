@@ -13,13 +13,11 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.normal_form import (
     Blame,
-    Chain,
     Domain,
     Existence,
     Functionality,
     Narrowing,
     Normal,
-    Reflexivity,
     SubConcept,
 )
 from dlhr.logic.tbox import TBox
@@ -35,10 +33,12 @@ def merge_consequences(tbox: TBox) -> Iterator[Normal]:
             functional, source = constraint.role, constraint.source
             if functional not in tbox.super_roles(role):
                 continue
+            why = (*existence.sources, *tbox.inclusions_between(role, functional))
+            concept = existence.concept
             if role not in tbox.super_roles(functional):
-                yield Narrowing(existence.concept, functional, role, source=source)
+                yield Narrowing(concept, functional, role, source=source, premises=why)
             if filler != THING and not _is_range(tbox, filler, role):
-                yield Domain(functional.inverse, existence.concept, filler, source=source)
+                yield Domain(functional.inverse, concept, filler, source=source, premises=why)
 
 
 def with_merge_consequences(tbox: TBox) -> TBox:
@@ -58,22 +58,11 @@ def _is_range(tbox: TBox, concept: str, role: Role) -> bool:
 
 def unaccounted_merges(anonymous: AnonymousPart) -> list[Blame]:
     """Functional roles that gain edges to anonymous objects after those objects are made."""
-    tbox = anonymous.tbox
-    late: set[Role] = set()
-    for chain in tbox.of(Chain):
-        if anonymous.may_hold(chain.second.inverse):
-            late |= tbox.super_roles(chain.sup)
-        if anonymous.may_hold(chain.first):
-            late |= tbox.super_roles(chain.sup.inverse)
-    for narrowing in tbox.of(Narrowing):
-        if anonymous.may_hold(narrowing.concept):
-            gained = tbox.super_roles(narrowing.narrower) - tbox.super_roles(narrowing.role)
-            late |= {role.inverse for role in gained}
-    for loop in tbox.of(Reflexivity):
-        if tbox.generators:
-            late |= tbox.super_roles(loop.role) | tbox.super_roles(loop.role.inverse)
+    if not any(anonymous.tbox.of(Functionality)):
+        return []
+    late = {role for axiom in anonymous.tbox.axioms for role in anonymous.late_roles(axiom)}
     return [
         Blame(constraint.source, "it may merge an anonymous object with another object")
-        for constraint in tbox.of(Functionality)
+        for constraint in anonymous.tbox.of(Functionality)
         if constraint.role in late
     ]

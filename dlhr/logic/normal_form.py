@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role, Some
 from dlhr.logic.terms import NOTHING, THING
@@ -20,12 +20,25 @@ class Generator(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Normal:
+class Sourced:
+    """`source` is the written axiom to blame. With the `premises`, it implies this one."""
+
     source: Axiom = field(compare=False, kw_only=True)
+    premises: tuple[Axiom, ...] = field(default=(), compare=False, kw_only=True)
+
+    @property
+    def sources(self) -> tuple[Axiom, ...]:
+        return self.source, *self.premises
+
+
+class Constraint(Sourced):
+    """An axiom about roles that derives nothing but a clash."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)
-class SubConcept(Normal):
+class SubConcept(Sourced):
     """`A1 and ... and An <= concept`"""
 
     conditions: tuple[str, ...]
@@ -33,7 +46,7 @@ class SubConcept(Normal):
 
 
 @dataclass(frozen=True, slots=True)
-class Domain(Normal):
+class Domain(Sourced):
     """`exists role.filler <= concept`"""
 
     role: Role
@@ -42,7 +55,7 @@ class Domain(Normal):
 
 
 @dataclass(frozen=True, slots=True)
-class Existence(Normal):
+class Existence(Sourced):
     """`concept <= exists role.filler`"""
 
     concept: str
@@ -51,13 +64,13 @@ class Existence(Normal):
 
 
 @dataclass(frozen=True, slots=True)
-class SubRole(Normal):
+class SubRole(Sourced):
     sub: Role
     sup: Role
 
 
 @dataclass(frozen=True, slots=True)
-class Chain(Normal):
+class Chain(Sourced):
     first: Role
     second: Role
     sup: Role
@@ -68,7 +81,7 @@ class Chain(Normal):
 
 
 @dataclass(frozen=True, slots=True)
-class Narrowing(Normal):
+class Narrowing(Sourced):
     """From members of `concept`, every `role` edge is a `narrower` edge too."""
 
     concept: str
@@ -77,27 +90,43 @@ class Narrowing(Normal):
 
 
 @dataclass(frozen=True, slots=True)
-class Reflexivity(Normal):
+class Reflexivity(Sourced):
     role: Role
 
 
 @dataclass(frozen=True, slots=True)
-class Irreflexivity(Normal):
+class Irreflexivity(Constraint):
     role: Role
 
 
 @dataclass(frozen=True, slots=True)
-class RoleDisjointness(Normal):
+class RoleDisjointness(Constraint):
     first: Role
     second: Role
 
 
 @dataclass(frozen=True, slots=True)
-class Functionality(Normal):
+class Functionality(Constraint):
     role: Role
 
 
+Normal = (
+    SubConcept
+    | Domain
+    | Existence
+    | SubRole
+    | Chain
+    | Narrowing
+    | Reflexivity
+    | Irreflexivity
+    | RoleDisjointness
+    | Functionality
+)
+
+
 class Blame(NamedTuple):
+    """An axiom that stands in the way of something, and why."""
+
     axiom: Axiom
     reason: str
 
@@ -117,21 +146,27 @@ def reads(axiom: Normal) -> list[Predicate]:
             return [Predicate(concept, 1), role.predicate]
         case SubRole(role) | Irreflexivity(role) | Functionality(role):
             return [role.predicate]
-    return [EVERYTHING]
+        case Reflexivity():
+            return [EVERYTHING]
+        case _:
+            assert_never(axiom)
 
 
 def writes(axiom: Normal) -> list[Predicate]:
+    """The predicates that the axiom can derive."""
     match axiom:
         case SubConcept(concept=concept) | Domain(concept=concept):
             return [Predicate(concept, 1)]
-        case Existence(_, Generator(role, filler)):
-            return [role.predicate, Predicate(filler, 1), EVERYTHING]
+        case Existence(_, generator):
+            return [generator.role.predicate, Predicate(generator.filler, 1), EVERYTHING]
         case SubRole(sup=role) | Chain(sup=role) | Narrowing(narrower=role) | Reflexivity(role):
             return [role.predicate]
-    return [CLASH]
+        case Constraint():
+            return [CLASH]
+        case _:
+            assert_never(axiom)
 
 
 def joins_objects(axiom: Normal) -> bool:
     """Whether the axiom combines an edge with another edge, or with a concept at one end."""
-    is_qualified = isinstance(axiom, Domain) and axiom.filler != THING
-    return is_qualified or isinstance(axiom, Chain | Narrowing)
+    return len(reads(axiom)) > 1 and not isinstance(axiom, SubConcept | Constraint)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, count
+from typing import assert_never
 
 from dlhr.logic import axioms as written
 from dlhr.logic import datatypes, special_roles
@@ -36,12 +37,12 @@ def normalise(axioms: Iterable[Axiom]) -> tuple[list[Normal], list[Blame]]:
     return list(normaliser.normal), list(normaliser.left_out)
 
 
-def _datatype_ranges(axioms: Iterable[Axiom]) -> Iterator[tuple[Role, str]]:
+def _datatype_ranges(axioms: Iterable[Axiom]) -> Iterator[tuple[Role, tuple[str, Axiom]]]:
     for axiom in axioms:
-        match axiom:
-            case written.ConceptInclusion(Some(role, written.TOP), Named(name)):
-                if datatypes.is_datatype(name):
-                    yield role.inverse, name
+        if isinstance(axiom, written.ConceptInclusion):
+            match axiom.sub, axiom.sup:
+                case Some(role, written.TOP), Named(name) if datatypes.is_datatype(name):
+                    yield role.inverse, (name, axiom)
 
 
 _FULL_ROLE = "a role that links everything is not supported as a condition"
@@ -52,7 +53,7 @@ class _NotHornError(Exception):
 
 
 class _Normaliser:
-    def __init__(self, ranges: Mapping[Role, Sequence[str]]) -> None:
+    def __init__(self, ranges: Mapping[Role, Sequence[tuple[str, Axiom]]]) -> None:
         self._ranges = ranges
         self.normal: dict[Normal, None] = {}
         self.left_out: dict[Blame, None] = {}
@@ -72,7 +73,7 @@ class _Normaliser:
                 self.normal[SubConcept((first, second), NOTHING, source=source)] = None
 
     def _parts(self, axiom: Axiom) -> Iterator[Normal]:
-        match special_roles.simplified(axiom):
+        match simple := special_roles.simplified(axiom):
             case written.ConceptInclusion(sub, sup):
                 yield from self._inclusion(sub, sup, axiom)
             case written.DisjointConcepts(first, second):
@@ -102,6 +103,10 @@ class _Normaliser:
                 yield Irreflexivity(role, source=axiom)
             case written.OpaqueAxiom(_, reason):
                 raise _NotHornError(reason)
+            case written.Order() | None:
+                pass
+            case _:
+                assert_never(simple)
 
     def _chain(self, chain: Sequence[Role], sup: Role, source: Axiom) -> Iterator[Normal]:
         prefix = chain[0]
@@ -165,8 +170,8 @@ class _Normaliser:
                     yield from self._implies(part, concept, source)
             case Some(role) if role.name in special_roles.FULL:
                 raise _NotHornError(_FULL_ROLE)
-            case Some(role, Named(name)) if self._always_holds(role, name):
-                yield Domain(role, THING, concept, source=source)
+            case Some(role, Named(name)) if (why := self._range_within(role, name)) is not None:
+                yield Domain(role, THING, concept, source=source, premises=why)
             case Some(role, filler):
                 name, definition = self._name_above(filler, source)
                 yield from definition
@@ -176,10 +181,12 @@ class _Normaliser:
             case _:
                 raise _NotHornError("this kind of class expression is not supported")
 
-    def _always_holds(self, role: Role, datatype: str) -> bool:
-        """Whether the stated range of the role puts all its values into the datatype."""
-        ranges = [datatypes.ANY_LITERAL, *self._ranges.get(role, ())]
-        return any(datatypes.includes(datatype, narrower) for narrower in ranges)
+    def _range_within(self, role: Role, datatype: str) -> tuple[Axiom, ...] | None:
+        """The axioms that put all values of the role into the datatype, or None if none do."""
+        if datatype == datatypes.ANY_LITERAL:
+            return ()
+        ranges = self._ranges.get(role, ())
+        return next(((axiom,) for own, axiom in ranges if datatypes.includes(datatype, own)), None)
 
     def _name_above(self, concept: Concept, source: Axiom) -> tuple[str, list[Normal]]:
         """A concept name that `concept` implies, and the axioms that say so."""

@@ -12,6 +12,8 @@ from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Constant, Variable
 from dlhr.support.graphs import grouped, reachable
 
+X, Y, Z = Variable("X"), Variable("Y"), Variable("Z")
+
 
 class Depth(NamedTuple):
     """How far a variable's value may be from an individual. A constant has depth 0, a filler
@@ -43,7 +45,8 @@ class Rule:
     depths: tuple[Depth, ...] = ()
     distinct: tuple[Distinct, ...] = ()
     invention: Invention | None = None
-    source: Axiom | None = field(default=None, compare=False)
+    #: The written axioms that the rule follows from, the one to blame first.
+    sources: tuple[Axiom, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import assert_never
 
 from dlhr.logic import axioms
 from dlhr.logic.axioms import BOTTOM, TOP, And, Axiom, Concept, Not, Only, Or, Role, Some
@@ -42,6 +43,7 @@ def _axiom(axiom: Axiom) -> Axiom | None:
                 for role in reversed(chain):
                     path = Some(role, path)
                 return axioms.ConceptInclusion(_concept(path), BOTTOM)
+            return axiom
         case axioms.DisjointRoles(one, other):
             if EMPTY & {one.name, other.name}:
                 return None
@@ -50,11 +52,14 @@ def _axiom(axiom: Axiom) -> Axiom | None:
             return CONTRADICTION if role.name in EMPTY else None
         case axioms.Irreflexive(role):
             return CONTRADICTION if role.name in FULL else None
-        case axioms.Functional(role) if role.name in EMPTY:
-            return None
+        case axioms.Functional(role):
+            return None if role.name in EMPTY else axiom
         case axioms.Transitive():
             return None
-    return axiom
+        case axioms.Order() | axioms.OpaqueAxiom():
+            return axiom
+        case _:
+            assert_never(axiom)
 
 
 def _emptiness(role: Role) -> Axiom:

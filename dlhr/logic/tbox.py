@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from dlhr.logic.axioms import EVERYTHING, Predicate, Role
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role
 from dlhr.logic.normal_form import Chain, Existence, Generator, Normal, SubRole, reads, writes
 from dlhr.support.graphs import Implications, grouped, reachable
 
@@ -38,8 +39,19 @@ class TBox:
         """The role and all that are both above and below it."""
         return frozenset(r for r in self.super_roles(role) if role in self.super_roles(r))
 
-    def roles_above(self, role: Role) -> Sequence[Role]:
+    def roles_above(self, role: Role) -> Iterable[Role]:
         return self._parents[role]
+
+    def inclusions_between(self, sub: Role, sup: Role) -> tuple[Axiom, ...]:
+        """The fewest written axioms by which a role implies one of its `super_roles`."""
+        reached: list[Role] = [sub]
+        paths: dict[Role, tuple[Axiom, ...]] = {sub: ()}
+        for role in reached:
+            for above, axiom in self._parents[role].items():
+                if above not in paths:
+                    paths[above] = (*paths[role], *axiom.sources)
+                    reached.append(above)
+        return paths[sup]
 
     @cached_property
     def non_simple_roles(self) -> frozenset[str]:
@@ -92,10 +104,8 @@ class TBox:
         return grouped((head, axiom) for axiom in self.axioms for head in writes(axiom))
 
     @cached_property
-    def _parents(self) -> dict[Role, list[Role]]:
-        return grouped(self._role_inclusions())
-
-    def _role_inclusions(self) -> Iterator[tuple[Role, Role]]:
+    def _parents(self) -> dict[Role, dict[Role, SubRole]]:
+        parents: defaultdict[Role, dict[Role, SubRole]] = defaultdict(dict)
         for axiom in self.of(SubRole):
-            yield axiom.sub, axiom.sup
-            yield axiom.sub.inverse, axiom.sup.inverse
+            parents[axiom.sub][axiom.sup] = parents[axiom.sub.inverse][axiom.sup.inverse] = axiom
+        return parents

@@ -14,10 +14,10 @@ from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom, Named, Order, Role
 from dlhr.logic.normal_form import Existence
 from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
-from dlhr.logic.terms import Term, Variable
+from dlhr.logic.rules import X, Y
+from dlhr.logic.terms import Term
 from dlhr.support.graphs import grouped
 
-X, Y = Variable("x"), Variable("y")
 _LISTED = 20
 
 

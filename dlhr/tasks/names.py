@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import typing
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal as Choice
 
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.axioms import Predicate
@@ -17,7 +17,7 @@ class Name:
     """`text` is how a query writes it, and `label` what the data calls it, if anything."""
 
     text: str
-    kind: Choice[concept, role, individual, literal]
+    kind: typing.Literal["concept", "role", "individual", "literal"]
     label: str | None = None
 
 

@@ -11,13 +11,12 @@ from sqlglot import exp
 from dlhr.backends.local.model_survey import surveyed_predicates
 from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.reasoner import Reasoner
-from dlhr.compile.datalog.tbox_rules import X, Y, Z
 from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.compile.sql.statements import GOAL
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.normal_form import Existence, Generator, Normal, Reflexivity, joins_objects, reads
+from dlhr.logic.normal_form import Existence, Generator
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, role_atom
-from dlhr.logic.rules import Rule, Selection
+from dlhr.logic.rules import Rule, Selection, X, Y, Z
 from dlhr.logic.terms import THING, Constant, Individual, Variable, helper_name, term_order
 from dlhr.support.graphs import grouped, reachable
 from dlhr.tasks.suggest.dependencies import ObjectKind, PairKind, Tie
@@ -37,7 +36,7 @@ class DatabaseSurvey:
         possible = {*tbox.predicates, *data.facts.predicates} & surveyed_predicates(reasoner)
         self._predicates = sorted(p for p in possible if not self._is_refused(p))
         # Past plain inclusions, an anonymous object's traits would depend on more than its kind.
-        unclear = tbox.consequences_of(filter(self._joins_anonymous, tbox.axioms))
+        unclear = tbox.consequences_of(filter(reasoner.anonymous.joins_anonymous, tbox.axioms))
         clear = [predicate for predicate in self._predicates if predicate not in unclear]
         self._concepts = [name for name, arity in clear if arity == 1]
         self._roles = [Role(p.name, way) for p in clear if p.arity == 2 for way in (False, True)]
@@ -164,12 +163,6 @@ class DatabaseSurvey:
 
     def _edge(self, generator: Generator) -> list[Role]:
         return [role for role in self._roles if role in self._tbox.super_roles(generator.role)]
-
-    def _joins_anonymous(self, axiom: Normal) -> bool:
-        if isinstance(axiom, Reflexivity):
-            return bool(self._tbox.generators)
-        roles = (Role(p.name, way) for p in reads(axiom) if p.arity == 2 for way in (False, True))
-        return joins_objects(axiom) and any(map(self._reasoner.anonymous.may_hold, roles))
 
     def _is_refused(self, predicate: Predicate) -> bool:
         return self._has_obstacle and bool(obstacle(self._tbox.relevant_to([predicate])))

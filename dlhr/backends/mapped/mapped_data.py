@@ -9,11 +9,10 @@ from typing import Any
 
 from sqlglot import exp
 
-from dlhr.compile.datalog.tbox_rules import X, Y, Z
 from dlhr.compile.sql.statements import GOAL, SqlStatement, Tagged, statements
 from dlhr.data.mappings.mapped_facts import MappedFacts
 from dlhr.logic.queries import Atom
-from dlhr.logic.rules import Distinct, Row, Rule, Selection
+from dlhr.logic.rules import Distinct, Row, Rule, Selection, X, Y, Z
 from dlhr.logic.terms import Constant, helper_name, term_order
 from dlhr.support.bitmaps import members
 from dlhr.support.errors import LimitError

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 from dlhr.compile.datalog.transitivity import linearise
 from dlhr.logic import normal_form as normal
@@ -11,10 +12,8 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import Atom, role_atom, variables_in
-from dlhr.logic.rules import Depth, Distinct, Invention, Rule, RuleSet
-from dlhr.logic.terms import NOTHING, THING, Term, Variable, helper_name
-
-X, Y, Z = Variable("X"), Variable("Y"), Variable("Z")
+from dlhr.logic.rules import Depth, Distinct, Invention, Rule, RuleSet, X, Y, Z
+from dlhr.logic.terms import NOTHING, THING, Term, helper_name
 
 #: Holds of an object that breaks a constraint in a folded model, perhaps only by the folding.
 SUSPECT = Predicate(helper_name("suspect"), 1)
@@ -80,9 +79,11 @@ def plain_rule(axiom: normal.Normal) -> Rule:
             atoms = [_concept(NOTHING, X), role_atom(role, X, X)]
         case normal.RoleDisjointness(first, second):
             atoms = [_concept(NOTHING, X), role_atom(first, X, Y), role_atom(second, X, Y)]
-        case _:
+        case normal.Existence() | normal.Functionality():
             raise TypeError(axiom)
-    return Rule(atoms[0], tuple(atoms[1:]), source=axiom.source)
+        case _:
+            assert_never(axiom)
+    return Rule(atoms[0], tuple(atoms[1:]), sources=axiom.sources)
 
 
 class _Compiler:
@@ -94,33 +95,41 @@ class _Compiler:
         self._universal = shape.universal or self._tbox.is_read(EVERYTHING)
 
     def translate(self, axiom: normal.Normal) -> Iterator[Rule]:
-        def rule(head: Atom, *body: Atom) -> Rule:
-            return Rule(head, body, source=axiom.source)
-
         match axiom:
             case normal.Existence(concept, generator):
                 number = self._tbox.generators[generator]
-                yield rule(_concept(needs(number).name, X), _concept(concept, X))
+                head = _concept(needs(number).name, X)
+                yield Rule(head, (_concept(concept, X),), sources=axiom.sources)
                 if generator not in self._defined:
                     self._defined.add(generator)
                     yield from self._fillers(generator, number)
             case normal.Irreflexivity():
                 yield from self._forbid(plain_rule(axiom))
-            case normal.RoleDisjointness(first, second):
+            case normal.RoleDisjointness():
                 yield from self._forbid(plain_rule(axiom))
-                for generator in self._anonymous.nested_generators:
-                    for role in (generator.role, generator.role.inverse):
-                        if {first, second} <= self._tbox.super_roles(role):
-                            trigger = needs(self._tbox.generators[generator])
-                            yield rule(_concept(NOTHING, X), _concept(trigger.name, X))
+                yield from self._forbid_generators(axiom)
             case normal.Functionality(role):
                 body = (role_atom(role, X, Y), role_atom(role, X, Z))
                 depths = (Depth(X, 0, self._shape.depth), Depth(Y, 0, 0), Depth(Z, 0, 0))
                 distinct = (Distinct(Y, Z),)
-                yield Rule(_concept(NOTHING, X), body, depths, distinct, source=axiom.source)
+                yield Rule(_concept(NOTHING, X), body, depths, distinct, sources=axiom.sources)
                 yield Rule(_concept(SUSPECT.name, X), body, depths[1:], distinct)
-            case _:
+            case normal.SubConcept() | normal.Domain() | normal.SubRole() | normal.Chain():
                 yield plain_rule(axiom)
+            case normal.Narrowing() | normal.Reflexivity():
+                yield plain_rule(axiom)
+            case _:
+                assert_never(axiom)
+
+    def _forbid_generators(self, axiom: normal.RoleDisjointness) -> Iterator[Rule]:
+        """A generator whose edge has both roles clashes wherever it fires, however deep."""
+        tbox, disjoint = self._tbox, (axiom.first, axiom.second)
+        for generator in self._anonymous.nested_generators:
+            for role in (generator.role, generator.role.inverse):
+                if tbox.super_roles(role).issuperset(disjoint):
+                    why = (one for sup in disjoint for one in tbox.inclusions_between(role, sup))
+                    body = (_concept(needs(tbox.generators[generator]).name, X),)
+                    yield Rule(_concept(NOTHING, X), body, sources=(*axiom.sources, *why))
 
     def _forbid(self, rule: Rule) -> Iterator[Rule]:
         # Shared fillers close cycles that real models lack, so a clash among them proves nothing.

@@ -11,9 +11,9 @@ from dataclasses import replace
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Chain
 from dlhr.logic.queries import Atom
-from dlhr.logic.rules import Rule, RuleSet
+from dlhr.logic.rules import Rule, RuleSet, X, Y
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import Variable, helper_name, local_name
+from dlhr.logic.terms import helper_name, local_name
 
 
 def linearise(program: RuleSet, tbox: TBox) -> RuleSet:
@@ -30,8 +30,7 @@ def linearise(program: RuleSet, tbox: TBox) -> RuleSet:
     def step(atom: Atom) -> Atom:
         return Atom(steps[atom.predicate].name, atom.terms)
 
-    pair = (Variable("X"), Variable("Y"))
-    rules = [Rule(Atom(role.name, pair), (Atom(steps[role].name, pair),)) for role in steps]
+    rules = [Rule(Atom(role.name, (X, Y)), (Atom(steps[role].name, (X, Y)),)) for role in steps]
     for rule in program.rules:
         head, body = rule.head, rule.body
         if head.predicate not in family:

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from dlhr.compile.datalog.projections import View, as_view, contained
 from dlhr.compile.datalog.query_rules import QueryCompiler
-from dlhr.compile.datalog.tbox_rules import X, Y, plain_rule
+from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.compile.rewriting.existentials import Eliminator
 from dlhr.compile.rewriting.recursion import Unfolded
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Existence, Functionality
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union
-from dlhr.logic.rules import Rule, RuleSet, Selection
+from dlhr.logic.rules import Rule, RuleSet, Selection, X, Y
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name, is_helper, local_name
 from dlhr.logic.tree_witnesses import Witness, tree_witnesses

@@ -15,17 +15,9 @@ from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.containment import Packer, core
-from dlhr.logic.normal_form import (
-    Chain,
-    Domain,
-    Existence,
-    Generator,
-    Narrowing,
-    Normal,
-    Reflexivity,
-)
+from dlhr.logic.normal_form import Existence, Generator
 from dlhr.logic.queries import Atom, ConjunctiveQuery, unifier, variables_in
-from dlhr.logic.terms import THING, Term, Variable, helper_name
+from dlhr.logic.terms import Term, Variable, helper_name
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped
 
@@ -54,7 +46,8 @@ class Eliminator:
     @cached_property
     def joined(self) -> set[Predicate]:
         """The predicates that an anonymous object may owe to more than its generator."""
-        return self._tbox.consequences_of(filter(self._concludes_anonymous, self._tbox.axioms))
+        joining = filter(self._anonymous.concludes_about_anonymous, self._tbox.axioms)
+        return self._tbox.consequences_of(joining)
 
     def rewrite(self, query: ConjunctiveQuery) -> list[ConjunctiveQuery]:
         """Queries that need only individuals, and the entailed facts about them, to match."""
@@ -147,14 +140,3 @@ class Eliminator:
         name = self._names.setdefault(concepts, helper_name(f"any{len(self._names) + 1}"))
         self.unions[name] = concepts
         return name
-
-    def _concludes_anonymous(self, axiom: Normal) -> bool:
-        may_hold = self._anonymous.may_hold
-        match axiom:
-            case Chain(first, second):
-                return may_hold(first) or may_hold(second.inverse)
-            case Domain(role, filler):
-                return filler != THING and may_hold(role)
-            case Narrowing(_, role) | Reflexivity(role):
-                return may_hold(role) or may_hold(role.inverse)
-        return False

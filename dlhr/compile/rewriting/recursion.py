@@ -98,24 +98,27 @@ def unfold(tbox: TBox, depths: Mapping[Recursion, int]) -> Unfolded:
         if axiom not in replaced
     ]
     for recursion, k in depths.items():
-        source, guard = recursion.chains[0].source, recursion.helper("step")
+        source, *others = (axiom for chain in recursion.chains for axiom in chain.sources)
+        guard = recursion.helper("step")
+        derived: list[Normal] = []
         for role in recursion.guards:
             step = role if role == recursion.role else hats.get(role, role)
-            axioms.append(SubRole(step, guard, source=source))
+            derived.append(SubRole(step, guard, source=source))
         count = k - 1 if recursion.is_transitivity else k
         levels = [recursion.role, *map(recursion.helper, range(1, count + 1))]
-        axioms += (Chain(lower, guard, upper, source=source) for lower, upper in pairwise(levels))
-        axioms += (SubRole(level, recursion.helper("all"), source=source) for level in levels)
+        derived += (Chain(lower, guard, upper, source=source) for lower, upper in pairwise(levels))
+        derived += (SubRole(level, recursion.helper("all"), source=source) for level in levels)
+        axioms += (replace(axiom, premises=tuple(others)) for axiom in derived)
     return Unfolded(TBox(axioms), hats)
 
 
 def _needs_no_levels(axiom: Normal, owner: Mapping[str, Recursion]) -> bool:
     """Equivalent roles share their levels, and a longer path starts where a short one does."""
-    match axiom:
-        case SubRole(sub, sup) if recursion := owner.get(sub.name):
-            return {sub, sup} <= recursion.family or {sub.inverse, sup.inverse} <= recursion.family
-        case Domain(role, filler) if filler == THING and (recursion := owner.get(role.name)):
-            return role in recursion.family or recursion.is_transitivity
+    if isinstance(axiom, SubRole) and (own := owner.get(axiom.sub.name)):
+        sub, sup = axiom.sub, axiom.sup
+        return {sub, sup} <= own.family or {sub.inverse, sup.inverse} <= own.family
+    if isinstance(axiom, Domain) and axiom.filler == THING and (own := owner.get(axiom.role.name)):
+        return axiom.role in own.family or own.is_transitivity
     return False
 
 

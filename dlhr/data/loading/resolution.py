@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from dlhr.data.store.facts import Facts
-from dlhr.formats.text.documents import Declaration, Unsorted
+from dlhr.formats.text.documents import Declaration, Line, Unsorted
 from dlhr.logic.axioms import Axiom, Predicate, predicates_in, renamed
 from dlhr.logic.terms import NOTHING, THING, Individual, is_blank, is_iri, local_name
 from dlhr.support.errors import InputError, Origin
@@ -33,7 +33,7 @@ def iris_by_local_name(predicates: Iterable[Predicate]) -> dict[Predicate, list[
 
 
 def resolve(
-    statements: Sequence[Axiom], known: Collection[Predicate], facts: Facts
+    statements: Sequence[Line], known: Collection[Predicate], facts: Facts
 ) -> tuple[list[Axiom], set[Predicate]]:
     """The axioms and all predicates, with names settled in `facts` too. `known` come from OWL."""
     declared = {s.predicate for s in statements if isinstance(s, Declaration)}

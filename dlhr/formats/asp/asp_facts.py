@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
+from typing import assert_never
 
 import clingo
 
@@ -98,6 +99,12 @@ class FactWriter:
             case axioms.Order(role):
                 for lower, higher in axiom.pairs:
                     yield f"below({self.role(role)},{self.concept(lower)},{self.concept(higher)})"
+            case axioms.DisjointConcepts() | axioms.DisjointRoles() | axioms.OpaqueAxiom():
+                pass
+            case axioms.Functional() | axioms.Reflexive() | axioms.Irreflexive():
+                pass
+            case _:
+                assert_never(axiom)
 
     def normal(self, axiom: normal.Normal) -> str | None:
         """A part of the normal form, unless it only forbids something."""
@@ -108,8 +115,8 @@ class FactWriter:
             case normal.Domain(role, filler, concept) if concept != NOTHING:
                 some = Some(role, Named(filler))
                 return f"subconcept({self.concept(some)},{self.concept(Named(concept))})"
-            case normal.Existence(concept, (role, filler)):
-                some = Some(role, Named(filler))
+            case normal.Existence(concept, generator):
+                some = Some(generator.role, Named(generator.filler))
                 return f"existence({self.concept(Named(concept))},{self.concept(some)})"
             case normal.SubRole(sub, sup):
                 return f"subrole({self.role(sub)},{self.role(sup)})"
@@ -120,7 +127,10 @@ class FactWriter:
                 return f"narrowing({self.concept(Named(concept))},{roles})"
             case normal.Reflexivity(role):
                 return f"reflexive({self.role(role)})"
-        return None
+            case normal.SubConcept() | normal.Domain() | normal.Constraint():
+                return None
+            case _:
+                assert_never(axiom)
 
     def model_input(
         self, tbox: TBox, predicates: Iterable[Predicate], facts: Sequence[Atom]

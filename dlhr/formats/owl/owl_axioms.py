@@ -10,6 +10,7 @@ from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Trip
 from dlhr.formats.owl.owl_vocabulary import BUILT_IN_ANNOTATIONS, ORDER
 from dlhr.logic import special_roles
 from dlhr.logic.axioms import (
+    CHARACTERISTICS,
     TOP,
     Axiom,
     Concept,
@@ -17,29 +18,23 @@ from dlhr.logic.axioms import (
     DisjointConcepts,
     DisjointRoles,
     Functional,
-    Irreflexive,
     Named,
     OpaqueAxiom,
     Order,
     Predicate,
-    Reflexive,
     Role,
     RoleInclusion,
     Some,
-    Transitive,
 )
 from dlhr.logic.queries import Fact
 from dlhr.logic.terms import Individual, Term, is_blank, is_iri, local_name
 from dlhr.support.errors import Origin
 
 _CHARACTERISTICS: dict[str, Callable[[Role], Axiom]] = {
-    "owl:TransitiveProperty": Transitive,
-    "owl:FunctionalProperty": Functional,
+    **{f"owl:{kind.__name__}Property": kind for kind in CHARACTERISTICS.values()},
     "owl:InverseFunctionalProperty": lambda role: Functional(role.inverse),
     "owl:SymmetricProperty": lambda role: RoleInclusion((role,), role.inverse),
     "owl:AsymmetricProperty": lambda role: DisjointRoles(role, role.inverse),
-    "owl:ReflexiveProperty": Reflexive,
-    "owl:IrreflexiveProperty": Irreflexive,
 }
 _DECLARED_ARITY = {
     **dict.fromkeys(("owl:Class", "rdfs:Class", "owl:DeprecatedClass"), 1),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import count
+from typing import assert_never
 
 from dlhr.formats.owl.owl_typing import is_data_range
 from dlhr.formats.owl.owl_vocabulary import ORDER
@@ -60,19 +61,22 @@ class OwlWriter:
                 is_inclusion = isinstance(axiom, axioms.RoleInclusion)
                 link = RDFS + "subPropertyOf" if is_inclusion else OWL + "propertyDisjointWith"
                 say(role(Role(one.name)), link, role(other.inverse if one.is_inverse else other))
-            case axioms.RoleInclusion(chain, Role(name, is_inverse)):
+            case axioms.RoleInclusion(chain, sup_role):
+                name, is_inverse = sup_role
                 steps = [step.inverse for step in reversed(chain)] if is_inverse else chain
                 members = self._list(list(map(role, steps)))
                 say(role(Role(name)), OWL + "propertyChainAxiom", members)
             case axioms.Functional(Role(name, is_inverse)):
                 self.declare(name, OWL + "Inverse" * is_inverse + "FunctionalProperty")
-            case axioms.Transitive(one) | axioms.Reflexive(one) | axioms.Irreflexive(one):
+            case axioms.Characteristic(one):
                 self.declare(one.name, f"{OWL}{type(axiom).__name__}Property")
             case axioms.Order(one, chains):
                 levels = (" < ".join(self._iri(level.name) for level in chain) for chain in chains)
                 say(role(one), ORDER, Literal(" , ".join(levels)))
-            case _:
+            case axioms.OpaqueAxiom():
                 raise UnwritableError("dlhr does not understand it")
+            case _:
+                assert_never(axiom)
 
     def _role(self, role: Role) -> Term:
         named = Individual(self._iri(role.name))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import assert_never
 
 from dlhr.logic import axioms
 from dlhr.logic.axioms import TOP, And, Axiom, Concept, Named, Not, Only, Or, Role, Some
@@ -41,9 +42,10 @@ def is_data_range(concept: Concept) -> bool:
 
 
 def _linked(axiom: Axiom) -> Iterator[tuple[str, str]]:
-    match axiom:
-        case axioms.RoleInclusion((first,), second) | axioms.DisjointRoles(first, second):
-            yield first.name, second.name
+    if isinstance(axiom, axioms.DisjointRoles):
+        yield axiom.first.name, axiom.second.name
+    elif isinstance(axiom, axioms.RoleInclusion) and not axiom.chain[1:]:
+        yield axiom.chain[0].name, axiom.sup.name
 
 
 def _axiom_uses(axiom: Axiom) -> Iterator[_Use]:
@@ -57,10 +59,12 @@ def _axiom_uses(axiom: Axiom) -> Iterator[_Use]:
         case axioms.RoleInclusion((one,), other) | axioms.DisjointRoles(one, other):
             if one.is_inverse != other.is_inverse:
                 yield one.name, False
-        case axioms.Functional(Role(_, False)):
+        case axioms.Functional(Role(_, False)) | axioms.OpaqueAxiom():
             pass
-        case _:
+        case axioms.RoleInclusion() | axioms.Characteristic() | axioms.Order():
             yield from ((name, False) for name, arity in axioms.predicates_in(axiom) if arity == 2)
+        case _:
+            assert_never(axiom)
 
 
 def _concept_uses(concept: Concept) -> Iterator[_Use]:

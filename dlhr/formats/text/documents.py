@@ -16,7 +16,19 @@ from dlhr.formats.text.grammar import statement_parser
 from dlhr.formats.text.map_text import read_mapping_line
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.logic import axioms
-from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
+from dlhr.logic.axioms import (
+    And,
+    Axiom,
+    Concept,
+    Named,
+    Not,
+    Only,
+    Or,
+    Predicate,
+    Role,
+    Some,
+    Written,
+)
 from dlhr.logic.mapping import Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Individual, Literal, Variable
@@ -29,18 +41,12 @@ _NAME = r"\s*([A-Za-z_]\w*)\s*"
 # Most lines of a large file have one of these forms, and a full parse costs twenty times more.
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_NAME}(?:,{_NAME})?\)\s*$")
 _PLAIN_INCLUSION = re.compile(rf"{_NAME}<={_NAME}$")
-_KEYWORDS = {"disj", "ord", "funct", "trans", "refl", "irrefl", "true", "false", "not"}
+_KEYWORDS = {"disj", "ord", "true", "false", "not", *axioms.CHARACTERISTICS}
 _HINT = "a statement looks like `A <= exists r.B`, `r o s <= t`, `disj(A, B)` or `r(a, b)`"
-_CHARACTERISTICS = {
-    "funct": axioms.Functional,
-    "trans": axioms.Transitive,
-    "refl": axioms.Reflexive,
-    "irrefl": axioms.Irreflexive,
-}
 
 
 @dataclass(frozen=True, slots=True)
-class Unsorted(Axiom):
+class Unsorted(Written):
     """An inclusion or a disjointness between two names that may be concepts or roles."""
 
     first: str
@@ -54,8 +60,12 @@ class Unsorted(Axiom):
 
 
 @dataclass(frozen=True, slots=True)
-class Declaration(Axiom):
+class Declaration(Written):
     predicate: Predicate
+
+
+#: What a line of a `.dlhr` file says about the ontology.
+Line = Axiom | Unsorted | Declaration
 
 
 @dataclass
@@ -63,7 +73,7 @@ class Document:
     """`statement_lines` holds the numbered lines that are neither facts nor mappings, to store."""
 
     prefixes: dict[str, str] = field(default_factory=dict)
-    statements: list[Axiom] = field(default_factory=list)
+    statements: list[Line] = field(default_factory=list)
     statement_lines: list[tuple[int, str]] = field(default_factory=list)
     facts: list[tuple[Atom, int]] = field(default_factory=list)
     mappings: list[Mapping | TableNote] = field(default_factory=list)
@@ -124,7 +134,7 @@ def _checked_fact(atom: Atom, origin: Origin) -> Atom:
 _Side = Concept | tuple[Role, ...]
 
 
-def _axiom(left: _Side, right: _Side, is_disjointness: bool = False) -> Axiom:
+def _axiom(left: _Side, right: _Side, is_disjointness: bool = False) -> Line:
     if isinstance(right, Not) and not is_disjointness and _is_name_or_role(left, right.concept):
         return _axiom(left, right.concept, is_disjointness=True)
     if isinstance(left, Named) and isinstance(right, Named):
@@ -169,22 +179,22 @@ def _concept(side: Any) -> Concept:
 
 @v_args(inline=True)
 class _StatementBuilder(TermBuilder):
-    def start(self, statement: Atom | list[Axiom] | None = None) -> Atom | list[Axiom] | None:
+    def start(self, statement: Atom | list[Line] | None = None) -> Atom | list[Line] | None:
         return statement
 
-    def inclusion(self, left: _Side, right: _Side) -> list[Axiom]:
+    def inclusion(self, left: _Side, right: _Side) -> list[Line]:
         return [_axiom(left, right)]
 
-    def equivalence(self, left: _Side, right: _Side) -> list[Axiom]:
+    def equivalence(self, left: _Side, right: _Side) -> list[Line]:
         return [_axiom(left, right), _axiom(right, left)]
 
-    def disjointness(self, *sides: _Side) -> list[Axiom]:
+    def disjointness(self, *sides: _Side) -> list[Line]:
         return [_axiom(left, right, is_disjointness=True) for left, right in combinations(sides, 2)]
 
-    def characteristic(self, keyword: Token, role: Role) -> list[Axiom]:
-        return [_CHARACTERISTICS[keyword](role)]
+    def characteristic(self, keyword: Token, role: Role) -> list[Line]:
+        return [axioms.CHARACTERISTICS[keyword](role)]
 
-    def order(self, role: Role, *chains: tuple[Named, ...]) -> list[Axiom]:
+    def order(self, role: Role, *chains: tuple[Named, ...]) -> list[Line]:
         above = grouped(pair for chain in chains for pair in pairwise(chain))
         for cycle in strongly_connected(list(above), lambda level: above.get(level, ())):
             if len(cycle) > 1 or cycle[0] in above.get(cycle[0], ()):
@@ -194,7 +204,7 @@ class _StatementBuilder(TermBuilder):
     def levels(self, *names: str) -> tuple[Named, ...]:
         return tuple(map(Named, names))
 
-    def declaration(self, sort: Token, *names: str) -> list[Axiom]:
+    def declaration(self, sort: Token, *names: str) -> list[Line]:
         return [Declaration(Predicate(name, 1 if sort == "concept" else 2)) for name in names]
 
     def role(self, name: str, inverse: Token | None) -> Role:

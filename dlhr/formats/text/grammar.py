@@ -13,6 +13,7 @@ import lark
 from lark import Lark
 
 from dlhr.formats.text.tokens import LANGUAGE, LETTER, NUMBER, STRING, WORD
+from dlhr.logic.axioms import CHARACTERISTICS
 
 _END = rf"(?!{LETTER}|-{LETTER}|:)"
 _THEN_NAME = rf"(?=\s+(?:{LETTER}|<[^=]|:{LETTER}))"
@@ -68,7 +69,7 @@ _STATEMENT = rf"""
     _FORALL.4: /forall{_THEN_NAME}|∀/
     _DISJ.4: /disj(?=\s*\()/
     _ORD.4: /ord(?=\s*\()/
-    CHARACTERISTIC.4: /(funct|trans|refl|irrefl)(?=\s*\()/
+    CHARACTERISTIC.4: /({"|".join(CHARACTERISTICS)})(?=\s*\()/
     SORT.4: /(concept|role){_THEN_NAME}(?!\s+(o|and|or)\s)/
 """
 

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import assert_never
 
 from dlhr.formats.text import tokens
 from dlhr.formats.text.query_text import PLAIN_VARIABLE
@@ -21,14 +22,8 @@ _NOT_IN_BRACKETS = re.compile(r"[<>\\\x00-\x1f]")
 _LOCAL = re.compile(rf"{tokens.LETTER}+(?:[.-]+{tokens.LETTER}+)*")
 _RESERVED = re.compile(
     rf"o|and|or|not|exists|forall|concept|role|prefix|true|false|{tokens.NUMBER}"
-    r"|disj|ord|funct|trans|refl|irrefl"
+    rf"|disj|ord|{'|'.join(axioms.CHARACTERISTICS)}"
 )
-_CHARACTERISTICS = {
-    axioms.Functional: "funct",
-    axioms.Transitive: "trans",
-    axioms.Reflexive: "refl",
-    axioms.Irreflexive: "irrefl",
-}
 
 
 class Printer:
@@ -147,16 +142,12 @@ class Printer:
             case axioms.Order(role, chains):
                 orders = (" < ".join(map(self.concept, levels)) for levels in chains)
                 return f"ord({self.role(role)}, {', '.join(orders)})"
-            case (
-                axioms.Functional(role)
-                | axioms.Transitive(role)
-                | axioms.Reflexive(role)
-                | axioms.Irreflexive(role)
-            ):
-                return f"{_CHARACTERISTICS[type(axiom)]}({self.role(role)})"
+            case axioms.Characteristic(role):
+                return f"{axiom.keyword}({self.role(role)})"
             case axioms.OpaqueAxiom(text):
                 return text
-        raise TypeError(axiom)
+            case _:
+                assert_never(axiom)
 
     def located(self, axiom: Axiom) -> str:
         return f"`{self.axiom(axiom)}`" + (f" ({axiom.origin})" if axiom.origin else "")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from typing import assert_never
 
 from dlhr.formats.text.printer import Printer
 from dlhr.logic import axioms
@@ -56,7 +57,12 @@ def sayable_part(axiom: Axiom) -> Axiom | None:
             return None if _is_opaque(sub) or weaker == TOP else replace(axiom, sup=weaker)
         case axioms.DisjointConcepts(first, second) if _is_opaque(first) or _is_opaque(second):
             return None
-    return axiom
+        case axioms.ConceptInclusion() | axioms.DisjointConcepts() | axioms.Order():
+            return axiom
+        case axioms.RoleInclusion() | axioms.DisjointRoles() | axioms.Characteristic():
+            return axiom
+        case _:
+            assert_never(axiom)
 
 
 def _is_opaque(concept: Concept) -> bool:
@@ -92,4 +98,14 @@ def _with_clear_kind(axiom: Axiom) -> Axiom:
             return replace(axiom, sub=And((name, TOP)))
         case axioms.DisjointConcepts(Named() as name, Named()):
             return replace(axiom, first=And((name, TOP)))
-    return axiom
+        case axioms.ConceptInclusion() | axioms.DisjointConcepts() | axioms.OpaqueAxiom():
+            return axiom
+        case (
+            axioms.RoleInclusion()
+            | axioms.DisjointRoles()
+            | axioms.Characteristic()
+            | axioms.Order()
+        ):
+            return axiom
+        case _:
+            assert_never(axiom)

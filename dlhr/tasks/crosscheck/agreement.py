@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dlhr.data.loading.contents import Contents
-from dlhr.logic.axioms import RoleInclusion, Transitive
+from dlhr.logic.axioms import Axiom, RoleInclusion, Transitive
 from dlhr.logic.queries import Union
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.tasks.crosscheck.chase import Chase
@@ -169,7 +169,7 @@ class Tally:
 def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
     """Whether some answer is lost without the chains, and without anonymous objects."""
     axioms = routes.contents.axioms
-    unchained = [
+    unchained: list[Axiom] = [
         a
         for a in axioms
         if not isinstance(a, Transitive) and not (isinstance(a, RoleInclusion) and a.chain[1:])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import assert_never
 
 from dlhr.logic import axioms, datatypes
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Role, Some
@@ -89,6 +90,10 @@ class Chase(Structure):
                         self.has_clash = True
                         return
                     self._merge(kept, dropped)
+            case axioms.Order() | axioms.OpaqueAxiom():
+                pass
+            case _:
+                assert_never(axiom)
 
     def _compose(self, chain: Sequence[Role], role: Role) -> None:
         pairs = self.pairs(chain[0])

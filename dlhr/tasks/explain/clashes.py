@@ -21,9 +21,6 @@ def minimal_clash(reasoner: Reasoner) -> tuple[Statement, ...]:
     if len(facts) + len(axioms) > MAX_STATEMENTS:
         raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
     given = stored(atom for atom, _ in facts)
-    if not _clashes(contents, axioms, given):
-        # A rewriting tells only the facts, and a derived axiom only one of its sources.
-        axioms += (axiom for axiom in contents.axioms if axiom not in axioms)
     axioms = minimal(axioms, lambda some: _clashes(contents, some, given))
     facts = minimal(facts, lambda some: _clashes(contents, axioms, stored(a for a, _ in some)))
     return (*map(contents.statement, axioms), *contents.statements(facts))

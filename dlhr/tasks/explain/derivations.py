@@ -14,12 +14,11 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Axiom, Functional
+from dlhr.logic.axioms import EVERYTHING, Axiom
 from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.rules import Anonymous, Element, RuleSet
 from dlhr.logic.terms import Term, Variable, is_helper
 from dlhr.support.errors import LimitError
-from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 
 #: The most facts that are derived in the search for one proof.
 MAX_DERIVED = 500_000
@@ -46,29 +45,8 @@ def proof(
     for trace, given in traces(program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
             writer = _ProofWriter(reasoner.contents, program(1), trace, given)
-            behind_merges = _behind_merges(reasoner, query, match, trace, given)
-            steps = writer.steps(match, behind_merges)
-            return steps, tuple(map(writer.text, match))
+            return writer.steps(match), tuple(map(writer.text, match))
     raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
-
-
-def _behind_merges(
-    reasoner: Reasoner,
-    query: ConjunctiveQuery,
-    match: Sequence[Ground],
-    trace: Trace,
-    given: Mapping[Ground, StoredFact],
-) -> list[Axiom]:
-    """A step that cites a functional role also rests on existentials, which its rule has lost."""
-    contents, (used, rules) = reasoner.contents, trace.support(match)
-    cited = list(dict.fromkeys(rule.source for rule in rules if rule.source))
-    if not any(isinstance(axiom, Functional) for axiom in cited):
-        return []
-    facts = stored(atom for atom, _ in contents.facts.decoded([given[fact] for fact in used]))
-    return minimal(
-        [axiom for axiom in contents.axioms if axiom not in cited],
-        lambda some: bool(reasoner_for(contents, cited + some, facts).solve([(query,)])[0].rows),
-    )
 
 
 def _with_names(query: ConjunctiveQuery, reasoner: Reasoner) -> ConjunctiveQuery:
@@ -94,7 +72,7 @@ class _ProofWriter:
         self._given = given
         self._names: dict[Element, Term] = {}
 
-    def steps(self, goals: Sequence[Ground], behind_merges: list[Axiom]) -> tuple[ProofStep, ...]:
+    def steps(self, goals: Sequence[Ground]) -> tuple[ProofStep, ...]:
         derivation = self._trace.derivation(goals)
         self._name([element for _, elements in derivation for element in elements])
         steps: list[ProofStep] = []
@@ -105,10 +83,7 @@ class _ProofWriter:
             inherited = [legacies[premise] for premise in step.premises] if step else []
             premises = sorted({number for cited, _ in inherited for number in cited})
             axioms = [axiom for _, unshown in inherited for axiom in unshown]
-            if source := step and step.rule.source:
-                axioms.append(source)
-                if isinstance(source, Functional):
-                    axioms += behind_merges
+            axioms += step.rule.sources if step else ()
             shown = self._plain(fact)
             if is_helper(shown[0].name) or (shown[0] == EVERYTHING and fact not in goals):
                 legacies[fact] = premises, axioms

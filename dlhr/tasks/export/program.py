@@ -74,9 +74,9 @@ def _lines(
         yield f"#defined {name(predicate)}/{predicate.arity}."
     yield "#defined depth/2."
 
-    for source, group in groupby(program.rules, lambda rule: rule.source):
-        if source:
-            yield "\n% " + " ".join(contents.printer.located(source).splitlines())
+    for sources, group in groupby(program.rules, lambda rule: rule.sources):
+        if sources:
+            yield "\n% " + " ".join(", ".join(map(contents.printer.located, sources)).splitlines())
         yield from (line for rule in group for line in writer.lines(rule))
     if anonymous.tbox.writers(CLASH):
         yield f"\n% An inconsistent knowledge base has no answer set.\n:- {name(CLASH)}(X)."
