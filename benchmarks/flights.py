@@ -59,7 +59,7 @@ def run(bench):
 
 def _compared(bench, name, address):
     kb = dlhr.load(tables.FLIGHTS, db=address)
-    connection = kb._contents.virtual.connection
+    connection = kb._contents.facts.connection
 
     def fetched(sql):
         return [row for batch in connection.batches(sql) for row in batch]

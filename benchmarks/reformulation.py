@@ -26,7 +26,7 @@ def run(bench):
             row = [f"{search.__name__} {query}"]
             for depth in slowest:
                 # No search may profit from the one before.
-                kb._explorer(kb._reasoner())._sets = None
+                kb._backend._sets = None
                 seconds, result = timed(search, query, depth=depth, limit=LIMIT)
                 slowest[depth] = max(slowest[depth], seconds)
                 row.append(seconds)

@@ -13,8 +13,10 @@ with without_collection():
     from dlhr.api.functions import crosscheck_random, load, parse, update
     from dlhr.api.knowledge_base import KnowledgeBase
     from dlhr.backends.violations import Violation
+    from dlhr.formats.query import Query
     from dlhr.formats.text.printer import Statement
-    from dlhr.logic.terms import Individual, Literal
+    from dlhr.logic.queries import Atom
+    from dlhr.logic.terms import Individual, Literal, Variable
     from dlhr.support.errors import (
         DlhrError,
         InconsistentError,
@@ -58,6 +60,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Answers",
     "Assertion",
+    "Atom",
     "Cell",
     "Check",
     "Conversion",
@@ -82,6 +85,7 @@ __all__ = [
     "Obstacle",
     "Program",
     "ProofStep",
+    "Query",
     "Reformulation",
     "Reformulations",
     "Result",
@@ -94,6 +98,7 @@ __all__ = [
     "Step",
     "Stored",
     "UnsupportedError",
+    "Variable",
     "Violation",
     "crosscheck_random",
     "load",

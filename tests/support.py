@@ -12,10 +12,9 @@ from click.testing import CliRunner
 
 import dlhr
 from dlhr.cli.running import app
+from dlhr.formats.query import read_union
 from dlhr.formats.text.printer import Printer
-from dlhr.formats.text.query_text import read_union
-from dlhr.tasks.crosscheck.generation import FRAGMENTS
-from dlhr.tasks.crosscheck.generation import CaseGenerator as Generator
+from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator as Generator
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"

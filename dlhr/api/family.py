@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 
 from dlhr.formats.input.files import read_text
+from dlhr.formats.query import Query, printed, read_union
 from dlhr.formats.text.printer import Printer
-from dlhr.formats.text.query_text import read_union
 from dlhr.logic import spelling
 from dlhr.logic.queries import Atom, ConjunctiveQuery, the_query
 from dlhr.logic.terms import Individual, Term, local_name
@@ -21,7 +21,7 @@ from dlhr.tasks.families.report import FamilyReport, Member
 from dlhr.tasks.families.witnesses import Witnesses
 from dlhr.tasks.results import Rows
 
-#: A query's text, or the path of a file that holds it.
+#: A `Query`, a query's text, or the path of a file that holds it.
 QueryText = str | PathLike[str]
 
 
@@ -45,22 +45,19 @@ class Family:
         self._digits = [bitmap(p for p, size in sizes.items() if size >> d & 1) for d in digits]
 
     @property
-    def lower(self) -> str:
-        return self._text(self._compiled.lower)
+    def lower(self) -> Query:
+        return self._query(self._compiled.lower)
 
     @property
-    def upper(self) -> str:
-        return self._text(self._lattice.branches[0])
+    def upper(self) -> Query:
+        return self._query(self._lattice.branches[0])
 
     def count(self, query: QueryText) -> int:
         return self._count(self._member(query))
 
     def answer(self, query: QueryText) -> Answers:
-        compiled, variables = self._compiled, (str(self._lattice.variables[0]),)
-        rows = self._rows(self._member(query))
-        return Answers(
-            variables, rows, compiled.complete, tuple(compiled.warnings), "family", "compiled"
-        )
+        variables, rows = (str(self._lattice.variables[0]),), self._rows(self._member(query))
+        return Answers(variables, rows, method="family", engine="compiled", **self._compiled.report)
 
     def neutral(self, query: QueryText) -> tuple[Member, ...]:
         """The most specific queries with the same answers: what all those have in common."""
@@ -98,19 +95,21 @@ class Family:
         return FamilyReport(
             lower=self.lower,
             upper=self.upper,
-            query=self._text(member := self._member(query)),
+            query=self._query(member := self._member(query)),
             count=self._count(member),
             answers=self._rows(member),
             neutral=self.neutral(query),
             specializations=self.specializations(query),
             generalizations=self.generalizations(query),
             maximal=() if individual is None else self.maximal(individual),
-            complete=self._compiled.complete,
-            warnings=tuple(self._compiled.warnings),
+            **self._compiled.report,
         )
 
     def __repr__(self) -> str:
         return f"<Family from {self.lower} to {self.upper}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Family, (self._compiled,)
 
     def save(self, file: str | PathLike[str]) -> None:
         self._compiled.save(Path(file))
@@ -134,7 +133,8 @@ class Family:
             Atom(self._names.get((len(ts), name), name), tuple(map(term, ts)))
             for name, ts in written.atoms
         )
-        member = self._lattice.member(ConjunctiveQuery(written.head, tuple(atoms)), show)
+        asked = tuple(atom for atom in atoms if atom not in self._compiled.granted)
+        member = self._lattice.member(ConjunctiveQuery(written.head, asked), show)
         if missing := self._compiled.lower & ~member:
             lacking = self._lattice.atoms(missing)[0]
             raise InputError(f"the query lacks {show(lacking)} of the lower bound")
@@ -149,12 +149,12 @@ class Family:
         spelt = [(text,) for text, own in self._compiled.individuals if profiles >> own & 1]
         return Rows(spelt, self._printer)
 
-    def _text(self, member: int) -> str:
+    def _query(self, member: int) -> Query:
         head, atoms = (self._lattice.variables[0],), tuple(self._lattice.atoms(member))
-        return self._printer.query(ConjunctiveQuery(head, atoms))
+        return printed(ConjunctiveQuery(head, atoms), self._printer)
 
     def _members(self, found: Iterable[int]) -> tuple[Member, ...]:
-        listed = (Member(self._text(member), self._count(member)) for member in found)
+        listed = (Member(self._query(member), self._count(member)) for member in found)
         return tuple(sorted(listed, key=lambda member: (-member.count, member.query)))
 
 

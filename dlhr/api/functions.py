@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
 from dlhr import tasks
 from dlhr.api.knowledge_base import KnowledgeBase
-from dlhr.data.loading.contents import Contents, interpret
+from dlhr.backends import backend_for
+from dlhr.data.loading.contents import interpret
 from dlhr.data.loading.reading import Progress, Reader, files_in
 from dlhr.data.store import store_file
-from dlhr.data.store.database import Database
 from dlhr.support.errors import InputError, Origin, listed, require_at_least
+from dlhr.support.runtime import stage
 
 File = str | PathLike[str]
 
 
+@stage("open the knowledge base")
 def load(
     *paths: File,
     db: File | None = None,
@@ -34,30 +36,23 @@ def load(
     if not paths:
         raise InputError("no file was given")
     files = files_in(map(Path, paths))
-    return _opened(lambda reader: reader.add_files(files), db, memory, progress, lenient)
+    (reader := Reader(memory, progress, lenient)).add_files(files)
+    return _opened(reader, db)
 
 
 def parse(text: str, *, db: File | None = None) -> KnowledgeBase:
     """Read a knowledge base in the text syntax."""
-    return _opened(lambda reader: reader.add_text(text, "text"), db)
+    (reader := Reader()).add_text(text, "text")
+    return _opened(reader, db)
 
 
-def _opened(
-    fill: Callable[[Reader], None],
-    db: File | None,
-    memory: str | None = None,
-    progress: Progress | None = None,
-    lenient: bool = False,
-) -> KnowledgeBase:
-    def read(in_place: bool) -> Contents:
-        fill(reader := Reader(Database(memory), progress if in_place else None, lenient))
-        reader.add_imports()
-        mapped = reader.apply_mappings(None if db is None else fspath(db), in_place)
-        return interpret(reader.finish(), reader.documents, mapped)
-
-    return KnowledgeBase(read(in_place=True), lambda: read(in_place=False))
+def _opened(reader: Reader, db: File | None) -> KnowledgeBase:
+    reader.add_imports()
+    in_place = reader.apply_mappings(None if db is None else fspath(db), in_place=True)
+    return KnowledgeBase(reader.finish(in_place))
 
 
+@stage("update the store")
 def update(
     store: File,
     *,
@@ -69,7 +64,6 @@ def update(
     lenient: bool = False,
 ) -> tasks.Stored:
     """Add some files to a store, and then remove the facts in some others."""
-    from dlhr.backends.reasoner import Reasoner
     from dlhr.data.loading.removal import without_last_sources
     from dlhr.tasks.save import save
 
@@ -80,18 +74,18 @@ def update(
     with store_file.locked(path):
         if not store_file.is_store(path):
             raise InputError("this is not a store", Origin(str(path)))
-        reader = Reader(Database(memory), progress, lenient)
+        reader = Reader(memory, progress, lenient)
         reader.add_files(files_in([path, *map(Path, added)]))
         reader.add_imports()
         reader.apply_mappings(address if added else None)
         kept = reader.source_count
         reader.add_files(files_in(map(Path, removed)))
         reader.apply_mappings(address if removed else None)
-        contents, warnings = interpret(reader.finish(), reader.documents), list[str]()
+        contents, warnings = reader.finish(), list[str]()
         if reader.source_count > kept:
             raw, warnings = without_last_sources(contents, kept)
             contents = interpret(raw, {})
-        stored = save(Reasoner(contents, "auto", "auto"), path)
+        stored = save(backend_for(contents).with_models(), path)
     return replace(stored, warnings=(*stored.warnings, *warnings))
 
 

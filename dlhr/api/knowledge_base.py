@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, wraps
 from os import PathLike
 from pathlib import Path
@@ -11,15 +12,17 @@ from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
 
 from dlhr import tasks
 from dlhr.api.family import Family, QueryText
-from dlhr.backends.local.engines import EngineName
-from dlhr.backends.reasoner import Method, Reasoner
+from dlhr.backends import backend_for
+from dlhr.backends.backend import Backend, ModelBackend
+from dlhr.backends.interfaces import EngineName, Method
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.store_file import locked
+from dlhr.data.store.store_file import locked, refuse_to_lose
 from dlhr.formats.input.files import read_text
-from dlhr.formats.text.query_text import MAX_ATOMS
+from dlhr.formats.query import MAX_ATOMS, Query, printed
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, the_query
-from dlhr.logic.terms import Constant
+from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
+from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
 
 if TYPE_CHECKING:
@@ -35,29 +38,49 @@ _DEPTH, _TARGET_DEPTH, _LIMIT = 2, 4, 10
 def _exclusive(
     method: Callable[Concatenate[KnowledgeBase, Parameters], Returned],
 ) -> Callable[Concatenate[KnowledgeBase, Parameters], Returned]:
-    """One call at a time, since all calls share one database connection and its caches."""
+    """Let calls take turns, since they share one database connection and its caches."""
 
     @wraps(method)
     def alone(self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
-        with self._lock:
+        with self._lock, stage(method.__name__.lstrip("_")):
             return method(self, *args, **kwargs)
 
     return alone  # type: ignore[return-value]
 
 
+def _warning(result: Returned, *warnings: str) -> Returned:
+    """The result with the warnings about the files and the query in front of its own."""
+    return replace(result, warnings=(*warnings, *result.warnings))  # type: ignore[attr-defined, type-var]
+
+
 class KnowledgeBase:
     """Get one from `dlhr.load` or `dlhr.parse`. It never changes, and threads may share it."""
 
-    def __init__(self, contents: Contents, copy: Callable[[], Contents]) -> None:
+    def __init__(self, contents: Contents) -> None:
         self._contents = contents
-        self._copy = copy
         self._lock = threading.RLock()
-        self._reasoners: dict[tuple[Method, EngineName], Reasoner] = {}
-        self._explorers: dict[Reasoner, Explorer] = {}
+        self._explorers: dict[Backend, Explorer] = {}
 
     def __repr__(self) -> str:
         files = ", ".join(source.file for source in self._contents.raw.sources)
         return f"<KnowledgeBase from {files}>"
+
+    @_exclusive
+    def query(self, query: QueryText) -> Query:
+        """The query as a value, with its names checked and written as briefly as they can be."""
+        text, file = self._source(query, [])
+        select = self._contents.read_select(text, file)[0]
+        self._contents.vocabulary.prepare(name for one in select.union for name in one.individuals)
+        return printed(select, self._contents.printer, text)
+
+    @_exclusive
+    def atom(self, name: str, *terms: Variable | Constant | str) -> Atom:
+        """An atom for `Query.of`. The name, and a term given as text, are written as in a query."""
+        if len(terms) not in (1, 2):
+            raise InputError(f"{name} has {len(terms)} arguments; a concept has one, a role two")
+        predicate, is_inverse = self._contents.read_predicate(name, len(terms))
+        ends = [t if isinstance(t, Variable) else self._contents.read_value(t)[0] for t in terms]
+        return Atom(predicate.name, tuple(reversed(ends) if is_inverse else ends))
 
     @_exclusive
     def answer(
@@ -72,7 +95,9 @@ class KnowledgeBase:
         require_at_least(0, k=k)
         if k is not None and method != "rewrite":
             raise InputError("k only applies with --method rewrite")
-        return answer(self._reasoner(method, engine), *self._read(query, Contents.read_select), k)
+        backend = self._using(method, engine)
+        select, warnings = self._read(query, Contents.read_select)
+        return _warning(answer(backend, select, k), *warnings)
 
     @_exclusive
     def explain(
@@ -85,19 +110,20 @@ class KnowledgeBase:
 
         if query is None and answer is not None:
             raise InputError("an answer needs its query; give it with -q or --query-file")
-        union, warnings = self._union(query) if query is not None else ((), self._contents.warnings)
+        union, warnings = self._union(query)
         given = [answer] if isinstance(answer, str | Constant) else answer
-        read = [self._local.read_value(value) for value in given or ()]
+        backend = self._with_models()
+        read = [backend.contents.read_value(value) for value in given or ()]
         values = None if given is None else [constant for constant, _ in read]
         unknown = [warning for _, own in read for warning in own]
-        return explain(self._explorer(self._local_reasoner()), union, values, [*warnings, *unknown])
+        return _warning(explain(self._explorer(backend), union, values), *warnings, *unknown)
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:
         """Consistency with the facts that clash, the fragments of the TBox, and its dimensions."""
         from dlhr.tasks.check import check
 
-        return check(self._reasoner(method, engine))
+        return _warning(check(self._using(method, engine)), *self._contents.warnings)
 
     @_exclusive
     def rewrite(
@@ -116,24 +142,25 @@ class KnowledgeBase:
         """
         from dlhr.tasks.export.rewriting import RewritingForm, rewrite
 
-        to = to or ("union" if self._contents.virtual is None else "sql")
+        to = to or self._backend.usual_form
         require_one_of(form=(to, RewritingForm))
         require_at_least(0, k=k, limit=limit)
         if dialect is not None and to != "sql":
             raise InputError("a dialect only applies with --to sql")
-        return rewrite(self._reasoner(), *self._union(query), to, k, limit, as_printed, dialect)
+        union, warnings = self._union(query)
+        return _warning(rewrite(self._backend, union, to, k, limit, as_printed, dialect), *warnings)
 
     @_exclusive
     def compile(self, query: QueryText | None = None, *, facts: bool = False) -> tasks.Program:
         """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
         from dlhr.tasks.export.program import clingo_program, encoding_input
 
-        union, warnings = self._union(query) if query is not None else ((), self._contents.warnings)
+        union, warnings = self._union(query)
         if facts:
-            program = encoding_input(self._local_reasoner(), the_query(union) if union else None)
+            program = encoding_input(self._with_models(), the_query(union) if union else None)
         else:
-            program = clingo_program(self._local_reasoner(), union)
-        return tasks.Program(program.text, program.complete, (*warnings, *program.warnings))
+            program = clingo_program(self._with_models(), union)
+        return _warning(program, *warnings)
 
     @_exclusive
     def convert(self, to: str = "dlhr", *, base: str | None = None) -> tasks.Conversion:
@@ -143,23 +170,25 @@ class KnowledgeBase:
         """
         from dlhr.tasks.export.conversion import convert
 
-        return convert(self._local, to, base)
+        contents = self._with_models().contents
+        return _warning(convert(contents, to, base), *contents.warnings)
 
     @_exclusive
     def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> tasks.Model:
         """The model E or, without `fillers`, the entailed facts about the individuals."""
         from dlhr.tasks.export.model import materialise
 
-        return materialise(self._local_reasoner("auto", engine), fillers)
+        backend = self._with_models(engine)
+        return _warning(materialise(backend, fillers), *backend.contents.warnings)
 
     @_exclusive
     def save(self, store: str | PathLike[str], *, replace: bool = False) -> tasks.Stored:
         """Write a store. One loaded from other files is overwritten only with `replace`."""
-        from dlhr.tasks.save import refuse_to_lose, save
+        from dlhr.tasks.save import save
 
         with locked(path := Path(store)):
             refuse_to_lose(path, self._contents.raw, replace)
-            return save(self._local_reasoner(), path)
+            return save(self._with_models(), path)
 
     def relax(
         self,
@@ -235,9 +264,10 @@ class KnowledgeBase:
         if sum and avg:
             raise InputError("give either a sum or an average, not both")
         union, warnings = self._union(query)
-        reasoner = self._reasoner("auto", engine)
-        levels = list(listed(by))
-        return cube(reasoner, union, warnings, levels, "avg" if avg else "sum", sum or avg)
+        backend, levels = self._using(engine=engine), list(listed(by))
+        return _warning(
+            cube(backend, union, levels, "avg" if avg else "sum", sum or avg), *warnings
+        )
 
     @_exclusive
     def space(
@@ -264,8 +294,8 @@ class KnowledgeBase:
         directions = ["relax", "restrain"] if direction == "both" else [direction]
         files = list(map(Path, listed(extra)))
         extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
-        explorer = self._explorer(self._reasoner("auto", engine))
-        return enumerate_space(explorer, start, extent, warnings)
+        explorer = self._explorer(self._using(engine=engine))
+        return _warning(enumerate_space(explorer, start, extent), *warnings)
 
     @_exclusive
     def family(self, lower: QueryText, upper: QueryText | None = None, *, depth: int = 1) -> Family:
@@ -276,14 +306,15 @@ class KnowledgeBase:
         least, _, warnings = self._start(lower, ())
         most, _, more = self._start(upper, ()) if upper is not None else (None, (), ())
         distinct = list(dict.fromkeys([*warnings, *more]))
-        return Family(compile_family(self._local_reasoner(), least, most, depth, distinct))
+        return Family(compile_family(self._with_models(), least, most, depth, distinct))
 
     @_exclusive
     def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> tasks.Crosscheck:
         """The answers by every route that applies, and who agrees."""
         from dlhr.tasks.crosscheck.agreement import crosscheck
 
-        return crosscheck(self._local, *self._union(query), as_printed)
+        union, warnings = self._union(query)
+        return _warning(crosscheck(self._with_models(), union, as_printed), *warnings)
 
     @_exclusive
     def names(self, start: str = "", *, limit: int = 20) -> tuple[tasks.Name, ...]:
@@ -331,8 +362,8 @@ class KnowledgeBase:
             pinned,
             list(map(Path, listed(extra))),
         )
-        explorer = self._explorer(self._reasoner("auto", engine))
-        return Search(explorer, query, request).result(warnings)
+        explorer = self._explorer(self._using(engine=engine))
+        return _warning(Search(explorer, query, request).result().value, *warnings)
 
     def _start(
         self, text: QueryText, keep: Iterable[str]
@@ -342,43 +373,48 @@ class KnowledgeBase:
         pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
         return query, pinned, warnings
 
-    def _union(self, query: QueryText) -> tuple[Union, Sequence[str]]:
-        return self._read(query, Contents.read_union)
+    def _union(self, query: QueryText | None) -> tuple[Union, Sequence[str]]:
+        return (
+            ((), self._contents.warnings)
+            if query is None
+            else self._read(query, Contents.read_union)
+        )
 
+    @stage("read the query")
     def _read(
         self, query: QueryText, reader: Callable[[Contents, str, str], tuple[Returned, list[str]]]
     ) -> tuple[Returned, Sequence[str]]:
+        """The query with its names resolved, and the warnings about it and the files."""
         warnings = self._contents.warnings
-        if isinstance(query, str):
-            read, more = reader(self._contents, query, "query")
-        else:
-            read, more = reader(self._contents, read_text(Path(query), warnings), str(query))
+        read, more = reader(self._contents, *self._source(query, warnings))
         return read, warnings + more
 
-    def _reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
-        """In the user's database, if there is one and nothing else is asked for."""
-        can_rewrite = method in ("auto", "rewrite") and engine == "auto"
-        if can_rewrite and self._contents.virtual is not None:
-            return self._in_database
-        return self._local_reasoner(method, engine)
+    @staticmethod
+    def _source(query: QueryText, warnings: list[str]) -> tuple[str, str]:
+        """The text of a query, and what an error calls it."""
+        if not isinstance(query, str | PathLike):
+            raise InputError(f"a query is a Query, a text or a path, not {type(query).__name__}")
+        return (
+            (query, "query")
+            if isinstance(query, str)
+            else (read_text(Path(query), warnings), str(query))
+        )
 
-    def _local_reasoner(self, method: Method = "auto", engine: EngineName = "auto") -> Reasoner:
+    @cached_property
+    def _backend(self) -> Backend:
+        return backend_for(self._contents)
+
+    def _using(self, method: Method = "auto", engine: EngineName = "auto") -> Backend:
         require_one_of(method=(method, Method), engine=(engine, EngineName))
-        if (method, engine) not in self._reasoners:
-            self._reasoners[method, engine] = Reasoner(self._local, method, engine)
-        return self._reasoners[method, engine]
+        return self._backend.using(method, engine)
 
-    @cached_property
-    def _in_database(self) -> Reasoner:
-        return Reasoner(self._contents, "rewrite", "auto")
+    def _with_models(self, engine: EngineName = "auto") -> ModelBackend:
+        require_one_of(engine=(engine, EngineName))
+        return self._backend.with_models(engine)
 
-    @cached_property
-    def _local(self) -> Contents:
-        return self._contents if self._contents.virtual is None else self._copy()
-
-    def _explorer(self, reasoner: Reasoner) -> Explorer:
+    def _explorer(self, backend: Backend) -> Explorer:
         from dlhr.tasks.suggest.explorer import Explorer
 
-        if reasoner not in self._explorers:
-            self._explorers[reasoner] = Explorer(reasoner)
-        return self._explorers[reasoner]
+        if backend not in self._explorers:
+            self._explorers[backend] = Explorer(backend)
+        return self._explorers[backend]

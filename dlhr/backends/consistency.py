@@ -1,14 +1,12 @@
-"""Whether the knowledge base has a model, by either method, and the facts to blame if not."""
+"""The verdict on whether the knowledge base has a model, and how rewriting reaches it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import chain, islice
+from typing import NamedTuple
 
-from dlhr.backends import violations
-from dlhr.backends.local.materialiser import Materialiser
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.violations import Clash, axioms_behind
 from dlhr.compile.rewriting.union import minimal_union
@@ -19,7 +17,7 @@ from dlhr.logic.containment import Packer
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, variables_in
-from dlhr.logic.rules import Distinct, Rule, Selection
+from dlhr.logic.rules import Distinct, Row, Rule, Selection
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Literal, Term, Variable, helper_name
 from dlhr.support.errors import LimitError
@@ -27,35 +25,22 @@ from dlhr.support.errors import LimitError
 _TRIED_MEMBERS = 2_000
 
 
-@dataclass
-class Verdict:
-    """`violators` counts the objects that break a constraint, as far as the method tells.
+class Verdict(NamedTuple):
+    """Whether there is a model.
 
-    `clashes` explains at most that many of them.
+    `violators` counts the objects that break a constraint, as far as the method tells.
+    `clashes` explains at most so many of them. The `undecided` axioms may hide more.
     """
 
     violators: int
-    doubts: tuple[Blame, ...]
+    undecided: Sequence[Blame]
     clashes: Callable[[int], Iterator[Clash]]
 
 
-def by_materialising(materialiser: Materialiser, facts: Facts) -> Verdict:
-    (rows, doubts, _), program = materialiser.clashes()
-    misfits = _misfits(materialiser.anonymous.tbox, materialiser.solve, facts)
-
-    def clashes(limit: int) -> Iterator[Clash]:
-        individuals = sorted(number for (number,) in rows)[:limit]
-        if individuals:
-            yield from violations.clashes_at(individuals, program, facts)
-        for datatype, number, _ in misfits[: limit - len(individuals)]:
-            yield from violations.misfit(datatype, number, materialiser.model().program, facts)
-
-    return Verdict(len(rows) + len(misfits), doubts, clashes)
-
-
-def by_rewriting(rewriter: Rewriter, tbox: TBox, data: Data, facts: Facts) -> Verdict:
+def by_rewriting(rewriter: Rewriter, facts: Facts) -> Verdict:
+    tbox = rewriter.tbox
     violated = [(axiom, CLASH, rules) for axiom, rules in rewriter.violated()]
-    misfits = _misfits(tbox, rewriter.solve, facts)
+    misfits = ill_typed_values(tbox, rewriter.solve, facts)
 
     def clashes(limit: int) -> Iterator[Clash]:
         wrong_values = (
@@ -67,7 +52,7 @@ def by_rewriting(rewriter: Rewriter, tbox: TBox, data: Data, facts: Facts) -> Ve
                 axiom.source, facts.located(atoms), axioms_behind(axiom.source, goal, atoms, tbox)
             )
             for axiom, goal, rules in chain(violated, wrong_values)
-            for atoms in _matches(rules, data, facts)
+            for atoms in _matches(rules, rewriter.data, facts)
         )
         return islice(found, limit)
 
@@ -91,10 +76,8 @@ def _matches(violation: Selection, data: Data, facts: Facts) -> Iterator[frozens
         pair = [term for term in query.head if isinstance(term, Variable)]
         rule = Rule(match, query.atoms, distinct=(Distinct(*pair),) if pair[1:] else ())
         for row in sorted(data.select(Selection([rule], [match.predicate]))[0]):
-            constants = facts.dictionary.constants(row)
-            values: dict[Term, Term] = {
-                v: constants[n] for v, n in zip(match.terms, row, strict=True)
-            }
+            (constants,) = facts.dictionary.decoded([row])
+            values: dict[Term, Term] = dict(zip(match.terms, constants, strict=True))
             if (atoms := frozenset(query.substituted(values).atoms)) not in seen:
                 seen.add(atoms)
                 yield atoms
@@ -102,17 +85,17 @@ def _matches(violation: Selection, data: Data, facts: Facts) -> Iterator[frozens
         yield frozenset()
 
 
-def _misfits(
-    tbox: TBox, solve: Callable[[Sequence[Union]], list[Outcome]], facts: Facts
+def ill_typed_values(
+    tbox: TBox, solve: Callable[[Sequence[Union]], list[Outcome[Sequence[Row]]]], facts: Facts
 ) -> list[tuple[Predicate, int, Literal]]:
     """The literals that a range puts into a datatype which does not hold them."""
     ranges = sorted(p for p in tbox.predicates if p.arity == 1 and datatypes.is_datatype(p.name))
     misfits = []
     for datatype, outcome in zip(ranges, solve(list(map(instances_of, ranges))), strict=True):
-        constants = facts.dictionary.constants([number for (number,) in outcome.rows])
+        constants = facts.dictionary.constants([number for (number,) in outcome.value])
         misfits += [
             (datatype, number, value)
-            for (number,) in sorted(outcome.rows)
+            for (number,) in sorted(outcome.value)
             if isinstance(value := constants[number], Literal)
             and datatypes.excludes(datatype.name, value)
         ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from math import inf
@@ -24,16 +24,18 @@ def traces(
     objects: Collection[int],
     budget: float = inf,
     deeper: Callable[[], Iterable[RuleSet]] = tuple,
+    assumed: Sequence[StoredFact] = (),
 ) -> Iterator[tuple[Trace, dict[Ground, StoredFact]]]:
     """Traces from more and more facts around the objects, each with its given facts.
 
     `deeper` gives the same program at greater depths. Each is tried if the last has added facts.
+    The `assumed` facts are always given.
     """
     read = reachable(goals, program.depends_on)
     asserted = {program.asserted_as(predicate) or predicate for predicate in read}
     for stored in _surroundings(facts, asserted, objects):
         given: dict[Ground, StoredFact] = {}
-        for fact in stored:
+        for fact in (*stored, *assumed):
             predicate = program.inputs.get(fact.predicate, fact.predicate)
             given.setdefault((predicate, fact.numbers), fact)
         size = -1

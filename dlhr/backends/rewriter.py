@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple, Protocol
 
 from dlhr.compile.datalog.tbox_rules import plain_rule
@@ -37,11 +38,15 @@ class Data(Protocol):
 
 
 class Rewritten(NamedTuple):
-    """`k` is None if no recursion had to be unfolded."""
+    """A rewriting, and its greatest k, which is None if no recursion had to be unfolded."""
 
     selection: Selection
     k: int | None
-    doubts: tuple[Blame, ...]
+    too_shallow: tuple[Blame, ...]
+
+    @property
+    def outcome(self) -> Outcome[Selection]:
+        return Outcome(self.selection, self.too_shallow, method="rewrite")
 
 
 class Rewriter:
@@ -52,43 +57,44 @@ class Rewriter:
         locate: Callable[[Axiom], str],
         as_printed: bool = False,
     ) -> None:
-        self._tbox = tbox
-        self._data = data
+        self.tbox = tbox
+        self.data = data
         self._locate = locate
         self._as_printed = as_printed
         self._measured: dict[tuple[Role, ...], int] = {}
 
-    def solve(self, unions: Sequence[Union], depth: ChooseK | None = None) -> list[Outcome]:
-        if not unions:
-            return []
-        selection, _, doubts = self.rewrite(unions, depth)
-        return [Outcome(rows, doubts, "rewrite") for rows in self._data.select(selection)]
+    def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Outcome[Sequence[Row]]]:
+        found = self.rewrite(unions, k).outcome.map(self.data.select) if unions else Outcome([])
+        return [found.map(itemgetter(number)) for number in range(len(unions))]
 
-    def rewrite(self, unions: Sequence[Union], depth: ChooseK | None = None) -> Rewritten:
-        module = self._tbox.relevant_to(predicates_of(unions))
+    def rewrite(self, unions: Sequence[Union], k: int | ChooseK | None = None) -> Rewritten:
+        """Each recursion is unfolded `k` times, or else as often as the data needs."""
+        module = self.tbox.relevant_to(predicates_of(unions))
         if blame := obstacle(module):
             raise UnsupportedError(
                 f"rewriting cannot be exact here, because of {self._locate(blame.axiom)}: "
                 f"{blame.reason}; use --method materialize, or a store from `dlhr load`"
             )
         measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
-        depths = {r: depth(r, k) for r, k in measured.items()} if depth else measured
-        doubts = tuple(_too_small(r, k, measured[r]) for r, k in depths.items() if k < measured[r])
+        depths = {r: k(r, n) if callable(k) else n if k is None else k for r, n in measured.items()}
+        doubts = tuple(_too_small(r, n, measured[r]) for r, n in depths.items() if n < measured[r])
         unions = unions if self._as_printed else without_implied_atoms(module, unions)
-        k = max(depths.values(), default=None)
-        unfolded = unfold_as_printed(module, k or 0) if self._as_printed else unfold(module, depths)
-        return Rewritten(compact_rewriting(unfolded, unions), k, doubts)
+        most = max(depths.values(), default=None)
+        unfolded = (
+            unfold_as_printed(module, most or 0) if self._as_printed else unfold(module, depths)
+        )
+        return Rewritten(compact_rewriting(unfolded, unions), most, doubts)
 
     def measure(self, recursion: Recursion) -> int:
         """The longest shortest path along the guards, which also serves cyclic data."""
         key = (recursion.role, *recursion.guards)
         if key not in self._measured:
-            rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in recursion.chains)
+            rest = TBox(axiom for axiom in self.tbox.axioms if axiom not in recursion.chains)
             steps = tuple(
                 ConjunctiveQuery((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards
             )
-            edges = Rewriter(rest, self._data, self._locate).rewrite([steps]).selection
-            self._measured[key] = self._data.longest_shortest_path(edges, recursion.is_transitivity)
+            edges = Rewriter(rest, self.data, self._locate).rewrite([steps]).selection
+            self._measured[key] = self.data.longest_shortest_path(edges, recursion.is_transitivity)
         return self._measured[key]
 
     def violated(self) -> list[tuple[Normal, Selection]]:
@@ -104,7 +110,7 @@ class Rewriter:
         for goal in selection.goals:
             goals.append(Predicate(helper_name(f"violation{len(goals)}"), 0))
             rules.append(_any_violation(goals[-1], goal))
-        found = self._data.select(Selection(rules, goals))
+        found = self.data.select(Selection(rules, goals))
         return [
             (axiom, Selection(selection.rules, [goal]))
             for (axiom, _), goal, rows in zip(constraints, selection.goals, found, strict=True)
@@ -112,7 +118,7 @@ class Rewriter:
         ]
 
     def _constraints(self) -> Iterator[tuple[Normal, Union]]:
-        for axiom in self._tbox.writers(CLASH):
+        for axiom in self.tbox.writers(CLASH):
             if isinstance(axiom, Functionality):
                 values = role_atom(axiom.role, X, Y), role_atom(axiom.role, X, Z)
                 yield axiom, (ConjunctiveQuery((Y, Z), values),)

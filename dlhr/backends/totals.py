@@ -1,93 +1,128 @@
-"""The cells of a cube, counted from the answers."""
+"""Counts answers by value, with SQL that runs wherever the answers are."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from dlhr.backends.reasoner import Reasoner
-from dlhr.logic.axioms import Role
-from dlhr.logic.normal_form import Blame
-from dlhr.logic.queries import (
-    Atom,
-    ConjunctiveQuery,
-    Union,
-    fresh_variables,
-    role_atom,
-    variables_in,
-)
-from dlhr.logic.terms import Constant, Term
-from dlhr.support.graphs import grouped
+from sqlglot import exp
 
-Members = tuple[Constant | None, ...]
+from dlhr.backends.interfaces import Amount, CubePath, Members, Totals
+from dlhr.compile.sql.branches import Branch, Relation
+from dlhr.compile.sql.expressions import Column
+from dlhr.compile.sql.forms import Form
+from dlhr.compile.sql.grouping import Extension, extension, grouped_by, without_duplicates
+from dlhr.compile.sql.sql_terms import SqlTerm
+from dlhr.data.store.dictionary import as_select
+from dlhr.data.store.facts import Facts
+from dlhr.logic.outcome import Outcome
+from dlhr.logic.queries import ConjunctiveQuery, Union
+from dlhr.logic.rules import Row, X, Y
+from dlhr.logic.terms import Constant
 
-
-class CubePath(NamedTuple):
-    """From one column of the answers along a role, if any, to members of a level, if any."""
-
-    position: int
-    role: Role | None
-    level: str | None = None
-
-    def atoms(self, start: Term, end: Term) -> tuple[Atom, ...]:
-        edge = [role_atom(self.role, start, end)] if self.role else []
-        return (*edge, *([Atom(self.level, (end,))] if self.level else []))
+_NUMBERED = Form("individual", types=("integer",))
 
 
-class Amount(NamedTuple):
-    """A value that occurs so many times. It may itself be the sum of several parts."""
+class Relations(NamedTuple):
+    """The answers to some unions, each as branches with no row in common.
 
-    value: Constant
-    times: int
-    parts: int = 1
+    `rows` runs a select over them, and `meant` tells the constant that each in its rows stands for.
+    """
 
+    branches: Sequence[Sequence[Branch]]
+    rows: Callable[[Any], Sequence[Sequence[Any]]]
+    meant: Callable[[Collection[Constant]], Mapping[Constant, Constant]]
+    adds_exactly: bool = False
 
-class Totals(NamedTuple):
-    counts: Mapping[Members, int]
-    amounts: Mapping[Members, list[Amount]]
-    answers: int
-    doubts: Sequence[Blame]
+    @classmethod
+    def of_numbers(
+        cls, answers: Sequence[Sequence[Row]], arities: Sequence[int], facts: Facts
+    ) -> Relations:
+        """For distinct rows of the numbers that constants have in the store."""
+
+        def branch(rows: Sequence[Row], arity: int) -> Branch:
+            source = exp.Subquery(this=exp.Var(this=as_select(rows, arity)))
+            names = [f"c{number}" for number in range(arity)]
+            terms = tuple(SqlTerm(_NUMBERED, (Column(0, name),)) for name in names)
+            return Branch(((0, Relation(source, [frozenset(names)])),), (), terms)
+
+        def meant(numbers: Collection[Constant]) -> dict[Constant, Constant]:
+            constants = facts.dictionary.constants([int(str(number)) for number in numbers])
+            return {number: constants[int(str(number))] for number in numbers}
+
+        branches = [[one] for one in map(branch, answers, arities)]
+        return cls(branches, lambda select: facts.database.rows(select.sql("duckdb")), meant)
 
 
 def totals(
-    reasoner: Reasoner, union: Union, axes: Sequence[CubePath], measure: CubePath | None
-) -> Totals:
-    """The rows are distinct, so an answer counts once in a cell however many paths lead there."""
-    if reasoner.virtual:
-        from dlhr.backends.virtual_totals import virtual_totals
-
-        return virtual_totals(reasoner, reasoner.virtual, union, axes, measure)
+    relations: Callable[[Sequence[Union], Sequence[Sequence[tuple[int, int]]]], Outcome[Relations]],
+    union: Union,
+    axes: Sequence[CubePath],
+    measure: CubePath | None,
+) -> Outcome[Totals]:
+    """An answer counts once in a cell, however many ways lead there."""
     paths = [*axes, *([measure] if measure else [])]
-    asked = (tuple(_widened(query, path) for query in union) for path in paths)
-    answers, *outcomes = reasoner.solve([union, *asked])
-    columns = [grouped((row[:-1], row[-1]) for row in outcome.rows) for outcome in outcomes]
-    values = columns.pop() if measure else {}
-    counts: Counter[tuple[int | None, ...]] = Counter()
-    amounts: Counter[tuple[tuple[int | None, ...], int]] = Counter()
-    none: Sequence[int | None] = [None]
-    for answer in answers.rows:
-        for cell in product(*[column.get(answer, none) for column in columns]):
-            counts[cell] += 1
-            for value in values.get(answer, ()):
-                amounts[cell, value] += 1
-    numbers = {n for cell in counts for n in cell if n} | {value for _, value in amounts}
-    constants = reasoner.contents.facts.dictionary.constants(numbers)
+    steps = {path: n for n, path in enumerate(dict.fromkeys(p for p in paths if p.role), 1)}
+    unions = [union, *((ConjunctiveQuery((X, Y), path.atoms(X, Y)),) for path in steps)]
 
-    def members(cell: Iterable[int | None]) -> Members:
-        return tuple(constants[number] if number else None for number in cell)
+    def tallied(found: Relations) -> Totals:
+        tally = _Tally(found)
+        for base in map(without_duplicates, found.branches[0]):
+            extensions = [
+                extension(base, path.position, found.branches[steps[path]], number)
+                if path.role
+                else Extension([base.terms[path.position]], None, is_single=True)
+                for number, path in enumerate(paths)
+            ]
+            tally.add(base, extensions[: len(axes)], extensions[-1] if measure else None)
+        return Totals(tally.counts, tally.amounts, tally.answers)
 
-    return Totals(
-        {members(cell): count for cell, count in counts.items()},
-        grouped((members(c), Amount(constants[value], n)) for (c, value), n in amounts.items()),
-        len(answers.rows),
-        [doubt for outcome in (answers, *outcomes) for doubt in outcome.doubts],
-    )
+    links = [[(0, path.position), (number, 0)] for path, number in steps.items()]
+    return relations(unions, links).map(tallied, monotone=False)
 
 
-def _widened(query: ConjunctiveQuery, path: CubePath) -> ConjunctiveQuery:
-    """The answers, each with the end of the path as a last column."""
-    start = query.head[path.position]
-    end = next(fresh_variables(variables_in(query.atoms))) if path.role else start
-    return ConjunctiveQuery((*query.head, end), (*query.atoms, *path.atoms(start, end)))
+class _Tally:
+    def __init__(self, relations: Relations) -> None:
+        self._relations = relations
+        self.counts: Counter[Members] = Counter()
+        self.amounts: defaultdict[Members, list[Amount]] = defaultdict(list)
+        self.answers = 0
+
+    def add(self, base: Branch, axes: Sequence[Extension], measure: Extension | None) -> None:
+        """Count the rows of one branch: by one statement, unless a row has several values."""
+        counts = self._measured(base, axes, measure) if measure else None
+        if counts is None or (measure and not measure.is_single):
+            counts = [(cell, count) for cell, (count,) in self._groups(base, axes)]
+        for cell, count in counts:
+            self.counts[cell] += count
+        if not all(axis.is_single for axis in axes):
+            counts = [(cell, count) for cell, (count,) in self._groups(base, [])]
+        self.answers += sum(count for _, count in counts)
+
+    def _measured(
+        self, base: Branch, axes: Sequence[Extension], measure: Extension
+    ) -> list[tuple[Members, int]]:
+        counts = []
+        if (form := measure.number_form) and self._relations.adds_exactly:
+            for cell, (count, total, parts) in self._groups(base, axes, measure):
+                counts.append((cell, count))
+                if parts:
+                    self.amounts[cell].append(Amount(form.constant([total]), 1, parts))
+        else:
+            for (*members, value), (count,) in self._groups(base, [*axes, measure]):
+                counts.append((tuple(members), count))
+                if value:
+                    self.amounts[tuple(members)].append(Amount(value, count))
+        return counts
+
+    def _groups(
+        self, base: Branch, groups: Sequence[Extension], added: Extension | None = None
+    ) -> Iterator[tuple[Members, Sequence[Any]]]:
+        statement = grouped_by(base, groups, added)
+        width = len(statement.columns)
+        rows = [row for row in self._relations.rows(statement.select) if row[width]]
+        cells = [tuple(statement.constants(row)) for row in rows]
+        meant = self._relations.meant({member for cell in cells for member in cell if member})
+        for cell, row in zip(cells, rows, strict=True):
+            yield tuple(member and meant[member] for member in cell), row[width:]

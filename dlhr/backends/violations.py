@@ -9,6 +9,7 @@ from typing import NamedTuple
 from dlhr.backends.proofs import traces
 from dlhr.backends.tracing import Ground, Inference, Trace
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.anonymous import AnonymousPart
@@ -28,6 +29,10 @@ class Clash(NamedTuple):
     axiom: Axiom
     facts: Sequence[Fact]
     through: tuple[Axiom, ...]
+
+    def described(self, contents: Contents) -> Violation:
+        through = tuple(map(contents.statement, self.through))
+        return Violation(contents.statement(self.axiom), contents.statements(self.facts), through)
 
 
 def clashes_at(individuals: Sequence[int], program: RuleSet, facts: Facts) -> list[Clash]:
@@ -117,6 +122,12 @@ class Violation:
     axiom: Statement
     facts: tuple[Statement, ...]
     through: tuple[Statement, ...]
+
+    @property
+    def _sentence(self) -> str:
+        facts = ", ".join(f"{fact.text} ({fact._place})" for fact in self.facts)
+        where = f" ({self.axiom._place})" if self.axiom.file else ""
+        return f"`{self.axiom.text}`{where} is violated{facts and ' by '}{facts}"
 
     def __str__(self) -> str:
         lines = [f"violated: {self.axiom}", *(f"  by {fact}" for fact in self.facts)]

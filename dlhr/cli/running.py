@@ -18,6 +18,7 @@ import click
 import dlhr
 from dlhr.cli import options, output
 from dlhr.cli.options import Decorator, Function
+from dlhr.support.runtime import log_stages, stage
 
 FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
 _STACK_SIZE = 64 << 20
@@ -57,6 +58,8 @@ def command(formats: output.Writers | None = None) -> Decorator:
     def register(function: Function) -> Function:
         @wraps(function)
         def run(format: str, file: Path | None, strict: bool, timeout: float, **given: Any) -> None:
+            log_stages(given.pop("verbose"))
+
             def work() -> int:
                 with context.scope(cleanup=False):
                     result = function(**given)
@@ -65,7 +68,8 @@ def command(formats: output.Writers | None = None) -> Decorator:
                     output.say("error" if strict else "warning", warning)
                 if strict and warnings:
                     return BAD_INPUT
-                output.write(writers[format](result), file)
+                with stage("write the result"):
+                    output.write(writers[format](result), file)
                 return 0 if getattr(result, "passed", True) else FAILED
 
             context = click.get_current_context()
@@ -79,7 +83,7 @@ def command(formats: output.Writers | None = None) -> Decorator:
             click.Option(["--strict"], is_flag=True, help="Make warnings errors."),
             click.Option(["--timeout"], type=seconds, metavar="SECONDS", help="Stop after this."),
         ]
-        return made
+        return options.verbose(made)
 
     return register
 

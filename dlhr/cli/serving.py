@@ -25,6 +25,7 @@ from dlhr.cli.running import BAD_INPUT, app
     metavar="SECONDS",
     help="The time limit of a request: 30.",
 )
+@options.verbose
 def serve(sources: tuple[Path, ...], port: int, host: str, timeout: float, **given: Any) -> None:
     """An explorer for the browser, and a SPARQL endpoint."""
 

@@ -1,13 +1,17 @@
-"""The values of literals: when two spellings are one value, and which datatypes hold it."""
+"""Literals: when two spellings are one value, and which datatypes hold it."""
 
 from __future__ import annotations
 
 import math
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 
-from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Literal
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+OWL = "http://www.w3.org/2002/07/owl#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
 
 STRING = XSD + "string"
 INTEGER = XSD + "integer"
@@ -71,6 +75,23 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*?)0*)?")
 _FLOATING = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _NOT_FINITE = ("INF", "+INF", "-INF", "NaN")
 _TRUTH = {"1": "true", "true": "true", "0": "false", "false": "false"}
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Literal:
+    """A data value. `datatype` is a full IRI; `language` is empty unless the text is tagged."""
+
+    lexical: str
+    datatype: str = STRING
+    language: str = ""
+
+    def __str__(self) -> str:
+        return self.lexical
+
+    @property
+    def value(self) -> str | bool | int | float | Decimal:
+        """A number or a truth value as Python's own, and anything else as its text."""
+        return native(self)
 
 
 def is_datatype(name: str) -> bool:

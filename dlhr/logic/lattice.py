@@ -5,12 +5,12 @@ A feature is an atom that the upper bound implies. A member has all that its ato
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from dlhr.logic.axioms import Role
+from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, fresh_variables, role_atom
 from dlhr.logic.terms import Constant, Literal, Term, Variable
@@ -25,6 +25,24 @@ Show = Callable[[Atom], str]
 class Feature(NamedTuple):
     node: int
     label: Label
+
+
+#: The features of an edge, and the profile of the object at its end.
+Neighbour = tuple[int, int]
+
+
+class Profile(NamedTuple):
+    """An object's own features, and its ties for each child of its node."""
+
+    labels: int
+    ties: tuple[tuple[Neighbour, ...], ...]
+
+
+class Profiles(NamedTuple):
+    """The distinct profiles at each node, and the number of each individual's at the root."""
+
+    by_node: Sequence[Sequence[Profile]]
+    of_root: Mapping[int, int]
 
 
 class QueryTree(NamedTuple):
@@ -88,6 +106,18 @@ class Lattice:
         fresh = fresh_variables(upper.variables)
         variables = [v if isinstance(v, Variable) else next(fresh) for v in upper.variables]
         return cls(variables, upper.parents, features, closures)
+
+    @property
+    def height(self) -> int:
+        heights = [0]
+        for parent in self.parents[1:]:
+            heights.append(heights[parent] + 1)
+        return max(heights)
+
+    @property
+    def predicates(self) -> set[Predicate]:
+        labels = (label for _, label in self.features if isinstance(label, str | Role))
+        return {one.predicate if isinstance(one, Role) else Predicate(one, 1) for one in labels}
 
     @cached_property
     def children(self) -> list[list[int]]:

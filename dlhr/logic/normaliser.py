@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, count
 from typing import assert_never
 
-from dlhr.logic import axioms as written
-from dlhr.logic import datatypes, special_roles
+from dlhr.logic import axioms as written, datatypes, special_roles
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Role, Some
 from dlhr.logic.normal_form import (
     Blame,

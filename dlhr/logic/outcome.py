@@ -1,17 +1,77 @@
-"""What every way of answering returns."""
+"""A value with its doubts. No other code decides whether a result is complete."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, Literal, TypedDict, TypeVar
 
+from dlhr.logic.axioms import Axiom
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.rules import Row
+
+Payload = TypeVar("Payload", covariant=True)
+Item = TypeVar("Item")
+#: Why something may be missing: an axiom to blame, or a sentence where there is none.
+Doubt = Blame | str
+_LISTED_DOUBTS = 25
+_UNKNOWN = "with these doubts, what is shown may be wrong as well as incomplete"
 
 
-class Outcome(NamedTuple):
-    """Certain answers. Others may exist unless `doubts` is empty."""
+class Report(TypedDict):
+    """The two fields of a result that tell how far it can be trusted."""
 
-    rows: Sequence[Row]
-    doubts: tuple[Blame, ...] = ()
+    complete: bool
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome(Generic[Payload]):
+    """Without doubts the value is exact, and with them a lower bound or unknown.
+
+    It `is_monotone` if more answers could only add to it. `method` is how they were found.
+    """
+
+    value: Payload
+    doubts: tuple[Doubt, ...] = ()
+    is_monotone: bool = True
     method: str = "materialize"
+
+    @property
+    def certainty(self) -> Literal["exact", "lower bound", "unknown"]:
+        return "exact" if not self.doubts else "lower bound" if self.is_monotone else "unknown"
+
+    @property
+    def is_exact(self) -> bool:
+        return self.certainty == "exact"
+
+    def map(self, function: Callable[[Payload], Item], monotone: bool = True) -> Outcome[Item]:
+        """Transform the value. A count, a negation or a cut of sorted rows is not `monotone`."""
+        return Outcome(
+            function(self.value), self.doubts, self.is_monotone and monotone, self.method
+        )
+
+    def resting_on(self, *others: Outcome[object]) -> Outcome[Payload]:
+        """The same value, with the doubts of the outcomes that went into it in front."""
+        doubts = dict.fromkeys(doubt for one in (*others, self) for doubt in one.doubts)
+        is_monotone = all(one.is_monotone or one.is_exact for one in others) and self.is_monotone
+        return Outcome(self.value, tuple(doubts), is_monotone, self.method)
+
+    def report(
+        self, locate: Callable[[Axiom], str], *remarks: str, limit: int | None = _LISTED_DOUBTS
+    ) -> Report:
+        """A warning for each doubt, and then the remarks. `locate` quotes an axiom."""
+        doubts = list(dict.fromkeys(self.doubts))
+        lines = [
+            d if isinstance(d, str) else f"{locate(d.axiom)}: {d.reason}" for d in doubts[:limit]
+        ]
+        if rest := len(doubts) - len(lines):
+            lines.append(f"{rest} more axioms may hide answers; `dlhr check` lists those left out")
+        if self.certainty == "unknown":
+            lines.append(_UNKNOWN)
+        return Report(complete=self.is_exact, warnings=(*lines, *remarks))
+
+
+def joined(outcomes: Sequence[Outcome[Item]]) -> Outcome[list[Item]]:
+    """The values as one list, with the doubts of all."""
+    method = outcomes[0].method if outcomes else "materialize"
+    return Outcome([one.value for one in outcomes], method=method).resting_on(*outcomes)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.terms import Term, Variable, helper_name
+from dlhr.logic.terms import Constant, Individual, Term, Variable, helper_name
 from dlhr.support.errors import Origin, UnsupportedError
 
 EQUALS = helper_name("=")
@@ -23,6 +23,10 @@ class Atom(NamedTuple):
     @property
     def predicate(self) -> Predicate:
         return Predicate(self.name, len(self.terms))
+
+    @property
+    def is_equality(self) -> bool:
+        return self.name == EQUALS
 
     def substituted(self, mapping: Mapping[Term, Term]) -> Atom:
         return Atom(self.name, tuple(mapping.get(term, term) for term in self.terms))
@@ -79,12 +83,23 @@ class ConjunctiveQuery:
         return {atom.predicate for atom in self.atoms if atom.name != EQUALS}
 
     @property
+    def individuals(self) -> set[Individual]:
+        return {term for atom in self.atoms for term in atom.terms if isinstance(term, Individual)}
+
+    @property
     def existential_variables(self) -> list[Variable]:
         return [variable for variable in variables_in(self.atoms) if variable not in self.head]
 
     def substituted(self, mapping: Mapping[Term, Term]) -> ConjunctiveQuery:
         atoms = dict.fromkeys(atom.substituted(mapping) for atom in self.atoms)
         return ConjunctiveQuery(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
+
+    def about(self, answer: Sequence[Constant]) -> ConjunctiveQuery:
+        """The Boolean query that holds if this is an answer."""
+        values = dict(pairs := list(zip(self.head, answer, strict=True)))
+        # A variable that stands twice in the head must be given the same value both times.
+        twice = (Atom(EQUALS, (term, value)) for term, value in pairs if values[term] != value)
+        return ConjunctiveQuery((), (*self.atoms, *twice)).substituted(values)
 
     def without_equalities(self) -> ConjunctiveQuery | None:
         """The same query with equal terms merged, or None if it equates two constants."""

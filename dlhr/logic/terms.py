@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
 
-RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-RDFS = "http://www.w3.org/2000/01/rdf-schema#"
-OWL = "http://www.w3.org/2002/07/owl#"
-XSD = "http://www.w3.org/2001/XMLSchema#"
+from dlhr.logic.datatypes import (
+    OWL as OWL,
+    RDF as RDF,
+    RDFS as RDFS,
+    XSD as XSD,
+    Literal as Literal,
+)
 
 #: What RDF output puts before a name that is no IRI.
 BASE = "urn:dlhr:"
@@ -42,25 +44,6 @@ class Individual:
 
     def __str__(self) -> str:
         return self.name
-
-
-@dataclass(frozen=True, slots=True, order=True)
-class Literal:
-    """A data value. `datatype` is a full IRI; `language` is empty unless the text is tagged."""
-
-    lexical: str
-    datatype: str = XSD + "string"
-    language: str = ""
-
-    def __str__(self) -> str:
-        return self.lexical
-
-    @property
-    def value(self) -> str | bool | int | float | Decimal:
-        """A number or a truth value as Python's own, and anything else as its text."""
-        from dlhr.logic.datatypes import native
-
-        return native(self)
 
 
 Constant = Individual | Literal

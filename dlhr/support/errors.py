@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
-from typing import TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +44,23 @@ class LimitError(DlhrError):
 
 
 class InconsistentError(DlhrError):
-    """The knowledge base has no model, so every tuple would be an answer."""
+    """The knowledge base has no model, so every tuple would be an answer.
+
+    `violations` are the `Violation`s that `check` lists.
+    """
+
+    def __init__(
+        self, message: str, origin: Origin | None = None, violations: tuple[Any, ...] = ()
+    ) -> None:
+        super().__init__(message, origin)
+        self.violations = violations
 
 
 Item = TypeVar("Item")
 
 
 def listed(items: Iterable[Item]) -> Iterable[Item]:
-    """One text is meant as itself, and not as its letters."""
+    """Wrap a single string or path in a list."""
     return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -110,3 +110,16 @@ class Implications:
                     derived.add(conclusion)
                     pending.append(conclusion)
         return derived
+
+
+def longest_shortest_path(edges: Iterable[Sequence[int]], cycles: bool) -> int:
+    """The most steps between two nodes. With `cycles`, the way from a node to itself counts."""
+    successors = dict(grouped((start, end) for start, end in edges))
+    longest = 0
+    for start in successors:
+        seen, frontier, length = set() if cycles else {start}, {start}, 0
+        while frontier := {end for node in frontier for end in successors.get(node, ())} - seen:
+            seen |= frontier
+            length += 1
+        longest = max(longest, length)
+    return longest

@@ -1,8 +1,12 @@
-"""The process around the work: the files that ship with it, and its garbage collector."""
+"""The process around the work: its shipped files, its garbage collector and its clock."""
 
 from __future__ import annotations
 
 import gc
+import logging
+import threading
+import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +14,7 @@ from pathlib import Path
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """It would look at the new objects often enough to double the time."""
+    """Pause the garbage collector, which doubles the time of making very many small objects."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -20,10 +24,37 @@ def without_collection() -> Iterator[None]:
             gc.enable()
 
 
+_STAGES = threading.local()
 _PACKAGE = Path(__file__).parent.parent
 
 
 def resource(folder: str, name: str) -> Path:
-    """A wheel has the folder inside the package, and a checkout has it next to the package."""
+    """The path of a shipped file: inside the package in a wheel, and beside it in a checkout."""
     packaged = _PACKAGE / folder
     return (packaged if packaged.is_dir() else _PACKAGE.parent / folder) / name
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Time a stage of the work, less the stages inside it. The outermost one logs them all."""
+    is_outermost = not hasattr(_STAGES, "seconds")
+    if is_outermost:
+        _STAGES.seconds = Counter[str]()
+    seconds = _STAGES.seconds
+    start = time.perf_counter() - seconds.total()
+    try:
+        yield
+    finally:
+        seconds[name] += time.perf_counter() - seconds.total() - start
+        if is_outermost:
+            del _STAGES.seconds
+            for done, taken in seconds.items():
+                logging.getLogger("dlhr").info("%7.3f s  %s", taken, done)
+
+
+def log_stages(wanted: bool) -> None:
+    """Write the time of each stage to standard error, or stop doing so."""
+    logger, handler = logging.getLogger("dlhr"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("time: %(message)s"))
+    logger.handlers = [handler] if wanted else []
+    logger.setLevel(logging.INFO if wanted else logging.NOTSET)

@@ -10,31 +10,29 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dlhr.tasks.answer import Answers as Answers
     from dlhr.tasks.check import Check as Check
-    from dlhr.tasks.crosscheck.agreement import Crosscheck as Crosscheck
-    from dlhr.tasks.crosscheck.agreement import Disagreement as Disagreement
-    from dlhr.tasks.crosscheck.agreement import Route as Route
-    from dlhr.tasks.cube import Cell as Cell
-    from dlhr.tasks.cube import Cube as Cube
-    from dlhr.tasks.dimensions import Dimension as Dimension
-    from dlhr.tasks.dimensions import Obstacle as Obstacle
+    from dlhr.tasks.crosscheck.agreement import (
+        Crosscheck as Crosscheck,
+        Disagreement as Disagreement,
+        Route as Route,
+    )
+    from dlhr.tasks.cube import Cell as Cell, Cube as Cube
+    from dlhr.tasks.dimensions import Dimension as Dimension, Obstacle as Obstacle
     from dlhr.tasks.explain.derivations import ProofStep as ProofStep
     from dlhr.tasks.explain.explanation import Explanation as Explanation
-    from dlhr.tasks.export.model import Assertion as Assertion
-    from dlhr.tasks.export.model import Filler as Filler
-    from dlhr.tasks.export.model import Model as Model
+    from dlhr.tasks.export.conversion import Conversion as Conversion
+    from dlhr.tasks.export.model import Assertion as Assertion, Filler as Filler, Model as Model
     from dlhr.tasks.export.program import Program as Program
     from dlhr.tasks.export.rewriting import Rewriting as Rewriting
-    from dlhr.tasks.export.stated import Conversion as Conversion
-    from dlhr.tasks.families.report import FamilyReport as FamilyReport
-    from dlhr.tasks.families.report import Member as Member
+    from dlhr.tasks.families.report import FamilyReport as FamilyReport, Member as Member
     from dlhr.tasks.names import Name as Name
     from dlhr.tasks.results import Result as Result
     from dlhr.tasks.save import Stored as Stored
-    from dlhr.tasks.suggest.query_graph import SpaceEdge as SpaceEdge
-    from dlhr.tasks.suggest.query_graph import SpaceNode as SpaceNode
-    from dlhr.tasks.suggest.reformulations import Reformulation as Reformulation
-    from dlhr.tasks.suggest.reformulations import Reformulations as Reformulations
-    from dlhr.tasks.suggest.reformulations import Step as Step
+    from dlhr.tasks.suggest.query_graph import SpaceEdge as SpaceEdge, SpaceNode as SpaceNode
+    from dlhr.tasks.suggest.reformulations import (
+        Reformulation as Reformulation,
+        Reformulations as Reformulations,
+        Step as Step,
+    )
     from dlhr.tasks.suggest.space import Space as Space
 
 #: The public types, by the module that defines them.
@@ -46,7 +44,7 @@ RESULT_TYPES = {
     "dimensions": ["Dimension", "Obstacle"],
     "explain.derivations": ["ProofStep"],
     "explain.explanation": ["Explanation"],
-    "export.stated": ["Conversion"],
+    "export.conversion": ["Conversion"],
     "export.model": ["Assertion", "Filler", "Model"],
     "export.program": ["Program"],
     "export.rewriting": ["Rewriting"],

@@ -1,21 +1,19 @@
-"""The result of `answer`."""
+"""The certain answers to a query."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dlhr.backends.reasoner import Reasoner
-from dlhr.logic.axioms import EVERYTHING
-from dlhr.logic.normal_form import Blame, reads
-from dlhr.logic.queries import Union
+from dlhr.backends.backend import Backend
 from dlhr.logic.selects import Select
-from dlhr.logic.terms import Constant, Individual
-from dlhr.tasks.results import Grid, Result, Rows, counted
+from dlhr.logic.terms import Constant
+from dlhr.support.runtime import stage
+from dlhr.tasks.results import Grid, Listing, Rows, counted
 
 
 @dataclass(frozen=True)
-class Answers(Result):
+class Answers(Listing[tuple[Constant, ...]]):
     """Every row is a certain answer. If not `complete`, `warnings` say why there may be more.
 
     A true Boolean query has the one answer `()`. `method` and `engine` are those that ran.
@@ -28,11 +26,8 @@ class Answers(Result):
     method: str
     engine: str
 
-    def __iter__(self) -> Iterator[tuple[Constant, ...]]:
-        return iter(self.answers)
-
-    def __len__(self) -> int:
-        return len(self.answers)
+    def __bool__(self) -> bool:
+        return bool(self.answers)
 
     def to_sparql(self, syntax: str = "json") -> str:
         """SPARQL 1.1 query results, as `json`, `xml` or `csv`."""
@@ -44,6 +39,10 @@ class Answers(Result):
         if not self.variables:
             return Grid(["answer"], [[bool(self)]])
         return Grid(self.variables, self.answers)
+
+    @property
+    def _entries(self) -> Sequence[tuple[Constant, ...]]:
+        return self.answers
 
     def _shown(self) -> Grid:
         return Grid(self.variables, self.answers._shown())
@@ -57,33 +56,21 @@ class Answers(Result):
         ]
 
 
-def answer(reasoner: Reasoner, select: Select, warnings: Sequence[str], k: int | None) -> Answers:
-    contents, union = reasoner.contents, select.union
-    # With modifiers, each query has its own head and filters.
-    outcomes = reasoner.solve([(query,) for query in union] if select.modifiers else [union], k)
-    doubts = [*(d for outcome in outcomes for d in outcome.doubts), *doubts_about(reasoner, union)]
-    found = [contents.facts.dictionary.spelt(outcome.rows) for outcome in outcomes]
-    rows, remarks = found[0], list[str]()
+def answer(backend: Backend, select: Select, k: int | None) -> Answers:
+    """The certain answers, with SPARQL's modifiers applied to them."""
+    contents, remarks = backend.contents, list[str]()
     if select.modifiers:
         from dlhr.tasks.modifiers import modified
 
-        rows, remarks = modified(select, found, contents.printer)
+        rows, remarks = modified(backend, select, k)
+    else:
+        (numbered,) = backend.solve([select.union], k)
+        with stage("fetch the answers"):
+            rows = numbered.map(contents.facts.dictionary.spelt)
     return Answers(
         variables=tuple(map(str, select.variables)),
-        answers=Rows(rows, contents.printer),
-        complete=not doubts,
-        warnings=(*warnings, *reasoner.warnings(doubts), *remarks),
-        method=outcomes[0].method,
-        engine=reasoner.virtual.connection.dialect if reasoner.virtual else reasoner.engine,
+        answers=Rows(rows.value, contents.printer),
+        method=rows.method,
+        engine=backend.engine,
+        **contents.report(rows, *remarks),
     )
-
-
-def doubts_about(reasoner: Reasoner, union: Union) -> Iterator[Blame]:
-    """Those that come from names which only the query has."""
-    tbox = reasoner.anonymous.tbox
-    if tbox.is_read(EVERYTHING):
-        terms = (term for query in union for atom in query.atoms for term in atom.terms)
-        if reasoner.contents.facts.unknown(t for t in terms if isinstance(t, Individual)):
-            universal = (axiom for axiom in tbox.axioms if EVERYTHING in reads(axiom))
-            reason = "it holds of everything, but is not applied to a name that no fact mentions"
-            yield from (Blame(axiom.source, reason) for axiom in universal)

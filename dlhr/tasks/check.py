@@ -1,12 +1,12 @@
-"""The report of `check`."""
+"""Consistency, the fragments of the TBox, and its dimensions."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from dlhr.backends.reasoner import Reasoner
-from dlhr.backends.violations import Clash, Violation
+from dlhr.backends.backend import EXPLAINED, Backend
+from dlhr.backends.violations import Violation
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normal_form import Blame
@@ -64,35 +64,29 @@ class Check(Result):
         ]
 
 
-_EXPLAINED = 100
-
-
-def check(reasoner: Reasoner) -> Check:
-    contents, verdict = reasoner.contents, reasoner.verdict
+def check(backend: Backend) -> Check:
+    contents, verdict = backend.contents, backend.verdict
     blames = obstacles(contents.tbox, contents.left_out)
-    warnings = reasoner.warnings(reasoner.doubts, limit=None)
-    if verdict.violators > _EXPLAINED:
+    found = dimensions(backend)
+    warnings = list(contents.report(contents.usable)["warnings"]) if verdict.violators else []
+    if verdict.violators > EXPLAINED:
         warnings.append(
             f"{verdict.violators:,} objects violate a constraint; "
-            f"the violations are those of the first {_EXPLAINED}"
+            f"the violations are those of the first {EXPLAINED}"
         )
+    # One violation settles it, whatever else is in doubt.
+    outcome = found if verdict.violators else found.resting_on(backend.reliability)
     return Check(
         consistent=not verdict.violators,
-        complete=bool(verdict.violators) or not reasoner.doubts,
-        violations=tuple(violation(clash, contents) for clash in verdict.clashes(_EXPLAINED)),
-        fragments=tuple(name for name, found in blames.items() if not found) or (BEYOND,),
-        obstacles={name: _listed(found, contents) for name, found in blames.items() if found},
+        violations=backend.violations,
+        fragments=tuple(name for name, own in blames.items() if not own) or (BEYOND,),
+        obstacles={name: _listed(own, contents) for name, own in blames.items() if own},
         left_out=_listed(contents.left_out, contents),
-        dimensions=tuple(dimensions(reasoner)),
+        dimensions=tuple(found.value),
         axioms=len(contents.axioms),
         facts=contents.facts.count_distinct(),
-        warnings=(*contents.warnings, *warnings),
+        **outcome.report(contents.printer.located, *warnings, limit=None),
     )
-
-
-def violation(clash: Clash, contents: Contents) -> Violation:
-    through = tuple(map(contents.statement, clash.through))
-    return Violation(contents.statement(clash.axiom), contents.statements(clash.facts), through)
 
 
 def _listed(blames: Iterable[Blame], contents: Contents) -> tuple[Obstacle, ...]:

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
+from itertools import combinations, pairwise
 from math import fsum
 from typing import Literal as Choice
 
-from dlhr.backends.reasoner import Reasoner
-from dlhr.backends.totals import Amount, CubePath, totals
+from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import Amount, CubePath
 from dlhr.compile.rewriting.recursion import recursions
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.text.printer import Printer
-from dlhr.logic.axioms import Named, Predicate, Role
+from dlhr.logic.axioms import Named, Role
 from dlhr.logic.queries import ConjunctiveQuery, Union
 from dlhr.logic.terms import Constant, Literal, Variable, term_order
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import orders
-from dlhr.tasks.results import Grid, Result, counted
+from dlhr.tasks.results import Grid, Listing, counted
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Cube(Result):
+class Cube(Listing[Cell]):
     """`count` is that of all answers. One with several members at a level is in several cells.
 
     `roles` are those that lead from the answers to each of the levels.
@@ -51,6 +53,10 @@ class Cube(Result):
         headers = [*self.levels, "count", *filter(None, [self.measure])]
         return Grid(headers, [(*c.members, c.count, c.value)[: len(headers)] for c in self.cells])
 
+    @property
+    def _entries(self) -> Sequence[Cell]:
+        return self.cells
+
     def _shown(self) -> Grid:
         headers, rows = self._table()
         width = len(self.levels)
@@ -63,35 +69,32 @@ class Cube(Result):
 
 
 Aggregate = Choice["count", "sum", "avg"]
+_PIECE = re.compile(r"(?:<[^<>]*>|[^.])+")
 
 
 def cube(
-    reasoner: Reasoner,
-    union: Union,
-    warnings: Sequence[str],
-    by: Sequence[str],
-    aggregate: Aggregate,
-    measure: str | None,
+    backend: Backend, union: Union, by: Sequence[str], aggregate: Aggregate, measure: str | None
 ) -> Cube:
-    contents = reasoner.contents
+    """The answers counted by the levels in `by`, with the values of `measure` aggregated."""
+    contents = backend.contents
     if not by:
         raise InputError("give a level to group by, with --by")
-    axes = [_axis(text, union[0], contents) for text in by]
-    measured = _measure(measure, union[0], contents) if measure else None
-    found = totals(reasoner, union, axes, measured)
+    axes = [_path(text, partial(_axis, union[0], contents)) for text in by]
+    measured = _path(measure, partial(_measure, union[0], contents)) if measure else None
+    outcome = backend.totals(union, axes, measured)
+    counts, amounts, answers = outcome.value
     cells = tuple(
-        Cell(members, found.counts[members], _aggregated(found.amounts.get(members, []), aggregate))
-        for members in sorted(found.counts, key=lambda ms: list(map(_place, ms)))
+        Cell(members, counts[members], _aggregated(amounts.get(members, []), aggregate))
+        for members in sorted(counts, key=lambda ms: list(map(_place, ms)))
     )
     return Cube(
         levels=tuple(by),
         roles=tuple(contents.printer.role(axis.role) for axis in axes if axis.role),
         measure=f"{aggregate}({measure})" if measure else None,
         cells=cells,
-        count=found.answers,
-        complete=not found.doubts,
-        warnings=(*warnings, *reasoner.warnings(found.doubts)),
-        _printer=contents.printer,
+        count=answers,
+        _printer=contents.printer.detached(),
+        **contents.report(outcome),
     )
 
 
@@ -102,11 +105,38 @@ def _place(member: Constant | None) -> tuple[object, ...]:
     return False, re.sub(r"[0-9]+", lambda n: n[0].zfill(30), str(member)), term_order(member)
 
 
-def _axis(text: str, query: ConjunctiveQuery, contents: Contents) -> CubePath:
+def _path(text: str, meaning: Callable[[Sequence[str]], CubePath]) -> CubePath:
+    """The one way to cut the text at its dots into steps that mean something.
+
+    A prefixed name may have dots of its own, so only the knowledge base can tell.
+    """
+    pieces = [piece.strip() for piece in _PIECE.findall(text)]
+    found, errors = {}, []
+    for size in (2, 1, 0):
+        for cuts in combinations(range(1, len(pieces)), size) if pieces else ():
+            steps = [".".join(pieces[a:b]) for a, b in pairwise((0, *cuts, len(pieces)))]
+            try:
+                found[meaning(steps)] = steps
+            except InputError as error:
+                # The likeliest mistake is in the reading whose steps each have their own prefix.
+                errors.append(
+                    (sum(abs(step.count(":") - 1) for step in steps) * (":" in text), error)
+                )
+    if len(found) > 1:
+        readings = " or ".join(" then ".join(steps) for steps in found.values())
+        raise InputError(f"{text} may be {readings}; write the names as IRIs in <>")
+    if not (found or errors):
+        raise InputError(f"{text!r} is not of the form Level, role.Level or x.role.Level")
+    if not found:
+        raise min(errors, key=lambda one: one[0])[1]
+    return next(iter(found))
+
+
+def _axis(query: ConjunctiveQuery, contents: Contents, steps: Sequence[str]) -> CubePath:
     """`Level`, `role.Level` or `variable.role.Level`; a role is guessed from the dimensions."""
-    *path, level_name = _steps(text)
-    level = _known(level_name, 1, contents).name
-    position = _position(path[:-1], query, text)
+    *path, name = steps
+    level = contents.read_predicate(name, 1)[0].name
+    position = _position(path[:-1], query, steps)
     if path:
         return CubePath(position, _role(path[-1], contents), level)
     along = {o.role for o in orders(contents.axioms) if Named(level) in o.levels}
@@ -115,42 +145,29 @@ def _axis(text: str, query: ConjunctiveQuery, contents: Contents) -> CubePath:
     asked = [role for role in climbing if role.predicate in query.predicates]
     if len(candidates := asked or climbing) != 1:
         roles = [contents.printer.role(role) for role in candidates] or ["ROLE"]
-        choices = " or ".join(f"{role}.{text}" for role in roles)
-        raise InputError(f"say which role leads from the answers to {text}, as in --by {choices}")
+        choices = " or ".join(f"{role}.{name}" for role in roles)
+        raise InputError(f"say which role leads from the answers to {name}, as in --by {choices}")
     return CubePath(position, candidates[0], level)
 
 
-def _measure(text: str, query: ConjunctiveQuery, contents: Contents) -> CubePath:
-    *path, last = _steps(text)
+def _measure(query: ConjunctiveQuery, contents: Contents, steps: Sequence[str]) -> CubePath:
+    """An answer variable, `role` or `variable.role`."""
+    *path, last = steps
     if not path and Variable(last.removeprefix("?")) in query.head:
-        return CubePath(_position([last], query, text), None)
-    return CubePath(_position(path, query, text), _role(last, contents))
+        return CubePath(_position([last], query, steps), None)
+    return CubePath(_position(path, query, steps), _role(last, contents))
 
 
-def _steps(text: str) -> list[str]:
-    steps = re.findall(r"<[^<>]*>-?|[^.<>\s]+", text)
-    if not 0 < len(steps) <= 3:
-        raise InputError(f"{text!r} is not of the form Level, role.Level or x.role.Level")
-    return steps
-
-
-def _position(written: Sequence[str], query: ConjunctiveQuery, text: str) -> int:
-    variable = Variable(written[0].removeprefix("?")) if written else next(iter(query.head), None)
-    if variable is None or variable not in query.head or written[1:]:
-        raise InputError(f"{text} must start from an answer variable")
+def _position(start: Sequence[str], query: ConjunctiveQuery, steps: Sequence[str]) -> int:
+    variable = Variable(start[0].removeprefix("?")) if start else next(iter(query.head), None)
+    if variable is None or variable not in query.head or start[1:]:
+        raise InputError(f"{'.'.join(steps)} must start from an answer variable")
     return query.head.index(variable)
 
 
 def _role(text: str, contents: Contents) -> Role:
-    return Role(_known(text.removesuffix("-"), 2, contents).name, text.endswith("-"))
-
-
-def _known(name: str, arity: int, contents: Contents) -> Predicate:
-    arguments = "x, y" if arity == 2 else "x"
-    (query,), warnings = contents.read_union(f"q() <- {name}({arguments})", name)
-    if warnings:
-        raise InputError(warnings[0])
-    return query.atoms[0].predicate
+    predicate, is_inverse = contents.read_predicate(text, 2)
+    return Role(predicate.name, is_inverse)
 
 
 def _aggregated(values: Sequence[Amount], aggregate: Aggregate) -> int | float | None:

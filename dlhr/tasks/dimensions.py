@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, product
 from typing import NamedTuple
 
-from dlhr.backends.local.stored_data import longest_shortest_path
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.backend import Backend
 from dlhr.compile.rewriting.recursion import Recursion, recursions
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom, Named, Order, Role
 from dlhr.logic.normal_form import Existence
+from dlhr.logic.outcome import Outcome, joined
 from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
-from dlhr.logic.rules import X, Y
+from dlhr.logic.rules import Row, X, Y
 from dlhr.logic.terms import Term
-from dlhr.support.graphs import grouped
+from dlhr.support.graphs import grouped, longest_shortest_path
 
 _LISTED = 20
 
 
 class _Layout(NamedTuple):
-    """The entailed edges of a constraint's role, and the levels of each object."""
+    """The entailed edges of a constraint's role, the objects with one, and each one's levels."""
 
-    edges: list[tuple[int, ...]]
+    edges: list[Row]
+    with_parent: set[int]
     levels: dict[int, list[Named]]
 
 
@@ -32,35 +34,34 @@ def orders(axioms: Iterable[Axiom]) -> list[Order]:
     return [axiom for axiom in axioms if isinstance(axiom, Order)]
 
 
-def dimensions(reasoner: Reasoner) -> list[Dimension]:
-    if reasoner.verdict.violators:
-        return []
-    return [_dimension(order, reasoner) for order in orders(reasoner.contents.axioms)]
+def dimensions(backend: Backend) -> Outcome[list[Dimension]]:
+    constraints = [] if backend.verdict.violators else orders(backend.contents.axioms)
+    return joined([_layout(o, backend).map(partial(_dimension, o, backend)) for o in constraints])
 
 
-def trusted_bound(recursion: Recursion, reasoner: Reasoner) -> int | None:
+def trusted_bound(recursion: Recursion, backend: Backend) -> int | None:
     """The longest path that an order constraint allows, if that bounds the recursion.
 
     With two guards it does not, because a path can climb one order and then the other again.
     """
-    if len(recursion.guards) == 1 and not reasoner.verdict.violators:
-        for order in orders(reasoner.contents.axioms):
+    if len(recursion.guards) == 1 and not backend.verdict.violators:
+        for order in orders(backend.contents.axioms):
             along = order.role.name == recursion.guards[0].name
-            if along and not any(_inadmissible(order, _layout(order, reasoner), reasoner)):
+            if along and not any(_inadmissible(order, _layout(order, backend).value, backend)):
                 return order.height
     return None
 
 
-def _dimension(order: Order, reasoner: Reasoner) -> Dimension:
-    contents, layout = reasoner.contents, _layout(order, reasoner)
+def _dimension(order: Order, backend: Backend, layout: _Layout) -> Dimension:
+    contents = backend.contents
     found = {
-        "cover": _uncovered(order, reasoner),
-        "admissibility": _inadmissible(order, layout, reasoner),
-        "coherence": _without_parent(order, layout, reasoner),
+        "cover": _uncovered(order, backend),
+        "admissibility": _inadmissible(order, layout, backend),
+        "coherence": _without_parent(order, layout, backend),
     }
     breaches = {name: tuple(islice(obstacles, _LISTED)) for name, obstacles in found.items()}
-    own = (r for r in recursions(reasoner.tbox) if r.role.name == order.role.name)
-    steps = next((reasoner.rewriter.measure(r) for r in own if r.is_transitivity), None)
+    own = (r for r in recursions(backend.tbox) if r.role.name == order.role.name)
+    steps = next((backend.rewriter.measure(r) for r in own if r.is_transitivity), None)
     return Dimension(
         constraint=contents.statement(order),
         role=contents.printer.role(order.role),
@@ -73,17 +74,23 @@ def _dimension(order: Order, reasoner: Reasoner) -> Dimension:
     )
 
 
-def _layout(order: Order, reasoner: Reasoner) -> _Layout:
-    queries = [ConjunctiveQuery((X,), (Atom(level.name, (X,)),)) for level in order.levels]
-    queries.append(ConjunctiveQuery((X, Y), (role_atom(order.role, X, Y),)))
-    *members, edges = (outcome.rows for outcome in reasoner.solve([(query,) for query in queries]))
-    pairs = zip(order.levels, members, strict=True)
-    return _Layout(sorted(edges), grouped((n, level) for level, rows in pairs for (n,) in rows))
+def _layout(order: Order, backend: Backend) -> Outcome[_Layout]:
+    def laid_out(found: Sequence[Sequence[Row]]) -> _Layout:
+        edges, with_parent, *members = found
+        levels = (
+            (n, level) for level, rows in zip(order.levels, members, strict=True) for (n,) in rows
+        )
+        return _Layout(sorted(edges), {number for (number,) in with_parent}, grouped(levels))
+
+    edge = (role_atom(order.role, X, Y),)
+    unions = [(ConjunctiveQuery(head, edge),) for head in ((X, Y), (X,))]
+    unions += ((ConjunctiveQuery((X,), (Atom(level.name, (X,)),)),) for level in order.levels)
+    return joined(backend.solve(unions)).map(laid_out)
 
 
-def _uncovered(order: Order, reasoner: Reasoner) -> Iterator[Obstacle]:
+def _uncovered(order: Order, backend: Backend) -> Iterator[Obstacle]:
     """All guards of a recursive role need the same order."""
-    contents = reasoner.contents
+    contents = backend.contents
     alike = {o.role.name for o in orders(contents.axioms) if set(o.pairs) == set(order.pairs)}
     for recursion in recursions(contents.tbox):
         if any(guard.name == order.role.name for guard in recursion.guards):
@@ -95,30 +102,29 @@ def _uncovered(order: Order, reasoner: Reasoner) -> Iterator[Obstacle]:
                     yield Obstacle(contents.statement(chain.source), reason)
 
 
-def _inadmissible(order: Order, layout: _Layout, reasoner: Reasoner) -> Iterator[Obstacle]:
-    contents, allowed = reasoner.contents, set(order.pairs)
+def _inadmissible(order: Order, layout: _Layout, backend: Backend) -> Iterator[Obstacle]:
+    contents, allowed = backend.contents, set(order.pairs)
     name = contents.printer.concept
     for edge in layout.edges:
         starts, ends = (layout.levels[number] for number in edge)
         wrong = [pair for pair in product(starts, ends) if pair not in allowed]
         if wrong or not starts or not ends:
-            constants = contents.facts.dictionary.constants(edge)
-            start, end = (constants[number] for number in edge)
+            ((start, end),) = contents.facts.dictionary.decoded([edge])
             reason = f"{contents.printer.term(end if starts else start)} is at no level"
             if wrong:
                 reason = f"{name(wrong[0][0])} is not below {name(wrong[0][1])}"
-            yield _blamed(role_atom(order.role, start, end), reason, reasoner)
-    for axiom in reasoner.tbox.of(Existence):
-        implied = reasoner.tbox.super_roles(axiom.generator.role)
+            yield _blamed(role_atom(order.role, start, end), reason, backend)
+    for axiom in backend.tbox.of(Existence):
+        implied = backend.tbox.super_roles(axiom.generator.role)
         if order.role in implied or order.role.inverse in implied:
-            traits = reasoner.anonymous.traits(axiom.generator)
+            traits = backend.anonymous.traits(axiom.generator)
             if not any(level.name in traits for level in order.levels):
                 reason = "it calls for an object at no level"
                 yield Obstacle(contents.statement(axiom.source), reason)
-            yield from _wrong_anonymous_edges(order, axiom.source, reasoner)
+            yield from _wrong_anonymous_edges(order, axiom.source, backend)
 
 
-def _wrong_anonymous_edges(order: Order, blamed: Axiom, reasoner: Reasoner) -> Iterator[Obstacle]:
+def _wrong_anonymous_edges(order: Order, blamed: Axiom, backend: Backend) -> Iterator[Obstacle]:
     forbidden = [pair for pair in product(order.levels, repeat=2) if pair not in order.pairs]
     edges = [
         (Atom(lower.name, (X,)), role_atom(order.role, X, Y), Atom(upper.name, (Y,)))
@@ -126,28 +132,27 @@ def _wrong_anonymous_edges(order: Order, blamed: Axiom, reasoner: Reasoner) -> I
     ]
     heads: list[tuple[Term, ...]] = [(), (X, Y)]
     anywhere, named = (
-        reasoner.solve([(ConjunctiveQuery(head, atoms),) for atoms in edges]) for head in heads
+        backend.solve([(ConjunctiveQuery(head, atoms),) for atoms in edges]) for head in heads
     )
     for pair, some, known in zip(forbidden, anywhere, named, strict=True):
-        if some.rows and not known.rows:
-            lower, upper = map(reasoner.contents.printer.concept, pair)
+        if some.value and not known.value:
+            lower, upper = map(backend.contents.printer.concept, pair)
             reason = f"an anonymous edge leads from {lower} to {upper}, which is not above it"
-            yield Obstacle(reasoner.contents.statement(blamed), reason)
+            yield Obstacle(backend.contents.statement(blamed), reason)
 
 
-def _without_parent(order: Order, layout: _Layout, reasoner: Reasoner) -> Iterator[Obstacle]:
-    contents = reasoner.contents
-    (outcome,) = reasoner.solve([(ConjunctiveQuery((X,), (role_atom(order.role, X, Y),)),)])
+def _without_parent(order: Order, layout: _Layout, backend: Backend) -> Iterator[Obstacle]:
+    contents = backend.contents
     lower = {level for level, _ in order.pairs}
-    for number in sorted(layout.levels.keys() - {n for (n,) in outcome.rows}):
+    for number in sorted(layout.levels.keys() - layout.with_parent):
         if level := next((own for own in layout.levels[number] if own in lower), None):
             member = contents.facts.dictionary.constants([number])[number]
             reason = f"it has no {contents.printer.role(order.role)} to a higher level"
-            yield _blamed(Atom(level.name, (member,)), reason, reasoner)
+            yield _blamed(Atom(level.name, (member,)), reason, backend)
 
 
-def _blamed(atom: Atom, reason: str, reasoner: Reasoner) -> Obstacle:
-    (statement,) = reasoner.contents.statements(reasoner.contents.facts.located([atom]))
+def _blamed(atom: Atom, reason: str, backend: Backend) -> Obstacle:
+    (statement,) = backend.contents.statements(backend.contents.facts.located([atom]))
     return Obstacle(statement, reason)
 
 

@@ -2,68 +2,107 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
 
-from dlhr.formats.text.printer import Printer
+from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import CubePath, Totals
 from dlhr.logic.comparison import MismatchError, holds, sort_key
 from dlhr.logic.datatypes import INTEGER
+from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.rules import Row
 from dlhr.logic.selects import Count, Operation, Select
 from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Literal, Term
 from dlhr.support.graphs import grouped
 
-_Spelt = tuple[str, ...]
 _Solution = dict[Term, Constant]
+#: The values of some variables, and how many matches have them.
+_Weighted = tuple[_Solution, int]
 
 
 def modified(
-    select: Select, answers: Sequence[Iterable[_Spelt]], printer: Printer
-) -> tuple[list[_Spelt], list[str]]:
-    """The rows to show, from the answers to each query, and warnings."""
-    mismatches: list[MismatchError] = []
-    solutions = [
-        solution
-        for number, (query, rows) in enumerate(zip(select.union, answers, strict=True))
-        for solution in (dict(zip(query.head, map(read, row), strict=True)) for row in rows)
-        if not select.filters or _passes(select.filters[number], solution, mismatches)
+    backend: Backend, select: Select, k: int | None
+) -> tuple[Outcome[list[tuple[str, ...]]], list[str]]:
+    """The rows to show, and warnings about the filters."""
+    mismatches: Counter[tuple[Any, ...]] = Counter()
+
+    def passing(number: int, found: Iterable[_Weighted]) -> Iterator[_Weighted]:
+        for solution, times in found:
+            try:
+                if holds(Operation("&&", select.filters[number]), solution):
+                    yield solution, times
+            except MismatchError as error:
+                mismatches[error.args] += times
+
+    def shown(found: Sequence[Iterable[_Weighted]]) -> list[tuple[str, ...]]:
+        passed = [one for n, own in enumerate(found) for one in passing(n, own)]
+        solutions = list(_counted(select, passed)) if is_counting else [s for s, _ in passed]
+        solutions.sort(key=lambda solution: [spell(solution[v]) for v in select.variables])
+        for variable, is_descending in reversed(select.order):
+            solutions.sort(key=lambda solution: sort_key(solution[variable]), reverse=is_descending)
+        distinct = dict.fromkeys(tuple(spell(s[v]) for v in select.variables) for s in solutions)
+        return list(distinct)[select.offset :][: select.limit]
+
+    is_counting = bool(select.counts or select.groups)
+    found = joined((_tallies if is_counting else _matches)(backend, select, k))
+    is_cut = select.offset or (select.order and select.limit is not None)
+    rows = found.map(shown, monotone=not (select.counts or is_cut))
+    if not mismatches:
+        return rows, []
+    operator, *values = min(mismatches, key=repr)
+    return rows, [
+        f"FILTER dropped {mismatches.total():,} of the matches because of their types: "
+        f"{operator} does not apply to {' and '.join(map(backend.contents.printer.value, values))}"
     ]
-    if select.counts or select.groups:
-        solutions = list(_counted(select, solutions))
-    solutions.sort(key=lambda solution: [spell(solution[v]) for v in select.variables])
-    for variable, is_descending in reversed(select.order):
-        solutions.sort(key=lambda solution: sort_key(solution[variable]), reverse=is_descending)
-    distinct = dict.fromkeys(tuple(spell(s[v]) for v in select.variables) for s in solutions)
-    warnings = []
-    if mismatches:
-        operator, *values = mismatches[0].args
-        warnings.append(
-            f"FILTER dropped {len(mismatches):,} of the matches because of their types: "
-            f"{operator} does not apply to {' and '.join(map(printer.value, values))}"
-        )
-    return list(distinct)[select.offset :][: select.limit], warnings
 
 
-def _passes(
-    filters: tuple[Operation, ...], solution: _Solution, mismatches: list[MismatchError]
-) -> bool:
-    try:
-        return holds(Operation("&&", filters), solution)
-    except MismatchError as error:
-        mismatches.append(error.with_traceback(None))
-        return False
+def _matches(backend: Backend, select: Select, k: int | None) -> list[Outcome[list[_Weighted]]]:
+    def solutions(head: Sequence[Term], rows: Sequence[Row]) -> list[_Weighted]:
+        spelt = backend.contents.facts.dictionary.spelt(rows)
+        return [(dict(zip(head, map(read, row), strict=True)), 1) for row in spelt]
+
+    found = zip(select.union, backend.solve([(query,) for query in select.union], k), strict=True)
+    return [rows.map(partial(solutions, query.head)) for query, rows in found]
 
 
-def _counted(select: Select, solutions: Sequence[_Solution]) -> Iterator[_Solution]:
-    groups = grouped((tuple(s[variable] for variable in select.groups), s) for s in solutions)
-    for key, members in (groups if select.groups else {(): solutions}).items():
-        numbers = {count.name: _count(count, members) for count in select.counts}
+def _tallies(backend: Backend, select: Select, k: int | None) -> list[Outcome[list[_Weighted]]]:
+    """The matches of each query, counted by the back end for the values that are read here."""
+
+    def solutions(variables: Sequence[Term], totals: Totals) -> list[_Weighted]:
+        cells = totals.counts.items()
+        return [(dict(zip(variables, filter(None, c), strict=True)), n) for c, n in cells]
+
+    found = []
+    for query, filters in zip(select.union, select.filters, strict=True):
+        needed = {*select.groups, *(term for condition in filters for term in condition.terms)}
+        for count in (count for count in select.counts if _must_compare(count, select)):
+            needed.update([count.variable] if count.variable else query.head)
+        variables = [variable for variable in query.head if variable in needed]
+        axes = [CubePath(query.head.index(variable), None) for variable in variables]
+        found.append(backend.totals((query,), axes, k=k).map(partial(solutions, variables)))
+    return found
+
+
+def _must_compare(count: Count, select: Select) -> bool:
+    """Whether two matches in one group may count as one."""
+    told_apart = {count.variable, *select.groups}.issuperset(select.union[0].head)
+    return count.is_distinct and bool(select.union[1:] or (count.variable and not told_apart))
+
+
+def _counted(select: Select, tallies: Sequence[_Weighted]) -> Iterator[_Solution]:
+    """Add up the tallies of each group."""
+
+    def total(count: Count, own: Sequence[_Weighted]) -> int:
+        if not _must_compare(count, select):
+            return sum(times for _, times in own)
+        return len({s[count.variable] if count.variable else frozenset(s.items()) for s, _ in own})
+
+    groups = grouped(
+        (tuple(one[0][variable] for variable in select.groups), one) for one in tallies
+    )
+    for key, own in (groups if select.groups else {(): tallies}).items():
+        numbers = {count.name: Literal(str(total(count, own)), INTEGER) for count in select.counts}
         yield dict([*zip(select.groups, key, strict=True), *numbers.items()])
-
-
-def _count(count: Count, solutions: Sequence[_Solution]) -> Literal:
-    counted: list[object]
-    if count.variable is None:
-        counted = [frozenset(solution.items()) for solution in solutions]
-    else:
-        counted = [solution[count.variable] for solution in solutions if count.variable in solution]
-    return Literal(str(len(set(counted) if count.is_distinct else counted)), INTEGER)

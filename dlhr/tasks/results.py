@@ -5,10 +5,10 @@ from __future__ import annotations
 import dataclasses
 import html
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from operator import itemgetter
-from typing import Any, NamedTuple, overload
+from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 from dlhr.formats.text.printer import Printer
 from dlhr.formats.text.tokens import unicode_escape
@@ -19,11 +19,11 @@ from dlhr.support.runtime import without_collection
 
 
 class Rows(Sequence[tuple[Constant, ...]]):
-    """Terms are made only on access, since printing a hundred thousand rows needs none."""
+    """Rows of constants, which are made only on access, since printing needs none."""
 
     def __init__(self, spelt: Sequence[Sequence[str]], printer: Printer) -> None:
         self._spelt = spelt
-        self._printer = printer
+        self._printer = printer.detached()
 
     def __len__(self) -> int:
         return len(self._spelt)
@@ -55,7 +55,7 @@ class Rows(Sequence[tuple[Constant, ...]]):
     def _shown(self) -> list[tuple[str, ...]]:
         value = self._printer.value
         # Only literals and names in a known namespace are shown otherwise than they are spelt.
-        starts = ('"', *(f"<{namespace}" for namespace in self._printer.namespaces))
+        starts = ('"', *(f"<{namespace}" for namespace in self._printer.prefixes.values()))
 
         def shown(cells: list[str]) -> list[str]:
             first, last = min(cells), max(cells)
@@ -69,6 +69,7 @@ class Rows(Sequence[tuple[Constant, ...]]):
         return [list(map(itemgetter(at), self._spelt)) for at in range(width)]
 
 
+Entry = TypeVar("Entry")
 _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
 _NOTEBOOK_ROWS = 200
 _FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?$)|[\t\r]")
@@ -141,6 +142,39 @@ class Result:
         return []
 
 
+class Listing(Result, Generic[Entry]):
+    """A result that is mainly a list. It can be indexed, measured and iterated like one."""
+
+    @property
+    def _entries(self) -> Sequence[Entry]:
+        raise NotImplementedError
+
+    @overload
+    def __getitem__(self, index: int) -> Entry: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Entry]: ...
+    def __getitem__(self, index: int | slice) -> Entry | Sequence[Entry]:
+        return self._entries[index]
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __bool__(self) -> bool:
+        return True  # A search that has found nothing is still a result.
+
+
+class Text(Result):
+    """A result that is the text of a file."""
+
+    text: str
+
+    def _table(self) -> Grid:
+        return Grid(["line"], [[line] for line in self.text.splitlines()])
+
+
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
@@ -171,7 +205,7 @@ def _aligned(table: Grid) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Individual | Literal):
+    if isinstance(value, Individual | Literal | str):
         return str(value)
     if isinstance(value, Rows):
         return value._texts()

@@ -30,7 +30,7 @@ class Reply(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """`options` are those of `dlhr.load`, and `seconds` is the time limit of one task."""
+    """`options` are `verbose` and those of `dlhr.load`. `seconds` is the time limit of a task."""
 
     paths: list[str]
     options: dict[str, Any]

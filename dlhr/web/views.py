@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from dlhr import DlhrError, InputError, KnowledgeBase, Reformulations, UnsupportedError
+from dlhr import (
+    Atom,
+    DlhrError,
+    InputError,
+    KnowledgeBase,
+    Query,
+    Reformulations,
+    UnsupportedError,
+    Variable,
+)
 
 Json = dict[str, Any]
 
 PAGE_SIZE = 20
 _SUGGESTIONS = 6
 _BARS = 12
-_ATOM = re.compile(r'(?:"(?:[^"\\]|\\.)*"|<[^<>]*>|\((?:"(?:[^"\\]|\\.)*"|<[^<>]*>|[^)])*\)|[^,])+')
-
-_EQUALITY = re.compile(r"(\??\w+) = (.+)")
-#: Texts and IRIs match as a whole, so that nothing inside them is taken for a variable.
-_ARGUMENT = re.compile(r'"(?:[^"\\]|\\.)*"|<[^<>]*>|(?<=[( ])\??\w+(?=[,)])')
+_X, _Y = Variable("x"), Variable("y")
 
 
 class Views:
@@ -100,29 +104,33 @@ class Views:
 
     def member(self, query: str, level: str, member: str) -> Json:
         """The query for one bar of a chart: by a drill-down if one leads there."""
-        moves = self._kb.drill_down(query, all=True)
-        (role,), variable = self._kb.cube(query, by=[level]).roles, self._answer(query).variables[0]
-        narrowed = self._kb.space(f"{moves.query}, {role}(?{variable}, {member})", depth=0)
-        answers = self._answer(text := narrowed.nodes[0].query)
-        for move in moves.reformulations:
-            is_about = move.count == len(answers) and member in move.query
-            if is_about and list(self._kb.answer(move.query)) == list(answers):
+        kb, moves = self._kb, self._kb.drill_down(query, all=True)
+        (role,), start = kb.cube(query, by=[level]).roles, moves.query
+        condition = kb.atom(role, start.variables[0], member)
+        narrowed = kb.query(Query.of(start.variables, [*start.atoms, condition]))
+        answers, names = self._answer(narrowed), _constants(narrowed.atoms[-1:])
+        for move in moves:
+            is_about = move.count == len(answers) and names <= _constants(move.query.atoms)
+            if is_about and list(kb.answer(move.query)) == list(answers):
                 return {"query": move.query}
-        return {"query": text}
+        return {"query": narrowed}
 
     def common(self, query: str) -> Json:
-        family = self._kb.family(query)
-        found = family.neutral(family.lower)[:1]
+        family, own = self._kb.family(query), self._kb.query(query)
         # A family gives each constant a variable, which the user's own query may not have.
-        own = _atoms(self._kb.space(query, depth=0).nodes[0].query)
-        equalities = [atom for atom in _atoms(family.lower) if atom not in own]
-        return {
-            "moves": [
-                asdict(one)
-                | {"added": _filled(_change(family.lower, one.query)["added"], equalities)}
-                for one in found
-            ]
-        }
+        equalities = (atom for atom in family.lower.atoms if atom.is_equality)
+        constants = {atom.terms[0]: atom.terms[1] for atom in equalities if atom not in own.atoms}
+
+        def added(member: Query) -> list[str]:
+            atoms = (
+                atom.substituted(constants)
+                for atom in member.atoms
+                if atom not in family.lower.atoms
+            )
+            return _lacking(self._kb.query(Query.of(own.variables, [*own.atoms, *atoms])), own)
+
+        found = family.neutral(family.lower)[:1]
+        return {"moves": [asdict(one) | {"added": added(one.query)} for one in found]}
 
     def _obstacle(self, query: str) -> str | None:
         """What keeps a query that can be answered from being reformulated."""
@@ -145,48 +153,43 @@ class Views:
 
     def _starts(self, levels: Sequence[str]) -> Iterator[Json]:
         """Queries on the largest concepts and roles, and ways into the dimensions."""
-        names = self._kb.names("", limit=200)
-        concepts = [f"q(x) <- {name.text}(x)" for name in names if name.kind == "concept"]
-        roles = [name.text for name in names if name.kind == "role"]
-        yield from islice(self._with_answers(concepts[:12]), 4)
-        yield from islice(self._with_answers([f"q(x, y) <- {r}(x, y)" for r in roles[:6]]), 2)
+        kb, names = self._kb, self._kb.names("", limit=200)
+        for kind, head, tried, shown in (("concept", [_X], 12, 4), ("role", [_X, _Y], 6, 2)):
+            atoms = [kb.atom(name.text, *head) for name in names if name.kind == kind][:tried]
+            yield from islice(self._with_answers(Query.of(head, [atom]) for atom in atoms), shown)
         for level in levels[:3]:
             with suppress(InputError):
-                (role,) = self._kb.cube(f"q(x) <- {level}(x)", by=[level]).roles
-                yield from self._with_answers([f"q(x) <- {role}(x, y), {level}(y)"])
+                (role,) = kb.cube(Query.of([_X], [kb.atom(level, _X)]), by=[level]).roles
+                yield from self._with_answers(
+                    [Query.of([_X], [kb.atom(role, _X, _Y), kb.atom(level, _Y)])]
+                )
 
-    def _with_answers(self, queries: Sequence[str]) -> Iterator[Json]:
+    def _with_answers(self, queries: Iterable[Query]) -> Iterator[Json]:
         for query in queries:
             with suppress(DlhrError):
-                if count := self._kb.space(query, depth=0, counts=True).nodes[0].count:
-                    yield {"query": query, "count": count}
+                if (start := self._kb.space(query, depth=0, counts=True)[0]).count:
+                    yield {"query": start.query, "count": start.count}
 
 
 def _moves(result: Reformulations) -> Json:
-    moves = result.to_json()["reformulations"]
+    moves = zip(result.to_json()["reformulations"], result, strict=True)
     return {
-        "moves": [move | _change(result.query, move["query"]) for move in moves],
-        "failing": [_body(part) for part in result.failing],
+        "moves": [
+            json
+            | {
+                "removed": _lacking(result.query, one.query),
+                "added": _lacking(one.query, result.query),
+            }
+            for json, one in moves
+        ],
+        "failing": [", ".join(part.conditions) for part in result.failing],
     }
 
 
-def _change(old: str, new: str) -> Json:
-    before, after = _atoms(old), _atoms(new)
-    return {
-        "removed": [atom for atom in before if atom not in after],
-        "added": [atom for atom in after if atom not in before],
-    }
+def _lacking(query: Query, other: Query) -> list[str]:
+    """The conditions of the query that the other one lacks."""
+    return [condition for condition in query.conditions if condition not in other.conditions]
 
 
-def _filled(atoms: list[str], equalities: list[str]) -> list[str]:
-    """The atoms, with each variable of an equality replaced by its constant."""
-    constants = {found[1]: found[2] for found in map(_EQUALITY.fullmatch, equalities) if found}
-    return [_ARGUMENT.sub(lambda found: constants.get(found[0], found[0]), atom) for atom in atoms]
-
-
-def _atoms(query: str) -> list[str]:
-    return [atom.strip() for atom in _ATOM.findall(_body(query))]
-
-
-def _body(query: str) -> str:
-    return query.partition(" <- ")[2]
+def _constants(atoms: Iterable[Atom]) -> set[object]:
+    return {term for atom in atoms for term in atom.terms if not isinstance(term, Variable)}

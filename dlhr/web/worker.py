@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 import dlhr
+from dlhr.support.runtime import log_stages
 from dlhr.web.views import Views
 
 #: The most rows in one reply of the SPARQL endpoint.
@@ -39,9 +40,10 @@ class Tasks:
         """The first search surveys the data, which no click should have to wait for."""
         with suppress(dlhr.DlhrError):
             names = self._kb.names("", limit=50)
-            for kind, arguments in (("concept", "x"), ("role", "x, y")):
+            x, y = dlhr.Variable("x"), dlhr.Variable("y")
+            for kind, terms in (("concept", [x]), ("role", [x, y])):
                 if first := next((name for name in names if name.kind == kind), None):
-                    self._kb.relax(f"q(x) <- {first.text}({arguments})", depth=1)
+                    self._kb.relax(dlhr.Query.of([x], [self._kb.atom(first.text, *terms)]), depth=1)
 
 
 def _megabytes() -> float:
@@ -73,6 +75,7 @@ def main() -> None:
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     paths, options, searches = json.loads(sys.stdin.readline())
+    log_stages(options.pop("verbose"))
     try:
         tasks = Tasks(paths, options)
     except dlhr.DlhrError as error:

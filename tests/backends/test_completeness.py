@@ -99,7 +99,8 @@ def test_a_model_is_never_empty(engine):
 
 
 def test_an_axiom_about_everything_and_a_name_without_facts():
-    assert not dlhr.parse("⊤ <= A\nB(b)").answer("q() <- A(stranger)").complete
+    result = dlhr.parse("⊤ <= A\nB(b)").answer("q() <- A(stranger)")
+    assert (rows(result), result.complete) == ([""], True)
 
 
 def test_an_inconsistent_knowledge_base_has_no_answers_to_give():

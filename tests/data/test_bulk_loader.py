@@ -6,8 +6,7 @@ from unittest.mock import patch
 
 import pyoxigraph
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import rows
 
 import dlhr

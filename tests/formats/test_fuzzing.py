@@ -15,10 +15,10 @@ from support import TURTLE
 import dlhr
 from dlhr.formats.input.detection import Format
 from dlhr.formats.input.files import opened
+from dlhr.formats.query import read_select
 from dlhr.formats.rdf.rdf_input import RdfReader
 from dlhr.formats.tables.delimited import read_table
 from dlhr.formats.text.documents import read_document
-from dlhr.formats.text.query_text import read_select
 
 SCALE = int(os.environ.get("DLHR_FUZZ", "1"))
 ODD = [

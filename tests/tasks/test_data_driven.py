@@ -1,8 +1,8 @@
 import pytest
-from support import PLAIN, RandomKb, rows, run_json, seeds, shape
+from support import PLAIN, RandomKb, answer_sets, rows, run_json, seeds, shape
 
 import dlhr
-from dlhr.tasks.suggest import evidence
+from dlhr.tasks.suggest.evidence import FrontierSupply
 
 SHOP = "A <= B\nB <= C\n" + "".join(
     f"{'ABC'[n % 3]}(i{n})\nr(i{n}, v{n % 7})\n" + f"D(i{n})\n" * (n < 10) for n in range(300)
@@ -22,9 +22,14 @@ def test_the_engine_supplies_what_pure_asp_derives(seed, monkeypatch):
     def spaces():
         return [case.kb.space(query, depth=1, rules="data") for query in queries]
 
-    derived = spaces()
-    monkeypatch.setattr(evidence, "SMALL", 0)
-    assert spaces() == derived
+    supplied = spaces()
+    shown = "shows(evidence). #show entails/1. #show included/3. #show included_role/3."
+    shown += "#show concept_name/1. #show role_name/1. #defined subconcept/2."
+    (derived,) = answer_sets(
+        case.kb.compile(facts=True).text + shown, "model.lp", "dependencies.lp"
+    )
+    monkeypatch.setattr(FrontierSupply, "__call__", lambda *_: [f"{fact}." for fact in derived])
+    assert spaces() == supplied
 
 
 @pytest.mark.parametrize("seed", seeds(15))

@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import PLAIN, RandomKb, case_file, cases, run_json, seeds, shape
 
 import dlhr

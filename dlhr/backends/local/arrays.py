@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.local.materialiser import Materialiser
 from dlhr.compile.datalog.projections import View
 from dlhr.compile.datalog.tbox_rules import link, needs
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
@@ -33,11 +33,11 @@ _LARGEST_CORE = 3_000_000
 class ArrayModel:
     """The constants and their own fillers, numbered without gaps."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
-        self.anonymous = reasoner.anonymous
-        self.dictionary = reasoner.contents.facts.dictionary
-        self._engine = reasoner.relational()
-        self._database = reasoner.contents.facts.database
+    def __init__(self, materialiser: Materialiser) -> None:
+        self.anonymous = materialiser.anonymous
+        self.dictionary = materialiser.facts.dictionary
+        self._engine = materialiser.relational()
+        self._database = materialiser.facts.database
         self._engine.saturation.derive(map(link, self.anonymous.tbox.generators.values()))
         self.constants = self.dictionary.stored + 1
         self.size = self.constants + self._engine.tables.fillers + 1

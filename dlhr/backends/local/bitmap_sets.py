@@ -1,14 +1,15 @@
-"""The answers to many queries, as sets that are cheap to count and compare."""
+"""Answer sets as bitmaps in memory."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from heapq import nsmallest
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from dlhr.backends.reasoner import Reasoner
-from dlhr.logic.normal_form import Blame
+from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import AnswerSet
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import ConjunctiveQuery
 from dlhr.logic.rules import Row
 from dlhr.logic.terms import Constant
@@ -18,62 +19,57 @@ if TYPE_CHECKING:
     from dlhr.backends.local.arrays import ArrayModel
 
 _BATCH = 200
-#: Past this many bytes, the next search starts with fresh sets.
-MAX_WEIGHT = 64 << 20
-
-
-class AnswerSet(NamedTuple):
-    """Equal sets have equal handles."""
-
-    handle: int
-    size: int
-    doubts: tuple[Blame, ...]
+_MAX_WEIGHT = 64 << 20
 
 
 class BitmapSets:
     """A single value is the bit with its number; longer rows get bits as they come."""
 
-    def __init__(self, reasoner: Reasoner, arrays: ArrayModel | None) -> None:
-        self._reasoner = reasoner
-        self.pool = Pool()
-        self.sizes = self.pool.sizes
+    def __init__(self, backend: Backend, arrays: ArrayModel | None) -> None:
+        self._backend = backend
+        self._pool = Pool()
         self._bits: dict[int, int] = {}
         self._keys: list[int] = []
         self._trees = None
         if arrays:
             from dlhr.backends.local.arrays import TreeEvaluator
 
-            self._trees = TreeEvaluator(arrays, self.pool, self._positions)
+            self._trees = TreeEvaluator(arrays, self._pool, self._positions)
 
-    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[AnswerSet]:
-        self._reasoner.require_consistent()
-        handles = [self._trees.answers(query) if self._trees else None for query in queries]
-        found = {
-            at: AnswerSet(handle, self.pool.sizes[handle], self._reasoner.doubts)
-            for at, handle in enumerate(handles)
-            if handle is not None
-        }
-        rest = (at for at, handle in enumerate(handles) if handle is None)
+    @property
+    def is_heavy(self) -> bool:
+        """Whether the sets take so many bytes that the next search should start afresh."""
+        return self._pool.weight > _MAX_WEIGHT
+
+    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[Outcome[AnswerSet]]:
+        found: dict[int, Outcome[int]] = {}
+        if trees := self._trees:
+            for at, union in enumerate(self._backend.prepared([(query,) for query in queries])):
+                if (handle := trees.answers(union.value[0])) is not None:
+                    found[at] = Outcome(handle, union.doubts)
+        rest = iter([at for at in range(len(queries)) if at not in found])
         while batch := list(islice(rest, _BATCH)):
-            outcomes = self._reasoner.solve([(queries[at],) for at in batch])
-            for at, (rows, doubts, _) in zip(batch, outcomes, strict=True):
-                found[at] = AnswerSet(self.pool.handle(self._bitmap(rows)), len(rows), doubts)
-        return [found[at] for at in range(len(queries))]
+            for at, rows in zip(
+                batch, self._backend.solve([(queries[at],) for at in batch]), strict=True
+            ):
+                found[at] = rows.map(self._bitmap).map(self._pool.handle)
+        return [
+            found[at].map(lambda h: AnswerSet(h, self._pool.sizes[h])) for at in range(len(queries))
+        ]
 
     def difference(
         self, first: int, second: int, arity: int, samples: int
     ) -> tuple[int, list[Row]]:
-        """How many rows only the first set has, and the first few of them."""
-        bits = self.pool.bits[first] & ~self.pool.bits[second]
+        bits = self._pool.bits[first] & ~self._pool.bits[second]
         if arity == 1:
             return bits.bit_count(), [(number,) for number in islice(members(bits), samples)]
         keys = nsmallest(samples, map(self._keys.__getitem__, members(bits)))
         return bits.bit_count(), [key_row(key, arity) for key in keys]
 
     def has(self, handle: int, answer: Sequence[Constant]) -> bool:
-        numbers = self._reasoner.contents.facts.dictionary.numbers(answer)
+        numbers = self._backend.contents.facts.dictionary.numbers(answer)
         return bool(
-            self.pool.bits[handle] & self._bitmap([tuple(map(numbers.__getitem__, answer))])
+            self._pool.bits[handle] & self._bitmap([tuple(map(numbers.__getitem__, answer))])
         )
 
     def _bitmap(self, rows: Sequence[Row]) -> int:
@@ -85,5 +81,5 @@ class BitmapSets:
         bits = self._bits
         positions = [bits.setdefault(key, len(bits)) for key in keys]
         self._keys += islice(bits, known, None)
-        self.pool.weight += 100 * (len(bits) - known)
+        self._pool.weight += 100 * (len(bits) - known)
         return positions

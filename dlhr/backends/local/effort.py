@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from statistics import median
 
-from dlhr.backends.local.engines import Engine, EngineName
+from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.logic.axioms import Predicate
 
 #: The matches of rules that an engine gets through in some seconds.

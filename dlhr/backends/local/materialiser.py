@@ -10,11 +10,14 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING, cast
 
+from dlhr.backends.consistency import Verdict, ill_typed_values
+from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.backends.local import engines
 from dlhr.backends.local.effort import FILLER_EFFORT, PATIENCE, Trend, chain_matches
-from dlhr.backends.local.engines import Engine, EngineName
-from dlhr.compile.datalog.query_rules import QueryCompiler
+from dlhr.backends.violations import Clash, clashes_at, misfit
+from dlhr.compile.datalog.query_rules import QueryCompiler, query_rules
 from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox, needs, served
 from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
@@ -22,9 +25,11 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Union, instances_of, predicates_of
-from dlhr.logic.rules import Row, RuleSet, Selection, depth_of
+from dlhr.logic.rules import Row, RuleSet, depth_of
 from dlhr.logic.tbox import TBox
-from dlhr.logic.tree_witnesses import tree_witnesses
+
+if TYPE_CHECKING:
+    from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
 
 _DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
 #: The chase stops before it makes more fillers than this, plus two for each fact.
@@ -36,7 +41,7 @@ class Materialiser:
     def __init__(self, anonymous: AnonymousPart, facts: Facts, engine: EngineName) -> None:
         self.anonymous = anonymous
         self._tbox = anonymous.tbox
-        self._facts = facts
+        self.facts = facts
         self._engine = engine
         self._models: dict[Shape, Engine] = {}
 
@@ -44,10 +49,16 @@ class Materialiser:
         shape = Shape(depth, folded, restricted=True, universal=universal)
         if shape not in self._models:
             program = compile_tbox(self.anonymous, shape)
-            self._models[shape] = engines.start(self._engine, program, self._facts)
+            self._models[shape] = engines.start(self._engine, program, self.facts)
         return self._models[shape]
 
-    def solve(self, unions: Sequence[Union]) -> list[Outcome]:
+    def relational(
+        self, depth: int = 1, folded: bool = True, universal: bool = False
+    ) -> DuckDbEngine:
+        """The model of a materialiser whose engine is DuckDB."""
+        return cast("DuckDbEngine", self.model(depth, folded, universal))
+
+    def solve(self, unions: Sequence[Union]) -> list[Outcome[Sequence[Row]]]:
         plain = [union for union in unions if not self.is_tangled(union)]
         outcomes = dict(zip(plain, map(Outcome, self._exact(plain)), strict=True))
         outcomes |= self._bounded([union for union in unions if union not in outcomes])
@@ -56,32 +67,45 @@ class Materialiser:
     def is_tangled(self, union: Union) -> bool:
         return not self.anonymous.tangled.isdisjoint(predicates_of([union]))
 
-    def clashes(self) -> tuple[Outcome, RuleSet]:
-        """The individuals at or above a violated constraint, and a program that derives them."""
+    def verdict(self) -> Verdict:
+        rows, program = self._clashing()
+        misfits = ill_typed_values(self._tbox, self.solve, self.facts)
+
+        def clashes(limit: int) -> Iterator[Clash]:
+            if individuals := sorted(number for (number,) in rows or ())[:limit]:
+                yield from clashes_at(individuals, program, self.facts)
+            for datatype, number, _ in misfits[: limit - len(individuals)]:
+                yield from misfit(datatype, number, self.model().program, self.facts)
+
+        undecided = self.unsettled([CLASH]) if rows is None else ()
+        return Verdict(len(rows or ()) + len(misfits), undecided, clashes)
+
+    def _clashing(self) -> tuple[Sequence[Row] | None, RuleSet]:
+        """The individuals at or above a violated constraint, or None if the bounds leave that
+        open, and a program that derives them."""
         clashing = instances_of(CLASH)
         if not self._tbox.writers(CLASH):
-            return Outcome([]), RuleSet()
+            return [], RuleSet()
         model = self.model()
         if not self.is_tangled(clashing):
-            return Outcome(self._plain(model, [clashing])[0]), model.program
+            return self._plain(model, [clashing])[0], model.program
         for depth in self._depths([CLASH]):
             chase = self.model(depth, folded=False)
             anywhere = instances_of(SUSPECT, named=False)
-            suspects = self._plain(self.model(depth), [clashing, anywhere])
-            if not any(suspects):
-                return Outcome([]), chase.program
+            if not any(self._plain(self.model(depth), [clashing, anywhere])):
+                return [], chase.program
             if (found := self._plain(chase, [clashing])[0]) or not self._open(depth, [CLASH]):
-                return Outcome(found), chase.program
-            if depth == 1 and (untangled := self._untangled.clashes())[0].rows:
+                return found, chase.program
+            if depth == 1 and (untangled := self._untangled._clashing())[0]:
                 return untangled
-        return Outcome([], self._doubts([CLASH])), model.program
+        return None, model.program
 
     @cached_property
     def _untangled(self) -> Materialiser:
         """Exact for a part of the TBox, and so sound for all of it, at any depth."""
         entangling = set(self.anonymous.entangling)
         rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in entangling)
-        return Materialiser(AnonymousPart(rest), self._facts, self._engine)
+        return Materialiser(AnonymousPart(rest), self.facts, self._engine)
 
     def _exact(self, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
         if not unions:
@@ -89,8 +113,8 @@ class Materialiser:
         model = self.model(universal=EVERYTHING in predicates_of(unions))
         return self._with_witnesses(model, unions)
 
-    def _bounded(self, unions: Sequence[Union]) -> dict[Union, Outcome]:
-        outcomes: dict[Union, Outcome] = {}
+    def _bounded(self, unions: Sequence[Union]) -> dict[Union, Outcome[Sequence[Row]]]:
+        outcomes: dict[Union, Outcome[Sequence[Row]]] = {}
         goals = predicates_of(unions)
         universal = EVERYTHING in goals
         for depth in self._depths(goals, universal) if unions else ():
@@ -102,13 +126,13 @@ class Materialiser:
             if not unions or not self._open(depth, predicates_of(unions), universal):
                 return outcomes
         return outcomes | {
-            union: Outcome(outcomes[union].rows, self._doubts(predicates_of([union])))
+            union: Outcome(outcomes[union].value, self.unsettled(predicates_of([union])))
             for union in unions
         }
 
     def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
         """Ever deeper bounds, while they are expected to fit the budgets."""
-        budget, patience = FILLER_BUDGET + 2 * len(self._facts), PATIENCE[self._engine]
+        budget, patience = FILLER_BUDGET + 2 * len(self.facts), PATIENCE[self._engine]
         # Effort jumps once where a chain first applies, and much data can keep it high and level.
         # Neither is an explosion.
         width, effort, expected = Trend(), Trend(rates=3), 0.0
@@ -149,17 +173,8 @@ class Materialiser:
     def _plain(model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
         return model.select(QueryCompiler().compile(unions))
 
-    def _doubts(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
+    def unsettled(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
+        """The axioms to blame if the bounds on these predicates do not meet."""
         relevant = set(self._tbox.relevant_to(goals).axioms)
         sources = (axiom.source for axiom in self.anonymous.entangling if axiom in relevant)
         return tuple(Blame(source, _UNSETTLED) for source in dict.fromkeys(sources))
-
-
-def query_rules(anonymous: AnonymousPart, program: RuleSet, unions: Iterable[Union]) -> Selection:
-    generators = anonymous.tbox.generators
-    compiler = QueryCompiler(
-        program.depth if generators else None,
-        lambda query: tree_witnesses(query, anonymous, anonymous.nested_generators),
-        lambda generator: [needs(generators[generator]).name],
-    )
-    return compiler.compile(unions)

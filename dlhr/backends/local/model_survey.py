@@ -1,54 +1,30 @@
-"""Surveys a large model with SQL: its kinds of object, and the facts about some constants."""
+"""Surveys the model E with SQL: its kinds of object, and the facts about some constants."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from functools import cache, cached_property
-from typing import Protocol
 
+from dlhr.backends.interfaces import ObjectKind, PairKind, Tie
 from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT
-from dlhr.backends.local.materialiser import query_rules
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.local.materialiser import Materialiser
+from dlhr.compile.datalog.query_rules import query_rules
 from dlhr.compile.datalog.tbox_rules import link, served
 from dlhr.data.store.database import among, values
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import Constant, Variable
-from dlhr.tasks.suggest.dependencies import ObjectKind, PairKind, Tie
 
 _FILLER, _SHARED = 1 << DEPTH_SHIFT, 2 << DEPTH_SHIFT
 
 
-class Survey(Protocol):
-    """Where a method takes `limit`, it returns one more than that if there are more."""
-
-    def object_kinds(self) -> list[ObjectKind]: ...
-
-    def pair_kinds(self) -> list[PairKind]: ...
-
-    def facts_of(self, predicate: Predicate, limit: int) -> list[Atom]: ...
-
-    def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
-        """The entailed facts, in a list for each constant, predicate and direction."""
-
-    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
-        """The values of the variable that go with the most answers."""
-
-
-def surveyed_predicates(reasoner: Reasoner) -> set[Predicate]:
-    """On the others E is not exact, so nothing that it shows of them can be relied on."""
-    return reasoner.contents.vocabulary.queryable - reasoner.anonymous.tangled
-
-
 class ModelSurvey:
-    def __init__(self, reasoner: Reasoner) -> None:
-        self._reasoner = reasoner
-        self._model = reasoner.relational()
-        self._database = reasoner.contents.facts.database
-        self._dictionary = reasoner.contents.facts.dictionary
-        self._predicates = {
-            self._model.tables.code(p): p for p in sorted(surveyed_predicates(reasoner))
-        }
+    def __init__(self, materialiser: Materialiser, surveyed: Collection[Predicate]) -> None:
+        self._anonymous = materialiser.anonymous
+        self._model = materialiser.relational()
+        self._database = materialiser.facts.database
+        self._dictionary = materialiser.facts.dictionary
+        self._predicates = {self._model.tables.code(p): p for p in sorted(surveyed)}
 
     def object_kinds(self) -> list[ObjectKind]:
         database, world = self._database, self._world
@@ -119,7 +95,7 @@ class ModelSurvey:
 
     def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
         widened = (ConjunctiveQuery((variable, *query.head), query.atoms),)
-        rules = query_rules(self._reasoner.anonymous, self._model.program, [widened])
+        rules = query_rules(self._anonymous, self._model.program, [widened])
         numbers = self._database.column(
             f"""SELECT c0 FROM ({self._model.statements(rules)[0]})
                 GROUP BY c0 ORDER BY count(*) DESC, c0 LIMIT {limit + 1}"""
@@ -129,7 +105,7 @@ class ModelSurvey:
     @cached_property
     def _links(self) -> str:
         """A table (s, o, needed) of the edges to fillers. A served object does not need its one."""
-        model, numbers = self._model, self._reasoner.anonymous.tbox.generators.values()
+        model, numbers = self._model, self._anonymous.tbox.generators.values()
         pairs = [(model.tables.code(link(n)), model.tables.code(served(n))) for n in numbers]
         name = self._database.new_name("links")
         self._database.run(

@@ -1,25 +1,87 @@
-"""Reads the profiles of a family off a model, with a few statements for each variable."""
+"""Reads off a model what query families need: the labels that occur, and the profiles."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 
+from dlhr.backends.interfaces import Objects
 from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
 from dlhr.backends.local.engines.relational.model_tables import union
+from dlhr.backends.local.materialiser import FILLER_BUDGET, Materialiser
 from dlhr.compile.datalog.projections import View
 from dlhr.data.store.database import Database, values
-from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.lattice import Lattice
+from dlhr.logic.axioms import EVERYTHING, Predicate, Role
+from dlhr.logic.lattice import Label, Lattice, Neighbour, Profile, Profiles
+from dlhr.logic.normal_form import Blame
+from dlhr.logic.outcome import Outcome
 from dlhr.support.bitmaps import bitmap, members
-from dlhr.tasks.families.witnesses import Neighbour, Profile
 
 _TABLES_PER_NODE = ("objects", "edges", "kinds", "profiled")
+_EXTRA_DEPTHS = 5
+_UNSETTLED = "it applies among anonymous objects, and the two bounds on the model did not meet"
+
+
+def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Outcome[Profiles]:
+    """A match gets no further from the individuals than the upper bound is high."""
+    profiler, anonymous, asked = _Profiler(lattice), models.anonymous, lattice.predicates
+    depth = max(1, lattice.height) if anonymous.nested_generators else 1
+    universal = EVERYTHING in asked
+
+    def read(depth: int, folded: bool) -> Profiles:
+        return Profiles(
+            profiler.profiles, profiler.read(models.relational(depth, folded, universal), roots)
+        )
+
+    if anonymous.tangled.isdisjoint(asked):
+        return Outcome(read(depth, folded=True))
+    for deeper in range(depth, depth + _EXTRA_DEPTHS):
+        if (certain := read(deeper, folded=False)) == read(deeper, folded=True):
+            return Outcome(certain)
+        if models.relational(deeper, False, universal).tables.fillers > FILLER_BUDGET:
+            break
+    return Outcome(
+        certain, tuple(Blame(axiom.source, _UNSETTLED) for axiom in anonymous.entangling)
+    )
 
 
 @contextmanager
-def scratch_tables(database: Database) -> Iterator[list[str]]:
+def objects_at(
+    roots: Sequence[int], model: DuckDbEngine, predicates: Collection[Predicate]
+) -> Iterator[Objects]:
+    database, code = model.tables.database, model.tables.code
+    coded = {code(predicate): predicate for predicate in sorted(predicates)}
+
+    class ObjectsInTable:
+        def __init__(self, rows: str) -> None:
+            tables.append(name := database.new_name("objects"))
+            database.run(f"CREATE TABLE {name} AS {rows}")
+            self._ties = f"FROM ties WHERE s IN (FROM {name})"
+
+        def labels(self) -> dict[Label, int]:
+            found = f"SELECT p, back, count(DISTINCT s) {self._ties} GROUP BY ALL ORDER BY ALL"
+            return {
+                coded[p].name if coded[p].arity == 1 else Role(coded[p].name, back): size
+                for p, back, size in database.rows(found)
+            }
+
+        def along(self, role: Role) -> Objects:
+            edge = f"p = {code(role.predicate)} AND back = {role.is_inverse}"
+            return ObjectsInTable(f"SELECT DISTINCT o {self._ties} AND {edge}")
+
+    with _scratch_tables(database) as tables:
+        tables += ["ties", "entailed"]
+        database.run(
+            f"CREATE TABLE entailed AS {model.extensions(coded.values())}",
+            """CREATE TABLE ties AS SELECT p, false AS back, s, o FROM entailed
+                UNION ALL SELECT p, true, o, s FROM entailed WHERE o > 0""",
+        )
+        yield ObjectsInTable(f"FROM {values({'id': 'BIGINT'}, zip(roots))}")
+
+
+@contextmanager
+def _scratch_tables(database: Database) -> Iterator[list[str]]:
     """Tables that are put in the list are dropped at the end."""
     names: list[str] = []
     try:
@@ -28,7 +90,7 @@ def scratch_tables(database: Database) -> Iterator[list[str]]:
         database.run(*(f"DROP TABLE IF EXISTS {name}" for name in names))
 
 
-class Profiler:
+class _Profiler:
     """Profiles keep their numbers from one model to the next, so that two can be compared."""
 
     def __init__(self, lattice: Lattice) -> None:
@@ -40,7 +102,7 @@ class Profiler:
     def read(self, model: DuckDbEngine, roots: Sequence[int]) -> dict[int, int]:
         """The profile of each of these individuals."""
         database = model.tables.database
-        with scratch_tables(database) as tables:
+        with _scratch_tables(database) as tables:
             nodes = range(len(self.profiles))
             tables += (f"{table}_{node}" for node in nodes for table in _TABLES_PER_NODE)
             database.run(f"CREATE TABLE objects_0 AS FROM {values({'id': 'BIGINT'}, zip(roots))}")

@@ -8,9 +8,9 @@ from typing import Any
 
 from sqlglot import exp
 
-from dlhr.backends.local.model_survey import surveyed_predicates
+from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import ObjectKind, PairKind, Tie
 from dlhr.backends.mapped.mapped_data import MappedData
-from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.compile.sql.statements import GOAL
 from dlhr.logic.axioms import Predicate, Role
@@ -19,7 +19,6 @@ from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, role
 from dlhr.logic.rules import Rule, Selection, X, Y, Z
 from dlhr.logic.terms import THING, Constant, Individual, Variable, helper_name, term_order
 from dlhr.support.graphs import grouped, reachable
-from dlhr.tasks.suggest.dependencies import ObjectKind, PairKind, Tie
 
 _MEMBER = helper_name("member")
 # A generator, and the concepts of the object that it fires at.
@@ -29,14 +28,14 @@ _Birth = tuple[Generator, tuple[str, ...]]
 class DatabaseSurvey:
     """The database tells the kinds of named object. The TBox tells what hangs below them."""
 
-    def __init__(self, reasoner: Reasoner, data: MappedData) -> None:
-        self._reasoner = reasoner
+    def __init__(self, backend: Backend, data: MappedData) -> None:
+        self._backend = backend
         self._data = data
-        self._tbox = tbox = reasoner.tbox
-        possible = {*tbox.predicates, *data.facts.predicates} & surveyed_predicates(reasoner)
+        self._tbox = tbox = backend.tbox
+        possible = {*tbox.predicates, *data.facts.predicates} & backend.surveyed
         self._predicates = sorted(p for p in possible if not self._is_refused(p))
         # Past plain inclusions, an anonymous object's traits would depend on more than its kind.
-        unclear = tbox.consequences_of(filter(reasoner.anonymous.joins_anonymous, tbox.axioms))
+        unclear = tbox.consequences_of(filter(backend.anonymous.joins_anonymous, tbox.axioms))
         clear = [predicate for predicate in self._predicates if predicate not in unclear]
         self._concepts = [name for name, arity in clear if arity == 1]
         self._roles = [Role(p.name, way) for p in clear if p.arity == 2 for way in (False, True)]
@@ -53,7 +52,7 @@ class DatabaseSurvey:
             needed = [generator for generator in fired if generator not in features]
             kinds.append(ObjectKind(True, concepts, [*ties, *self._ties_below(needed)]))
             births += ((generator, concepts) for generator in needed)
-        children = self._reasoner.anonymous.children
+        children = self._backend.anonymous.children
 
         def offspring(birth: _Birth) -> Iterator[_Birth]:
             parent, _ = birth
@@ -158,7 +157,7 @@ class DatabaseSurvey:
         return [Tie(role, self._own(g), True) for g in generators for role in self._edge(g)]
 
     def _own(self, generator: Generator) -> tuple[str, ...]:
-        traits = self._reasoner.anonymous.traits(generator)
+        traits = self._backend.anonymous.traits(generator)
         return tuple(name for name in self._concepts if name in traits)
 
     def _edge(self, generator: Generator) -> list[Role]:
@@ -172,7 +171,7 @@ class DatabaseSurvey:
         return bool(obstacle(self._tbox))
 
     def _rewritten(self, unions: Iterable[Union]) -> Selection:
-        return self._reasoner.rewriter.rewrite(list(unions)).selection
+        return self._backend.rewriter.rewrite(list(unions)).selection
 
     def _rows(self, select: Any) -> Sequence[Sequence[Any]]:
         return self._data.connection.rows(select)

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 
 from sqlglot import exp
 
-from dlhr.backends.local.bitmap_sets import AnswerSet
+from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import AnswerSet
 from dlhr.backends.mapped.mapped_data import MappedData
-from dlhr.backends.reasoner import Reasoner
 from dlhr.compile.sql.statements import GOAL
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import ConjunctiveQuery
 from dlhr.logic.rules import Row, Selection
+from dlhr.logic.terms import Constant
 
 _BATCH = 24
 _EMPTY = 0
@@ -21,23 +23,27 @@ _EMPTY = 0
 class SqlSets:
     """A set is known by its size and by one query that has it. No answer is fetched for that."""
 
-    def __init__(self, reasoner: Reasoner, data: MappedData) -> None:
-        self._reasoner = reasoner
+    def __init__(self, backend: Backend, data: MappedData) -> None:
+        self._backend = backend
         self._data = data
         self._queries: list[ConjunctiveQuery | None] = [None]
-        self.sizes = [0]
+        self._sizes = [0]
         self._of_size: defaultdict[int, list[int]] = defaultdict(list)
 
-    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[AnswerSet]:
-        self._reasoner.require_consistent()
-        batches = (queries[at : at + _BATCH] for at in range(0, len(queries), _BATCH))
-        handles = [handle for batch in batches for handle in self._handles(batch)]
-        return [AnswerSet(handle, self.sizes[handle], self._reasoner.doubts) for handle in handles]
+    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[Outcome[AnswerSet]]:
+        prepared = self._backend.prepared([(query,) for query in queries])
+        asked = [union.value[0] for union in prepared]
+        batches = (asked[at : at + _BATCH] for at in range(0, len(asked), _BATCH))
+        found = (AnswerSet(h, self._sizes[h]) for batch in batches for h in self._handles(batch))
+        return [Outcome(one).resting_on(union) for one, union in zip(found, prepared, strict=True)]
+
+    def has(self, handle: int, answer: Sequence[Constant]) -> bool:
+        query = self._queries[handle]
+        return bool(query and self._backend.answers(query.about(answer)).value)
 
     def difference(
         self, first: int, second: int, arity: int, samples: int
     ) -> tuple[int, list[Row]]:
-        """How many rows only the first set has, and the first few of them."""
         if first in (second, _EMPTY):
             return 0, []
         if not arity:
@@ -54,7 +60,7 @@ class SqlSets:
         """Sets of one size are equal if every row is in both or in neither."""
         sizes = self._data.counts(self._rewritten(queries))
         known = [handle for size in set(sizes.values()) for handle in self._of_size[size]]
-        rivals = [*map(self.sizes.__getitem__, known), *sizes.values()]
+        rivals = [*map(self._sizes.__getitem__, known), *sizes.values()]
         doubtful = [at for at, size in sizes.items() if rivals.count(size) > 1]
         compared = [*filter(None, map(self._queries.__getitem__, known))]
         compared += map(queries.__getitem__, doubtful)
@@ -82,10 +88,10 @@ class SqlSets:
         ]
 
     def _new(self, query: ConjunctiveQuery, size: int) -> int:
-        self._of_size[size].append(handle := len(self.sizes))
+        self._of_size[size].append(handle := len(self._sizes))
         self._queries.append(query)
-        self.sizes.append(size)
+        self._sizes.append(size)
         return handle
 
     def _rewritten(self, queries: Sequence[ConjunctiveQuery]) -> Selection:
-        return self._reasoner.rewriter.rewrite([(query,) for query in queries]).selection
+        return self._backend.rewriter.rewrite([(query,) for query in queries]).selection

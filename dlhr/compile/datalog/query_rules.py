@@ -10,12 +10,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 
+from dlhr.compile.datalog.tbox_rules import needs
+from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import Atom, ConjunctiveQuery, unifier, variables_in
-from dlhr.logic.rules import Depth, Rule, Selection
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, unifier, variables_in
+from dlhr.logic.rules import Depth, Rule, RuleSet, Selection
 from dlhr.logic.terms import Term, Variable, helper_name, term_order
-from dlhr.logic.tree_witnesses import Witness
+from dlhr.logic.tree_witnesses import Witness, tree_witnesses
 from dlhr.support.graphs import connected_groups
 
 _ROOT = Variable(helper_name("root"))
@@ -120,3 +122,14 @@ class QueryCompiler:
 
     def _name(self, hint: str) -> str:
         return helper_name(f"{hint}{next(self._numbers)}")
+
+
+def query_rules(anonymous: AnonymousPart, program: RuleSet, unions: Iterable[Union]) -> Selection:
+    """The rules that answer the unions on top of a compiled TBox."""
+    generators = anonymous.tbox.generators
+    compiler = QueryCompiler(
+        program.depth if generators else None,
+        lambda query: tree_witnesses(query, anonymous, anonymous.nested_generators),
+        lambda generator: [needs(generators[generator]).name],
+    )
+    return compiler.compile(unions)

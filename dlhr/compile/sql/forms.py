@@ -9,8 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
-from typing import Literal as Choice
+from typing import Any, Literal as Choice
 from urllib.parse import quote, unquote
 
 from dlhr.logic import datatypes

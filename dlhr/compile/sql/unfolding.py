@@ -14,6 +14,7 @@ from dlhr.compile.sql.sql_terms import SqlTerm, common_forms, converted, equalit
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Rule, RuleSet, Selection
+from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Term, Variable
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import connected_groups, grouped, strongly_connected
@@ -29,6 +30,14 @@ class Mapped(NamedTuple):
 
     branches: Sequence[Branch]
     facts: Sequence[tuple[Constant, ...]] = ()
+
+
+class SqlSchema(NamedTuple):
+    """The axioms that can apply to some tables, where their facts are, and how to spell SQL."""
+
+    tbox: TBox
+    mapped: Callable[[Predicate], Mapped]
+    spelt: Callable[[Any], str]
 
 
 class Unfolder:

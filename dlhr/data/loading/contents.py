@@ -15,9 +15,10 @@ from dlhr.data.store.sources import Raw
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
+from dlhr.formats.query import read_select, read_union
 from dlhr.formats.text.documents import Document, read_lines
 from dlhr.formats.text.printer import Printer, Statement
-from dlhr.formats.text.query_text import read_rules, read_select, read_union
+from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.axioms import (
     BOTTOM,
@@ -31,15 +32,16 @@ from dlhr.logic.axioms import (
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.normaliser import normalise
+from dlhr.logic.outcome import Outcome, Report
 from dlhr.logic.queries import Atom, ConjunctiveQuery, Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
 from dlhr.support.errors import InputError, Origin
+from dlhr.support.runtime import stage
 
 if TYPE_CHECKING:
     from dlhr.data.mappings.binding import Bound
-    from dlhr.data.mappings.mapped_facts import MappedFacts
 
 
 #: Holds the stated members of owl:Nothing.
@@ -56,13 +58,11 @@ class Contents:
     vocabulary: Vocabulary
     prefixes: dict[str, str]
     aliases: Mapping[str, str]
-    #: The facts again, if they are in the user's database.
-    virtual: MappedFacts | None = None
 
     @property
     def warnings(self) -> list[str]:
         """What was noticed while the sources were read."""
-        return [warning for source in self.raw.sources for warning in source.warnings]
+        return [*(w for source in self.raw.sources for w in source.warnings), *self.facts.warnings]
 
     @cached_property
     def printer(self) -> Printer:
@@ -80,7 +80,16 @@ class Contents:
     def left_out(self) -> list[Blame]:
         return self._normalised[1]
 
+    @property
+    def usable(self) -> Outcome[None]:
+        """What any result rests on: the axioms that were not left out."""
+        return Outcome(None, tuple(Blame(a, f"left out: {why}") for a, why in self.left_out))
+
+    def report(self, outcome: Outcome[object], *remarks: str) -> Report:
+        return outcome.report(self.printer.located, *remarks)
+
     @cached_property
+    @stage("normalise the axioms")
     def _normalised(self) -> tuple[TBox, list[Blame]]:
         normal, left_out = normalise(self.axioms)
         return TBox(normal), left_out
@@ -113,9 +122,8 @@ class Contents:
             return value, []
         constant: Term = Individual(composed(value))
         with suppress(InputError):
-            (query,) = read_rules(f"q() <- ?value = {value}", self.prefixes, Origin(value))
-            written = query.atoms[0].terms[1]
-            constant = constant if isinstance(written, Variable) or query.atoms[1:] else written
+            written = read_term(composed(value), self.prefixes)
+            constant = constant if isinstance(written, Variable) else written
         if isinstance(constant, Literal):
             return constant, []
         meant, warnings = self.vocabulary.individuals([Individual(str(constant))], Origin(value))
@@ -125,19 +133,25 @@ class Contents:
 
     def read_atoms(self, text: str, within: ConjunctiveQuery) -> tuple[Atom, ...]:
         """Atoms that are written as they would be in the body of that query."""
-        head = ", ".join(f"?{variable}" for variable in within.head)
-        union = read_rules(f"q({head}) <- {text}", self.prefixes, Origin(text))
-        return self.vocabulary.resolve(union, Origin(text))[0][0].atoms
+        written = read_body(text, within.head, self.prefixes)
+        return self.vocabulary.resolve([written], Origin(text))[0][0].atoms
+
+    def read_predicate(self, text: str, arity: int) -> tuple[Predicate, bool]:
+        """The known concept or role with this name, and whether its inverse is meant."""
+        name, is_inverse = read_name(composed(text), self.prefixes)
+        if is_inverse and arity == 1:
+            raise InputError("only a role has an inverse", Origin(text))
+        return self.vocabulary.known(Predicate(name, arity), Origin(text)), is_inverse
 
 
 def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] = ()) -> Contents:
     """The facts of the `mapped` predicates stay in their database."""
-    virtual = None
+    in_place = None
     if mapped:
         from dlhr.data.mappings.mapped_facts import MappedFacts
 
-        virtual = MappedFacts(raw, mapped)
-    facts = Facts(raw) if virtual is None else virtual
+        in_place = MappedFacts(raw, mapped)
+    facts = Facts(raw) if in_place is None else in_place
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     ontology = _take_ontology(facts)
     if CLASH in facts.predicates:
@@ -155,10 +169,10 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
     for source in reversed(raw.sources):
         prefixes |= source.prefixes
     vocabulary = Vocabulary(predicates, facts)
-    if virtual is not None:
-        virtual.refuse_two_spellings()
+    if in_place is not None:
+        in_place.refuse_two_spellings()
     axioms = [*ontology.axioms, *axioms]
-    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, virtual)
+    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases)
 
 
 def _take_ontology(facts: Facts) -> Ontology:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 
 from dlhr.data.databases.addresses import connect
@@ -10,13 +11,11 @@ from dlhr.data.loading.resolution import KINDS
 from dlhr.data.mappings.binding import Bound, bind, columns_in_use
 from dlhr.data.mappings.catalogue import Catalogue
 from dlhr.data.mappings.copying import copy, has_lines
-from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.sources import Source
 from dlhr.formats.owl.owl_vocabulary import is_schema
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.mapping import Mapping, TableNote
-from dlhr.support.errors import Origin
 
 _HOW = 'write one such as `map people.csv: Person({id}), name({id}, "{name}")`, or give R2RML'
 
@@ -29,37 +28,35 @@ def apply_mappings(
     sources: list[Source],
     encoder: Encoder,
 ) -> list[Bound]:
-    """Adds to the sources, and returns the mappings whose facts were not copied."""
+    """Copy the facts that the mappings give. With `in_place`, return those that stay in `db`."""
     database = connect(db) if db else None
     catalogue = Catalogue(database, files, columns_in_use(mappings))
     bound = bind(mappings, catalogue)
-    numbers = {source.file: number for number, source in enumerate(sources)}
-
-    def number(file: object) -> int:
-        if numbers.setdefault(str(file), len(sources)) == len(sources):
-            sources.append(Source(str(file)))
-        return numbers[str(file)]
-
-    staying = []
-    for one in bound:
-        if in_place and one.table.connection is database and one.can_stay:
-            staying.append(one)
-        else:
-            source = number(one.table.file if has_lines(one) else one.origin.file)
-            sources[source].has_bare_names = True
-            copy(one, source, encoder)
-    # A store keeps no mapping, so these lines keep the names whose tables give no fact today.
-    with_facts = {*(one.predicate for one in staying), *encoder.predicates}
-    for one in bound:
-        if one.predicate not in with_facts and not is_schema(one.predicate.name):
-            text = f"{KINDS[one.predicate.arity]} {Printer({}, str).long_name(one.predicate.name)}"
-            sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
+    stays = [in_place and one.table.connection is database and one.can_stay for one in bound]
+    copy_facts([one for one, does in zip(bound, stays, strict=True) if not does], sources, encoder)
     for path, warnings in catalogue.files.warnings.items():
-        sources[number(path)].warnings += warnings
-    for table in catalogue.tables if staying else ():
-        sources[0].warnings += misfit_warnings(table)
+        sources[_number(path, sources)].warnings += warnings
     for path in catalogue.unused_files:
-        sources[number(path)].warnings.append(f"{Origin(str(path))}: no mapping reads it; {_HOW}")
+        sources[_number(path, sources)].warnings.append(f"{path}: no mapping reads it; {_HOW}")
     if database and all(one.table.connection is not database for one in bound):
         sources[0].warnings.append(f"{database.name}: no mapping reads it; {_HOW}")
-    return staying
+    return list(compress(bound, stays))
+
+
+def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:
+    for one in bound:
+        source = _number(one.table.file if has_lines(one) else one.origin.file, sources)
+        sources[source].has_bare_names = True
+        copy(one, source, encoder)
+    # A store keeps no mapping, so these lines keep the names whose tables give no fact today.
+    for one in bound:
+        if one.predicate not in encoder.predicates and not is_schema(one.predicate.name):
+            text = f"{KINDS[one.predicate.arity]} {Printer({}).long_name(one.predicate.name)}"
+            sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
+
+
+def _number(file: object, sources: list[Source]) -> int:
+    """The number of the last source for a file, which is added if there is none."""
+    if not (numbers := [at for at, source in enumerate(sources) if source.file == str(file)]):
+        sources.append(Source(str(file)))
+    return numbers[-1] if numbers else len(sources) - 1

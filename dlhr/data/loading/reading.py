@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from dlhr.data.loading.contents import Contents, interpret
 from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
 from dlhr.data.store import ntriples
 from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.sources import Raw, Source
-from dlhr.data.store.store_file import Attached, attach, is_store
+from dlhr.data.store.store_file import Attached, attach, is_store, write
 from dlhr.formats.input.detection import Format
 from dlhr.formats.input.files import Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text.documents import Document, read_document
@@ -22,6 +23,7 @@ from dlhr.logic.mapping import Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
+from dlhr.support.runtime import stage
 
 if TYPE_CHECKING:
     from dlhr.data.mappings.binding import Bound
@@ -60,26 +62,27 @@ def _files_below(folder: Path) -> Iterator[Path]:
 
 
 class Reader:
-    """`documents` keeps the parsed text sources by number, to spare a second parse."""
+    """Gathers sources into a new database. Past `memory`, its work spills to disk."""
 
     def __init__(
-        self, database: Database, progress: Progress | None = None, lenient: bool = False
+        self, memory: str | None = None, progress: Progress | None = None, lenient: bool = False
     ) -> None:
         self._lenient = lenient
         self._imports = Imports()
-        self._database = database
-        self._encoder = Encoder(database)
+        self._database = Database(memory)
+        self._encoder = Encoder(self._database)
         self._progress = progress
         self._sources: list[Source] = []
         self._stores: list[tuple[Attached, int]] = []
         self._mappings: list[Mapping | TableNote] = []
         self._tables: list[Path] = []
-        self.documents: dict[int, Document] = {}
+        self._documents: dict[int, Document] = {}  # kept to spare a second parse
 
     @property
     def source_count(self) -> int:
         return len(self._sources)
 
+    @stage("read the files")
     def add_files(self, paths: Iterable[Path]) -> None:
         for path in paths:
             self._imports.files.add(path.resolve())
@@ -119,7 +122,7 @@ class Reader:
 
     def add_text(self, text: str, name: str) -> None:
         number = len(self._sources)
-        document = self.documents[number] = read_document(text, name)
+        document = self._documents[number] = read_document(text, name)
         self._encoder.add_facts(number, document.facts)
         source = Source(name, document.prefixes, document.statement_lines, bool(document.facts))
         self._sources.append(source)
@@ -134,9 +137,28 @@ class Reader:
             return []
         from dlhr.data.loading.mapped_sources import apply_mappings
 
-        return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
+        with stage("apply the mappings"):
+            return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
 
-    def finish(self) -> Raw:
+    def finish(self, in_place: Sequence[Bound] = ()) -> Contents:
+        """All that was read, with the mappings whose facts stay in their database."""
+        with stage("number the terms"):
+            raw = self._encoded()
+        with stage("read the axioms, and settle the names"):
+            return interpret(raw, self._documents, in_place)
+
+    @classmethod
+    def copy_of(cls, raw: Raw, in_place: Sequence[Bound]) -> Contents:
+        """What was read earlier, with a copy of the facts that had stayed in their database."""
+        from dlhr.data.loading.mapped_sources import copy_facts
+
+        reader = cls(raw.database.memory_limit)
+        write(raw, None, path := reader._scratch_file())
+        reader.add_files([path])
+        copy_facts(in_place, reader._sources, reader._encoder)
+        return reader.finish()
+
+    def _encoded(self) -> Raw:
         if len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty:
             # With no other facts to merge, the store is read where it lies.
             store = self._stores[0][0]

@@ -118,6 +118,12 @@ class Vocabulary:
             raise InputError(f"{name} is a {KINDS[other.arity]}, so it takes {takes}", origin)
         return meant
 
+    def known(self, written: Predicate, origin: Origin) -> Predicate:
+        """Like `predicate`, but an unknown name is an error."""
+        if (meant := self.predicate(written, origin)) not in self.predicates:
+            raise InputError(_unknown(KINDS[meant.arity], meant.name, self._nearest(meant)))
+        return meant
+
     def _nearest(self, unknown: Predicate) -> list[str]:
         known = sorted(p for p in self.predicates if p.arity == unknown.arity)
         by_spelling = {local_name(p.name).casefold(): p for p in known if not is_blank(p.name)}

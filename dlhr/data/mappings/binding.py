@@ -30,12 +30,13 @@ _NOT_IN_IRI = '[ <>"{}|^`\\\\\t\n\r]'
 
 
 class Bound(NamedTuple):
-    """The alias 0 in the branch is that of `table`."""
+    """A mapping as a query over its tables. The alias 0 in the branch is that of `table`."""
 
     predicate: Predicate
     branch: Branch
     table: FoundTable
     origin: Origin
+    joined: FoundTable | None = None
 
     @property
     def can_stay(self) -> bool:
@@ -81,8 +82,11 @@ class _Binder:
     def bound(self, mapping: Mapping) -> list[Bound]:
         with blaming(mapping.origin):
             table = self._catalogue.find(mapping.table, mapping.origin)
+            other = (
+                self._catalogue.find(mapping.join.table, mapping.origin) if mapping.join else None
+            )
             return [
-                Bound(predicate, branch.without_self_joins(), table, mapping.origin)
+                Bound(predicate, branch.without_self_joins(), table, mapping.origin, other)
                 for predicate, branch in _by_predicate(self._triples(mapping, table), table)
             ]
 

@@ -14,6 +14,7 @@ from dlhr.compile.sql.sql_terms import SqlTerm, built, fixed, is_among
 from dlhr.compile.sql.statements import statement_of, statements
 from dlhr.compile.sql.unfolding import Mapped
 from dlhr.data.mappings.binding import Bound
+from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.store.dictionary import OpenDictionary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.sources import Raw
@@ -34,6 +35,9 @@ class MappedFacts(Facts):
         super().__init__(raw)
         self.dictionary = OpenDictionary(raw.database)
         self.connection = bound[0].table.connection
+        self.mappings = bound
+        tables = dict.fromkeys(t for one in bound for t in (one.table, one.joined) if t)
+        self.warnings = [warning for table in tables for warning in misfit_warnings(table)]
         self._bound = dict(grouped((one.predicate, one) for one in bound))
         self._mapped: dict[Predicate, Mapped] = {}
 

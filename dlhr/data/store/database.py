@@ -27,6 +27,7 @@ class Database:
             import duckdb
 
         self.scratch = Path(tempfile.mkdtemp(prefix="dlhr-"))
+        self.memory_limit = memory_limit
         self._may_grow = memory_limit is None
         self._names = count(1)
         settings: dict[str, Any] = {

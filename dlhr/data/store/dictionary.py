@@ -41,6 +41,14 @@ class LazyRows(Sequence[_Row]):
         return self._fetched[index]
 
 
+def as_select(rows: Sequence[_Row], arity: int) -> str:
+    """SQL that gives the rows, in the columns c0, c1 and so on."""
+    if isinstance(rows, LazyRows):
+        return rows.sql
+    columns = {f"c{number}": "INTEGER" for number in range(arity or 1)}
+    return f"FROM {values(columns, rows if arity else [(0,)] * len(rows))}"
+
+
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
 SOMETHING = 0
 _SCANS, _RESIDENT_TERMS = 5, 2_000_000
@@ -93,14 +101,15 @@ class Dictionary:
             self._numbers.update((key, number) for number, key, _ in found)
         return self._unstored | {n: spelling.read(written or key) for n, key, written in found}
 
+    def decoded(self, rows: Sequence[Sequence[int]]) -> list[tuple[Constant, ...]]:
+        """The rows with a constant for each number."""
+        constants = self.constants({number for row in rows for number in row})
+        return [tuple(map(constants.__getitem__, row)) for row in rows]
+
     def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
         """The rows in alphabetical order, with the spelling of each constant for its number."""
-        if isinstance(rows, LazyRows):
-            return self._spelt(f"({rows.sql})", rows.arity)
-        if not rows or not rows[0]:
-            return [()] * len(rows)
-        arity = len(rows[0])
-        return self._spelt(values({f"c{n}": "INTEGER" for n in range(arity)}, rows), arity)
+        arity = rows.arity if isinstance(rows, LazyRows) else len(rows[0]) if rows else 0
+        return self._spelt(f"({as_select(rows, arity)})", arity) if arity else [()] * len(rows)
 
     def _spelt(self, rows: str, arity: int) -> list[tuple[str, ...]]:
         self.before_scan()

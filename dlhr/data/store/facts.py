@@ -7,15 +7,18 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from dlhr.data.store.database import among, quoted, values
+from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
-from dlhr.data.store.sources import Raw
+from dlhr.data.store.encoder import Encoder
+from dlhr.data.store.sources import Raw, Source
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped
 
+#: Where a fact of owl:Thing comes from.
+ANY_INDIVIDUAL = Origin("(any individual)")
 _EVERYTHING_CODE = 0
 _LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
 _IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
@@ -31,6 +34,9 @@ class StoredFact(NamedTuple):
 class Facts:
     """A predicate has one or more codes, the numbers under which its triples are stored."""
 
+    #: About these facts as they are held, which would not apply to a copy of them.
+    warnings: Sequence[str] = ()
+
     def __init__(self, raw: Raw) -> None:
         self.database = database = raw.database
         self.derived = raw.derived
@@ -39,6 +45,14 @@ class Facts:
         self._sizes = Counter(dict(database.rows("SELECT p, count(*) FROM triples GROUP BY p")))
         self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
+
+    @classmethod
+    def of(cls, atoms: Iterable[Atom]) -> Facts:
+        """These few facts, in a database of their own."""
+        encoder = Encoder(database := Database())
+        encoder.add_facts(0, ((atom, 0) for atom in atoms))
+        encoder.finish()
+        return Facts(Raw(database, [Source("")], encoder.predicates))
 
     @property
     def predicates(self) -> Collection[Predicate]:
@@ -98,7 +112,7 @@ class Facts:
             StoredFact(
                 owner[code],
                 (subject,) if target is None else (subject, target),
-                Origin("(any individual)" if source is None else self._files[source], line),
+                ANY_INDIVIDUAL if source is None else Origin(self._files[source], line),
             )
             for code, subject, target, source, line in rows
         ]

@@ -137,3 +137,18 @@ def _beside(path: Path, kind: str) -> Path:
 def _discard(draft: Path) -> None:
     for leftover in (draft, draft.with_name(draft.name + ".wal")):
         leftover.unlink(missing_ok=True)
+
+
+def refuse_to_lose(path: Path, raw: Raw, replace: bool) -> None:
+    """Refuse to overwrite anything but a store, and unasked one with sources that `raw` lacks."""
+    if not path.exists() or (path.is_file() and not path.stat().st_size):
+        return
+    origin = Origin(str(path))
+    if not is_store(path):
+        raise InputError("this exists and is not a store, so it is not overwritten", origin)
+    if not replace:
+        loaded = {Path(source.file).resolve() for source in raw.sources}
+        for source in attach(Database(), path).sources:
+            if Path(source.file).resolve() not in loaded:
+                message = f"the store holds {source.file}; use --add to keep that, or --replace"
+                raise InputError(message, origin)

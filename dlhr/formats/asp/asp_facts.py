@@ -9,8 +9,7 @@ from typing import assert_never
 import clingo
 
 from dlhr.formats.asp.asp_rules import constant_term, string
-from dlhr.logic import axioms
-from dlhr.logic import normal_form as normal
+from dlhr.logic import axioms, normal_form as normal
 from dlhr.logic.axioms import (
     EVERYTHING,
     And,

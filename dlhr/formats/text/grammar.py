@@ -74,8 +74,9 @@ _STATEMENT = rf"""
 """
 
 _QUERY = rf"""
-    start: query+
-    query: WORD head _ARROW _condition ((_COMMA | _AND) _condition)* ("." | ";")?
+    query: WORD head _ARROW body ("." | ";")?
+    body: _condition ((_COMMA | _AND) _condition)*
+    directed: name [INVERSE]
     head: ("(" (term (_COMMA term)*)? ")")?
     _condition: atom | equality
     equality: term "=" term
@@ -123,8 +124,9 @@ def statement_parser() -> Lark:
     return parser_for(_STATEMENT + _COMMON)
 
 
-def query_parser() -> Lark:
-    return parser_for(_QUERY + _COMMON)
+def query_parser(start: str) -> Lark:
+    """A parser for queries (`query+`), or for a part of one: `body`, `term` or `directed`."""
+    return parser_for(f"start: {start}{_QUERY}{_COMMON}")
 
 
 @cache

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import assert_never
 
 from dlhr.formats.text import tokens
@@ -27,13 +28,18 @@ _RESERVED = re.compile(
 
 
 class Printer:
-    """`short` gives the shortest name that stands for a predicate or an individual."""
+    """`short` gives the shortest name that stands for a predicate or an individual.
+
+    Without it names are written in full, and the printer can be pickled.
+    """
 
     def __init__(
-        self, prefixes: Mapping[str, str], short: Callable[[Predicate | Individual], str]
+        self,
+        prefixes: Mapping[str, str],
+        short: Callable[[Predicate | Individual], str] = attrgetter("name"),
     ) -> None:
+        self.prefixes = prefixes
         self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), not item[0]))
-        self.namespaces = tuple(prefixes.values())
         self._short = short
         self._names: dict[Predicate | Individual, str] = {}
 
@@ -43,6 +49,21 @@ class Printer:
             is_plain = _WORD.fullmatch(short) and not _RESERVED.fullmatch(short)
             self._names[named] = short if is_plain else self.long_name(named.name)
         return self._names[named]
+
+    def detached(self, predicates: Iterable[Predicate] = ()) -> Printer:
+        """A printer that needs no knowledge base, and writes only these names briefly."""
+        printer = Printer(self.prefixes)
+        printer._names = {predicate: self.name(predicate) for predicate in predicates}
+        return printer
+
+    def as_written(self, atom: Atom) -> Atom:
+        """The atom that the printed one reads back as, before its names are resolved."""
+
+        def written(named: Predicate | Individual) -> str:
+            return text if _WORD.fullmatch(text := self.name(named)) else named.name
+
+        terms = (Individual(written(t)) if isinstance(t, Individual) else t for t in atom.terms)
+        return Atom(atom.name if atom.is_equality else written(atom.predicate), tuple(terms))
 
     def long_name(self, name: str) -> str:
         return self.prefixed(name) or f"<{_NOT_IN_BRACKETS.sub(unicode_escape, name)}>"
@@ -161,5 +182,9 @@ class Statement:
     file: str | None = None
     line: int | None = None
 
+    @property
+    def _place(self) -> str:
+        return str(Origin(self.file, self.line)) if self.file else ""
+
     def __str__(self) -> str:
-        return f"{self.text}  ({Origin(self.file, self.line)})" if self.file else self.text
+        return f"{self.text}  ({self._place})" if self.file else self.text

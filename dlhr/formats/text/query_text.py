@@ -1,9 +1,10 @@
-"""Reads queries, in rule syntax or as SPARQL."""
+"""Reads queries in rule syntax, and their parts."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from lark import Token, v_args
 
@@ -11,62 +12,37 @@ from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import query_parser
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
-from dlhr.logic.selects import Select
 from dlhr.logic.terms import Individual, Term, Variable
-from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
+from dlhr.support.errors import InputError, Origin
 
-MAX_ATOMS = 200
 PLAIN_VARIABLE = re.compile(r"[u-z][0-9]*")
 
-_COMMENTS = r"(?:\s|#[^\n]*)*+"
-_RULE = re.compile(rf"{_COMMENTS}{tokens.WORD}\s*(\([^()]*\))?\s*(<-|←|:-)")
-_SPARQL = re.compile(
-    rf"(?i){_COMMENTS}(prefix|base|select|ask|construct|describe|insert|delete|load|clear|drop)\b"
-)
 _HINT = "a query looks like `q(x) <- Concert(x), occursIn(x, y), y = Vienna`"
 
 
-def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[ConjunctiveQuery]:
-    """The members of a union, all safe and of one arity. Names stay as written."""
-    select = read_select(text, prefixes, file)
-    if select.modifiers:
-        message = f"{select.modifiers[0]} works only in `answer`; leave it out here"
-        raise UnsupportedError(message, Origin(file))
-    return list(select.union)
-
-
-def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
-    origin = Origin(file)
-    try:
-        # Under an ASCII locale, Python hands over the other bytes of an argument as surrogates.
-        text = text.encode(errors="surrogateescape").decode()
-    except UnicodeError:
-        raise InputError("the query is not UTF-8 text", origin) from None
-    text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n").replace("\r", "\n")
-    if _SPARQL.match(text) and not _RULE.match(text):
-        from dlhr.formats.sparql.sparql_patterns import read_sparql
-
-        select = read_sparql(text, prefixes, origin)
-    else:
-        rules = read_rules(text, prefixes, origin)
-        select = Select(tuple(rules), rules[0].head)
-    union = select.union
-    for query in union:
-        if len(query.head) != len(union[0].head) and not select.modifiers:
-            raise InputError("the queries of a union need the same number of variables", origin)
-        if len(query.atoms) > MAX_ATOMS:
-            raise LimitError(f"a query may have {MAX_ATOMS} atoms at most", origin)
-        if unbound := query.unbound_variables():
-            message = f"the answer variable {unbound[0]} must occur in a concept or role atom"
-            raise InputError(message + (" of every alternative" if len(union) > 1 else ""), origin)
-    return select
-
-
 def read_rules(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[ConjunctiveQuery]:
-    union: list[ConjunctiveQuery] = _QueryBuilder(prefixes).read(
-        query_parser(), text, origin, _HINT
-    )
+    union: list[ConjunctiveQuery] = _read("query+", text, prefixes, origin)
     return union
+
+
+def read_body(text: str, head: tuple[Term, ...], prefixes: Mapping[str, str]) -> ConjunctiveQuery:
+    return _settled(head, *_read("body", text, prefixes, Origin(text)))
+
+
+def read_term(text: str, prefixes: Mapping[str, str]) -> Term:
+    """A term on its own, where only a word after `?` is a variable."""
+    (term,) = _read("term", text, prefixes, Origin(text))
+    return Individual(term.name) if isinstance(term, _Word) else term
+
+
+def read_name(text: str, prefixes: Mapping[str, str]) -> tuple[str, bool]:
+    """The name of a concept or role, and whether the sign of an inverse follows it."""
+    name: tuple[str, bool] = _read("directed", text, prefixes, Origin(text))[0]
+    return name
+
+
+def _read(start: str, text: str, prefixes: Mapping[str, str], origin: Origin) -> Any:
+    return _QueryBuilder(prefixes).read(query_parser(start), text, origin, _HINT)
 
 
 class _Word(Variable):
@@ -75,8 +51,14 @@ class _Word(Variable):
 
 @v_args(inline=True)
 class _QueryBuilder(TermBuilder):
-    def start(self, *queries: ConjunctiveQuery) -> list[ConjunctiveQuery]:
-        return list(queries)
+    def start(self, *parts: object) -> list[object]:
+        return list(parts)
+
+    def body(self, *atoms: Atom) -> tuple[Atom, ...]:
+        return atoms
+
+    def directed(self, name: str, inverse: Token | None) -> tuple[str, bool]:
+        return name, inverse is not None
 
     def word_term(self, token: Token) -> Term:
         return tokens.bare_literal(str(token)) or _Word(str(token))
@@ -90,11 +72,16 @@ class _QueryBuilder(TermBuilder):
     def equality(self, left: Term, right: Term) -> Atom:
         return Atom(EQUALS, (left, right))
 
-    def query(self, _: Token, head: tuple[Term, ...], *atoms: Atom) -> ConjunctiveQuery:
-        def settled(word: _Word) -> Term:
-            if Variable(word.name) in head or PLAIN_VARIABLE.fullmatch(word.name):
-                return Variable(word.name)
-            return Individual(word.name)
+    def query(self, _: Token, head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> ConjunctiveQuery:
+        return _settled(head, atoms)
 
-        words = (term for atom in atoms for term in atom.terms if isinstance(term, _Word))
-        return ConjunctiveQuery(head, atoms).substituted({word: settled(word) for word in words})
+
+def _settled(head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> ConjunctiveQuery:
+    """The query with each unquoted word read as a variable or as an individual."""
+
+    def meant(name: str) -> Term:
+        is_variable = Variable(name) in head or PLAIN_VARIABLE.fullmatch(name)
+        return Variable(name) if is_variable else Individual(name)
+
+    words = (term for atom in atoms for term in atom.terms if isinstance(term, _Word))
+    return ConjunctiveQuery(head, atoms).substituted({word: meant(word.name) for word in words})

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dlhr.data.loading.contents import Contents
+from dlhr.backends.backend import ModelBackend
+from dlhr.formats.query import Query, printed
 from dlhr.logic.axioms import Axiom, RoleInclusion, Transitive
 from dlhr.logic.queries import Union
 from dlhr.support.errors import LimitError, UnsupportedError
@@ -34,7 +35,7 @@ class Disagreement:
 
     route: str
     finding: str
-    query: str
+    query: Query
     kb: str | None = None
     file: str | None = None
 
@@ -155,7 +156,7 @@ class Tally:
         if answers and CHASE in comparison.findings:
             self._cases.update(_needs(routes, union, len(answers)))
 
-    def result(self, warnings: Sequence[str], details: Mapping[str, str]) -> Crosscheck:
+    def result(self, details: Mapping[str, str]) -> Crosscheck:
         routes = []
         for name, tally in self._verdicts.items():
             exact, bounded = tally["agreed"], tally["bounded"]
@@ -163,7 +164,7 @@ class Tally:
             routes.append(Route(name, exact, bounded, refused, wrong, details.get(name, "")))
         cases = self._cases
         counts = (cases[kind] for kind in ("all", "answered", "inconsistent", "chain", "anonymous"))
-        return Crosscheck(tuple(self.disagreements), tuple(routes), tuple(warnings), *counts)
+        return Crosscheck(tuple(self.disagreements), tuple(routes), (), *counts)
 
 
 def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
@@ -185,14 +186,12 @@ def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
             yield kind
 
 
-def crosscheck(
-    contents: Contents, union: Union, warnings: Sequence[str], as_printed: bool
-) -> Crosscheck:
-    routes, tally = Routes(contents, _THOROUGH, as_printed), Tally()
+def crosscheck(backend: ModelBackend, union: Union, as_printed: bool) -> Crosscheck:
+    routes, tally = Routes(backend, _THOROUGH, as_printed), Tally()
     comparison = compare(routes, union)
     tally.add(comparison, routes, union)
-    query = "\n".join(map(contents.printer.query, union))
+    query = printed(union, backend.contents.printer)
     tally.disagreements += (
         Disagreement(n, comparison.described(n), query) for n in comparison.dissenters
     )
-    return tally.result(warnings, {name: comparison.described(name) for name in routes.all})
+    return tally.result({name: comparison.described(name) for name in routes.all})

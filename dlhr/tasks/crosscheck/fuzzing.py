@@ -9,9 +9,9 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from dlhr.data.loading.contents import interpret
+from dlhr.backends import backend_for
 from dlhr.data.loading.reading import Reader
-from dlhr.data.store.database import Database
+from dlhr.formats.query import printed
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.queries import Atom, ConjunctiveQuery, variables_in
@@ -23,7 +23,7 @@ from dlhr.tasks.crosscheck.routes import Effort, Routes
 _QUICK = Effort(objects=200, states=60, members=200)
 _QUERIES_PER_KB = 5
 _SHRUNK_PER_ROUTE = 2
-_PRINTER = Printer({}, lambda named: named.name)
+_PRINTER = Printer({})
 
 
 class Case(NamedTuple):
@@ -36,9 +36,9 @@ class Case(NamedTuple):
         return "\n".join([*map(_PRINTER.axiom, self.tbox), *map(_PRINTER.fact, self.facts)]) + "\n"
 
     def routes(self, as_printed: bool) -> Routes:
-        reader = Reader(Database())
+        reader = Reader()
         reader.add_text(self.text, "case")
-        return Routes(interpret(reader.finish(), reader.documents), _QUICK, as_printed)
+        return Routes(backend_for(reader.finish()).with_models(), _QUICK, as_printed)
 
     def smaller(self) -> Iterator[Case]:
         for at in range(len(self.tbox)):
@@ -86,7 +86,7 @@ def fuzz(
         number += 1
         if progress:
             progress("cases", done, count)
-    return tally.result([], {})
+    return tally.result({})
 
 
 def _shrink(
@@ -101,7 +101,7 @@ def _shrink(
 
 
 def _reported(case: Case, comparison: Comparison, route: str, path: Path | None) -> Disagreement:
-    query, finding = _PRINTER.query(case.query), comparison.described(route)
+    query, finding = printed(case.query, _PRINTER), comparison.described(route)
     if path:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

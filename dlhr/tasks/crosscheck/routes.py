@@ -5,27 +5,26 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from dlhr.backends.local import engines
-from dlhr.backends.local.engines import EngineName
-from dlhr.backends.reasoner import Method, Reasoner
+from dlhr.backends.backend import Backend, ModelBackend
+from dlhr.backends.interfaces import EngineName, Method
 from dlhr.backends.rewriter import Rewriter
 from dlhr.compile.datalog.query_rules import QueryCompiler
 from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox
 from dlhr.compile.rewriting.union import minimal_union
 from dlhr.compile.sql.statements import plain_tables, statements
-from dlhr.data.loading.contents import Contents
 from dlhr.logic.axioms import EVERYTHING, ConceptInclusion, Predicate
 from dlhr.logic.containment import Packer
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.fragments import obstacles
 from dlhr.logic.normal_form import CLASH, Chain, Existence
-from dlhr.logic.queries import Atom, Union, instances_of
-from dlhr.logic.rules import Row
-from dlhr.logic.terms import Individual, Literal
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of
+from dlhr.logic.rules import Row, Selection
+from dlhr.logic.terms import THING, Constant, Individual, Literal
 from dlhr.support.errors import LimitError, UnsupportedError
+from dlhr.support.graphs import connected_groups
 from dlhr.tasks.crosscheck.chase import Chase
 from dlhr.tasks.crosscheck.structures import Answer, Structure
 from dlhr.tasks.suggest.query_graph import Bounds, QueryGraph
@@ -55,10 +54,10 @@ class Effort(NamedTuple):
 class Routes:
     """A route that does not apply raises `UnsupportedError` or `LimitError`."""
 
-    def __init__(self, contents: Contents, effort: Effort, as_printed: bool) -> None:
-        self.contents = contents
+    def __init__(self, backend: ModelBackend, effort: Effort, as_printed: bool) -> None:
+        self.contents = backend.contents
         self._effort = effort
-        self._reasoner = cache(partial(Reasoner, contents))
+        self._backend = backend
         self.all: dict[str, Callable[[Union], Finding]] = {
             "clingo": partial(self._reason, "materialize", "clingo"),
             "DuckDB": partial(self._reason, "materialize", "duckdb"),
@@ -82,32 +81,37 @@ class Routes:
 
     @cached_property
     def chase(self) -> Chase:
-        chase = Chase(self.contents.axioms, self.facts)
+        return self._chase_with([])
+
+    def _chase_with(self, strangers: Sequence[Constant]) -> Chase:
+        chase = Chase(self.contents.axioms, [*self.facts, *(Atom(THING, (s,)) for s in strangers)])
         room = chase.size + self._effort.objects
         while not chase.has_ended and chase.depth < _DEEPEST_CHASE and chase.size < room:
             chase.deepen()
         return chase
 
     def _reason(self, method: Method, engine: EngineName, union: Union) -> Finding:
-        reasoner: Reasoner = self._reasoner(method, engine)
-        if reasoner.verdict.violators:
+        backend = self._backend.using(method, engine)
+        if backend.verdict.violators:
             return Finding(None, True)
-        (outcome,) = reasoner.solve([union])
-        return Finding(self._decoded(outcome.rows), not outcome.doubts)
+        (outcome,) = backend.solve([union])
+        return Finding(self._decoded(outcome.value), outcome.is_exact)
 
     def _chased(self, union: Union) -> Finding:
         """An endless chase is trusted if it went far deeper than a match should need."""
-        chase = self.chase
+        strangers = self.contents.facts.unknown(set().union(*(q.individuals for q in union)))
+        chase = self._chase_with(strangers) if strangers else self.chase
         if chase.has_clash:
             return Finding(None, True)
         existentials = len(list(self.contents.tbox.of(Existence)))
         enough = max(len(query.atoms) for query in union) + 2 * existentials + 4
         is_exact = (chase.has_ended or chase.depth >= enough) and not self.contents.left_out
-        return Finding(_matches(chase, union), is_exact)
+        found = (a for q in union for a in chase.answers(q) if _is_listed(a, q, strangers))
+        return Finding(frozenset(found), is_exact)
 
     def _union(self, union: Union) -> Finding:
         packer = Packer()
-        selection = self._rewriter.rewrite([union]).selection
+        selection = self._rewritten(union)
         members = minimal_union(selection, packer, self._effort.members)
         return self._on_bare_data(_matches(self._bare, tuple(map(packer.unpack, members))))
 
@@ -125,7 +129,7 @@ class Routes:
                 database.executemany(f"INSERT INTO p{len(tables)} VALUES (?, ?)", cells)
                 return f"p{len(tables)}"
 
-            selection = self._rewriter.rewrite([union]).selection
+            selection = self._rewritten(union)
             (statement,) = statements(selection, plain_tables(table))
             try:
                 rows = database.execute(statement.whole().sql("sqlite")).fetchall()
@@ -162,42 +166,43 @@ class Routes:
         return tbox is contents.tbox and not tbox.is_read(EVERYTHING) and not unused
 
     def _printed_unfolding(self, union: Union) -> Finding:
-        reasoner = self._within_the_papers()
+        backend = self._within_the_papers()
         located = self.contents.printer.located
-        rewriter = Rewriter(reasoner.tbox, reasoner.data, located, as_printed=True)
+        rewriter = Rewriter(backend.tbox, backend.data, located, as_printed=True)
         if rewriter.violated():
             return Finding(None, True)
-        return Finding(self._decoded(rewriter.solve([union])[0].rows), True)
+        return Finding(self._decoded(rewriter.solve([union])[0].value), True)
 
     def _printed_model(self, union: Union) -> Finding:
-        reasoner = self._within_the_papers()
-        program = compile_tbox(reasoner.anonymous, Shape(universal=True))
+        backend = self._within_the_papers()
+        program = compile_tbox(backend.anonymous, Shape(universal=True))
         clashes = (instances_of(predicate, named=False) for predicate in (CLASH, SUSPECT))
         selection = QueryCompiler().compile([union, *clashes])
-        rows, *found = engines.start("clingo", program, self.contents.facts).select(selection)
+        rows, *found = self._backend.with_models("clingo").run(program).select(selection)
         return Finding(None if any(found) else self._decoded(rows), True)
 
-    def _within_the_papers(self) -> Reasoner:
+    def _within_the_papers(self) -> Backend:
         tbox = self.contents.tbox
         if obstacles(tbox, self.contents.left_out)["recursion-safe"]:
             raise UnsupportedError("the papers claim this for recursion-safe TBoxes only")
         if any(chain.is_transitivity for chain in tbox.of(Chain)):
             raise UnsupportedError("the papers do not allow transitive roles")
-        return self._reasoner("rewrite", "auto")
+        return self._backend.using("rewrite", "auto")
 
     def _on_bare_data(self, answers: frozenset[Answer]) -> Finding:
         """A rewriting presupposes consistency, so it takes the word of a method that checks."""
-        reasoner: Reasoner = self._reasoner("auto", "auto")
-        return Finding(None if reasoner.verdict.violators else answers, not reasoner.doubts)
+        is_consistent = not self._backend.verdict.violators
+        return Finding(answers if is_consistent else None, self._backend.reliability.is_exact)
 
     def _decoded(self, rows: Sequence[Row]) -> frozenset[Answer]:
-        written = self.contents.facts.dictionary.constants({n for row in rows for n in row})
-        values = {n: canonical(c) if isinstance(c, Literal) else c for n, c in written.items()}
-        return frozenset(tuple(values[number] for number in row) for row in rows)
+        written = self.contents.facts.dictionary.decoded(rows)
+        return frozenset(
+            tuple(canonical(c) if isinstance(c, Literal) else c for c in row) for row in written
+        )
 
-    @property
-    def _rewriter(self) -> Rewriter:
-        return self._reasoner("rewrite", "auto").rewriter
+    def _rewritten(self, union: Union) -> Selection:
+        backend = self._backend.using("rewrite", "auto")
+        return backend.rewriter.rewrite([backend.without_strangers([union])[0].value]).selection
 
     @cached_property
     def _bare(self) -> Structure:
@@ -211,3 +216,13 @@ class Routes:
 def _matches(structure: Structure, union: Union) -> frozenset[Answer]:
     answers: Iterable[set[Answer]] = map(structure.answers, union)
     return frozenset().union(*answers)
+
+
+def _is_listed(answer: Answer, query: ConjunctiveQuery, strangers: Sequence[Constant]) -> bool:
+    """A name that no fact mentions is an answer only for a variable that the query ties to it."""
+    parts = [
+        {t for atom in part for t in atom.terms}
+        for part in connected_groups(query.atoms, lambda a: a.terms)
+    ]
+    pairs = (pair for pair in zip(query.head, answer, strict=True) if pair[1] in strangers)
+    return all(any(part.issuperset(pair) for part in parts) for pair in pairs)

@@ -2,29 +2,41 @@
 
 from __future__ import annotations
 
-from dlhr.backends.reasoner import Reasoner
-from dlhr.data.loading.contents import Contents
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from dlhr.backends.backend import Backend
 from dlhr.data.store.facts import Facts
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom
 from dlhr.support.errors import LimitError
-from dlhr.tasks.explain.parts import minimal, reasoner_for, stored
 
 #: Each statement costs a run of the reasoner, or two.
 MAX_STATEMENTS = 300
+Item = TypeVar("Item")
 
 
-def minimal_clash(reasoner: Reasoner) -> tuple[Statement, ...]:
-    contents = reasoner.contents
-    clash = min(reasoner.verdict.clashes(5), key=lambda one: len(one.facts) + len(one.through))
+def minimal_clash(backend: Backend) -> tuple[Statement, ...]:
+    def still_clash(axioms: list[Axiom], facts: Facts) -> bool:
+        return bool(backend.about(axioms, facts).verdict.violators)
+
+    clash = min(backend.verdict.clashes(5), key=lambda one: len(one.facts) + len(one.through))
     facts, axioms = list(clash.facts), [clash.axiom, *clash.through]
     if len(facts) + len(axioms) > MAX_STATEMENTS:
         raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
-    given = stored(atom for atom, _ in facts)
-    axioms = minimal(axioms, lambda some: _clashes(contents, some, given))
-    facts = minimal(facts, lambda some: _clashes(contents, axioms, stored(a for a, _ in some)))
-    return (*map(contents.statement, axioms), *contents.statements(facts))
+    axioms = _minimal(axioms, partial(still_clash, facts=Facts.of(atom for atom, _ in facts)))
+    facts = _minimal(facts, lambda some: still_clash(axioms, Facts.of(atom for atom, _ in some)))
+    return (*map(backend.contents.statement, axioms), *backend.contents.statements(facts))
 
 
-def _clashes(contents: Contents, axioms: list[Axiom], facts: Facts) -> bool:
-    return bool(reasoner_for(contents, axioms, facts).verdict.violators)
+def _minimal(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
+    """Leave out halves, then quarters and so on, which is quick if few items are needed."""
+    kept = list(items)
+    for power in reversed(range(max(1, len(kept).bit_length() - 1))):
+        size = 2**power
+        for end in range(len(kept), 0, -size):
+            fewer = kept[: max(0, end - size)] + kept[end:]
+            if suffice(fewer):
+                kept = fewer
+    return kept

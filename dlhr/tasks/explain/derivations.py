@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
+from dlhr.backends.backend import Backend
 from dlhr.backends.proofs import traces
-from dlhr.backends.reasoner import Reasoner
 from dlhr.backends.tracing import Ground, Trace
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.facts import StoredFact
+from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom
@@ -25,13 +25,13 @@ MAX_DERIVED = 500_000
 
 
 def proof(
-    reasoner: Reasoner, query: ConjunctiveQuery
+    backend: Backend, query: ConjunctiveQuery
 ) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
     """For a true Boolean query without equalities: the steps, and the facts that match it."""
-    facts, named = reasoner.contents.facts, _with_names(query, reasoner)
+    facts, named = backend.contents.facts, _with_names(query, backend)
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
     numbers = facts.dictionary.numbers(constants)
-    anonymous = AnonymousPart(reasoner.tbox.relevant_to(query.predicates))
+    anonymous = AnonymousPart(backend.tbox.relevant_to(query.predicates))
     # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
     deepest = len(anonymous.tbox.generators) + len(query.atoms) + 32 * bool(anonymous.entangling)
     depths = range(2, deepest + 1) if anonymous.tbox.generators else ()
@@ -42,20 +42,24 @@ def proof(
         return compile_tbox(anonymous, Shape(depth, folded=False, universal=EVERYTHING in goals))
 
     deeper = partial(map, program, depths)
-    for trace, given in traces(program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper):
+    # Even a name that no fact mentions is a thing.
+    things = [
+        StoredFact(EVERYTHING, (numbers[name],), ANY_INDIVIDUAL) for name in named.individuals
+    ]
+    for trace, given in traces(
+        program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper, things
+    ):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
-            writer = _ProofWriter(reasoner.contents, program(1), trace, given)
+            writer = _ProofWriter(backend.contents, program(1), trace, given)
             return writer.steps(match), tuple(map(writer.text, match))
     raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
 
 
-def _with_names(query: ConjunctiveQuery, reasoner: Reasoner) -> ConjunctiveQuery:
+def _with_names(query: ConjunctiveQuery, backend: Backend) -> ConjunctiveQuery:
     """The query with a constant for each variable that one can stand for, to search near them."""
     for variable in query.existential_variables:
-        (outcome,) = reasoner.solve([(ConjunctiveQuery((variable,), query.atoms),)])
-        if outcome.rows:
-            (number,) = min(outcome.rows)
-            constant = reasoner.contents.facts.dictionary.constants([number])[number]
+        if rows := backend.answers(ConjunctiveQuery((variable,), query.atoms)).value:
+            ((constant,),) = backend.contents.facts.dictionary.decoded([min(rows)])
             query = query.substituted({variable: constant})
     return query
 

@@ -1,16 +1,18 @@
-"""The result of `explain`."""
+"""Why an answer is there, why one is missing, or why there is no model."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
+from dlhr.formats.query import Query, printed
 from dlhr.formats.text.printer import Statement
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union
+from dlhr.logic.outcome import joined
+from dlhr.logic.queries import Union
 from dlhr.logic.terms import Constant
-from dlhr.support.errors import InputError, Origin
-from dlhr.tasks.answer import doubts_about
+from dlhr.support.errors import InputError
 from dlhr.tasks.explain.clashes import minimal_clash
 from dlhr.tasks.explain.derivations import ProofStep, proof
 from dlhr.tasks.results import Grid, Result
@@ -29,7 +31,7 @@ class Explanation(Result):
     """
 
     kind: Literal["proof", "missing", "inconsistent", "consistent"]
-    query: str | None = None
+    query: Query | None = None
     answer: tuple[Constant, ...] | None = None
     steps: tuple[ProofStep, ...] = ()
     match: tuple[str, ...] = ()
@@ -48,14 +50,14 @@ class Explanation(Result):
         if self.kind == "missing":
             return Grid(["failing"], [[part] for part in self.failing])
         if self.kind != "proof":
-            return Grid(["statement", "where"], [(one.text, _place(one)) for one in self.clash])
+            return Grid(["statement", "where"], [(one.text, one._place) for one in self.clash])
         rows = [
             (
                 number,
                 step.fact.text,
                 ", ".join(map(str, step.premises)),
                 "; ".join(axiom.text for axiom in step.axioms) or "asserted",
-                "; ".join(map(_place, step.axioms or [step.fact])),
+                "; ".join(cited._place for cited in step.axioms or [step.fact]),
             )
             for number, step in enumerate(self.steps, 1)
         ]
@@ -80,67 +82,46 @@ class Explanation(Result):
         return ["\n".join(lines)]
 
 
-def _place(statement: Statement) -> str:
-    return str(Origin(statement.file, statement.line)) if statement.file else ""
-
-
 _DEPTH = 4
 
 
-def explain(
-    explorer: Explorer, union: Union, answer: Sequence[Constant] | None, warnings: Sequence[str]
-) -> Explanation:
+def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None) -> Explanation:
     """Without an answer, the first one is proved. An inconsistency comes before all else."""
-    reasoner, contents = explorer.reasoner, explorer.contents
-    if reasoner.verdict.violators:
-        return Explanation("inconsistent", clash=minimal_clash(reasoner), warnings=(*warnings,))
+    backend, contents = explorer.backend, explorer.contents
+    if backend.verdict.violators:
+        return Explanation("inconsistent", clash=minimal_clash(backend))
     if not union:
-        doubts = reasoner.warnings(reasoner.doubts)
-        return Explanation("consistent", complete=not doubts, warnings=(*warnings, *doubts))
+        return Explanation("consistent", **contents.report(backend.reliability))
     if answer is not None and len(answer) != (arity := len(union[0].head)):
         raise InputError(f"give one value for each answer variable: {arity}, not {len(answer)}")
-    if answer is None and (rows := reasoner.solve([union])[0].rows):
-        first = min(rows)
-        constants = contents.facts.dictionary.constants(first)
-        answer = [constants[number] for number in first]
+    if answer is None and (rows := backend.solve([union])[0].value):
+        (answer,) = contents.facts.dictionary.decoded([min(rows)])
     contents.vocabulary.prepare(answer or ())
     name = ", ".join(map(contents.printer.term, answer or ()))
-    asked = [query if answer is None else _about(query, answer) for query in union]
-    outcomes = reasoner.solve([(query,) for query in asked])
-    result = Explanation(
-        "missing",
-        query="\n".join(map(contents.printer.query, union)),
+    asked = [query if answer is None else query.about(answer) for query in union]
+    holding = joined(backend.solve([(query,) for query in asked]))
+    about = partial(
+        Explanation,
+        query=printed(union, contents.printer),
         answer=None if answer is None else tuple(answer),
-        warnings=(*warnings,),
     )
-    for query, outcome in zip(asked, outcomes, strict=True):
-        if outcome.rows and (merged := query.without_equalities()):
-            steps, match = proof(reasoner, merged)
+    for query, matches in zip(asked, holding.value, strict=True):
+        if matches and (merged := query.without_equalities()):
+            steps, match = proof(backend, merged)
             subject = f"{name} is an answer" if name else "the query holds"
-            return replace(result, kind="proof", steps=steps, match=match, _subject=subject)
-    blames = [doubt for outcome in outcomes for doubt in outcome.doubts]
-    blames += doubts_about(reasoner, tuple(asked))
-    parts = (part for query in asked for part in failing_parts(query, reasoner))
+            return about("proof", steps=steps, match=match, _subject=subject)
+    failing = joined([failing_parts(query, backend) for query in asked])
     request = Request("relax", _DEPTH, "all", False, limit=1, target=1, admitted=answer)
-    found = (one for q in union for one in Search(explorer, q, request).result(()).reformulations)
-    known = "known to be " * bool(blames)
+    searches = joined([Search(explorer, query, request).result() for query in union])
+    found = (one for result in searches.value for one in result)
+    known = "" if holding.is_exact else "known to be "
     subject = f"{name} is not {known}an answer" if name else f"Nothing is {known}an answer"
-    if not union[0].head:
-        subject = f"The query is not {known}true"
-    return replace(
-        result,
-        failing=tuple(contents.printer.atoms(part.atoms, part.head) for part in parts),
+    return about(
+        "missing",
+        failing=tuple(
+            contents.printer.atoms(p.atoms, p.head) for own in failing.value for p in own
+        ),
         relaxation=min(found, key=lambda one: (len(one.steps), one.gained), default=None),
-        complete=not blames,
-        warnings=(*warnings, *reasoner.warnings(blames)),
-        _subject=subject,
+        _subject=subject if union[0].head else f"The query is not {known}true",
+        **contents.report(searches.resting_on(holding, failing)),
     )
-
-
-def _about(query: ConjunctiveQuery, answer: Sequence[Constant]) -> ConjunctiveQuery:
-    """The Boolean query that holds if this is an answer."""
-    values = dict(zip(query.head, answer, strict=True))
-    # A variable that stands twice in the head must be given the same value both times.
-    pairs = zip(query.head, answer, strict=True)
-    twice = (Atom(EQUALS, (term, value)) for term, value in pairs if values[term] != value)
-    return ConjunctiveQuery((), (*query.atoms, *twice)).substituted(values)

@@ -15,10 +15,10 @@ from dlhr.formats.owl.owl_typing import beyond_owl_dl, role_kinds
 from dlhr.formats.rdf import rdf_output
 from dlhr.formats.rdf.prefixes import prefixes_for
 from dlhr.logic.axioms import Axiom, Functional, Order, Predicate, predicates_in
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Individual, Term, is_blank, is_iri
 from dlhr.tasks.export import stated
-from dlhr.tasks.export.stated import Conversion
 
 _CLASS, _DATA, _OBJECT = OWL + "Class", OWL + "DatatypeProperty", OWL + "ObjectProperty"
 _ANNOTATION, _ONTOLOGY, _IMPORTS = OWL + "AnnotationProperty", OWL + "Ontology", OWL + "imports"
@@ -26,7 +26,8 @@ _VERSION = OWL + "versionIRI"
 _DECLARED_ARITY = {_CLASS: 1, RDFS + "Datatype": 1, _DATA: 2, _OBJECT: 2, _ANNOTATION: 2}
 
 
-def as_owl(contents: Contents, syntax: str, base: str) -> Conversion:
+def as_owl(contents: Contents, syntax: str, base: str) -> tuple[Outcome[str], list[str]]:
+    """The text, with a doubt for each axiom that it lacks, and other warnings."""
     text_files = {source.file for source in contents.raw.sources if source.lines}
     everything = stated.axioms(contents)
     axioms = [axiom for axiom in everything if axiom.origin and axiom.origin.file in text_files]
@@ -56,9 +57,8 @@ def as_owl(contents: Contents, syntax: str, base: str) -> Conversion:
     if individuals := _kept_apart(axioms, facts, data_roles):
         writer.all_different(individuals)
 
-    notes = [*lost, *(f"the header of <{name}> is left out: a file has one" for name in merged)]
+    notes = [f"the header of <{name}> is left out: a file has one" for name in merged]
     warnings = [
-        *contents.warnings,
         *notes,
         *(f"{located(axiom)}: written, but {why}" for axiom, why in beyond_owl_dl(everything)),
         *(
@@ -79,8 +79,8 @@ def as_owl(contents: Contents, syntax: str, base: str) -> Conversion:
     if not all(is_iri(name) or is_blank(name) for name in names):
         given.setdefault("", base)
     prefixes = prefixes_for((iri(name) for name in names if not is_blank(name)), given)
-    text = rdf_output.write_document(atoms, syntax, base, prefixes, notes)
-    return Conversion(text, syntax, not lost, tuple(warnings))
+    text = rdf_output.write_document(atoms, syntax, base, prefixes, [*lost, *notes])
+    return Outcome(text, tuple(lost)), warnings
 
 
 def _with_one_header(triples: Sequence[Atom], base: str) -> tuple[list[Atom], list[Term]]:

@@ -14,10 +14,11 @@ from dlhr.formats.rdf.rdf_output import named_node
 from dlhr.formats.text import text_output
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, predicates_in, renamed
+from dlhr.logic.normal_form import Blame
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, RDFS, Individual, is_blank, is_iri, local_name
 from dlhr.tasks.export import stated
-from dlhr.tasks.export.stated import Conversion
 from dlhr.tasks.results import counted
 
 _LISTED = 5
@@ -26,18 +27,15 @@ _NO_REMARKS = {EVERYTHING, owl.NAMED_INDIVIDUAL, *owl.LIST_PREDICATES}
 _ABOUT_A_PROPERTY = {RDFS + "domain", RDFS + "range", RDFS + "subPropertyOf"}
 
 
-def as_text(contents: Contents, base: str) -> Conversion:
+def as_text(contents: Contents, base: str) -> tuple[Outcome[str], list[str]]:
+    """The text, with a doubt for each axiom that it lacks, and other warnings."""
     axioms, facts = stated.axioms(contents), stated.facts(contents)
     triples = stated.triples(contents)
     remarks = list(_remarks(triples, set(facts), base))
     predicates = stated.predicates(contents)
     predicates |= {p for axiom in axioms for p in predicates_in(axiom) if is_blank(p.name)}
     lost = [axiom for axiom in axioms if text_output.sayable_part(axiom) != axiom]
-    warnings = [
-        *contents.warnings,
-        *(f"{contents.printer.located(a)}: .dlhr cannot say it; kept as a comment" for a in lost),
-        *_untyped_roles(axioms, facts, triples),
-    ]
+    warnings = list(_untyped_roles(axioms, facts, triples))
     if remarks:
         warnings.append(
             f".dlhr has no annotations of an ontology; kept as {counted(len(remarks), 'comment')}"
@@ -47,7 +45,7 @@ def as_text(contents: Contents, base: str) -> Conversion:
     bare = _bare_names(names, base)
     given = {p: iri for p, iri in contents.prefixes.items() if iri != base}
     prefixes = prefixes_for((name for name in names if name not in bare), given, avoid_empty=True)
-    printer = Printer({p: iri for p, iri in prefixes.items() if p}, lambda named: named.name)
+    printer = Printer({p: iri for p, iri in prefixes.items() if p})
 
     def short(predicate: Predicate) -> str:
         return bare.get(predicate.name, predicate.name)
@@ -68,7 +66,8 @@ def as_text(contents: Contents, base: str) -> Conversion:
         (text_output.comment(written(remark)) for remark in remarks),
     ]
     text = "\n".join(filter(None, ("".join(f"{line}\n" for line in lines) for lines in sections)))
-    return Conversion(text, "dlhr", not lost, tuple(warnings))
+    doubts = tuple(Blame(axiom, ".dlhr cannot say it; kept as a comment") for axiom in lost)
+    return Outcome(text, doubts), warnings
 
 
 def _bare_names(names: Sequence[str], base: str) -> dict[str, str]:

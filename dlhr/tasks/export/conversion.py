@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.rdf import rdf_output
 from dlhr.logic.terms import BASE, is_iri
 from dlhr.support.errors import InputError
 from dlhr.tasks.export.as_owl import as_owl
 from dlhr.tasks.export.as_text import as_text
-from dlhr.tasks.export.stated import Conversion
+from dlhr.tasks.results import Text
 
 SYNTAXES = ("dlhr", "turtle", "rdfxml", "ntriples")
+
+
+@dataclass(frozen=True)
+class Conversion(Text):
+    """If not `complete`, `warnings` name what the syntax cannot say."""
+
+    text: str
+    syntax: str
+    complete: bool
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def convert(contents: Contents, to: str, base: str | None) -> Conversion:
@@ -22,4 +37,5 @@ def convert(contents: Contents, to: str, base: str | None) -> Conversion:
         raise InputError(f"the base {base!r} is not an IRI")
     # A bare name must stay the local name of its IRI, or queries would no longer find it.
     base += "" if base.endswith(("#", "/", ":")) else "#"
-    return as_text(contents, base) if to == "dlhr" else as_owl(contents, to, base)
+    text, remarks = as_text(contents, base) if to == "dlhr" else as_owl(contents, to, base)
+    return Conversion(text.value, to, **text.report(contents.printer.located, *remarks, limit=None))

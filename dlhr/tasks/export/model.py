@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from dlhr.backends.local import engines
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.backend import ModelBackend
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.store.dictionary import SOMETHING
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Blame, Existence
-from dlhr.logic.queries import instances_of
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.rules import Anonymous, Element
-from dlhr.logic.terms import Constant, Individual, local_name
-from dlhr.tasks.results import Grid, Result, counted
+from dlhr.logic.terms import Constant
+from dlhr.tasks.results import Grid, Listing, counted
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Assertion:
 
 
 @dataclass(frozen=True)
-class Model(Result):
+class Model(Listing[Assertion]):
     """If `complete`, its facts about constants are exactly the entailed ones."""
 
     facts: tuple[Assertion, ...]
@@ -58,6 +57,10 @@ class Model(Result):
     def _table(self) -> Grid:
         return Grid(["fact"], [[self._show(fact)] for fact in self.facts])
 
+    @property
+    def _entries(self) -> Sequence[Assertion]:
+        return self.facts
+
     def _shown(self) -> Grid:
         return Grid([], [])
 
@@ -69,22 +72,22 @@ _Extensions = Mapping[Predicate, Iterable[tuple[Element, ...]]]
 _FOLDED = "it applies among anonymous objects, so E may hold facts that are not entailed"
 
 
-def materialise(reasoner: Reasoner, fillers: bool) -> Model:
-    reasoner.require_consistent()
-    contents = reasoner.contents
+def materialise(backend: ModelBackend, fillers: bool) -> Model:
+    backend.require_consistent()
+    contents = backend.contents
     predicates = sorted(contents.vocabulary.queryable)
-    extensions, doubts = (_model if fillers else _entailed)(reasoner, predicates)
+    found = _model(backend, predicates) if fillers else backend.entailed(predicates)
     rows = [
         (predicate, row)
         for predicate in predicates
-        for row in sorted(extensions[predicate], key=lambda row: list(map(_position, row)))
+        for row in sorted(found.value[predicate], key=lambda row: list(map(_position, row)))
     ]
     elements = {element for _, row in rows for element in row}
     numbers = {_position(element)[1] for element in elements}
     constants = contents.facts.dictionary.constants(numbers)
     existentials = {
-        reasoner.anonymous.tbox.generators[axiom.generator]: axiom.written
-        for axiom in reasoner.anonymous.tbox.of(Existence)
+        backend.anonymous.tbox.generators[axiom.generator]: axiom.written
+        for axiom in backend.anonymous.tbox.of(Existence)
     }
 
     def value(element: Element) -> Constant | Filler:
@@ -95,27 +98,15 @@ def materialise(reasoner: Reasoner, fillers: bool) -> Model:
 
     values = {element: value(element) for element in elements}
     facts = tuple(Assertion(p.name, tuple([values[element] for element in row])) for p, row in rows)
-    doubts = [*reasoner.doubts, *doubts]
-    show = partial(_shown, contents.printer)
-    return Model(facts, not doubts, tuple(reasoner.warnings(doubts)), show, contents.prefixes)
+    show = partial(_shown, contents.printer.detached(predicates))
+    report = contents.report(found.resting_on(backend.reliability))
+    return Model(facts, **report, _show=show, _prefixes=contents.prefixes)
 
 
-def _model(reasoner: Reasoner, predicates: list[Predicate]) -> tuple[_Extensions, list[Blame]]:
-    program = compile_tbox(reasoner.anonymous, Shape())
-    extensions = engines.start(reasoner.engine, program, reasoner.contents.facts).facts(predicates)
-    return extensions, [Blame(axiom.source, _FOLDED) for axiom in reasoner.anonymous.entangling]
-
-
-def _entailed(reasoner: Reasoner, predicates: list[Predicate]) -> tuple[_Extensions, list[Blame]]:
-    tangled = [predicate for predicate in predicates if predicate in reasoner.anonymous.tangled]
-    outcomes = reasoner.solve(list(map(instances_of, tangled)))
-    plain = reasoner.materialiser.model().facts(set(predicates).difference(tangled))
-    extensions: dict[Predicate, Iterable[tuple[Element, ...]]] = {
-        predicate: [row for row in rows if all(isinstance(e, int) and e != SOMETHING for e in row)]
-        for predicate, rows in plain.items()
-    }
-    extensions.update(zip(tangled, (outcome.rows for outcome in outcomes), strict=True))
-    return extensions, [doubt for outcome in outcomes for doubt in outcome.doubts]
+def _model(backend: ModelBackend, predicates: list[Predicate]) -> Outcome[_Extensions]:
+    extensions = backend.run(compile_tbox(backend.anonymous, Shape())).facts(predicates)
+    blames = tuple(Blame(axiom.source, _FOLDED) for axiom in backend.anonymous.entangling)
+    return Outcome(extensions, blames, is_monotone=not blames)
 
 
 def _position(element: Element) -> tuple[int, int, int]:
@@ -131,8 +122,6 @@ def _shown(printer: Printer, fact: Assertion) -> str:
     def shown(value: Constant | Filler) -> str:
         if isinstance(value, Filler):
             return f"c[{f'{shown(value.parent)}, ' if value.parent else ''}{value.existential}]"
-        if isinstance(value, Individual) and local_name(value.name) != value.name:
-            return printer.long_name(value.name)
         return printer.term(value)
 
     name = printer.name(Predicate(fact.predicate, len(fact.arguments)))

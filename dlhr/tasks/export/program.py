@@ -1,4 +1,4 @@
-"""A knowledge base as text for plain clingo."""
+"""A knowledge base as text for plain clingo: a program, or the input of the encodings."""
 
 from __future__ import annotations
 
@@ -6,24 +6,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from dlhr.backends.local.materialiser import query_rules
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.backend import Backend
+from dlhr.compile.datalog.query_rules import query_rules
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
+from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import ConjunctiveQuery, Union, predicates_of
-from dlhr.tasks.results import Grid, Result
-from dlhr.tasks.suggest.evidence import model_input
+from dlhr.tasks.results import Text
 from dlhr.tasks.suggest.rulebook import WrittenAxioms
 from dlhr.tasks.suggest.states import Notation
 
 
 @dataclass(frozen=True)
-class Program(Result):
+class Program(Text):
     """If not `complete`, `warnings` say what the text leaves out."""
 
     text: str
@@ -33,9 +34,6 @@ class Program(Result):
     def __str__(self) -> str:
         return self.text.removesuffix("\n")
 
-    def _table(self) -> Grid:
-        return Grid(["line"], [[line] for line in self.text.splitlines()])
-
 
 _HEADER = """\
 % The least model of this program is the model E of the knowledge base. Run it with `clingo FILE`.
@@ -44,24 +42,22 @@ _HEADER = """\
 _INEXACT = "it applies among anonymous objects, so this program may derive too much or too little"
 
 
-def clingo_program(reasoner: Reasoner, union: Union | None) -> Program:
+def clingo_program(backend: Backend, union: Union) -> Program:
     """The rules and the facts. With a query, the program shows its answers and nothing else."""
-    contents = reasoner.contents
+    contents = backend.contents
     anonymous = AnonymousPart(contents.merged_tbox)
+    (asked,) = backend.without_strangers([union])
     goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
-    lines = [_HEADER, *_lines(contents, anonymous, union, goals)]
+    text = "\n".join([_HEADER, *_lines(contents, anonymous, asked.value, goals)]) + "\n"
     relevant = set(anonymous.tbox.relevant_to([*goals, CLASH]).axioms)
-    entangling = (axiom for axiom in reasoner.anonymous.entangling if axiom in relevant)
-    doubts = [
-        *reasoner.left_out,
-        *unaccounted_merges(reasoner.anonymous),
-        *(Blame(axiom.source, _INEXACT) for axiom in entangling),
-    ]
-    return Program("\n".join(lines) + "\n", not doubts, tuple(reasoner.warnings(doubts)))
+    blames = tuple(Blame(a.source, _INEXACT) for a in backend.anonymous.entangling if a in relevant)
+    merges = Outcome(None, tuple(unaccounted_merges(backend.anonymous)))
+    outcome = Outcome(text, blames, not blames).resting_on(contents.usable, merges, asked)
+    return Program(text, **contents.report(outcome))
 
 
 def _lines(
-    contents: Contents, anonymous: AnonymousPart, union: Union | None, goals: set[Predicate]
+    contents: Contents, anonymous: AnonymousPart, union: Union, goals: set[Predicate]
 ) -> Iterator[str]:
     program = compile_tbox(anonymous, Shape(universal=EVERYTHING in goals))
     name = Identifiers()
@@ -94,7 +90,7 @@ def _lines(
     if any(rule.depths for rule in rules):
         yield from (f"depth({terms[n]}, 0)." for n in sorted({n for f in facts for n in f.numbers}))
 
-    if selection and union:
+    if selection:
         yield "\n% " + "\n% ".join(map(contents.printer.query, union))
         yield from (line for rule in selection.rules for line in writer.lines(rule))
         yield f"#show {answer}/{len(union[0].head)}."
@@ -103,21 +99,32 @@ def _lines(
         yield from (f"#show {name(predicate)}/{predicate.arity}." for predicate in sorted(goals))
 
 
-def encoding_input(reasoner: Reasoner, query: ConjunctiveQuery | None) -> Program:
-    doubts = reasoner.left_out
-    text = "\n".join(_input_lines(reasoner, query)) + "\n"
-    return Program(text, not doubts, tuple(reasoner.warnings(doubts)))
+def encoding_input(backend: Backend, query: ConjunctiveQuery | None) -> Program:
+    """The facts that the files in `encodings/` read."""
+    text = "\n".join(_input_lines(backend, query)) + "\n"
+    return Program(text, **backend.contents.report(backend.contents.usable))
 
 
-def _input_lines(reasoner: Reasoner, query: ConjunctiveQuery | None) -> Iterator[str]:
-    axioms = WrittenAxioms(reasoner.contents)
+def _input_lines(backend: Backend, query: ConjunctiveQuery | None) -> Iterator[str]:
+    axioms = WrittenAxioms(backend.contents)
     written = axioms.everything()
     yield "% The names, and the axioms as written"
     yield from written
     yield "\n% The normal form and the data"
     stated = set(written)
-    yield from (fact for fact in model_input(reasoner, axioms.writer) if fact not in stated)
+    yield from (fact for fact in _model_input(backend, axioms.writer) if fact not in stated)
     if query:
-        yield f"\n% {reasoner.contents.printer.query(query)}"
+        yield f"\n% {backend.contents.printer.query(query)}"
         notation = Notation(query, axioms.writer)
         yield from notation.facts(0, notation.start)
+
+
+def _model_input(backend: Backend, writer: FactWriter) -> Iterator[str]:
+    """What `model.lp` and `dependencies.lp` read."""
+    contents = backend.contents
+    facts = contents.facts.atoms(contents.facts.predicates)
+    predicates = contents.vocabulary.predicates
+    terms = list(writer.model_input(contents.merged_tbox, predicates, facts))
+    opaque = sorted({*predicates, *contents.merged_tbox.predicates} - backend.surveyed)
+    terms += (f"opaque({writer.name(predicate)},{predicate.arity})" for predicate in opaque)
+    yield from (f"{term}." for term in terms)

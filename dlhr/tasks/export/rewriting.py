@@ -1,13 +1,13 @@
-"""The result of `rewrite`, in each of its three forms."""
+"""A first-order rewriting, in each of its three forms."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.backend import Backend
 from dlhr.backends.rewriter import Rewriter
 from dlhr.compile.rewriting.recursion import Recursion
 from dlhr.compile.rewriting.union import minimal_union
@@ -17,16 +17,17 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.canonical import Edge
 from dlhr.logic.containment import Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
+from dlhr.logic.outcome import Doubt, Outcome
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union, fresh_variables
 from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.terms import Term
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import trusted_bound
-from dlhr.tasks.results import Grid, Result, counted
+from dlhr.tasks.results import Grid, Listing, counted
 
 
 @dataclass(frozen=True)
-class Rewriting(Result):
+class Rewriting(Listing[str]):
     """`queries` holds the members of the union, the Datalog rules, or the one SQL statement.
 
     It is exact for data in which no recursion needs a longer path than `k`, unless `complete` is
@@ -50,54 +51,61 @@ class Rewriting(Result):
     def _table(self) -> Grid:
         return Grid(["query"], [[query] for query in self.queries])
 
+    @property
+    def _entries(self) -> Sequence[str]:
+        return self.queries
+
+
+if TYPE_CHECKING:
+    from dlhr.compile.sql.unfolding import SqlSchema
 
 RewritingForm = Literal["union", "datalog", "sql"]
 _AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"
 
 
 def rewrite(
-    reasoner: Reasoner,
+    backend: Backend,
     union: Union,
-    warnings: Sequence[str],
     form: RewritingForm,
     k: int | None,
     limit: int,
     as_printed: bool,
     dialect: str | None,
 ) -> Rewriting:
-    """All axioms count here, whether or not today's data can trigger them, unless mappings tell."""
-    contents = reasoner.contents
+    """A rewriting for any data, so also by the axioms that no fact of today can trigger."""
+    contents = backend.contents
     origins: dict[str, None] = {}
 
     def depth(recursion: Recursion, measured: int) -> int:
         if k is not None:
             origin, chosen = "-k", k
-        elif (bound := trusted_bound(recursion, reasoner)) is not None:
+        elif (bound := trusted_bound(recursion, backend)) is not None:
             origin, chosen = "order constraints", bound
         else:
             origin, chosen = "the data", measured
         origins[origin] = None
         return chosen
 
-    tbox = reasoner.tbox if reasoner.virtual and form == "sql" else contents.merged_tbox
-    rewriter = Rewriter(tbox, reasoner.data, contents.printer.located, as_printed)
-    selection, used_k, doubts = rewriter.rewrite([union], depth)
-    doubts = (*reasoner.left_out, *unaccounted_merges(AnonymousPart(contents.merged_tbox)), *doubts)
-    notes = [_AS_PRINTED] if as_printed and used_k is not None else []
+    schema = backend.sql_schema() if form == "sql" else None
+    tbox = schema.tbox if schema else contents.merged_tbox
+    rewriter = Rewriter(tbox, backend.data, contents.printer.located, as_printed)
+    # The union itself stays, for data in which its strangers do occur.
+    (asked,) = backend.without_strangers([union])
+    rewritten = rewriter.rewrite([tuple(dict.fromkeys((*union, *asked.value)))], depth)
+    selection = rewritten.selection
     if form == "union":
         packer = Packer()
         texts = _texts(minimal_union(selection, packer, limit), packer, union[0], contents.printer)
-    elif form == "datalog":
-        texts = list(_datalog(selection))
     else:
-        texts = [_sql(reasoner, selection, union, dialect)]
-    is_complete = not doubts and not notes
+        texts = [_sql(schema, selection, union, dialect)] if schema else list(_datalog(selection))
+    doubts: list[Doubt] = [*unaccounted_merges(AnonymousPart(contents.merged_tbox))]
+    if as_printed and rewritten.k is not None:
+        doubts.append(_AS_PRINTED)
     if "the data" in origins and not contents.facts.predicates:
-        notes.append("there is no data to measure k on, so no recursion is unfolded; give -k")
-        is_complete = False
-    all_warnings = (*warnings, *reasoner.warnings(doubts), *notes)
+        doubts.append("there is no data to measure k on, so no recursion is unfolded; give -k")
+    outcome = Outcome(texts, tuple(doubts)).resting_on(contents.usable, asked, rewritten.outcome)
     k_from = " and ".join(origins) or None
-    return Rewriting(form, tuple(texts), used_k, k_from, is_complete, all_warnings)
+    return Rewriting(form, tuple(texts), rewritten.k, k_from, **contents.report(outcome))
 
 
 def _texts(
@@ -151,19 +159,18 @@ def _datalog(selection: Selection) -> Iterator[str]:
     return (line for rule in rules for line in writer.lines(rule))
 
 
-def _sql(reasoner: Reasoner, selection: Selection, union: Union, dialect: str | None) -> str:
+def _sql(schema: SqlSchema, selection: Selection, union: Union, dialect: str | None) -> str:
     import sqlglot
 
-    from dlhr.compile.sql.statements import plain_tables, statements
+    from dlhr.compile.sql.statements import statements
 
     try:
         sqlglot.Dialect.get_or_raise(dialect or "")
     except ValueError as error:
         raise InputError(str(error)) from error
-    data = reasoner.virtual
-    mapped = data.facts.mapped if data else plain_tables(reasoner.contents.vocabulary.short)
-    (statement,) = statements(selection, mapped, [str(term) for term in union[0].head])
+    (statement,) = statements(selection, schema.mapped, [str(term) for term in union[0].head])
     comments = (f"-- {' '.join(template.splitlines())}\n" for template in statement.legend())
-    if data and not dialect:
-        return "".join(comments) + data.connection.sql(statement.whole(), pretty=True)
-    return "".join(comments) + str(statement.whole().sql(dialect, pretty=True))
+    select = statement.whole()
+    return "".join(comments) + (
+        select.sql(dialect, pretty=True) if dialect else schema.spelt(select)
+    )

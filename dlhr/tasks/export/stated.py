@@ -3,30 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import NOTHING, THING, Individual, Literal, Term, helper_name, is_iri
-from dlhr.tasks.results import Grid, Result
-
-
-@dataclass(frozen=True)
-class Conversion(Result):
-    """If not `complete`, `warnings` name what the syntax cannot say."""
-
-    text: str
-    syntax: str
-    complete: bool
-    warnings: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return self.text
-
-    def _table(self) -> Grid:
-        return Grid(["line"], [[line] for line in self.text.splitlines()])
 
 
 def axioms(contents: Contents) -> list[Axiom]:

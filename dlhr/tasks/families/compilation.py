@@ -11,17 +11,21 @@ from typing import Any
 from dlhr.formats.input.files import read_text, write_atomically
 from dlhr.logic import spelling
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.lattice import Feature, Label, Lattice
+from dlhr.logic.lattice import Feature, Label, Lattice, Profile
+from dlhr.logic.outcome import Report
+from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Individual, Variable
 from dlhr.support.errors import InputError, Origin, UnsupportedError
-from dlhr.tasks.families.witnesses import Profile
 
 FORMAT_VERSION = 1
 
 
 @dataclass
 class Compilation:
-    """`individuals` has the spelling and the profile of each answer to the lower bound."""
+    """`individuals` has the spelling and the profile of each answer to the lower bound.
+
+    The `granted` atoms are about individuals, and hold whatever else a query asks.
+    """
 
     lattice: Lattice
     lower: int
@@ -29,8 +33,8 @@ class Compilation:
     individuals: Sequence[tuple[str, int]]
     prefixes: Mapping[str, str]
     short_names: Mapping[str, str]
-    complete: bool
-    warnings: Sequence[str]
+    report: Report
+    granted: Sequence[Atom]
 
     def save(self, path: Path) -> None:
         lattice = self.lattice
@@ -40,7 +44,10 @@ class Compilation:
             "features": [[node, _written(label)] for node, label in lattice.features],
             "implied": lattice.implied,
         }
-        content = {"dlhr_family": FORMAT_VERSION, **vars(self), "lattice": written}
+        content = {"dlhr_family": FORMAT_VERSION, **vars(self), "lattice": written, **self.report}
+        del content["report"], content["granted"]
+        if self.granted:
+            content["granted"] = [[name, *map(str, terms)] for name, terms in self.granted]
         if path.exists() and path.stat().st_size and not _is_family(path):
             raise InputError("this exists and is not a family, so it is kept", Origin(str(path)))
         write_atomically(path, json.dumps(content).encode())
@@ -62,7 +69,11 @@ def read_compilation(path: Path) -> Compilation:
         variables = list(map(Variable, written["variables"]))
         profiles = [[_profile(*one) for one in node] for node in content.pop("profiles")]
         lattice = Lattice(variables, written["parents"], features, written["implied"])
-        return Compilation(lattice, profiles=profiles, **content)
+        report = Report(complete=content.pop("complete"), warnings=tuple(content.pop("warnings")))
+        granted = [
+            Atom(n, tuple(map(Individual, terms))) for n, *terms in content.pop("granted", ())
+        ]
+        return Compilation(lattice, profiles=profiles, report=report, granted=granted, **content)
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         message = "this is not a saved family, or it is damaged"
         raise InputError(message, Origin(str(path))) from error

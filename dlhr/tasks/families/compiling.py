@@ -3,96 +3,85 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 
-from dlhr.backends.local.materialiser import FILLER_BUDGET
-from dlhr.backends.local.profiling import Profiler
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.tracing import Trace
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.lattice import Label, Lattice, shape_of
-from dlhr.logic.normal_form import Blame
-from dlhr.logic.queries import Atom, ConjunctiveQuery
-from dlhr.logic.terms import Individual
+from dlhr.logic.queries import Atom, ConjunctiveQuery, variables_in
+from dlhr.logic.spelling import read
+from dlhr.logic.terms import THING, Individual
 from dlhr.support.errors import InputError
 from dlhr.tasks.families.compilation import Compilation, name_key
 from dlhr.tasks.families.proposal import propose
 
-_EXTRA_DEPTHS = (0, 1, 2, 3, 4)
-_UNSETTLED = "it applies among anonymous objects, and the two bounds on the model did not meet"
-
 
 def compile_family(
-    reasoner: Reasoner,
+    backend: ModelBackend,
     lower: ConjunctiveQuery,
     upper: ConjunctiveQuery | None,
     depth: int,
     warnings: Sequence[str],
 ) -> Compilation:
-    contents = reasoner.contents
+    """Everything that the queries between the bounds need. `warnings` are saved with it."""
+    contents, bounds = backend.contents, (lower, upper or lower)
 
     def show(atom: Atom) -> str:
         return contents.printer.atoms([atom], lower.head)
 
-    above = cache(lambda label: _implied_labels(label, reasoner))
+    # Atoms that hold of any stranger are no part of the tree, and a member may have them or not.
+    (settled,) = backend.prepared([bounds])
+    lower, upper = settled.value[0], upper and settled.value[1]
+    dropped = (
+        a
+        for old, new in zip(bounds, settled.value, strict=True)
+        for a in old.atoms
+        if a not in new.atoms
+    )
+    granted = [atom for atom in dict.fromkeys(dropped) if not variables_in([atom])]
+
+    above = cache(partial(_implied_labels, backend=backend))
     start = shape_of(lower, show)
-    ((answers, doubts, _),) = reasoner.solve([(lower,)])
-    roots = sorted(number for (number,) in answers)
-    upper = upper or propose(reasoner, lower, start, roots, depth, above)
+    answers = backend.answers(lower)
+    spelt = [text for (text,) in contents.facts.dictionary.spelt(sorted(answers.value))]
+    roots = sorted(number for (number,) in answers.value)
+    if len(roots) == 1 and contents.facts.unknown(only := [read(spelt[0])]):
+        # The data knows nothing of the one answer, so it is looked at in a model of its own.
+        backend = backend.about(contents.axioms, Facts.of([Atom(THING, tuple(only))]))
+        roots = list(backend.contents.facts.dictionary.numbers(only).values())
+    upper = upper or propose(backend, lower, start, roots, depth, above)
     lattice = Lattice.below(shape_of(upper, show), above)
     try:
         least = lattice.member(lower, show)
     except InputError as error:
         raise InputError(f"in the lower bound, {error}") from error
-
-    profiler = Profiler(lattice)
-    profile_of, unsettled = _profiled(profiler, lattice, roots, reasoner)
-    spelt = contents.facts.dictionary.spelt(list(zip(roots)))
-    doubts = (*doubts, *unsettled)
-    named = (_named(label) for _, label in lattice.features)
+    profiles = backend.profiles(lattice, roots)
+    report = contents.report(profiles.resting_on(settled, answers))
+    named: list[Predicate | Individual] = [
+        *lattice.predicates,
+        *(atom.predicate for atom in granted),
+        *upper.individuals,
+    ]
     return Compilation(
         lattice=lattice,
         lower=least,
-        profiles=profiler.profiles,
-        individuals=[(text, profile_of[root]) for (text,), root in zip(spelt, roots, strict=True)],
+        profiles=profiles.value.by_node,
+        individuals=[
+            (text, profiles.value.of_root[n]) for text, n in zip(spelt, roots, strict=True)
+        ],
         prefixes=contents.prefixes,
-        short_names={name_key(one): contents.vocabulary.short(one) for one in named if one},
-        complete=not doubts,
-        warnings=[*warnings, *reasoner.warnings(doubts)],
+        short_names=dict(sorted((name_key(one), contents.vocabulary.short(one)) for one in named)),
+        report=report | {"warnings": (*warnings, *report["warnings"])},
+        granted=granted,
     )
 
 
-def _profiled(
-    profiler: Profiler, lattice: Lattice, roots: Sequence[int], reasoner: Reasoner
-) -> tuple[dict[int, int], list[Blame]]:
-    """A match gets no further from the individuals than the upper bound is high."""
-    heights = [0]
-    for parent in lattice.parents[1:]:
-        heights.append(heights[parent] + 1)
-    depth = max(1, *heights) if reasoner.anonymous.nested_generators else 1
-    asked = {_named(label) for _, label in lattice.features}
-    universal = EVERYTHING in asked
-    if reasoner.anonymous.tangled.isdisjoint(asked):
-        return profiler.read(reasoner.relational(depth, True, universal), roots), []
-    for extra in _EXTRA_DEPTHS:
-        certain = profiler.read(reasoner.relational(depth + extra, False, universal), roots)
-        if certain == profiler.read(reasoner.relational(depth + extra, True, universal), roots):
-            return certain, []
-        if reasoner.relational(depth + extra, False, universal).tables.fillers > FILLER_BUDGET:
-            break
-    return certain, [Blame(axiom.source, _UNSETTLED) for axiom in reasoner.anonymous.entangling]
-
-
-def _named(label: Label) -> Predicate | Individual | None:
-    if isinstance(label, str | Role):
-        return Predicate(label, 1) if isinstance(label, str) else label.predicate
-    return label if isinstance(label, Individual) else None
-
-
-def _implied_labels(label: Label, reasoner: Reasoner) -> Iterable[Label]:
-    tbox = reasoner.contents.merged_tbox
+def _implied_labels(label: Label, backend: Backend) -> Iterable[Label]:
+    tbox = backend.contents.merged_tbox
     if isinstance(label, Role):
         # Nearest first, so that of two equivalent roles the one that an axiom names is shown.
         nearest = [label]
@@ -106,5 +95,5 @@ def _implied_labels(label: Label, reasoner: Reasoner) -> Iterable[Label]:
     anonymous = AnonymousPart(tbox.triggered_by([concept]))
     shape = Shape(depth=3, folded=False) if anonymous.entangling else Shape()
     trace = Trace(compile_tbox(anonymous, shape), [(concept, (1,)), (EVERYTHING, (1,))])
-    queryable = reasoner.contents.vocabulary.queryable & anonymous.tbox.predicates
+    queryable = backend.contents.vocabulary.queryable & anonymous.tbox.predicates
     return [label, *sorted(p.name for p in queryable - {concept} if (p, (1,)) in trace)]

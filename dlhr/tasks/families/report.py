@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from dlhr.formats.query import Query
 from dlhr.tasks.results import Grid, Result, Rows, counted
 
 _KINDS = {
@@ -17,7 +18,7 @@ _SHOWN, _WIDTH = 10, 100
 
 @dataclass(frozen=True)
 class Member:
-    query: str
+    query: Query
     count: int
 
 
@@ -25,9 +26,9 @@ class Member:
 class FamilyReport(Result):
     """`maximal` is empty unless an individual was named."""
 
-    lower: str
-    upper: str
-    query: str
+    lower: Query
+    upper: Query
+    query: Query
     count: int
     answers: Rows
     neutral: tuple[Member, ...]

@@ -10,25 +10,14 @@ from functools import lru_cache, reduce
 from itertools import product
 from math import prod
 from operator import or_
-from typing import NamedTuple
 
-from dlhr.logic.lattice import Lattice, greatest, least
+from dlhr.logic.lattice import Lattice, Neighbour, Profile, greatest, least
 from dlhr.support.bitmaps import bitmap, members
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped
 
 MAX_QUERIES = 10_000
 _REMEMBERED = 100_000
-
-#: The features of an edge, and the profile of the object at its end.
-Neighbour = tuple[int, int]
-
-
-class Profile(NamedTuple):
-    """An object's own features, and its ties for each child of its node."""
-
-    labels: int
-    ties: tuple[tuple[Neighbour, ...], ...]
 
 
 class Witnesses:

@@ -4,32 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
+from dlhr.backends.interfaces import ObjectKind, PairKind, Tie
 from dlhr.logic.axioms import Concept, Named, Role, Some
 from dlhr.support.bitmaps import bitmap
 
 Feature = TypeVar("Feature", bound=Hashable)
-
-
-class Tie(NamedTuple):
-    """An edge to an object with these concepts. If not `sure`, only some objects have it."""
-
-    role: Role
-    concepts: tuple[str, ...]
-    sure: bool
-
-
-class ObjectKind(NamedTuple):
-    named: bool
-    concepts: tuple[str, ...]
-    ties: Sequence[Tie]
-
-
-class PairKind(NamedTuple):
-    named: bool
-    roles: Sequence[Role]
-    sure: bool
 
 
 class Inclusions(Generic[Feature]):

@@ -6,18 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from dlhr.backends.local.model_survey import Survey, surveyed_predicates
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.interfaces import Survey
 from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.logic.axioms import Concept, Named, Predicate, Role, Some, predicates_in
 from dlhr.logic.queries import Atom, variables_in
 from dlhr.logic.terms import THING, Constant
+from dlhr.support.runtime import stage
 from dlhr.tasks.suggest.dependencies import Inclusions, concept_inclusions, role_inclusions
-from dlhr.tasks.suggest.rulebook import encoding, solve
 from dlhr.tasks.suggest.states import Notation, State
 
-#: Up to this many facts and axioms together, the encodings derive everything themselves.
-SMALL = 200
 _REMEMBERED = 10_000
 
 
@@ -29,24 +26,6 @@ class Demand(NamedTuple):
     equates: bool
     common_values: bool
     dependencies: bool = True
-
-
-def model_input(reasoner: Reasoner, writer: FactWriter) -> Iterator[str]:
-    """What `model.lp` and `dependencies.lp` read."""
-    contents = reasoner.contents
-    facts = contents.facts.atoms(contents.facts.predicates)
-    predicates = contents.vocabulary.predicates
-    terms = list(writer.model_input(contents.merged_tbox, predicates, facts))
-    opaque = sorted({*predicates, *contents.merged_tbox.predicates} - surveyed_predicates(reasoner))
-    terms += (f"opaque({writer.name(predicate)},{predicate.arity})" for predicate in opaque)
-    yield from (f"{term}." for term in terms)
-
-
-def derived_in_asp(reasoner: Reasoner, writer: FactWriter) -> list[str]:
-    shown = "shows(evidence). #show entails/1. #show included/3. #show included_role/3."
-    programs = [encoding("model"), encoding("dependencies"), shown, *model_input(reasoner, writer)]
-    names = map(writer.declaration, reasoner.contents.vocabulary.queryable)
-    return [f"{fact}." for fact in (*names, *solve(["\n".join(programs)]))]
 
 
 class Evidence:
@@ -114,6 +93,7 @@ class FrontierSupply:
         self._demand = demand
         self.sampled = False
 
+    @stage("survey the data")
     def __call__(self, states: Sequence[State]) -> set[str]:
         evidence, demand = self._evidence, self._demand
         labels = {self._notation.labels[atom[0]] for state in states for atom in state.atoms}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dlhr.backends.reasoner import Reasoner
+from dlhr.backends.backend import Backend
 from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
 from dlhr.tasks.dimensions import orders
 from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
@@ -20,24 +20,24 @@ def annotated(
     start: ConjunctiveQuery,
     is_upward: bool,
     has_moves: bool,
-    reasoner: Reasoner,
+    backend: Backend,
 ) -> Reformulations:
     if not result.reformulations and not result.truncated:
         way = "higher" if is_upward else "lower"
         hint = f"no {way} level or member has answers" if has_moves else _NO_ENTRY.format(way)
-        hint = hint if orders(reasoner.contents.axioms) else "there is no order constraint"
+        hint = hint if orders(backend.contents.axioms) else "there is no order constraint"
         return replace(result, warnings=(*result.warnings, hint))
     noted = (
-        replace(one, note=_note(one, start, is_upward, reasoner)) for one in result.reformulations
+        replace(one, note=_note(one, start, is_upward, backend)) for one in result.reformulations
     )
     return replace(result, reformulations=tuple(noted))
 
 
-def _note(one: Reformulation, start: ConjunctiveQuery, is_upward: bool, reasoner: Reasoner) -> str:
+def _note(one: Reformulation, start: ConjunctiveQuery, is_upward: bool, backend: Backend) -> str:
     samples = one.sample_lost if is_upward else one.sample_gained
     if not samples:
         return ""
-    contents = reasoner.contents
+    contents = backend.contents
     ((moved,), _) = contents.read_union(one.query)
     finer, coarser = (start, moved) if is_upward else (moved, start)
     levels = [
@@ -49,9 +49,8 @@ def _note(one: Reformulation, start: ConjunctiveQuery, is_upward: bool, reasoner
     if not all(levels):
         return f"{answer} is {change}, because the levels overlap"
     pinned = (Atom(EQUALS, pair) for pair in zip(finer.head, samples[0], strict=True))
-    (outcome,) = reasoner.solve([(ConjunctiveQuery(levels[0][0].terms, (*finer.atoms, *pinned)),)])
-    numbers = sorted(number for (number,) in outcome.rows)[:1]
-    members = (contents.facts.dictionary.constants(numbers)[number] for number in numbers)
+    rows = backend.answers(ConjunctiveQuery(levels[0][0].terms, (*finer.atoms, *pinned))).value
+    members = (member for (member,) in contents.facts.dictionary.decoded(sorted(rows)[:1]))
     lower, upper = (contents.printer.name(atoms[0].predicate) for atoms in levels)
     member = next(map(contents.printer.term, members), f"its {lower}")
     return f"{answer} is {change}, because {member} lies below no {upper}"

@@ -5,25 +5,20 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from clingo import Symbol
 
+from dlhr.formats.query import Query
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge, Key, canonical_key
+from dlhr.support.runtime import stage
+from dlhr.tasks.suggest.evidence import FrontierSupply
 from dlhr.tasks.suggest.moves import Move, MoveReader, apply
 from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms, solve
 from dlhr.tasks.suggest.states import Notation, State
 
 _BATCH = 1_000
-
-
-class Supply(Protocol):
-    """Gives the facts about the data that moves from some states can use, or a sample of them."""
-
-    sampled: bool
-
-    def __call__(self, states: Sequence[State]) -> Iterable[str]: ...
 
 
 class Reached(NamedTuple):
@@ -49,7 +44,7 @@ class QueryGraph:
         notation: Notation,
         axioms: WrittenAxioms,
         rules: Rulebook,
-        supply: Supply | None,
+        supply: FrontierSupply | None,
         bounds: Bounds,
     ) -> None:
         self.notation = notation
@@ -76,6 +71,7 @@ class QueryGraph:
             if not (frontier := self.expand(frontier)):
                 break
 
+    @stage("apply the rules")
     def expand(self, frontier: Sequence[int]) -> range:
         """Take every move from these nodes, and return the new ones."""
         known = len(self.nodes)
@@ -166,7 +162,7 @@ class SpaceNode:
     """`depth` is the fewest steps from the start. `count` is None unless counts were asked for."""
 
     id: int
-    query: str
+    query: Query
     depth: int
     count: int | None
 

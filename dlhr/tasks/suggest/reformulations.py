@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from dlhr.formats.query import Query
 from dlhr.logic.terms import Constant, local_name
-from dlhr.tasks.results import Grid, Result, counted
+from dlhr.tasks.results import Grid, Listing, counted
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Reformulation:
     why a roll-up lost answers, or a drill-down gained some.
     """
 
-    query: str
+    query: Query
     count: int
     gained: int
     lost: int
@@ -53,17 +55,17 @@ class Reformulation:
 
 
 @dataclass(frozen=True)
-class Reformulations(Result):
+class Reformulations(Listing[Reformulation]):
     """`count` is the start's. `truncated` means that a limit kept further queries out.
 
     If the start has no answers, `failing` holds its smallest parts that have none either.
     """
 
-    query: str
+    query: Query
     count: int
     truncated: bool
     reformulations: tuple[Reformulation, ...]
-    failing: tuple[str, ...]
+    failing: tuple[Query, ...]
     complete: bool
     warnings: tuple[str, ...]
 
@@ -73,6 +75,10 @@ class Reformulations(Result):
             for one in self.reformulations
         ]
         return Grid(["query", "count", "gained", "lost", "steps"], rows)
+
+    @property
+    def _entries(self) -> Sequence[Reformulation]:
+        return self.reformulations
 
     def _shown(self) -> Grid:
         joint = "\n" if len(self.reformulations) <= 100 else "; "

@@ -1,4 +1,4 @@
-"""The result of `space`: a whole graph of reformulations."""
+"""The whole graph of the queries that are reachable from one."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from dlhr.logic.outcome import joined
 from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.support.runtime import without_collection
-from dlhr.tasks.results import Grid, Result, counted
+from dlhr.tasks.results import Grid, Listing, counted
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.explorer import Explorer
 from dlhr.tasks.suggest.query_graph import Bounds, SpaceEdge, SpaceNode
@@ -19,8 +20,11 @@ from dlhr.tasks.suggest.states import Notation
 
 
 @dataclass(frozen=True)
-class Space(Result):
-    """Node 0 is the start. `truncated_by` names each bound that may have kept queries out."""
+class Space(Listing[SpaceNode]):
+    """Node 0 is the start. `truncated_by` names each bound that may have kept queries out.
+
+    If not `complete`, a count may be too low, or an axiom was left out that could give moves.
+    """
 
     nodes: tuple[SpaceNode, ...]
     edges: tuple[SpaceEdge, ...]
@@ -29,6 +33,7 @@ class Space(Result):
     truncated: bool
     truncated_by: Mapping[str, str]
     warnings: tuple[str, ...]
+    complete: bool = True
 
     def to_dot(self) -> str:
         from dlhr.tasks.suggest.drawings import dot
@@ -61,6 +66,10 @@ class Space(Result):
             rows.append((edge.source, source.query, *reached, edge.rule, edge.because))
         headers = ["source", "source_query", "target", "query", "depth", "count", "rule", "because"]
         return Grid(headers, rows)
+
+    @property
+    def _entries(self) -> Sequence[SpaceNode]:
+        return self.nodes
 
     def _shown(self) -> Grid:
         moves = Counter((edge.rule, self.nodes[edge.source].depth + 1) for edge in self.edges)
@@ -99,28 +108,24 @@ class Extent:
 
 
 @without_collection()
-def enumerate_space(
-    explorer: Explorer, query: ConjunctiveQuery, extent: Extent, warnings: Sequence[str]
-) -> Space:
+def enumerate_space(explorer: Explorer, query: ConjunctiveQuery, extent: Extent) -> Space:
     printer = explorer.contents.printer
     notation = Notation(query, explorer.axioms.writer)
     rules = choose_rules(extent.directions, extent.rules, extent.extra)
     demand = Demand(extent.queries, equates=rules.equates, common_values=False)
     bounds = Bounds(extent.queries, extent.atoms, notation.pinned(extent.keep))
-    space = explorer.space(notation, rules, demand, bounds)
+    space = explorer.graph(notation, rules, demand, bounds)
     space.explore(extent.depth)
     cuts = space.cuts | ({"depth"} if space.nodes[-1].depth == extent.depth else set())
 
     explorer.contents.vocabulary.prepare(notation.constants)
-    counts: Sequence[int | None] = [None] * len(space.nodes)
-    doubts = list(explorer.reasoner.left_out)
-    if extent.counts:
-        sets = explorer.answer_sets().measure([notation.plain_query(n.state) for n in space.nodes])
-        counts = [answers.size for answers in sets]
-        doubts += (doubt for answers in sets for doubt in answers.doubts)
-    text = notation.texts(printer)
+    queries = [notation.plain_query(node.state) for node in space.nodes if extent.counts]
+    sets = joined(explorer.backend.answer_sets().measure(queries) if queries else [])
+    counts = {number: answers.size for number, answers in enumerate(sets.value)}
+    text = notation.printing(printer)
     nodes = tuple(
-        SpaceNode(n, text(node.state), node.depth, counts[n]) for n, node in enumerate(space.nodes)
+        SpaceNode(n, text(node.state), node.depth, counts.get(n))
+        for n, node in enumerate(space.nodes)
     )
     step = Reasons(space, explorer.axioms, printer).step
     edges = tuple(
@@ -133,5 +138,5 @@ def enumerate_space(
         by_rule=dict(sorted(Counter(edge.rule for edge in edges).items())),
         truncated=bool(cuts),
         truncated_by={cut: why.format(**vars(extent)) for cut, why in _CUTS.items() if cut in cuts},
-        warnings=(*warnings, *explorer.reasoner.warnings(doubts)),
+        **explorer.contents.report(sets.resting_on(explorer.contents.usable)),
     )

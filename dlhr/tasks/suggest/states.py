@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.formats.asp.asp_rules import constant_term
+from dlhr.formats.query import Query, assembled, printed
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge
@@ -22,6 +23,7 @@ from dlhr.logic.queries import (
     unifier,
     variables_in,
 )
+from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant, Literal, Term, Variable, local_name
 from dlhr.support.errors import InputError
 
@@ -119,18 +121,20 @@ class Notation:
         )
         return rest.substituted({atom.terms[0]: atom.terms[1] for atom in inlined})
 
-    def texts(self, printer: Printer) -> Callable[[State], str]:
+    def printing(self, printer: Printer) -> Callable[[State], Query]:
         """A printer for very many states, which have few distinct atoms."""
-        head = [self.variable(number) for number in self.start.head]
-        opening = printer.query(ConjunctiveQuery(tuple(head), ()))
-        atom_text = cache(lambda atom: printer.atoms([self.atom(atom)], head))
+        head = tuple(map(self.variable, self.start.head))
+        opening = printer.query(ConjunctiveQuery(head, ()))
+        text = cache(lambda atom: printer.atoms([self.atom(atom)], head))
+        written = cache(lambda atom: printer.as_written(self.atom(atom)))
 
-        def text(state: State) -> str:
+        def query(state: State) -> Query:
             if self._inlines or state.head != self.start.head:
-                return printer.query(self.query(state))
-            return opening + ", ".join(map(atom_text, state.atoms))
+                return printed(self.query(state), printer)
+            select = Select((ConjunctiveQuery(head, tuple(map(written, state.atoms))),), head)
+            return assembled(opening + ", ".join(map(text, state.atoms)), select, printer.prefixes)
 
-        return text
+        return query
 
     @property
     def constants(self) -> list[Constant]:

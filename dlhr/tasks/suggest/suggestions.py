@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from dlhr.backends.local.bitmap_sets import AnswerSet, BitmapSets
-from dlhr.formats.text.query_text import MAX_ATOMS
+from dlhr.backends.interfaces import AnswerSet
+from dlhr.formats.query import MAX_ATOMS, printed
 from dlhr.logic.canonical import Key, canonical_key
+from dlhr.logic.outcome import Outcome, joined
 from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.logic.terms import Constant
 from dlhr.support.graphs import grouped
-from dlhr.support.runtime import without_collection
+from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.explorer import Explorer
 from dlhr.tasks.suggest.failures import failing_parts
@@ -67,34 +68,35 @@ class Search:
         )
         self._data_rules = rules.reading_data
         bounds = Bounds(LISTED_QUERIES, MAX_ATOMS, notation.pinned(request.keep))
-        self.space = explorer.space(notation, rules, demand, bounds)
-        self._sets = explorer.answer_sets()
+        self.space = explorer.graph(notation, rules, demand, bounds)
+        self._sets = explorer.backend.answer_sets()
         self.answers: list[AnswerSet] = []
+        self._counted: Outcome[object] = Outcome(None)
         self._folded: Counter[int] = Counter()
         self._measure()
 
     @without_collection()
-    def result(self, warnings: Iterable[str]) -> Reformulations:
+    def result(self) -> Outcome[Reformulations]:
+        """Walk the graph of moves, count and rank what is reached, and describe the best."""
+        backend, printer = self._explorer.backend, self._explorer.contents.printer
+        query, count = self.notation.query(self.notation.start), self.answers[0].size
         found, held_back = self._run()
         shown = found[: self._request.limit]
-        start, printer = self.answers[0], self._explorer.contents.printer
-        doubts = [doubt for number in (0, *shown) for doubt in self.answers[number].doubts]
-        query = self.notation.query(self.notation.start)
-        parts = () if start.size else failing_parts(query, self._explorer.reasoner)
+        failing = Outcome([]) if count else failing_parts(query, backend)
+        # A candidate may be hidden only because its count is too low, so all their doubts count.
+        outcome = failing.resting_on(self._counted)
         result = Reformulations(
-            query=printer.query(query),
-            count=start.size,
+            query=printed(query, printer),
+            count=count,
             truncated=held_back or len(shown) < len(found) or bool(self.space.cuts),
             reformulations=self._described(shown),
-            failing=tuple(map(printer.query, parts)),
-            complete=not doubts,
-            warnings=(*warnings, *self._explorer.reasoner.warnings(doubts), *self._remarks(found)),
+            failing=tuple(printed(part, printer) for part in failing.value),
+            **backend.contents.report(outcome, *self._remarks(found)),
         )
-
-        if not self._request.navigates:
-            return result
-        is_upward, has_moves = self._request.direction == "roll_up", len(self.space.nodes) > 1
-        return annotated(result, query, is_upward, has_moves, self._explorer.reasoner)
+        if self._request.navigates:
+            is_upward, has_moves = self._request.direction == "roll_up", len(self.space.nodes) > 1
+            result = annotated(result, query, is_upward, has_moves, backend)
+        return Outcome(result).resting_on(outcome)
 
     def _run(self) -> tuple[list[int], bool]:
         """The nodes to show, best first, and whether the ranking has passed over others."""
@@ -120,18 +122,21 @@ class Search:
             frontier, depth = self._promising(new), depth + 1
         return ranked, flooded or (depth < request.depth and bool(frontier))
 
+    @stage("count the answers")
     def _measure(self) -> None:
-        new = self.space.nodes[len(self.answers) :]
-        self.answers += self._sets.measure([self.notation.plain_query(n.state) for n in new])
+        new = [
+            self.notation.plain_query(node.state) for node in self.space.nodes[len(self.answers) :]
+        ]
+        measured = joined(self._sets.measure(new))
+        self.answers += measured.value
+        self._counted = measured.resting_on(self._counted)
 
     def _meets_target(self, number: int) -> bool:
         target, size = self._request.target, self.answers[number].size
         if target is None:
             return True
         if (answer := self._request.admitted) is not None:
-            return isinstance(self._sets, BitmapSets) and self._sets.has(
-                self.answers[number].handle, answer
-            )
+            return self._sets.has(self.answers[number].handle, answer)
         return size >= target if self._request.direction == "relax" else size <= target
 
     def _distance(self, number: int) -> tuple[int, ...]:
@@ -144,7 +149,7 @@ class Search:
         start = self.answers[0].handle
         alike = grouped(
             (handle, number)
-            for number, (handle, size, _) in enumerate(self.answers)
+            for number, (handle, size) in enumerate(self.answers)
             if size and handle != start and self._meets_target(number)
         )
         simplest = {min(numbers, key=self._distance): numbers for numbers in alike.values()}
@@ -175,42 +180,28 @@ class Search:
         towards = 0 if self._request.target is None else -1 if relaxing else 1
         return sorted(alive, key=lambda n: (repeats[n], towards * self.answers[n].size))
 
+    @stage("describe the suggestions")
     def _described(self, numbers: Sequence[int]) -> tuple[Reformulation, ...]:
-        contents = self._explorer.contents
+        contents, start = self._explorer.contents, self.answers[0].handle
         contents.vocabulary.prepare(self.notation.constants)
         reasons = Reasons(self.space, self._explorer.axioms, contents.printer)
-        changes = self._changes({self.answers[number].handle for number in numbers})
-        return tuple(
-            replace(
-                changes[self.answers[number].handle],
-                query=contents.printer.query(self.notation.query(self.space.nodes[number].state)),
-                steps=reasons.steps(number),
-                folded=self._folded[number],
-            )
-            for number in numbers
-        )
-
-    def _changes(self, handles: Iterable[int]) -> dict[int, Reformulation]:
-        start, arity = self.answers[0].handle, len(self.notation.start.head)
         differences = {
-            handle: [
-                self._sets.difference(*pair, arity, _SAMPLES)
-                for pair in ((handle, start), (start, handle))
-            ]
-            for handle in handles
+            pair: self._sets.difference(*pair, len(self.notation.start.head), _SAMPLES)
+            for handle in {self.answers[number].handle for number in numbers}
+            for pair in ((handle, start), (start, handle))
         }
-        rows = (row for both in differences.values() for _, samples in both for row in samples)
-        constants = self._explorer.contents.facts.dictionary.constants({n for r in rows for n in r})
+        rows = [row for _, samples in differences.values() for row in samples]
+        decoded = dict(zip(rows, contents.facts.dictionary.decoded(rows), strict=True)).__getitem__
 
-        def decoded(samples: Iterable[Sequence[int]]) -> tuple[tuple[Constant, ...], ...]:
-            return tuple(tuple(constants[number] for number in row) for row in samples)
+        def described(number: int) -> Reformulation:
+            handle, count = self.answers[number]
+            (gained, new), (lost, old) = differences[handle, start], differences[start, handle]
+            query = printed(self.notation.query(self.space.nodes[number].state), contents.printer)
+            samples = tuple(map(decoded, new)), tuple(map(decoded, old))
+            steps = reasons.steps(number)
+            return Reformulation(query, count, gained, lost, steps, *samples, self._folded[number])
 
-        return {
-            handle: Reformulation(
-                "", self._sets.sizes[handle], won, lost, (), decoded(new), decoded(old)
-            )
-            for handle, ((won, new), (lost, old)) in differences.items()
-        }
+        return tuple(map(described, numbers))
 
     def _remarks(self, found: Sequence[int]) -> Iterator[str]:
         request = self._request

@@ -2,34 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from typing import Literal, Protocol
-
+from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.data.store.facts import Facts
-from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Element, Row, RuleSet, Selection
-
-EngineName = Literal["auto", "clingo", "duckdb", "pydatalog"]
+from dlhr.logic.rules import RuleSet
 
 # Below this many facts and axioms, DuckDB's fixed cost for each statement outweighs its speed.
 _LARGE = 2_000
-
-
-class Engine(Protocol):
-    """The least model of a program over the facts. Only what is asked for gets computed."""
-
-    program: RuleSet
-
-    def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
-        """The distinct rows of each goal, which must hold constants only."""
-
-    def facts(
-        self, predicates: Collection[Predicate]
-    ) -> dict[Predicate, list[tuple[Element, ...]]]:
-        """Everything that holds of these predicates, fillers included."""
-
-    def degrees(self, role: Predicate, end: int) -> Mapping[Hashable, int]:
-        """How many of the role's facts have each object at that end, by the engine's own keys."""
 
 
 def choose(name: EngineName, size: int) -> EngineName:

@@ -1,0 +1,184 @@
+"""The engines over dlhr's own store."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING
+
+from dlhr.backends import consistency
+from dlhr.backends.backend import ModelBackend
+from dlhr.backends.consistency import Verdict
+from dlhr.backends.interfaces import AnswerSets, Engine, EngineName, Method, Objects, Survey
+from dlhr.backends.local import engines
+from dlhr.backends.local.bitmap_sets import BitmapSets
+from dlhr.backends.local.materialiser import Materialiser
+from dlhr.compile.rewriting.recursion import obstacle
+from dlhr.data.loading.contents import Contents
+from dlhr.data.store.dictionary import SOMETHING
+from dlhr.data.store.facts import Facts
+from dlhr.data.store.sources import Derived
+from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.normal_form import Blame
+from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.queries import Union, instances_of, predicates_of
+from dlhr.logic.rules import Element, Row, RuleSet, Selection
+from dlhr.support.errors import LimitError, UnsupportedError
+from dlhr.support.graphs import longest_shortest_path
+
+if TYPE_CHECKING:
+    from dlhr.backends.local.arrays import ArrayModel
+    from dlhr.backends.totals import Relations
+    from dlhr.compile.sql.unfolding import SqlSchema
+    from dlhr.logic.lattice import Lattice, Profiles
+
+
+class LocalBackend(ModelBackend):
+    """Computes certain answers. `auto` materialises first, and rewrites if that is not exact."""
+
+    engine: EngineName
+    usual_form = "union"
+
+    def __init__(
+        self, contents: Contents, method: Method = "auto", engine: EngineName = "auto"
+    ) -> None:
+        super().__init__(contents)
+        self.engine = engines.choose(engine, len(contents.facts) + len(contents.axioms))
+        self.data = _StoredData(partial(self.run, RuleSet()))
+        self._method = method
+        self._materialiser = Materialiser(self.anonymous, contents.facts, self.engine)
+        self._variants = {(method, engine): self}
+        self._sets: BitmapSets | None = None
+
+    def using(self, method: Method, engine: EngineName) -> LocalBackend:
+        if (method, engine) not in self._variants:
+            variant = self._variants[method, engine] = LocalBackend(self.contents, method, engine)
+            variant._variants = self._variants
+        return self._variants[method, engine]
+
+    def with_models(self, engine: EngineName = "auto") -> LocalBackend:
+        return self.using("auto", engine)
+
+    def about(self, axioms: list[Axiom], facts: Facts) -> LocalBackend:
+        return LocalBackend(replace(self.contents, axioms=axioms, facts=facts))
+
+    def answer_sets(self) -> AnswerSets:
+        if self._sets is None or self._sets.is_heavy:
+            self._sets = BitmapSets(self, self._arrays)
+        return self._sets
+
+    def survey(self) -> Survey:
+        from dlhr.backends.local.model_survey import ModelSurvey
+
+        return ModelSurvey(self._in_duckdb, self.surveyed)
+
+    def sql_schema(self) -> SqlSchema:
+        from dlhr.compile.sql.statements import plain_tables
+        from dlhr.compile.sql.unfolding import SqlSchema
+
+        tables = plain_tables(self.contents.vocabulary.short)
+        return SqlSchema(self.contents.merged_tbox, tables, lambda select: select.sql(pretty=True))
+
+    def run(self, rules: RuleSet) -> Engine:
+        return engines.start(self.engine, rules, self.contents.facts)
+
+    def entailed(
+        self, predicates: Sequence[Predicate]
+    ) -> Outcome[dict[Predicate, Sequence[tuple[Element, ...]]]]:
+        tangled = [predicate for predicate in predicates if predicate in self.anonymous.tangled]
+        bounded = joined(self.solve(list(map(instances_of, tangled))))
+        plain = self._materialiser.model().facts(set(predicates).difference(tangled))
+        named: dict[Predicate, Sequence[tuple[Element, ...]]] = {
+            p: [row for row in rows if all(isinstance(e, int) and e != SOMETHING for e in row)]
+            for p, rows in plain.items()
+        }
+        return bounded.map(lambda rows: named | dict(zip(tangled, rows, strict=True)))
+
+    def around(self, roots: Sequence[int], depth: int) -> AbstractContextManager[Objects]:
+        from dlhr.backends.local.profiling import objects_at
+
+        model = self._in_duckdb.relational(max(depth, 1), folded=not self.anonymous.entangling)
+        return objects_at(roots, model, self.contents.vocabulary.queryable)
+
+    def profiles(self, lattice: Lattice, roots: Sequence[int]) -> Outcome[Profiles]:
+        from dlhr.backends.local.profiling import profiles
+
+        return profiles(lattice, roots, self._in_duckdb)
+
+    def snapshot(self) -> Derived | None:
+        # Where axioms link anonymous objects the model can be huge, and a query needs little of it.
+        is_worth_keeping = self.engine == "duckdb" and not self.anonymous.entangling
+        return self._in_duckdb.relational().snapshot() if is_worth_keeping else None
+
+    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Outcome[Sequence[Row]]]:
+        if self._method == "rewrite":
+            found = self.rewriter.solve(unions, k)
+        else:
+            found = list(map(self._rewritten_if_open, unions, self._materialiser.solve(unions)))
+        if self.contents.facts.predicates:
+            return found
+        # Without facts the model is built on a stand-in object, which is no answer.
+        return [one.map(lambda rows: [r for r in rows if SOMETHING not in r]) for one in found]
+
+    def _rewritten_if_open(
+        self, union: Union, found: Outcome[Sequence[Row]]
+    ) -> Outcome[Sequence[Row]]:
+        if found.is_exact or obstacle(self.tbox.relevant_to(predicates_of([union]))):
+            return found
+        if self._method == "auto":
+            with suppress(LimitError):
+                return self.rewriter.solve([union])[0]
+            return found
+        blames = self._materialiser.unsettled(predicates_of([union]))
+        return Outcome(
+            found.value, tuple(Blame(a, f"{why}; --method rewrite can") for a, why in blames)
+        )
+
+    def _verdict(self) -> Verdict:
+        facts = self.contents.facts
+        if self._method == "rewrite":
+            return consistency.by_rewriting(self.rewriter, facts)
+        verdict = self._materialiser.verdict()
+        if verdict.undecided and not verdict.violators and self._method == "auto":
+            with suppress(UnsupportedError, LimitError):
+                return consistency.by_rewriting(self.rewriter, facts)
+        return verdict
+
+    def _relations(
+        self, unions: Sequence[Union], links: object, k: int | None
+    ) -> Outcome[Relations]:
+        from dlhr.backends.totals import Relations
+
+        arities = [len(union[0].head) for union in unions]
+        found = joined(self.solve(unions, k))
+        return found.map(lambda rows: Relations.of_numbers(rows, arities, self.contents.facts))
+
+    @cached_property
+    def _in_duckdb(self) -> Materialiser:
+        """For the work that needs SQL, whichever engine answers queries."""
+        if self.engine == "duckdb":
+            return self._materialiser
+        return Materialiser(self.anonymous, self.contents.facts, "duckdb")
+
+    @cached_property
+    def _arrays(self) -> ArrayModel | None:
+        if self.engine != "duckdb" or not self.contents.facts.predicates:
+            return None
+        from dlhr.backends.local.arrays import ArrayModel
+
+        return ArrayModel(self._materialiser)
+
+
+class _StoredData:
+    """The asserted facts, in an engine that starts when they are first read."""
+
+    def __init__(self, start: Callable[[], Engine]) -> None:
+        self._engine = cache(start)
+
+    def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
+        return self._engine().select(selection)
+
+    def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:
+        return longest_shortest_path(self.select(edges)[0], cycles)

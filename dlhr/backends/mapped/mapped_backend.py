@@ -1,0 +1,95 @@
+"""SQL in the user's database. Only rewriting reaches the facts there."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+from dlhr.backends import consistency
+from dlhr.backends.backend import Backend, ModelBackend
+from dlhr.backends.consistency import Verdict
+from dlhr.backends.interfaces import AnswerSets, EngineName, Method, Survey
+from dlhr.backends.local.local_backend import LocalBackend
+from dlhr.backends.mapped.database_survey import DatabaseSurvey
+from dlhr.backends.mapped.mapped_data import MappedData
+from dlhr.backends.mapped.sql_sets import SqlSets
+from dlhr.backends.totals import Relations
+from dlhr.compile.sql.statements import with_definitions
+from dlhr.compile.sql.unfolding import SqlSchema, Unfolder
+from dlhr.data.loading.contents import Contents
+from dlhr.data.loading.reading import Reader
+from dlhr.data.mappings.mapped_facts import MappedFacts
+from dlhr.data.store.facts import Facts
+from dlhr.logic.axioms import Axiom
+from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.queries import Union
+from dlhr.logic.rules import Row, Selection
+from dlhr.logic.terms import Constant
+from dlhr.support.runtime import stage
+
+
+class MappedBackend(Backend):
+    data: MappedData
+    usual_form = "sql"
+
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        assert isinstance(contents.facts, MappedFacts)
+        self._facts = contents.facts
+        self.data = MappedData(contents.facts)
+        self.engine = self.data.connection.dialect
+
+    def using(self, method: Method, engine: EngineName) -> Backend:
+        stays = method != "materialize" and engine == "auto"
+        return self if stays else self._copy.using(method, engine)
+
+    def with_models(self, engine: EngineName = "auto") -> ModelBackend:
+        return self._copy.with_models(engine)
+
+    def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
+        return LocalBackend(replace(self.contents, axioms=axioms, facts=facts))
+
+    def answer_sets(self) -> AnswerSets:
+        return SqlSets(self, self.data)
+
+    def survey(self) -> Survey:
+        return DatabaseSurvey(self, self.data)
+
+    def sql_schema(self) -> SqlSchema:
+        spelt = partial(self.data.connection.sql, pretty=True)
+        return SqlSchema(self.tbox, self._facts.mapped, spelt)
+
+    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Outcome[Sequence[Row]]]:
+        return self.rewriter.solve(unions, k)
+
+    def _verdict(self) -> Verdict:
+        return consistency.by_rewriting(self.rewriter, self._facts)
+
+    def _relations(
+        self, unions: Sequence[Union], links: Sequence[Sequence[tuple[int, int]]], k: int | None
+    ) -> Outcome[Relations]:
+        def unfolded(selection: Selection) -> Relations:
+            goals, connection = selection.goals, self.data.connection
+            places = [[(goals[union], column) for union, column in link] for link in links]
+            unfolder = Unfolder(selection, self._facts.mapped, places)
+            return Relations(
+                list(map(unfolder.answers, goals)),
+                lambda select: connection.rows(with_definitions(select, unfolder.definitions)),
+                self._usual_spellings,
+                # SQLite would add decimals as doubles, and take a stray text for 0.
+                adds_exactly=not connection.is_loosely_typed,
+            )
+
+        prepared = joined(self.prepared(unions))
+        return self.rewriter.rewrite(prepared.value, k).outcome.map(unfolded).resting_on(prepared)
+
+    def _usual_spellings(self, constants: Collection[Constant]) -> dict[Constant, Constant]:
+        numbers = self._facts.dictionary.numbers(constants)
+        usual = self._facts.dictionary.constants(numbers.values())
+        return {constant: usual[number] for constant, number in numbers.items()}
+
+    @cached_property
+    @stage("copy the facts from the database")
+    def _copy(self) -> LocalBackend:
+        return LocalBackend(Reader.copy_of(self.contents.raw, self._facts.mappings))

@@ -1,0 +1,66 @@
+"""Names that a query uses and no fact mentions.
+
+All that is known of such a stranger is that it is a thing, and nothing links it to the data. So a
+connected part of a query that names one can match only in the model of that one object.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from dlhr.data.store.facts import Facts
+from dlhr.logic.axioms import EVERYTHING
+from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union, variables_in
+from dlhr.logic.rules import Row
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import THING, Constant, Individual, Term, Variable
+from dlhr.support.graphs import connected_groups
+
+_SOMEONE = Individual("_:stranger")
+_Answering = Callable[[ConjunctiveQuery], Outcome[Sequence[Row]]]
+
+
+class Strangers:
+    """`over` answers queries under the same axioms, from other facts."""
+
+    def __init__(self, tbox: TBox, facts: Facts, over: Callable[[Facts], _Answering]) -> None:
+        self._tbox = tbox
+        self._facts = facts
+        self._alone = cache(lambda: over(Facts.of([Atom(THING, (_SOMEONE,))])))
+
+    def settled(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
+        """The unions with the same answers, less the parts that hold of any stranger."""
+        says_something = self._tbox.is_read(EVERYTHING)
+        queries = (q for u in unions for q in u if says_something or EVERYTHING in q.predicates)
+        named = {name for query in queries for name in query.individuals}
+        if not (strangers := set(self._facts.unknown(named)) if named else None):
+            return list(map(Outcome, unions))
+        return [joined([self._settled(q, strangers) for q in union]).map(tuple) for union in unions]
+
+    def _settled(
+        self, query: ConjunctiveQuery, strangers: set[Constant]
+    ) -> Outcome[ConjunctiveQuery]:
+        if (merged := query.without_equalities()) is None:
+            return Outcome(query)
+        kept: list[Atom] = []
+        values: dict[Term, Term] = {}
+        asked = []
+        for part in connected_groups(merged.atoms, lambda atom: variables_in([atom])):
+            constants = {t for atom in part for t in atom.terms if not isinstance(t, Variable)}
+            if len(constants) == 1 and constants <= strangers:
+                named = [*constants, *(v for v in variables_in(part) if v in merged.head)]
+                boolean = ConjunctiveQuery((), tuple(part)).substituted(
+                    dict.fromkeys(named, _SOMEONE)
+                )
+                asked.append(holds := self._alone()(boolean))
+                if holds.value:
+                    values |= dict.fromkeys(named, named[0])
+                    continue
+            kept += part
+        if values:
+            meant = zip(query.head, merged.substituted(values).head, strict=True)
+            kept += (Atom(EQUALS, pair) for pair in meant if pair[0] != pair[1])
+            query = ConjunctiveQuery(query.head, tuple(kept))
+        return Outcome(query).resting_on(*asked)

@@ -1,0 +1,135 @@
+"""`Query`, the value that users give and get, and the reading of queries in either syntax."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES
+from dlhr.formats.text import tokens
+from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.query_text import read_rules
+from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, the_query
+from dlhr.logic.selects import Select
+from dlhr.logic.terms import Term, Variable
+from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
+
+MAX_ATOMS = 200
+_COMMENTS = r"(?:\s|#[^\n]*)*+"
+_RULE = re.compile(rf"{_COMMENTS}{tokens.WORD}\s*(\([^()]*\))?\s*(<-|←|:-)")
+_SPARQL = re.compile(
+    rf"(?i){_COMMENTS}(prefix|base|select|ask|construct|describe|insert|delete|load|clear|drop)\b"
+)
+
+
+class Query(str):
+    """A parsed query. It is also the string that prints it, so it goes wherever text does.
+
+    Two queries are equal if they print alike. Names stay as they are written, until a knowledge
+    base is asked. `KnowledgeBase.query` reads one with the prefixes of that knowledge base.
+    """
+
+    __slots__ = ("_prefixes", "_select")
+    _select: Select
+    _prefixes: Mapping[str, str]
+
+    def __new__(cls, text: str, prefixes: Mapping[str, str] | None = None) -> Query:
+        known = {**STANDARD_PREFIXES, **(prefixes or {})}
+        return printed(read_select(text, known, "query"), Printer(known), text)
+
+    @classmethod
+    def parse(cls, text: str, prefixes: Mapping[str, str] | None = None) -> Query:
+        """Read a query in rule syntax or SPARQL. `Query(text)` does the same."""
+        return cls(text, prefixes)
+
+    @classmethod
+    def of(cls, variables: Iterable[Variable], atoms: Iterable[Atom]) -> Query:
+        """The conjunctive query with these answer variables and atoms."""
+        query = ConjunctiveQuery(tuple(variables), tuple(dict.fromkeys(atoms)))
+        if not query.atoms or not all(isinstance(term, Variable) for term in query.head):
+            raise InputError("a query needs some atoms, and only variables in its head")
+        for name, terms in query.atoms:
+            if len(terms) not in (1, 2) or not all(isinstance(term, Term) for term in terms):
+                raise InputError(f"{name} needs one or two variables, individuals or literals")
+        return printed(_checked(Select((query,), query.head), None), Printer(STANDARD_PREFIXES))
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The answer variables."""
+        return tuple(term for term in self._select.variables if isinstance(term, Variable))
+
+    @property
+    def atoms(self) -> tuple[Atom, ...]:
+        """The body. A union, or a query with SPARQL's modifiers, has no single one to give."""
+        return the_query(tuple(read_union(self, {}, "query"))).atoms
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """Each of the `atoms` as it is printed."""
+        printer = Printer(self._prefixes)
+        return tuple(printer.atoms([atom], self.variables) for atom in self.atoms)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return assembled, (str(self), self._select, self._prefixes)
+
+
+def assembled(text: str, select: Select, prefixes: Mapping[str, str]) -> Query:
+    """A query from its parts. The text must read back as `select`."""
+    query = str.__new__(Query, text)
+    query._select, query._prefixes = select, prefixes
+    return query
+
+
+def printed(value: Select | Union | ConjunctiveQuery, printer: Printer, sparql: str = "") -> Query:
+    """The query in rule syntax or, if only SPARQL can say it, as the given text."""
+    union = (value,) if isinstance(value, ConjunctiveQuery) else value
+    select = union if isinstance(union, Select) else Select(union, union[0].head)
+    if select.modifiers:
+        return assembled(sparql.strip(), select, printer.prefixes)
+    written = (
+        ConjunctiveQuery(q.head, tuple(map(printer.as_written, q.atoms))) for q in select.union
+    )
+    text = "\n".join(map(printer.query, select.union))
+    return assembled(text, Select(tuple(written), select.variables), printer.prefixes)
+
+
+def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[ConjunctiveQuery]:
+    """The members of a union, all safe and of one arity. Names stay as written."""
+    select = read_select(text, prefixes, file)
+    if select.modifiers:
+        message = f"{select.modifiers[0]} works only in `answer`; leave it out here"
+        raise UnsupportedError(message, Origin(file))
+    return list(select.union)
+
+
+def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
+    """The value of a `Query`, or of a text in either syntax."""
+    if isinstance(text, Query):
+        return text._select
+    origin = Origin(file)
+    try:
+        # Under an ASCII locale, Python hands over the other bytes of an argument as surrogates.
+        text = text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError("the query is not UTF-8 text", origin) from None
+    text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n").replace("\r", "\n")
+    if _SPARQL.match(text) and not _RULE.match(text):
+        from dlhr.formats.sparql.sparql_patterns import read_sparql
+
+        return _checked(read_sparql(text, prefixes, origin), origin)
+    rules = read_rules(text, prefixes, origin)
+    return _checked(Select(tuple(rules), rules[0].head), origin)
+
+
+def _checked(select: Select, origin: Origin | None) -> Select:
+    union = select.union
+    for query in union:
+        if len(query.head) != len(union[0].head) and not select.modifiers:
+            raise InputError("the queries of a union need the same number of variables", origin)
+        if len(query.atoms) > MAX_ATOMS:
+            raise LimitError(f"a query may have {MAX_ATOMS} atoms at most", origin)
+        if unbound := query.unbound_variables():
+            message = f"the answer variable {unbound[0]} must occur in a concept or role atom"
+            raise InputError(message + (" of every alternative" if len(union) > 1 else ""), origin)
+    return select
