@@ -26,36 +26,7 @@ with without_collection():
     )
 
 if TYPE_CHECKING:
-    from dlhr.tasks import (
-        Answers,
-        Assertion,
-        Cell,
-        Check,
-        Conversion,
-        Crosscheck,
-        Cube,
-        Dimension,
-        Disagreement,
-        Explanation,
-        FamilyReport,
-        Filler,
-        Member,
-        Model,
-        Name,
-        Obstacle,
-        Program,
-        ProofStep,
-        Reformulation,
-        Reformulations,
-        Result,
-        Rewriting,
-        Route,
-        Space,
-        SpaceEdge,
-        SpaceNode,
-        Step,
-        Stored,
-    )
+    from dlhr.tasks import *  # noqa: F403
 
 __all__ = [
     "Answers",

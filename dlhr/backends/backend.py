@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
@@ -57,6 +57,9 @@ class Backend(ABC):
         # Axioms that no fact can trigger neither cost time nor cast doubt.
         self.tbox = contents.merged_tbox.triggered_by(contents.facts.predicates)
         self.anonymous = AnonymousPart(self.tbox)
+        self.strangers = Strangers(
+            self.tbox, contents.facts, lambda facts: self.about(contents.axioms, facts).answers
+        )
 
     def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Outcome[Sequence[Row]]]:
         """The certain answers to each union. `k` is how far a rewriting unfolds recursion."""
@@ -71,11 +74,7 @@ class Backend(ABC):
     def prepared(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
         """Check consistency, and give the unions to evaluate, with the doubts about any query."""
         self.require_consistent()
-        return [union.resting_on(self.reliability) for union in self.without_strangers(unions)]
-
-    def without_strangers(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
-        """The unions less what they ask of names that no fact mentions, where that always holds."""
-        return self._strangers.settled(unions)
+        return [union.resting_on(self.reliability) for union in self.strangers.settled(unions)]
 
     def totals(
         self,
@@ -154,13 +153,6 @@ class Backend(ABC):
         self, unions: Sequence[Union], links: Sequence[Sequence[tuple[int, int]]], k: int | None
     ) -> Outcome[Relations]:
         """The answers to each union as SQL. Each link lists (union, column) pairs to be joined."""
-
-    @cached_property
-    def _strangers(self) -> Strangers:
-        def alone(facts: Facts) -> Callable[[ConjunctiveQuery], Outcome[Sequence[Row]]]:
-            return self.about(self.contents.axioms, facts).answers
-
-        return Strangers(self.tbox, self.contents.facts, alone)
 
 
 class ModelBackend(Backend):

@@ -30,12 +30,16 @@ class Strangers:
         self._facts = facts
         self._alone = cache(lambda: over(Facts.of([Atom(THING, (_SOMEONE,))])))
 
-    def settled(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
-        """The unions with the same answers, less the parts that hold of any stranger."""
+    def of(self, unions: Sequence[Union]) -> set[Constant]:
+        """The strangers that the unions name, unless nothing could hold of one."""
         says_something = self._tbox.is_read(EVERYTHING)
         queries = (q for u in unions for q in u if says_something or EVERYTHING in q.predicates)
         named = {name for query in queries for name in query.individuals}
-        if not (strangers := set(self._facts.unknown(named)) if named else None):
+        return set(self._facts.unknown(named) if named else ())
+
+    def settled(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
+        """The unions with the same answers, less the parts that hold of any stranger."""
+        if not (strangers := self.of(unions)):
             return list(map(Outcome, unions))
         return [joined([self._settled(q, strangers) for q in union]).map(tuple) for union in unions]
 

@@ -27,37 +27,35 @@ class ModelSurvey:
         self._predicates = {self._model.tables.code(p): p for p in sorted(surveyed)}
 
     def object_kinds(self) -> list[ObjectKind]:
-        database, world = self._database, self._world
-        database.run(
-            f"""CREATE OR REPLACE TABLE typed AS
-                SELECT s, list_sort(list(p)) AS concepts FROM {world} WHERE o = 0 GROUP BY s""",
-            """CREATE OR REPLACE TABLE types AS
-                SELECT row_number() OVER () AS type, concepts
-                FROM (SELECT DISTINCT concepts FROM typed)""",
-            "CREATE OR REPLACE TABLE typed AS SELECT s, type FROM typed NATURAL JOIN types",
-        )
         # A tie is one number: the other end's type, the role, its direction, and the doubt.
-        kinds = database.rows(
-            f"""WITH ties AS (
+        # The rows without a `named` list the concepts of each type.
+        world = self._world
+        rows = self._database.rows(
+            f"""WITH concepts AS MATERIALIZED (
+                    SELECT s, list_sort(list(p)) AS concepts FROM {world} WHERE o = 0 GROUP BY s),
+                types AS MATERIALIZED (
+                    SELECT row_number() OVER () AS type, concepts
+                    FROM (SELECT DISTINCT concepts FROM concepts)),
+                typed AS MATERIALIZED (SELECT s, type FROM concepts NATURAL JOIN types),
+                ties AS (
                     SELECT DISTINCT e.s, (typed.type << 32) + e.role * 2
                         + {self._doubtful("e.s", "e.o")}::INTEGER AS tie
                     FROM (SELECT s, o, p * 2 AS role FROM {world} WHERE o > 0
                           UNION ALL SELECT o, s, p * 2 + 1 FROM {world} WHERE o > 0) e
                     JOIN typed ON typed.s = e.o)
-                SELECT DISTINCT s < {_FILLER}, coalesce(type, 0), coalesce(ties, [])
+                SELECT DISTINCT s < {_FILLER} AS named, coalesce(type, 0), coalesce(ties, [])
                 FROM (SELECT s, list_sort(list(tie)) AS ties FROM ties GROUP BY s)
-                FULL JOIN typed USING (s)"""
+                FULL JOIN typed USING (s)
+                UNION ALL SELECT NULL, type, concepts FROM types"""
         )
-        types = {0: ()} | {
-            number: tuple(self._predicates[code].name for code in codes)
-            for number, codes in database.rows("FROM types")
-        }
-        database.run("DROP TABLE typed; DROP TABLE types")
+        listed = ((number, codes) for named, number, codes in rows if named is None)
+        types = {0: ()} | {n: tuple(self._predicates[c].name for c in codes) for n, codes in listed}
 
         @cache
         def tie(packed: int) -> Tie:
             return Tie(self._role((packed & 0xFFFFFFFF) >> 1), types[packed >> 32], not packed & 1)
 
+        kinds = (row for row in rows if row[0] is not None)
         return [ObjectKind(named, types[own], list(map(tie, ties))) for named, own, ties in kinds]
 
     def pair_kinds(self) -> list[PairKind]:
@@ -82,16 +80,15 @@ class ModelSurvey:
 
     def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
         numbers = self._dictionary.numbers(constants).values()
-        groups = [
-            [(code, *pair) for pair in pairs]
-            for end in "so"
-            for code, pairs in self._database.rows(
-                f"""SELECT p, min([s, o], {limit + 1}) FROM ({self._named(among(end, numbers))})
-                    GROUP BY p, {end} ORDER BY p, {end}"""
-            )
-        ]
-        atoms = iter(self._atoms([row for group in groups for row in group]))
-        return [[next(atoms) for _ in group] for group in groups]
+        ends = (
+            f"SELECT '{e}' AS side, {e} AS own, * {self._named(among(e, numbers))}" for e in "so"
+        )
+        found = self._database.rows(
+            f"""SELECT p, min([s, o], {limit + 1}) FROM ({" UNION ALL ".join(ends)})
+                GROUP BY side, p, own ORDER BY side DESC, p, own"""
+        )
+        atoms = iter(self._atoms([(code, *pair) for code, pairs in found for pair in pairs]))
+        return [[next(atoms) for _ in pairs] for _, pairs in found]
 
     def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
         widened = (ConjunctiveQuery((variable, *query.head), query.atoms),)
@@ -121,20 +118,24 @@ class ModelSurvey:
     @cached_property
     def _world(self) -> str:
         """A table (p, s, o) of the facts about constants and needed fillers."""
-        name, links = self._database.new_name("world"), self._links
-        self._database.run(
-            f"""CREATE TABLE {name} AS
-                WITH RECURSIVE fillers AS (
+        name, facts = (
+            self._database.new_name("world"),
+            self._model.extensions(self._predicates.values()),
+        )
+        if self._anonymous.tbox.generators:
+            links = self._links
+            facts = f"""WITH RECURSIVE fillers AS (
                     SELECT o FROM {links} WHERE needed AND s < {_FILLER}
                     UNION SELECT l.o FROM {links} l JOIN fillers f ON l.s = f.o WHERE needed)
-                FROM ({self._model.extensions(self._predicates.values())})
-                WHERE (s < {_FILLER} OR s IN (FROM fillers))
+                FROM ({facts}) WHERE (s < {_FILLER} OR s IN (FROM fillers))
                 AND (o < {_FILLER} OR o IN (FROM fillers))"""
-        )
+        self._database.run(f"CREATE TABLE {name} AS {facts}")
         return name
 
     def _doubtful(self, filler: str, parent: str) -> str:
         """A shared filler stands for many objects, and each has only one of its parents."""
+        if not self._anonymous.nested_generators:
+            return "false"
         return f"(({parent}, {filler}) IN (SELECT (s, o) FROM {self._links} WHERE o >= {_SHARED}))"
 
     def _named(self, condition: str) -> str:

@@ -202,7 +202,7 @@ class Routes:
 
     def _rewritten(self, union: Union) -> Selection:
         backend = self._backend.using("rewrite", "auto")
-        return backend.rewriter.rewrite([backend.without_strangers([union])[0].value]).selection
+        return backend.rewriter.rewrite([backend.strangers.settled([union])[0].value]).selection
 
     @cached_property
     def _bare(self) -> Structure:

@@ -46,7 +46,7 @@ def clingo_program(backend: Backend, union: Union) -> Program:
     """The rules and the facts. With a query, the program shows its answers and nothing else."""
     contents = backend.contents
     anonymous = AnonymousPart(contents.merged_tbox)
-    (asked,) = backend.without_strangers([union])
+    (asked,) = backend.strangers.settled([union])
     goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
     text = "\n".join([_HEADER, *_lines(contents, anonymous, asked.value, goals)]) + "\n"
     relevant = set(anonymous.tbox.relevant_to([*goals, CLASH]).axioms)

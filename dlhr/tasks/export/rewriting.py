@@ -90,7 +90,7 @@ def rewrite(
     tbox = schema.tbox if schema else contents.merged_tbox
     rewriter = Rewriter(tbox, backend.data, contents.printer.located, as_printed)
     # The union itself stays, for data in which its strangers do occur.
-    (asked,) = backend.without_strangers([union])
+    (asked,) = backend.strangers.settled([union])
     rewritten = rewriter.rewrite([tuple(dict.fromkeys((*union, *asked.value)))], depth)
     selection = rewritten.selection
     if form == "union":

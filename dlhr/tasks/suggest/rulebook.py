@@ -112,7 +112,7 @@ def display_name(rule: str) -> str:
 
 @cache
 def _rules_in_file(file: str) -> list[_Rule]:
-    return _rules_in([encoding(file)], ())
+    return _rules_in(re.findall(r"(?m)^rule\(.*", encoding(file)), ())
 
 
 def _rules_in(programs: Iterable[str], extra: Sequence[Path]) -> list[_Rule]:

@@ -18,7 +18,6 @@ from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.explorer import Explorer
 from dlhr.tasks.suggest.failures import failing_parts
-from dlhr.tasks.suggest.navigation import annotated
 from dlhr.tasks.suggest.query_graph import Bounds
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
@@ -67,6 +66,7 @@ class Search:
             dependencies=not request.navigates,
         )
         self._data_rules = rules.reading_data
+        self._may_stray = not request.navigates and bool(explorer.backend.strangers.of([(query,)]))
         bounds = Bounds(LISTED_QUERIES, MAX_ATOMS, notation.pinned(request.keep))
         self.space = explorer.graph(notation, rules, demand, bounds)
         self._sets = explorer.backend.answer_sets()
@@ -94,6 +94,8 @@ class Search:
             **backend.contents.report(outcome, *self._remarks(found)),
         )
         if self._request.navigates:
+            from dlhr.tasks.suggest.navigation import annotated
+
             is_upward, has_moves = self._request.direction == "roll_up", len(self.space.nodes) > 1
             result = annotated(result, query, is_upward, has_moves, backend)
         return Outcome(result).resting_on(outcome)
@@ -104,7 +106,7 @@ class Search:
         if request.everything or request.navigates:
             space.explore(request.depth)
             self._measure()
-            reached = [n for n in range(1, len(space.nodes)) if self._meets_target(n)]
+            reached = [n for n in range(1, len(space.nodes)) if self._is_wanted(n)]
             useful = [n for n in reached if request.everything or self.answers[n].size]
             return sorted(useful, key=self._distance), False
         if request.target is not None and self._meets_target(0):
@@ -131,6 +133,18 @@ class Search:
         self.answers += measured.value
         self._counted = measured.resting_on(self._counted)
 
+    def _is_wanted(self, number: int) -> bool:
+        """Whether the query meets the target, and has not moved the wrong way.
+
+        The rules rely on the data, so they can do that with a name that the data lacks.
+        """
+        if self._may_stray:
+            start, own = self.answers[0].handle, self.answers[number].handle
+            narrow, wide = (start, own) if self._request.direction == "relax" else (own, start)
+            if self._sets.difference(narrow, wide, len(self.notation.start.head), 1)[0]:
+                return False
+        return self._meets_target(number)
+
     def _meets_target(self, number: int) -> bool:
         target, size = self._request.target, self.answers[number].size
         if target is None:
@@ -150,7 +164,7 @@ class Search:
         alike = grouped(
             (handle, number)
             for number, (handle, size) in enumerate(self.answers)
-            if size and handle != start and self._meets_target(number)
+            if size and handle != start and self._is_wanted(number)
         )
         simplest = {min(numbers, key=self._distance): numbers for numbers in alike.values()}
         self._folded = Counter({number: len(others) - 1 for number, others in simplest.items()})
