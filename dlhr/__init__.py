@@ -12,7 +12,7 @@ with without_collection():
     from dlhr.api.family import Family, load_family
     from dlhr.api.functions import crosscheck_random, load, parse, update
     from dlhr.api.knowledge_base import KnowledgeBase
-    from dlhr.backends.violations import Violation
+    from dlhr.backends.consistency import Violation
     from dlhr.formats.query import Query
     from dlhr.formats.text.printer import Statement
     from dlhr.logic.queries import Atom

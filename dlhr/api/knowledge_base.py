@@ -26,7 +26,7 @@ from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
 
 if TYPE_CHECKING:
-    from dlhr.tasks.suggest.explorer import Explorer
+    from dlhr.tasks.suggest.query_graph import Explorer
 
 Direction = Literal["relax", "restrain", "both"]
 Parameters = ParamSpec("Parameters")
@@ -413,7 +413,7 @@ class KnowledgeBase:
         return self._backend.with_models(engine)
 
     def _explorer(self, backend: Backend) -> Explorer:
-        from dlhr.tasks.suggest.explorer import Explorer
+        from dlhr.tasks.suggest.query_graph import Explorer
 
         if backend not in self._explorers:
             self._explorers[backend] = Explorer(backend)

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
-from dlhr.backends.consistency import Verdict
+from dlhr.backends.consistency import Verdict, Violation
 from dlhr.backends.interfaces import (
     AnswerSets,
     CubePath,
@@ -21,10 +21,9 @@ from dlhr.backends.interfaces import (
 )
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.strangers import Strangers
-from dlhr.backends.violations import Violation
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.sources import Derived
+from dlhr.data.store.store_file import Derived
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import unaccounted_merges

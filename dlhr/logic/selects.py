@@ -1,13 +1,17 @@
-"""A union of queries with what SPARQL does to its answers: filter, count, sort and cut."""
+"""What SPARQL does to the answers of a union: filter, count, sort and cut."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
+from dlhr.logic import datatypes, spelling
 from dlhr.logic.queries import Union
-from dlhr.logic.terms import Term, Variable
+from dlhr.logic.terms import XSD, Constant, Individual, Literal, Term, Variable, is_blank
 
 
 class Operation(NamedTuple):
@@ -65,3 +69,114 @@ class Select:
             "LIMIT": self.limit is not None,
         }
         return [name for name, is_used in used.items() if is_used]
+
+
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_TESTS = {"CONTAINS": str.__contains__, "STRSTARTS": str.startswith, "STRENDS": str.endswith}
+#: The functions, with the number of their arguments.
+FUNCTIONS = {"STR": 1, "LANG": 1, "LCASE": 1, **dict.fromkeys(_TESTS, 2)}
+
+
+class MismatchError(Exception):
+    """The operator does not apply to the values, which are the exception's other arguments."""
+
+
+def holds(condition: Operation | Term, values: Mapping[Term, Constant]) -> bool:
+    if isinstance(condition, Operation) and condition.operator in ("&&", "||"):
+        return _connected(condition, values)
+    value = _value(condition, values)
+    kind, native = _typed(value)
+    if kind not in ("boolean", "number", "text"):
+        raise MismatchError("a test", value)
+    return bool(native) and not _is_nan(native)
+
+
+def sort_key(constant: Constant) -> tuple[Any, ...]:
+    if isinstance(constant, Individual):
+        return 0, not is_blank(constant.name), constant.name
+    kind, native = _typed(constant)
+    # NaN has no place among the numbers, so it sorts after every kind.
+    return (1, "~", 0) if _is_nan(native) else (1, kind, native)
+
+
+def _is_nan(native: object) -> bool:
+    return native != native
+
+
+def _connected(condition: Operation, values: Mapping[Term, Constant]) -> bool:
+    """One side can decide, even if the other is an error."""
+    deciding, mismatch = condition.operator == "||", None
+    for operand in condition.operands:
+        try:
+            if holds(operand, values) == deciding:
+                return deciding
+        except MismatchError as error:
+            mismatch = error
+    if mismatch:
+        raise mismatch
+    return not deciding
+
+
+def _value(expression: Operation | Term, values: Mapping[Term, Constant]) -> Constant:
+    if not isinstance(expression, Operation):
+        return values[expression] if isinstance(expression, Variable) else expression
+    name, operands = expression
+    if name in ("&&", "||", "!"):
+        return _truth(not holds(operands[0], values) if name == "!" else holds(expression, values))
+    first, *rest = (_value(operand, values) for operand in operands)
+    if name not in FUNCTIONS:
+        return _truth(_compared(name, first, rest[0]))
+    if name == "STR":
+        return Literal(str(first))
+    if name == "LANG" and isinstance(first, Literal):
+        return Literal(first.language)
+    if not isinstance(first, Literal) or not all(map(_is_text, (first, *rest))):
+        raise MismatchError(name, first, *rest)
+    if name == "LCASE":
+        return Literal(first.lexical.lower(), first.datatype, first.language)
+    return _truth(_TESTS[name](first.lexical, str(rest[0])))
+
+
+def _compared(name: str, first: Constant, second: Constant) -> bool:
+    (kind, left), (other_kind, right) = _typed(first), _typed(second)
+    is_ordered = kind == other_kind and kind in ("number", "text", "boolean", "instant", "day")
+    if is_ordered and float in (type(left), type(right)):
+        left, right = float(str(left)), float(str(right))
+    if name in ("=", "!="):
+        is_equal = left == right if is_ordered else spelling.key(first) == spelling.key(second)
+        return bool(is_equal) == (name == "=")
+    if not is_ordered:
+        raise MismatchError(name, first, second)
+    order: Callable[[Any, Any], bool] = _ORDERS[name]
+    return order(left, right)
+
+
+def _typed(constant: Constant) -> tuple[str, Any]:
+    """Values of one kind can be sorted."""
+    if isinstance(constant, Individual):
+        return "individual", constant.name
+    value, datatype = constant.value, datatypes.canonical(constant).datatype
+    if not isinstance(value, str):
+        return "boolean" if isinstance(value, bool) else "number", value
+    if datatype in (datatypes.DATE_TIME, XSD + "date") and (moment := _moment(value.strip())):
+        return "instant" if datatype == datatypes.DATE_TIME else "day", moment
+    if datatype == datatypes.STRING:
+        return "text", value
+    return datatype, (value, constant.language)
+
+
+def _moment(text: str) -> datetime | None:
+    """Without a time zone, it is taken to be in UTC."""
+    try:
+        moment = datetime.fromisoformat(re.sub(r"^([0-9-]{10})(?=[Z+-])", r"\1T00:00", text))
+    except ValueError:
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _is_text(constant: Constant) -> bool:
+    return _typed(constant)[0] in ("text", datatypes.TAGGED_STRING)
+
+
+def _truth(value: bool) -> Literal:
+    return Literal(str(value).lower(), datatypes.BOOLEAN)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from dlhr.backends.backend import EXPLAINED, Backend
-from dlhr.backends.violations import Violation
+from dlhr.backends.consistency import Violation
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normal_form import Blame

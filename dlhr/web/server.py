@@ -21,9 +21,8 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from dlhr import InputError
-from dlhr.web.guard import Guard
 from dlhr.web.lanes import Lane, Settings
-from dlhr.web.protocol import MAX_BYTES, MEDIA_TYPES, body_of, sparql_request
+from dlhr.web.protocol import MAX_BYTES, MEDIA_TYPES, Guard, body_of, sparql_request
 from dlhr.web.views import Views
 
 _PAGE = Path(__file__).parent / "page"

@@ -19,7 +19,7 @@ from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.dictionary import SOMETHING
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.sources import Derived
+from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Outcome, joined

@@ -12,11 +12,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, cast
 
-from dlhr.backends.consistency import Verdict, ill_typed_values
+from dlhr.backends.consistency import Clash, Verdict, clashes_at, ill_typed_values, misfit
 from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.backends.local import engines
 from dlhr.backends.local.effort import FILLER_EFFORT, PATIENCE, Trend, chain_matches
-from dlhr.backends.violations import Clash, clashes_at, misfit
 from dlhr.compile.datalog.query_rules import QueryCompiler, query_rules
 from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox, needs, served
 from dlhr.data.store.facts import Facts

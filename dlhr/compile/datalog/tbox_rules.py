@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import assert_never
 
-from dlhr.compile.datalog.transitivity import linearise
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
-from dlhr.logic.normal_form import Generator
+from dlhr.logic.normal_form import Chain, Generator
 from dlhr.logic.queries import Atom, role_atom, variables_in
 from dlhr.logic.rules import Depth, Distinct, Invention, Rule, RuleSet, X, Y, Z
-from dlhr.logic.terms import NOTHING, THING, Term, helper_name
+from dlhr.logic.tbox import TBox
+from dlhr.logic.terms import NOTHING, THING, Term, helper_name, local_name
 
 #: Holds of an object that breaks a constraint in a folded model, perhaps only by the folding.
 SUSPECT = Predicate(helper_name("suspect"), 1)
@@ -49,7 +49,7 @@ def served(number: int) -> Predicate:
 def compile_tbox(anonymous: AnonymousPart, shape: Shape) -> RuleSet:
     compiler = _Compiler(anonymous, shape)
     rules = [rule for axiom in anonymous.tbox.axioms for rule in compiler.translate(axiom)]
-    return linearise(RuleSet(rules, shape.depth), anonymous.tbox)
+    return _linearised(RuleSet(rules, shape.depth), anonymous.tbox)
 
 
 def _concept(name: str, term: Term) -> Atom:
@@ -157,3 +157,40 @@ class _Compiler:
         if self._tbox.writers(normal.CLASH):
             # A clash climbs to the individual above it, where the facts to blame are.
             yield Rule(_concept(NOTHING, X), (edge, _concept(NOTHING, Y)))
+
+
+def _linearised(program: RuleSet, tbox: TBox) -> RuleSet:
+    """Extend a transitive role by single steps only, since a self-join takes cubic time."""
+    # A role that is equivalent to a transitive one would feed the whole closure back as steps.
+    family: dict[Predicate, str] = {}
+    for role in (chain.sup for chain in tbox.of(Chain) if chain.is_transitivity):
+        equivalents = tbox.equivalent_roles(role)
+        family.update({other.predicate: min(equivalents).name for other in equivalents})
+    steps = {
+        role: Predicate(helper_name(f"{local_name(role.name)}_step#{role.name}"), 2)
+        for role in sorted(family)
+    }
+
+    def step(atom: Atom) -> Atom:
+        return Atom(steps[atom.predicate].name, atom.terms)
+
+    rules = [Rule(Atom(role.name, (X, Y)), (Atom(steps[role].name, (X, Y)),)) for role in steps]
+    for rule in program.rules:
+        head, body = rule.head, rule.body
+        if head.predicate not in family:
+            rules.append(rule)
+        elif _is_transitivity(rule):
+            rules.append(replace(rule, body=(body[0], step(body[1]))))
+        elif len(body) == 1 and family.get(body[0].predicate) == family[head.predicate]:
+            rules += [rule, replace(rule, head=step(head), body=(step(body[0]),))]
+        else:
+            rules.append(replace(rule, head=step(head)))
+    return replace(program, rules=rules, inputs=steps)
+
+
+def _is_transitivity(rule: Rule) -> bool:
+    if [atom.predicate for atom in rule.body] != [rule.head.predicate] * 2:
+        return False
+    start, end = rule.head.terms
+    paths = [(a.terms, b.terms) for a, b in (rule.body, reversed(rule.body))]
+    return any(a[0] == start and a[1] == b[0] and b[1] == end for a, b in paths)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from dlhr.data.loading.resolution import resolve, resolve_individuals
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.sources import Raw
+from dlhr.data.store.store_file import Raw
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology

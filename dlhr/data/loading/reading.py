@@ -13,8 +13,7 @@ from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
 from dlhr.data.store import ntriples
 from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder
-from dlhr.data.store.sources import Raw, Source
-from dlhr.data.store.store_file import Attached, attach, is_store, write
+from dlhr.data.store.store_file import Attached, Raw, Source, attach, is_store, write
 from dlhr.formats.input.detection import Format
 from dlhr.formats.input.files import Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text.documents import Document, read_document

@@ -6,7 +6,7 @@ import re
 
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.database import values
-from dlhr.data.store.sources import Raw
+from dlhr.data.store.store_file import Raw
 from dlhr.logic.terms import Individual
 from dlhr.support.errors import InputError, Origin
 

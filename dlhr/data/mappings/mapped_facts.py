@@ -17,7 +17,7 @@ from dlhr.data.mappings.binding import Bound
 from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.store.dictionary import OpenDictionary
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.sources import Raw
+from dlhr.data.store.store_file import Raw
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, instances_of
 from dlhr.logic.terms import Constant, Individual, Variable, is_blank, is_iri, local_name

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
 from dlhr.data.store.encoder import Encoder
-from dlhr.data.store.sources import Raw, Source
+from dlhr.data.store.store_file import Raw, Source
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable

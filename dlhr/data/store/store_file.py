@@ -6,14 +6,45 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dlhr.data.store.database import Database, quoted
-from dlhr.data.store.sources import Derived, Raw, Source
 from dlhr.logic.axioms import Predicate
 from dlhr.support.errors import InputError, Origin, UnsupportedError
+
+
+@dataclass
+class Source:
+    """One input. Its facts are in the database; `lines` are its other statements, numbered."""
+
+    file: str
+    prefixes: dict[str, str] = field(default_factory=dict)
+    lines: list[tuple[int, str]] = field(default_factory=list)
+    has_bare_names: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+class Derived(NamedTuple):
+    """What an engine has computed, as a table and a description that only the engine reads."""
+
+    table: str
+    description: dict[str, Any]
+
+
+@dataclass
+class Raw:
+    """What was read, before any of it is interpreted. A store file holds exactly this.
+
+    The database has the tables `terms` and `triples`, whose column p `predicates` decodes.
+    """
+
+    database: Database
+    sources: list[Source]
+    predicates: dict[Predicate, int]
+    derived: Derived | None = None
+
 
 FORMAT_VERSION = 1
 _MAGIC, _MAGIC_AT = b"DUCK", 8

@@ -9,7 +9,7 @@ from lark import Lark
 from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import parser_for
 from dlhr.formats.text.tokens import LANGUAGE, LETTER, WORD
-from dlhr.logic.comparison import FUNCTIONS
+from dlhr.logic.selects import FUNCTIONS
 from dlhr.support.errors import Origin, UnsupportedError
 
 _IRI = r'<[^<>"{}|^`\x00-\x20]*>'

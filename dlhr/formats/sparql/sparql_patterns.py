@@ -12,8 +12,13 @@ from urllib.parse import urljoin
 from lark import Token, v_args
 
 from dlhr.formats.sparql.sparql_grammar import parser, refusal
-from dlhr.formats.sparql.sparql_modifiers import ModifierBuilder
-from dlhr.formats.sparql.sparql_selects import Alternative, atoms_of, completed, filtered
+from dlhr.formats.sparql.sparql_modifiers import (
+    Alternative,
+    ModifierBuilder,
+    atoms_of,
+    completed,
+    filtered,
+)
 from dlhr.formats.text import tokens
 from dlhr.formats.text.tokens import LETTER
 from dlhr.logic.queries import EQUALS, Atom, variables_in

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from dlhr.backends.backend import Backend
-from dlhr.backends.proofs import traces
-from dlhr.backends.tracing import Ground, Trace
+from dlhr.backends.tracing import Ground, Trace, traces
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact

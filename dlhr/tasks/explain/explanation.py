@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, TypeVar
 
+from dlhr.backends.backend import Backend
+from dlhr.data.store.facts import Facts
 from dlhr.formats.query import Query, printed
 from dlhr.formats.text.printer import Statement
+from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import joined
 from dlhr.logic.queries import Union
 from dlhr.logic.terms import Constant
-from dlhr.support.errors import InputError
-from dlhr.tasks.explain.clashes import minimal_clash
+from dlhr.support.errors import InputError, LimitError
 from dlhr.tasks.explain.derivations import ProofStep, proof
 from dlhr.tasks.results import Grid, Result
-from dlhr.tasks.suggest.explorer import Explorer
 from dlhr.tasks.suggest.failures import failing_parts
+from dlhr.tasks.suggest.query_graph import Explorer
 from dlhr.tasks.suggest.reformulations import Reformulation
 from dlhr.tasks.suggest.suggestions import Request, Search
 
@@ -89,7 +91,7 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
     """Without an answer, the first one is proved. An inconsistency comes before all else."""
     backend, contents = explorer.backend, explorer.contents
     if backend.verdict.violators:
-        return Explanation("inconsistent", clash=minimal_clash(backend))
+        return Explanation("inconsistent", clash=_minimal_clash(backend))
     if not union:
         return Explanation("consistent", **contents.report(backend.reliability))
     if answer is not None and len(answer) != (arity := len(union[0].head)):
@@ -125,3 +127,35 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
         _subject=subject if union[0].head else f"The query is not {known}true",
         **contents.report(searches.resting_on(holding, failing)),
     )
+
+
+#: Each statement costs a run of the reasoner, or two.
+MAX_STATEMENTS = 300
+Item = TypeVar("Item")
+
+
+def _minimal_clash(backend: Backend) -> tuple[Statement, ...]:
+    """Axioms and facts that clash, and from which none can be left out."""
+
+    def still_clash(axioms: list[Axiom], facts: Facts) -> bool:
+        return bool(backend.about(axioms, facts).verdict.violators)
+
+    clash = min(backend.verdict.clashes(5), key=lambda one: len(one.facts) + len(one.through))
+    facts, axioms = list(clash.facts), [clash.axiom, *clash.through]
+    if len(facts) + len(axioms) > MAX_STATEMENTS:
+        raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
+    axioms = _minimal(axioms, partial(still_clash, facts=Facts.of(atom for atom, _ in facts)))
+    facts = _minimal(facts, lambda some: still_clash(axioms, Facts.of(atom for atom, _ in some)))
+    return (*map(backend.contents.statement, axioms), *backend.contents.statements(facts))
+
+
+def _minimal(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
+    """Leave out halves, then quarters and so on, which is quick if few items are needed."""
+    kept = list(items)
+    for power in reversed(range(max(1, len(kept).bit_length() - 1))):
+        size = 2**power
+        for end in range(len(kept), 0, -size):
+            fewer = kept[: max(0, end - size)] + kept[end:]
+            if suffice(fewer):
+                kept = fewer
+    return kept

@@ -13,7 +13,7 @@ from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_output import OwlWriter, UnwritableError
 from dlhr.formats.owl.owl_typing import beyond_owl_dl, role_kinds
 from dlhr.formats.rdf import rdf_output
-from dlhr.formats.rdf.prefixes import prefixes_for
+from dlhr.formats.rdf.turtle_output import prefixes_for
 from dlhr.logic.axioms import Axiom, Functional, Order, Predicate, predicates_in
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom

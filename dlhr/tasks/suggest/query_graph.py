@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from clingo import Symbol
 
+from dlhr.backends.backend import Backend
 from dlhr.formats.query import Query
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge, Key, canonical_key
 from dlhr.support.runtime import stage
-from dlhr.tasks.suggest.evidence import FrontierSupply
+from dlhr.tasks.suggest.evidence import Demand, Evidence, FrontierSupply
 from dlhr.tasks.suggest.moves import Move, MoveReader, apply
 from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms, solve
 from dlhr.tasks.suggest.states import Notation, State
@@ -173,3 +175,26 @@ class SpaceEdge:
     target: int
     rule: str
     because: str
+
+
+class Explorer:
+    """What all searches on one back end share."""
+
+    def __init__(self, backend: Backend) -> None:
+        self.backend = backend
+        self.contents = backend.contents
+        self.axioms = WrittenAxioms(self.contents)
+
+    def graph(
+        self, notation: Notation, rules: Rulebook, demand: Demand, bounds: Bounds
+    ) -> QueryGraph:
+        """The graph with only its start, and a supply of data if the rules read any."""
+        if not rules.reading_data:
+            return QueryGraph(notation, self.axioms, rules, None, bounds)
+        self.backend.require_consistent()
+        supply = FrontierSupply(self._evidence, notation, demand)
+        return QueryGraph(notation, self.axioms, rules, supply, bounds)
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return Evidence(self.backend.survey(), self.axioms.writer)

@@ -12,8 +12,7 @@ from dlhr.logic.queries import Atom, ConjunctiveQuery
 from dlhr.support.runtime import without_collection
 from dlhr.tasks.results import Grid, Listing, counted
 from dlhr.tasks.suggest.evidence import Demand
-from dlhr.tasks.suggest.explorer import Explorer
-from dlhr.tasks.suggest.query_graph import Bounds, SpaceEdge, SpaceNode
+from dlhr.tasks.suggest.query_graph import Bounds, Explorer, SpaceEdge, SpaceNode
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation

@@ -16,9 +16,8 @@ from dlhr.logic.terms import Constant
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.suggest.evidence import Demand
-from dlhr.tasks.suggest.explorer import Explorer
 from dlhr.tasks.suggest.failures import failing_parts
-from dlhr.tasks.suggest.query_graph import Bounds
+from dlhr.tasks.suggest.query_graph import Bounds, Explorer
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
 from dlhr.tasks.suggest.rulebook import choose_rules

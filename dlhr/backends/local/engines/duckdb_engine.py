@@ -13,7 +13,7 @@ from dlhr.compile.datalog.projections import View
 from dlhr.data.store.database import among
 from dlhr.data.store.dictionary import LazyRows
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.sources import Derived
+from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.rules import Anonymous, Element, Row, RuleSet, Selection
 
