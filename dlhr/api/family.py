@@ -1,7 +1,5 @@
 """The public face of a query family."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable
 from os import PathLike
@@ -11,7 +9,7 @@ from dlhr.formats.input.files import read_text
 from dlhr.formats.query import Query, printed, read_union
 from dlhr.formats.text.printer import Printer
 from dlhr.logic import spelling
-from dlhr.logic.queries import Atom, ConjunctiveQuery, the_query
+from dlhr.logic.queries import CQ, Atom, the_query
 from dlhr.logic.terms import Individual, Term, local_name
 from dlhr.support.bitmaps import bitmap
 from dlhr.support.errors import InputError
@@ -134,7 +132,7 @@ class Family:
             for name, ts in written.atoms
         )
         asked = tuple(atom for atom in atoms if atom not in self._compiled.granted)
-        member = self._lattice.member(ConjunctiveQuery(written.head, asked), show)
+        member = self._lattice.member(CQ(written.head, asked), show)
         if missing := self._compiled.lower & ~member:
             lacking = self._lattice.atoms(missing)[0]
             raise InputError(f"the query lacks {show(lacking)} of the lower bound")
@@ -151,7 +149,7 @@ class Family:
 
     def _query(self, member: int) -> Query:
         head, atoms = (self._lattice.variables[0],), tuple(self._lattice.atoms(member))
-        return printed(ConjunctiveQuery(head, atoms), self._printer)
+        return printed(CQ(head, atoms), self._printer)
 
     def _members(self, found: Iterable[int]) -> tuple[Member, ...]:
         listed = (Member(self._query(member), self._count(member)) for member in found)

@@ -19,7 +19,7 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked, refuse_to_lose
 from dlhr.formats.input.files import read_text
 from dlhr.formats.query import MAX_ATOMS, Query, printed
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, the_query
+from dlhr.logic.queries import CQ, Atom, Union, the_query
 from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
 from dlhr.support.runtime import stage
@@ -365,9 +365,7 @@ class KnowledgeBase:
         explorer = self._explorer(self._using(engine=engine))
         return _warning(Search(explorer, query, request).result().value, *warnings)
 
-    def _start(
-        self, text: QueryText, keep: Iterable[str]
-    ) -> tuple[ConjunctiveQuery, list[Atom], Sequence[str]]:
+    def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
         union, warnings = self._union(text)
         query = the_query(union)
         pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]

@@ -1,7 +1,5 @@
 """One protocol for reaching the data, and its two implementations."""
 
-from __future__ import annotations
-
 from dlhr.backends.backend import Backend
 from dlhr.backends.local.local_backend import LocalBackend
 from dlhr.data.loading.contents import Contents

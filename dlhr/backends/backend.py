@@ -28,9 +28,9 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import ConjunctiveQuery, Union
-from dlhr.logic.rules import Element, Row, RuleSet
+from dlhr.logic.outcome import Found, Outcome
+from dlhr.logic.queries import CQ, Union
+from dlhr.logic.rules import Element, RuleSet
 from dlhr.support.errors import InconsistentError
 from dlhr.support.runtime import stage
 
@@ -60,13 +60,13 @@ class Backend(ABC):
             self.tbox, contents.facts, lambda facts: self.about(contents.axioms, facts).answers
         )
 
-    def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Outcome[Sequence[Row]]]:
+    def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Found]:
         """The certain answers to each union. `k` is how far a rewriting unfolds recursion."""
         prepared = self.prepared(unions)
         found = self._solve([union.value for union in prepared], k)
         return [rows.resting_on(union) for union, rows in zip(prepared, found, strict=True)]
 
-    def answers(self, query: ConjunctiveQuery) -> Outcome[Sequence[Row]]:
+    def answers(self, query: CQ) -> Found:
         """The certain answers to one conjunctive query."""
         return self.solve([(query,)])[0]
 
@@ -142,7 +142,7 @@ class Backend(ABC):
         """The tables that a rewriting to SQL reads."""
 
     @abstractmethod
-    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Outcome[Sequence[Row]]]: ...
+    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Found]: ...
 
     @abstractmethod
     def _verdict(self) -> Verdict: ...

@@ -20,9 +20,9 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
 from dlhr.logic.containment import Packer
 from dlhr.logic.normal_form import CLASH, Blame
-from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Fact, Union, instances_of, variables_in
-from dlhr.logic.rules import Distinct, Row, Rule, RuleSet, Selection
+from dlhr.logic.outcome import Found
+from dlhr.logic.queries import CQ, Atom, Fact, Union, instances_of, variables_in
+from dlhr.logic.rules import Distinct, Rule, RuleSet, Selection
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Individual, Literal, Term, Variable, helper_name
 from dlhr.support.errors import LimitError
@@ -179,7 +179,7 @@ def by_rewriting(rewriter: Rewriter, facts: Facts) -> Verdict:
 
 
 def _member(datatype: Predicate, value: Literal) -> Union:
-    return (ConjunctiveQuery((), (Atom(datatype.name, (value,)),)),)
+    return (CQ((), (Atom(datatype.name, (value,)),)),)
 
 
 def _matches(violation: Selection, data: Data, facts: Facts) -> Iterator[frozenset[Atom]]:
@@ -205,7 +205,7 @@ def _matches(violation: Selection, data: Data, facts: Facts) -> Iterator[frozens
 
 
 def ill_typed_values(
-    tbox: TBox, solve: Callable[[Sequence[Union]], list[Outcome[Sequence[Row]]]], facts: Facts
+    tbox: TBox, solve: Callable[[Sequence[Union]], list[Found]], facts: Facts
 ) -> list[tuple[Predicate, int, Literal]]:
     """The literals that a range puts into a datatype which does not hold them."""
     ranges = sorted(p for p in tbox.predicates if p.arity == 1 and datatypes.is_datatype(p.name))

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Protocol
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.lattice import Label
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
+from dlhr.logic.queries import CQ, Atom, role_atom
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
 from dlhr.logic.terms import Constant, Term, Variable
 
@@ -43,7 +43,7 @@ class AnswerSet(NamedTuple):
 class AnswerSets(Protocol):
     """The answers to many queries, as sets that are cheap to count and compare."""
 
-    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[Outcome[AnswerSet]]: ...
+    def measure(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]: ...
 
     def difference(
         self, first: int, second: int, arity: int, samples: int
@@ -92,7 +92,7 @@ class Survey(Protocol):
     def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
         """The entailed facts, in a list for each constant, predicate and direction."""
 
-    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
+    def commonest(self, query: CQ, variable: Variable, limit: int) -> list[Constant]:
         """The values of the variable that go with the most answers."""
 
 

@@ -1,7 +1,5 @@
 """Answers by first-order rewriting: the query changes, and the data stays as it is."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple, Protocol
@@ -17,8 +15,8 @@ from dlhr.compile.rewriting.recursion import (
 )
 from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Normal
-from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, predicates_of, role_atom
+from dlhr.logic.outcome import Found, Outcome
+from dlhr.logic.queries import CQ, Atom, Union, instances_of, predicates_of, role_atom
 from dlhr.logic.rules import Distinct, Row, Rule, Selection, X, Y, Z
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name
@@ -63,7 +61,7 @@ class Rewriter:
         self._as_printed = as_printed
         self._measured: dict[tuple[Role, ...], int] = {}
 
-    def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Outcome[Sequence[Row]]]:
+    def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Found]:
         found = self.rewrite(unions, k).outcome.map(self.data.select) if unions else Outcome([])
         return [found.map(itemgetter(number)) for number in range(len(unions))]
 
@@ -90,9 +88,7 @@ class Rewriter:
         key = (recursion.role, *recursion.guards)
         if key not in self._measured:
             rest = TBox(axiom for axiom in self.tbox.axioms if axiom not in recursion.chains)
-            steps = tuple(
-                ConjunctiveQuery((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards
-            )
+            steps = tuple(CQ((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards)
             edges = Rewriter(rest, self.data, self._locate).rewrite([steps]).selection
             self._measured[key] = self.data.longest_shortest_path(edges, recursion.is_transitivity)
         return self._measured[key]
@@ -121,11 +117,11 @@ class Rewriter:
         for axiom in self.tbox.writers(CLASH):
             if isinstance(axiom, Functionality):
                 values = role_atom(axiom.role, X, Y), role_atom(axiom.role, X, Z)
-                yield axiom, (ConjunctiveQuery((Y, Z), values),)
+                yield axiom, (CQ((Y, Z), values),)
             elif isinstance(axiom, Existence):
                 yield axiom, instances_of(Predicate(axiom.concept, 1), named=False)
             else:
-                yield axiom, (ConjunctiveQuery((), plain_rule(axiom).body),)
+                yield axiom, (CQ((), plain_rule(axiom).body),)
 
 
 def _too_small(recursion: Recursion, k: int, needed: int) -> Blame:

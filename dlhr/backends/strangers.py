@@ -4,22 +4,19 @@ All that is known of such a stranger is that it is a thing, and nothing links it
 connected part of a query that names one can match only in the model of that one object.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cache
 
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import EVERYTHING
-from dlhr.logic.outcome import Outcome, joined
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union, variables_in
-from dlhr.logic.rules import Row
+from dlhr.logic.outcome import Found, Outcome, joined
+from dlhr.logic.queries import CQ, EQUALS, Atom, Union, variables_in
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, Constant, Individual, Term, Variable
 from dlhr.support.graphs import connected_groups
 
 _SOMEONE = Individual("_:stranger")
-_Answering = Callable[[ConjunctiveQuery], Outcome[Sequence[Row]]]
+_Answering = Callable[[CQ], Found]
 
 
 class Strangers:
@@ -43,9 +40,7 @@ class Strangers:
             return list(map(Outcome, unions))
         return [joined([self._settled(q, strangers) for q in union]).map(tuple) for union in unions]
 
-    def _settled(
-        self, query: ConjunctiveQuery, strangers: set[Constant]
-    ) -> Outcome[ConjunctiveQuery]:
+    def _settled(self, query: CQ, strangers: set[Constant]) -> Outcome[CQ]:
         if (merged := query.without_equalities()) is None:
             return Outcome(query)
         kept: list[Atom] = []
@@ -55,9 +50,7 @@ class Strangers:
             constants = {t for atom in part for t in atom.terms if not isinstance(t, Variable)}
             if len(constants) == 1 and constants <= strangers:
                 named = [*constants, *(v for v in variables_in(part) if v in merged.head)]
-                boolean = ConjunctiveQuery((), tuple(part)).substituted(
-                    dict.fromkeys(named, _SOMEONE)
-                )
+                boolean = CQ((), tuple(part)).substituted(dict.fromkeys(named, _SOMEONE))
                 asked.append(holds := self._alone()(boolean))
                 if holds.value:
                     values |= dict.fromkeys(named, named[0])
@@ -66,5 +59,5 @@ class Strangers:
         if values:
             meant = zip(query.head, merged.substituted(values).head, strict=True)
             kept += (Atom(EQUALS, pair) for pair in meant if pair[0] != pair[1])
-            query = ConjunctiveQuery(query.head, tuple(kept))
+            query = CQ(query.head, tuple(kept))
         return Outcome(query).resting_on(*asked)

@@ -17,7 +17,7 @@ from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.data.store.dictionary import as_select
 from dlhr.data.store.facts import Facts
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import ConjunctiveQuery, Union
+from dlhr.logic.queries import CQ, Union
 from dlhr.logic.rules import Row, X, Y
 from dlhr.logic.terms import Constant
 
@@ -64,7 +64,7 @@ def totals(
     """An answer counts once in a cell, however many ways lead there."""
     paths = [*axes, *([measure] if measure else [])]
     steps = {path: n for n, path in enumerate(dict.fromkeys(p for p in paths if p.role), 1)}
-    unions = [union, *((ConjunctiveQuery((X, Y), path.atoms(X, Y)),) for path in steps)]
+    unions = [union, *((CQ((X, Y), path.atoms(X, Y)),) for path in steps)]
 
     def tallied(found: Relations) -> Totals:
         tally = _Tally(found)

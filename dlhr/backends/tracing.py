@@ -1,7 +1,5 @@
 """Finds the few facts behind a conclusion, by deriving it again and remembering how."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace

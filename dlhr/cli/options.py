@@ -1,7 +1,5 @@
 """The options that several commands take. Their names are those of the Python API."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import reduce, wraps
 from pathlib import Path

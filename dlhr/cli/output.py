@@ -1,7 +1,5 @@
 """Results to standard output or a file, and everything else to standard error."""
 
-from __future__ import annotations
-
 import json
 import sys
 import time

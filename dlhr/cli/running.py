@@ -1,7 +1,5 @@
 """What every command does around its own work: loading, limits, warnings and the exit status."""
 
-from __future__ import annotations
-
 import atexit
 import gc
 import os

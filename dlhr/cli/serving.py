@@ -1,7 +1,5 @@
 """The command that serves the explorer and the SPARQL endpoint."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path

@@ -10,7 +10,7 @@ from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES
 from dlhr.formats.text import tokens
 from dlhr.formats.text.printer import Printer
 from dlhr.formats.text.query_text import read_rules
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, the_query
+from dlhr.logic.queries import CQ, Atom, Union, the_query
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Term, Variable
 from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
@@ -46,7 +46,7 @@ class Query(str):
     @classmethod
     def of(cls, variables: Iterable[Variable], atoms: Iterable[Atom]) -> Query:
         """The conjunctive query with these answer variables and atoms."""
-        query = ConjunctiveQuery(tuple(variables), tuple(dict.fromkeys(atoms)))
+        query = CQ(tuple(variables), tuple(dict.fromkeys(atoms)))
         if not query.atoms or not all(isinstance(term, Variable) for term in query.head):
             raise InputError("a query needs some atoms, and only variables in its head")
         for name, terms in query.atoms:
@@ -81,20 +81,18 @@ def assembled(text: str, select: Select, prefixes: Mapping[str, str]) -> Query:
     return query
 
 
-def printed(value: Select | Union | ConjunctiveQuery, printer: Printer, sparql: str = "") -> Query:
+def printed(value: Select | Union | CQ, printer: Printer, sparql: str = "") -> Query:
     """The query in rule syntax or, if only SPARQL can say it, as the given text."""
-    union = (value,) if isinstance(value, ConjunctiveQuery) else value
+    union = (value,) if isinstance(value, CQ) else value
     select = union if isinstance(union, Select) else Select(union, union[0].head)
     if select.modifiers:
         return assembled(sparql.strip(), select, printer.prefixes)
-    written = (
-        ConjunctiveQuery(q.head, tuple(map(printer.as_written, q.atoms))) for q in select.union
-    )
+    written = (CQ(q.head, tuple(map(printer.as_written, q.atoms))) for q in select.union)
     text = "\n".join(map(printer.query, select.union))
     return assembled(text, Select(tuple(written), select.variables), printer.prefixes)
 
 
-def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[ConjunctiveQuery]:
+def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[CQ]:
     """The members of a union, all safe and of one arity. Names stay as written."""
     select = read_select(text, prefixes, file)
     if select.modifiers:

@@ -1,7 +1,5 @@
 """What a TBox alone says about the anonymous objects that its existentials create."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import assert_never

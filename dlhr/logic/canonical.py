@@ -1,7 +1,5 @@
 """A key that two queries share exactly if they differ only in the names of their variables."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 

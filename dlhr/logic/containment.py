@@ -1,13 +1,11 @@
 """Containment between conjunctive queries, on plain numbers because rewritings get large."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge, Key, canonical_key
-from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant, Term, Variable
 
 # The key under which a node of the trie in `minimal` keeps its queries. No feature is negative.
@@ -33,7 +31,7 @@ class Packer:
             self.predicates.append(predicate)
         return self._numbers[predicate]
 
-    def pack(self, query: ConjunctiveQuery) -> Packed:
+    def pack(self, query: CQ) -> Packed:
         variables: dict[Variable, int] = {}
 
         def number(term: Term) -> int:
@@ -51,11 +49,11 @@ class Packer:
     def term(self, number: int) -> Term:
         return Variable(f"x{number}") if number >= 0 else self.constants[-1 - number]
 
-    def unpack(self, query: Packed) -> ConjunctiveQuery:
+    def unpack(self, query: Packed) -> CQ:
         atoms = (
             Atom(self.predicates[a[0]].name, tuple(map(self.term, a[1:]))) for a in query.atoms
         )
-        return ConjunctiveQuery(tuple(map(self.term, query.head)), tuple(atoms))
+        return CQ(tuple(map(self.term, query.head)), tuple(atoms))
 
     def key(self, query: Packed) -> Key:
         """Equal exactly for queries that differ in the numbers of their variables."""

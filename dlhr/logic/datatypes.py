@@ -1,7 +1,5 @@
 """Literals: when two spellings are one value, and which datatypes hold it."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import dataclass

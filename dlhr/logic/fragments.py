@@ -1,7 +1,5 @@
 """Which of the papers' fragments a TBox lies in, and the axioms that keep it out of the others."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 from dlhr.logic.anonymous import AnonymousPart

@@ -5,8 +5,6 @@ merge itself is never needed if whatever the anonymous object was made for is pa
 object it would merge with.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from dlhr.logic.anonymous import AnonymousPart

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, fresh_variables, role_atom
+from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, role_atom
 from dlhr.logic.terms import Constant, Literal, Term, Variable
 from dlhr.support.bitmaps import bitmap, members
 from dlhr.support.errors import InputError
@@ -56,7 +56,7 @@ class QueryTree(NamedTuple):
     features: dict[Feature, Atom]
 
 
-def shape_of(query: ConjunctiveQuery, show: Show) -> QueryTree:
+def shape_of(query: CQ, show: Show) -> QueryTree:
     if len(query.head) != 1:
         raise InputError("a query of a family has exactly one answer variable")
     shape, pending = QueryTree([query.head[0]], [0], {}), list(query.atoms)
@@ -140,7 +140,7 @@ class Lattice:
             branches[self.parents[node]] |= branches[node]
         return branches
 
-    def member(self, query: ConjunctiveQuery, show: Show) -> int:
+    def member(self, query: CQ, show: Show) -> int:
         shape, features = shape_of(query, show), 0
         nodes: list[int | None] = [0]
         for _ in shape.variables[1:]:

@@ -1,7 +1,5 @@
 """Mappings from tables to facts, in the one form that R2RML and `map` statements share."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 

@@ -1,7 +1,5 @@
 """The few simple forms that axioms are taken apart into, each remembering where it came from."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import NamedTuple, assert_never
 

@@ -1,7 +1,5 @@
 """Takes axioms apart into the normal form, and lists those that do not fit it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, count
 from typing import assert_never

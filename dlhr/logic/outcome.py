@@ -8,6 +8,7 @@ from typing import Generic, Literal, TypedDict, TypeVar
 
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.normal_form import Blame
+from dlhr.logic.rules import Row
 
 Payload = TypeVar("Payload", covariant=True)
 Item = TypeVar("Item")
@@ -69,6 +70,10 @@ class Outcome(Generic[Payload]):
         if self.certainty == "unknown":
             lines.append(_UNKNOWN)
         return Report(complete=self.is_exact, warnings=(*lines, *remarks))
+
+
+#: The answers to a query, as rows of the numbers that their constants have in the store.
+Found = Outcome[Sequence[Row]]
 
 
 def joined(outcomes: Sequence[Outcome[Item]]) -> Outcome[list[Item]]:

@@ -72,8 +72,8 @@ def unifier(pairs: Iterable[Iterable[Term]]) -> dict[Term, Term] | None:
 
 
 @dataclass(frozen=True, slots=True)
-class ConjunctiveQuery:
-    """One conjunctive query. A union is a sequence of them."""
+class CQ:
+    """A conjunctive query. A `Union` is a sequence of them."""
 
     head: tuple[Term, ...]
     atoms: tuple[Atom, ...]
@@ -90,24 +90,24 @@ class ConjunctiveQuery:
     def existential_variables(self) -> list[Variable]:
         return [variable for variable in variables_in(self.atoms) if variable not in self.head]
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> ConjunctiveQuery:
+    def substituted(self, mapping: Mapping[Term, Term]) -> CQ:
         atoms = dict.fromkeys(atom.substituted(mapping) for atom in self.atoms)
-        return ConjunctiveQuery(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
+        return CQ(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
 
-    def about(self, answer: Sequence[Constant]) -> ConjunctiveQuery:
+    def about(self, answer: Sequence[Constant]) -> CQ:
         """The Boolean query that holds if this is an answer."""
         values = dict(pairs := list(zip(self.head, answer, strict=True)))
         # A variable that stands twice in the head must be given the same value both times.
         twice = (Atom(EQUALS, (term, value)) for term, value in pairs if values[term] != value)
-        return ConjunctiveQuery((), (*self.atoms, *twice)).substituted(values)
+        return CQ((), (*self.atoms, *twice)).substituted(values)
 
-    def without_equalities(self) -> ConjunctiveQuery | None:
+    def without_equalities(self) -> CQ | None:
         """The same query with equal terms merged, or None if it equates two constants."""
         mapping = unifier(atom.terms for atom in self.atoms if atom.name == EQUALS)
         if mapping is None:
             return None
         atoms = tuple(atom for atom in self.atoms if atom.name != EQUALS)
-        return ConjunctiveQuery(self.head, atoms).substituted(mapping)
+        return CQ(self.head, atoms).substituted(mapping)
 
     def unbound_variables(self) -> list[Term]:
         """Answer variables that nothing ties to the data. A query with one is unsafe."""
@@ -122,20 +122,20 @@ class ConjunctiveQuery:
         ]
 
 
-Union = tuple[ConjunctiveQuery, ...]
+Union = tuple[CQ, ...]
 
 
 def instances_of(predicate: Predicate, named: bool = True) -> Union:
     """The query for all facts of a predicate or, if not `named`, for whether there is one."""
     variables = (Variable("x"), Variable("y"))[: predicate.arity]
-    return (ConjunctiveQuery(variables if named else (), (Atom(predicate.name, variables),)),)
+    return (CQ(variables if named else (), (Atom(predicate.name, variables),)),)
 
 
 def predicates_of(unions: Iterable[Union]) -> set[Predicate]:
     return {predicate for union in unions for query in union for predicate in query.predicates}
 
 
-def the_query(union: Union) -> ConjunctiveQuery:
+def the_query(union: Union) -> CQ:
     if len(union) > 1:
         raise UnsupportedError(
             "this works on one conjunctive query; give each part of the union alone"

@@ -1,7 +1,5 @@
 """OWL's top and bottom properties: the role that links everything, and the one that is empty."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import assert_never
 

@@ -4,8 +4,6 @@ An individual is `<` and its name. A literal is its text in double quotes, witho
 then `@language`, or its datatype unless that is xsd:string.
 """
 
-from __future__ import annotations
-
 from dlhr.logic.datatypes import STRING, TAGGED_STRING, canonical
 from dlhr.logic.terms import Constant, Individual, Literal
 

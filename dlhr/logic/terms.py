@@ -1,7 +1,5 @@
 """Variables, individuals and literals."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

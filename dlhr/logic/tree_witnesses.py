@@ -1,7 +1,5 @@
 """Tree witnesses: the pieces of a query that fit into the anonymous trees."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import product
@@ -10,7 +8,7 @@ from typing import NamedTuple
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Role
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import ConjunctiveQuery
+from dlhr.logic.queries import CQ
 from dlhr.logic.terms import Term, term_order
 from dlhr.support.graphs import connected_groups
 
@@ -28,7 +26,7 @@ class Witness(NamedTuple):
 
 
 def tree_witnesses(
-    query: ConjunctiveQuery, anonymous: AnonymousPart, generators: Iterable[Generator]
+    query: CQ, anonymous: AnonymousPart, generators: Iterable[Generator]
 ) -> list[Witness]:
     """The witnesses of an equality-free query in the trees that start with these generators."""
     search = _Search(query, anonymous)
@@ -50,7 +48,7 @@ def tree_witnesses(
 
 
 class _Search:
-    def __init__(self, query: ConjunctiveQuery, anonymous: AnonymousPart) -> None:
+    def __init__(self, query: CQ, anonymous: AnonymousPart) -> None:
         self._anonymous = anonymous
         self._concepts: defaultdict[Term, set[str]] = defaultdict(set)
         self.edges: defaultdict[Term, list[tuple[Role, Term]]] = defaultdict(list)

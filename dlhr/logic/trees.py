@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Role
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, EQUALS, Atom
 from dlhr.logic.terms import Constant, Term, Variable
 
 
@@ -21,7 +21,7 @@ class Tree(NamedTuple):
         return not self.branches and not any(isinstance(label, str) for label in self.labels)
 
 
-def split_off_trees(query: ConjunctiveQuery) -> tuple[tuple[Atom, ...], dict[Term, Tree]]:
+def split_off_trees(query: CQ) -> tuple[tuple[Atom, ...], dict[Term, Tree]]:
     """The role atoms on cycles or between answer variables, and the tree at each term that is left.
 
     Each equality must have a variable on its left and a constant on its right.

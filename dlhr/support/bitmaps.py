@@ -1,7 +1,5 @@
 """Sets of numbers as the bits of an integer, with each distinct set kept once."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 

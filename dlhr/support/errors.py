@@ -1,7 +1,5 @@
 """Everything dlhr raises on purpose, and the checks on the public API's arguments."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike

@@ -1,7 +1,5 @@
 """The graph walks dlhr needs. Importing a graph library would double the start-up time."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar

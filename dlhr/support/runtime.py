@@ -1,7 +1,5 @@
 """The process around the work: its shipped files, its garbage collector and its clock."""
 
-from __future__ import annotations
-
 import gc
 import logging
 import threading

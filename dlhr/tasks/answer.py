@@ -1,7 +1,5 @@
 """The certain answers to a query."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Consistency, the fragments of the TBox, and its dimensions."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Counts the answers to a query, or sums a value over them, by the members of some levels."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +15,7 @@ from dlhr.compile.rewriting.recursion import recursions
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Named, Role
-from dlhr.logic.queries import ConjunctiveQuery, Union
+from dlhr.logic.queries import CQ, Union
 from dlhr.logic.terms import Constant, Literal, Variable, term_order
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import orders
@@ -132,7 +130,7 @@ def _path(text: str, meaning: Callable[[Sequence[str]], CubePath]) -> CubePath:
     return next(iter(found))
 
 
-def _axis(query: ConjunctiveQuery, contents: Contents, steps: Sequence[str]) -> CubePath:
+def _axis(query: CQ, contents: Contents, steps: Sequence[str]) -> CubePath:
     """`Level`, `role.Level` or `variable.role.Level`; a role is guessed from the dimensions."""
     *path, name = steps
     level = contents.read_predicate(name, 1)[0].name
@@ -150,7 +148,7 @@ def _axis(query: ConjunctiveQuery, contents: Contents, steps: Sequence[str]) -> 
     return CubePath(position, candidates[0], level)
 
 
-def _measure(query: ConjunctiveQuery, contents: Contents, steps: Sequence[str]) -> CubePath:
+def _measure(query: CQ, contents: Contents, steps: Sequence[str]) -> CubePath:
     """An answer variable, `role` or `variable.role`."""
     *path, last = steps
     if not path and Variable(last.removeprefix("?")) in query.head:
@@ -158,7 +156,7 @@ def _measure(query: ConjunctiveQuery, contents: Contents, steps: Sequence[str]) 
     return CubePath(_position(path, query, steps), _role(last, contents))
 
 
-def _position(start: Sequence[str], query: ConjunctiveQuery, steps: Sequence[str]) -> int:
+def _position(start: Sequence[str], query: CQ, steps: Sequence[str]) -> int:
     variable = Variable(start[0].removeprefix("?")) if start else next(iter(query.head), None)
     if variable is None or variable not in query.head or start[1:]:
         raise InputError(f"{'.'.join(steps)} must start from an answer variable")

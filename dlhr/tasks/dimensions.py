@@ -14,7 +14,7 @@ from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom, Named, Order, Role
 from dlhr.logic.normal_form import Existence
 from dlhr.logic.outcome import Outcome, joined
-from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
+from dlhr.logic.queries import CQ, Atom, role_atom
 from dlhr.logic.rules import Row, X, Y
 from dlhr.logic.terms import Term
 from dlhr.support.graphs import grouped, longest_shortest_path
@@ -83,8 +83,8 @@ def _layout(order: Order, backend: Backend) -> Outcome[_Layout]:
         return _Layout(sorted(edges), {number for (number,) in with_parent}, grouped(levels))
 
     edge = (role_atom(order.role, X, Y),)
-    unions = [(ConjunctiveQuery(head, edge),) for head in ((X, Y), (X,))]
-    unions += ((ConjunctiveQuery((X,), (Atom(level.name, (X,)),)),) for level in order.levels)
+    unions = [(CQ(head, edge),) for head in ((X, Y), (X,))]
+    unions += ((CQ((X,), (Atom(level.name, (X,)),)),) for level in order.levels)
     return joined(backend.solve(unions)).map(laid_out)
 
 
@@ -131,9 +131,7 @@ def _wrong_anonymous_edges(order: Order, blamed: Axiom, backend: Backend) -> Ite
         for lower, upper in forbidden
     ]
     heads: list[tuple[Term, ...]] = [(), (X, Y)]
-    anywhere, named = (
-        backend.solve([(ConjunctiveQuery(head, atoms),) for atoms in edges]) for head in heads
-    )
+    anywhere, named = (backend.solve([(CQ(head, atoms),) for atoms in edges]) for head in heads)
     for pair, some, known in zip(forbidden, anywhere, named, strict=True):
         if some.value and not known.value:
             lower, upper = map(backend.contents.printer.concept, pair)

@@ -1,7 +1,5 @@
 """Applies FILTER, COUNT, ORDER BY and LIMIT to certain answers."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial

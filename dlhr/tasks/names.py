@@ -1,7 +1,5 @@
 """The names that start with some letters, and the labels of constants."""
 
-from __future__ import annotations
-
 import typing
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

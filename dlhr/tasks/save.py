@@ -1,7 +1,5 @@
 """Writes a knowledge base to a store, with the reasoning that every query would repeat."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 

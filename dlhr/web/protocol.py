@@ -1,7 +1,5 @@
 """Reads requests: who may send one, how large it may be, and SPARQL's protocol."""
 
-from __future__ import annotations
-
 import ipaddress
 import socket
 from urllib.parse import parse_qs, urlsplit

@@ -1,7 +1,5 @@
 """The routes, and running them until Ctrl-C."""
 
-from __future__ import annotations
-
 import asyncio
 import inspect
 import json

@@ -3,8 +3,6 @@
 Grounding cannot be interrupted, and clingo never frees its symbols. A process can be ended.
 """
 
-from __future__ import annotations
-
 import gc
 import json
 import os

@@ -4,8 +4,6 @@ A query is taken apart into trees that dangle from its variables, and the core t
 tree is a set of objects. The core's matches come from DuckDB once, and the trees filter them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from functools import cache, reduce
 
@@ -18,7 +16,7 @@ from dlhr.compile.datalog.projections import View
 from dlhr.compile.datalog.tbox_rules import link, needs
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import Atom, ConjunctiveQuery, variables_in
+from dlhr.logic.queries import CQ, Atom, variables_in
 from dlhr.logic.rules import Rule, Selection
 from dlhr.logic.terms import Constant, Term, Variable, helper_name
 from dlhr.logic.tree_witnesses import tree_witnesses
@@ -91,7 +89,7 @@ class TreeEvaluator:
         self._core = cache(self._core_matches)
         self._filtered = cache(self._filter)
 
-    def answers(self, query: ConjunctiveQuery) -> int | None:
+    def answers(self, query: CQ) -> int | None:
         """None if the query needs the general method."""
         predicates = query.predicates
         if EVERYTHING in predicates or not self._model.anonymous.tangled.isdisjoint(predicates):
@@ -111,10 +109,10 @@ class TreeEvaluator:
         if not set(query.head) <= set(linked):
             return None
         names: dict[Term, Term] = {v: Variable(str(n)) for n, v in enumerate(linked)}
-        renamed = ConjunctiveQuery(query.head, core).substituted(names)
+        renamed = CQ(query.head, core).substituted(names)
         return self._filtered(renamed, tuple(sets[variable] for variable in linked))
 
-    def _filter(self, core: ConjunctiveQuery, sets: tuple[int, ...]) -> int | None:
+    def _filter(self, core: CQ, sets: tuple[int, ...]) -> int | None:
         if (found := self._core(core)) is None:
             return None
         if Pool.EMPTY in sets:
@@ -126,7 +124,7 @@ class TreeEvaluator:
                 kept &= self._model.flags(self._pool.bits[handle])[column]
         return self._pool.handle(packed(positions[kept]))
 
-    def _core_matches(self, core: ConjunctiveQuery) -> tuple[list[Numbers], Numbers] | None:
+    def _core_matches(self, core: CQ) -> tuple[list[Numbers], Numbers] | None:
         anonymous, variables = self._model.anonymous, variables_in(core.atoms)
         if len(connected_groups(core.atoms, lambda atom: atom.terms)) > 1:
             return None

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import AnswerSet
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import ConjunctiveQuery
+from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Row
 from dlhr.logic.terms import Constant
 from dlhr.support.bitmaps import Pool, bitmap, key_row, members, row_key
@@ -41,7 +41,7 @@ class BitmapSets:
         """Whether the sets take so many bytes that the next search should start afresh."""
         return self._pool.weight > _MAX_WEIGHT
 
-    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[Outcome[AnswerSet]]:
+    def measure(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]:
         found: dict[int, Outcome[int]] = {}
         if trees := self._trees:
             for at, union in enumerate(self._backend.prepared([(query,) for query in queries])):

@@ -1,7 +1,5 @@
 """How much work a model took, to foresee whether a deeper one is within reach."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cache
 from statistics import median

@@ -22,7 +22,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import Union, instances_of, predicates_of
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
 from dlhr.support.errors import LimitError, UnsupportedError
@@ -112,7 +112,7 @@ class LocalBackend(ModelBackend):
         is_worth_keeping = self.engine == "duckdb" and not self.anonymous.entangling
         return self._in_duckdb.relational().snapshot() if is_worth_keeping else None
 
-    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Outcome[Sequence[Row]]]:
+    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Found]:
         if self._method == "rewrite":
             found = self.rewriter.solve(unions, k)
         else:
@@ -122,9 +122,7 @@ class LocalBackend(ModelBackend):
         # Without facts the model is built on a stand-in object, which is no answer.
         return [one.map(lambda rows: [r for r in rows if SOMETHING not in r]) for one in found]
 
-    def _rewritten_if_open(
-        self, union: Union, found: Outcome[Sequence[Row]]
-    ) -> Outcome[Sequence[Row]]:
+    def _rewritten_if_open(self, union: Union, found: Found) -> Found:
         if found.is_exact or obstacle(self.tbox.relevant_to(predicates_of([union]))):
             return found
         if self._method == "auto":

@@ -22,7 +22,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import CLASH, Blame
-from dlhr.logic.outcome import Outcome
+from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import Union, instances_of, predicates_of
 from dlhr.logic.rules import Row, RuleSet, depth_of
 from dlhr.logic.tbox import TBox
@@ -57,7 +57,7 @@ class Materialiser:
         """The model of a materialiser whose engine is DuckDB."""
         return cast("DuckDbEngine", self.model(depth, folded, universal))
 
-    def solve(self, unions: Sequence[Union]) -> list[Outcome[Sequence[Row]]]:
+    def solve(self, unions: Sequence[Union]) -> list[Found]:
         plain = [union for union in unions if not self.is_tangled(union)]
         outcomes = dict(zip(plain, map(Outcome, self._exact(plain)), strict=True))
         outcomes |= self._bounded([union for union in unions if union not in outcomes])
@@ -112,8 +112,8 @@ class Materialiser:
         model = self.model(universal=EVERYTHING in predicates_of(unions))
         return self._with_witnesses(model, unions)
 
-    def _bounded(self, unions: Sequence[Union]) -> dict[Union, Outcome[Sequence[Row]]]:
-        outcomes: dict[Union, Outcome[Sequence[Row]]] = {}
+    def _bounded(self, unions: Sequence[Union]) -> dict[Union, Found]:
+        outcomes: dict[Union, Found] = {}
         goals = predicates_of(unions)
         universal = EVERYTHING in goals
         for depth in self._depths(goals, universal) if unions else ():

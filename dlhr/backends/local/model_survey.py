@@ -1,7 +1,5 @@
 """Surveys the model E with SQL: its kinds of object, and the facts about some constants."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable
 from functools import cache, cached_property
 
@@ -12,7 +10,7 @@ from dlhr.compile.datalog.query_rules import query_rules
 from dlhr.compile.datalog.tbox_rules import link, served
 from dlhr.data.store.database import among, values
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant, Variable
 
 _FILLER, _SHARED = 1 << DEPTH_SHIFT, 2 << DEPTH_SHIFT
@@ -90,8 +88,8 @@ class ModelSurvey:
         atoms = iter(self._atoms([(code, *pair) for code, pairs in found for pair in pairs]))
         return [[next(atoms) for _ in pairs] for _, pairs in found]
 
-    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
-        widened = (ConjunctiveQuery((variable, *query.head), query.atoms),)
+    def commonest(self, query: CQ, variable: Variable, limit: int) -> list[Constant]:
+        widened = (CQ((variable, *query.head), query.atoms),)
         rules = query_rules(self._anonymous, self._model.program, [widened])
         numbers = self._database.column(
             f"""SELECT c0 FROM ({self._model.statements(rules)[0]})

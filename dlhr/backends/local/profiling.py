@@ -1,7 +1,5 @@
 """Reads off a model what query families need: the labels that occur, and the profiles."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache

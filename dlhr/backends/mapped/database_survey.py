@@ -1,7 +1,5 @@
 """Surveys the user's database through rewritings, and brings back only kinds and samples."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -15,7 +13,7 @@ from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.compile.sql.statements import GOAL
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.normal_form import Existence, Generator
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of, role_atom
+from dlhr.logic.queries import CQ, Atom, Union, instances_of, role_atom
 from dlhr.logic.rules import Rule, Selection, X, Y, Z
 from dlhr.logic.terms import THING, Constant, Individual, Variable, helper_name, term_order
 from dlhr.support.graphs import grouped, reachable
@@ -67,9 +65,7 @@ class DatabaseSurvey:
     def pair_kinds(self) -> list[PairKind]:
         if not self._roles:
             return []
-        edges = self._rewritten(
-            (ConjunctiveQuery((X, Y), (role_atom(role, X, Y),)),) for role in self._roles
-        )
+        edges = self._rewritten((CQ((X, Y), (role_atom(role, X, Y),)),) for role in self._roles)
         kinds: list[set[int]] = []
         seen = set()
         for forms, part in self._data.tagged(edges, comparable=True).by_forms().items():
@@ -98,8 +94,8 @@ class DatabaseSurvey:
                 groups += self._about(predicates, end, constants, limit)
         return groups
 
-    def commonest(self, query: ConjunctiveQuery, variable: Variable, limit: int) -> list[Constant]:
-        widened = ConjunctiveQuery((variable, *query.head), query.atoms)
+    def commonest(self, query: CQ, variable: Variable, limit: int) -> list[Constant]:
+        widened = CQ((variable, *query.head), query.atoms)
         statement = self._data.statement(self._rewritten([(widened,)]))
         columns = statement.fields[0].columns
         ranked = statement.over(*columns).group_by(*columns).order_by("COUNT(*) DESC", *columns)
@@ -128,7 +124,7 @@ class DatabaseSurvey:
         """For each kind of constant: its concepts, and its roles with those of the other end."""
         names = [THING, *dict.fromkeys([*self._concepts, *self._triggers])]
         unions = [instances_of(Predicate(name, 1)) for name in names[1:]]
-        unions += ((ConjunctiveQuery((X, Y), (role_atom(role, X, Y),)),) for role in self._roles)
+        unions += ((CQ((X, Y), (role_atom(role, X, Y),)),) for role in self._roles)
         if not unions:
             return
         selection = self._rewritten(unions)

@@ -1,7 +1,5 @@
 """SQL in the user's database. Only rewriting reaches the facts there."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -22,9 +20,9 @@ from dlhr.data.loading.reading import Reader
 from dlhr.data.mappings.mapped_facts import MappedFacts
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Axiom
-from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import Union
-from dlhr.logic.rules import Row, Selection
+from dlhr.logic.rules import Selection
 from dlhr.logic.terms import Constant
 from dlhr.support.runtime import stage
 
@@ -60,7 +58,7 @@ class MappedBackend(Backend):
         spelt = partial(self.data.connection.sql, pretty=True)
         return SqlSchema(self.tbox, self._facts.mapped, spelt)
 
-    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Outcome[Sequence[Row]]]:
+    def _solve(self, unions: Sequence[Union], k: int | None) -> list[Found]:
         return self.rewriter.solve(unions, k)
 
     def _verdict(self) -> Verdict:

@@ -1,7 +1,5 @@
 """Runs rewritings in the user's database, and brings back no more than is asked for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The answers to many queries, counted and compared inside the user's database."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -12,7 +10,7 @@ from dlhr.backends.interfaces import AnswerSet
 from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.compile.sql.statements import GOAL
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import ConjunctiveQuery
+from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import Constant
 
@@ -26,11 +24,11 @@ class SqlSets:
     def __init__(self, backend: Backend, data: MappedData) -> None:
         self._backend = backend
         self._data = data
-        self._queries: list[ConjunctiveQuery | None] = [None]
+        self._queries: list[CQ | None] = [None]
         self._sizes = [0]
         self._of_size: defaultdict[int, list[int]] = defaultdict(list)
 
-    def measure(self, queries: Sequence[ConjunctiveQuery]) -> list[Outcome[AnswerSet]]:
+    def measure(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]:
         prepared = self._backend.prepared([(query,) for query in queries])
         asked = [union.value[0] for union in prepared]
         batches = (asked[at : at + _BATCH] for at in range(0, len(asked), _BATCH))
@@ -56,7 +54,7 @@ class SqlSets:
         rows = self._data.connection.rows(statement.whole(only.limit(samples)))
         return (rows[0][-1] if rows else 0), self._data.numbered(statement, rows)
 
-    def _handles(self, queries: Sequence[ConjunctiveQuery]) -> Iterator[int]:
+    def _handles(self, queries: Sequence[CQ]) -> Iterator[int]:
         """Sets of one size are equal if every row is in both or in neither."""
         sizes = self._data.counts(self._rewritten(queries))
         known = [handle for size in set(sizes.values()) for handle in self._of_size[size]]
@@ -77,7 +75,7 @@ class SqlSets:
                     handles[own[at]] = self._new(query, sizes[at])
                 yield handles[own[at]]
 
-    def _regions(self, queries: Sequence[ConjunctiveQuery]) -> list[frozenset[int]]:
+    def _regions(self, queries: Sequence[CQ]) -> list[frozenset[int]]:
         """For each query, the parts of their Venn diagram that it covers."""
         arity = len(queries[0].head)
         statement = self._data.tagged(self._rewritten(queries), comparable=True).answers.statement
@@ -87,11 +85,11 @@ class SqlSets:
             for number in range(len(queries))
         ]
 
-    def _new(self, query: ConjunctiveQuery, size: int) -> int:
+    def _new(self, query: CQ, size: int) -> int:
         self._of_size[size].append(handle := len(self._sizes))
         self._queries.append(query)
         self._sizes.append(size)
         return handle
 
-    def _rewritten(self, queries: Sequence[ConjunctiveQuery]) -> Selection:
+    def _rewritten(self, queries: Sequence[CQ]) -> Selection:
         return self._backend.rewriter.rewrite([(query,) for query in queries]).selection

@@ -4,8 +4,6 @@ A variable matches an individual, an own filler or an object in the trees below 
 holds the first two kinds; for the third, a tree witness replaces a piece of the query.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
@@ -14,7 +12,7 @@ from dlhr.compile.datalog.tbox_rules import needs
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, unifier, variables_in
+from dlhr.logic.queries import CQ, Atom, Union, unifier, variables_in
 from dlhr.logic.rules import Depth, Rule, RuleSet, Selection
 from dlhr.logic.terms import Term, Variable, helper_name, term_order
 from dlhr.logic.tree_witnesses import Witness, tree_witnesses
@@ -33,7 +31,7 @@ class QueryCompiler:
     def __init__(
         self,
         depth: int | None = None,
-        witnesses: Callable[[ConjunctiveQuery], Sequence[Witness]] = lambda _: (),
+        witnesses: Callable[[CQ], Sequence[Witness]] = lambda _: (),
         fires: Callable[[Generator], Iterable[str]] = lambda _: (),
     ) -> None:
         self._depth = depth
@@ -45,11 +43,11 @@ class QueryCompiler:
         self._pieces: dict[tuple[frozenset[Atom], frozenset[Term]], Atom] = {}
         self._triggers: dict[tuple[Generator, ...], str] = {}
 
-    def compile(self, unions: Iterable[Sequence[ConjunctiveQuery]]) -> Selection:
+    def compile(self, unions: Iterable[Sequence[CQ]]) -> Selection:
         goals = [self._union(union) for union in unions]
         return Selection(self._rules, goals)
 
-    def _union(self, union: Sequence[ConjunctiveQuery]) -> Predicate:
+    def _union(self, union: Sequence[CQ]) -> Predicate:
         goal = Predicate(self._name("answer"), len(union[0].head))
         for written in union:
             if (query := written.without_equalities()) is not None:

@@ -1,7 +1,5 @@
 """TBox to rules: the program whose least model is the materialisation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import assert_never

@@ -1,7 +1,5 @@
 """The rewriting as a non-recursive Datalog program over the asserted facts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -13,7 +11,7 @@ from dlhr.compile.rewriting.recursion import Unfolded
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Existence, Functionality
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union
+from dlhr.logic.queries import CQ, Atom, Union
 from dlhr.logic.rules import Rule, RuleSet, Selection, X, Y
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name, is_helper, local_name
@@ -40,15 +38,15 @@ def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
         for axiom in unfolded.tbox.axioms
         if not isinstance(axiom, Existence | Functionality)
         for rule in [plain_rule(axiom)]
-        for query in eliminator.rewrite(ConjunctiveQuery(rule.head.terms, rule.body))
+        for query in eliminator.rewrite(CQ(rule.head.terms, rule.body))
     ]
     implied = _Implied(among_individuals)
 
-    def witnesses(query: ConjunctiveQuery) -> list[Witness]:
+    def witnesses(query: CQ) -> list[Witness]:
         is_plain = eliminator.joined.isdisjoint(query.predicates) and query not in rewritten
         return tree_witnesses(query, anonymous, eliminator.triggers) if is_plain else []
 
-    def members(written: ConjunctiveQuery) -> list[ConjunctiveQuery]:
+    def members(written: CQ) -> list[CQ]:
         """Tree witnesses keep independent branches apart, so they serve wherever they can."""
         if (merged := written.without_equalities()) is None:
             return [written]
@@ -59,7 +57,7 @@ def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
         rewritten.update(results)
         return results
 
-    rewritten: set[ConjunctiveQuery] = set()
+    rewritten: set[CQ] = set()
     prepared = [[member for query in union for member in members(query)] for union in unions]
     top = QueryCompiler(None, witnesses, eliminator.triggers.__getitem__).compile(prepared)
     for name, concepts in eliminator.unions.items():
@@ -71,7 +69,7 @@ class _Implied:
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._below = grouped((r.head.predicate, view) for r in rules if (view := as_view(r)))
 
-    def without_implied(self, query: ConjunctiveQuery) -> ConjunctiveQuery:
+    def without_implied(self, query: CQ) -> CQ:
         """Less each atom that another one implies, whose rewriting would only multiply theirs."""
         atoms = list(query.atoms)
         for atom in query.atoms:
@@ -84,7 +82,7 @@ class _Implied:
                 for columns in by_predicate[other.predicate]
             ):
                 atoms.remove(atom)
-        return ConjunctiveQuery(query.head, tuple(atoms))
+        return CQ(query.head, tuple(atoms))
 
 
 class _Flattening:

@@ -6,8 +6,6 @@ that makes such an object (S2). Where a chain may have put those atoms there, th
 first (S1, S3-S6).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -16,7 +14,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.containment import Packer, core
 from dlhr.logic.normal_form import Existence, Generator
-from dlhr.logic.queries import Atom, ConjunctiveQuery, unifier, variables_in
+from dlhr.logic.queries import CQ, Atom, unifier, variables_in
 from dlhr.logic.terms import Term, Variable, helper_name
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped
@@ -49,7 +47,7 @@ class Eliminator:
         joining = filter(self._anonymous.concludes_about_anonymous, self._tbox.axioms)
         return self._tbox.consequences_of(joining)
 
-    def rewrite(self, query: ConjunctiveQuery) -> list[ConjunctiveQuery]:
+    def rewrite(self, query: CQ) -> list[CQ]:
         """Queries that need only individuals, and the entailed facts about them, to match."""
         # Steps start from cores. One on a redundant atom would lead to a query seen as the same.
         start = core(self._packer.pack(query))
@@ -74,7 +72,7 @@ class Eliminator:
                 "use --method materialize"
             )
 
-    def _successors(self, query: ConjunctiveQuery) -> Iterator[tuple[ConjunctiveQuery, bool]]:
+    def _successors(self, query: CQ) -> Iterator[tuple[CQ, bool]]:
         """Each with whether it finds more than this query does among individuals."""
         for variable in query.existential_variables:
             touching = [atom for atom in query.atoms if variable in atom.terms]
@@ -90,9 +88,7 @@ class Eliminator:
             return any(map(self._anonymous.may_hold, self._concepts(atom.name)))
         return self._anonymous.may_hold(Role(atom.name, atom.terms[0] != variable))
 
-    def _without(
-        self, variable: Variable, touching: list[Atom], query: ConjunctiveQuery
-    ) -> ConjunctiveQuery | None:
+    def _without(self, variable: Variable, touching: list[Atom], query: CQ) -> CQ | None:
         edges = [atom for atom in touching if len(atom.terms) == 2]
         roles = [Role(atom.name, atom.terms[0] == variable) for atom in edges]
         parents = [atom.terms[atom.terms[0] == variable] for atom in edges] or [variable]
@@ -107,14 +103,14 @@ class Eliminator:
             return None
         rest = (atom for atom in query.atoms if atom not in touching)
         trigger = Atom(self._union(tuple(sorted(concepts))), (parents[0],))
-        return ConjunctiveQuery(query.head, (*rest, trigger)).substituted(merge)
+        return CQ(query.head, (*rest, trigger)).substituted(merge)
 
     def _fits(self, generator: Generator, roles: list[Role], labels: list[tuple[str, ...]]) -> bool:
         if not self._tbox.super_roles(generator.role).issuperset(roles):
             return False
         return not any(self._anonymous.traits(generator).isdisjoint(names) for names in labels)
 
-    def _taken_apart(self, atom: Atom, query: ConjunctiveQuery) -> Iterator[ConjunctiveQuery]:
+    def _taken_apart(self, atom: Atom, query: CQ) -> Iterator[CQ]:
         rest = tuple(other for other in query.atoms if other != atom)
         for name in self._concepts(atom.name) if len(atom.terms) == 1 else [atom.name]:
             predicate = Predicate(name, len(atom.terms))
@@ -129,7 +125,7 @@ class Eliminator:
                 merge = unifier(zip(atom.terms, rule.head.substituted(apart).terms, strict=True))
                 if merge is not None:
                     body = (part.substituted(apart) for part in rule.body)
-                    yield ConjunctiveQuery(query.head, (*rest, *body)).substituted(merge)
+                    yield CQ(query.head, (*rest, *body)).substituted(merge)
 
     def _concepts(self, name: str) -> tuple[str, ...]:
         return self.unions.get(name, (name,))

@@ -1,7 +1,5 @@
 """The k-unfolding: a recursive role becomes k levels, and whatever read it reads their union."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
@@ -19,7 +17,7 @@ from dlhr.logic.normal_form import (
     reads,
     writes,
 )
-from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom
+from dlhr.logic.queries import CQ, Atom, role_atom
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, helper_name, local_name
 from dlhr.support.graphs import grouped, strongly_connected
@@ -53,12 +51,12 @@ class Unfolded(NamedTuple):
     tbox: TBox
     hats: Mapping[Role, Role]
 
-    def query(self, query: ConjunctiveQuery) -> ConjunctiveQuery:
+    def query(self, query: CQ) -> CQ:
         def hatted(atom: Atom) -> Atom:
             hat = self.hats.get(Role(atom.name)) if len(atom.terms) == 2 else None
             return role_atom(hat, *atom.terms) if hat else atom
 
-        return ConjunctiveQuery(query.head, tuple(map(hatted, query.atoms)))
+        return CQ(query.head, tuple(map(hatted, query.atoms)))
 
 
 def recursions(tbox: TBox) -> list[Recursion]:

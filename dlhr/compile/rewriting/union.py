@@ -1,13 +1,11 @@
 """The compact rewriting multiplied out: the minimal union of conjunctive queries."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge
 from dlhr.logic.containment import Packed, Packer, minimal
-from dlhr.logic.queries import ConjunctiveQuery
+from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Rule, RuleSet, Selection
 from dlhr.logic.terms import is_helper
 from dlhr.support.errors import LimitError
@@ -45,7 +43,7 @@ class _Multiplier:
 
     def _multiplied(self, rule: Rule) -> list[Packed]:
         """Replace one atom at a time. The head of a partial result holds what later atoms need."""
-        head, atoms = self._packer.pack(ConjunctiveQuery(rule.head.terms, rule.body))
+        head, atoms = self._packer.pack(CQ(rule.head.terms, rule.body))
         pending = sorted(atoms, key=lambda atom: (-len(atom), len(self.unions[atom[0]])))
         spare = 1 + max([*head, *(term for atom in atoms for term in atom[1:]), 0])
         terms = [*head, *(term for atom in pending for term in atom[1:])]

@@ -1,7 +1,5 @@
 """Counts distinct rows by what they lead to, with as few joins as a person would write."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

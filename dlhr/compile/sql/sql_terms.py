@@ -1,7 +1,5 @@
 """Terms as expressions over columns. They are joined on their keys wherever that is exact."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

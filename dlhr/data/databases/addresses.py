@@ -1,7 +1,5 @@
 """From what the user gives with `--db` to a connection."""
 
-from __future__ import annotations
-
 import re
 from importlib.util import find_spec
 from pathlib import Path

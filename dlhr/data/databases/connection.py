@@ -1,7 +1,5 @@
 """What dlhr asks of a database that holds the user's tables. Nothing here can write to it."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar

@@ -1,7 +1,5 @@
 """Where sqlglot's SQL would mean different things in different databases, it is spelt anew."""
 
-from __future__ import annotations
-
 import re
 from decimal import Decimal
 from typing import Any

@@ -1,7 +1,5 @@
 """A DuckDB file."""
 
-from __future__ import annotations
-
 import re
 import shutil
 import tempfile

@@ -1,7 +1,5 @@
 """A PostgreSQL server."""
 
-from __future__ import annotations
-
 import atexit
 import weakref
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """Spark SQL, whether the session is reached through a master or through Spark Connect."""
 
-from __future__ import annotations
-
 import logging
 import re
 import warnings

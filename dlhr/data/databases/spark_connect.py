@@ -1,7 +1,5 @@
 """A Spark Connect server. The tables are those of its catalogue, and no Java is needed here."""
 
-from __future__ import annotations
-
 import atexit
 import threading
 import warnings

@@ -1,7 +1,5 @@
 """The JVM in which Spark's driver runs. A process can have only one, with one context."""
 
-from __future__ import annotations
-
 import atexit
 import logging
 import os

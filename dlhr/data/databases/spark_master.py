@@ -1,7 +1,5 @@
 """Spark with the driver in this process. The Parquet data in the warehouse folder are tables."""
 
-from __future__ import annotations
-
 import socket
 import threading
 import time

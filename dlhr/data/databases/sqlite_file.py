@@ -1,7 +1,5 @@
 """An SQLite file. Python supplies the functions that SQLite lacks or is too lenient in."""
 
-from __future__ import annotations
-
 import datetime
 import re
 import sqlite3

@@ -1,7 +1,5 @@
 """CSV, TSV and Parquet files as the tables of a private DuckDB database."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 from pathlib import Path

@@ -3,8 +3,6 @@
 `urllib` would cut a password at a `/`, `?` or `#`, and show the rest as the path.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 from urllib.parse import unquote

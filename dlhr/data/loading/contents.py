@@ -33,7 +33,7 @@ from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.normaliser import normalise
 from dlhr.logic.outcome import Outcome, Report
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Fact, Union
+from dlhr.logic.queries import CQ, Atom, Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
@@ -131,7 +131,7 @@ class Contents:
             return literals[0], []
         return Individual(str(meant[constant])), warnings
 
-    def read_atoms(self, text: str, within: ConjunctiveQuery) -> tuple[Atom, ...]:
+    def read_atoms(self, text: str, within: CQ) -> tuple[Atom, ...]:
         """Atoms that are written as they would be in the body of that query."""
         written = read_body(text, within.head, self.prefixes)
         return self.vocabulary.resolve([written], Origin(text))[0][0].atoms

@@ -1,7 +1,5 @@
 """Finds the files that `owl:imports` means, among those given or through XML catalogs."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Binds the mappings to their tables, and copies the facts that are not to stay there."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from pathlib import Path

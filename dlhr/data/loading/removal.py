@@ -1,7 +1,5 @@
 """Takes facts out of what was read, however each side spells their names."""
 
-from __future__ import annotations
-
 import re
 
 from dlhr.data.loading.contents import Contents

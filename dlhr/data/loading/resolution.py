@@ -1,7 +1,5 @@
 """Settles what the names of the text syntax stand for: a concept or a role, and which IRI."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from dlhr.data.store.facts import Facts

@@ -1,7 +1,5 @@
 """The names that a knowledge base knows, for reading queries and for writing them briefly."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
@@ -12,7 +10,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union
+from dlhr.logic.queries import CQ, EQUALS, Atom, Union
 from dlhr.logic.terms import BASE, NOTHING, THING, Individual, Term, is_blank, is_iri, local_name
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
@@ -64,15 +62,13 @@ class Vocabulary:
         self._individuals.update({name: found.get(name, []) for name in missing})
         return {name: self._individuals[name] for name in wanted}
 
-    def resolve(self, union: Sequence[ConjunctiveQuery], origin: Origin) -> tuple[Union, list[str]]:
+    def resolve(self, union: Sequence[CQ], origin: Origin) -> tuple[Union, list[str]]:
         """The queries with the names of the knowledge base, and a warning for each unknown one."""
         terms = dict.fromkeys(term for q in union for atom in q.atoms for term in atom.terms)
         written = [term for term in terms if isinstance(term, Individual)]
         mapping, strangers = self.individuals(written, origin)
         resolved = [
-            ConjunctiveQuery(
-                q.head, tuple(self._atom(atom, origin) for atom in q.atoms)
-            ).substituted(mapping)
+            CQ(q.head, tuple(self._atom(atom, origin) for atom in q.atoms)).substituted(mapping)
             for q in union
         ]
         unknown = sorted({p for query in resolved for p in query.predicates} - self.predicates)

@@ -1,7 +1,5 @@
 """Turns each mapping into a query over its tables, whose rows are the facts of one predicate."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache

@@ -1,7 +1,5 @@
 """Finds the tables and columns that mappings name, among the files and in the database."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The asserted facts when most of them stay in the user's database."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace

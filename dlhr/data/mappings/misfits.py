@@ -1,7 +1,5 @@
 """Finds values of another type than their column's, which a query in place may miss."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 

@@ -1,7 +1,5 @@
 """Foreign keys: those that a database keeps, and those that a note claims."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 

@@ -1,7 +1,5 @@
 """The embedded DuckDB database, and how values get into it in bulk."""
 
-from __future__ import annotations
-
 import json
 import shutil
 import tempfile

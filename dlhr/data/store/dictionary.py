@@ -1,7 +1,5 @@
 """Look-ups between constants and their numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import overload

@@ -1,7 +1,5 @@
 """Gathers the terms of all inputs into one dictionary, and encodes the facts with it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count

@@ -4,8 +4,6 @@ It reads the common spelling only: single spaces, no trailing comment, and escap
 too. It notices every other line, and the caller has a full parser respell those blocks.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from pathlib import Path

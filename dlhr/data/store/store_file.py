@@ -1,7 +1,5 @@
 """Store files: DuckDB databases that are written once, beside their place, and then renamed."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Iterator

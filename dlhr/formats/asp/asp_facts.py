@@ -1,7 +1,5 @@
 """Axioms, facts and queries as the terms that the files in `encodings/` read."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from typing import assert_never

@@ -1,7 +1,5 @@
 """Writes rules in clingo's language."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Iterator

@@ -1,7 +1,5 @@
 """Tells a file's format: by content where that is telling, as a `.owl` file may hold anything."""
 
-from __future__ import annotations
-
 import re
 from enum import Enum
 

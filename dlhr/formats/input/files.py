@@ -1,7 +1,5 @@
 """The one place where bytes become text: compression, byte-order marks and encodings."""
 
-from __future__ import annotations
-
 import codecs
 import gzip
 import io

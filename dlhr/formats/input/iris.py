@@ -1,7 +1,5 @@
 """Checks IRIs, and on request repairs those that break the rules."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """Unpacks gzip and zip files, but not beyond reason."""
 
-from __future__ import annotations
-
 import gzip
 import io
 import re

@@ -1,7 +1,5 @@
 """XML that is well formed, with entities that are internal and of a bounded size."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import NoReturn

@@ -1,7 +1,5 @@
 """R2RML (https://www.w3.org/TR/r2rml/) as mappings. Graph maps are checked and then left out."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """The properties of one R2RML node, read as tables, columns, templates and constants."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """OWL axioms from their RDF triples. What is not understood becomes an `OpaqueAxiom`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations

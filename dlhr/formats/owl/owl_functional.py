@@ -1,7 +1,5 @@
 """Reads OWL's functional syntax, one axiom at a time."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Any

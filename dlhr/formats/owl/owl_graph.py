@@ -3,8 +3,6 @@
 Every triple that gets read is ticked off, so that the rest can be listed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 

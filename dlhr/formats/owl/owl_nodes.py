@@ -1,7 +1,5 @@
 """The tree that the readers of OWL/XML and of the functional syntax both build."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from pyoxigraph import Literal

@@ -1,7 +1,5 @@
 """Axioms as the RDF triples that spell them in OWL."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Sequence
 from itertools import count
 from typing import assert_never

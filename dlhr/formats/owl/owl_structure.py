@@ -4,8 +4,6 @@ With that, one reader gives axioms their meaning, whatever their syntax. Annotat
 of the ontology are checked and then skipped, as they are in RDF.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import count, pairwise

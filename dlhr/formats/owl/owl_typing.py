@@ -1,7 +1,5 @@
 """What OWL 2 DL asks of roles, and dlhr does not: a kind for each, and restraint with chains."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import assert_never
 

@@ -1,7 +1,5 @@
 """Which triples spell an ontology, and which are data."""
 
-from __future__ import annotations
-
 import re
 
 from dlhr.logic.axioms import Predicate

@@ -1,7 +1,5 @@
 """Reads OWL/XML, one axiom at a time."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Reads JSON-LD, and tells what its processors drop without a word."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

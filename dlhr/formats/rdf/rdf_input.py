@@ -1,7 +1,5 @@
 """RDF and OWL files as blocks of N-Triples, which is the one form the store reads."""
 
-from __future__ import annotations
-
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence

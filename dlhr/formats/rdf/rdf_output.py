@@ -1,7 +1,5 @@
 """Constants and facts as RDF."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache

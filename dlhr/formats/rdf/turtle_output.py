@@ -1,7 +1,5 @@
 """Turtle as people write it: with prefixes, and with unnamed nodes and lists in place."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,13 +1,8 @@
 """The part of SPARQL that is read, and the names of the parts that are not."""
 
-from __future__ import annotations
-
 import re
 
-from lark import Lark
-
 from dlhr.formats.text import tokens
-from dlhr.formats.text.grammar import parser_for
 from dlhr.formats.text.tokens import LANGUAGE, LETTER, WORD
 from dlhr.logic.selects import FUNCTIONS
 from dlhr.support.errors import Origin, UnsupportedError
@@ -19,7 +14,7 @@ _STRING = (
 )
 _LOCAL = rf"(?:{LETTER}|[:%-]|\\[^\w\s])"
 _PREFIXED = rf"(?:{WORD}(?:\.{WORD})*)?:(?:{_LOCAL}+(?:\.+{_LOCAL}+)*)?"
-_GRAMMAR = rf"""
+SPARQL_GRAMMAR = rf"""
     start: (prefix | base)* (select | ask)
     prefix: "PREFIX"i PREFIXED BRACKETED
     base: "BASE"i BRACKETED
@@ -104,10 +99,6 @@ _UNSUPPORTED = {
     "an expression other than COUNT in SELECT": r"(?<![)\s])\s+as\b",
     "an expression in ORDER BY": r"\border\s+by\b[^}]{0,1000}\b(?!asc\b|desc\b)[a-z]++\s*\(",
 }
-
-
-def parser() -> Lark:
-    return parser_for(_GRAMMAR)
 
 
 def refusal(text: str, file: str) -> UnsupportedError | None:

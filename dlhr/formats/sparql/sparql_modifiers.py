@@ -1,7 +1,5 @@
 """Builds SPARQL's filters, counts, orders and limits, and checks them against the pattern."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +8,7 @@ from lark import Token, v_args
 
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.formats.text.tokens import TokenError
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, variables_in
+from dlhr.logic.queries import CQ, EQUALS, Atom, variables_in
 from dlhr.logic.selects import FUNCTIONS, Count, Operation, Ordering, Select
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.support.errors import InputError
@@ -139,5 +137,5 @@ def completed(select: Select, pattern: Sequence[Alternative], written: Sequence[
         ]
         head += (variable for variable in bound if counts_matches and variable in written)
         distinct = tuple(dict.fromkeys(head) if select.modifiers else head)
-        union.append(ConjunctiveQuery(distinct, tuple(dict.fromkeys(atoms))))
+        union.append(CQ(distinct, tuple(dict.fromkeys(atoms))))
     return replace(select, union=tuple(union))

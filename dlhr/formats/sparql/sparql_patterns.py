@@ -1,7 +1,5 @@
 """SPARQL: its patterns become unions of conjunctive queries, and its modifiers stay beside them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count, pairwise, product
@@ -11,7 +9,7 @@ from urllib.parse import urljoin
 
 from lark import Token, v_args
 
-from dlhr.formats.sparql.sparql_grammar import parser, refusal
+from dlhr.formats.sparql.sparql_grammar import SPARQL_GRAMMAR, refusal
 from dlhr.formats.sparql.sparql_modifiers import (
     Alternative,
     ModifierBuilder,
@@ -41,7 +39,7 @@ class _Described(NamedTuple):
 
 def read_sparql(text: str, prefixes: Mapping[str, str], origin: Origin) -> Select:
     try:
-        select: Select = _PatternBuilder(prefixes, text).read(parser(), text, origin, _HINT)
+        select: Select = _PatternBuilder(prefixes, text).read(SPARQL_GRAMMAR, text, origin, _HINT)
     except InputError as error:
         is_syntax = error.message.endswith(_HINT)
         if is_syntax and (unsupported := refusal(text, origin.file)):

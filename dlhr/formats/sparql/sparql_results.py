@@ -1,7 +1,5 @@
 """Answers in the result formats of SPARQL 1.1."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

@@ -1,7 +1,5 @@
 """Numbers, truth values and dates as people write them in tables, respelt as XSD has them."""
 
-from __future__ import annotations
-
 import calendar
 import json
 import re

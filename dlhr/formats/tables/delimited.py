@@ -1,7 +1,5 @@
 """CSV and TSV files as people have them, read as columns of text."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence

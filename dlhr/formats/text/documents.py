@@ -1,7 +1,5 @@
 """Reads `.dlhr` files. Names stay as written, until `data/loading/resolution.py` settles them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -12,7 +10,7 @@ from lark import Token, v_args
 
 from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES, is_schema
 from dlhr.formats.text import tokens
-from dlhr.formats.text.grammar import statement_parser
+from dlhr.formats.text.grammar import STATEMENT_GRAMMAR
 from dlhr.formats.text.map_text import read_mapping_line
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.logic import axioms
@@ -109,7 +107,7 @@ def read_lines(numbered: Iterable[tuple[int, str]], file: str) -> Document:
             document.statements.append(Unsorted(plain[1], plain[2], False, origin=origin))
             document.statement_lines.append((number, line))
             continue
-        parsed = builder.read(statement_parser(), line, origin, _HINT)
+        parsed = builder.read(STATEMENT_GRAMMAR, line, origin, _HINT)
         if isinstance(parsed, Atom):
             document.facts.append((_checked_fact(parsed, origin), number))
         elif parsed:

@@ -1,7 +1,5 @@
 """The grammar of the text syntax, for statements and for queries."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import sys
@@ -10,7 +8,6 @@ from functools import cache
 from pathlib import Path
 
 import lark
-from lark import Lark
 
 from dlhr.formats.text.tokens import LANGUAGE, LETTER, NUMBER, STRING, WORD
 from dlhr.logic.axioms import CHARACTERISTICS
@@ -116,21 +113,17 @@ _MAPPING = rf"""
 """
 
 
-def mapping_parser() -> Lark:
-    return parser_for(_MAPPING + _COMMON)
-
-
-def statement_parser() -> Lark:
-    return parser_for(_STATEMENT + _COMMON)
-
-
-def query_parser(start: str) -> Lark:
-    """A parser for queries (`query+`), or for a part of one: `body`, `term` or `directed`."""
-    return parser_for(f"start: {start}{_QUERY}{_COMMON}")
+MAPPING_GRAMMAR = _MAPPING + _COMMON
+STATEMENT_GRAMMAR = _STATEMENT + _COMMON
+#: It lacks a `start`: that is `query+`, or one of the parts `body`, `term` and `directed`.
+QUERY_GRAMMAR = _QUERY + _COMMON
 
 
 @cache
-def parser_for(grammar: str) -> lark.Lark:
+def parser_for(grammar: str, is_ascii: bool = False) -> lark.Lark:
+    """Build a parser, and keep its tables on disk, since that is a third of a short command."""
+    # The letters of all scripts are slow to compile, and make no difference to ASCII text.
+    grammar = grammar.replace(LETTER, r"\w") if is_ascii else grammar
     # With no home, or no right to write there, the tables are built each time.
     with suppress(OSError, RuntimeError):
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "dlhr"

@@ -1,7 +1,5 @@
 """Reads the `map` and `table` statements of the text syntax."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping as Dictionary
 from dataclasses import replace
@@ -11,7 +9,7 @@ from lark import Token, v_args
 
 from dlhr.formats.input.files import is_table_name
 from dlhr.formats.text import tokens
-from dlhr.formats.text.grammar import mapping_parser
+from dlhr.formats.text.grammar import MAPPING_GRAMMAR
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.formats.text.tokens import TokenError
 from dlhr.logic.mapping import (
@@ -44,7 +42,7 @@ def read_mapping_line(
 ) -> list[Mapping | TableNote]:
     builder = _MappingBuilder(prefixes, origin)
     read: list[Mapping | TableNote] = builder.read(
-        mapping_parser(), line, origin, _HINTS[line.split()[0]]
+        MAPPING_GRAMMAR, line, origin, _HINTS[line.split()[0]]
     )
     return read
 

@@ -14,7 +14,7 @@ from dlhr.formats.text.query_text import PLAIN_VARIABLE
 from dlhr.formats.text.tokens import unicode_escape
 from dlhr.logic import axioms, datatypes
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, fresh_variables, variables_in
+from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, variables_in
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import Origin
 
@@ -95,7 +95,7 @@ class Printer:
     def fact(self, atom: Atom) -> str:
         return self.atoms([atom], head=None)
 
-    def query(self, query: ConjunctiveQuery) -> str:
+    def query(self, query: CQ) -> str:
         head, atoms = list(query.head), list(query.atoms)
         fresh = fresh_variables([*head, *variables_in(atoms)])
         for position, term in enumerate(head):

@@ -1,7 +1,5 @@
 """Reads queries in rule syntax, and their parts."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -9,9 +7,9 @@ from typing import Any
 from lark import Token, v_args
 
 from dlhr.formats.text import tokens
-from dlhr.formats.text.grammar import query_parser
+from dlhr.formats.text.grammar import QUERY_GRAMMAR
 from dlhr.formats.text.text_terms import TermBuilder
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, EQUALS, Atom
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.support.errors import InputError, Origin
 
@@ -20,12 +18,12 @@ PLAIN_VARIABLE = re.compile(r"[u-z][0-9]*")
 _HINT = "a query looks like `q(x) <- Concert(x), occursIn(x, y), y = Vienna`"
 
 
-def read_rules(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[ConjunctiveQuery]:
-    union: list[ConjunctiveQuery] = _read("query+", text, prefixes, origin)
+def read_rules(text: str, prefixes: Mapping[str, str], origin: Origin) -> list[CQ]:
+    union: list[CQ] = _read("query+", text, prefixes, origin)
     return union
 
 
-def read_body(text: str, head: tuple[Term, ...], prefixes: Mapping[str, str]) -> ConjunctiveQuery:
+def read_body(text: str, head: tuple[Term, ...], prefixes: Mapping[str, str]) -> CQ:
     return _settled(head, *_read("body", text, prefixes, Origin(text)))
 
 
@@ -42,7 +40,7 @@ def read_name(text: str, prefixes: Mapping[str, str]) -> tuple[str, bool]:
 
 
 def _read(start: str, text: str, prefixes: Mapping[str, str], origin: Origin) -> Any:
-    return _QueryBuilder(prefixes).read(query_parser(start), text, origin, _HINT)
+    return _QueryBuilder(prefixes).read(f"start: {start}{QUERY_GRAMMAR}", text, origin, _HINT)
 
 
 class _Word(Variable):
@@ -72,11 +70,11 @@ class _QueryBuilder(TermBuilder):
     def equality(self, left: Term, right: Term) -> Atom:
         return Atom(EQUALS, (left, right))
 
-    def query(self, _: Token, head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> ConjunctiveQuery:
+    def query(self, _: Token, head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> CQ:
         return _settled(head, atoms)
 
 
-def _settled(head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> ConjunctiveQuery:
+def _settled(head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> CQ:
     """The query with each unquoted word read as a variable or as an individual."""
 
     def meant(name: str) -> Term:
@@ -84,4 +82,4 @@ def _settled(head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> ConjunctiveQuer
         return Variable(name) if is_variable else Individual(name)
 
     words = (term for atom in atoms for term in atom.terms if isinstance(term, _Word))
-    return ConjunctiveQuery(head, atoms).substituted({word: meant(word.name) for word in words})
+    return CQ(head, atoms).substituted({word: meant(word.name) for word in words})

@@ -1,7 +1,5 @@
 """Writes a `.dlhr` file."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace

@@ -1,14 +1,13 @@
 """Builds names, terms and atoms from parse trees of the text syntax."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 
-from lark import Lark, Token, Transformer, UnexpectedInput, v_args
+from lark import Token, Transformer, UnexpectedInput, v_args
 from lark.exceptions import VisitError
 
 from dlhr.formats.text import tokens
+from dlhr.formats.text.grammar import parser_for
 from dlhr.formats.text.tokens import TokenError
 from dlhr.logic import datatypes
 from dlhr.logic.queries import Atom
@@ -24,7 +23,8 @@ class TermBuilder(Transformer[Token, Any]):
         super().__init__()
         self._prefixes = prefixes
 
-    def read(self, parser: Lark, text: str, start: Origin, hint: str) -> Any:
+    def read(self, grammar: str, text: str, start: Origin, hint: str) -> Any:
+        parser = parser_for(grammar, text.isascii())
         try:
             return self.transform(_shallow(parser.parse(text), start))
         except UnexpectedInput as error:

@@ -1,7 +1,5 @@
 """Who agrees with whom, on one knowledge base and one query."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

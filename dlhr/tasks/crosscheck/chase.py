@@ -1,7 +1,5 @@
 """The plain chase, on the axioms as written. It shares no reasoning with the rest of dlhr."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import assert_never
 

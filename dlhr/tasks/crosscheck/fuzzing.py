@@ -14,7 +14,7 @@ from dlhr.data.loading.reading import Reader
 from dlhr.formats.query import printed
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Axiom
-from dlhr.logic.queries import Atom, ConjunctiveQuery, variables_in
+from dlhr.logic.queries import CQ, Atom, variables_in
 from dlhr.support.errors import InputError, Origin
 from dlhr.tasks.crosscheck.agreement import Comparison, Crosscheck, Disagreement, Tally, compare
 from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator
@@ -29,7 +29,7 @@ _PRINTER = Printer({})
 class Case(NamedTuple):
     tbox: Sequence[Axiom]
     facts: Sequence[Atom]
-    query: ConjunctiveQuery
+    query: CQ
 
     @property
     def text(self) -> str:
@@ -49,7 +49,7 @@ class Case(NamedTuple):
         for at in range(len(atoms)) if atoms[1:] else ():
             rest = atoms[:at] + atoms[at + 1 :]
             bound = tuple(term for term in head if term in variables_in(rest))
-            yield self._replace(query=ConjunctiveQuery(bound, rest))
+            yield self._replace(query=CQ(bound, rest))
 
 
 def fuzz(

@@ -1,7 +1,5 @@
 """Random knowledge bases for each fragment, and queries drawn from their models."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from random import Random
 
@@ -9,7 +7,7 @@ from dlhr.logic import axioms
 from dlhr.logic.axioms import TOP, And, Axiom, Concept, ConceptInclusion, Named, Role, Some
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normaliser import normalise
-from dlhr.logic.queries import Atom, ConjunctiveQuery, role_atom, variables_in
+from dlhr.logic.queries import CQ, Atom, role_atom, variables_in
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.tasks.crosscheck.chase import Chase
@@ -63,7 +61,7 @@ class CaseGenerator:
                 facts += (step for step in steps if self._chance(0.85))
         return list(dict.fromkeys(facts))
 
-    def query(self, tbox: Sequence[Axiom], facts: Sequence[Atom]) -> ConjunctiveQuery:
+    def query(self, tbox: Sequence[Axiom], facts: Sequence[Atom]) -> CQ:
         """A walk through the model. One through the folded model may match only there."""
         model = Chase(tbox, facts, folded=self._chance(0.4))
         while not model.has_ended and model.depth < _WALKED_DEPTH and model.size < _WALKED_SIZE:
@@ -78,7 +76,7 @@ class CaseGenerator:
         fixed: dict[Term, Term] = {v: o for v, o in named.items() if self._chance(0.1)}
         free = [variable for variable in named if variable not in fixed]
         head = self._random.sample(free, min(len(free), self._random.choice([0, 1, 1, 1, 2, 2])))
-        return ConjunctiveQuery(tuple(head), tuple(atoms)).substituted(fixed)
+        return CQ(tuple(head), tuple(atoms)).substituted(fixed)
 
     def _walk(self, model: Chase, images: dict[Term, Object]) -> list[Atom]:
         choice = self._random.choice

@@ -1,7 +1,5 @@
 """Every way to get the answers to a query."""
 
-from __future__ import annotations
-
 import sqlite3
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -20,7 +18,7 @@ from dlhr.logic.containment import Packer
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.fragments import obstacles
 from dlhr.logic.normal_form import CLASH, Chain, Existence
-from dlhr.logic.queries import Atom, ConjunctiveQuery, Union, instances_of
+from dlhr.logic.queries import CQ, Atom, Union, instances_of
 from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import THING, Constant, Individual, Literal
 from dlhr.support.errors import LimitError, UnsupportedError
@@ -218,7 +216,7 @@ def _matches(structure: Structure, union: Union) -> frozenset[Answer]:
     return frozenset().union(*answers)
 
 
-def _is_listed(answer: Answer, query: ConjunctiveQuery, strangers: Sequence[Constant]) -> bool:
+def _is_listed(answer: Answer, query: CQ, strangers: Sequence[Constant]) -> bool:
     """A name that no fact mentions is an answer only for a variable that the query ties to it."""
     parts = [
         {t for atom in part for t in atom.terms}

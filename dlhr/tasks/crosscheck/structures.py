@@ -1,13 +1,11 @@
 """Finite structures, and plain matching of queries in them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
 from dlhr.logic.axioms import Role
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import THING, Constant, Individual, Literal, Term, Variable
 
 #: A constant, or the number of an anonymous object.
@@ -45,10 +43,10 @@ class Structure:
     def pairs(self, role: Role) -> set[tuple[Object, Object]]:
         return {(start, end) for start, ends in self.edges[role].items() for end in ends}
 
-    def answers(self, written: ConjunctiveQuery) -> set[Answer]:
+    def answers(self, written: CQ) -> set[Answer]:
         """Join one atom at a time, and forget each variable as soon as nothing needs it."""
         atoms = tuple(Atom(name, tuple(map(by_value, terms))) for name, terms in written.atoms)
-        if (query := ConjunctiveQuery(written.head, atoms).without_equalities()) is None:
+        if (query := CQ(written.head, atoms).without_equalities()) is None:
             return set()
         pending, bound = list(query.atoms), list[Term]()
         rows: set[tuple[Object, ...]] = {()}

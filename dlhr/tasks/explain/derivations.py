@@ -14,7 +14,7 @@ from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom
-from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.rules import Anonymous, Element, RuleSet
 from dlhr.logic.terms import Term, Variable, is_helper
 from dlhr.support.errors import LimitError
@@ -23,9 +23,7 @@ from dlhr.support.errors import LimitError
 MAX_DERIVED = 500_000
 
 
-def proof(
-    backend: Backend, query: ConjunctiveQuery
-) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
+def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
     """For a true Boolean query without equalities: the steps, and the facts that match it."""
     facts, named = backend.contents.facts, _with_names(query, backend)
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -54,10 +52,10 @@ def proof(
     raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
 
 
-def _with_names(query: ConjunctiveQuery, backend: Backend) -> ConjunctiveQuery:
+def _with_names(query: CQ, backend: Backend) -> CQ:
     """The query with a constant for each variable that one can stand for, to search near them."""
     for variable in query.existential_variables:
-        if rows := backend.answers(ConjunctiveQuery((variable,), query.atoms)).value:
+        if rows := backend.answers(CQ((variable,), query.atoms)).value:
             ((constant,),) = backend.contents.facts.dictionary.decoded([min(rows)])
             query = query.substituted({variable: constant})
     return query

@@ -1,7 +1,5 @@
 """Why an answer is there, why one is missing, or why there is no model."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial

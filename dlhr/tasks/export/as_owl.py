@@ -3,8 +3,6 @@
 What was read from OWL is passed on triple for triple, so even the axioms that dlhr cannot use stay.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import cache
 

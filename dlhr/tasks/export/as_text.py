@@ -1,7 +1,5 @@
 """A knowledge base as one `.dlhr` file."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import unquote

@@ -1,7 +1,5 @@
 """A knowledge base in another syntax."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from dlhr.data.loading.contents import Contents

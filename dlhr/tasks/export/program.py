@@ -1,7 +1,5 @@
 """A knowledge base as text for plain clingo: a program, or the input of the encodings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -17,7 +15,7 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import ConjunctiveQuery, Union, predicates_of
+from dlhr.logic.queries import CQ, Union, predicates_of
 from dlhr.tasks.results import Text
 from dlhr.tasks.suggest.rulebook import WrittenAxioms
 from dlhr.tasks.suggest.states import Notation
@@ -99,13 +97,13 @@ def _lines(
         yield from (f"#show {name(predicate)}/{predicate.arity}." for predicate in sorted(goals))
 
 
-def encoding_input(backend: Backend, query: ConjunctiveQuery | None) -> Program:
+def encoding_input(backend: Backend, query: CQ | None) -> Program:
     """The facts that the files in `encodings/` read."""
     text = "\n".join(_input_lines(backend, query)) + "\n"
     return Program(text, **backend.contents.report(backend.contents.usable))
 
 
-def _input_lines(backend: Backend, query: ConjunctiveQuery | None) -> Iterator[str]:
+def _input_lines(backend: Backend, query: CQ | None) -> Iterator[str]:
     axioms = WrittenAxioms(backend.contents)
     written = axioms.everything()
     yield "% The names, and the axioms as written"

@@ -18,7 +18,7 @@ from dlhr.logic.canonical import Edge
 from dlhr.logic.containment import Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.outcome import Doubt, Outcome
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery, Union, fresh_variables
+from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables
 from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.terms import Term
 from dlhr.support.errors import InputError
@@ -108,9 +108,7 @@ def rewrite(
     return Rewriting(form, tuple(texts), rewritten.k, k_from, **contents.report(outcome))
 
 
-def _texts(
-    members: Sequence[Packed], packer: Packer, start: ConjunctiveQuery, printer: Printer
-) -> list[str]:
+def _texts(members: Sequence[Packed], packer: Packer, start: CQ, printer: Printer) -> list[str]:
     """A large union has few distinct atoms, so each is printed once."""
     fresh = fresh_variables(start.head)
     # Another member of the union may have two values where the first repeats a variable.
@@ -127,7 +125,7 @@ def _texts(
 
     atom_text = cache(lambda edge: printer.atoms([atom(edge)], names))
     plain_head = tuple(range(len(names)))
-    opening = printer.query(ConjunctiveQuery(names, ()))
+    opening = printer.query(CQ(names, ()))
     texts = []
     for head, atoms in members:
         numbers = {t: at for at, t in reversed(list(enumerate(head))) if t >= 0}
@@ -145,7 +143,7 @@ def _texts(
             places = list(zip(names, head, strict=True))
             shown = tuple(name if number < 0 else term(number) for name, number in places)
             fixed = (Atom(EQUALS, (name, term(number))) for name, number in places if number < 0)
-            query = ConjunctiveQuery(shown, (*map(atom, edges), *fixed))
+            query = CQ(shown, (*map(atom, edges), *fixed))
             texts.append((len(edges), printer.query(query)))
     return [text for _, text in sorted(texts)]
 

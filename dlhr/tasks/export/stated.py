@@ -1,7 +1,5 @@
 """What the sources state, before and after the ontology was taken out of their triples."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from dlhr.data.loading.contents import STATED_NOTHING, Contents

@@ -1,7 +1,5 @@
 """All that a family needs once the data is gone, and its file format."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """From two bounds and a knowledge base to a family."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
@@ -15,7 +13,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.lattice import Label, Lattice, QueryTree, shape_of
-from dlhr.logic.queries import Atom, ConjunctiveQuery, fresh_variables, role_atom, variables_in
+from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
 from dlhr.logic.spelling import read
 from dlhr.logic.terms import THING, Individual, Term
 from dlhr.support.errors import InputError
@@ -24,8 +22,8 @@ from dlhr.tasks.families.compilation import Compilation, name_key
 
 def compile_family(
     backend: ModelBackend,
-    lower: ConjunctiveQuery,
-    upper: ConjunctiveQuery | None,
+    lower: CQ,
+    upper: CQ | None,
     depth: int,
     warnings: Sequence[str],
 ) -> Compilation:
@@ -106,12 +104,12 @@ _PROPOSED_ATOMS = 40
 
 def propose(
     backend: ModelBackend,
-    lower: ConjunctiveQuery,
+    lower: CQ,
     shape: QueryTree,
     roots: Sequence[int],
     depth: int,
     above: Callable[[Label], Iterable[Label]],
-) -> ConjunctiveQuery:
+) -> CQ:
     """An upper bound of the most specific concepts and roles that occur, the nearest first."""
     atoms, fresh, order = list(lower.atoms), fresh_variables(shape.variables), count()
     offers: list[tuple[int, int, int, Term, Objects, Label]] = []
@@ -140,7 +138,7 @@ def propose(
                 visit(child, objects.along(label), level + 1, label.inverse)
             else:
                 atoms.append(Atom(str(label), (variable,)))
-    return ConjunctiveQuery(lower.head, tuple(atoms))
+    return CQ(lower.head, tuple(atoms))
 
 
 def _most_specific(

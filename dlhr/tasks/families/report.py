@@ -1,7 +1,5 @@
 """A query within its family."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from dlhr.formats.query import Query

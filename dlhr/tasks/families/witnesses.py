@@ -3,8 +3,6 @@
 Everything here works from the profiles alone, and never lists the family.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import product

@@ -1,7 +1,5 @@
 """The dependencies that hold in the data, read off the few kinds of object that it has."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar

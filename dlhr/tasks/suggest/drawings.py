@@ -1,7 +1,5 @@
 """A graph of queries as DOT, GraphML or SVG."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 

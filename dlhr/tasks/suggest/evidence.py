@@ -1,7 +1,5 @@
 """Supplies the rules that read the data with the assertions and dependencies that they need."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple

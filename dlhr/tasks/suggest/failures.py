@@ -1,20 +1,18 @@
 """Why a query has no answers: its smallest parts that have none."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from dlhr.backends.backend import Backend
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import EQUALS, ConjunctiveQuery, variables_in
+from dlhr.logic.queries import CQ, EQUALS, variables_in
 from dlhr.logic.terms import Variable
 
 _Part = frozenset[int]
 _MAX_PARTS = 300
 
 
-def failing_parts(query: ConjunctiveQuery, backend: Backend) -> Outcome[list[ConjunctiveQuery]]:
+def failing_parts(query: CQ, backend: Backend) -> Outcome[list[CQ]]:
     """All minimal ones among the small parts, or failing that one minimal part of any size."""
     asked: list[Outcome[object]] = []
 
@@ -52,9 +50,7 @@ def _shrunk(size: int, without_answers: Callable[[Sequence[_Part]], list[_Part]]
     return part
 
 
-def _subquery(query: ConjunctiveQuery, part: Iterable[int]) -> ConjunctiveQuery:
+def _subquery(query: CQ, part: Iterable[int]) -> CQ:
     atoms = tuple(query.atoms[number] for number in sorted(part))
     bound = variables_in(atom for atom in atoms if atom.name != EQUALS)
-    return ConjunctiveQuery(
-        tuple(t for t in query.head if isinstance(t, Variable) and t in bound), atoms
-    )
+    return CQ(tuple(t for t in query.head if isinstance(t, Variable) and t in bound), atoms)

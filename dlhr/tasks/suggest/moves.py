@@ -1,7 +1,5 @@
 """A move as an encoding derives it, and its effect on a state."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,11 +1,9 @@
 """Says why a roll-up lost answers, or a drill-down gained some: a member skips a level."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from dlhr.backends.backend import Backend
-from dlhr.logic.queries import EQUALS, Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, EQUALS, Atom
 from dlhr.tasks.dimensions import orders
 from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
 
@@ -17,7 +15,7 @@ _NO_ENTRY = (
 
 def annotated(
     result: Reformulations,
-    start: ConjunctiveQuery,
+    start: CQ,
     is_upward: bool,
     has_moves: bool,
     backend: Backend,
@@ -33,7 +31,7 @@ def annotated(
     return replace(result, reformulations=tuple(noted))
 
 
-def _note(one: Reformulation, start: ConjunctiveQuery, is_upward: bool, backend: Backend) -> str:
+def _note(one: Reformulation, start: CQ, is_upward: bool, backend: Backend) -> str:
     samples = one.sample_lost if is_upward else one.sample_gained
     if not samples:
         return ""
@@ -49,7 +47,7 @@ def _note(one: Reformulation, start: ConjunctiveQuery, is_upward: bool, backend:
     if not all(levels):
         return f"{answer} is {change}, because the levels overlap"
     pinned = (Atom(EQUALS, pair) for pair in zip(finer.head, samples[0], strict=True))
-    rows = backend.answers(ConjunctiveQuery(levels[0][0].terms, (*finer.atoms, *pinned))).value
+    rows = backend.answers(CQ(levels[0][0].terms, (*finer.atoms, *pinned))).value
     members = (member for (member,) in contents.facts.dictionary.decoded(sorted(rows)[:1]))
     lower, upper = (contents.printer.name(atoms[0].predicate) for atoms in levels)
     member = next(map(contents.printer.term, members), f"its {lower}")

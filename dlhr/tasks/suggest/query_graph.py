@@ -1,7 +1,5 @@
 """The graph of the queries that moves lead to, up to the names of variables."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass

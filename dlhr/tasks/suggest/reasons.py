@@ -1,7 +1,5 @@
 """The reason for a move, in the user's own vocabulary."""
 
-from __future__ import annotations
-
 import clingo
 
 from dlhr.formats.asp.asp_facts import read_constant

@@ -1,7 +1,5 @@
 """The rules that are switched on, and the axioms that they read."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache

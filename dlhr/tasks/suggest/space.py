@@ -1,14 +1,12 @@
 """The whole graph of the queries that are reachable from one."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from dlhr.logic.outcome import joined
-from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, Atom
 from dlhr.support.runtime import without_collection
 from dlhr.tasks.results import Grid, Listing, counted
 from dlhr.tasks.suggest.evidence import Demand
@@ -107,7 +105,7 @@ class Extent:
 
 
 @without_collection()
-def enumerate_space(explorer: Explorer, query: ConjunctiveQuery, extent: Extent) -> Space:
+def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     printer = explorer.contents.printer
     notation = Notation(query, explorer.axioms.writer)
     rules = choose_rules(extent.directions, extent.rules, extent.extra)

@@ -1,7 +1,5 @@
 """Queries as small tuples of numbers, because a search holds very many."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -15,14 +13,7 @@ from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.canonical import Edge
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import (
-    EQUALS,
-    Atom,
-    ConjunctiveQuery,
-    fresh_variables,
-    unifier,
-    variables_in,
-)
+from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, unifier, variables_in
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant, Literal, Term, Variable, local_name
 from dlhr.support.errors import InputError
@@ -42,7 +33,7 @@ class Notation:
     In a state, each constant has a variable of its own and an equality, as the rules expect.
     """
 
-    def __init__(self, start: ConjunctiveQuery, writer: FactWriter) -> None:
+    def __init__(self, start: CQ, writer: FactWriter) -> None:
         self.writer = writer
         self.labels: list[AtomLabel] = []
         self.equalities: set[int] = set()
@@ -99,12 +90,10 @@ class Notation:
             return Atom(label.name, variables)
         return Atom(EQUALS, (*variables, label))
 
-    def plain_query(self, state: State) -> ConjunctiveQuery:
-        return ConjunctiveQuery(
-            tuple(map(self.variable, state.head)), tuple(map(self.atom, state.atoms))
-        )
+    def plain_query(self, state: State) -> CQ:
+        return CQ(tuple(map(self.variable, state.head)), tuple(map(self.atom, state.atoms)))
 
-    def query(self, state: State) -> ConjunctiveQuery:
+    def query(self, state: State) -> CQ:
         """With constants back in place of their variables, if that is how the start was written."""
         query = self.plain_query(state)
         if not self._inlines:
@@ -116,22 +105,20 @@ class Notation:
             if atom[0] in self.equalities and atom[1] >= self._written and uses[atom[1]] == 2
             if atom[1] not in state.head
         ]
-        rest = ConjunctiveQuery(
-            query.head, tuple(atom for atom in query.atoms if atom not in inlined)
-        )
+        rest = CQ(query.head, tuple(atom for atom in query.atoms if atom not in inlined))
         return rest.substituted({atom.terms[0]: atom.terms[1] for atom in inlined})
 
     def printing(self, printer: Printer) -> Callable[[State], Query]:
         """A printer for very many states, which have few distinct atoms."""
         head = tuple(map(self.variable, self.start.head))
-        opening = printer.query(ConjunctiveQuery(head, ()))
+        opening = printer.query(CQ(head, ()))
         text = cache(lambda atom: printer.atoms([self.atom(atom)], head))
         written = cache(lambda atom: printer.as_written(self.atom(atom)))
 
         def query(state: State) -> Query:
             if self._inlines or state.head != self.start.head:
                 return printed(self.query(state), printer)
-            select = Select((ConjunctiveQuery(head, tuple(map(written, state.atoms))),), head)
+            select = Select((CQ(head, tuple(map(written, state.atoms))),), head)
             return assembled(opening + ", ".join(map(text, state.atoms)), select, printer.prefixes)
 
         return query
@@ -149,7 +136,7 @@ class Notation:
             raise InputError(f"{written} cannot be kept, because it is not an atom of the query")
         return {edge for atom in atoms for edge in self._lifted[atom]}
 
-    def _state(self, query: ConjunctiveQuery) -> State:
+    def _state(self, query: CQ) -> State:
         equal = [atom.terms for atom in query.atoms if atom.name == EQUALS]
         merge = unifier(pair for pair in equal if all(isinstance(t, Variable) for t in pair)) or {}
         if query.without_equalities() is None:

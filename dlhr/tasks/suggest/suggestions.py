@@ -1,7 +1,5 @@
 """Searches near a query, and ranks what it finds."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +9,7 @@ from dlhr.backends.interfaces import AnswerSet
 from dlhr.formats.query import MAX_ATOMS, printed
 from dlhr.logic.canonical import Key, canonical_key
 from dlhr.logic.outcome import Outcome, joined
-from dlhr.logic.queries import Atom, ConjunctiveQuery
+from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage, without_collection
@@ -52,7 +50,7 @@ class Request:
 
 
 class Search:
-    def __init__(self, explorer: Explorer, query: ConjunctiveQuery, request: Request) -> None:
+    def __init__(self, explorer: Explorer, query: CQ, request: Request) -> None:
         self._explorer = explorer
         self._request = request
         self.notation = notation = Notation(query, explorer.axioms.writer)

@@ -1,7 +1,5 @@
 """The things that run rules. Each is imported only when it is chosen."""
 
-from __future__ import annotations
-
 from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.data.store.facts import Facts
 from dlhr.logic.rules import RuleSet

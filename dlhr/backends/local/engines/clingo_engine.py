@@ -1,7 +1,5 @@
 """clingo as the reference materialiser. The rules are positive, so grounding is evaluating."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from itertools import count
 

@@ -1,7 +1,5 @@
 """DuckDB as the engine for large data."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Collection, Hashable, Sequence
 from functools import cache

@@ -4,8 +4,6 @@ An object is a string: a constant's number, then `/` and a generator for each st
 pyDatalog's scheduler can spin for ever on mutual recursion, so it gets one round at a time.
 """
 
-from __future__ import annotations
-
 import threading
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence

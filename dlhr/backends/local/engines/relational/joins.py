@@ -1,7 +1,5 @@
 """Rules of one shape as one join, with their predicates in a table of parameters."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """A model as rows (p, s, o). A concept's o is 0, and a filler's number tells its depth."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 from dlhr.compile.datalog.projections import View, as_view, contained

@@ -1,7 +1,5 @@
 """Semi-naive evaluation, by strongly connected component."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from dlhr.backends.local.engines.relational.joins import by_shape, consequences, most_selective

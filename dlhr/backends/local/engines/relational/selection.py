@@ -1,7 +1,5 @@
 """A selection's goals as SQL statements."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping
 
 from dlhr.backends.local.engines.relational.model_tables import union, within
