@@ -28,55 +28,13 @@ with without_collection():
 if TYPE_CHECKING:
     from dlhr.tasks import *  # noqa: F403
 
-__all__ = [
-    "Answers",
-    "Assertion",
-    "Atom",
-    "Cell",
-    "Check",
-    "Conversion",
-    "Crosscheck",
-    "Cube",
-    "Dimension",
-    "Disagreement",
-    "DlhrError",
-    "Explanation",
-    "Family",
-    "FamilyReport",
-    "Filler",
-    "InconsistentError",
-    "Individual",
-    "InputError",
-    "KnowledgeBase",
-    "LimitError",
-    "Literal",
-    "Member",
-    "Model",
-    "Name",
-    "Obstacle",
-    "Program",
-    "ProofStep",
-    "Query",
-    "Reformulation",
-    "Reformulations",
-    "Result",
-    "Rewriting",
-    "Route",
-    "Space",
-    "SpaceEdge",
-    "SpaceNode",
-    "Statement",
-    "Step",
-    "Stored",
-    "UnsupportedError",
-    "Variable",
-    "Violation",
-    "crosscheck_random",
-    "load",
-    "load_family",
-    "parse",
-    "update",
-]
+__all__ = ["Family", "KnowledgeBase", "crosscheck_random", "load", "load_family", "parse", "update"]
+__all__ += ["Atom", "Individual", "Literal", "Query", "Statement", "Variable", "Violation"]
+__all__ += ["DlhrError", "InconsistentError", "InputError", "LimitError", "UnsupportedError"]
+__all__ += ["Answers", "Cell", "Check", "Cube", "Dimension", "Name", "Obstacle", "Result", "Stored"]
+__all__ += ["Reformulation", "Reformulations", "Space", "SpaceEdge", "SpaceNode", "Step"]
+__all__ += ["Crosscheck", "Disagreement", "Explanation", "FamilyReport", "Member", "ProofStep"]
+__all__ += ["Assertion", "Conversion", "Filler", "Model", "Program", "Rewriting", "Route"]
 
 if not TYPE_CHECKING:
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from dlhr.formats.input.files import read_text
-from dlhr.formats.query import Query, printed, read_union
+from dlhr.formats.query import Query, QueryText, printed, read_union, source_of
 from dlhr.formats.text.printer import Printer
 from dlhr.logic import spelling
 from dlhr.logic.queries import CQ, Atom, the_query
@@ -18,9 +17,6 @@ from dlhr.tasks.families.compilation import Compilation, name_key, read_compilat
 from dlhr.tasks.families.report import FamilyReport, Member
 from dlhr.tasks.families.witnesses import Witnesses
 from dlhr.tasks.results import Rows
-
-#: A `Query`, a query's text, or the path of a file that holds it.
-QueryText = str | PathLike[str]
 
 
 class Family:
@@ -113,10 +109,7 @@ class Family:
         self._compiled.save(Path(file))
 
     def _member(self, query: QueryText) -> int:
-        if isinstance(query, str):
-            text, file = query, "query"
-        else:
-            text, file = read_text(Path(query)), str(query)
+        text, file = source_of(query, [])
         written = the_query(tuple(read_union(text, self._compiled.prefixes, file)))
 
         def term(one: Term) -> Term:

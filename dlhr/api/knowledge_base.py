@@ -11,14 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
 
 from dlhr import tasks
-from dlhr.api.family import Family, QueryText
+from dlhr.api.family import Family
 from dlhr.backends import backend_for
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import EngineName, Method
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked, refuse_to_lose
-from dlhr.formats.input.files import read_text
-from dlhr.formats.query import MAX_ATOMS, Query, printed
+from dlhr.formats.query import MAX_ATOMS, Query, QueryText, printed, source_of
 from dlhr.logic.queries import CQ, Atom, Union, the_query
 from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
@@ -68,7 +67,7 @@ class KnowledgeBase:
     @_exclusive
     def query(self, query: QueryText) -> Query:
         """The query as a value, with its names checked and written as briefly as they can be."""
-        text, file = self._source(query, [])
+        text, file = source_of(query, [])
         select = self._contents.read_select(text, file)[0]
         self._contents.vocabulary.prepare(name for one in select.union for name in one.individuals)
         return printed(select, self._contents.printer, text)
@@ -265,9 +264,8 @@ class KnowledgeBase:
             raise InputError("give either a sum or an average, not both")
         union, warnings = self._union(query)
         backend, levels = self._using(engine=engine), list(listed(by))
-        return _warning(
-            cube(backend, union, levels, "avg" if avg else "sum", sum or avg), *warnings
-        )
+        counted = cube(backend, union, levels, "avg" if avg else "sum", sum or avg)
+        return _warning(counted, *warnings)
 
     @_exclusive
     def space(
@@ -352,16 +350,8 @@ class KnowledgeBase:
         query, pinned, warnings = self._start(text, keep)
         if depth is None:
             depth = _DEPTH if target is None else _TARGET_DEPTH
-        request = Request(
-            direction,
-            depth,
-            rules,
-            everything,
-            limit or (None if everything else _LIMIT),
-            target,
-            pinned,
-            list(map(Path, listed(extra))),
-        )
+        most, files = limit or (None if everything else _LIMIT), list(map(Path, listed(extra)))
+        request = Request(direction, depth, rules, everything, most, target, pinned, files)
         explorer = self._explorer(self._using(engine=engine))
         return _warning(Search(explorer, query, request).result().value, *warnings)
 
@@ -372,11 +362,9 @@ class KnowledgeBase:
         return query, pinned, warnings
 
     def _union(self, query: QueryText | None) -> tuple[Union, Sequence[str]]:
-        return (
-            ((), self._contents.warnings)
-            if query is None
-            else self._read(query, Contents.read_union)
-        )
+        if query is None:
+            return (), self._contents.warnings
+        return self._read(query, Contents.read_union)
 
     @stage("read the query")
     def _read(
@@ -384,19 +372,8 @@ class KnowledgeBase:
     ) -> tuple[Returned, Sequence[str]]:
         """The query with its names resolved, and the warnings about it and the files."""
         warnings = self._contents.warnings
-        read, more = reader(self._contents, *self._source(query, warnings))
+        read, more = reader(self._contents, *source_of(query, warnings))
         return read, warnings + more
-
-    @staticmethod
-    def _source(query: QueryText, warnings: list[str]) -> tuple[str, str]:
-        """The text of a query, and what an error calls it."""
-        if not isinstance(query, str | PathLike):
-            raise InputError(f"a query is a Query, a text or a path, not {type(query).__name__}")
-        return (
-            (query, "query")
-            if isinstance(query, str)
-            else (read_text(Path(query), warnings), str(query))
-        )
 
     @cached_property
     def _backend(self) -> Backend:

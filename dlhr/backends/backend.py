@@ -8,17 +8,9 @@ from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
+from dlhr.backends import interfaces
 from dlhr.backends.consistency import Verdict, Violation
-from dlhr.backends.interfaces import (
-    AnswerSets,
-    CubePath,
-    Engine,
-    EngineName,
-    Method,
-    Objects,
-    Survey,
-    Totals,
-)
+from dlhr.backends.interfaces import AnswerSets, CubePath, EngineName, Method, Totals
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.strangers import Strangers
 from dlhr.data.loading.contents import Contents
@@ -98,10 +90,9 @@ class Backend(ABC):
 
     def require_consistent(self) -> None:
         if self.verdict.violators:
-            message = f"the knowledge base is inconsistent: {self.violations[0]._sentence}"
-            raise InconsistentError(
-                f"{message}; `dlhr check` lists the violations", None, self.violations
-            )
+            found = self.violations
+            message = f"the knowledge base is inconsistent: {found[0]._sentence}"
+            raise InconsistentError(f"{message}; `dlhr check` lists the violations", None, found)
 
     @cached_property
     def reliability(self) -> Outcome[None]:
@@ -135,7 +126,7 @@ class Backend(ABC):
     def answer_sets(self) -> AnswerSets: ...
 
     @abstractmethod
-    def survey(self) -> Survey: ...
+    def survey(self) -> interfaces.Survey: ...
 
     @abstractmethod
     def sql_schema(self) -> SqlSchema:
@@ -158,7 +149,7 @@ class ModelBackend(Backend):
     """A back end that also shows its models, with their anonymous objects."""
 
     @abstractmethod
-    def run(self, rules: RuleSet) -> Engine:
+    def run(self, rules: RuleSet) -> interfaces.Engine:
         """The least model of the rules over the facts."""
 
     @abstractmethod
@@ -168,7 +159,9 @@ class ModelBackend(Backend):
         """The entailed facts of each predicate about constants."""
 
     @abstractmethod
-    def around(self, roots: Sequence[int], depth: int) -> AbstractContextManager[Objects]:
+    def around(
+        self, roots: Sequence[int], depth: int
+    ) -> AbstractContextManager[interfaces.Objects]:
         """These individuals, in a model that can be followed from them for `depth` steps."""
 
     @abstractmethod

@@ -1,7 +1,5 @@
 """Whether the knowledge base has a model, and the axioms and facts behind each clash."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,7 +35,7 @@ class Clash(NamedTuple):
     facts: Sequence[Fact]
     through: tuple[Axiom, ...]
 
-    def described(self, contents: Contents) -> Violation:
+    def described(self, contents: Contents) -> "Violation":
         through = tuple(map(contents.statement, self.through))
         return Violation(contents.statement(self.axiom), contents.statements(self.facts), through)
 

@@ -1,7 +1,5 @@
 """What a back end hands to a task."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
@@ -133,5 +131,5 @@ class Objects(Protocol):
     def labels(self) -> dict[Label, int]:
         """How many of them have each concept, and each role in each direction."""
 
-    def along(self, role: Role) -> Objects:
+    def along(self, role: Role) -> "Objects":
         """The objects that the role leads to."""

@@ -6,13 +6,7 @@ from typing import NamedTuple, Protocol
 
 from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.compile.rewriting.compact import compact_rewriting, without_implied_atoms
-from dlhr.compile.rewriting.recursion import (
-    Recursion,
-    obstacle,
-    recursions,
-    unfold,
-    unfold_as_printed,
-)
+from dlhr.compile.rewriting.recursion import Recursion, obstacle, recursions, unfold
 from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Normal
 from dlhr.logic.outcome import Found, Outcome
@@ -49,11 +43,7 @@ class Rewritten(NamedTuple):
 
 class Rewriter:
     def __init__(
-        self,
-        tbox: TBox,
-        data: Data,
-        locate: Callable[[Axiom], str],
-        as_printed: bool = False,
+        self, tbox: TBox, data: Data, locate: Callable[[Axiom], str], as_printed: bool = False
     ) -> None:
         self.tbox = tbox
         self.data = data
@@ -77,11 +67,10 @@ class Rewriter:
         depths = {r: k(r, n) if callable(k) else n if k is None else k for r, n in measured.items()}
         doubts = tuple(_too_small(r, n, measured[r]) for r, n in depths.items() if n < measured[r])
         unions = unions if self._as_printed else without_implied_atoms(module, unions)
-        most = max(depths.values(), default=None)
-        unfolded = (
-            unfold_as_printed(module, most or 0) if self._as_printed else unfold(module, depths)
+        unfolded = unfold(module, depths, self._as_printed)
+        return Rewritten(
+            compact_rewriting(unfolded, unions), max(depths.values(), default=None), doubts
         )
-        return Rewritten(compact_rewriting(unfolded, unions), most, doubts)
 
     def measure(self, recursion: Recursion) -> int:
         """The longest shortest path along the guards, which also serves cyclic data."""

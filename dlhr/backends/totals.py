@@ -1,7 +1,5 @@
 """Counts answers by value, with SQL that runs wherever the answers are."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -38,7 +36,7 @@ class Relations(NamedTuple):
     @classmethod
     def of_numbers(
         cls, answers: Sequence[Sequence[Row]], arities: Sequence[int], facts: Facts
-    ) -> Relations:
+    ) -> "Relations":
         """For distinct rows of the numbers that constants have in the store."""
 
         def branch(rows: Sequence[Row], arity: int) -> Branch:

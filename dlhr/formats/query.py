@@ -1,11 +1,12 @@
 """`Query`, the value that users give and get, and the reading of queries in either syntax."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from dlhr.formats.input.files import read_text
 from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES
 from dlhr.formats.text import tokens
 from dlhr.formats.text.printer import Printer
@@ -15,6 +16,8 @@ from dlhr.logic.selects import Select
 from dlhr.logic.terms import Term, Variable
 from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
 
+#: A `Query`, a query's text, or the path of a file that holds it.
+QueryText = str | PathLike[str]
 MAX_ATOMS = 200
 _COMMENTS = r"(?:\s|#[^\n]*)*+"
 _RULE = re.compile(rf"{_COMMENTS}{tokens.WORD}\s*(\([^()]*\))?\s*(<-|←|:-)")
@@ -34,17 +37,17 @@ class Query(str):
     _select: Select
     _prefixes: Mapping[str, str]
 
-    def __new__(cls, text: str, prefixes: Mapping[str, str] | None = None) -> Query:
+    def __new__(cls, text: str, prefixes: Mapping[str, str] | None = None) -> "Query":
         known = {**STANDARD_PREFIXES, **(prefixes or {})}
         return printed(read_select(text, known, "query"), Printer(known), text)
 
     @classmethod
-    def parse(cls, text: str, prefixes: Mapping[str, str] | None = None) -> Query:
+    def parse(cls, text: str, prefixes: Mapping[str, str] | None = None) -> "Query":
         """Read a query in rule syntax or SPARQL. `Query(text)` does the same."""
         return cls(text, prefixes)
 
     @classmethod
-    def of(cls, variables: Iterable[Variable], atoms: Iterable[Atom]) -> Query:
+    def of(cls, variables: Iterable[Variable], atoms: Iterable[Atom]) -> "Query":
         """The conjunctive query with these answer variables and atoms."""
         query = CQ(tuple(variables), tuple(dict.fromkeys(atoms)))
         if not query.atoms or not all(isinstance(term, Variable) for term in query.head):
@@ -131,3 +134,12 @@ def _checked(select: Select, origin: Origin | None) -> Select:
             message = f"the answer variable {unbound[0]} must occur in a concept or role atom"
             raise InputError(message + (" of every alternative" if len(union) > 1 else ""), origin)
     return select
+
+
+def source_of(query: QueryText, warnings: list[str]) -> tuple[str, str]:
+    """The text of a query, and what an error calls it."""
+    if isinstance(query, PathLike):
+        return read_text(Path(query), warnings), str(query)
+    if not isinstance(query, str):
+        raise InputError(f"a query is a Query, a text or a path, not {type(query).__name__}")
+    return query, "query"

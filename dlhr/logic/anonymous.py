@@ -4,21 +4,9 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import assert_never
 
+from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.normal_form import (
-    Chain,
-    Constraint,
-    Domain,
-    Existence,
-    Generator,
-    Narrowing,
-    Normal,
-    Reflexivity,
-    SubConcept,
-    SubRole,
-    joins_objects,
-    reads,
-)
+from dlhr.logic.normal_form import Generator, Normal, joins_objects, reads
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
 from dlhr.support.graphs import Implications, grouped, reachable
@@ -77,13 +65,13 @@ class AnonymousPart:
     def concludes_about_anonymous(self, axiom: Normal) -> bool:
         """Whether the axiom may tell more of an anonymous object than its generator does."""
         match axiom:
-            case Chain(first, second):
+            case normal.Chain(first, second):
                 return self.may_hold(first) or self.may_hold(second.inverse)
-            case Domain(role, filler):
+            case normal.Domain(role, filler):
                 return filler != THING and self.may_hold(role)
-            case Narrowing(_, role) | Reflexivity(role):
+            case normal.Narrowing(_, role) | normal.Reflexivity(role):
                 return self.may_hold(role) or self.may_hold(role.inverse)
-            case SubConcept() | Existence() | SubRole() | Constraint():
+            case normal.SubConcept() | normal.Existence() | normal.SubRole() | normal.Constraint():
                 return False
             case _:
                 assert_never(axiom)
@@ -97,30 +85,36 @@ class AnonymousPart:
         """The roles of the edges that the axiom may add to an anonymous object that exists."""
         above = self.tbox.super_roles
         match axiom:
-            case Chain(first, second, sup):
+            case normal.Chain(first, second, sup):
                 yield from above(sup) if self.may_hold(second.inverse) else ()
                 yield from above(sup.inverse) if self.may_hold(first) else ()
-            case Narrowing(concept, role, narrower):
+            case normal.Narrowing(concept, role, narrower):
                 gained = above(narrower.inverse) - above(role.inverse)
                 yield from gained if self.may_hold(concept) else ()
-            case Reflexivity(role):
+            case normal.Reflexivity(role):
                 yield from above(role) | above(role.inverse) if self.tbox.generators else ()
-            case SubConcept() | Domain() | Existence() | SubRole() | Constraint():
+            case (
+                normal.SubConcept()
+                | normal.Domain()
+                | normal.Existence()
+                | normal.SubRole()
+                | normal.Constraint()
+            ):
                 pass
             case _:
                 assert_never(axiom)
 
     def _entangles(self, axiom: Normal) -> bool:
         match axiom:
-            case Chain(first, second):
+            case normal.Chain(first, second):
                 return self.may_hold(first.inverse) and self.may_hold(second)
-            case Domain(role, filler):
+            case normal.Domain(role, filler):
                 return filler != THING and self._may_link_anonymous(role) and self.may_hold(filler)
-            case Narrowing(concept, role):
+            case normal.Narrowing(concept, role):
                 return self._may_link_anonymous(role) and self.may_hold(concept)
-            case Reflexivity():
+            case normal.Reflexivity():
                 return bool(self.tbox.generators)
-            case SubConcept() | Existence() | SubRole() | Constraint():
+            case normal.SubConcept() | normal.Existence() | normal.SubRole() | normal.Constraint():
                 return False
             case _:
                 assert_never(axiom)
@@ -148,17 +142,23 @@ class AnonymousPart:
 def _certain(axiom: Normal) -> Iterator[Clause]:
     """What the axiom derives about any object from that object's own traits."""
     match axiom:
-        case SubConcept(conditions, concept):
+        case normal.SubConcept(conditions, concept):
             yield conditions, concept
-        case Domain(role, filler, concept) if filler == THING:
+        case normal.Domain(role, filler, concept) if filler == THING:
             yield [role], concept
-        case Existence(concept, generator):
+        case normal.Existence(concept, generator):
             yield [concept], generator
             yield [generator], generator.role
-        case SubRole(sub, sup):
+        case normal.SubRole(sub, sup):
             yield [sub], sup
             yield [sub.inverse], sup.inverse
-        case Domain() | Chain() | Narrowing() | Reflexivity() | Constraint():
+        case (
+            normal.Domain()
+            | normal.Chain()
+            | normal.Narrowing()
+            | normal.Reflexivity()
+            | normal.Constraint()
+        ):
             pass
         case _:
             assert_never(axiom)
@@ -167,21 +167,21 @@ def _certain(axiom: Normal) -> Iterator[Clause]:
 def _possible(axiom: Normal) -> Iterator[Clause]:
     """What the axiom may derive about one anonymous object, beyond what is certain."""
     match axiom:
-        case Domain(role, _, concept):
+        case normal.Domain(role, _, concept):
             yield [role], concept
-        case Existence(_, generator):
+        case normal.Existence(_, generator):
             yield [], generator.role.inverse
             yield [], generator.filler
-        case Chain(first, second, sup):
+        case normal.Chain(first, second, sup):
             yield [first], sup
             yield [second.inverse], sup.inverse
-        case Narrowing(_, role, narrower):
+        case normal.Narrowing(_, role, narrower):
             yield [role], narrower
             yield [role.inverse], narrower.inverse
-        case Reflexivity(role):
+        case normal.Reflexivity(role):
             yield [], role
             yield [], role.inverse
-        case SubConcept() | SubRole() | Constraint():
+        case normal.SubConcept() | normal.SubRole() | normal.Constraint():
             pass
         case _:
             assert_never(axiom)

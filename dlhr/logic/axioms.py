@@ -179,19 +179,9 @@ class OpaqueAxiom(Written):
     reason: str
 
 
+_AboutRoles = RoleInclusion | DisjointRoles | Functional | Transitive | Reflexive | Irreflexive
 #: A match over these ends in `assert_never`, so mypy finds each place that a new kind concerns.
-Axiom = (
-    ConceptInclusion
-    | RoleInclusion
-    | DisjointConcepts
-    | DisjointRoles
-    | Functional
-    | Transitive
-    | Reflexive
-    | Irreflexive
-    | Order
-    | OpaqueAxiom
-)
+Axiom = ConceptInclusion | DisjointConcepts | Order | OpaqueAxiom | _AboutRoles
 Syntax = TypeVar("Syntax", bound=Written | Concept)
 
 

@@ -2,19 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, RoleInclusion
 from dlhr.logic.functionality import merge_consequences, unaccounted_merges
-from dlhr.logic.normal_form import (
-    Blame,
-    Chain,
-    Domain,
-    Functionality,
-    Normal,
-    Reflexivity,
-    SubRole,
-    reads,
-)
+from dlhr.logic.normal_form import Blame, Normal, reads
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
 from dlhr.support.graphs import strongly_connected
@@ -25,15 +17,17 @@ BEYOND = "beyond"
 def obstacles(tbox: TBox, left_out: Sequence[Blame]) -> dict[str, list[Blame]]:
     """For each fragment, the axioms that it does not allow. The TBox lies in those with none."""
     common = [*left_out, *_beyond_dl_lite(tbox)]
-    chains = list(_blame(tbox.of(Chain), "it is a role chain"))
-    functional = _blame(tbox.of(Functionality), "it makes a role functional")
-    inclusions = _blame(tbox.of(SubRole), "it is a role inclusion")
+    chains = list(_blame(tbox.of(normal.Chain), "it is a role chain"))
+    functional = _blame(tbox.of(normal.Functionality), "it makes a role functional")
+    inclusions = _blame(tbox.of(normal.SubRole), "it is a role inclusion")
     cycles = _cycles(tbox)
     found = {
         "DL-Lite_R": [*chains, *functional],
         "DL-Lite_F": [*chains, *inclusions],
         "non-recursive": [
-            *_blame((c for c in tbox.of(Chain) if _is_recursive(c, cycles)), "it is recursive"),
+            *_blame(
+                (c for c in tbox.of(normal.Chain) if _is_recursive(c, cycles)), "it is recursive"
+            ),
             *_non_simple_guards(tbox),
         ],
         "recursion-safe": [*_unsafe_chains(tbox, cycles), *_non_simple_guards(tbox)],
@@ -51,40 +45,40 @@ def _one_for_each_axiom(blames: Sequence[Blame]) -> list[Blame]:
 
 
 def _beyond_dl_lite(tbox: TBox) -> Iterator[Blame]:
-    qualified = (axiom for axiom in tbox.of(Domain) if axiom.filler != THING)
+    qualified = (axiom for axiom in tbox.of(normal.Domain) if axiom.filler != THING)
     yield from _blame(qualified, "it has a qualified existential on the left")
-    yield from _blame(tbox.of(Reflexivity), "it makes a role reflexive")
+    yield from _blame(tbox.of(normal.Reflexivity), "it makes a role reflexive")
     yield from _blame(merge_consequences(tbox), "an existential specialises this functional role")
     yield from unaccounted_merges(AnonymousPart(tbox))
 
 
 def _cycles(tbox: TBox) -> dict[Predicate, list[Predicate]]:
     """The component of the recursion graph that each role below a chain lies in."""
-    heads = [chain.sup.predicate for chain in tbox.of(Chain)]
+    heads = [chain.sup.predicate for chain in tbox.of(normal.Chain)]
     components = strongly_connected(heads, tbox.depends_on)
     return {predicate: component for component in components for predicate in component}
 
 
-def _is_recursive(chain: Chain, cycles: dict[Predicate, list[Predicate]]) -> bool:
+def _is_recursive(chain: normal.Chain, cycles: dict[Predicate, list[Predicate]]) -> bool:
     return any(cycles[read] is cycles[chain.sup.predicate] for read in reads(chain))
 
 
-def _guards(chain: Chain) -> list[str]:
+def _guards(chain: normal.Chain) -> list[str]:
     """The roles after the first, in the chain as it was written."""
     roles = chain.source.chain[1:] if isinstance(chain.source, RoleInclusion) else [chain.second]
     return [role.name for role in roles]
 
 
 def _non_simple_guards(tbox: TBox) -> Iterator[Blame]:
-    chains = (c for c in tbox.of(Chain) if not c.is_transitivity)
+    chains = (c for c in tbox.of(normal.Chain) if not c.is_transitivity)
     guarded_badly = (c for c in chains if not tbox.non_simple_roles.isdisjoint(_guards(c)))
     return _blame(guarded_badly, "a role after the chain's first is not simple")
 
 
 def _unsafe_chains(tbox: TBox, cycles: dict[Predicate, list[Predicate]]) -> Iterator[Blame]:
     implied = {role.name for g in tbox.generators for role in tbox.super_roles(g.role)}
-    recursive = {chain.sup.name for chain in tbox.of(Chain) if _is_recursive(chain, cycles)}
-    for chain in tbox.of(Chain):
+    recursive = {chain.sup.name for chain in tbox.of(normal.Chain) if _is_recursive(chain, cycles)}
+    for chain in tbox.of(normal.Chain):
         if not implied.isdisjoint(_guards(chain)):
             yield Blame(chain.source, "an existential implies a role after the chain's first")
         if chain.sup.name not in recursive:

@@ -7,25 +7,18 @@ object it would merge with.
 
 from collections.abc import Iterator
 
+from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.normal_form import (
-    Blame,
-    Domain,
-    Existence,
-    Functionality,
-    Narrowing,
-    Normal,
-    SubConcept,
-)
+from dlhr.logic.normal_form import Blame, Normal
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
 
 
 def merge_consequences(tbox: TBox) -> Iterator[Normal]:
     """With `funct(r)` and `A <= exists s.B` for some `s <= r`, the one r-value of an A is both."""
-    constraints = list(tbox.of(Functionality))
-    for existence in tbox.of(Existence):
+    constraints = list(tbox.of(normal.Functionality))
+    for existence in tbox.of(normal.Existence):
         role, filler = existence.generator
         for constraint in constraints:
             functional, source = constraint.role, constraint.source
@@ -34,9 +27,11 @@ def merge_consequences(tbox: TBox) -> Iterator[Normal]:
             why = (*existence.sources, *tbox.inclusions_between(role, functional))
             concept = existence.concept
             if role not in tbox.super_roles(functional):
-                yield Narrowing(concept, functional, role, source=source, premises=why)
+                yield normal.Narrowing(concept, functional, role, source=source, premises=why)
             if filler != THING and not _is_range(tbox, filler, role):
-                yield Domain(functional.inverse, concept, filler, source=source, premises=why)
+                yield normal.Domain(
+                    functional.inverse, concept, filler, source=source, premises=why
+                )
 
 
 def with_merge_consequences(tbox: TBox) -> TBox:
@@ -47,20 +42,20 @@ def with_merge_consequences(tbox: TBox) -> TBox:
 def _is_range(tbox: TBox, concept: str, role: Role) -> bool:
     """Whether the stated ranges of the role imply the concept."""
     starts = tbox.super_roles(role.inverse)
-    known = {d.concept for d in tbox.of(Domain) if d.filler == THING and d.role in starts}
+    known = {d.concept for d in tbox.of(normal.Domain) if d.filler == THING and d.role in starts}
     return concept in known or any(
-        isinstance(axiom, SubConcept) and known.issuperset(axiom.conditions)
+        isinstance(axiom, normal.SubConcept) and known.issuperset(axiom.conditions)
         for axiom in tbox.writers(Predicate(concept, 1))
     )
 
 
 def unaccounted_merges(anonymous: AnonymousPart) -> list[Blame]:
     """Functional roles that gain edges to anonymous objects after those objects are made."""
-    if not any(anonymous.tbox.of(Functionality)):
+    if not any(anonymous.tbox.of(normal.Functionality)):
         return []
     late = {role for axiom in anonymous.tbox.axioms for role in anonymous.late_roles(axiom)}
     return [
         Blame(constraint.source, "it may merge an anonymous object with another object")
-        for constraint in anonymous.tbox.of(Functionality)
+        for constraint in anonymous.tbox.of(normal.Functionality)
         if constraint.role in late
     ]

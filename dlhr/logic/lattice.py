@@ -3,8 +3,6 @@
 A feature is an atom that the upper bound implies. A member has all that its atoms imply.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -95,7 +93,7 @@ class Lattice:
     implied: Sequence[int]
 
     @classmethod
-    def below(cls, upper: QueryTree, above: Callable[[Label], Iterable[Label]]) -> Lattice:
+    def below(cls, upper: QueryTree, above: Callable[[Label], Iterable[Label]]) -> "Lattice":
         implied = (Feature(node, more) for node, label in upper.features for more in above(label))
         features = list(dict.fromkeys([*upper.features, *implied]))
         numbers = {feature: number for number, feature in enumerate(features)}

@@ -108,18 +108,8 @@ class Functionality(Constraint):
     role: Role
 
 
-Normal = (
-    SubConcept
-    | Domain
-    | Existence
-    | SubRole
-    | Chain
-    | Narrowing
-    | Reflexivity
-    | Irreflexivity
-    | RoleDisjointness
-    | Functionality
-)
+_AboutRoles = SubRole | Chain | Reflexivity | Irreflexivity | RoleDisjointness | Functionality
+Normal = SubConcept | Domain | Existence | Narrowing | _AboutRoles
 
 
 class Blame(NamedTuple):

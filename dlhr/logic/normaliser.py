@@ -4,22 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, count
 from typing import assert_never
 
-from dlhr.logic import axioms as written, datatypes, special_roles
+from dlhr.logic import axioms as written, datatypes, normal_form as normal, special_roles
 from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Role, Some
-from dlhr.logic.normal_form import (
-    Blame,
-    Chain,
-    Domain,
-    Existence,
-    Functionality,
-    Generator,
-    Irreflexivity,
-    Normal,
-    Reflexivity,
-    RoleDisjointness,
-    SubConcept,
-    SubRole,
-)
+from dlhr.logic.normal_form import Blame, Generator, Normal
 from dlhr.logic.terms import NOTHING, THING, helper_name
 from dlhr.support.graphs import grouped
 
@@ -67,7 +54,7 @@ class _Normaliser:
         for first, second in combinations(self._datatypes, 2):
             if datatypes.are_disjoint(first, second):
                 source = self._datatypes[second]
-                self.normal[SubConcept((first, second), NOTHING, source=source)] = None
+                self.normal[normal.SubConcept((first, second), NOTHING, source=source)] = None
 
     def _parts(self, axiom: Axiom) -> Iterator[Normal]:
         match simple := special_roles.simplified(axiom):
@@ -80,24 +67,24 @@ class _Normaliser:
             case written.Functional(role) if role.name in special_roles.FULL:
                 raise _NotHornError(_FULL_ROLE)
             case written.RoleInclusion((sub,), sup):
-                yield SubRole(sub, sup, source=axiom)
+                yield normal.SubRole(sub, sup, source=axiom)
             case written.RoleInclusion((first, *rest), sup) if first == sup and rest[1:]:
                 # Keeping the recursion in one axiom lets the rewriter unfold it.
                 guard = Role(self._helper("path"))
                 yield from self._chain(rest, guard, axiom)
-                yield Chain(first, guard, sup, source=axiom)
+                yield normal.Chain(first, guard, sup, source=axiom)
             case written.RoleInclusion(chain, sup):
                 yield from self._chain(chain, sup, axiom)
             case written.Transitive(role):
-                yield Chain(role, role, role, source=axiom)
+                yield normal.Chain(role, role, role, source=axiom)
             case written.DisjointRoles(first, second):
-                yield RoleDisjointness(first, second, source=axiom)
+                yield normal.RoleDisjointness(first, second, source=axiom)
             case written.Functional(role):
-                yield Functionality(role, source=axiom)
+                yield normal.Functionality(role, source=axiom)
             case written.Reflexive(role):
-                yield Reflexivity(role, source=axiom)
+                yield normal.Reflexivity(role, source=axiom)
             case written.Irreflexive(role):
-                yield Irreflexivity(role, source=axiom)
+                yield normal.Irreflexivity(role, source=axiom)
             case written.OpaqueAxiom(_, reason):
                 raise _NotHornError(reason)
             case written.Order() | None:
@@ -109,9 +96,9 @@ class _Normaliser:
         prefix = chain[0]
         for role in chain[1:-1]:
             longer = Role(self._helper("path"))
-            yield Chain(prefix, role, longer, source=source)
+            yield normal.Chain(prefix, role, longer, source=source)
             prefix = longer
-        yield Chain(prefix, chain[-1], sup, source=source)
+        yield normal.Chain(prefix, chain[-1], sup, source=source)
 
     def _inclusion(self, sub: Concept, sup: Concept, source: Axiom) -> Iterator[Normal]:
         match sub, sup:
@@ -145,7 +132,7 @@ class _Normaliser:
                 else:
                     name = self._helper("filler")
                     yield from self._inclusion(Named(name), filler, source)
-                yield Existence(trigger, Generator(role, name), written=sup, source=source)
+                yield normal.Existence(trigger, Generator(role, name), written=sup, source=source)
             case _, Or():
                 raise _NotHornError("a union on the right is not Horn")
             case _:
@@ -156,23 +143,23 @@ class _Normaliser:
             case Named(name) if datatypes.is_datatype(name):
                 raise _NotHornError("a datatype is not supported as a condition")
             case Named(name):
-                yield SubConcept((name,), concept, source=source)
+                yield normal.SubConcept((name,), concept, source=source)
             case And(parts):
                 named = [self._name_above(part, source) for part in parts]
                 yield from (axiom for _, definition in named for axiom in definition)
                 conditions = tuple(sorted({name for name, _ in named} - {THING})) or (THING,)
-                yield SubConcept(conditions, concept, source=source)
+                yield normal.SubConcept(conditions, concept, source=source)
             case Or(parts):
                 for part in parts:
                     yield from self._implies(part, concept, source)
             case Some(role) if role.name in special_roles.FULL:
                 raise _NotHornError(_FULL_ROLE)
             case Some(role, Named(name)) if (why := self._range_within(role, name)) is not None:
-                yield Domain(role, THING, concept, source=source, premises=why)
+                yield normal.Domain(role, THING, concept, source=source, premises=why)
             case Some(role, filler):
                 name, definition = self._name_above(filler, source)
                 yield from definition
-                yield Domain(role, name, concept, source=source)
+                yield normal.Domain(role, name, concept, source=source)
             case Not() | Only():
                 raise _NotHornError("a negation or universal restriction on the left is not Horn")
             case _:

@@ -1,7 +1,5 @@
 """A value with its doubts. No other code decides whether a result is complete."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypedDict, TypeVar
@@ -45,13 +43,12 @@ class Outcome(Generic[Payload]):
     def is_exact(self) -> bool:
         return self.certainty == "exact"
 
-    def map(self, function: Callable[[Payload], Item], monotone: bool = True) -> Outcome[Item]:
+    def map(self, function: Callable[[Payload], Item], monotone: bool = True) -> "Outcome[Item]":
         """Transform the value. A count, a negation or a cut of sorted rows is not `monotone`."""
-        return Outcome(
-            function(self.value), self.doubts, self.is_monotone and monotone, self.method
-        )
+        is_monotone = self.is_monotone and monotone
+        return Outcome(function(self.value), self.doubts, is_monotone, self.method)
 
-    def resting_on(self, *others: Outcome[object]) -> Outcome[Payload]:
+    def resting_on(self, *others: "Outcome[object]") -> "Outcome[Payload]":
         """The same value, with the doubts of the outcomes that went into it in front."""
         doubts = dict.fromkeys(doubt for one in (*others, self) for doubt in one.doubts)
         is_monotone = all(one.is_monotone or one.is_exact for one in others) and self.is_monotone

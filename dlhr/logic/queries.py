@@ -1,7 +1,5 @@
 """Conjunctive queries and their atoms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -28,7 +26,7 @@ class Atom(NamedTuple):
     def is_equality(self) -> bool:
         return self.name == EQUALS
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> Atom:
+    def substituted(self, mapping: Mapping[Term, Term]) -> "Atom":
         return Atom(self.name, tuple(mapping.get(term, term) for term in self.terms))
 
 
@@ -90,18 +88,18 @@ class CQ:
     def existential_variables(self) -> list[Variable]:
         return [variable for variable in variables_in(self.atoms) if variable not in self.head]
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> CQ:
+    def substituted(self, mapping: Mapping[Term, Term]) -> "CQ":
         atoms = dict.fromkeys(atom.substituted(mapping) for atom in self.atoms)
         return CQ(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
 
-    def about(self, answer: Sequence[Constant]) -> CQ:
+    def about(self, answer: Sequence[Constant]) -> "CQ":
         """The Boolean query that holds if this is an answer."""
         values = dict(pairs := list(zip(self.head, answer, strict=True)))
         # A variable that stands twice in the head must be given the same value both times.
         twice = (Atom(EQUALS, (term, value)) for term, value in pairs if values[term] != value)
         return CQ((), (*self.atoms, *twice)).substituted(values)
 
-    def without_equalities(self) -> CQ | None:
+    def without_equalities(self) -> "CQ | None":
         """The same query with equal terms merged, or None if it equates two constants."""
         mapping = unifier(atom.terms for atom in self.atoms if atom.name == EQUALS)
         if mapping is None:

@@ -1,7 +1,5 @@
 """What SPARQL does to the answers of a union: filter, count, sort and cut."""
 
-from __future__ import annotations
-
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -16,14 +14,14 @@ from dlhr.logic.terms import XSD, Constant, Individual, Literal, Term, Variable,
 
 class Operation(NamedTuple):
     operator: str
-    operands: tuple[Operation | Term, ...]
+    operands: "tuple[Operation | Term, ...]"
 
     @property
     def terms(self) -> Iterator[Term]:
         for operand in self.operands:
             yield from operand.terms if isinstance(operand, Operation) else [operand]
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> Operation:
+    def substituted(self, mapping: Mapping[Term, Term]) -> "Operation":
         operands = (
             o.substituted(mapping) if isinstance(o, Operation) else mapping.get(o, o)
             for o in self.operands

@@ -1,7 +1,5 @@
 """A TBox in normal form, with the look-ups that reasoning needs."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -74,7 +72,7 @@ class TBox:
         """The edges of the recursion graph: from an axiom's right side to its left side."""
         return (read for axiom in self.writers(predicate) for read in reads(axiom))
 
-    def relevant_to(self, goals: Iterable[Predicate]) -> TBox:
+    def relevant_to(self, goals: Iterable[Predicate]) -> "TBox":
         """The axioms that can take part in deriving one of the goals."""
         needed = reachable(goals, self.depends_on)
         kept = {id(axiom) for predicate in needed for axiom in self.writers(predicate)}
@@ -89,7 +87,7 @@ class TBox:
         )
         return reachable(heads, above.__getitem__)
 
-    def triggered_by(self, asserted: Iterable[Predicate]) -> TBox:
+    def triggered_by(self, asserted: Iterable[Predicate]) -> "TBox":
         """The axioms that can apply when only these predicates have facts."""
         clauses = ((reads(axiom), head) for axiom in self.axioms for head in writes(axiom))
         possible = Implications(clauses).closure([*asserted, EVERYTHING])

@@ -77,10 +77,9 @@ def _dimension(order: Order, backend: Backend, layout: _Layout) -> Dimension:
 def _layout(order: Order, backend: Backend) -> Outcome[_Layout]:
     def laid_out(found: Sequence[Sequence[Row]]) -> _Layout:
         edges, with_parent, *members = found
-        levels = (
-            (n, level) for level, rows in zip(order.levels, members, strict=True) for (n,) in rows
-        )
-        return _Layout(sorted(edges), {number for (number,) in with_parent}, grouped(levels))
+        levels = zip(order.levels, members, strict=True)
+        own = grouped((number, level) for level, rows in levels for (number,) in rows)
+        return _Layout(sorted(edges), {number for (number,) in with_parent}, own)
 
     edge = (role_atom(order.role, X, Y),)
     unions = [(CQ(head, edge),) for head in ((X, Y), (X,))]

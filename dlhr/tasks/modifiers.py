@@ -97,9 +97,7 @@ def _counted(select: Select, tallies: Sequence[_Weighted]) -> Iterator[_Solution
             return sum(times for _, times in own)
         return len({s[count.variable] if count.variable else frozenset(s.items()) for s, _ in own})
 
-    groups = grouped(
-        (tuple(one[0][variable] for variable in select.groups), one) for one in tallies
-    )
+    groups = grouped((tuple(s[v] for v in select.groups), (s, times)) for s, times in tallies)
     for key, own in (groups if select.groups else {(): tallies}).items():
         numbers = {count.name: Literal(str(total(count, own)), INTEGER) for count in select.counts}
         yield dict([*zip(select.groups, key, strict=True), *numbers.items()])

@@ -1,7 +1,5 @@
 """What all results can do: turn into JSON, a table, CSV, HTML or a data frame."""
 
-from __future__ import annotations
-
 import dataclasses
 import html
 import re
@@ -32,9 +30,9 @@ class Rows(Sequence[tuple[Constant, ...]]):
     def __getitem__(self, index: int) -> tuple[Constant, ...]: ...
 
     @overload
-    def __getitem__(self, index: slice) -> Rows: ...
+    def __getitem__(self, index: slice) -> "Rows": ...
 
-    def __getitem__(self, index: int | slice) -> tuple[Constant, ...] | Rows:
+    def __getitem__(self, index: int | slice) -> "tuple[Constant, ...] | Rows":
         if isinstance(index, slice):
             return Rows(self._spelt[index], self._printer)
         return tuple(map(read, self._spelt[index]))

@@ -9,16 +9,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from dlhr import (
-    Atom,
-    DlhrError,
-    InputError,
-    KnowledgeBase,
-    Query,
-    Reformulations,
-    UnsupportedError,
-    Variable,
-)
+import dlhr
+from dlhr import Atom, KnowledgeBase, Query, Reformulations, Variable
 
 Json = dict[str, Any]
 
@@ -68,13 +60,13 @@ class Views:
     def proof(self, query: str, row: int = 0) -> Json:
         answers = self._answer(query).answers
         if not 0 <= row < len(answers):
-            raise InputError(f"there is no answer {row}")
+            raise dlhr.InputError(f"there is no answer {row}")
         return self._kb.explain(query, answers[row]).to_json()
 
     def more(self, query: str, depth: int = 1) -> Json:
         try:
             return _moves(self._nearest(self._kb.relax, query, depth))
-        except UnsupportedError:
+        except dlhr.UnsupportedError:
             if obstacle := self._obstacle(query):
                 return {"moves": [], "obstacle": obstacle}
             raise
@@ -122,11 +114,7 @@ class Views:
         constants = {atom.terms[0]: atom.terms[1] for atom in equalities if atom not in own.atoms}
 
         def added(member: Query) -> list[str]:
-            atoms = (
-                atom.substituted(constants)
-                for atom in member.atoms
-                if atom not in family.lower.atoms
-            )
+            atoms = (a.substituted(constants) for a in member.atoms if a not in family.lower.atoms)
             return _lacking(self._kb.query(Query.of(own.variables, [*own.atoms, *atoms])), own)
 
         found = family.neutral(family.lower)[:1]
@@ -136,7 +124,7 @@ class Views:
         """What keeps a query that can be answered from being reformulated."""
         try:
             self._kb.space(query, depth=0)
-        except UnsupportedError as error:
+        except dlhr.UnsupportedError as error:
             # FILTER, COUNT and the like are refused while the text is read, and a union after that.
             return "modifiers" if error.file else "union"
         return None
@@ -158,32 +146,23 @@ class Views:
             atoms = [kb.atom(name.text, *head) for name in names if name.kind == kind][:tried]
             yield from islice(self._with_answers(Query.of(head, [atom]) for atom in atoms), shown)
         for level in levels[:3]:
-            with suppress(InputError):
+            with suppress(dlhr.InputError):
                 (role,) = kb.cube(Query.of([_X], [kb.atom(level, _X)]), by=[level]).roles
-                yield from self._with_answers(
-                    [Query.of([_X], [kb.atom(role, _X, _Y), kb.atom(level, _Y)])]
-                )
+                atoms = [kb.atom(role, _X, _Y), kb.atom(level, _Y)]
+                yield from self._with_answers([Query.of([_X], atoms)])
 
     def _with_answers(self, queries: Iterable[Query]) -> Iterator[Json]:
         for query in queries:
-            with suppress(DlhrError):
+            with suppress(dlhr.DlhrError):
                 if (start := self._kb.space(query, depth=0, counts=True)[0]).count:
                     yield {"query": start.query, "count": start.count}
 
 
 def _moves(result: Reformulations) -> Json:
-    moves = zip(result.to_json()["reformulations"], result, strict=True)
-    return {
-        "moves": [
-            json
-            | {
-                "removed": _lacking(result.query, one.query),
-                "added": _lacking(one.query, result.query),
-            }
-            for json, one in moves
-        ],
-        "failing": [", ".join(part.conditions) for part in result.failing],
-    }
+    start, moves = result.query, result.to_json()["reformulations"]
+    for move, one in zip(moves, result, strict=True):
+        move |= {"removed": _lacking(start, one.query), "added": _lacking(one.query, start)}
+    return {"moves": moves, "failing": [", ".join(part.conditions) for part in result.failing]}
 
 
 def _lacking(query: Query, other: Query) -> list[str]:

@@ -4,7 +4,7 @@ import pytest
 from support import rows
 
 import dlhr
-from dlhr.backends.local import effort, engines
+from dlhr.backends.local import engines, materialiser as effort
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate

@@ -3,7 +3,7 @@ from hypothesis import given, strategies as st
 from support import PLAIN, RandomKb, case_file, cases, run_json, seeds, shape
 
 import dlhr
-from dlhr.logic.canonical import canonical_key
+from dlhr.logic.containment import canonical_key
 
 VIENNA = "q(x) <- Concert(x), occursIn(x, y), y = Vienna"
 

@@ -10,17 +10,15 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT
 from dlhr.backends.local.materialiser import Materialiser
-from dlhr.compile.datalog.projections import View
+from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT
 from dlhr.compile.datalog.tbox_rules import link, needs
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import CQ, Atom, variables_in
-from dlhr.logic.rules import Rule, Selection
+from dlhr.logic.rules import Rule, Selection, View
 from dlhr.logic.terms import Constant, Term, Variable, helper_name
-from dlhr.logic.tree_witnesses import tree_witnesses
-from dlhr.logic.trees import Tree, split_off_trees
+from dlhr.logic.trees import Tree, split_off_trees, tree_witnesses
 from dlhr.support.bitmaps import KEY_SHIFT, Pool
 from dlhr.support.graphs import connected_groups
 

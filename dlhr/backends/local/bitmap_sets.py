@@ -53,9 +53,8 @@ class BitmapSets:
                 batch, self._backend.solve([(queries[at],) for at in batch]), strict=True
             ):
                 found[at] = rows.map(self._bitmap).map(self._pool.handle)
-        return [
-            found[at].map(lambda h: AnswerSet(h, self._pool.sizes[h])) for at in range(len(queries))
-        ]
+        sizes = self._pool.sizes
+        return [found[at].map(lambda h: AnswerSet(h, sizes[h])) for at in range(len(queries))]
 
     def difference(
         self, first: int, second: int, arity: int, samples: int
@@ -68,9 +67,7 @@ class BitmapSets:
 
     def has(self, handle: int, answer: Sequence[Constant]) -> bool:
         numbers = self._backend.contents.facts.dictionary.numbers(answer)
-        return bool(
-            self._pool.bits[handle] & self._bitmap([tuple(map(numbers.__getitem__, answer))])
-        )
+        return bool(self._pool.bits[handle] & self._bitmap([tuple(numbers[c] for c in answer)]))
 
     def _bitmap(self, rows: Sequence[Row]) -> int:
         keys = map(row_key, rows)

@@ -8,14 +8,14 @@ and both grow until they meet, the chase ends, or it gets too large.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
+from statistics import median
 from typing import TYPE_CHECKING, cast
 
 from dlhr.backends.consistency import Clash, Verdict, clashes_at, ill_typed_values, misfit
 from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.backends.local import engines
-from dlhr.backends.local.effort import FILLER_EFFORT, PATIENCE, Trend, chain_matches
 from dlhr.compile.datalog.query_rules import QueryCompiler, query_rules
 from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox, needs, served
 from dlhr.data.store.facts import Facts
@@ -26,6 +26,40 @@ from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import Union, instances_of, predicates_of
 from dlhr.logic.rules import Row, RuleSet, depth_of
 from dlhr.logic.tbox import TBox
+
+#: The matches of rules that an engine gets through in some seconds.
+PATIENCE: dict[EngineName, int] = {"pydatalog": 100_000, "clingo": 2_000_000, "duckdb": 50_000_000}
+#: A filler takes about as long as this many matches.
+FILLER_EFFORT = 30
+
+
+def chain_matches(model: Engine, goals: Iterable[Predicate]) -> int:
+    """Of the rules that join two roles. They can grow as the cube of the number of objects."""
+    degrees, matches = cache(model.degrees), 0
+    for body in (rule.body for rule in model.program.rules_for(goals)):
+        is_join = [len(atom.terms) for atom in body] == [2, 2]
+        if is_join and len(shared := set(body[0].terms) & set(body[1].terms)) == 1:
+            (link,) = shared
+            first, second = (degrees(atom.predicate, atom.terms.index(link)) for atom in body)
+            matches += sum(count * second.get(element, 0) for element, count in first.items())
+    return matches
+
+
+class Trend:
+    """A measure at some depths, taken to go on growing at the median of its latest rates."""
+
+    def __init__(self, rates: int = 1) -> None:
+        self.last = 0
+        self._depth, self._rates = 0, [1.0] * rates
+
+    def add(self, depth: int, measure: int) -> None:
+        ratio = measure / self.last if self.last else 1.0
+        self._rates = [*self._rates[1:], max(1.0, ratio ** (1 / (depth - self._depth)))]
+        self._depth, self.last = depth, measure
+
+    def at(self, depth: int) -> float:
+        return self.last * median(self._rates) ** (depth - self._depth)
+
 
 if TYPE_CHECKING:
     from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from functools import cache, cached_property
 
 from dlhr.backends.interfaces import ObjectKind, PairKind, Tie
-from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT
 from dlhr.backends.local.materialiser import Materialiser
+from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT
 from dlhr.compile.datalog.query_rules import query_rules
 from dlhr.compile.datalog.tbox_rules import link, served
 from dlhr.data.store.database import among, values
@@ -78,9 +78,7 @@ class ModelSurvey:
 
     def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:
         numbers = self._dictionary.numbers(constants).values()
-        ends = (
-            f"SELECT '{e}' AS side, {e} AS own, * {self._named(among(e, numbers))}" for e in "so"
-        )
+        ends = (f"SELECT '{e}' side, {e} own, * {self._named(among(e, numbers))}" for e in "so")
         found = self._database.rows(
             f"""SELECT p, min([s, o], {limit + 1}) FROM ({" UNION ALL ".join(ends)})
                 GROUP BY side, p, own ORDER BY side DESC, p, own"""
@@ -116,10 +114,8 @@ class ModelSurvey:
     @cached_property
     def _world(self) -> str:
         """A table (p, s, o) of the facts about constants and needed fillers."""
-        name, facts = (
-            self._database.new_name("world"),
-            self._model.extensions(self._predicates.values()),
-        )
+        name = self._database.new_name("world")
+        facts = self._model.extensions(self._predicates.values())
         if self._anonymous.tbox.generators:
             links = self._links
             facts = f"""WITH RECURSIVE fillers AS (

@@ -6,14 +6,14 @@ from functools import cache
 
 from dlhr.backends.interfaces import Objects
 from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
-from dlhr.backends.local.engines.relational.model_tables import union
 from dlhr.backends.local.materialiser import FILLER_BUDGET, Materialiser
-from dlhr.compile.datalog.projections import View
+from dlhr.backends.local.relational.model_tables import union
 from dlhr.data.store.database import Database, values
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.lattice import Label, Lattice, Neighbour, Profile, Profiles
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Outcome
+from dlhr.logic.rules import View
 from dlhr.support.bitmaps import bitmap, members
 
 _TABLES_PER_NODE = ("objects", "edges", "kinds", "profiled")
@@ -28,9 +28,8 @@ def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Ou
     universal = EVERYTHING in asked
 
     def read(depth: int, folded: bool) -> Profiles:
-        return Profiles(
-            profiler.profiles, profiler.read(models.relational(depth, folded, universal), roots)
-        )
+        model = models.relational(depth, folded, universal)
+        return Profiles(profiler.profiles, profiler.read(model, roots))
 
     if anonymous.tangled.isdisjoint(asked):
         return Outcome(read(depth, folded=True))
@@ -39,9 +38,7 @@ def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Ou
             return Outcome(certain)
         if models.relational(deeper, False, universal).tables.fillers > FILLER_BUDGET:
             break
-    return Outcome(
-        certain, tuple(Blame(axiom.source, _UNSETTLED) for axiom in anonymous.entangling)
-    )
+    return Outcome(certain, tuple(Blame(a.source, _UNSETTLED) for a in anonymous.entangling))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import CQ, Atom, Union, unifier, variables_in
 from dlhr.logic.rules import Depth, Rule, RuleSet, Selection
 from dlhr.logic.terms import Term, Variable, helper_name, term_order
-from dlhr.logic.tree_witnesses import Witness, tree_witnesses
+from dlhr.logic.trees import Witness, tree_witnesses
 from dlhr.support.graphs import connected_groups
 
 _ROOT = Variable(helper_name("root"))

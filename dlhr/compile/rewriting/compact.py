@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from dlhr.compile.datalog.projections import View, as_view, contained
 from dlhr.compile.datalog.query_rules import QueryCompiler
 from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.compile.rewriting.existentials import Eliminator
@@ -12,10 +11,10 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Existence, Functionality
 from dlhr.logic.queries import CQ, Atom, Union
-from dlhr.logic.rules import Rule, RuleSet, Selection, X, Y
+from dlhr.logic.rules import Rule, RuleSet, Selection, View, X, Y, as_view, contained
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import helper_name, is_helper, local_name
-from dlhr.logic.tree_witnesses import Witness, tree_witnesses
+from dlhr.logic.trees import Witness, tree_witnesses
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped, strongly_connected
 

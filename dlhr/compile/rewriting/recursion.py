@@ -5,18 +5,10 @@ from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Role
-from dlhr.logic.normal_form import (
-    Blame,
-    Chain,
-    Domain,
-    Normal,
-    SubRole,
-    joins_objects,
-    reads,
-    writes,
-)
+from dlhr.logic.normal_form import Blame, Normal, joins_objects, reads, writes
 from dlhr.logic.queries import CQ, Atom, role_atom
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, helper_name, local_name
@@ -35,7 +27,7 @@ class Recursion:
     role: Role
     family: frozenset[Role]
     guards: tuple[Role, ...]
-    chains: tuple[Chain, ...]
+    chains: tuple[normal.Chain, ...]
 
     @property
     def is_transitivity(self) -> bool:
@@ -62,7 +54,7 @@ class Unfolded(NamedTuple):
 def recursions(tbox: TBox) -> list[Recursion]:
     """Those of the one form that can be unfolded."""
     found = []
-    for chain in tbox.of(Chain):
+    for chain in tbox.of(normal.Chain):
         family = tbox.equivalent_roles(chain.sup)
         if chain.first in family:
             found.append((family, None if chain.second in family else chain.second, chain))
@@ -72,7 +64,9 @@ def recursions(tbox: TBox) -> list[Recursion]:
     return [recursion for group in by_name.values() for recursion in _recursion(group)]
 
 
-def _recursion(group: Sequence[tuple[frozenset[Role], Role | None, Chain]]) -> Iterator[Recursion]:
+def _recursion(
+    group: Sequence[tuple[frozenset[Role], Role | None, normal.Chain]],
+) -> Iterator[Recursion]:
     directions = {family for family, guard, _ in group if guard}
     family = next(iter(directions), group[0][0])
     role = min(family)
@@ -82,8 +76,10 @@ def _recursion(group: Sequence[tuple[frozenset[Role], Role | None, Chain]]) -> I
         yield Recursion(role, family, guards, tuple(chain for *_, chain in group))
 
 
-def unfold(tbox: TBox, depths: Mapping[Recursion, int]) -> Unfolded:
+def unfold(tbox: TBox, depths: Mapping[Recursion, int], as_printed: bool = False) -> Unfolded:
     """Corrected: the role itself counts, all readers see the result, and guards share levels."""
+    if as_printed:
+        return unfold_as_printed(tbox, max(depths.values(), default=0))
     hats: dict[Role, Role] = {}
     for recursion in depths:
         hats |= {role.inverse: recursion.helper("all").inverse for role in recursion.family}
@@ -101,21 +97,29 @@ def unfold(tbox: TBox, depths: Mapping[Recursion, int]) -> Unfolded:
         derived: list[Normal] = []
         for role in recursion.guards:
             step = role if role == recursion.role else hats.get(role, role)
-            derived.append(SubRole(step, guard, source=source))
+            derived.append(normal.SubRole(step, guard, source=source))
         count = k - 1 if recursion.is_transitivity else k
         levels = [recursion.role, *map(recursion.helper, range(1, count + 1))]
-        derived += (Chain(lower, guard, upper, source=source) for lower, upper in pairwise(levels))
-        derived += (SubRole(level, recursion.helper("all"), source=source) for level in levels)
+        derived += (
+            normal.Chain(lower, guard, upper, source=source) for lower, upper in pairwise(levels)
+        )
+        derived += (
+            normal.SubRole(level, recursion.helper("all"), source=source) for level in levels
+        )
         axioms += (replace(axiom, premises=tuple(others)) for axiom in derived)
     return Unfolded(TBox(axioms), hats)
 
 
 def _needs_no_levels(axiom: Normal, owner: Mapping[str, Recursion]) -> bool:
     """Equivalent roles share their levels, and a longer path starts where a short one does."""
-    if isinstance(axiom, SubRole) and (own := owner.get(axiom.sub.name)):
+    if isinstance(axiom, normal.SubRole) and (own := owner.get(axiom.sub.name)):
         sub, sup = axiom.sub, axiom.sup
         return {sub, sup} <= own.family or {sub.inverse, sup.inverse} <= own.family
-    if isinstance(axiom, Domain) and axiom.filler == THING and (own := owner.get(axiom.role.name)):
+    if (
+        isinstance(axiom, normal.Domain)
+        and axiom.filler == THING
+        and (own := owner.get(axiom.role.name))
+    ):
         return axiom.role in own.family or own.is_transitivity
     return False
 
@@ -128,17 +132,17 @@ def _reading(axiom: Normal, hats: Mapping[Role, Role]) -> Normal:
 
 def unfold_as_printed(tbox: TBox, k: int) -> Unfolded:
     """Definition 6 of the AAAI paper, which loses answers."""
-    recursive = [chain for chain in tbox.of(Chain) if chain.first == chain.sup]
+    recursive = [chain for chain in tbox.of(normal.Chain) if chain.first == chain.sup]
     axioms = [axiom for axiom in tbox.axioms if axiom not in recursive]
     hats: dict[Role, Role] = {}
     for number, chain in enumerate(recursive):
         hat = Role(helper_name(f"hat#{chain.sup.name}"), chain.sup.is_inverse)
         hats |= {chain.sup: hat, chain.sup.inverse: hat.inverse}
         levels = [Role(helper_name(f"level{number}_{level}")) for level in range(k + 1)]
-        axioms.append(SubRole(chain.sup, levels[0], source=chain.source))
+        axioms.append(normal.SubRole(chain.sup, levels[0], source=chain.source))
         for lower, upper in pairwise(levels):
-            axioms.append(Chain(lower, chain.second, upper, source=chain.source))
-            axioms.append(SubRole(upper, hat, source=chain.source))
+            axioms.append(normal.Chain(lower, chain.second, upper, source=chain.source))
+            axioms.append(normal.SubRole(upper, hat, source=chain.source))
     return Unfolded(TBox(axioms), hats)
 
 

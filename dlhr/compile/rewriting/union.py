@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.canonical import Edge
-from dlhr.logic.containment import Packed, Packer, minimal
+from dlhr.logic.containment import Edge, Packed, Packer, minimal
 from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Rule, RuleSet, Selection
 from dlhr.logic.terms import is_helper

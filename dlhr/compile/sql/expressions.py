@@ -3,8 +3,6 @@
 `Connection.sql` makes each operator mean the same in every database.
 """
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -41,7 +39,7 @@ class Value:
 @dataclass(frozen=True, slots=True)
 class Call:
     operator: str
-    arguments: tuple[Expression, ...]
+    arguments: "tuple[Expression, ...]"
 
 
 Expression = Column | Value | Call

@@ -1,7 +1,5 @@
 """How the key columns of a row make a constant, and back."""
 
-from __future__ import annotations
-
 import datetime
 import re
 import unicodedata
@@ -82,7 +80,7 @@ class Form:
         return "{}".join(self.texts)
 
     @property
-    def plain(self) -> Form:
+    def plain(self) -> "Form":
         """The form with the whole text as its one key."""
         return replace(self, texts=("", ""), types=("string",), escapes=False)
 
@@ -121,7 +119,7 @@ class Form:
             for kind, between in zip(self.types, self.texts[1:-1], strict=False)
         )
 
-    def may_equal(self, other: Form) -> bool:
+    def may_equal(self, other: "Form") -> bool:
         if (self.kind, self.language) != (other.kind, other.language):
             return False
         if self.value_space != other.value_space:

@@ -1,7 +1,5 @@
 """The one statement for a goal, and how to read its rows."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -106,7 +104,7 @@ class Tagged(NamedTuple):
     @classmethod
     def of(
         cls, selection: Selection, mapped: Callable[[Predicate], Mapped], comparable: bool
-    ) -> Tagged:
+    ) -> "Tagged":
         """If `comparable`, equal constants have equal cells whichever goal they come from."""
         goals, arity = selection.goals, selection.goals[0].arity
         links = ([(goal, at) for goal in goals] for at in range(arity) if comparable)
@@ -117,15 +115,15 @@ class Tagged(NamedTuple):
         return cls(branches, arity, unfolder.definitions)
 
     @property
-    def answers(self) -> Tagged:
+    def answers(self) -> "Tagged":
         return self._replace(branches=[one for one in self.branches if one[1].is_named])
 
-    def only(self, position: int, constants: Collection[Constant]) -> Tagged:
+    def only(self, position: int, constants: Collection[Constant]) -> "Tagged":
         limits = ((n, b, is_among(b.terms[position], constants)) for n, b in self.branches)
         kept = [(n, b.where(limit)) for n, b, limit in limits if limit != Value(False)]
         return self._replace(branches=kept)
 
-    def by_forms(self) -> dict[tuple[Form, ...], Tagged]:
+    def by_forms(self) -> "dict[tuple[Form, ...], Tagged]":
         """Parts that have no row in common."""
         parts = grouped((tuple(term.form for term in one[1].terms), one) for one in self.branches)
         return {forms: self._replace(branches=branches) for forms, branches in parts.items()}

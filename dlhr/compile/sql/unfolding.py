@@ -1,7 +1,5 @@
 """Replaces the predicates of a compact rewriting with the branches that mappings give for them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -131,7 +129,7 @@ class Unfolder:
         for join in partial:
             yield self._without_multiplying(rule, join)
 
-    def _without_multiplying(self, rule: Rule, join: _Join) -> Branch:
+    def _without_multiplying(self, rule: Rule, join: "_Join") -> Branch:
         """A part with duplicate rows is made distinct first, unless it merges with another."""
         best = self._finished(rule, join)
         for at, option in enumerate(join.options if rule.body[1:] else ()):
@@ -150,7 +148,7 @@ class Unfolder:
             self._boxed[branch] = self._defined([branch])
         return self._boxed[branch]
 
-    def _finished(self, rule: Rule, join: _Join) -> Branch:
+    def _finished(self, rule: Rule, join: "_Join") -> Branch:
         (tables, conditions, _), bound, _ = join
         for first, second in ((bound[a], bound[b]) for a, b in rule.distinct):
             if first.form == second.form:
@@ -196,7 +194,7 @@ class _Join(NamedTuple):
     bound: dict[Term, SqlTerm]
     options: tuple[Branch, ...]
 
-    def extended(self, atom: Atom, option: Branch) -> _Join | None:
+    def extended(self, atom: Atom, option: Branch) -> "_Join | None":
         """None if the forms show that the join is empty."""
         tables, conditions, terms = option.numbered_from(len(self.branch.tables))
         bound = dict(self.bound)

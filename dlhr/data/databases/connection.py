@@ -19,8 +19,6 @@ Batch = Sequence[Sequence[Any]]
 Returned = TypeVar("Returned")
 
 BATCH_SIZE = 10_000
-#: For a server to answer at all.
-CONNECT_SECONDS = 10
 
 
 class TypedColumn(NamedTuple):
@@ -72,6 +70,7 @@ class Connection(ABC):
 
     _spelling: type[Spelling] = Spelling
     _secrets: Sequence[str] = ()
+    _batch_size = BATCH_SIZE
 
     @abstractmethod
     def tables(self, qualifiers: Sequence[str]) -> list[TableName]:

@@ -11,15 +11,7 @@ from typing import Any
 import duckdb
 from sqlglot import exp
 
-from dlhr.data.databases.connection import (
-    BATCH_SIZE,
-    Batch,
-    Connection,
-    Link,
-    Reading,
-    TableName,
-    TypedColumn,
-)
+from dlhr.data.databases.connection import Connection, Link, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import LOWER_BY_TABLE, Spelling, digits, exact_pattern, has_nul
 
 _TEXT = "CAST({0} AS TEXT)"
@@ -165,7 +157,7 @@ class DuckDBFile(Connection):
         )
         return bool(count < 4)
 
-    def _batches(self, sql: str) -> Iterator[Batch]:
+    def _batches(self, sql: str) -> Iterator[list[Any]]:
         try:
             with self._cursor() as cursor:
                 # Even a read-only database would run COPY TO and INSTALL.
@@ -173,7 +165,7 @@ class DuckDBFile(Connection):
                 if kinds != [duckdb.StatementType.SELECT]:
                     raise self._error("only a single query can be run")
                 cursor.execute(sql)
-                while batch := cursor.fetchmany(BATCH_SIZE):
+                while batch := cursor.fetchmany(self._batch_size):
                     yield batch
         except duckdb.FatalException:
             self.close()

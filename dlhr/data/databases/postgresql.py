@@ -11,18 +11,9 @@ import psycopg
 from psycopg.postgres import types
 from sqlglot import exp
 
-from dlhr.data.databases.connection import (
-    BATCH_SIZE,
-    CONNECT_SECONDS,
-    Batch,
-    Connection,
-    Link,
-    Reading,
-    TableName,
-    TypedColumn,
-)
+from dlhr.data.databases.connection import Connection, Link, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import ORDERINGS, Spelling, has_nul
-from dlhr.data.databases.urls import Url
+from dlhr.data.databases.urls import CONNECT_SECONDS, Url
 
 Session = psycopg.Connection[tuple[Any, ...]]
 
@@ -195,13 +186,13 @@ class PostgreSQL(Connection):
         )
         return {name for name, is_loose in zip(names, row, strict=True) if is_loose}
 
-    def _batches(self, sql: str) -> Iterator[Batch]:
+    def _batches(self, sql: str) -> Iterator[list[Any]]:
         # Unlike a server-side cursor, a stream leaves the query free to run in parallel.
-        size = BATCH_SIZE if psycopg.capabilities.has_stream_chunked() else 1
+        size = self._batch_size if psycopg.capabilities.has_stream_chunked() else 1
         with self._session() as session:
             rows: Any = session.cursor().stream(sql, size=size)
             with closing(rows):
-                while batch := list(islice(rows, BATCH_SIZE)):
+                while batch := list(islice(rows, self._batch_size)):
                     yield batch
 
     @contextmanager

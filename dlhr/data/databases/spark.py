@@ -12,14 +12,7 @@ from typing import Any
 from pyspark.logger import PySparkLogger
 from sqlglot import exp
 
-from dlhr.data.databases.connection import (
-    BATCH_SIZE,
-    Batch,
-    Connection,
-    Reading,
-    TableName,
-    TypedColumn,
-)
+from dlhr.data.databases.connection import Connection, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import LOWER_BY_TABLE, Spelling, digits, exact_pattern
 from dlhr.data.databases.urls import Url
 
@@ -112,11 +105,11 @@ class Spark(Connection):
         self._require_distinct([field.name for field in fields])
         return [_reading(field).of(field.name) for field in fields]
 
-    def _batches(self, sql: str) -> Iterator[Batch]:
+    def _batches(self, sql: str) -> Iterator[list[Any]]:
         with self._session(sql) as session:
             # Spark has no read-only mode, but nothing except a query parses in brackets.
             rows = session.sql(f"({sql}\n)").toLocalIterator(prefetchPartitions=True)
-            while batch := list(map(tuple, islice(rows, BATCH_SIZE))):
+            while batch := list(map(tuple, islice(rows, self._batch_size))):
                 yield batch
 
 

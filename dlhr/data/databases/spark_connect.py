@@ -8,9 +8,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import quote
 
-from dlhr.data.databases.connection import CONNECT_SECONDS
 from dlhr.data.databases.spark import SETTINGS, Spark, borrowed
-from dlhr.data.databases.urls import Url
+from dlhr.data.databases.urls import CONNECT_SECONDS, Url
 
 with warnings.catch_warnings():
     # PySpark remarks on the version of pandas, which dlhr's queries do not pass through.

@@ -9,10 +9,10 @@ from typing import Any
 
 from py4j.protocol import Py4JError, Py4JJavaError
 
-from dlhr.data.databases.connection import CONNECT_SECONDS, TableName
+from dlhr.data.databases.connection import TableName
 from dlhr.data.databases.spark import SETTINGS, Spark, borrowed
 from dlhr.data.databases.spark_driver import WAREHOUSE, driver
-from dlhr.data.databases.urls import Url
+from dlhr.data.databases.urls import CONNECT_SECONDS, Url
 
 #: Spark itself would wait for a worker for ever.
 WORKER_SECONDS = 60

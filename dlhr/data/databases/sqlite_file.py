@@ -13,15 +13,7 @@ from typing import Any
 from sqlglot import exp
 
 from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
-from dlhr.data.databases.connection import (
-    BATCH_SIZE,
-    Batch,
-    Connection,
-    Misfit,
-    Reading,
-    TableName,
-    TypedColumn,
-)
+from dlhr.data.databases.connection import Connection, Misfit, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
 
 _DECLARED = {
@@ -220,11 +212,11 @@ class SQLiteFile(Connection):
         )
         return reading if count == 3 else _UNCOLLATED
 
-    def _batches(self, sql: str) -> Iterator[Batch]:
+    def _batches(self, sql: str) -> Iterator[list[Any]]:
         with closing(self._opened()) as database:
             database.execute("PRAGMA query_only = ON")
             cursor = database.execute(sql)
-            while batch := cursor.fetchmany(BATCH_SIZE):
+            while batch := cursor.fetchmany(self._batch_size):
                 yield batch
 
     def _opened(self) -> sqlite3.Connection:

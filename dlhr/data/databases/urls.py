@@ -9,6 +9,8 @@ from urllib.parse import unquote
 
 from dlhr.support.errors import InputError
 
+#: For a server to answer at all.
+CONNECT_SECONDS = 10
 SECRET = re.compile("password|passwd|pwd|token|secret|credential|authorization|key$", re.IGNORECASE)
 _KNOWN_KEY = (
     r"(?:spark\.[\w.-]+|user\w*|pass(?:word|file)|token|use_ssl|session_id|host(?:addr)?|port"

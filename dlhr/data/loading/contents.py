@@ -20,15 +20,8 @@ from dlhr.formats.text.documents import Document, read_lines
 from dlhr.formats.text.printer import Printer, Statement
 from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import composed
-from dlhr.logic.axioms import (
-    BOTTOM,
-    EVERYTHING,
-    Axiom,
-    ConceptInclusion,
-    Named,
-    Predicate,
-    predicates_in,
-)
+from dlhr.logic import axioms as written
+from dlhr.logic.axioms import BOTTOM, EVERYTHING, Axiom, Named, Predicate, predicates_in
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.normaliser import normalise
@@ -157,7 +150,7 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
     if CLASH in facts.predicates:
         # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
         facts.rename(CLASH, STATED_NOTHING)
-        ontology.axioms.append(ConceptInclusion(Named(STATED_NOTHING.name), BOTTOM))
+        ontology.axioms.append(written.ConceptInclusion(Named(STATED_NOTHING.name), BOTTOM))
     statements = [
         statement
         for number, source in enumerate(raw.sources)

@@ -4,8 +4,6 @@ The table has a row for each subject, and one for each predicate with an object.
 its subjects by short keys, since holding the strings of all lines would take longer than reading.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -27,7 +25,7 @@ _SUBJECTS = "block WHERE is_subject"
 @contextmanager
 def grouped(
     database: Database, staged: ntriples.Staged, source: int
-) -> Iterator[GroupedBlock | None]:
+) -> "Iterator[GroupedBlock | None]":
     """None if the lines need respelling first."""
     import duckdb
 
@@ -36,11 +34,8 @@ def grouped(
             database.run(f"CREATE OR REPLACE TABLE block AS {_grouping(staged, key('s'))}")
             if database.value(f"SELECT count(*) = count(DISTINCT {key('term')}) FROM {_SUBJECTS}"):
                 break
-        block = (
-            GroupedBlock(database, staged, source, key)
-            if _is_understood(database, staged)
-            else None
-        )
+        is_understood = _is_understood(database, staged)
+        block = GroupedBlock(database, staged, source, key) if is_understood else None
     except duckdb.InvalidInputException:
         block = None
     try:

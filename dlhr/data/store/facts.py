@@ -1,7 +1,5 @@
 """The asserted facts: the stored triples, less those that spell the ontology."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -47,7 +45,7 @@ class Facts:
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
 
     @classmethod
-    def of(cls, atoms: Iterable[Atom]) -> Facts:
+    def of(cls, atoms: Iterable[Atom]) -> "Facts":
         """These few facts, in a database of their own."""
         encoder = Encoder(database := Database())
         encoder.add_facts(0, ((atom, 0) for atom in atoms))
@@ -276,8 +274,7 @@ class Facts:
         touched = set(self.database.column(sql))
         if new := touched - self._adjusted:
             self.database.run(
-                _ADJUSTED,
-                f"INSERT INTO adjusted FROM triples WHERE {among('p', new)}",
+                _ADJUSTED, f"INSERT INTO adjusted FROM triples WHERE {among('p', new)}"
             )
             self._adjusted |= new
         return touched

@@ -8,18 +8,7 @@ import clingo
 
 from dlhr.formats.asp.asp_rules import constant_term, string
 from dlhr.logic import axioms, normal_form as normal
-from dlhr.logic.axioms import (
-    EVERYTHING,
-    And,
-    Axiom,
-    Concept,
-    Named,
-    Only,
-    Or,
-    Predicate,
-    Role,
-    Some,
-)
+from dlhr.logic.axioms import EVERYTHING, Axiom, Concept, Named, Predicate, Role
 from dlhr.logic.datatypes import STRING, TAGGED_STRING, is_datatype
 from dlhr.logic.queries import Atom
 from dlhr.logic.tbox import TBox
@@ -69,10 +58,10 @@ class FactWriter:
         match concept:
             case Named(name):
                 return self.name(Predicate(name, 1))
-            case Some(role, filler):
+            case axioms.Some(role, filler):
                 inner = "top" if filler == axioms.TOP else self.concept(filler)
                 return f"some({self.role(role)},{inner})"
-            case And(parts):
+            case axioms.And(parts):
                 return _nested("and", list(dict.fromkeys(map(self.concept, parts))))
         raise TypeError(concept)
 
@@ -107,13 +96,13 @@ class FactWriter:
         """A part of the normal form, unless it only forbids something."""
         match axiom:
             case normal.SubConcept(conditions, concept) if concept != NOTHING:
-                left = And(tuple(map(Named, conditions)))
+                left = axioms.And(tuple(map(Named, conditions)))
                 return f"subconcept({self.concept(left)},{self.concept(Named(concept))})"
             case normal.Domain(role, filler, concept) if concept != NOTHING:
-                some = Some(role, Named(filler))
+                some = axioms.Some(role, Named(filler))
                 return f"subconcept({self.concept(some)},{self.concept(Named(concept))})"
             case normal.Existence(concept, generator):
-                some = Some(generator.role, Named(generator.filler))
+                some = axioms.Some(generator.role, Named(generator.filler))
                 return f"existence({self.concept(Named(concept))},{self.concept(some)})"
             case normal.SubRole(sub, sup):
                 return f"subrole({self.role(sub)},{self.role(sup)})"
@@ -150,14 +139,14 @@ class FactWriter:
 def _inclusions(sub: Concept, sup: Concept) -> Iterator[tuple[Concept, Concept]]:
     """Inclusions between concepts that a query can spell, which together say what this one does."""
     match sub, sup:
-        case Or(parts), _:
+        case axioms.Or(parts), _:
             yield from (pair for part in parts for pair in _inclusions(part, sup))
-        case _, And(parts):
+        case _, axioms.And(parts):
             yield from (pair for part in parts for pair in _inclusions(sub, part))
-        case _, Only(role, filler):
-            yield from _inclusions(Some(role.inverse, sub), filler)
-        case _, Some(role, Named(name)) if is_datatype(name):
-            yield from _inclusions(sub, Some(role))
+        case _, axioms.Only(role, filler):
+            yield from _inclusions(axioms.Some(role.inverse, sub), filler)
+        case _, axioms.Some(role, Named(name)) if is_datatype(name):
+            yield from _inclusions(sub, axioms.Some(role))
         case _ if sub != sup and _is_queryable(sub) and _is_queryable(sup):
             yield sub, sup
 
@@ -166,8 +155,8 @@ def _is_queryable(concept: Concept) -> bool:
     match concept:
         case Named(name):
             return name != NOTHING and not is_blank(name) and not is_datatype(name)
-        case Some(_, filler):
+        case axioms.Some(_, filler):
             return _is_queryable(filler)
-        case And(parts):
+        case axioms.And(parts):
             return all(map(_is_queryable, parts))
     return False

@@ -8,16 +8,8 @@ from itertools import product
 import pyoxigraph
 
 from dlhr.formats.input.detection import R2RML
-from dlhr.formats.mappings.r2rml_values import (
-    MapNode,
-    PropertyValue,
-    column_of,
-    constant_of,
-    literal_of,
-    pieces_of,
-    table_of,
-    term_type_of,
-)
+from dlhr.formats.mappings import r2rml_values
+from dlhr.formats.mappings.r2rml_values import MapNode, PropertyValue
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.mapping import TYPE, Join, Mapping, Table, Template
 from dlhr.logic.terms import Constant, Individual, Literal, is_iri
@@ -151,7 +143,7 @@ class _MappingReader:
         node = self._node(triples_map.one("logicalTable"), "logical table")
         for version in node.all("sqlVersion"):
             version.iri()
-        return table_of(node.one("tableName", "sqlQuery"))
+        return r2rml_values.table_of(node.one("tableName", "sqlQuery"))
 
     def _subject(self, triples_map: MapNode) -> Template | Constant:
         return self._term(triples_map.one("subjectMap", "subject"))
@@ -171,7 +163,8 @@ class _MappingReader:
         other = self._table(parent)
         conditions = [self._node(value, "join condition") for value in node.all("joinCondition")]
         pairs = tuple(
-            (column_of(on.one("child")), column_of(on.one("parent"))) for on in conditions
+            (r2rml_values.column_of(on.one("child")), r2rml_values.column_of(on.one("parent")))
+            for on in conditions
         )
         if not pairs and _effective(other) != _effective(table):
             raise parent_link.wrong("has another logical table, so it needs an rr:joinCondition")
@@ -180,22 +173,22 @@ class _MappingReader:
     def _term(self, link: PropertyValue) -> Template | Constant:
         place = link.name.removesuffix("Map")
         if place == link.name:
-            return constant_of(link, place)
+            return r2rml_values.constant_of(link, place)
         node = self._node(link, f"{place} map")
         source, tag = node.one(*_SOURCES), node.optional("datatype", "language")
         if inverse := node.optional("inverseExpression"):
-            pieces_of(inverse)
+            r2rml_values.pieces_of(inverse)
         is_literal = place == "object" and (source.name == "column" or tag)
-        term_type = term_type_of(node, place) or ("Literal" if is_literal else "IRI")
+        term_type = r2rml_values.term_type_of(node, place) or ("Literal" if is_literal else "IRI")
         if source.name == "constant":
             if tag:
                 raise tag.wrong('does not go with rr:constant; write "1"^^xsd:int or "one"@en')
-            return constant_of(source, place)
+            return r2rml_values.constant_of(source, place)
         if tag and term_type != "Literal":
             raise tag.wrong(f"does not go with the term type rr:{term_type}")
         if term_type == "Literal":
-            return literal_of(source, tag)
-        texts, columns = pieces_of(source)
+            return r2rml_values.literal_of(source, tag)
+        texts, columns = r2rml_values.pieces_of(source)
         if term_type == "BlankNode":
             return Template("blank", texts, columns)
         if source.name == "column":

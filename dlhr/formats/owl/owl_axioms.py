@@ -6,33 +6,17 @@ from itertools import combinations
 
 from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Triple
 from dlhr.formats.owl.owl_vocabulary import BUILT_IN_ANNOTATIONS, ORDER
-from dlhr.logic import special_roles
-from dlhr.logic.axioms import (
-    CHARACTERISTICS,
-    TOP,
-    Axiom,
-    Concept,
-    ConceptInclusion,
-    DisjointConcepts,
-    DisjointRoles,
-    Functional,
-    Named,
-    OpaqueAxiom,
-    Order,
-    Predicate,
-    Role,
-    RoleInclusion,
-    Some,
-)
+from dlhr.logic import axioms as written, special_roles
+from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
 from dlhr.logic.queries import Fact
 from dlhr.logic.terms import Individual, Term, is_blank, is_iri, local_name
 from dlhr.support.errors import Origin
 
 _CHARACTERISTICS: dict[str, Callable[[Role], Axiom]] = {
-    **{f"owl:{kind.__name__}Property": kind for kind in CHARACTERISTICS.values()},
-    "owl:InverseFunctionalProperty": lambda role: Functional(role.inverse),
-    "owl:SymmetricProperty": lambda role: RoleInclusion((role,), role.inverse),
-    "owl:AsymmetricProperty": lambda role: DisjointRoles(role, role.inverse),
+    **{f"owl:{kind.__name__}Property": kind for kind in written.CHARACTERISTICS.values()},
+    "owl:InverseFunctionalProperty": lambda role: written.Functional(role.inverse),
+    "owl:SymmetricProperty": lambda role: written.RoleInclusion((role,), role.inverse),
+    "owl:AsymmetricProperty": lambda role: written.DisjointRoles(role, role.inverse),
 }
 _DECLARED_ARITY = {
     **dict.fromkeys(("owl:Class", "rdfs:Class", "owl:DeprecatedClass"), 1),
@@ -49,7 +33,7 @@ _WITHOUT_MEANING = {
     *("owl:imports", "owl:versionIRI"),
 }
 _ABOUT_INDIVIDUALS = {
-    *("owl:sameAs", "owl:differentFrom", "owl:topObjectProperty", "owl:topDataProperty"),
+    *("owl:sameAs", "owl:differentFrom", "owl:topObjectProperty", "owl:topDataProperty")
 }
 
 
@@ -113,7 +97,7 @@ class _AxiomReader:
         try:
             found = list(axioms)
         except MalformedError as error:
-            found = [OpaqueAxiom(self._text(triple), str(error))]
+            found = [written.OpaqueAxiom(self._text(triple), str(error))]
         if found:
             read.append(triple)
         lines = [part.origin.line for part in read if part.origin.file == triple.origin.file]
@@ -131,38 +115,38 @@ class _AxiomReader:
                 sub = concept(subject)
                 functional = self._graph.functional_role(target) if sub == TOP else None
                 if functional:
-                    yield Functional(functional)
+                    yield written.Functional(functional)
                 else:
-                    yield ConceptInclusion(sub, concept(target))
+                    yield written.ConceptInclusion(sub, concept(target))
             case "owl:equivalentClass" if self._graph.defines_datatype(subject):
                 concept(subject)  # Each use of the name is read as its definition.
             case "owl:equivalentClass":
                 yield from _equivalence(concept(subject), concept(target))
             case "owl:disjointWith":
-                yield DisjointConcepts(concept(subject), concept(target))
+                yield written.DisjointConcepts(concept(subject), concept(target))
             case "rdfs:domain" | "rdfs:range" | "rdfs:subPropertyOf" if self._says_nothing(triple):
                 self._used.add(triple)
             case "rdfs:domain":
-                yield ConceptInclusion(Some(role(subject)), concept(target))
+                yield written.ConceptInclusion(written.Some(role(subject)), concept(target))
             case "rdfs:range":
-                yield ConceptInclusion(Some(role(subject).inverse), concept(target))
+                yield written.ConceptInclusion(written.Some(role(subject).inverse), concept(target))
             case "rdfs:subPropertyOf":
-                yield RoleInclusion((role(subject),), role(target))
+                yield written.RoleInclusion((role(subject),), role(target))
             case "owl:equivalentProperty":
                 yield from _role_equivalence(role(subject), role(target))
             case "owl:inverseOf" if not is_blank(str(subject)):
                 yield from _role_equivalence(role(subject), role(target).inverse)
             case "owl:propertyDisjointWith":
-                yield DisjointRoles(role(subject), role(target))
+                yield written.DisjointRoles(role(subject), role(target))
             case "owl:propertyChainAxiom":
                 if not (chain := tuple(map(role, self._graph.members(target)))):
                     raise MalformedError("the chain is empty")
-                yield RoleInclusion(chain, role(subject))
+                yield written.RoleInclusion(chain, role(subject))
             case "owl:disjointUnionOf":
                 whole = self._graph.construct(subject, name)
                 parts = [concept(member) for member in self._graph.members(target)]
                 yield from _equivalence(concept(subject), whole)
-                yield from (DisjointConcepts(*pair) for pair in combinations(parts, 2))
+                yield from (written.DisjointConcepts(*pair) for pair in combinations(parts, 2))
             case "owl:differentFrom" | "owl:sameAs":
                 self._compare_names([subject, target], equal=name == "owl:sameAs")
                 self._used.add(triple)
@@ -189,13 +173,15 @@ class _AxiomReader:
                 self._compare_names(members, equal=False)
             elif kind == "owl:AllDisjointClasses":
                 pairs = combinations(map(graph.concept, members), 2)
-                yield from (DisjointConcepts(*pair) for pair in pairs)
+                yield from (written.DisjointConcepts(*pair) for pair in pairs)
             else:
-                yield from (DisjointRoles(*p) for p in combinations(map(graph.role, members), 2))
+                yield from (
+                    written.DisjointRoles(*p) for p in combinations(map(graph.role, members), 2)
+                )
 
     def _membership(self, node: Individual) -> Iterator[Axiom]:
         """The data says `node(a)`; this axiom says what that means."""
-        yield ConceptInclusion(Named(node.name), self._graph.concept(node))
+        yield written.ConceptInclusion(Named(node.name), self._graph.concept(node))
 
     def _says_nothing(self, triple: Triple) -> bool:
         subject = triple.subject
@@ -221,7 +207,9 @@ class _AxiomReader:
             if triple.property == "owl:imports" and str(triple.object).rstrip("#/") not in given:
                 reason = "that ontology is not among the given files"
                 text = f"owl:imports <{triple.object}>"
-                self._ontology.axioms.append(OpaqueAxiom(text, reason, origin=triple.origin))
+                self._ontology.axioms.append(
+                    written.OpaqueAxiom(text, reason, origin=triple.origin)
+                )
 
     def _list_unread(self) -> None:
         graph = self._graph
@@ -232,7 +220,7 @@ class _AxiomReader:
             if triple in self._used or said in _WITHOUT_MEANING:
                 continue
             # Describing also ticks off the lists inside, which would otherwise pass for data.
-            unread = OpaqueAxiom(self._text(triple), f"{said} is not supported")
+            unread = written.OpaqueAxiom(self._text(triple), f"{said} is not supported")
             self._collect(triple, [] if self._is_bare_expression(triple) else [unread])
 
     def _is_bare_expression(self, triple: Triple) -> bool:
@@ -249,9 +237,9 @@ class _AxiomReader:
         return f"{subject} {triple.property} {target}"
 
 
-def _order(role: Role, text: str) -> Order:
+def _order(role: Role, text: str) -> written.Order:
     chains = [[level.strip() for level in chain.split(" < ")] for chain in text.split(" , ")]
-    order = Order(role, tuple(tuple(map(Named, chain)) for chain in chains))
+    order = written.Order(role, tuple(tuple(map(Named, chain)) for chain in chains))
     is_spelt = all(chain[1:] and all(map(is_iri, chain)) for chain in chains)
     if not is_spelt or any(low == high for low, high in order.pairs):
         raise MalformedError("an order is written `IRI < IRI , IRI < IRI`, without a cycle")
@@ -259,9 +247,12 @@ def _order(role: Role, text: str) -> Order:
 
 
 def _equivalence(first: Concept, second: Concept) -> list[Axiom]:
-    return [ConceptInclusion(first, second), ConceptInclusion(second, first)]
+    return [written.ConceptInclusion(first, second), written.ConceptInclusion(second, first)]
 
 
 def _role_equivalence(first: Role, second: Role) -> list[Axiom]:
     converse = (second.inverse, first.inverse) if second.is_inverse else (second, first)
-    return [RoleInclusion((first,), second), RoleInclusion(converse[:1], converse[1])]
+    return [
+        written.RoleInclusion((first,), second),
+        written.RoleInclusion(converse[:1], converse[1]),
+    ]

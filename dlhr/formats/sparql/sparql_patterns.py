@@ -9,14 +9,9 @@ from urllib.parse import urljoin
 
 from lark import Token, v_args
 
+from dlhr.formats.sparql import sparql_modifiers
 from dlhr.formats.sparql.sparql_grammar import SPARQL_GRAMMAR, refusal
-from dlhr.formats.sparql.sparql_modifiers import (
-    Alternative,
-    ModifierBuilder,
-    atoms_of,
-    completed,
-    filtered,
-)
+from dlhr.formats.sparql.sparql_modifiers import Alternative, atoms_of, completed, filtered
 from dlhr.formats.text import tokens
 from dlhr.formats.text.tokens import LETTER
 from dlhr.logic.queries import EQUALS, Atom, variables_in
@@ -56,7 +51,7 @@ def _all_of(patterns: Iterable[_Pattern]) -> _Pattern:
 
 
 @v_args(inline=True)
-class _PatternBuilder(ModifierBuilder):
+class _PatternBuilder(sparql_modifiers.ModifierBuilder):
     def __init__(self, prefixes: Mapping[str, str], text: str) -> None:
         self._declared = {"": "", **prefixes}
         super().__init__(self._declared)

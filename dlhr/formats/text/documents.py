@@ -14,19 +14,7 @@ from dlhr.formats.text.grammar import STATEMENT_GRAMMAR
 from dlhr.formats.text.map_text import read_mapping_line
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.logic import axioms
-from dlhr.logic.axioms import (
-    And,
-    Axiom,
-    Concept,
-    Named,
-    Not,
-    Only,
-    Or,
-    Predicate,
-    Role,
-    Some,
-    Written,
-)
+from dlhr.logic.axioms import Axiom, Concept, Named, Predicate, Role
 from dlhr.logic.mapping import Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Individual, Literal, Variable
@@ -44,7 +32,7 @@ _HINT = "a statement looks like `A <= exists r.B`, `r o s <= t`, `disj(A, B)` or
 
 
 @dataclass(frozen=True, slots=True)
-class Unsorted(Written):
+class Unsorted(axioms.Written):
     """An inclusion or a disjointness between two names that may be concepts or roles."""
 
     first: str
@@ -58,7 +46,7 @@ class Unsorted(Written):
 
 
 @dataclass(frozen=True, slots=True)
-class Declaration(Written):
+class Declaration(axioms.Written):
     predicate: Predicate
 
 
@@ -133,7 +121,11 @@ _Side = Concept | tuple[Role, ...]
 
 
 def _axiom(left: _Side, right: _Side, is_disjointness: bool = False) -> Line:
-    if isinstance(right, Not) and not is_disjointness and _is_name_or_role(left, right.concept):
+    if (
+        isinstance(right, axioms.Not)
+        and not is_disjointness
+        and _is_name_or_role(left, right.concept)
+    ):
         return _axiom(left, right.concept, is_disjointness=True)
     if isinstance(left, Named) and isinstance(right, Named):
         return Unsorted(left.name, right.name, is_disjointness)
@@ -165,7 +157,7 @@ def _roles(side: _Side) -> tuple[Role, ...]:
 
 
 def _concept(side: Any) -> Concept:
-    if isinstance(side, Not):
+    if isinstance(side, axioms.Not):
         _concept(side.concept)
     if isinstance(side, tuple):
         raise InputError(
@@ -224,16 +216,16 @@ class _StatementBuilder(TermBuilder):
         return axioms.BOTTOM
 
     def negation(self, inner: Concept) -> _Side:
-        return Not(inner)
+        return axioms.Not(inner)
 
     def conjunction(self, *parts: _Side) -> _Side:
-        return And(tuple(map(_concept, parts)))
+        return axioms.And(tuple(map(_concept, parts)))
 
     def union(self, *parts: _Side) -> _Side:
-        return Or(tuple(map(_concept, parts)))
+        return axioms.Or(tuple(map(_concept, parts)))
 
     def some(self, role: Role, filler: _Side | None) -> _Side:
-        return Some(role, axioms.TOP if filler is None else _concept(filler))
+        return axioms.Some(role, axioms.TOP if filler is None else _concept(filler))
 
     def only(self, role: Role, filler: _Side) -> _Side:
-        return Only(role, _concept(filler))
+        return axioms.Only(role, _concept(filler))

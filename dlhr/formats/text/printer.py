@@ -1,7 +1,5 @@
 """Writes axioms, facts and queries in the ASCII syntax, so that they parse back."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -50,7 +48,7 @@ class Printer:
             self._names[named] = short if is_plain else self.long_name(named.name)
         return self._names[named]
 
-    def detached(self, predicates: Iterable[Predicate] = ()) -> Printer:
+    def detached(self, predicates: Iterable[Predicate] = ()) -> "Printer":
         """A printer that needs no knowledge base, and writes only these names briefly."""
         printer = Printer(self.prefixes)
         printer._names = {predicate: self.name(predicate) for predicate in predicates}

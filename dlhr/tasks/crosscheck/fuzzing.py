@@ -1,7 +1,5 @@
 """Compares the routes on random cases, and shrinks each kind of disagreement."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -40,7 +38,7 @@ class Case(NamedTuple):
         reader.add_text(self.text, "case")
         return Routes(backend_for(reader.finish()).with_models(), _QUICK, as_printed)
 
-    def smaller(self) -> Iterator[Case]:
+    def smaller(self) -> "Iterator[Case]":
         for at in range(len(self.tbox)):
             yield self._replace(tbox=[*self.tbox[:at], *self.tbox[at + 1 :]])
         for at in range(len(self.facts)):

@@ -10,8 +10,7 @@ from dlhr.logic.normaliser import normalise
 from dlhr.logic.queries import CQ, Atom, role_atom, variables_in
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Individual, Term, Variable
-from dlhr.tasks.crosscheck.chase import Chase
-from dlhr.tasks.crosscheck.structures import Object
+from dlhr.tasks.crosscheck.chase import Chase, Object
 
 FRAGMENTS = ("DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe", BEYOND)
 _CONCEPTS = ("A", "B", "C", "D")

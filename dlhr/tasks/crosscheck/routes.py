@@ -15,7 +15,6 @@ from dlhr.compile.rewriting.union import minimal_union
 from dlhr.compile.sql.statements import plain_tables, statements
 from dlhr.logic.axioms import EVERYTHING, ConceptInclusion, Predicate
 from dlhr.logic.containment import Packer
-from dlhr.logic.datatypes import canonical
 from dlhr.logic.fragments import obstacles
 from dlhr.logic.normal_form import CLASH, Chain, Existence
 from dlhr.logic.queries import CQ, Atom, Union, instances_of
@@ -23,8 +22,7 @@ from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import THING, Constant, Individual, Literal
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import connected_groups
-from dlhr.tasks.crosscheck.chase import Chase
-from dlhr.tasks.crosscheck.structures import Answer, Structure
+from dlhr.tasks.crosscheck.chase import Answer, Chase, Structure, by_value
 from dlhr.tasks.suggest.query_graph import Bounds, QueryGraph
 from dlhr.tasks.suggest.rulebook import WrittenAxioms, choose_rules
 from dlhr.tasks.suggest.states import Notation
@@ -194,9 +192,7 @@ class Routes:
 
     def _decoded(self, rows: Sequence[Row]) -> frozenset[Answer]:
         written = self.contents.facts.dictionary.decoded(rows)
-        return frozenset(
-            tuple(canonical(c) if isinstance(c, Literal) else c for c in row) for row in written
-        )
+        return frozenset(tuple(map(by_value, row)) for row in written)
 
     def _rewritten(self, union: Union) -> Selection:
         backend = self._backend.using("rewrite", "auto")
@@ -218,9 +214,7 @@ def _matches(structure: Structure, union: Union) -> frozenset[Answer]:
 
 def _is_listed(answer: Answer, query: CQ, strangers: Sequence[Constant]) -> bool:
     """A name that no fact mentions is an answer only for a variable that the query ties to it."""
-    parts = [
-        {t for atom in part for t in atom.terms}
-        for part in connected_groups(query.atoms, lambda a: a.terms)
-    ]
+    groups = connected_groups(query.atoms, lambda atom: atom.terms)
+    parts = [{term for atom in group for term in atom.terms} for group in groups]
     pairs = (pair for pair in zip(query.head, answer, strict=True) if pair[1] in strangers)
     return all(any(part.issuperset(pair) for part in parts) for pair in pairs)

@@ -1,7 +1,5 @@
 """A short proof of an answer, in the user's own facts and axioms."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -23,7 +21,7 @@ from dlhr.support.errors import LimitError
 MAX_DERIVED = 500_000
 
 
-def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[str, ...]]:
+def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[str, ...]]":
     """For a true Boolean query without equalities: the steps, and the facts that match it."""
     facts, named = backend.contents.facts, _with_names(query, backend)
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -40,9 +38,7 @@ def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[str
 
     deeper = partial(map, program, depths)
     # Even a name that no fact mentions is a thing.
-    things = [
-        StoredFact(EVERYTHING, (numbers[name],), ANY_INDIVIDUAL) for name in named.individuals
-    ]
+    things = [StoredFact(EVERYTHING, (numbers[c],), ANY_INDIVIDUAL) for c in named.individuals]
     for trace, given in traces(
         program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper, things
     ):
@@ -73,7 +69,7 @@ class _ProofWriter:
         self._given = given
         self._names: dict[Element, Term] = {}
 
-    def steps(self, goals: Sequence[Ground]) -> tuple[ProofStep, ...]:
+    def steps(self, goals: Sequence[Ground]) -> "tuple[ProofStep, ...]":
         derivation = self._trace.derivation(goals)
         self._name([element for _, elements in derivation for element in elements])
         steps: list[ProofStep] = []

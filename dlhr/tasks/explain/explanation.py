@@ -16,9 +16,9 @@ from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError, LimitError
 from dlhr.tasks.explain.derivations import ProofStep, proof
 from dlhr.tasks.results import Grid, Result
-from dlhr.tasks.suggest.failures import failing_parts
 from dlhr.tasks.suggest.query_graph import Explorer
 from dlhr.tasks.suggest.reformulations import Reformulation
+from dlhr.tasks.suggest.remarks import failing_parts
 from dlhr.tasks.suggest.suggestions import Request, Search
 
 
@@ -100,11 +100,8 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
     name = ", ".join(map(contents.printer.term, answer or ()))
     asked = [query if answer is None else query.about(answer) for query in union]
     holding = joined(backend.solve([(query,) for query in asked]))
-    about = partial(
-        Explanation,
-        query=printed(union, contents.printer),
-        answer=None if answer is None else tuple(answer),
-    )
+    given = None if answer is None else tuple(answer)
+    about = partial(Explanation, query=printed(union, contents.printer), answer=given)
     for query, matches in zip(asked, holding.value, strict=True):
         if matches and (merged := query.without_equalities()):
             steps, match = proof(backend, merged)
@@ -113,14 +110,13 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
     failing = joined([failing_parts(query, backend) for query in asked])
     request = Request("relax", _DEPTH, "all", False, limit=1, target=1, admitted=answer)
     searches = joined([Search(explorer, query, request).result() for query in union])
+    parts = (part for own in failing.value for part in own)
     found = (one for result in searches.value for one in result)
     known = "" if holding.is_exact else "known to be "
     subject = f"{name} is not {known}an answer" if name else f"Nothing is {known}an answer"
     return about(
         "missing",
-        failing=tuple(
-            contents.printer.atoms(p.atoms, p.head) for own in failing.value for p in own
-        ),
+        failing=tuple(contents.printer.atoms(part.atoms, part.head) for part in parts),
         relaxation=min(found, key=lambda one: (len(one.steps), one.gained), default=None),
         _subject=subject if union[0].head else f"The query is not {known}true",
         **contents.report(searches.resting_on(holding, failing)),

@@ -8,8 +8,7 @@ from functools import cache
 
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.owl import owl_vocabulary as owl
-from dlhr.formats.owl.owl_output import OwlWriter, UnwritableError
-from dlhr.formats.owl.owl_typing import beyond_owl_dl, role_kinds
+from dlhr.formats.owl.owl_output import OwlWriter, UnwritableError, beyond_owl_dl, role_kinds
 from dlhr.formats.rdf import rdf_output
 from dlhr.formats.rdf.turtle_output import prefixes_for
 from dlhr.logic.axioms import Axiom, Functional, Order, Predicate, predicates_in

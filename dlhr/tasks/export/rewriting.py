@@ -14,8 +14,7 @@ from dlhr.compile.rewriting.union import minimal_union
 from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.canonical import Edge
-from dlhr.logic.containment import Packed, Packer
+from dlhr.logic.containment import Edge, Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.outcome import Doubt, Outcome
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables
@@ -169,6 +168,5 @@ def _sql(schema: SqlSchema, selection: Selection, union: Union, dialect: str | N
     (statement,) = statements(selection, schema.mapped, [str(term) for term in union[0].head])
     comments = (f"-- {' '.join(template.splitlines())}\n" for template in statement.legend())
     select = statement.whole()
-    return "".join(comments) + (
-        select.sql(dialect, pretty=True) if dialect else schema.spelt(select)
-    )
+    text = select.sql(dialect, pretty=True) if dialect else schema.spelt(select)
+    return "".join(comments) + text

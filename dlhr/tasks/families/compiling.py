@@ -15,17 +15,13 @@ from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.lattice import Label, Lattice, QueryTree, shape_of
 from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
 from dlhr.logic.spelling import read
-from dlhr.logic.terms import THING, Individual, Term
+from dlhr.logic.terms import THING, Term
 from dlhr.support.errors import InputError
 from dlhr.tasks.families.compilation import Compilation, name_key
 
 
 def compile_family(
-    backend: ModelBackend,
-    lower: CQ,
-    upper: CQ | None,
-    depth: int,
-    warnings: Sequence[str],
+    backend: ModelBackend, lower: CQ, upper: CQ | None, depth: int, warnings: Sequence[str]
 ) -> Compilation:
     """Everything that the queries between the bounds need. `warnings` are saved with it."""
     contents, bounds = backend.contents, (lower, upper or lower)
@@ -36,13 +32,8 @@ def compile_family(
     # Atoms that hold of any stranger are no part of the tree, and a member may have them or not.
     (settled,) = backend.prepared([bounds])
     lower, upper = settled.value[0], upper and settled.value[1]
-    dropped = (
-        a
-        for old, new in zip(bounds, settled.value, strict=True)
-        for a in old.atoms
-        if a not in new.atoms
-    )
-    granted = [atom for atom in dict.fromkeys(dropped) if not variables_in([atom])]
+    dropped = {*bounds[0].atoms, *bounds[1].atoms}.difference(*(q.atoms for q in settled.value))
+    granted = sorted((atom for atom in dropped if not variables_in([atom])), key=repr)
 
     above = cache(partial(_implied_labels, backend=backend))
     start = shape_of(lower, show)
@@ -61,18 +52,13 @@ def compile_family(
         raise InputError(f"in the lower bound, {error}") from error
     profiles = backend.profiles(lattice, roots)
     report = contents.report(profiles.resting_on(settled, answers))
-    named: list[Predicate | Individual] = [
-        *lattice.predicates,
-        *(atom.predicate for atom in granted),
-        *upper.individuals,
-    ]
+    named = {*lattice.predicates, *(atom.predicate for atom in granted)} | upper.individuals
+    numbers = map(profiles.value.of_root.__getitem__, roots)
     return Compilation(
         lattice=lattice,
         lower=least,
         profiles=profiles.value.by_node,
-        individuals=[
-            (text, profiles.value.of_root[n]) for text, n in zip(spelt, roots, strict=True)
-        ],
+        individuals=list(zip(spelt, numbers, strict=True)),
         prefixes=contents.prefixes,
         short_names=dict(sorted((name_key(one), contents.vocabulary.short(one)) for one in named)),
         report=report | {"warnings": (*warnings, *report["warnings"])},
@@ -123,9 +109,8 @@ def propose(
         known: list[Label] = [*written, *edges.values(), *([way_back] if way_back else [])]
         for label in _most_specific(sizes, known, above):
             if level < depth or isinstance(label, str):
-                heapq.heappush(
-                    offers, (level, -sizes[label], next(order), variable, objects, label)
-                )
+                rank = level, -sizes[label], next(order)
+                heapq.heappush(offers, (*rank, variable, objects, label))
         for child, role in edges.items():
             visit(shape.variables[child], objects.along(role), level + 1, role.inverse)
 

@@ -7,7 +7,7 @@ import clingo
 
 from dlhr.formats.asp.asp_facts import read_constant
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.canonical import Edge
+from dlhr.logic.containment import Edge
 from dlhr.support.errors import InputError
 from dlhr.tasks.suggest.states import Notation, State
 

@@ -11,7 +11,7 @@ from clingo import Symbol
 from dlhr.backends.backend import Backend
 from dlhr.formats.query import Query
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.canonical import Edge, Key, canonical_key
+from dlhr.logic.containment import Edge, Key, canonical_key
 from dlhr.support.runtime import stage
 from dlhr.tasks.suggest.evidence import Demand, Evidence, FrontierSupply
 from dlhr.tasks.suggest.moves import Move, MoveReader, apply

@@ -11,7 +11,7 @@ from dlhr.formats.asp.asp_rules import constant_term
 from dlhr.formats.query import Query, assembled, printed
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.canonical import Edge
+from dlhr.logic.containment import Edge
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, unifier, variables_in
 from dlhr.logic.selects import Select

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from dlhr.backends.interfaces import AnswerSet
 from dlhr.formats.query import MAX_ATOMS, printed
-from dlhr.logic.canonical import Key, canonical_key
+from dlhr.logic.containment import Key, canonical_key
 from dlhr.logic.outcome import Outcome, joined
 from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.suggest.evidence import Demand
-from dlhr.tasks.suggest.failures import failing_parts
 from dlhr.tasks.suggest.query_graph import Bounds, Explorer
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
+from dlhr.tasks.suggest.remarks import annotated, failing_parts
 from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
 
@@ -91,8 +91,6 @@ class Search:
             **backend.contents.report(outcome, *self._remarks(found)),
         )
         if self._request.navigates:
-            from dlhr.tasks.suggest.navigation import annotated
-
             is_upward, has_moves = self._request.direction == "roll_up", len(self.space.nodes) > 1
             result = annotated(result, query, is_upward, has_moves, backend)
         return Outcome(result).resting_on(outcome)
@@ -123,9 +121,7 @@ class Search:
 
     @stage("count the answers")
     def _measure(self) -> None:
-        new = [
-            self.notation.plain_query(node.state) for node in self.space.nodes[len(self.answers) :]
-        ]
+        new = [self.notation.plain_query(n.state) for n in self.space.nodes[len(self.answers) :]]
         measured = joined(self._sets.measure(new))
         self.answers += measured.value
         self._counted = measured.resting_on(self._counted)

@@ -1,19 +1,19 @@
 """DuckDB as the engine for large data."""
 
 import hashlib
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import cache
 
-from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT, Tables
-from dlhr.backends.local.engines.relational.saturation import Saturation
-from dlhr.backends.local.engines.relational.selection import SelectionSql
-from dlhr.compile.datalog.projections import View
+from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, union, within
+from dlhr.backends.local.relational.saturation import Saturation
 from dlhr.data.store.database import among
 from dlhr.data.store.dictionary import LazyRows
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Anonymous, Element, Row, RuleSet, Selection
+from dlhr.logic.rules import Anonymous, Element, Row, Rule, RuleSet, Selection, View, as_view
+from dlhr.logic.terms import Constant, Term, Variable
+from dlhr.support.graphs import grouped, strongly_connected
 
 # Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
 _SNAPSHOT_LAYOUT = 1
@@ -128,3 +128,67 @@ class DuckDbEngine:
 def _as_one_statement(definitions: dict[str, str]) -> str:
     listed = ", ".join(f"{name} AS ({sql})" for name, sql in definitions.items())
     return f"WITH {listed} FROM {list(definitions)[-1]}"
+
+
+class SelectionSql:
+    """`table` names a table (c0, c1) that holds the union of some views of the model."""
+
+    def __init__(
+        self,
+        selection: Selection,
+        table: Callable[[Collection[View]], str],
+        numbers: Mapping[Constant, int],
+    ) -> None:
+        self._table = table
+        self._numbers = numbers
+        self._rules = grouped((rule.head.predicate, rule) for rule in selection.rules)
+        self._names = {helper: f"h{n}" for n, helper in enumerate(sorted(selection.helpers))}
+
+    def definitions(self, goal: Predicate) -> dict[str, str]:
+        """SQL for each helper that the goal needs, in order, and last for the goal itself.
+
+        A predicate without arguments gets one column all the same.
+        """
+        helpers = (cycle[0] for cycle in strongly_connected([goal], self._helpers_read))
+        return {self._names[helper]: self._helper(helper) for helper in helpers}
+
+    def _helpers_read(self, helper: Predicate) -> list[Predicate]:
+        read = (atom.predicate for rule in self._rules[helper] for atom in rule.body)
+        return [predicate for predicate in read if predicate in self._names]
+
+    def _helper(self, helper: Predicate) -> str:
+        columns = [f"c{number}" for number in range(helper.arity or 1)]
+        views, selects = [], []
+        for rule in self._rules[helper]:
+            view = as_view(rule) if helper.arity <= 2 else None
+            if view and view.predicate not in self._names:
+                views.append(view)
+            else:
+                selects.append(self._select(rule))
+        if views:
+            selects.append(f"SELECT {', '.join(columns)} FROM {self._table(views)}")
+        if not selects:
+            return f"SELECT {', '.join(f'0 AS {column}' for column in columns)} WHERE false"
+        rows = f"SELECT DISTINCT * FROM ({union(selects)})"
+        return rows if helper.arity else f"FROM ({union(selects)}) LIMIT 1"
+
+    def _select(self, rule: Rule) -> str:
+        columns: dict[Term, str] = {}
+        tables, conditions = [], []
+
+        def value(term: Term) -> str:
+            return columns[term] if isinstance(term, Variable) else str(self._numbers[term])
+
+        for at, atom in enumerate(rule.body):
+            table = self._names.get(atom.predicate) or self._table([View.whole(atom.predicate)])
+            tables.append(f"{table} t{at}")
+            for position, term in enumerate(atom.terms):
+                column = f"t{at}.c{position}"
+                if not isinstance(term, Variable) or columns.setdefault(term, column) != column:
+                    conditions.append(f"{column} = {value(term)}")
+        conditions += [within(columns[depth.variable], depth) for depth in rule.depths]
+        conditions += [f"{value(first)} <> {value(second)}" for first, second in rule.distinct]
+        head = [f"{value(term)} AS c{at}" for at, term in enumerate(rule.head.terms)]
+        source = f" FROM {', '.join(tables)}" if tables else ""
+        where = " AND ".join(conditions) or "true"
+        return f"SELECT {', '.join(head) or '0 AS c0'}{source} WHERE {where}"

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from dlhr.backends.local.engines.relational.model_tables import DEPTH_SHIFT, Tables, within
+from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, within
 from dlhr.data.store.database import among, values
 from dlhr.logic.rules import Rule
 from dlhr.logic.terms import Term

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from dlhr.compile.datalog.projections import View, as_view, contained
 from dlhr.data.store.database import among, values
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Depth, RuleSet
+from dlhr.logic.rules import Depth, RuleSet, View, as_view, contained
 from dlhr.support.graphs import Implications, grouped
 
 

@@ -2,14 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from dlhr.backends.local.engines.relational.joins import by_shape, consequences, most_selective
-from dlhr.backends.local.engines.relational.model_tables import (
-    DEPTH_SHIFT,
-    Tables,
-    fed,
-    union,
-    within,
-)
+from dlhr.backends.local.relational.joins import by_shape, consequences, most_selective
+from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, fed, union, within
 from dlhr.data.store.database import among, values
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.rules import Rule
