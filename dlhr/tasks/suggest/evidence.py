@@ -1,6 +1,6 @@
 """Supplies the rules that read the data with the assertions and dependencies that they need."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from dlhr.support.runtime import stage
 from dlhr.tasks.suggest.dependencies import Inclusions, concept_inclusions, role_inclusions
 from dlhr.tasks.suggest.states import Notation, State
 
+#: How many facts of one kind the rules get from large data, when ranking and when listing.
+RANKED_FACTS, LISTED_FACTS = 3, 1_000
 _REMEMBERED = 10_000
 
 
@@ -24,6 +26,8 @@ class Demand(NamedTuple):
     equates: bool
     common_values: bool
     dependencies: bool = True
+    #: The predicates that a user's own rules may read, whether or not a query has them.
+    also: Collection[Predicate] = ()
 
 
 class Evidence:
@@ -40,6 +44,9 @@ class Evidence:
         if feature not in self._dependencies:
             self._dependencies[feature] = [f"{fact}." for fact in self._involving(feature)]
         return self._dependencies[feature]
+
+    def features(self) -> list[Concept | Role]:
+        return [*self._concepts.possible, *self._roles.possible]
 
     def facts_about(self, constants: Iterable[Constant], limit: int) -> list[list[Atom]]:
         if len(self._about) > _REMEMBERED:
@@ -98,15 +105,16 @@ class FrontierSupply:
         predicates = {label for label in labels if isinstance(label, Predicate)}
         constants = [label for label in labels if not isinstance(label, Predicate)]
         groups = evidence.facts_about(constants, demand.limit)
-        if demand.equates and not demand.common_values:
-            groups += (evidence.facts_of(predicate, demand.limit) for predicate in predicates)
+        whole = {*demand.also, *(predicates if demand.equates and not demand.common_values else ())}
+        groups += (evidence.facts_of(predicate, demand.limit) for predicate in whole)
         self.sampled |= any(len(group) > demand.limit for group in groups)
         atoms = {atom for group in groups for atom in group[: demand.limit]}
         if demand.equates and demand.common_values:
             atoms.update(atom for atom in self._about_common_values if atom.predicate in predicates)
         facts = set(map(evidence.assertion, atoms))
         if demand.dependencies:
-            for feature in {feature for state in states for feature in self._features(state)}:
+            features = {feature for state in states for feature in self._features(state)}
+            for feature in features.union(evidence.features() if demand.also else ()):
                 facts.update(evidence.dependencies(feature))
         return facts
 

@@ -13,7 +13,7 @@ from dlhr.formats.query import Query
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge, Key, canonical_key
 from dlhr.support.runtime import stage
-from dlhr.tasks.suggest.evidence import Demand, Evidence, FrontierSupply
+from dlhr.tasks.suggest.evidence import LISTED_FACTS, Demand, Evidence, FrontierSupply
 from dlhr.tasks.suggest.moves import Move, MoveReader, apply
 from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms, solve
 from dlhr.tasks.suggest.states import Notation, State
@@ -190,6 +190,9 @@ class Explorer:
         if not rules.reading_data:
             return QueryGraph(notation, self.axioms, rules, None, bounds)
         self.backend.require_consistent()
+        if rules.extra_reads_data:
+            limit = max(demand.limit, LISTED_FACTS)
+            demand = demand._replace(limit=limit, also=self.backend.surveyed)
         supply = FrontierSupply(self._evidence, notation, demand)
         return QueryGraph(notation, self.axioms, rules, supply, bounds)
 

@@ -73,11 +73,12 @@ class Rulebook(NamedTuple):
     programs: tuple[str, ...]
     extra: tuple[Path, ...]
     reading_data: frozenset[str]
+    extra_reads_data: bool
 
     @property
     def equates(self) -> bool:
         """Whether a rule may want any fact of a predicate, not just those about a constant."""
-        return bool(self.extra) or not {"sa1", "sa2"}.isdisjoint(self.names)
+        return not {"sa1", "sa2"}.isdisjoint(self.names)
 
 
 def choose_rules(directions: Collection[str], wanted: str, extra: Sequence[Path] = ()) -> Rulebook:
@@ -100,7 +101,8 @@ def choose_rules(directions: Collection[str], wanted: str, extra: Sequence[Path]
     enabled = "".join(f"enabled({rule.name})." for rule in chosen)
     shown = "#show. #show move(Q, R, W, D, A) : move(Q, R, W, D, A), enabled(R)."
     programs = (*map(encoding, files), enabled, shown)
-    return Rulebook(tuple(rule.name for rule in chosen), programs, tuple(extra), reading_data)
+    order, reads = tuple(rule.name for rule in chosen), any(r.name in reading_data for r in added)
+    return Rulebook(order, programs, tuple(extra), reading_data, reads)
 
 
 def display_name(rule: str) -> str:

@@ -13,7 +13,7 @@ from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage, without_collection
-from dlhr.tasks.suggest.evidence import Demand
+from dlhr.tasks.suggest.evidence import LISTED_FACTS, RANKED_FACTS, Demand
 from dlhr.tasks.suggest.query_graph import Bounds, Explorer
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
@@ -23,8 +23,6 @@ from dlhr.tasks.suggest.states import Notation
 
 #: How many queries a ranked search looks at for each step of depth, and a full listing in all.
 RANKED_QUERIES, LISTED_QUERIES = 1_500, 20_000
-#: How many facts of one kind the rules get from large data, when ranking and when listing.
-RANKED_FACTS, LISTED_FACTS = 3, 1_000
 _SAME_BUT_FOR_VALUES = 3
 _SAMPLES = 3
 
