@@ -3,7 +3,7 @@ VENV := .venv
 DLHR := $(VENV)/bin/dlhr
 QUERY := q(x) <- Concert(x), occursIn(x, y), y = Vienna
 
-.PHONY: demo test
+.PHONY: demo test lint
 
 demo: $(VENV)/installed
 	$(DLHR) answer examples/events.dlhr -q '$(QUERY)'
@@ -13,6 +13,12 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-test
 	$(VENV)/bin/pytest -n auto
 
+lint: $(VENV)/installed-lint
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports
+
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --editable .
@@ -21,4 +27,9 @@ $(VENV)/installed: pyproject.toml
 
 $(VENV)/installed-test: $(VENV)/installed
 	$(VENV)/bin/pip install --quiet --editable '.[test]'
+	touch $@
+
+# mypy reads the types of the optional libraries too.
+$(VENV)/installed-lint: $(VENV)/installed
+	$(VENV)/bin/pip install --quiet --editable '.[lint,web,postgres,spark]'
 	touch $@

@@ -22,7 +22,12 @@ SUITES = [
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure dlhr.")
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
-parser.add_argument("--data", type=Path, help="the public test data; without it, generate data")
+parser.add_argument(
+    "--data",
+    type=Path,
+    default=os.environ.get("DLHR_DATA"),
+    help="the public data: $DLHR_DATA, else generated",
+)
 parser.add_argument("--runs", type=int, default=3, help="runs to take the median of")
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--work", type=Path, default=Path(__file__).parent / "work")

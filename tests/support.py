@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import tomllib
 from pathlib import Path
 from random import Random
@@ -20,7 +21,7 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"
 EXAMPLES = ROOT / "examples"
 ENCODINGS = ROOT / "encodings"
-DATA = ROOT.parent / "shared/data"
+DATA = Path(os.environ.get("DLHR_DATA", ROOT / "data")).resolve()
 EVENTS = CASES / "events.dlhr"
 PLAIN = Printer({}, lambda named: named.name)
 TURTLE = """\
