@@ -356,7 +356,7 @@ class KnowledgeBase:
         return _warning(Search(explorer, query, request).result().value, *warnings)
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
-        union, warnings = self._union(text)
+        union, warnings = self._read(text, Contents.read_union)
         query = the_query(union)
         pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
         return query, pinned, warnings

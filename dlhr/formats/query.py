@@ -38,8 +38,8 @@ class Query(str):
     _prefixes: Mapping[str, str]
 
     def __new__(cls, text: str, prefixes: Mapping[str, str] | None = None) -> "Query":
-        known = {**STANDARD_PREFIXES, **(prefixes or {})}
-        return printed(read_select(text, known, "query"), Printer(known), text)
+        known, source = {**STANDARD_PREFIXES, **(prefixes or {})}, source_of(text, [])
+        return printed(read_select(source[0], known, source[1]), Printer(known), source[0])
 
     @classmethod
     def parse(cls, text: str, prefixes: Mapping[str, str] | None = None) -> "Query":

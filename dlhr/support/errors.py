@@ -71,6 +71,5 @@ def require_one_of(**choices: tuple[str, object]) -> None:
 def require_at_least(lowest: int, **numbers: int | None) -> None:
     for name, number in numbers.items():
         if number is not None and number < lowest:
-            raise InputError(
-                f"the {name.replace('_', ' ')} must be at least {lowest}, not {number}"
-            )
+            words = name.replace("_", " ")
+            raise InputError(f"the {words} must be at least {lowest}, not {number}")

@@ -49,9 +49,8 @@ class Answers(Listing[tuple[Constant, ...]]):
         summary = counted(len(self), "answer")
         if not self.variables:
             summary = "yes" if self.answers else "no" if self.complete else "not proved"
-        return [
-            f"{summary} ({'complete' if self.complete else 'possibly incomplete'}; {self.engine})"
-        ]
+        verdict = "complete" if self.complete else "possibly incomplete"
+        return [f"{summary} ({verdict}; {self.engine})"]
 
 
 def answer(backend: Backend, select: Select, k: int | None) -> Answers:

@@ -22,7 +22,7 @@ from dlhr.support.graphs import grouped, longest_shortest_path
 _LISTED = 20
 
 
-class _Layout(NamedTuple):
+class _Members(NamedTuple):
     """The entailed edges of a constraint's role, the objects with one, and each one's levels."""
 
     edges: list[Row]
@@ -36,7 +36,7 @@ def orders(axioms: Iterable[Axiom]) -> list[Order]:
 
 def dimensions(backend: Backend) -> Outcome[list[Dimension]]:
     constraints = [] if backend.verdict.violators else orders(backend.contents.axioms)
-    return joined([_layout(o, backend).map(partial(_dimension, o, backend)) for o in constraints])
+    return joined([_members(o, backend).map(partial(_dimension, o, backend)) for o in constraints])
 
 
 def trusted_bound(recursion: Recursion, backend: Backend) -> int | None:
@@ -47,12 +47,12 @@ def trusted_bound(recursion: Recursion, backend: Backend) -> int | None:
     if len(recursion.guards) == 1 and not backend.verdict.violators:
         for order in orders(backend.contents.axioms):
             along = order.role.name == recursion.guards[0].name
-            if along and not any(_inadmissible(order, _layout(order, backend).value, backend)):
+            if along and not any(_inadmissible(order, _members(order, backend).value, backend)):
                 return order.height
     return None
 
 
-def _dimension(order: Order, backend: Backend, layout: _Layout) -> Dimension:
+def _dimension(order: Order, backend: Backend, layout: _Members) -> Dimension:
     contents = backend.contents
     found = {
         "cover": _uncovered(order, backend),
@@ -74,12 +74,12 @@ def _dimension(order: Order, backend: Backend, layout: _Layout) -> Dimension:
     )
 
 
-def _layout(order: Order, backend: Backend) -> Outcome[_Layout]:
-    def laid_out(found: Sequence[Sequence[Row]]) -> _Layout:
+def _members(order: Order, backend: Backend) -> Outcome[_Members]:
+    def laid_out(found: Sequence[Sequence[Row]]) -> _Members:
         edges, with_parent, *members = found
         levels = zip(order.levels, members, strict=True)
         own = grouped((number, level) for level, rows in levels for (number,) in rows)
-        return _Layout(sorted(edges), {number for (number,) in with_parent}, own)
+        return _Members(sorted(edges), {number for (number,) in with_parent}, own)
 
     edge = (role_atom(order.role, X, Y),)
     unions = [(CQ(head, edge),) for head in ((X, Y), (X,))]
@@ -101,7 +101,7 @@ def _uncovered(order: Order, backend: Backend) -> Iterator[Obstacle]:
                     yield Obstacle(contents.statement(chain.source), reason)
 
 
-def _inadmissible(order: Order, layout: _Layout, backend: Backend) -> Iterator[Obstacle]:
+def _inadmissible(order: Order, layout: _Members, backend: Backend) -> Iterator[Obstacle]:
     contents, allowed = backend.contents, set(order.pairs)
     name = contents.printer.concept
     for edge in layout.edges:
@@ -138,7 +138,7 @@ def _wrong_anonymous_edges(order: Order, blamed: Axiom, backend: Backend) -> Ite
             yield Obstacle(backend.contents.statement(blamed), reason)
 
 
-def _without_parent(order: Order, layout: _Layout, backend: Backend) -> Iterator[Obstacle]:
+def _without_parent(order: Order, layout: _Members, backend: Backend) -> Iterator[Obstacle]:
     contents = backend.contents
     lower = {level for level, _ in order.pairs}
     for number in sorted(layout.levels.keys() - layout.with_parent):

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -71,3 +72,10 @@ def test_installed_outside_the_checkout(origin, tmp_path):
     call("env/bin/pip", "install", "--quiet", requirement)
     call("env/bin/dlhr", "examples", "copied")
     assert "G1: Concert" in call("env/bin/dlhr", "relax", "copied/events.dlhr", "-q", QUERY)
+
+
+def test_verbose_shows_the_time_of_each_stage():
+    plain, timed = (run("relax", EVENTS, "-q", "q(x) <- Concert(x)", *v) for v in ([], ["-v"]))
+    stages = re.findall(r"(?m)^time: +\d+\.\d{3} s  (.*)$", timed.stderr)
+    assert {"read the files", "apply the rules", "write the result"} <= set(stages)
+    assert (timed.stdout, plain.stderr) == (plain.stdout, "")

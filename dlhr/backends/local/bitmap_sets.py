@@ -49,9 +49,8 @@ class BitmapSets:
                     found[at] = Outcome(handle, union.doubts)
         rest = iter([at for at in range(len(queries)) if at not in found])
         while batch := list(islice(rest, _BATCH)):
-            for at, rows in zip(
-                batch, self._backend.solve([(queries[at],) for at in batch]), strict=True
-            ):
+            solved = self._backend.solve([(queries[at],) for at in batch])
+            for at, rows in zip(batch, solved, strict=True):
                 found[at] = rows.map(self._bitmap).map(self._pool.handle)
         sizes = self._pool.sizes
         return [found[at].map(lambda h: AnswerSet(h, sizes[h])) for at in range(len(queries))]

@@ -27,6 +27,13 @@ from dlhr.logic.queries import Union, instances_of, predicates_of
 from dlhr.logic.rules import Row, RuleSet, depth_of
 from dlhr.logic.tbox import TBox
 
+if TYPE_CHECKING:
+    from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
+
+_DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
+_UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
+#: The chase stops before it makes more fillers than this, plus two for each fact.
+FILLER_BUDGET = 30_000
 #: The matches of rules that an engine gets through in some seconds.
 PATIENCE: dict[EngineName, int] = {"pydatalog": 100_000, "clingo": 2_000_000, "duckdb": 50_000_000}
 #: A filler takes about as long as this many matches.
@@ -59,15 +66,6 @@ class Trend:
 
     def at(self, depth: int) -> float:
         return self.last * median(self._rates) ** (depth - self._depth)
-
-
-if TYPE_CHECKING:
-    from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
-
-_DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
-#: The chase stops before it makes more fillers than this, plus two for each fact.
-FILLER_BUDGET = 30_000
-_UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
 
 
 class Materialiser:

@@ -132,7 +132,7 @@ class _Flattening:
     ) -> Iterator[Rule]:
         name = _entailed_name(predicate, left)
         for source, columns in self._sources(predicate):
-            if _can_be_asserted(source):
+            if not is_helper(source.name):
                 atom = Atom(source.name, (X, Y)[: source.arity])
                 yield Rule(Atom(name, tuple(atom.terms[column] for column in columns)), (atom,))
             for rule in self._joins.rules_of(source):
@@ -151,10 +151,6 @@ class _Flattening:
 
     def _is_bare(self, predicate: Predicate) -> bool:
         return len(self._sources(predicate)) == 1 and not self._joins.rules_of(predicate)
-
-
-def _can_be_asserted(predicate: Predicate) -> bool:
-    return not is_helper(predicate.name)
 
 
 def _entailed_name(predicate: Predicate, turns_left: int) -> str:

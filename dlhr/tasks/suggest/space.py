@@ -9,6 +9,7 @@ from dlhr.logic.outcome import joined
 from dlhr.logic.queries import CQ, Atom
 from dlhr.support.runtime import without_collection
 from dlhr.tasks.results import Grid, Listing, counted
+from dlhr.tasks.suggest.drawings import dot, graphml, svg
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.query_graph import Bounds, Explorer, SpaceEdge, SpaceNode
 from dlhr.tasks.suggest.reasons import Reasons
@@ -33,19 +34,13 @@ class Space(Listing[SpaceNode]):
     complete: bool = True
 
     def to_dot(self) -> str:
-        from dlhr.tasks.suggest.drawings import dot
-
         return dot(self.nodes, self.edges, self._remark)
 
     def to_graphml(self) -> str:
-        from dlhr.tasks.suggest.drawings import graphml
-
         return graphml(self.nodes, self.edges, self._remark)
 
     def to_svg(self) -> str:
         """A picture with a column for each depth."""
-        from dlhr.tasks.suggest.drawings import svg
-
         return svg(self.nodes, self.edges, self._remark)
 
     @property
