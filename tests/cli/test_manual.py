@@ -23,7 +23,7 @@ and spaces at the end of a line do not count.
 An example that mentions `data/` finds the public test data there, as in `data/lubm/lubm1.nt.gz`.
 Without that data the rest of its page is skipped, so put such examples last.
 
-To run one page: `pytest tests/test_manual.py -k tutorial`.
+To run one page: `pytest tests/cli/test_manual.py -k tutorial`.
 """
 
 import doctest
@@ -42,7 +42,12 @@ from support import ENCODINGS, EXAMPLES, ROOT
 
 from dlhr.cli.running import app
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ENCODINGS / "README.md"]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    ENCODINGS / "README.md",
+]
 FENCE = re.compile(r"(?ms)^(?P<indent> *)```(?P<info>[^\n]*)\n(?P<text>.*?)^(?P=indent)```$")
 PLAIN = re.compile(
     r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""
