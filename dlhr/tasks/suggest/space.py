@@ -47,7 +47,7 @@ class Space(Listing[SpaceNode]):
     def _remark(self) -> str:
         if self.truncated:
             return "Truncated: " + "; ".join(self.truncated_by.values())
-        return "Complete"
+        return "Complete" if self.complete else "Possibly incomplete"
 
     def _table(self) -> Grid:
         start = self.nodes[0]
