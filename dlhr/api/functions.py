@@ -10,7 +10,7 @@ from pathlib import Path
 from dlhr import tasks
 from dlhr.api.knowledge_base import KnowledgeBase
 from dlhr.backends import backend_for
-from dlhr.data.loading.contents import interpret
+from dlhr.data.loading.interpretation import interpret
 from dlhr.data.loading.reading import Progress, Reader, files_in
 from dlhr.data.store import store_file
 from dlhr.support.errors import InputError, Origin, listed, require_at_least

@@ -1,4 +1,4 @@
-"""Interprets what was read: takes the ontology out of the triples, and settles all names."""
+"""A knowledge base in memory, and the reading of queries and names against it."""
 
 from __future__ import annotations
 
@@ -6,36 +6,25 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from dlhr.data.loading.resolution import resolve, resolve_individuals
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw
-from dlhr.formats.input.detection import R2RML
-from dlhr.formats.owl import owl_vocabulary as owl
-from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
 from dlhr.formats.query import read_select, read_union
-from dlhr.formats.text.documents import Document, read_lines
 from dlhr.formats.text.printer import Printer, Statement
 from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import composed
-from dlhr.logic import axioms as written
-from dlhr.logic.axioms import BOTTOM, EVERYTHING, Axiom, Named, Predicate, predicates_in
+from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import with_merge_consequences
-from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.normal_form import Blame
 from dlhr.logic.normaliser import normalise
 from dlhr.logic.outcome import Outcome, Report
 from dlhr.logic.queries import CQ, Atom, Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
+from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import InputError, Origin
 from dlhr.support.runtime import stage
-
-if TYPE_CHECKING:
-    from dlhr.data.mappings.binding import Bound
-
 
 #: Holds the stated members of owl:Nothing.
 STATED_NOTHING = Predicate("owl:Nothing", 1)
@@ -135,54 +124,3 @@ class Contents:
         if is_inverse and arity == 1:
             raise InputError("only a role has an inverse", Origin(text))
         return self.vocabulary.known(Predicate(name, arity), Origin(text)), is_inverse
-
-
-def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] = ()) -> Contents:
-    """The facts of the `mapped` predicates stay in their database."""
-    in_place = None
-    if mapped:
-        from dlhr.data.mappings.mapped_facts import MappedFacts
-
-        in_place = MappedFacts(raw, mapped)
-    facts = Facts(raw) if in_place is None else in_place
-    aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
-    ontology = _take_ontology(facts)
-    if CLASH in facts.predicates:
-        # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
-        facts.rename(CLASH, STATED_NOTHING)
-        ontology.axioms.append(written.ConceptInclusion(Named(STATED_NOTHING.name), BOTTOM))
-    statements = [
-        statement
-        for number, source in enumerate(raw.sources)
-        for statement in (parsed.get(number) or read_lines(source.lines, source.file)).statements
-    ]
-    known = {*ontology.declared, *(p for axiom in ontology.axioms for p in predicates_in(axiom))}
-    axioms, predicates = resolve(statements, known, facts)
-    prefixes = dict(owl.STANDARD_PREFIXES)
-    for source in reversed(raw.sources):
-        prefixes |= source.prefixes
-    vocabulary = Vocabulary(predicates, facts)
-    if in_place is not None:
-        in_place.refuse_two_spellings()
-    axioms = [*ontology.axioms, *axioms]
-    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases)
-
-
-def _take_ontology(facts: Facts) -> Ontology:
-    """Read the triples that spell axioms, and leave only data behind."""
-    facts.rename(owl.NAMED_INDIVIDUAL, EVERYTHING)
-    if any(name.startswith(R2RML) for name, _ in facts.predicates):
-        origins = (facts.first_origin(p) for p in facts.predicates if p.name.startswith(R2RML))
-        raise InputError("give an R2RML mapping as a Turtle file of under 4 MB", next(origins))
-    schema = [predicate for predicate in facts.predicates if owl.is_schema(predicate.name)]
-    if not schema:
-        return Ontology()
-    triples = facts.decoded(facts.stored([*schema, *owl.LIST_PREDICATES]))
-    unnamed_classes = [name for name, _ in facts.predicates if is_blank(name)]
-    ontology = read_ontology(triples, unnamed_classes)
-    facts.drop(schema)
-    annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
-    facts.hide(ontology.entities, [*annotations, *owl.LIST_PREDICATES])
-    facts.hide(ontology.headers, list(facts.predicates))
-    facts.mention(ontology.individuals)
-    return ontology

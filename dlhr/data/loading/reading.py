@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from dlhr.data.loading.contents import Contents, interpret
+from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
+from dlhr.data.loading.interpretation import interpret
 from dlhr.data.store import ntriples
 from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder

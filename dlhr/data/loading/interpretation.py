@@ -1,0 +1,75 @@
+"""Interprets what was read: takes the ontology out of the triples, and settles all names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from dlhr.data.loading.contents import STATED_NOTHING, Contents
+from dlhr.data.loading.resolution import resolve, resolve_individuals
+from dlhr.data.loading.vocabulary import Vocabulary
+from dlhr.data.store.facts import Facts
+from dlhr.data.store.store_file import Raw
+from dlhr.formats.input.detection import R2RML
+from dlhr.formats.owl import owl_vocabulary as owl
+from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
+from dlhr.formats.text.documents import Document, read_lines
+from dlhr.logic import axioms as written
+from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_in
+from dlhr.logic.normal_form import CLASH
+from dlhr.logic.terms import is_blank
+from dlhr.support.errors import InputError
+
+if TYPE_CHECKING:
+    from dlhr.data.mappings.binding import Bound
+
+
+def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] = ()) -> Contents:
+    """The facts of the `mapped` predicates stay in their database."""
+    in_place = None
+    if mapped:
+        from dlhr.data.mappings.mapped_facts import MappedFacts
+
+        in_place = MappedFacts(raw, mapped)
+    facts = Facts(raw) if in_place is None else in_place
+    aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
+    ontology = _take_ontology(facts)
+    if CLASH in facts.predicates:
+        # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
+        facts.rename(CLASH, STATED_NOTHING)
+        ontology.axioms.append(written.ConceptInclusion(Named(STATED_NOTHING.name), BOTTOM))
+    statements = [
+        statement
+        for number, source in enumerate(raw.sources)
+        for statement in (parsed.get(number) or read_lines(source.lines, source.file)).statements
+    ]
+    known = {*ontology.declared, *(p for axiom in ontology.axioms for p in predicates_in(axiom))}
+    axioms, predicates = resolve(statements, known, facts)
+    prefixes = dict(owl.STANDARD_PREFIXES)
+    for source in reversed(raw.sources):
+        prefixes |= source.prefixes
+    vocabulary = Vocabulary(predicates, facts)
+    if in_place is not None:
+        in_place.refuse_two_spellings()
+    axioms = [*ontology.axioms, *axioms]
+    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases)
+
+
+def _take_ontology(facts: Facts) -> Ontology:
+    """Read the triples that spell axioms, and leave only data behind."""
+    facts.rename(owl.NAMED_INDIVIDUAL, EVERYTHING)
+    if any(name.startswith(R2RML) for name, _ in facts.predicates):
+        origins = (facts.first_origin(p) for p in facts.predicates if p.name.startswith(R2RML))
+        raise InputError("give an R2RML mapping as a Turtle file of under 4 MB", next(origins))
+    schema = [predicate for predicate in facts.predicates if owl.is_schema(predicate.name)]
+    if not schema:
+        return Ontology()
+    triples = facts.decoded(facts.stored([*schema, *owl.LIST_PREDICATES]))
+    unnamed_classes = [name for name, _ in facts.predicates if is_blank(name)]
+    ontology = read_ontology(triples, unnamed_classes)
+    facts.drop(schema)
+    annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
+    facts.hide(ontology.entities, [*annotations, *owl.LIST_PREDICATES])
+    facts.hide(ontology.headers, list(facts.predicates))
+    facts.mention(ontology.individuals)
+    return ontology
