@@ -10,10 +10,13 @@ from dlhr.logic.terms import Constant, Individual, Term, Variable, helper_name
 from dlhr.support.errors import Origin, UnsupportedError
 
 EQUALS = helper_name("=")
+#: Each operator of a comparison, with the one that says the same of the terms in reverse order.
+MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "!=": "!="}
+_OPERATORS = {helper_name(operator): operator for operator in ("=", *MIRRORED)}
 
 
 class Atom(NamedTuple):
-    """A concept atom, a role atom or, under the name `EQUALS`, an equality."""
+    """A concept atom, a role atom or, if it has an `operator`, an equality or a comparison."""
 
     name: str
     terms: tuple[Term, ...]
@@ -26,6 +29,15 @@ class Atom(NamedTuple):
     def is_equality(self) -> bool:
         return self.name == EQUALS
 
+    @property
+    def is_comparison(self) -> bool:
+        return self.name in _OPERATORS and self.name != EQUALS
+
+    @property
+    def operator(self) -> str | None:
+        """`=`, `!=`, `<`, `<=`, `>` or `>=`. None for a concept or a role."""
+        return _OPERATORS.get(self.name)
+
     def substituted(self, mapping: Mapping[Term, Term]) -> "Atom":
         return Atom(self.name, tuple(mapping.get(term, term) for term in self.terms))
 
@@ -37,6 +49,13 @@ class Fact(NamedTuple):
 
 def role_atom(role: Role, subject: Term, target: Term) -> Atom:
     return Atom(role.name, (target, subject) if role.is_inverse else (subject, target))
+
+
+def comparison(left: Term, operator: str, right: Term) -> Atom:
+    """The atom, with a variable on its left if it has one. Only constants pass a comparison."""
+    if isinstance(right, Variable) and not isinstance(left, Variable):
+        left, operator, right = right, MIRRORED[operator], left
+    return Atom(helper_name(operator), (left, right))
 
 
 def variables_in(atoms: Iterable[Atom]) -> list[Variable]:
@@ -78,7 +97,7 @@ class CQ:
 
     @property
     def predicates(self) -> set[Predicate]:
-        return {atom.predicate for atom in self.atoms if atom.name != EQUALS}
+        return {atom.predicate for atom in self.atoms if not atom.operator}
 
     @property
     def individuals(self) -> set[Individual]:

@@ -10,7 +10,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
-from dlhr.logic.queries import CQ, EQUALS, Atom, Union
+from dlhr.logic.queries import CQ, Atom, Union
 from dlhr.logic.terms import BASE, NOTHING, THING, Individual, Term, is_blank, is_iri, local_name
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
@@ -94,7 +94,7 @@ class Vocabulary:
         return dict(meant.items()), warnings
 
     def _atom(self, atom: Atom, origin: Origin) -> Atom:
-        if atom.name == EQUALS:
+        if atom.operator:
             return atom
         return Atom(self.predicate(atom.predicate, origin).name, atom.terms)
 

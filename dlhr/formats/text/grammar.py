@@ -75,9 +75,11 @@ _QUERY = rf"""
     body: _condition ((_COMMA | _AND) _condition)*
     directed: name [INVERSE]
     head: ("(" (term (_COMMA term)*)? ")")?
-    _condition: atom | equality
+    _condition: atom | equality | comparison
     equality: term "=" term
+    comparison: term COMPARATOR term
 
+    COMPARATOR: /<=?|>=?|!=|[≤≥≠]/
     _ARROW.4: "<-" | "←" | ":-"
     _AND.4: /∧|and{_END}/
 """

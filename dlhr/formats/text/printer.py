@@ -61,7 +61,7 @@ class Printer:
             return text if _WORD.fullmatch(text := self.name(named)) else named.name
 
         terms = (Individual(written(t)) if isinstance(t, Individual) else t for t in atom.terms)
-        return Atom(atom.name if atom.is_equality else written(atom.predicate), tuple(terms))
+        return Atom(atom.name if atom.operator else written(atom.predicate), tuple(terms))
 
     def long_name(self, name: str) -> str:
         return self.prefixed(name) or f"<{_NOT_IN_BRACKETS.sub(unicode_escape, name)}>"
@@ -107,8 +107,8 @@ class Printer:
         written = []
         for atom in atoms:
             terms = [self.term(term, head) for term in atom.terms]
-            if atom.name == EQUALS:
-                written.append(" = ".join(terms))
+            if atom.operator:
+                written.append(f" {atom.operator} ".join(terms))
             else:
                 written.append(f"{self.name(atom.predicate)}({', '.join(terms)})")
         return ", ".join(written)

@@ -9,12 +9,13 @@ from lark import Token, v_args
 from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import QUERY_GRAMMAR
 from dlhr.formats.text.text_terms import TermBuilder
-from dlhr.logic.queries import CQ, EQUALS, Atom
-from dlhr.logic.terms import Individual, Term, Variable
+from dlhr.logic.queries import CQ, EQUALS, Atom, comparison
+from dlhr.logic.terms import Individual, Term, Variable, helper_name
 from dlhr.support.errors import InputError, Origin
 
 PLAIN_VARIABLE = re.compile(r"[u-z][0-9]*")
 
+_ASCII = {"≤": "<=", "≥": ">=", "≠": "!="}
 _HINT = "a query looks like `q(x) <- Concert(x), occursIn(x, y), y = Vienna`"
 
 
@@ -70,6 +71,9 @@ class _QueryBuilder(TermBuilder):
     def equality(self, left: Term, right: Term) -> Atom:
         return Atom(EQUALS, (left, right))
 
+    def comparison(self, left: Term, operator: Token, right: Term) -> Atom:
+        return Atom(helper_name(_ASCII.get(operator, str(operator))), (left, right))
+
     def query(self, _: Token, head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> CQ:
         return _settled(head, atoms)
 
@@ -82,4 +86,11 @@ def _settled(head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> CQ:
         return Variable(name) if is_variable else Individual(name)
 
     words = (term for atom in atoms for term in atom.terms if isinstance(term, _Word))
-    return CQ(head, atoms).substituted({word: meant(word.name) for word in words})
+    query = CQ(head, atoms).substituted({word: meant(word.name) for word in words})
+    return CQ(head, tuple(dict.fromkeys(map(_oriented, query.atoms))))
+
+
+def _oriented(atom: Atom) -> Atom:
+    if not (atom.is_comparison and atom.operator):
+        return atom
+    return comparison(atom.terms[0], atom.operator, atom.terms[1])
