@@ -26,30 +26,34 @@ def load(
     memory: str | None = None,
     progress: Progress | None = None,
     lenient: bool = False,
+    language: str | None = None,
 ) -> KnowledgeBase:
     """Read any mix of ontologies, data, mappings, tables, folders and stores.
 
     `db` is the file or address of a database that mappings read. Past `memory`, a size such as
     "2GB", work spills to disk. `progress` is called with a file's name, the bytes read from it so
-    far, and its size. With `lenient`, invalid IRIs are repaired, with a warning.
+    far, and its size. With `lenient`, invalid IRIs are repaired, with a warning. Labels in the
+    `language`, a tag such as "de", are shown before others.
     """
     if not paths:
         raise InputError("no file was given")
     files = files_in(map(Path, paths))
     (reader := Reader(memory, progress, lenient)).add_files(files)
-    return _opened(reader, db)
+    return _opened(reader, db, language)
 
 
-def parse(text: str, *, db: File | None = None) -> KnowledgeBase:
+def parse(text: str, *, db: File | None = None, language: str | None = None) -> KnowledgeBase:
     """Read a knowledge base in the text syntax."""
     (reader := Reader()).add_text(text, "text")
-    return _opened(reader, db)
+    return _opened(reader, db, language)
 
 
-def _opened(reader: Reader, db: File | None) -> KnowledgeBase:
+def _opened(reader: Reader, db: File | None, language: str | None) -> KnowledgeBase:
     reader.add_imports()
     in_place = reader.apply_mappings(None if db is None else fspath(db), in_place=True)
-    return KnowledgeBase(reader.finish(in_place))
+    contents = reader.finish(in_place)
+    contents.labels.prefer(language)
+    return KnowledgeBase(contents)
 
 
 @stage("update the store")

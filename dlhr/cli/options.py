@@ -59,10 +59,12 @@ verbose = click.option("-v", "--verbose", is_flag=True, help="Show the time of e
 memory = click.option("--memory", metavar="SIZE", help="Spill to disk past this, such as 2GB.")
 
 
-def sources(required: bool = True) -> Decorator:
+def sources(required: bool = True, shows_labels: bool = True) -> Decorator:
+    language = click.option("--language", metavar="TAG", help="Prefer labels in this language.")
     return together(
         click.argument("sources", nargs=-1, required=required, type=FILE, metavar="KB..."),
         click.option("--db", metavar="URL|FILE", help="The database that mappings read."),
         memory,
         flag("--lenient", "Repair invalid IRIs, with a warning."),
+        *[language] * shows_labels,
     )

@@ -15,7 +15,7 @@ from dlhr.support.runtime import resource
 
 
 @command()
-@options.sources()
+@options.sources(shows_labels=False)
 @click.option("--into", required=True, type=options.FILE, help="The store.")
 @options.flag("--add", "Add to what the store holds.")
 @options.flag("--remove", "Take these facts out of the store.")

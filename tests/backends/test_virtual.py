@@ -474,4 +474,4 @@ def test_labels_come_from_the_database(duck):
     duck.create("t", {"id": "INTEGER", "name": "TEXT"}, [(1, "Jane"), (2, "Emma")])
     kb = dlhr.parse('map t: rdfs:label(p{id}, "{name}")\nrdfs:label(p3, "Janus")', db=duck.address)
     assert [name.label for name in kb.describe([dlhr.Individual("p2")])] == ["Emma"]
-    assert [name.text for name in kb.names("jan")] == ["p3"]
+    assert [name.text for name in kb.names("jan")] == ["p1", "p3"]

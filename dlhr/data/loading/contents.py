@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from dlhr.data.loading.labels import Labels
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw
@@ -49,6 +50,39 @@ class Contents:
     @cached_property
     def printer(self) -> Printer:
         return Printer(self.prefixes, self.vocabulary.short)
+
+    @property
+    def labels(self) -> Labels:
+        return self.vocabulary.labels
+
+    @cached_property
+    def labelled_printer(self) -> Printer:
+        """Writes an opaque name as its label, wherever that reads back as the same thing."""
+        if not self.labels.exist:
+            return self.printer
+        return Printer(self.prefixes, self.vocabulary.short, self.vocabulary.usable_label)
+
+    def prepare(self, things: Iterable[Predicate | Term]) -> None:
+        """Get ready to write these things with either printer, or in `words`."""
+        named = [thing for thing in things if isinstance(thing, Predicate | Individual)]
+        self.vocabulary.prepare(thing for thing in named if isinstance(thing, Individual))
+        self.labels.prepare(named)
+        self.vocabulary.usable_labels(named)
+
+    def words(self, thing: Predicate | Constant) -> str:
+        """What to call it in a sentence: its label if its name is opaque."""
+        if isinstance(thing, Literal):
+            return self.printer.literal(thing)
+        return self.labels.if_opaque(thing, stand_ins=True) or self.printer.name(thing)
+
+    def uses_labels(self, text: str, file: str = "query") -> bool:
+        """Whether the query names something by a label or synonym."""
+        if not self.labels.exist:
+            return False
+        union = read_select(text, self.prefixes, file).union
+        written: list[Predicate | Individual] = [p for query in union for p in query.predicates]
+        written += (individual for query in union for individual in query.individuals)
+        return self.vocabulary.are_labels(written)
 
     @property
     def tbox(self) -> TBox:

@@ -1,13 +1,15 @@
 """The names that a knowledge base knows, for reading queries and for writing them briefly."""
 
 import difflib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from urllib.parse import unquote
 
+from dlhr.data.loading.labels import Fit, Labels
 from dlhr.data.loading.resolution import KINDS, iris_by_local_name, the_one
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
+from dlhr.formats.text.printer import label_text
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import CQ, Atom, Union
@@ -17,6 +19,9 @@ from dlhr.support.errors import InputError, Origin, UnsupportedError
 _REMEMBERED_NAMES = 100_000
 # Each search for similar names reads all names.
 _SUGGESTED = 5
+_OFFERED, _LISTED = 3, 10
+
+Nameable = Predicate | Individual
 
 
 class Vocabulary:
@@ -26,6 +31,8 @@ class Vocabulary:
         self._iris = {p: iris for p, iris in built_in.items() if p not in predicates}
         self._iris |= iris_by_local_name(p for p in predicates if p.name not in (THING, NOTHING))
         self._facts = facts
+        self.labels = Labels(facts)
+        self._usable: dict[Nameable, str | None] = {}
         self._individuals: dict[str, list[str]] = {}
 
     @cached_property
@@ -73,7 +80,8 @@ class Vocabulary:
         ]
         unknown = sorted({p for query in resolved for p in query.predicates} - self.predicates)
         warnings = [_unknown(KINDS[p.arity], p.name, self._nearest(p)) for p in unknown]
-        return tuple(resolved), warnings + strangers
+        labels = self._no_names(sorted({p for query in union for p in query.predicates}))
+        return tuple(resolved), warnings + self._cautions(self._fits(labels)) + strangers
 
     def individuals(
         self, written: Sequence[Individual], origin: Origin
@@ -85,9 +93,13 @@ class Vocabulary:
             strangers = set(self._facts.unknown(based))
             meant |= {term: Individual(_unbased(term.name)) for term in based if term in strangers}
         unknown = self._facts.unknown(meant.values()) if meant else []
-        warnings = []
+        fits = self._fits(term for term in written if term in unknown)
+        meant |= {t: Individual(self._only(t, fits[t], origin)) for t in written if t in fits}
+        unknown = [term for term in unknown if term not in fits]
+        warnings = self._cautions(fits)
         for name in map(str, unknown[:_SUGGESTED]):
-            similar = [self.short(Individual(n)) for n in self._facts.similar_individuals(name)]
+            names = [self.short(Individual(n)) for n in self._facts.similar_individuals(name)]
+            similar = [*self._near_labels(Individual(name)), *names][:_OFFERED]
             variable = [f"the variable ?{name}"] * (name.isidentifier() and name.islower())
             warnings.append(_unknown("individual", name, similar or variable))
         warnings += (_unknown("individual", str(name), []) for name in unknown[_SUGGESTED:])
@@ -108,8 +120,13 @@ class Vocabulary:
             message = f"{prefixed(name)} is part of OWL's own vocabulary, which cannot be queried"
             raise UnsupportedError(message, origin)
         meant = Predicate(the_one(name, self._iris.get(written, []), origin), arity)
+        if meant in self.predicates:
+            return meant
         other = Predicate(name, 3 - arity)
-        if meant not in self.predicates and (other in self.predicates or other in self._iris):
+        fits = self._fits([written, other])
+        if written in fits:
+            return Predicate(self._only(written, fits[written], origin), arity)
+        if other in self.predicates or other in self._iris or other in fits:
             takes = "one argument" if other.arity == 1 else "two arguments"
             raise InputError(f"{name} is a {KINDS[other.arity]}, so it takes {takes}", origin)
         return meant
@@ -120,12 +137,117 @@ class Vocabulary:
             raise InputError(_unknown(KINDS[meant.arity], meant.name, self._nearest(meant)))
         return meant
 
+    def are_labels(self, written: Iterable[Nameable]) -> bool:
+        """Whether any of these words of a query is read as a label or synonym."""
+        return self.labels.exist and bool(self._fits(self._no_names(written)))
+
+    def usable_labels(self, things: Iterable[Nameable]) -> dict[Nameable, str | None]:
+        """For each opaque name, its label, if a query would read that as the same thing."""
+        wanted = list(things)
+        if len(self._usable) > _REMEMBERED_NAMES:
+            self._usable.clear()
+        usable: dict[Nameable, str | None] = {t: None for t in wanted if t not in self._usable}
+        self.labels.prepare(usable, stand_ins=False)
+        labels = {thing: label for thing in usable if (label := self.labels.if_opaque(thing))}
+        written = {thing: _renamed(thing, label) for thing, label in labels.items()}
+        fits = self._fits(self._no_names(written.values()))
+        for thing, label in labels.items():
+            if [fit.name for fit in fits.get(written[thing], ())] == [thing.name]:
+                usable[thing] = label
+        self._usable |= usable
+        return {thing: self._usable[thing] for thing in wanted}
+
+    def usable_label(self, thing: Nameable) -> str | None:
+        return self.usable_labels([thing])[thing]
+
+    def _no_names(self, written: Iterable[Nameable]) -> list[Nameable]:
+        """Those that stand for nothing as names, and so may be labels."""
+        free = [one for one in written if one not in self.predicates and one not in self._iris]
+        free = [one for one in free if not (is_schema(one.name) or one.name.startswith(BASE))]
+        individuals = [one for one in free if isinstance(one, Individual)]
+        iris = self.look_up(one.name for one in individuals)
+        unknown = self._facts.unknown(i for i in individuals if not iris[i.name]) if iris else []
+        return [one for one in free if isinstance(one, Predicate) or one in unknown]
+
+    def _fits(self, written: Iterable[Nameable]) -> dict[Nameable, list[Fit]]:
+        """For those that are labels or synonyms: the best fits among the things of their kind."""
+        if not self.labels.exist or not (wanted := list(written)):
+            return {}
+        found = self.labels.fitting(one.name for one in wanted)
+        options = {one: {f: _renamed(one, f.name) for f in found[one.name]} for one in wanted}
+        known = self._existing(thing for own in options.values() for thing in own.values())
+        fits = {one: [f for f in own if own[f] in known] for one, own in options.items()}
+        return {
+            one: [fit for fit in own if fit.rank == own[0].rank] for one, own in fits.items() if own
+        }
+
+    def _existing(self, things: Iterable[Nameable]) -> set[Nameable]:
+        """A class is an individual too only if a fact mentions it."""
+        wanted = set(things)
+        individuals = {thing for thing in wanted if isinstance(thing, Individual)}
+        strangers = self._facts.unknown(individuals) if individuals else []
+        return {*(wanted & self.predicates), *individuals.difference(strangers)}
+
+    def _only(self, written: Nameable, fits: Sequence[Fit], origin: Origin | None) -> str:
+        if len(fits) == 1:
+            return fits[0].name
+        listed = self._described([_renamed(written, fit.name) for fit in fits[:_LISTED]])
+        rest = f" and {len(fits) - _LISTED} more" if fits[_LISTED:] else ""
+        message = f"{label_text(written.name)} is ambiguous; write one of {', '.join(listed)}{rest}"
+        raise InputError(message, origin)
+
+    def _cautions(self, fits: Mapping[Nameable, Sequence[Fit]]) -> list[str]:
+        """Of the labels that may not mean what the user takes them to."""
+        return [
+            f"{label_text(written.name)} is read as "
+            f"{self._described([_renamed(written, fit.name)])[0]}, "
+            + (
+                "which is deprecated"
+                if fit.is_deprecated
+                else "of which it is only a loose synonym"
+            )
+            for written, (fit, *_) in fits.items()
+            if fit.is_deprecated or fit.is_loose
+        ]
+
+    def _described(self, things: Sequence[Nameable]) -> list[str]:
+        self.labels.prepare(things)
+        self.prepare(thing for thing in things if isinstance(thing, Individual))
+        labels = map(self.labels.of, things)
+        return [
+            label_text(self.short(thing)) + (f" ({label})" if label else "")
+            for thing, label in zip(things, labels, strict=True)
+        ]
+
     def _nearest(self, unknown: Predicate) -> list[str]:
         known = sorted(p for p in self.predicates if p.arity == unknown.arity)
         by_spelling = {local_name(p.name).casefold(): p for p in known if not is_blank(p.name)}
         close = difflib.get_close_matches(local_name(unknown.name).casefold(), by_spelling)
         nearest = [by_spelling[spelling] for spelling in close]
-        return [p.name if is_iri(unknown.name) else self.short(p) for p in nearest]
+        names = [p.name if is_iri(unknown.name) else self.short(p) for p in nearest]
+        return [*dict.fromkeys([*self._near_labels(unknown), *names])][:_OFFERED]
+
+    def _near_labels(self, unknown: Nameable) -> list[str]:
+        if not self.labels.exist or is_iri(unknown.name):
+            return []
+        among = None
+        if isinstance(unknown, Predicate):
+            among = {p.name for p in self.predicates if p.arity == unknown.arity}
+        near = [_renamed(unknown, name) for name in self.labels.near(unknown.name, among)]
+        existing = self._existing(near)
+        labels = self.usable_labels([thing for thing in near if thing in existing][:_OFFERED])
+        return [
+            label_text(label)
+            if label
+            else self._described([thing])[0]
+            if self.labels.if_opaque(thing)
+            else self.short(thing)
+            for thing, label in labels.items()
+        ]
+
+
+def _renamed(thing: Nameable, name: str) -> Nameable:
+    return Predicate(name, thing.arity) if isinstance(thing, Predicate) else Individual(name)
 
 
 def _unbased(iri: str) -> str:

@@ -15,6 +15,7 @@ from dlhr.compile.sql.unfolding import Mapped
 from dlhr.data.databases.connection import TypedColumn
 from dlhr.data.mappings.binding import Bound
 from dlhr.data.mappings.catalogue import FoundTable
+from dlhr.data.mappings.mapped_texts import MappedTexts
 from dlhr.data.store.dictionary import OpenDictionary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw
@@ -40,6 +41,7 @@ class MappedFacts(Facts):
         self.warnings = [warning for table in tables for warning in _misfit_warnings(table)]
         self._bound = dict(grouped((one.predicate, one) for one in bound))
         self._mapped: dict[Predicate, Mapped] = {}
+        self.texts = MappedTexts(raw, self.codes, self._aliases, self._sizes, self._bound)
 
     @property
     def predicates(self) -> Collection[Predicate]:
@@ -94,16 +96,6 @@ class MappedFacts(Facts):
         numbers = self.dictionary.numbers([*unstored, *found])
         known = {numbers[constant] for constant in found}
         return [constant for constant in unstored if numbers[constant] not in known]
-
-    def about(self, subjects: Collection[Constant], predicates: Sequence[Predicate]) -> list[Atom]:
-        atoms = super().about(subjects, predicates)
-        for predicate in predicates:
-            own = (bound.branch for bound in self._bound.get(predicate, ()))
-            if branches := _where(own, lambda subject: is_among(subject, subjects)):
-                statement = statement_of(branches, "so"[: predicate.arity])
-                rows = map(statement.constants, self.connection.rows(statement.select))
-                atoms += (Atom(predicate.name, tuple(filter(None, row))) for row in rows)
-        return atoms
 
     def refuse_two_spellings(self) -> None:
         """A bare name stands for the IRI that ends in it, which a join in SQL would not know."""

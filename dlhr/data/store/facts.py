@@ -9,6 +9,7 @@ from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.store_file import Raw, Source
+from dlhr.data.store.texts import Texts
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
@@ -43,6 +44,8 @@ class Facts:
         self._sizes = Counter(dict(database.rows("SELECT p, count(*) FROM triples GROUP BY p")))
         self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
+        self._aliases: dict[str, str] = {}
+        self.texts = Texts(raw, self.codes, self._aliases, self._sizes)
 
     @classmethod
     def of(cls, atoms: Iterable[Atom]) -> "Facts":
@@ -177,27 +180,12 @@ class Facts:
         in_use = self._in_use([number for number, _ in found])
         return [name for number, name in found if number in in_use][:limit]
 
-    def labelled_starting(self, start: str, labels: Sequence[Predicate], limit: int) -> list[str]:
-        """The first few individuals with a label that starts so, in either letter case."""
-        opening = quoted('"' + start)
-        codes = [code for predicate in labels for code in self.codes(predicate)]
-        return self.database.column(
-            f"""SELECT subject.text[2:] FROM {self.sql(codes)}
-                JOIN terms label ON label.id = o JOIN terms subject ON subject.id = s
-                WHERE starts_with(lower(label.text), lower({opening}))
-                ORDER BY length(label.text), o, s LIMIT {limit}"""
-        )
-
     def literals_written(self, lexical: str) -> list[Constant]:
         """Those with this text, whatever their datatype or language."""
         start = quoted(f'"{lexical}"')
         numbers = self.database.column(f"SELECT id FROM terms WHERE starts_with(text, {start})")
         constants = self.dictionary.constants(numbers)
         return [constants[n] for n in self._in_use(numbers) if str(constants[n]) == lexical]
-
-    def about(self, subjects: Collection[Constant], predicates: Sequence[Predicate]) -> list[Atom]:
-        stored = self.stored(predicates, self.dictionary.numbers(subjects).values(), ends="s")
-        return [atom for atom, _ in self.decoded(stored)]
 
     def bare_individuals(self) -> list[str]:
         return self.database.column(
@@ -259,6 +247,7 @@ class Facts:
         """Read each of these individuals' names as another."""
         if not aliases:
             return
+        self._aliases.update(aliases)
         numbers = self.dictionary.numbers(map(Individual, [*aliases, *aliases.values()]))
         pairs = {numbers[Individual(old)]: numbers[Individual(new)] for old, new in aliases.items()}
         self._adjust(self._all_codes(), f"({among('s', pairs)} OR {among('o', pairs)})")

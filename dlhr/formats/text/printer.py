@@ -29,24 +29,35 @@ class Printer:
     """`short` gives the shortest name that stands for a predicate or an individual.
 
     Without it names are written in full, and the printer can be pickled.
+    `label` gives the label to write in place of a name, if any.
     """
 
     def __init__(
         self,
         prefixes: Mapping[str, str],
         short: Callable[[Predicate | Individual], str] = attrgetter("name"),
+        label: Callable[[Predicate | Individual], str | None] | None = None,
     ) -> None:
         self.prefixes = prefixes
         self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), not item[0]))
+        self._code_namespaces = tuple(iri for p, iri in prefixes.items() if p and iri[-1:] == "_")
         self._short = short
+        self._label = label
         self._names: dict[Predicate | Individual, str] = {}
 
     def name(self, named: Predicate | Individual) -> str:
         if named not in self._names:
-            short = self._short(named)
-            is_plain = _WORD.fullmatch(short) and not _RESERVED.fullmatch(short)
-            self._names[named] = short if is_plain else self.long_name(named.name)
+            label = self._label and self._label(named)
+            self._names[named] = label_text(label) if label else self._own_name(named)
         return self._names[named]
+
+    def _own_name(self, named: Predicate | Individual) -> str:
+        short = self._short(named)
+        # An OBO prefix ends inside the local name, and people write HP:0001250 for HP_0001250.
+        is_code = "_" in short and named.name.startswith(self._code_namespaces)
+        if is_code and (code := self.prefixed(named.name)):
+            return code
+        return short if _is_plain(short) else self.long_name(named.name)
 
     def detached(self, predicates: Iterable[Predicate] = ()) -> "Printer":
         """A printer that needs no knowledge base, and writes only these names briefly."""
@@ -58,13 +69,15 @@ class Printer:
         """The atom that the printed one reads back as, before its names are resolved."""
 
         def written(named: Predicate | Individual) -> str:
-            return text if _WORD.fullmatch(text := self.name(named)) else named.name
+            if _WORD.fullmatch(text := self.name(named)):
+                return text
+            return (self._label and self._label(named)) or named.name
 
         terms = (Individual(written(t)) if isinstance(t, Individual) else t for t in atom.terms)
         return Atom(atom.name if atom.operator else written(atom.predicate), tuple(terms))
 
     def long_name(self, name: str) -> str:
-        return self.prefixed(name) or f"<{_NOT_IN_BRACKETS.sub(unicode_escape, name)}>"
+        return self.prefixed(name) or _bracketed(name)
 
     def prefixed(self, name: str) -> str | None:
         for prefix, namespace in self._prefixes:
@@ -170,6 +183,19 @@ class Printer:
 
     def located(self, axiom: Axiom) -> str:
         return f"`{self.axiom(axiom)}`" + (f" ({axiom.origin})" if axiom.origin else "")
+
+
+def label_text(label: str) -> str:
+    """How a query writes the label."""
+    return label if _is_plain(label) else _bracketed(label)
+
+
+def _is_plain(name: str) -> bool:
+    return bool(_WORD.fullmatch(name)) and not _RESERVED.fullmatch(name)
+
+
+def _bracketed(name: str) -> str:
+    return f"<{_NOT_IN_BRACKETS.sub(unicode_escape, name)}>"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,107 @@
+"""Finds the texts that roles such as rdfs:label give to names, in the stored triples."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from dlhr.data.store.database import among, quoted, values
+from dlhr.data.store.store_file import Raw
+from dlhr.logic.axioms import Predicate
+
+#: A literal's text in lower case, up to the first quote in it.
+_START = """lower(trim(split_part(literal.text, '"', 2)))"""
+_LEAST_SIMILARITY = 0.85
+
+
+class Wording(NamedTuple):
+    """The role gives this text to the subject, which is the name of anything."""
+
+    subject: str
+    role: Predicate
+    text: str
+    language: str
+
+
+class Texts:
+    """Unlike the facts, it sees what is said of classes and properties.
+
+    `codes` gives the codes of a role, and `aliases` the IRIs that bare names stand for.
+    Each search may find more than is asked for, so the caller has the last word.
+    """
+
+    def __init__(
+        self,
+        raw: Raw,
+        codes: Callable[[Predicate], Collection[int]],
+        aliases: Mapping[str, str],
+        sizes: Mapping[int, int],
+    ) -> None:
+        self._raw = raw
+        self._codes = codes
+        self._aliases = aliases
+        self._sizes = dict(sizes)
+
+    def has(self, role: Predicate) -> bool:
+        return bool(self._owners([role]))
+
+    def everything(self, roles: Sequence[Predicate], most: int) -> list[Wording] | None:
+        """All that the roles say, unless that is over `most` texts or lies in a database."""
+        size = sum(self._sizes[code] for code in self._owners(roles))
+        return self._found(roles, "true") if size <= most else None
+
+    def about(self, roles: Sequence[Predicate], subjects: Collection[str]) -> list[Wording]:
+        return self._found(roles, "true", subjects)
+
+    def equal_to(self, roles: Sequence[Predicate], texts: Collection[str]) -> list[Wording]:
+        """In either letter case."""
+        starts = values({"text": "VARCHAR"}, ([text.partition('"')[0]] for text in texts))
+        return self._found(roles, f"{_START} IN (SELECT lower(trim(text)) FROM {starts})")
+
+    def holding(
+        self, roles: Sequence[Predicate], part: str, subjects: Collection[str] | None, limit: int
+    ) -> list[Wording]:
+        """The shortest texts that start with the part, and then those with a word that does."""
+        wanted = f"lower({quoted(part)})"
+        order = f"NOT starts_with({_START}, {wanted}), length(literal.text), o, s LIMIT {limit}"
+        return self._found(roles, f"contains(' ' || {_START}, ' ' || {wanted})", subjects, order)
+
+    def similar(
+        self, roles: Sequence[Predicate], text: str, subjects: Collection[str] | None, limit: int
+    ) -> list[Wording]:
+        score = f"jaro_winkler_similarity({_START}, lower({quoted(text)}))"
+        order = f"{score} DESC, o, s LIMIT {limit}"
+        return self._found(roles, f"{score} > {_LEAST_SIMILARITY}", subjects, order)
+
+    def _owners(self, roles: Sequence[Predicate]) -> dict[int, Predicate]:
+        return {
+            code: role
+            for role in roles
+            for code in (self._raw.predicates.get(role, -1), *self._codes(role))
+            if self._sizes.get(code)
+        }
+
+    def _found(
+        self,
+        roles: Sequence[Predicate],
+        condition: str,
+        subjects: Collection[str] | None = None,
+        order: str = "",
+    ) -> list[Wording]:
+        if not (owners := self._owners(roles)):
+            return []
+        aliases = self._aliases
+        if subjects is not None:
+            bare = [name for name, iri in aliases.items() if iri in subjects]
+            wanted = values({"text": "VARCHAR"}, (["<" + name] for name in (*subjects, *bare)))
+            condition += f" AND subject.text IN {wanted}"
+        rows = self._raw.database.rows(
+            f"""SELECT subject.text[2:], p, coalesce(literal.written, literal.text) FROM triples
+                JOIN terms subject ON subject.id = s JOIN terms literal ON literal.id = o
+                WHERE {among("p", owners)} AND starts_with(literal.text, '"') AND {condition}
+                {order and "ORDER BY " + order}"""
+        )
+        found = []
+        for subject, code, spelt in rows:
+            text, _, suffix = spelt[1:].rpartition('"')
+            language = suffix[1:] if suffix[:1] == "@" else ""
+            found.append(Wording(aliases.get(subject, subject), owners[code], text, language))
+        return found
