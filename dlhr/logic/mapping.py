@@ -63,9 +63,11 @@ class ForeignKey(NamedTuple):
 
 
 class Filter(NamedTuple):
+    """The operator is `=` or `!=` with a value, or else `is empty` or `is not empty`."""
+
     column: Identifier
     operator: str
-    value: Constant
+    value: Constant | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -64,8 +64,6 @@ def test_a_line_break_in_a_literal_is_the_same_on_windows(write):
     ("name", "content", "named"),
     [
         ("kb.owl", f"Prefix: : <{EX}>\nOntology: <{EX}>\nClass: A", "Manchester"),
-        ("kb.owl", "format-version: 1.2\n\n[Term]\nid: GO:1", "OBO"),
-        ("kb.obo", "ontology: go\n", "OBO"),
     ],
 )
 def test_formats_that_are_not_read_are_named(name, content, named, write):

@@ -11,16 +11,12 @@ from sqlglot import exp
 from dlhr.data.databases.connection import Reading, TypedColumn
 from dlhr.data.databases.duckdb_file import DuckDBFile
 from dlhr.data.store.database import array
-from dlhr.formats.input.files import suffix_of
+from dlhr.formats.input.files import stem_of, suffix_of
 from dlhr.formats.tables.delimited import read_table
 from dlhr.support.errors import InputError, Origin
 
 #: The column of a text file's table that holds the line of each row.
 LINE = "dlhr_line"
-
-
-def stem_of(path: Path) -> str:
-    return re.sub(r"(?i)\.\w+(\.gz|\.zip)?$", "", path.name)
 
 
 class TableFiles(DuckDBFile):

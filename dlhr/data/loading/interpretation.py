@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from dlhr.data.loading.cell_concepts import CellConcepts, Successors
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
-from dlhr.data.loading.resolution import resolve, resolve_individuals
+from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.store_file import Raw
+from dlhr.data.store.store_file import Raw, Source
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
@@ -33,6 +34,7 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
         in_place = MappedFacts(raw, mapped)
     facts = Facts(raw) if in_place is None else in_place
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
+    successors = Successors(facts) if any(s.cell_concepts for s in raw.sources) else None
     ontology = _take_ontology(facts)
     if CLASH in facts.predicates:
         # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
@@ -41,18 +43,25 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
     statements = [
         statement
         for number, source in enumerate(raw.sources)
-        for statement in (parsed.get(number) or read_lines(source.lines, source.file)).statements
+        for statement in (parsed.get(number) or _reread(source)).statements
     ]
     known = {*ontology.declared, *(p for axiom in ontology.axioms for p in predicates_in(axiom))}
-    axioms, predicates = resolve(statements, known, facts)
     prefixes = dict(owl.STANDARD_PREFIXES)
     for source in reversed(raw.sources):
         prefixes |= source.prefixes
+    if successors:
+        concepts = CellConcepts({*known, *mentioned_in(statements)}, prefixes, successors)
+        facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
+    axioms, predicates = resolve(statements, known, facts)
     vocabulary = Vocabulary(predicates, facts)
     if in_place is not None:
         in_place.refuse_two_spellings()
     axioms = [*ontology.axioms, *axioms]
     return Contents(raw, axioms, facts, vocabulary, prefixes, aliases)
+
+
+def _reread(source: Source) -> Document:
+    return read_lines(source.lines, source.file, source.prefixes)
 
 
 def _take_ontology(facts: Facts) -> Ontology:

@@ -1,7 +1,6 @@
 """Binds the mappings to their tables, and copies the facts that are not to stay there."""
 
-from collections.abc import Iterator, Sequence
-from itertools import compress
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +9,9 @@ from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.data.databases.addresses import connect
 from dlhr.data.databases.table_files import LINE
 from dlhr.data.loading.resolution import KINDS
-from dlhr.data.mappings.binding import Bound, bind, columns_in_use
+from dlhr.data.mappings.binding import ANY_CONCEPT, Bound, bind, columns_in_use
 from dlhr.data.mappings.catalogue import Catalogue, blaming
+from dlhr.data.mappings.row_filters import passed_over
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.store_file import Source
 from dlhr.formats.owl.owl_vocabulary import is_schema
@@ -35,27 +35,46 @@ def apply_mappings(
     database = connect(db) if db else None
     catalogue = Catalogue(database, files, columns_in_use(mappings))
     bound = bind(mappings, catalogue)
-    stays = [in_place and one.table.connection is database and one.can_stay for one in bound]
-    copy_facts([one for one, does in zip(bound, stays, strict=True) if not does], sources, encoder)
+    for origin, warning in passed_over(mappings, catalogue):
+        sources[_number(origin.file, sources)].warnings.append(f"{origin}: {warning}")
+    staying: list[Bound] = []
+    copied: list[Bound] = []
+    for one in bound:
+        if not (in_place and one.table.connection is database and one.can_stay):
+            copied.append(one)
+            continue
+        parts = one.by_concept()
+        staying += (part for part in parts if part.can_stay)
+        copied += (part._replace(whole=None) for part in parts if not part.can_stay)
+        if one.predicate == ANY_CONCEPT:
+            _note_concepts(one, (part.predicate.name for part in parts), sources)
+    copy_facts(copied, sources, encoder)
     for path, warnings in catalogue.files.warnings.items():
         sources[_number(path, sources)].warnings += warnings
     for path in catalogue.unused_files:
         sources[_number(path, sources)].warnings.append(f"{path}: no mapping reads it; {_HOW}")
     if database and all(one.table.connection is not database for one in bound):
         sources[0].warnings.append(f"{database.name}: no mapping reads it; {_HOW}")
-    return list(compress(bound, stays))
+    return staying
 
 
 def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:
+    bound = list({id(one.whole or one): one.whole or one for one in bound}.values())
     for one in bound:
         source = _number(one.table.file if has_lines(one) else one.origin.file, sources)
         sources[source].has_bare_names = True
-        copy(one, source, encoder)
+        if concepts := copy(one, source, encoder):
+            _note_concepts(one, concepts, sources)
     # A store keeps no mapping, so these lines keep the names whose tables give no fact today.
     for one in bound:
         if one.predicate not in encoder.predicates and not is_schema(one.predicate.name):
             text = f"{KINDS[one.predicate.arity]} {Printer({}).long_name(one.predicate.name)}"
             sources.append(Source(one.origin.file, lines=[(one.origin.line or 1, text)]))
+
+
+def _note_concepts(bound: Bound, names: Iterable[str], sources: list[Source]) -> None:
+    noted = sources[_number(bound.origin.file, sources)].cell_concepts
+    noted[str(bound.origin)] = sorted({*names, *noted.get(str(bound.origin), ())})
 
 
 def _number(file: object, sources: list[Source]) -> int:
@@ -70,7 +89,9 @@ def has_lines(bound: Bound) -> bool:
     return bool(bound.table.delimiter)
 
 
-def copy(bound: Bound, source: int, encoder: Encoder) -> None:
+def copy(bound: Bound, source: int, encoder: Encoder) -> set[str]:
+    """Returns the concepts that cells name."""
+    concepts: set[str] = set()
     with blaming(bound.origin):
         for columns, lines in _batches(bound):
             cells = iter(columns)
@@ -78,7 +99,13 @@ def copy(bound: Bound, source: int, encoder: Encoder) -> None:
                 _spelt(term, [next(cells) for _ in term.keys], lines, bound)
                 for term in bound.branch.terms
             ]
-            encoder.add_columns(source, bound.predicate, ends, lines)
+            if bound.predicate == ANY_CONCEPT:
+                names = [spelt[1:] for spelt in ends[1]]
+                encoder.add_members(source, names, ends[0], lines)
+                concepts.update(names)
+            else:
+                encoder.add_columns(source, bound.predicate, ends, lines)
+    return concepts
 
 
 def _batches(bound: Bound) -> Iterator[tuple[list[Sequence[Any]], Sequence[int]]]:

@@ -18,11 +18,14 @@ from dlhr.data.store.store_file import Attached, Raw, Source, attach, is_store, 
 from dlhr.formats.input.detection import Format
 from dlhr.formats.input.files import Input, has_known_suffix, is_table_name, opened
 from dlhr.formats.text.documents import Document, read_document
+from dlhr.formats.text.map_text import names_table
+from dlhr.formats.text.tokens import UndeclaredPrefixError
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.mapping import Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
+from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage
 
 if TYPE_CHECKING:
@@ -84,6 +87,9 @@ class Reader:
 
     @stage("read the files")
     def add_files(self, paths: Iterable[Path]) -> None:
+        # A mapping may name a file as its table, whatever its suffix.
+        unsure: list[Path] = []
+        waiting: list[tuple[str, Path, list[str]]] = []
         for path in paths:
             self._imports.files.add(path.resolve())
             if is_store(path):
@@ -91,22 +97,50 @@ class Reader:
                 self._stores.append((store, len(self._sources)))
                 self._sources += store.sources
                 self._imports.files |= {Path(source.file).resolve() for source in store.sources}
-                continue
-            if is_table_name(path.name):
-                with opened(path):
-                    self._tables.append(path)
-                continue
-            with opened(path) as file:
-                if file.format is Format.TEXT:
-                    warnings: list[str] = []
-                    self.add_text(file.text(warnings), str(path))
-                    self._sources[-1].warnings += warnings
-                elif file.format is Format.CATALOG:
-                    self._imports.add_catalog(file)
-                else:
-                    self._add_rdf(file)
-                if not file.head.strip() and len(file.head) < 1_000:
-                    self._sources[-1].warnings.append(f"{path}: the file is empty")
+            elif has_known_suffix(path):
+                self._add_file(path, waiting)
+            else:
+                unsure.append(path)
+        for path in unsure:
+            texts = (text for text, _, _ in waiting)
+            if names_table(path, self._mappings, texts):
+                self._add_table(path)
+            else:
+                self._add_file(path, waiting)
+        for text, path, warnings in waiting:
+            self.add_text(text, str(path), self._agreed_prefixes())
+            self._sources[-1].warnings += warnings
+
+    def _add_file(self, path: Path, waiting: list[tuple[str, Path, list[str]]]) -> None:
+        """A text that uses a prefix without declaring it is left `waiting` for the other files."""
+        if is_table_name(path.name):
+            self._add_table(path)
+            return
+        with opened(path) as file:
+            if file.format is Format.TEXT:
+                warnings: list[str] = []
+                text = file.text(warnings)
+                try:
+                    self.add_text(text, str(path))
+                except UndeclaredPrefixError:
+                    waiting.append((text, path, warnings))
+                    return
+                self._sources[-1].warnings += warnings
+            elif file.format is Format.CATALOG:
+                self._imports.add_catalog(file)
+            else:
+                self._add_rdf(file)
+            if not file.head.strip() and len(file.head) < 1_000:
+                self._sources[-1].warnings.append(f"{path}: the file is empty")
+
+    def _add_table(self, path: Path) -> None:
+        with opened(path):
+            self._tables.append(path)
+
+    def _agreed_prefixes(self) -> dict[str, str]:
+        """Those that mean the same in all sources that have them. `:` is each file's own."""
+        meanings = grouped({pair for source in self._sources for pair in source.prefixes.items()})
+        return {short: own[0] for short, own in sorted(meanings.items()) if short and not own[1:]}
 
     def add_imports(self) -> None:
         """Add what the files so far import. What is not found is listed when axioms are read."""
@@ -120,9 +154,9 @@ class Reader:
             header = Atom(OWL + "Ontology", (Individual(wanted.iri),))
             self._encoder.add_facts(wanted.source, [(header, 1)])
 
-    def add_text(self, text: str, name: str) -> None:
+    def add_text(self, text: str, name: str, lent: dict[str, str] | None = None) -> None:
         number = len(self._sources)
-        document = self._documents[number] = read_document(text, name)
+        document = self._documents[number] = read_document(text, name, lent)
         self._encoder.add_facts(number, document.facts)
         source = Source(name, document.prefixes, document.statement_lines, bool(document.facts))
         self._sources.append(source)

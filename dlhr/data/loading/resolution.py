@@ -1,6 +1,6 @@
 """Settles what the names of the text syntax stand for: a concept or a role, and which IRI."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from dlhr.data.store.facts import Facts
 from dlhr.formats.text.documents import Declaration, Line, Unsorted
@@ -28,6 +28,18 @@ def iris_by_local_name(predicates: Iterable[Predicate]) -> dict[Predicate, list[
             (Predicate(local_name(name), arity), name) for name, arity in predicates if is_iri(name)
         )
     )
+
+
+def mentioned_in(statements: Iterable[Line]) -> Iterator[Predicate]:
+    """The predicates as written. A name of unsettled kind is given as both."""
+    for statement in statements:
+        if isinstance(statement, Declaration):
+            yield statement.predicate
+        elif isinstance(statement, Unsorted):
+            names = (statement.first, statement.second)
+            yield from (Predicate(name, arity) for name in names for arity in KINDS)
+        else:
+            yield from predicates_in(statement)
 
 
 def resolve(

@@ -13,28 +13,45 @@ from dlhr.compile.sql.statements import statement_of
 from dlhr.data.databases.connection import TypedColumn
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.data.mappings.references import add_references
+from dlhr.data.mappings.row_filters import conditions_of
 from dlhr.formats.owl.owl_vocabulary import is_schema
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.mapping import TYPE, Filter, Identifier, Mapping, Table, TableNote, Template
+from dlhr.logic.mapping import TYPE, Identifier, Mapping, Table, TableNote, Template
 from dlhr.logic.terms import IRI_START, NOTHING, Constant, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
 from dlhr.support.graphs import grouped
 
-#: The most concepts or roles that one mapping may read from a column.
-MAX_PREDICATES = 5_000
+#: The most roles that one mapping may read from a column, and the most concepts in a database.
+MAX_ROLES, MAX_CONCEPTS = 5_000, 50_000
+#: The predicate of a mapping whose last term names the concept.
+ANY_CONCEPT = Predicate(TYPE.name, 1)
 _BLANK = "_:mapped-"
 _NOT_IN_IRI = '[ <>"{}|^`\\\\\t\n\r]'
 
 
 class Bound(NamedTuple):
-    """A mapping as a query over its tables. The alias 0 in the branch is that of `table`."""
+    """A mapping as a query over its tables. The alias 0 in the branch is that of `table`.
+
+    `whole` is the mapping of `ANY_CONCEPT` that this one is a part of.
+    """
 
     predicate: Predicate
     branch: Branch
     table: FoundTable
     origin: Origin
     joined: FoundTable | None = None
+    whole: "Bound | None" = None
+
+    def by_concept(self) -> "list[Bound]":
+        """A mapping for each concept that the cells name."""
+        if self.predicate != ANY_CONCEPT:
+            return [self]
+        with blaming(self.origin):
+            return [
+                self._replace(predicate=Predicate(name, 1), branch=branch, whole=self)
+                for name, branch in _by_value(self.branch, self.table, MAX_CONCEPTS, "concepts")
+            ]
 
     @property
     def can_stay(self) -> bool:
@@ -89,7 +106,7 @@ class _Binder:
             ]
 
     def _triples(self, mapping: Mapping, table: FoundTable) -> Branch:
-        tables, conditions = [table], [c for one in mapping.filters for c in _filter(one, table)]
+        tables, conditions = [table], list(conditions_of(mapping.filters, table))
         if mapping.join:
             tables.append(other := self._catalogue.find(mapping.join.table, mapping.origin))
             if other.connection is not table.connection:
@@ -144,14 +161,6 @@ def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> 
     return SqlTerm(form, keys)
 
 
-def _filter(condition: Filter, table: FoundTable) -> Iterator[Expression]:
-    column, text = table.column(condition.column), str(condition.value)
-    if (keys := column.keys_of(text)) is None:
-        raise InputError(f"{column.name} holds values of the kind {column.kind}, unlike {text!r}")
-    yield call(condition.operator, column.value, Value(keys[0]))
-    yield from table.filled(column)
-
-
 def _joined(table: FoundTable, own: TypedColumn, other: TypedColumn) -> Iterator[Expression]:
     sides = [own.value, realiased(other.value, {0: 1})]
     if own.kind != other.kind and "string" in (own.kind, other.kind):
@@ -174,23 +183,27 @@ def _has_relative_iris(table: FoundTable, column: TypedColumn) -> bool:
 
 
 def _by_predicate(triples: Branch, table: FoundTable) -> Iterator[tuple[Predicate, Branch]]:
-    for name, named in _by_value(triples, 1, table):
+    for name, named in _by_value(triples, table, MAX_ROLES, "roles"):
         if name != TYPE.name or named.terms[1].form.kind == "literal":
             yield Predicate(name, 2), named
+        elif isinstance(key := named.terms[1].keys[0], Value):
+            yield Predicate(key.value, 1), named._replace(terms=named.terms[:1])
         else:
-            yield from ((Predicate(kind, 1), one) for kind, one in _by_value(named, 1, table))
+            yield ANY_CONCEPT, named
 
 
-def _by_value(branch: Branch, position: int, table: FoundTable) -> Iterator[tuple[str, Branch]]:
-    """The branch split by the names that one term takes, and without that term."""
-    term = branch.terms[position]
-    rest = branch._replace(terms=branch.terms[:position] + branch.terms[position + 1 :])
+def _by_value(
+    branch: Branch, table: FoundTable, most: int, kind: str
+) -> Iterator[tuple[str, Branch]]:
+    """The branch split by the names that its second term takes, and without that term."""
+    term = branch.terms[1]
+    rest = branch._replace(terms=branch.terms[:1] + branch.terms[2:])
     if isinstance(key := term.keys[0], Value):
         yield key.value, rest
         return
     statement = statement_of([branch._replace(terms=(term,))], ["name"])
-    rows = table.connection.rows(statement.select.limit(MAX_PREDICATES + 1))
-    if len(rows) > MAX_PREDICATES:
-        raise LimitError(f"a column may name {MAX_PREDICATES:,} concepts or roles at most")
+    rows = table.connection.rows(statement.select.limit(most + 1))
+    if len(rows) > most:
+        raise LimitError(f"a column may name {most:,} {kind} at most")
     for name in sorted({str(term.form.constant(row)) for row in rows}):
         yield name, rest.where(is_among(term, [Individual(name)]))

@@ -1,6 +1,7 @@
 """Finds the tables and columns that mappings name, among the files and in the database."""
 
 import difflib
+import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,8 @@ from sqlglot import exp
 from dlhr.compile.sql.branches import Relation
 from dlhr.compile.sql.expressions import Expression, Value, call
 from dlhr.data.databases.connection import Connection, TableName, TypedColumn
-from dlhr.data.databases.table_files import TableFiles, stem_of
+from dlhr.data.databases.table_files import TableFiles
+from dlhr.formats.input.files import stem_of
 from dlhr.logic.mapping import Identifier, Table, TableNote, loosely
 from dlhr.support.errors import DlhrError, InputError, Origin
 
@@ -105,7 +107,11 @@ class Catalogue:
     def _path(self, table: Table, origin: Origin) -> Path | None:
         if table.file and (beside := Path(origin.file).parent / table.file).exists():
             return beside
-        name = loosely(Path(table.file).name or str(table))
+        # `phenotype.hpoa` looks like a table in a schema, and is a file if there is one.
+        may_be_file = table.name and ("." in str(table) or not self._database)
+        if may_be_file and os.path.isfile(beside := Path(origin.file).parent / str(table)):  # noqa: PTH113 (never raises)
+            return beside
+        name = loosely(str(table) if table.query else Path(str(table)).name)
         given = [p for p in self._given if name in (loosely(p.name), loosely(stem_of(p)))]
         if given[1:]:
             raise InputError(f"the table {table} may be {given[0]} or {given[1]}")

@@ -48,6 +48,19 @@ class Encoder:
         self, source: int, predicate: Predicate, ends: Sequence[list[str]], lines: Sequence[int]
     ) -> None:
         """Facts of one predicate, given as the spellings of each argument."""
+        self._add_rows(source, str(self._code(predicate)), ends, lines)
+
+    def add_members(
+        self, source: int, concepts: Sequence[str], members: list[str], lines: Sequence[int]
+    ) -> None:
+        """Facts of many concepts, given as the name of each and the spelling of its member."""
+        codes = {name: self._code(Predicate(name, 1)) for name in sorted(set(concepts))}
+        column = array(list(map(codes.__getitem__, concepts)), "INTEGER")
+        self._add_rows(source, column, [members], lines)
+
+    def _add_rows(
+        self, source: int, code: str, ends: Sequence[list[str]], lines: Sequence[int]
+    ) -> None:
         numbers = dict(zip(dict.fromkeys(chain(*ends)), count(self._terms), strict=False))
         self._terms += len(numbers)
         subjects, *targets = (array(list(map(numbers.__getitem__, end)), "INTEGER") for end in ends)
@@ -55,7 +68,7 @@ class Encoder:
         self._database.run(
             f"""INSERT INTO spelt SELECT {array(list(numbers.values()), "INTEGER")},
                 {array(list(numbers), "VARCHAR")}""",
-            f"""INSERT INTO encoded SELECT {self._code(predicate)}, {subjects},
+            f"""INSERT INTO encoded SELECT {code}, {subjects},
                 {target}, {source}, nullif({array(lines, "INTEGER")}, 0)""",
         )
 

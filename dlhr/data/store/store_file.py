@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +15,17 @@ from dlhr.support.errors import InputError, Origin, UnsupportedError
 
 @dataclass
 class Source:
-    """One input. Its facts are in the database; `lines` are its other statements, numbered."""
+    """One input. Its facts are in the database; `lines` are its other statements, numbered.
+
+    `cell_concepts` has the names of concepts that were read from cells, by the mapping's place.
+    """
 
     file: str
     prefixes: dict[str, str] = field(default_factory=dict)
     lines: list[tuple[int, str]] = field(default_factory=list)
     has_bare_names: bool = False
     warnings: list[str] = field(default_factory=list)
+    cell_concepts: dict[str, list[str]] = field(default_factory=dict)
 
 
 class Derived(NamedTuple):
@@ -89,9 +93,13 @@ def attach(database: Database, path: Path) -> Attached:
             origin,
         )
     contents = json.loads(text)
+    cell_concepts = contents.get("cell_concepts", {})
     return Attached(
         catalog,
-        [Source(**source) for source in contents["sources"]],
+        [
+            Source(**source, cell_concepts=cell_concepts.get(str(number), {}))
+            for number, source in enumerate(contents["sources"])
+        ],
         {Predicate(name, arity): code for name, arity, code in contents["predicates"]},
         Derived(f"{catalog}.derived", contents["derived"]) if contents["derived"] else None,
     )
@@ -102,8 +110,11 @@ def write(raw: Raw, derived: Derived | None, path: Path) -> None:
     import duckdb
 
     database, draft = raw.database, _beside(path, "draft")
+    sources = [vars(source).copy() for source in raw.sources]
     contents = {
-        "sources": list(map(asdict, raw.sources)),
+        # Apart from the sources, where an earlier dlhr would stumble over them.
+        "cell_concepts": {at: source.pop("cell_concepts") for at, source in enumerate(sources)},
+        "sources": sources,
         "predicates": [[*predicate, code] for predicate, code in raw.predicates.items()],
         "derived": derived and derived.description,
     }

@@ -48,7 +48,7 @@ _STARTS = {
     Format.RDF_XML: r"\s*<(\?xml|!DOCTYPE|!--|[\w.:-]+\s[^>]*xmlns)",
     Format.FUNCTIONAL: rf"{_COMMENTS}(Prefix\s*\(\s*[\w.-]*:\s*=|Ontology\s*\(\s*(<|\w+\s*\())",
     Format.MANCHESTER: rf"{_COMMENTS}(Prefix|Ontology|Class|ObjectProperty):\s",
-    Format.OBO: r"(\s|![^\n]*+)*+(format-version:|data-version:|\[Term\]|\[Typedef\])",
+    Format.OBO: r"(\s|![^\n]*+)*+(format-version:|data-version:|\[(Term|Typedef|Instance)\])",
     Format.JSON_LD: r'\s*+\[?\s*+\{\s*+"',
 }
 _TURTLE = rf"{_COMMENTS}({_TURTLE_DIRECTIVE}|GRAPH\s*<|({_NODE}|\[\])\s*(<[^=]|a\s|\{{)|\{{\s*<)"
@@ -62,7 +62,7 @@ def detect(head: str, suffix: str, file: str) -> Format:
         raise InputError("this is a web page; download the raw file instead", Origin(file, 1))
     if BY_SUFFIX.get(suffix) is Format.RDF_XML and not head:
         raise InputError("the file is empty", Origin(file, 1))
-    if found in (Format.MANCHESTER, Format.OBO):
+    if found is Format.MANCHESTER:
         raise UnsupportedError(
             f"{found.value} is not read; save the ontology as RDF/XML with Protege, "
             "or run `robot convert --input FILE --output FILE.owl`",

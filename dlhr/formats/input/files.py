@@ -33,6 +33,10 @@ def suffix_of(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz").removesuffix(".zip")).suffix
 
 
+def stem_of(path: Path) -> str:
+    return re.sub(r"(?i)\.\w+(\.gz|\.zip)?$", "", path.name)
+
+
 def has_known_suffix(path: Path) -> bool:
     return suffix_of(path) in BY_SUFFIX or is_table_name(path.name)
 

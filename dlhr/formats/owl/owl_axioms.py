@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Triple
-from dlhr.formats.owl.owl_vocabulary import BUILT_IN_ANNOTATIONS, ORDER
+from dlhr.formats.owl.owl_vocabulary import BEYOND_OWL, BUILT_IN_ANNOTATIONS, ORDER
 from dlhr.logic import axioms as written, special_roles
 from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
 from dlhr.logic.queries import Fact
@@ -157,6 +157,8 @@ class _AxiomReader:
                 yield special_roles.CONTRADICTION
             case _ if name == ORDER:
                 yield _order(role(subject), str(target))
+            case _ if name == BEYOND_OWL:
+                yield written.OpaqueAxiom(str(target), "this part of OBO is not supported")
             case "a":
                 yield from self._typed_axioms(triple)
             case _ if name in CONSTRUCTORS and not is_blank(str(subject)):

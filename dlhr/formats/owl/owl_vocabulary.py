@@ -10,6 +10,13 @@ STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
 #: The annotation that holds a role's order constraint, as `IRI < IRI < IRI , IRI < IRI`.
 ORDER = "urn:dlhr:annotation:order"
+#: The property whose value is the text of an OBO statement that OWL cannot express.
+BEYOND_OWL = "urn:dlhr:annotation:beyondOwl"
+
+OBO = "http://purl.obolibrary.org/obo/"
+OBO_IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
+ALTERNATIVE_ID = OBO_IN_OWL + "hasAlternativeId"
+REPLACED_BY = OBO + "IAO_0100001"
 
 NAMED_INDIVIDUAL = Predicate(OWL + "NamedIndividual", 1)
 LIST_PREDICATES = (Predicate(RDF + "first", 2), Predicate(RDF + "rest", 2))
@@ -27,7 +34,7 @@ _PLAIN_DATA = re.compile(
 
 def is_schema(name: str) -> bool:
     """Whether triples with this class or property are part of an axiom or a declaration."""
-    return name == ORDER or (
+    return name in (ORDER, BEYOND_OWL) or (
         name.startswith((RDF, RDFS, OWL, XSD, SWRL))
         and name not in BUILT_IN_ANNOTATIONS
         and not _PLAIN_DATA.fullmatch(name)

@@ -1,4 +1,4 @@
-"""RDF and OWL files as blocks of N-Triples, which is the one form the store reads."""
+"""RDF, OWL and OBO files as blocks of N-Triples, which is the one form the store reads."""
 
 import io
 import re
@@ -89,6 +89,11 @@ class RdfReader:
             yield from self._json_blocks()
         elif format in (Format.OWL_XML, Format.FUNCTIONAL):
             yield from self._spelt(self._structural_triples())
+        elif format is Format.OBO:
+            from dlhr.formats.obo.obo_triples import read_obo
+
+            text = self._file.whole(self._warnings).decode()
+            yield from self._spelt(read_obo(text, self._iris, self._prefixes, self._warnings))
         else:
             yield from self._parsed_blocks()
 

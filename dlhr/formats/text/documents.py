@@ -65,12 +65,15 @@ class Document:
     mappings: list[Mapping | TableNote] = field(default_factory=list)
 
 
-def read_document(text: str, file: str) -> Document:
+def read_document(text: str, file: str, lent: dict[str, str] | None = None) -> Document:
+    """`lent` are prefixes of other files, which count where this one does not declare them."""
     lines = re.split(r"\r\n|\r|\n", tokens.composed(text.removeprefix("\ufeff")))
-    return read_lines(enumerate(lines, 1), file)
+    return read_lines(enumerate(lines, 1), file, lent)
 
 
-def read_lines(numbered: Iterable[tuple[int, str]], file: str) -> Document:
+def read_lines(
+    numbered: Iterable[tuple[int, str]], file: str, lent: dict[str, str] | None = None
+) -> Document:
     document = Document()
     remaining = []
     for number, line in numbered:
@@ -81,6 +84,7 @@ def read_lines(numbered: Iterable[tuple[int, str]], file: str) -> Document:
             document.statement_lines.append((number, line))
         elif line and not line.isspace():
             remaining.append((number, line))
+    document.prefixes = (lent or {}) | document.prefixes
     builder = _StatementBuilder(prefixes := STANDARD_PREFIXES | document.prefixes)
     for number, line in remaining:
         if (fact := _PLAIN_FACT.match(line)) and _KEYWORDS.isdisjoint(fact.groups()):

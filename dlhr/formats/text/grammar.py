@@ -92,6 +92,7 @@ _MAPPING = rf"""
     query: _SQL STRING
     filters: "where" filter ("and" filter)*
     filter: column OPERATOR (STRING | NUMBER | WORD)
+          | column "is" "empty" -> empty | column "is" "not" "empty" -> filled
     column: WORD | COLUMN
     triple: name [INVERSE] "(" maker (_COMMA maker)* ")"
     ?maker: UNQUOTED -> unquoted | BRACKETED -> in_brackets | STRING -> quoted

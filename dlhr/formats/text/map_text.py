@@ -1,13 +1,14 @@
 """Reads the `map` and `table` statements of the text syntax."""
 
 import re
-from collections.abc import Mapping as Dictionary
+from collections.abc import Iterable, Mapping as Dictionary, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from lark import Token, v_args
 
-from dlhr.formats.input.files import is_table_name
+from dlhr.formats.input.files import is_table_name, stem_of
 from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import MAPPING_GRAMMAR
 from dlhr.formats.text.text_terms import TermBuilder
@@ -21,12 +22,14 @@ from dlhr.logic.mapping import (
     Table,
     TableNote,
     Template,
+    loosely,
 )
 from dlhr.logic.terms import Constant, Individual, Literal, is_iri
 from dlhr.support.errors import InputError, Origin
 
 _PIECE = re.compile(r"\{\{|\}\}|\{[^{}]*\}|[{}]|[^{}]+")
 _PREFIX = re.compile(rf"(?:{tokens.WORD})?:")
+_MAPPED_TABLE = re.compile(r'(?m)^\s*map\s+("[^"\n]*"|[^\s:"#]+)')
 _HINTS = {
     "map": 'a mapping looks like `map people.csv: Person({id}), name({id}, "{full name}")`',
     "table": 'a note looks like `table people.csv key id missing "NA" decimal "," dates "DMY"`',
@@ -45,6 +48,15 @@ def read_mapping_line(
         MAPPING_GRAMMAR, line, origin, _HINTS[line.split()[0]]
     )
     return read
+
+
+def names_table(path: Path, read: Sequence[Mapping | TableNote], unread: Iterable[str]) -> bool:
+    """Whether a mapping reads this file, be it one that is `read` or one in an `unread` text."""
+    tables = [one.table for one in read]
+    tables += (one.join.table for one in read if isinstance(one, Mapping) and one.join)
+    written = [*map(str, tables), *(n for text in unread for n in _MAPPED_TABLE.findall(text))]
+    names = {loosely(Path(name.strip('"')).name) for name in written}
+    return not names.isdisjoint(map(loosely, (path.name, stem_of(path))))
 
 
 def _template(text: str, token: Token) -> Template:
@@ -124,6 +136,12 @@ class _MappingBuilder(TermBuilder):
     def filter(self, column: Identifier, operator: Token, value: Token) -> Filter:
         text = self.string(value).lexical if value.startswith('"') else str(value)
         return Filter(column, str(operator), Literal(text))
+
+    def empty(self, column: Identifier) -> Filter:
+        return Filter(column, "is empty")
+
+    def filled(self, column: Identifier) -> Filter:
+        return Filter(column, "is not empty")
 
     def column(self, token: Token) -> Identifier:
         return Identifier(token.strip("{}").strip())

@@ -33,7 +33,7 @@ class TermBuilder(Transformer[Token, Any]):
             cause = wrapper.orig_exc
             if isinstance(cause, TokenError):
                 line = (start.line or 1) + cause.line - 1
-                raise InputError(str(cause), Origin(start.file, line, cause.column)) from None
+                raise cause.kind(str(cause), Origin(start.file, line, cause.column)) from None
             if isinstance(cause, DlhrError):
                 raise type(cause)(cause.message, start) from None
             raise

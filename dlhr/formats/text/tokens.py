@@ -29,11 +29,16 @@ _SHORT_ESCAPES = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
 _NUMBER = re.compile(NUMBER)
 
 
+class UndeclaredPrefixError(InputError):
+    """Another file may declare it."""
+
+
 class TokenError(Exception):
     """A mistake in one token. The parser that meets it knows the file."""
 
-    def __init__(self, message: str, token: Token) -> None:
+    def __init__(self, message: str, token: Token, kind: type[InputError] = InputError) -> None:
         super().__init__(message)
+        self.kind = kind
         self.line, self.column = token.line or 1, token.column
 
 
@@ -66,7 +71,7 @@ def bracketed_name(token: Token) -> str:
 def expand(token: Token, prefixes: Mapping[str, str]) -> str:
     prefix, _, local = token.partition(":")
     if prefix not in prefixes:
-        raise TokenError(f"the prefix '{prefix}:' is not declared", token)
+        raise TokenError(f"the prefix '{prefix}:' is not declared", token, UndeclaredPrefixError)
     return prefixes[prefix] + local
 
 
