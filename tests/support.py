@@ -16,6 +16,7 @@ from dlhr.cli.running import app
 from dlhr.formats.query import read_union
 from dlhr.formats.text.printer import Printer
 from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator as Generator
+from dlhr.tasks.crosscheck.random_values import ValueGenerator
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"
@@ -92,18 +93,29 @@ def answer_sets(program, *files, constants=()):
 
 
 class RandomKb:
-    def __init__(self, seed, fragments=FRAGMENTS):
+    """With `numbers`, the roles m and n lead to literals, and each query has comparisons."""
+
+    def __init__(self, seed, fragments=FRAGMENTS, numbers=False):
         self.generator = Generator(Random(seed))
         self.tbox = self.generator.tbox(fragments[seed % len(fragments)])
         self.facts = self.generator.facts(self.tbox)
+        self._walked = self.tbox, self.facts
+        self._values = ValueGenerator(Random(f"values {seed}")) if numbers else None
+        if self._values:
+            self.tbox = self.tbox + self._values.axioms()
+            self.facts = self.facts + self._values.facts()
         lines = [*map(PLAIN.axiom, self.tbox), *map(PLAIN.fact, self.facts)]
-        self.text = "\n".join(["concept A, B, C, D", "role p, r, s, t", *lines])
+        self.text = "\n".join(
+            ["concept A, B, C, D", "role p, r, s, t" + ", m, n" * numbers, *lines]
+        )
         self.kb = dlhr.parse(self.text)
 
     @classmethod
-    def consistent(cls, seed, fragments=FRAGMENTS):
-        drawn = (cls(seed + 100_000 * attempt * len(fragments), fragments) for attempt in range(50))
+    def consistent(cls, seed, fragments=FRAGMENTS, numbers=False):
+        tried = (seed + 100_000 * attempt * len(fragments) for attempt in range(50))
+        drawn = (cls(one, fragments, numbers) for one in tried)
         return next(case for case in drawn if case.kb.check().consistent)
 
     def query(self):
-        return self.generator.query(self.tbox, self.facts)
+        query = self.generator.query(*self._walked)
+        return self._values.compared(query) if self._values else query

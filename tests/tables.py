@@ -8,9 +8,11 @@ from support import EXAMPLES
 
 import dlhr
 from dlhr.formats.text.documents import read_document
+from dlhr.logic.datatypes import DECIMAL, DOUBLE, INTEGER, Literal
 from dlhr.support.graphs import grouped
 
 FLIGHTS = EXAMPLES / "flights/flights.dlhr"
+NUMBER_TYPES = {INTEGER: "BIGINT", DECIMAL: "DECIMAL(10, 2)", DOUBLE: "DOUBLE PRECISION"}
 
 
 def moved(text, database, random=None):
@@ -24,6 +26,9 @@ def moved(text, database, random=None):
             lines.append(written[line - 1])
         else:
             stored.append(atom)
+    valued = [atom for atom in stored if random and isinstance(atom.terms[-1], Literal)]
+    stored = [atom for atom in stored if atom not in valued]
+    lines += _by_datatype(valued, database, random)
     narrow = [atom for atom in stored if not random or random.random() < 0.6]
     lines += _by_predicate(narrow, database, random)
     lines += _in_one_table([atom for atom in stored if atom not in narrow], database)
@@ -39,6 +44,17 @@ def _by_predicate(atoms, database, random):
         columns = dict.fromkeys("so"[:arity], "TEXT")
         database.create(f"t{number}", columns, rows + filler, key=["s"] if is_keyed else ())
         yield f"map t{number}: {name}({', '.join(f'{{{column}}}' for column in columns)})"
+
+
+def _by_datatype(atoms, database, random):
+    """Numbers are kept in a column of their own type, or as text."""
+    tables = grouped(((a.name, a.terms[1].datatype, a.terms[1].language), a.terms) for a in atoms)
+    for number, ((name, datatype, language), pairs) in enumerate(tables.items()):
+        kind = random.choice([NUMBER_TYPES.get(datatype, "TEXT"), "TEXT"])
+        rows = [(str(s), str(o) if kind == "TEXT" else o.value) for s, o in pairs]
+        database.create(f"v{number}", {"s": "TEXT", "o": kind}, rows)
+        suffix = f"@{language}" if language else f"^^<{datatype}>"
+        yield f'map v{number}: {name}({{s}}, "{{o}}"{suffix})'
 
 
 def _in_one_table(atoms, database):

@@ -46,10 +46,11 @@ class Strangers:
         kept: list[Atom] = []
         values: dict[Term, Term] = {}
         asked = []
-        for part in connected_groups(merged.atoms, lambda atom: variables_in([atom])):
+        pattern = merged.without_comparisons()
+        for part in connected_groups(pattern.atoms, lambda atom: variables_in([atom])):
             constants = {t for atom in part for t in atom.terms if not isinstance(t, Variable)}
             if len(constants) == 1 and constants <= strangers:
-                named = [*constants, *(v for v in variables_in(part) if v in merged.head)]
+                named = [*constants, *(v for v in variables_in(part) if v in pattern.head)]
                 boolean = CQ((), tuple(part)).substituted(dict.fromkeys(named, _SOMEONE))
                 asked.append(holds := self._alone()(boolean))
                 if holds.value:
@@ -59,5 +60,6 @@ class Strangers:
         if values:
             meant = zip(query.head, merged.substituted(values).head, strict=True)
             kept += (Atom(EQUALS, pair) for pair in meant if pair[0] != pair[1])
+            kept += (atom.substituted(values) for atom in merged.comparisons)
             query = CQ(query.head, tuple(kept))
         return Outcome(query).resting_on(*asked)

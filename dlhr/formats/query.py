@@ -52,9 +52,13 @@ class Query(str):
         query = CQ(tuple(variables), tuple(dict.fromkeys(atoms)))
         if not query.atoms or not all(isinstance(term, Variable) for term in query.head):
             raise InputError("a query needs some atoms, and only variables in its head")
-        for name, terms in query.atoms:
+        for atom in query.atoms:
+            name, terms = atom
+            if atom.operator and len(terms) != 2:
+                raise InputError(f"{atom.operator} needs two variables, individuals or literals")
             if len(terms) not in (1, 2) or not all(isinstance(term, Term) for term in terms):
                 raise InputError(f"{name} needs one or two variables, individuals or literals")
+        query = query.substituted({})  # This puts a variable on the left of each comparison.
         return printed(_checked(Select((query,), query.head), None), Printer(STANDARD_PREFIXES))
 
     @property
@@ -131,7 +135,8 @@ def _checked(select: Select, origin: Origin | None) -> Select:
         if len(query.atoms) > MAX_ATOMS:
             raise LimitError(f"a query may have {MAX_ATOMS} atoms at most", origin)
         if unbound := query.unbound_variables():
-            message = f"the answer variable {unbound[0]} must occur in a concept or role atom"
+            kind = "answer" if unbound[0] in query.head else "compared"
+            message = f"the {kind} variable {unbound[0]} must occur in a concept or role atom"
             raise InputError(message + (" of every alternative" if len(union) > 1 else ""), origin)
     return select
 

@@ -6,13 +6,14 @@ from itertools import count
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.comparisons import UNORDERED, passes
 from dlhr.logic.terms import Constant, Individual, Term, Variable, helper_name
 from dlhr.support.errors import Origin, UnsupportedError
 
 EQUALS = helper_name("=")
 #: Each operator of a comparison, with the one that says the same of the terms in reverse order.
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "!=": "!="}
-_OPERATORS = {helper_name(operator): operator for operator in ("=", *MIRRORED)}
+_OPERATORS = {helper_name(operator): operator for operator in ("=", UNORDERED, *MIRRORED)}
 
 
 class Atom(NamedTuple):
@@ -39,7 +40,24 @@ class Atom(NamedTuple):
         return _OPERATORS.get(self.name)
 
     def substituted(self, mapping: Mapping[Term, Term]) -> "Atom":
-        return Atom(self.name, tuple(mapping.get(term, term) for term in self.terms))
+        terms = tuple(mapping.get(term, term) for term in self.terms)
+        if self.is_comparison:
+            return comparison(terms[0], _OPERATORS[self.name], terms[1])
+        return Atom(self.name, terms)
+
+    def holds_of(self, first: Constant, second: Constant) -> bool:
+        """Whether a comparison holds if its terms are these."""
+        return passes(first, _OPERATORS[self.name], second)
+
+    @property
+    def truth(self) -> bool | None:
+        """Whether a comparison of two constants holds. None for any other atom."""
+        if not self.is_comparison:
+            return None
+        first, second = self.terms
+        if isinstance(first, Variable) or isinstance(second, Variable):
+            return None
+        return self.holds_of(first, second)
 
 
 class Fact(NamedTuple):
@@ -51,10 +69,14 @@ def role_atom(role: Role, subject: Term, target: Term) -> Atom:
     return Atom(role.name, (target, subject) if role.is_inverse else (subject, target))
 
 
+def mirrored(operator: str) -> str:
+    return MIRRORED.get(operator, operator)
+
+
 def comparison(left: Term, operator: str, right: Term) -> Atom:
     """The atom, with a variable on its left if it has one. Only constants pass a comparison."""
     if isinstance(right, Variable) and not isinstance(left, Variable):
-        left, operator, right = right, MIRRORED[operator], left
+        left, operator, right = right, mirrored(operator), left
     return Atom(helper_name(operator), (left, right))
 
 
@@ -107,6 +129,23 @@ class CQ:
     def existential_variables(self) -> list[Variable]:
         return [variable for variable in variables_in(self.atoms) if variable not in self.head]
 
+    @property
+    def comparisons(self) -> tuple[Atom, ...]:
+        return tuple(atom for atom in self.atoms if atom.is_comparison)
+
+    def without_comparisons(self) -> "CQ":
+        """The other atoms. Compared variables join the head, as they too match only constants."""
+        if not (comparisons := self.comparisons):
+            return self
+        compared = (variable for variable in variables_in(comparisons) if variable not in self.head)
+        return CQ((*self.head, *compared), tuple(a for a in self.atoms if not a.is_comparison))
+
+    def with_pattern(self, pattern: "CQ") -> "CQ":
+        """The comparisons put back on a rewriting of `without_comparisons()`."""
+        images = dict(zip(self.without_comparisons().head, pattern.head, strict=True))
+        comparisons = (atom.substituted(images) for atom in self.comparisons)
+        return CQ(pattern.head[: len(self.head)], (*pattern.atoms, *comparisons))
+
     def substituted(self, mapping: Mapping[Term, Term]) -> "CQ":
         atoms = dict.fromkeys(atom.substituted(mapping) for atom in self.atoms)
         return CQ(tuple(mapping.get(term, term) for term in self.head), tuple(atoms))
@@ -119,22 +158,30 @@ class CQ:
         return CQ((), (*self.atoms, *twice)).substituted(values)
 
     def without_equalities(self) -> "CQ | None":
-        """The same query with equal terms merged, or None if it equates two constants."""
+        """The same query with equal terms merged, and no comparison of two constants.
+
+        None if it equates two constants, or such a comparison fails.
+        """
         mapping = unifier(atom.terms for atom in self.atoms if atom.name == EQUALS)
         if mapping is None:
             return None
         atoms = tuple(atom for atom in self.atoms if atom.name != EQUALS)
-        return CQ(self.head, atoms).substituted(mapping)
+        merged = CQ(self.head, atoms).substituted(mapping)
+        if not (truths := {atom: atom.truth for atom in merged.comparisons}):
+            return merged
+        undecided = tuple(atom for atom in merged.atoms if not truths.get(atom))
+        return None if False in truths.values() else CQ(merged.head, undecided)
 
     def unbound_variables(self) -> list[Term]:
-        """Answer variables that nothing ties to the data. A query with one is unsafe."""
-        merged = self.without_equalities()
+        """Answer variables and compared ones that nothing ties to the data, which is unsafe."""
+        pattern = self.without_comparisons()
+        merged = pattern.without_equalities()
         if merged is None:
             return []
         bound = variables_in(merged.atoms)
         return [
             term
-            for term, image in zip(self.head, merged.head, strict=True)
+            for term, image in zip(pattern.head, merged.head, strict=True)
             if isinstance(image, Variable) and image not in bound
         ]
 

@@ -45,6 +45,8 @@ class Rule:
     invention: Invention | None = None
     #: The written axioms that the rule follows from, the one to blame first.
     sources: tuple[Axiom, ...] = field(default=(), compare=False)
+    #: Only the rules of a selection have these. The body binds their variables.
+    comparisons: tuple[Atom, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,7 @@ class View(NamedTuple):
 
 def as_view(rule: Rule) -> View | None:
     """What the rule's head is of its body, if it only picks columns."""
-    if len(rule.body) != 1 or rule.depths or rule.distinct or rule.invention:
+    if len(rule.body) != 1 or rule.depths or rule.distinct or rule.invention or rule.comparisons:
         return None
     terms = rule.body[0].terms
     if len(variables_in(rule.body)) < len(terms) or not set(rule.head.terms) <= set(terms):

@@ -1,15 +1,13 @@
 """What SPARQL does to the answers of a union: filter, count, sort and cut."""
 
-import operator
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from dlhr.logic import datatypes, spelling
+from dlhr.logic import datatypes
+from dlhr.logic.comparisons import MismatchError, compared, is_nan, typed
 from dlhr.logic.queries import Union
-from dlhr.logic.terms import XSD, Constant, Individual, Literal, Term, Variable, is_blank
+from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
 
 
 class Operation(NamedTuple):
@@ -69,36 +67,27 @@ class Select:
         return [name for name, is_used in used.items() if is_used]
 
 
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TESTS = {"CONTAINS": str.__contains__, "STRSTARTS": str.startswith, "STRENDS": str.endswith}
 #: The functions, with the number of their arguments.
 FUNCTIONS = {"STR": 1, "LANG": 1, "LCASE": 1, **dict.fromkeys(_TESTS, 2)}
-
-
-class MismatchError(Exception):
-    """The operator does not apply to the values, which are the exception's other arguments."""
 
 
 def holds(condition: Operation | Term, values: Mapping[Term, Constant]) -> bool:
     if isinstance(condition, Operation) and condition.operator in ("&&", "||"):
         return _connected(condition, values)
     value = _value(condition, values)
-    kind, native = _typed(value)
+    kind, native = typed(value)
     if kind not in ("boolean", "number", "text"):
         raise MismatchError("a test", value)
-    return bool(native) and not _is_nan(native)
+    return bool(native) and not is_nan(native)
 
 
 def sort_key(constant: Constant) -> tuple[Any, ...]:
     if isinstance(constant, Individual):
         return 0, not is_blank(constant.name), constant.name
-    kind, native = _typed(constant)
+    kind, native = typed(constant)
     # NaN has no place among the numbers, so it sorts after every kind.
-    return (1, "~", 0) if _is_nan(native) else (1, kind, native)
-
-
-def _is_nan(native: object) -> bool:
-    return native != native
+    return (1, "~", 0) if is_nan(native) else (1, kind, native)
 
 
 def _connected(condition: Operation, values: Mapping[Term, Constant]) -> bool:
@@ -123,7 +112,7 @@ def _value(expression: Operation | Term, values: Mapping[Term, Constant]) -> Con
         return _truth(not holds(operands[0], values) if name == "!" else holds(expression, values))
     first, *rest = (_value(operand, values) for operand in operands)
     if name not in FUNCTIONS:
-        return _truth(_compared(name, first, rest[0]))
+        return _truth(compared(name, first, rest[0]))
     if name == "STR":
         return Literal(str(first))
     if name == "LANG" and isinstance(first, Literal):
@@ -135,45 +124,8 @@ def _value(expression: Operation | Term, values: Mapping[Term, Constant]) -> Con
     return _truth(_TESTS[name](first.lexical, str(rest[0])))
 
 
-def _compared(name: str, first: Constant, second: Constant) -> bool:
-    (kind, left), (other_kind, right) = _typed(first), _typed(second)
-    is_ordered = kind == other_kind and kind in ("number", "text", "boolean", "instant", "day")
-    if is_ordered and float in (type(left), type(right)):
-        left, right = float(str(left)), float(str(right))
-    if name in ("=", "!="):
-        is_equal = left == right if is_ordered else spelling.key(first) == spelling.key(second)
-        return bool(is_equal) == (name == "=")
-    if not is_ordered:
-        raise MismatchError(name, first, second)
-    order: Callable[[Any, Any], bool] = _ORDERS[name]
-    return order(left, right)
-
-
-def _typed(constant: Constant) -> tuple[str, Any]:
-    """Values of one kind can be sorted."""
-    if isinstance(constant, Individual):
-        return "individual", constant.name
-    value, datatype = constant.value, datatypes.canonical(constant).datatype
-    if not isinstance(value, str):
-        return "boolean" if isinstance(value, bool) else "number", value
-    if datatype in (datatypes.DATE_TIME, XSD + "date") and (moment := _moment(value.strip())):
-        return "instant" if datatype == datatypes.DATE_TIME else "day", moment
-    if datatype == datatypes.STRING:
-        return "text", value
-    return datatype, (value, constant.language)
-
-
-def _moment(text: str) -> datetime | None:
-    """Without a time zone, it is taken to be in UTC."""
-    try:
-        moment = datetime.fromisoformat(re.sub(r"^([0-9-]{10})(?=[Z+-])", r"\1T00:00", text))
-    except ValueError:
-        return None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-
-
 def _is_text(constant: Constant) -> bool:
-    return _typed(constant)[0] in ("text", datatypes.TAGGED_STRING)
+    return typed(constant)[0] in ("text", datatypes.TAGGED_STRING)
 
 
 def _truth(value: bool) -> Literal:

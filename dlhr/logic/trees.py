@@ -8,15 +8,22 @@ from typing import NamedTuple
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Role
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import CQ, EQUALS, Atom
+from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant, Term, Variable, term_order
 from dlhr.support.graphs import connected_groups
 
 
-class Tree(NamedTuple):
-    """What is asked of one object: concept names and constants that it is, and its neighbours."""
+class Threshold(NamedTuple):
+    """A comparison with a constant."""
 
-    labels: frozenset[str | Constant]
+    operator: str
+    constant: Constant
+
+
+class Tree(NamedTuple):
+    """What is asked of one object: its concepts, its value, and its neighbours."""
+
+    labels: frozenset[str | Constant | Threshold]
     branches: "frozenset[tuple[Role, Tree]]"
 
     @property
@@ -27,16 +34,16 @@ class Tree(NamedTuple):
 def split_off_trees(query: CQ) -> tuple[tuple[Atom, ...], dict[Term, Tree]]:
     """The role atoms on cycles or between answer variables, and the tree at each term that is left.
 
-    Each equality must have a variable on its left and a constant on its right.
+    Each equality or comparison must have a variable on its left and a constant on its right.
     """
-    labels: defaultdict[Term, list[str | Constant]] = defaultdict(list)
+    labels: defaultdict[Term, list[str | Constant | Threshold]] = defaultdict(list)
     branches: defaultdict[Term, list[tuple[Role, Tree]]] = defaultdict(list)
     edges: dict[Term, list[Atom]] = {}
     for atom in query.atoms:
         first, last = atom.terms[0], atom.terms[-1]
         edges.setdefault(first, [])
-        if atom.name == EQUALS and not isinstance(last, Variable):
-            labels[first].append(last)
+        if atom.operator and not isinstance(last, Variable):
+            labels[first].append(last if atom.is_equality else Threshold(atom.operator, last))
         elif len(atom.terms) == 1:
             labels[first].append(atom.name)
         else:
@@ -77,7 +84,7 @@ def tree_witnesses(
     query: CQ, anonymous: AnonymousPart, generators: Iterable[Generator]
 ) -> list[Witness]:
     """The witnesses of an equality-free query in the trees that start with these generators."""
-    search = _Search(query, anonymous)
+    search = _Search(query.without_comparisons(), anonymous)
     candidates = list(generators)
     fitting: defaultdict[frozenset[Term], set[Generator]] = defaultdict(set)
     for variable, generator in product(search.movable, candidates):

@@ -7,10 +7,11 @@ from typing import Any
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import CubePath, Totals
+from dlhr.logic.comparisons import MismatchError
 from dlhr.logic.datatypes import INTEGER
 from dlhr.logic.outcome import Outcome, joined
 from dlhr.logic.rules import Row
-from dlhr.logic.selects import Count, MismatchError, Operation, Select, holds, sort_key
+from dlhr.logic.selects import Count, Operation, Select, holds, sort_key
 from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Literal, Term
 from dlhr.support.graphs import grouped

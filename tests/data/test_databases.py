@@ -106,6 +106,8 @@ OPERATIONS = [
     (call("like", "abc", "a.c"), False),
     (call("trim", "  \ta\u00a0 "), "\ta\u00a0"),
     (call("lower", "AbÉ"), "abÉ"),
+    (call("length", "-12"), 3),
+    (call("<", call("moment", "2020-01-01T01:00:00+02:00"), call("moment", "2020-01-01")), True),
     (call("cast", Value(-12), "string"), "-12"),
     (call("cast", Value(Decimal("0.0000001")), "string"), "0.0000001"),
     (call("cast", Value(DAY), "string"), "2020-02-29"),

@@ -5,7 +5,7 @@ tree is a set of objects. The core's matches come from DuckDB once, and the tree
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +15,18 @@ from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT
 from dlhr.compile.datalog.tbox_rules import link, needs
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.normal_form import Generator
-from dlhr.logic.queries import CQ, Atom, variables_in
+from dlhr.logic.queries import CQ, EQUALS, Atom, variables_in
 from dlhr.logic.rules import Rule, Selection, View
 from dlhr.logic.terms import Constant, Term, Variable, helper_name
-from dlhr.logic.trees import Tree, split_off_trees, tree_witnesses
-from dlhr.support.bitmaps import KEY_SHIFT, Pool
+from dlhr.logic.trees import Threshold, Tree, split_off_trees, tree_witnesses
+from dlhr.support.bitmaps import KEY_SHIFT, Pool, row_key
 from dlhr.support.graphs import connected_groups
 
 Numbers = NDArray[np.int64]
+_ROOT = Variable(helper_name("root"))
 _LARGEST_CORE = 3_000_000
+# Past this many concepts, one reading of all their facts is quicker than a statement for each.
+_FEW_CONCEPTS = 8
 
 
 class ArrayModel:
@@ -38,6 +41,8 @@ class ArrayModel:
         self.constants = self.dictionary.stored + 1
         self.size = self.constants + self._engine.tables.fillers + 1
         self.extension = cache(self._extension)
+        self._united = cache(self._members_of)
+        self._concepts_asked = 0
 
     def matches(self, atoms: tuple[Atom, ...]) -> list[Numbers] | None:
         """A column for each variable, unless there are too many rows."""
@@ -49,6 +54,43 @@ class ArrayModel:
     def flags(self, bits: int) -> NDArray[np.bool_]:
         packed = np.frombuffer(bits.to_bytes(self.size // 8 + 1, "little"), np.uint8)
         return np.unpackbits(packed, bitorder="little").view(np.bool_)
+
+    def members(self, concept: str) -> Numbers:
+        """Some may come twice."""
+        hierarchy = self._engine.tables.hierarchy
+        origins = hierarchy.origins_of([View.whole(Predicate(concept, 1))])
+        self._concepts_asked += 1
+        if self._concepts_asked <= _FEW_CONCEPTS:
+            return self._members_of(tuple(origins))
+        stated, rest = [], []
+        for view in origins:
+            if view.predicate.arity == 1 and view.predicate not in hierarchy.producers:
+                stated += hierarchy.codes(view.predicate)
+            else:
+                rest.append(view)
+        parts = [self._stated[code] for code in stated if code in self._stated]
+        return np.concatenate([*parts, self._united(tuple(rest))])
+
+    def passing(self, threshold: Threshold) -> Numbers:
+        test = self.dictionary.ordered.against("number", *threshold)
+        constants = f"range(1, {self.constants}) constants(number)"
+        return self._columns(f"(SELECT number AS c0 FROM {constants} WHERE {test})", 1)[0]
+
+    @cached_property
+    def _stated(self) -> dict[int, Numbers]:
+        """The asserted members of all concepts, by their codes in the store."""
+        facts = self._engine.tables.facts
+        wanted = {code for p in facts.predicates if p.arity == 1 for code in facts.codes(p)}
+        rows = f"SELECT p, s::BIGINT FROM {facts.sql(wanted)} ORDER BY p"
+        codes, members = self._database.arrays(rows)
+        distinct, starts = np.unique(codes, return_index=True)
+        return dict(zip(distinct.tolist(), np.split(members, starts[1:]), strict=False))
+
+    def _members_of(self, origins: tuple[View, ...]) -> Numbers:
+        if not origins:
+            return np.zeros(0, np.int64)
+        self._engine.saturation.derive(view.predicate for view in origins)
+        return self._columns(f"({self._engine.tables.united(origins, 1)})", 1)[0]
 
     def _extension(self, predicate: Predicate) -> list[Numbers]:
         return self._columns(self._engine.table([View.whole(predicate)]), predicate.arity)
@@ -92,13 +134,18 @@ class TreeEvaluator:
         predicates = query.predicates
         if EVERYTHING in predicates or not self._model.anonymous.tangled.isdisjoint(predicates):
             return None
+        sides = (atom.terms for atom in query.atoms if atom.operator)
+        if any(not isinstance(a, Variable) or isinstance(b, Variable) for a, b in sides):
+            return None
+        if not query.head:
+            return self._truth(query)
         core, trees = split_off_trees(query)
         sets = {variable: self.objects(tree, ()) for variable, tree in trees.items()}
         for variable in query.head:
             sets[variable] = self._pool.both(sets[variable], self._named)
         linked = variables_in(core)
         apart = [sets[v] for v in sets if v not in linked and v not in query.head]
-        if not query.head or Pool.EMPTY in apart:
+        if Pool.EMPTY in apart:
             return None
         if any(v not in linked and trees[v].is_value for v in query.head):
             return None  # `q(x) <- x = a` has an answer even if no fact mentions a.
@@ -109,6 +156,36 @@ class TreeEvaluator:
         names: dict[Term, Term] = {v: Variable(str(n)) for n, v in enumerate(linked)}
         renamed = CQ(query.head, core).substituted(names)
         return self._filtered(renamed, tuple(sets[variable] for variable in linked))
+
+    def _truth(self, query: CQ) -> int | None:
+        """Each part of a Boolean query is asked for the constants that one of its terms matches."""
+        is_sure = True
+        for part in connected_groups(query.atoms, lambda atom: variables_in([atom])):
+            named = self._surely_named(part)
+            root = named[0] if named else part[0].terms[0]
+            if isinstance(root, Variable):
+                found = self.answers(CQ((root,), tuple(part)))
+            else:
+                atoms = (
+                    atom if atom.operator else atom.substituted({root: _ROOT}) for atom in part
+                )
+                found = self.answers(CQ((_ROOT,), (*atoms, Atom(EQUALS, (_ROOT, root)))))
+            if found == Pool.EMPTY and named:
+                return Pool.EMPTY
+            is_sure &= found not in (None, Pool.EMPTY)
+        return self._pool.handle(1 << self._positions([row_key(())])[0]) if is_sure else None
+
+    def _surely_named(self, atoms: Iterable[Atom]) -> list[Term]:
+        """The terms that no anonymous object can match."""
+        may_hold = self._model.anonymous.may_hold
+        return [
+            term
+            for atom in atoms
+            for at, term in enumerate(atom.terms)
+            if atom.operator
+            or not isinstance(term, Variable)
+            or not may_hold(Role(atom.name, at == 1) if atom.terms[1:] else atom.name)
+        ]
 
     def _filter(self, core: CQ, sets: tuple[int, ...]) -> int | None:
         if (found := self._core(core)) is None:
@@ -162,9 +239,11 @@ class TreeEvaluator:
                 found = pool.either(found, below if path else pool.both(below, self._label(fires)))
         return found
 
-    def _labelled(self, label: str | Constant) -> int:
+    def _labelled(self, label: str | Constant | Threshold) -> int:
+        if isinstance(label, Threshold):
+            return self._pool.handle(packed(self._model.passing(label)))
         if isinstance(label, str):
-            return self._pool.handle(packed(self._model.extension(Predicate(label, 1))[0]))
+            return self._pool.handle(packed(self._model.members(label)))
         number = self._model.dictionary.numbers([label])[label]
         return self._pool.handle(1 << number) if number < self._model.constants else Pool.EMPTY
 

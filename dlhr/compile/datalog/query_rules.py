@@ -103,7 +103,9 @@ class QueryCompiler:
         for variable in variables_in(body):
             branch = [atom for atom in body if variable in atom.terms]
             others = tuple(other for other in variables_in(branch) if other != variable)
-            if variable not in head.terms and len(others) <= 1 and len(branch) < len(body):
+            bound = variables_in(atom for atom in branch if not atom.is_comparison)
+            dangles = len(others) <= 1 and set(others) <= set(bound) and len(branch) < len(body)
+            if variable not in head.terms and dangles:
                 summary = Atom(self._name("branch"), others)
                 self._add(summary, branch)
                 rest = [atom for atom in body if atom not in branch]
@@ -111,12 +113,15 @@ class QueryCompiler:
         return body
 
     def _add(self, head: Atom, body: Sequence[Atom], named: Sequence[Term] = ()) -> None:
+        comparisons = tuple(atom for atom in body if atom.is_comparison)
+        atoms = tuple(atom for atom in body if not atom.is_comparison)
+        named = [*named, *variables_in(comparisons)]
         depths = tuple(
             Depth(variable, 0, 0 if variable in named else self._depth or 0)
             for variable in variables_in(body)
             if variable in named or self._depth is not None
         )
-        self._rules.append(Rule(head, tuple(body), depths))
+        self._rules.append(Rule(head, atoms, depths, comparisons=comparisons))
 
     def _name(self, hint: str) -> str:
         return helper_name(f"{hint}{next(self._numbers)}")

@@ -49,6 +49,12 @@ class Eliminator:
 
     def rewrite(self, query: CQ) -> list[CQ]:
         """Queries that need only individuals, and the entailed facts about them, to match."""
+        if not query.comparisons:
+            return self._rewritten(query)
+        results = map(query.with_pattern, self._rewritten(query.without_comparisons()))
+        return [result.without_equalities() or result for result in results]
+
+    def _rewritten(self, query: CQ) -> list[CQ]:
         # Steps start from cores. One on a redundant atom would lead to a query seen as the same.
         start = core(self._packer.pack(query))
         results, pending = [query], [self._packer.unpack(start)]

@@ -20,7 +20,12 @@ def minimal_union(selection: Selection, packer: Packer, limit: int) -> list[Pack
     multiplier = _Multiplier(packer, limit)
     for (predicate,) in strongly_connected(selection.goals[:1], program.depends_on):
         multiplier.define(predicate, program.rules_of(predicate))
-    return multiplier.unions[packer.predicate(selection.goals[0])]
+    members = multiplier.unions[packer.predicate(selection.goals[0])]
+    if not any(rule.comparisons for rule in selection.rules):
+        return members
+    # A comparison may have got a constant on its left, or on both sides.
+    decided = (packer.unpack(member).without_equalities() for member in members)
+    return minimal(packer.pack(query) for query in decided if query)
 
 
 class _Multiplier:
@@ -42,7 +47,9 @@ class _Multiplier:
 
     def _multiplied(self, rule: Rule) -> list[Packed]:
         """Replace one atom at a time. The head of a partial result holds what later atoms need."""
-        head, atoms = self._packer.pack(CQ(rule.head.terms, rule.body))
+        head, atoms = self._packer.pack(CQ(rule.head.terms, (*rule.body, *rule.comparisons)))
+        for label in (self._packer.predicate(atom.predicate) for atom in rule.comparisons):
+            self.unions[label] = [Packed((0, 1), ((label, 0, 1),))]
         pending = sorted(atoms, key=lambda atom: (-len(atom), len(self.unions[atom[0]])))
         spare = 1 + max([*head, *(term for atom in atoms for term in atom[1:]), 0])
         terms = [*head, *(term for atom in pending for term in atom[1:])]

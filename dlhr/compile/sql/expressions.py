@@ -111,6 +111,9 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     # From text, to a wider number, from an exact number or a date to text, or bytes to `hex`.
     "cast": _cast,
     "if": lambda condition, yes, no: exp.case().when(condition, yes).else_(no),
+    # An instant, from a date, a timestamp or a text. One without a zone is in UTC.
+    "moment": lambda value: exp.TryCast(this=value, to=exp.DataType.build("TIMESTAMPTZ")),
+    "length": lambda text: exp.Length(this=text),
     "replace": lambda text, old, new: exp.Replace(this=text, expression=old, replacement=new),
     # Removes every match.
     "strip": lambda text, pattern: exp.RegexpReplace(

@@ -15,7 +15,7 @@ from dlhr.support.graphs import reachable
 _UNNAMED = Individual("_:something")
 _RESERVED = [*"%\t\n\r", *(c for c in map(chr, range(32, 127)) if iri_safe(c) != c and c != "%")]
 _TRUTHS = ("1", "true"), ("0", "false")
-_NUMBER = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)$"
+NUMBER = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)$"
 
 
 class SqlTerm(NamedTuple):
@@ -157,7 +157,7 @@ def _value(term: SqlTerm, form: Form) -> Expression:
     text = call("cast", term.keys[0], "string") if is_number else built(term)
     if form.value_space == datatypes.DECIMAL:
         trimmed = call("trim", text)
-        return call("if", call("matches", trimmed, _NUMBER), _canonical_number(trimmed), text)
+        return call("if", call("matches", trimmed, NUMBER), _canonical_number(trimmed), text)
     if form.value_space == datatypes.BOOLEAN:
         true, false = (call("in", call("trim", text), *both) for both in _TRUTHS)
         return call("if", true, "true", call("if", false, "false", text))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from sqlglot import exp
 
 from dlhr.compile.sql.branches import Branch, merged
+from dlhr.compile.sql.conditions import ALWAYS, NEVER, comparing
 from dlhr.compile.sql.expressions import Value, call
 from dlhr.compile.sql.forms import Form
 from dlhr.compile.sql.sql_terms import SqlTerm, common_forms, converted, equality, fixed
@@ -88,6 +89,8 @@ class Unfolder:
             places = grouped(uses)
             links += (own for term, own in places.items() if isinstance(term, Variable))
             links += (places[first] + places[second] for first, second in rule.distinct)
+            unequal = (atom.terms for atom in rule.comparisons if atom.operator == "!=")
+            links += (places[a] + places[b] for a, b in unequal if isinstance(b, Variable))
             for at, term in enumerate(rule.head.terms):
                 if not isinstance(term, Variable):
                     constants.append(((rule.head.predicate, at), term))
@@ -126,8 +129,8 @@ class Unfolder:
             partial = [j for join in partial for o in options if (j := join.extended(atom, o))]
             if len(partial) > MAX_BRANCHES:
                 raise LimitError(f"the SQL would have more than {MAX_BRANCHES:,} branches")
-        for join in partial:
-            yield self._without_multiplying(rule, join)
+        branches = (self._without_multiplying(rule, join) for join in partial)
+        return (branch for branch in branches if NEVER not in branch.conditions)
 
     def _without_multiplying(self, rule: Rule, join: "_Join") -> Branch:
         """A part with duplicate rows is made distinct first, unless it merges with another."""
@@ -154,6 +157,12 @@ class Unfolder:
             if first.form == second.form:
                 pairs = zip(first.keys, second.keys, strict=True)
                 conditions += (call("or", *(call("!=", *pair) for pair in pairs)),)
+        for atom in rule.comparisons:
+            left, right = (
+                bound[term] if isinstance(term, Variable) else term for term in atom.terms
+            )
+            if (test := comparing(left, str(atom.operator), right)) != ALWAYS:
+                conditions += (test,)
         terms = (
             bound[term]
             if isinstance(term, Variable)

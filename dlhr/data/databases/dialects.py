@@ -87,3 +87,9 @@ def digits(node: Any) -> int:
 def exact_pattern(pattern: str, end: str) -> str:
     """For engines whose `.` stops at a line break, and whose `$` also matches before a last one."""
     return "(?s)" + _PATTERN_TOKEN.sub(lambda token: end if token[0] == "$" else token[0], pattern)
+
+
+def orders_texts(node: Any) -> bool:
+    """Whether the node is `<` or the like, with a text or a concatenation on one side."""
+    sides = (node.this, node.expression) if isinstance(node, ORDERINGS) else ()
+    return any(side.is_string or isinstance(side, exp.DPipe) for side in sides)

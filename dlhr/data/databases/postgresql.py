@@ -12,7 +12,7 @@ from psycopg.postgres import types
 from sqlglot import exp
 
 from dlhr.data.databases.connection import Connection, Link, Reading, TableName, TypedColumn
-from dlhr.data.databases.dialects import ORDERINGS, Spelling, has_nul
+from dlhr.data.databases.dialects import Spelling, has_nul, orders_texts
 from dlhr.data.databases.urls import CONNECT_SECONDS, Url
 
 Session = psycopg.Connection[tuple[Any, ...]]
@@ -91,8 +91,12 @@ class _PostgreSQLSpelling(Spelling):
             case exp.RegexpLike():
                 # `~` binds as tightly as `||`.
                 return self.filled("({0}) ~ ({1})", node.this, node.expression)
-            case exp.Literal() if node.is_string and isinstance(node.parent, ORDERINGS):
-                return self.filled('{0} COLLATE "C"', node)
+            case exp.TryCast() if isinstance(node.this, exp.Column):
+                # A date or timestamp compares as it is, and then its index serves.
+                return node.this
+            case _ if orders_texts(node):
+                for side in (node.this, node.expression):
+                    side.replace(self.filled('({0}) COLLATE "C"', side))
         return None
 
 

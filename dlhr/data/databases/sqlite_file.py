@@ -15,6 +15,7 @@ from sqlglot import exp
 from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
 from dlhr.data.databases.connection import Connection, Misfit, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
+from dlhr.logic.comparisons import microseconds, moment
 
 _DECLARED = {
     r"INT(EGER|[0-9]*)\b": Reading("integer"),
@@ -95,6 +96,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "TO_BOOLEAN": lambda value: _TRUTHS[str(value).strip().lower()],
     "TO_DATE": lambda text: datetime.date.fromisoformat(text).isoformat(),
     "TO_BINARY": bytes.fromhex,
+    "TO_MICROSECONDS": lambda text: (found := moment(str(text))) and microseconds(found),
     "XSD_DATE_TIME": _instant,
     "XSD_TIME": lambda value: _instant(value, "2000-01-02T"),
 }
@@ -109,6 +111,15 @@ def _replacements(node: Any) -> list[Any]:
         return [node.this, node.expression, node.args["replacement"]]
     is_chain = isinstance(node, exp.Anonymous) and node.name == "REPLACE_EACH"
     return list(node.expressions) if is_chain else []
+
+
+def _orders_numbers(node: Any) -> bool:
+    """Its sides have been respelt, so a text with a NUL or some bytes are SQL by now."""
+    others = (side for side in (node.this, node.expression) if not isinstance(side, exp.Column))
+    return all(
+        side.is_number or (side.name.startswith("TO_DOUBLE(") and not side.is_string)
+        for side in others
+    )
 
 
 class _SQLiteSpelling(Spelling):
@@ -131,6 +142,13 @@ class _SQLiteSpelling(Spelling):
                 return exp.Anonymous(this="REPLACE_EACH", expressions=parts)
             case exp.Unhex():
                 return self.filled("TO_BINARY({0})", node.this)
+            case exp.TryCast():
+                return self.filled("TO_MICROSECONDS({0})", node.this)
+            case exp.LT() | exp.LTE() | exp.GT() | exp.GTE() if _orders_numbers(node):
+                # A column of numbers may hold a text, which SQLite puts above them all.
+                upper = node.this if isinstance(node, exp.GT | exp.GTE) else node.expression
+                if isinstance(upper, exp.Column):
+                    return self.filled("({0} AND {1} < '')", node, upper)
             case exp.Cast() if node.to.this in _KINDS and not isinstance(node.this, exp.Null):
                 # SQLite's CAST makes 0 of any text.
                 return self.filled(f"TO_{_KINDS[node.to.this].upper()}({{0}})", node.this)

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import overload
 
 from dlhr.data.store.database import Database, among, values
+from dlhr.data.store.ordered_values import OrderedValues
 from dlhr.logic import spelling
-from dlhr.logic.terms import Constant, Individual
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import Constant, Individual, Variable
 
 _Row = tuple[int, ...]
 
@@ -67,6 +69,24 @@ class Dictionary:
     def stored(self) -> int:
         """The highest number of a stored constant."""
         return int(self._database.value("SELECT coalesce(max(id), 0) FROM terms"))
+
+    @cached_property
+    def ordered(self) -> OrderedValues:
+        return OrderedValues(self._database, self.stored)
+
+    @cached_property
+    def everything(self) -> dict[int, Constant]:
+        """All stored constants, for the engines that compare them one by one."""
+        rows = self._database.rows("SELECT id, coalesce(written, text) FROM terms")
+        return {number: spelling.read(text) for number, text in rows}
+
+    def holds(self, comparison: Atom, numbers: Sequence[int]) -> bool:
+        """Whether the comparison holds with the constants of these numbers as its variables."""
+        if SOMETHING in numbers:
+            return False
+        found = (self.everything[number] for number in numbers)
+        terms = [next(found) if isinstance(term, Variable) else term for term in comparison.terms]
+        return comparison.holds_of(*terms)
 
     def before_scan(self) -> None:
         """A store's terms are packed. Once they are read again and again, unpack them for good."""
@@ -140,7 +160,7 @@ class OpenDictionary(Dictionary):
         return numbers
 
     def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
-        known = self._constants
+        known = self.everything
         return {n: self._unstored[n] if n in self._unstored else known[n] for n in numbers}
 
     def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
@@ -149,11 +169,6 @@ class OpenDictionary(Dictionary):
         return sorted(tuple(map(texts.__getitem__, row)) for row in rows)
 
     @cached_property
-    def _constants(self) -> dict[int, Constant]:
-        rows = self._database.rows("SELECT id, coalesce(written, text) FROM terms")
-        return {number: spelling.read(text) for number, text in rows}
-
-    @cached_property
     def _known(self) -> dict[str, int]:
-        constants = self._constants | self._unstored
+        constants = self.everything | self._unstored
         return {spelling.key(constant): number for number, constant in constants.items()}

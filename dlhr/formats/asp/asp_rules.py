@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.datatypes import STRING
@@ -49,14 +49,19 @@ class Identifiers:
 
 
 class RuleWriter:
-    """Depths are the atoms `depth(X, D)`. The caller states depth 0 for each constant."""
+    """Depths are the atoms `depth(X, D)`. The caller states depth 0 for each constant.
+
+    `compared` writes a comparison, given the names of the variables.
+    """
 
     def __init__(
         self,
         program: RuleSet,
         predicate: Callable[[Predicate], str],
         constant: Callable[[Constant], str],
+        compared: Callable[[Atom, Mapping[Term, str]], str] | None = None,
     ) -> None:
+        self._compared = compared
         self._deepest = program.depth + 1
         self._predicate = predicate
         self._constant = constant
@@ -71,6 +76,9 @@ class RuleWriter:
         body = [self._atom(atom, names) for atom in rule.body]
         body += [self._depth(depth, names[depth.variable]) for depth in rule.depths]
         body += [f"{names[first]} != {names[second]}" for first, second in rule.distinct]
+        for comparison in rule.comparisons:
+            assert self._compared, "only the rules of a query have comparisons"
+            body.append(self._compared(comparison, names))
         if rule.invention:
             parent, child = (names[term] for term in rule.head.terms)
             number = rule.invention.generator + 1

@@ -9,7 +9,7 @@ from lark import Token, v_args
 from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import QUERY_GRAMMAR
 from dlhr.formats.text.text_terms import TermBuilder
-from dlhr.logic.queries import CQ, EQUALS, Atom, comparison
+from dlhr.logic.queries import CQ, EQUALS, Atom
 from dlhr.logic.terms import Individual, Term, Variable, helper_name
 from dlhr.support.errors import InputError, Origin
 
@@ -86,11 +86,4 @@ def _settled(head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> CQ:
         return Variable(name) if is_variable else Individual(name)
 
     words = (term for atom in atoms for term in atom.terms if isinstance(term, _Word))
-    query = CQ(head, atoms).substituted({word: meant(word.name) for word in words})
-    return CQ(head, tuple(dict.fromkeys(map(_oriented, query.atoms))))
-
-
-def _oriented(atom: Atom) -> Atom:
-    if not (atom.is_comparison and atom.operator):
-        return atom
-    return comparison(atom.terms[0], atom.operator, atom.terms[1])
+    return CQ(head, atoms).substituted({word: meant(word.name) for word in words})

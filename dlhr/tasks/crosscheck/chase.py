@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import count
 from typing import TypeVar, assert_never
 
 from dlhr.logic import axioms, datatypes
@@ -9,6 +10,7 @@ from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Role, S
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, Term, Variable
+from dlhr.tasks.crosscheck.plain_order import stands_in
 
 #: A constant, or the number of an anonymous object.
 Object = Hashable
@@ -48,7 +50,19 @@ class Structure:
     def pairs(self, role: Role) -> set[tuple[Object, Object]]:
         return {(start, end) for start, ends in self.edges[role].items() for end in ends}
 
-    def answers(self, written: CQ) -> set[Answer]:
+    def answers(self, query: CQ) -> set[Answer]:
+        """The other atoms are matched with the compared terms as columns, which are then tested."""
+        tests = query.comparisons
+        columns = (*query.head, *(by_value(term) for test in tests for term in test.terms))
+        rows = self._matches(CQ(columns, tuple(a for a in query.atoms if a not in tests)))
+        places = list(zip(count(len(query.head), 2), (str(test.operator) for test in tests)))
+        return {
+            row[: len(query.head)]
+            for row in rows
+            if all(stands_in(row[at], relation, row[at + 1]) for at, relation in places)
+        }
+
+    def _matches(self, written: CQ) -> set[Answer]:
         """Join one atom at a time, and forget each variable as soon as nothing needs it."""
         atoms = tuple(Atom(name, tuple(map(by_value, terms))) for name, terms in written.atoms)
         if (query := CQ(written.head, atoms).without_equalities()) is None:

@@ -16,10 +16,12 @@ from dlhr.logic.queries import CQ, Atom, variables_in
 from dlhr.support.errors import InputError, Origin
 from dlhr.tasks.crosscheck.agreement import Comparison, Crosscheck, Disagreement, Tally, compare
 from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator
+from dlhr.tasks.crosscheck.random_values import ValueGenerator
 from dlhr.tasks.crosscheck.routes import Effort, Routes
 
 _QUICK = Effort(objects=200, states=60, members=200)
 _QUERIES_PER_KB = 5
+_ONE_WITH_VALUES_IN = 4
 _SHRUNK_PER_ROUTE = 2
 _PRINTER = Printer({})
 
@@ -47,7 +49,8 @@ class Case(NamedTuple):
         for at in range(len(atoms)) if atoms[1:] else ():
             rest = atoms[:at] + atoms[at + 1 :]
             bound = tuple(term for term in head if term in variables_in(rest))
-            yield self._replace(query=CQ(bound, rest))
+            if not CQ(bound, rest).unbound_variables():
+                yield self._replace(query=CQ(bound, rest))
 
 
 def fuzz(
@@ -64,7 +67,12 @@ def fuzz(
         generator = CaseGenerator(Random(f"{seed}/{number}"))
         tbox = generator.tbox(FRAGMENTS[number % len(FRAGMENTS)])
         facts = generator.facts(tbox)
-        cases = [Case(tbox, facts, generator.query(tbox, facts)) for _ in range(_QUERIES_PER_KB)]
+        queries = [generator.query(tbox, facts) for _ in range(_QUERIES_PER_KB)]
+        if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1:
+            values = ValueGenerator(Random(f"{seed}/{number}/values"))
+            tbox, facts = tbox + values.axioms(), facts + values.facts()
+            queries = list(map(values.compared, queries))
+        cases = [Case(tbox, facts, query) for query in queries]
         routes = cases[0].routes(as_printed)
         for case in cases[: count - done]:
             comparison = compare(routes, (case.query,))

@@ -13,9 +13,9 @@ from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.tasks.crosscheck.chase import Chase, Object
 
 FRAGMENTS = ("DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe", BEYOND)
-_CONCEPTS = ("A", "B", "C", "D")
-_ROLES = ("p", "r", "s", "t")
-_INDIVIDUALS = tuple(map(Individual, "abcde"))
+CONCEPTS = ("A", "B", "C", "D")
+ROLES = ("p", "r", "s", "t")
+INDIVIDUALS = tuple(map(Individual, "abcde"))
 _WALKED_DEPTH, _WALKED_SIZE = 4, 150
 
 
@@ -46,16 +46,16 @@ class CaseGenerator:
 
     def facts(self, tbox: Sequence[Axiom]) -> list[Atom]:
         choice = self._random.choice
-        facts = [Atom(choice(_CONCEPTS), (choice(_INDIVIDUALS),)) for _ in range(choice([2, 3, 4]))]
+        facts = [Atom(choice(CONCEPTS), (choice(INDIVIDUALS),)) for _ in range(choice([2, 3, 4]))]
         for _ in range(self._random.randint(1, 5)):
-            facts.append(Atom(choice(_ROLES), (choice(_INDIVIDUALS), choice(_INDIVIDUALS))))
+            facts.append(Atom(choice(ROLES), (choice(INDIVIDUALS), choice(INDIVIDUALS))))
         # Scattered facts seldom line up, so a chain gets a path to fire on.
         for axiom in tbox:
             chain = [axiom.role] * 2 if isinstance(axiom, axioms.Transitive) else []
             chain += axiom.chain if isinstance(axiom, axioms.RoleInclusion) else []
             if chain[1:] and self._chance(0.8):
                 path = [*chain, *[chain[-1]] * choice([0, 1, 2])]
-                stops = [*self._random.sample(_INDIVIDUALS, 5), *_INDIVIDUALS]
+                stops = [*self._random.sample(INDIVIDUALS, 5), *INDIVIDUALS]
                 steps = map(role_atom, path, stops, stops[1:])
                 facts += (step for step in steps if self._chance(0.85))
         return list(dict.fromkeys(facts))
@@ -66,10 +66,10 @@ class CaseGenerator:
         while not model.has_ended and model.depth < _WALKED_DEPTH and model.size < _WALKED_SIZE:
             model.deepen()
         images: dict[Term, Object] = {}
-        atoms = self._walk(model, images) or [Atom(_CONCEPTS[0], (Variable("x0"),))]
+        atoms = self._walk(model, images) or [Atom(CONCEPTS[0], (Variable("x0"),))]
         if self._chance(0.2):
             at = self._random.randrange(len(atoms))
-            names = _CONCEPTS if len(atoms[at].terms) == 1 else _ROLES
+            names = CONCEPTS if len(atoms[at].terms) == 1 else ROLES
             atoms[at] = Atom(self._random.choice(names), atoms[at].terms)
         named = {v: o for v in variables_in(atoms) if isinstance(o := images.get(v), Individual)}
         fixed: dict[Term, Term] = {v: o for v, o in named.items() if self._chance(0.1)}
@@ -80,12 +80,12 @@ class CaseGenerator:
     def _walk(self, model: Chase, images: dict[Term, Object]) -> list[Atom]:
         choice = self._random.choice
         images[Variable("x0")] = choice(sorted(model.members[TOP.name], key=repr))
-        roles = [Role(name, inverse) for name in _ROLES for inverse in (False, True)]
+        roles = [Role(name, inverse) for name in ROLES for inverse in (False, True)]
         atoms = []
         for _ in range(self._random.randint(1, 5)):
             variable = list(images)[-1] if self._chance(0.6) else choice(list(images))
             here = images[variable]
-            concepts = [name for name in _CONCEPTS if here in model.members[name]]
+            concepts = [name for name in CONCEPTS if here in model.members[name]]
             edges = [(r, o) for r in roles for o in sorted(model.edges[r].get(here, ()), key=repr)]
             if concepts and (not edges or self._chance(0.3)):
                 atoms.append(Atom(choice(concepts), (variable,)))
@@ -102,10 +102,10 @@ class CaseGenerator:
         return self._random.random() < probability
 
     def _concept(self) -> Named:
-        return Named(self._random.choice(_CONCEPTS))
+        return Named(self._random.choice(CONCEPTS))
 
     def _role(self) -> Role:
-        return Role(self._random.choice(_ROLES), self._chance(0.3))
+        return Role(self._random.choice(ROLES), self._chance(0.3))
 
     def _basic(self) -> Concept:
         return self._concept() if self._chance(0.55) else Some(self._role())

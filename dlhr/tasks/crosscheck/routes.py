@@ -142,11 +142,13 @@ class Routes:
         found: set[Answer] = set()
         is_exact = self._rules_say_everything
         for query in (query for query in union if query.without_equalities()):
-            notation = Notation(query, axioms.writer)
+            # The rules rewrite the other atoms, and leave the compared variables in the head.
+            notation = Notation(query.without_comparisons(), axioms.writer)
             bounds = Bounds(self._effort.states, len(notation.start.atoms) + 8)
             space = QueryGraph(notation, axioms, rules, None, bounds)
             space.explore(bounds.queries)
-            found |= _matches(self._bare, tuple(notation.query(n.state) for n in space.nodes))
+            members = (query.with_pattern(notation.query(node.state)) for node in space.nodes)
+            found |= _matches(self._bare, tuple(members))
             is_exact &= not space.cuts and EVERYTHING not in query.predicates
         finding = self._on_bare_data(frozenset(found))
         return finding._replace(exact=finding.exact and is_exact and not contents.left_out)
@@ -214,7 +216,7 @@ def _matches(structure: Structure, union: Union) -> frozenset[Answer]:
 
 def _is_listed(answer: Answer, query: CQ, strangers: Sequence[Constant]) -> bool:
     """A name that no fact mentions is an answer only for a variable that the query ties to it."""
-    groups = connected_groups(query.atoms, lambda atom: atom.terms)
+    groups = connected_groups(query.without_comparisons().atoms, lambda atom: atom.terms)
     parts = [{term for atom in group for term in atom.terms} for group in groups]
     pairs = (pair for pair in zip(query.head, answer, strict=True) if pair[1] in strangers)
     return all(any(part.issuperset(pair) for part in parts) for pair in pairs)

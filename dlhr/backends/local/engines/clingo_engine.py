@@ -1,15 +1,18 @@
 """clingo as the reference materialiser. The rules are positive, so grounding is evaluating."""
 
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from itertools import count
 
 import clingo
 
 from dlhr.data.store.database import values
+from dlhr.data.store.dictionary import Dictionary
 from dlhr.data.store.facts import Facts
 from dlhr.formats.asp.asp_rules import RuleWriter
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Anonymous, Element, Row, Rule, RuleSet, Selection
+from dlhr.logic.terms import Term
 from dlhr.support.graphs import reachable
 
 
@@ -19,6 +22,7 @@ class ClingoEngine:
         self._facts = facts
         self._control = clingo.Control(["--warn=none"])
         self._numbers = count()
+        self._comparer = _Comparer(facts.dictionary)
         self._names: dict[Predicate, str] = {}
         self._ground(f"depth(0..{facts.dictionary.stored}, 0).")
 
@@ -28,7 +32,10 @@ class ClingoEngine:
         self._derive(selection.inputs)
         numbers = self._facts.dictionary.numbers(selection.constants)
         writer = RuleWriter(
-            self.program, lambda p: own.get(p) or self._names[p], lambda c: str(numbers[c])
+            self.program,
+            lambda p: own.get(p) or self._names[p],
+            lambda c: str(numbers[c]),
+            self._comparer.call,
         )
         self._ground("\n".join(line for rule in selection.rules for line in writer.lines(rule)))
         return [self._rows(own[goal], goal.arity) for goal in selection.goals]
@@ -85,7 +92,7 @@ class ClingoEngine:
     def _ground(self, text: str) -> None:
         part = self._new_name()
         self._control.add(part, [], text)
-        self._control.ground([(part, [])])
+        self._control.ground([(part, [])], self._comparer)
 
     def _symbols(self, name: str, arity: int) -> Iterator[clingo.Symbol]:
         return (atom.symbol for atom in self._control.symbolic_atoms.by_signature(name, arity))
@@ -97,6 +104,24 @@ class ClingoEngine:
 
     def _new_name(self) -> str:
         return f"p{next(self._numbers)}"
+
+
+class _Comparer:
+    """clingo has only small integers, so it calls back to compare two values."""
+
+    def __init__(self, dictionary: Dictionary) -> None:
+        self._dictionary = dictionary
+        self._comparisons: list[Atom] = []
+
+    def call(self, comparison: Atom, names: Mapping[Term, str]) -> str:
+        self._comparisons.append(comparison)
+        variables = (names[term] for term in comparison.terms if term in names)
+        return f"@holds({len(self._comparisons) - 1}, {', '.join(variables)}) = 1"
+
+    def holds(self, which: clingo.Symbol, *objects: clingo.Symbol) -> clingo.Symbol:
+        numbers = [one.number for one in objects if one.type is clingo.SymbolType.Number]
+        comparison, is_named = self._comparisons[which.number], len(numbers) == len(objects)
+        return clingo.Number(is_named and self._dictionary.holds(comparison, numbers))
 
 
 def _element(symbol: clingo.Symbol) -> Element:

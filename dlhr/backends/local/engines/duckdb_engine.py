@@ -1,18 +1,18 @@
 """DuckDB as the engine for large data."""
 
 import hashlib
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import cache
 
 from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, union, within
 from dlhr.backends.local.relational.saturation import Saturation
 from dlhr.data.store.database import among
-from dlhr.data.store.dictionary import LazyRows
+from dlhr.data.store.dictionary import Dictionary, LazyRows
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.rules import Anonymous, Element, Row, Rule, RuleSet, Selection, View, as_view
-from dlhr.logic.terms import Constant, Term, Variable
+from dlhr.logic.terms import Term, Variable
 from dlhr.support.graphs import grouped, strongly_connected
 
 # Raise this when the rows of a snapshot change their meaning, so that older ones are ignored.
@@ -48,8 +48,8 @@ class DuckDbEngine:
 
     def _definitions(self, selection: Selection) -> list[dict[str, str]]:
         self.saturation.derive(selection.inputs)
-        numbers = self.tables.facts.dictionary.numbers(selection.constants)
-        return list(map(SelectionSql(selection, self.table, numbers).definitions, selection.goals))
+        sql = SelectionSql(selection, self.table, self.tables.facts.dictionary)
+        return list(map(sql.definitions, selection.goals))
 
     def _rows(self, goal: Predicate, definitions: dict[str, str]) -> Sequence[Row]:
         if len(definitions) <= _PLANNED_AT_ONCE:
@@ -137,10 +137,11 @@ class SelectionSql:
         self,
         selection: Selection,
         table: Callable[[Collection[View]], str],
-        numbers: Mapping[Constant, int],
+        dictionary: Dictionary,
     ) -> None:
         self._table = table
-        self._numbers = numbers
+        self._numbers = dictionary.numbers(selection.constants)
+        self._ordered = dictionary.ordered
         self._rules = grouped((rule.head.predicate, rule) for rule in selection.rules)
         self._names = {helper: f"h{n}" for n, helper in enumerate(sorted(selection.helpers))}
 
@@ -189,6 +190,14 @@ class SelectionSql:
         conditions += [within(columns[depth.variable], depth) for depth in rule.depths]
         conditions += [f"{value(first)} <> {value(second)}" for first, second in rule.distinct]
         head = [f"{value(term)} AS c{at}" for at, term in enumerate(rule.head.terms)]
-        source = f" FROM {', '.join(tables)}" if tables else ""
+        source = f" FROM {' CROSS JOIN '.join(tables)}" if tables else ""
+        for at, atom in enumerate(rule.comparisons):
+            (left, right), operator = atom.terms, str(atom.operator)
+            if isinstance(right, Variable):
+                joins, test = self._ordered.between(value(left), operator, value(right), f"v{at}")
+                source += f" {joins}"
+            else:
+                test = self._ordered.against(value(left), operator, right)
+            conditions.append(test)
         where = " AND ".join(conditions) or "true"
         return f"SELECT {', '.join(head) or '0 AS c0'}{source} WHERE {where}"

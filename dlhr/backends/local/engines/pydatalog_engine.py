@@ -6,7 +6,7 @@ pyDatalog's scheduler can spin for ever on mutual recursion, so it gets one roun
 
 import threading
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import count
@@ -15,7 +15,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom, variables_in
 from dlhr.logic.rules import Anonymous, Element, Row, Rule, RuleSet, Selection
-from dlhr.logic.terms import Constant, Term, Variable
+from dlhr.logic.terms import Constant, Term, Variable, helper_name
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import strongly_connected
 
@@ -56,7 +56,8 @@ class PyDatalogEngine:
         receivers = {whole.asserted_as(p): p for cycle in pending for p in cycle}
         for predicate, numbers, _ in self._facts.stored(p for p in receivers if p):
             known[receivers[predicate]].add(tuple(map(str, numbers)))
-        session = _Session(whole, self._facts.dictionary.numbers(selection.constants), known)
+        dictionary = self._facts.dictionary
+        session = _Session(whole, dictionary.numbers(selection.constants), known, dictionary.holds)
         # Its engine is global to a thread, so a thread of its own leaves nothing behind.
         with _ONE_AT_A_TIME, ThreadPoolExecutor(1) as thread:
             thread.submit(session.run, pending).result()
@@ -69,7 +70,11 @@ class _Session:
     """A fact's first argument is `all`, or the round in which it is new."""
 
     def __init__(
-        self, program: RuleSet, numbers: Mapping[Constant, int], known: dict[Predicate, _Extension]
+        self,
+        program: RuleSet,
+        numbers: Mapping[Constant, int],
+        known: dict[Predicate, _Extension],
+        holds: Callable[[Atom, Sequence[int]], bool],
     ) -> None:
         from pyDatalog import pyDatalog
 
@@ -77,6 +82,7 @@ class _Session:
         self._program = program
         self._numbers = numbers
         self._known = known
+        self._holds = holds
         self._names = {predicate: f"p{number}" for number, predicate in enumerate(known)}
 
     def run(self, cycles: Iterable[Sequence[Predicate]]) -> None:
@@ -95,6 +101,11 @@ class _Session:
             for rule in self._program.rules_of(predicate)
             if all(atom.predicate in cycle or self._known[atom.predicate] for atom in rule.body)
         ]
+        for rule in (rule for rule in rules if rule.comparisons):
+            rows = self._passing(rule) - self._known[rule.head.predicate]
+            self._known[rule.head.predicate] |= rows
+            self._assert(rule.head.predicate, "all", rows)
+        rules = [rule for rule in rules if not rule.comparisons]
         steps = [
             (r, at) for r in rules for at, atom in enumerate(r.body) if atom.predicate in cycle
         ]
@@ -113,6 +124,22 @@ class _Session:
             heads = {rule.head.predicate for rule, at in steps if news.get(rule.body[at].predicate)}
             if not heads:
                 return
+
+    def _passing(self, rule: Rule) -> _Extension:
+        """What a rule with comparisons derives. They are tested on the matches of its body."""
+        terms = (*rule.head.terms, *variables_in(rule.comparisons))
+        wide = Atom(helper_name(f"matches{len(self._names)}"), terms)
+        self._names[wide.predicate] = f"p{len(self._names)}"
+        self._engine.load(self._clause(replace(rule, head=wide)))
+        places = {
+            a: [terms.index(t) for t in a.terms if isinstance(t, Variable)]
+            for a in rule.comparisons
+        }
+        return {
+            row[: len(rule.head.terms)]
+            for row in self._ask(wide.predicate, "0")
+            if all(self._holds(atom, [int(row[at]) for at in own]) for atom, own in places.items())
+        }
 
     def _assert(self, predicate: Predicate, tag: str, rows: Iterable[Sequence[str]]) -> None:
         for row in rows:

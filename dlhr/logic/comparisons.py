@@ -1,0 +1,85 @@
+"""What it means to compare two constants, in a rule or in a FILTER."""
+
+import operator
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from dlhr.logic import datatypes, spelling
+from dlhr.logic.terms import XSD, Constant, Individual
+
+DATE = XSD + "date"
+#: The kinds of value that have an order.
+ORDERED = ("number", "text", "boolean", "instant", "day")
+ORDERS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+#: The operator that holds where `<` does not apply. No query can spell it: it is for warnings.
+UNORDERED = "<>"
+
+
+class MismatchError(Exception):
+    """The operator does not apply to the values, which are the exception's other arguments."""
+
+
+def passes(first: Constant, name: str, second: Constant) -> bool:
+    """Whether the comparison holds. Values that cannot be ordered fail it."""
+    try:
+        return compared("<" if name == UNORDERED else name, first, second) and name != UNORDERED
+    except MismatchError:
+        return name == UNORDERED
+
+
+def compared(name: str, first: Constant, second: Constant) -> bool:
+    (kind, left), (other_kind, right) = typed(first), typed(second)
+    is_ordered = kind == other_kind and kind in ORDERED
+    if is_ordered and float in (type(left), type(right)):
+        left, right = rounded(left), rounded(right)
+    if name in ("=", "!="):
+        is_equal = left == right if is_ordered else spelling.key(first) == spelling.key(second)
+        return bool(is_equal) == (name == "=")
+    if not is_ordered:
+        raise MismatchError(name, first, second)
+    return ORDERS[name](left, right)
+
+
+def typed(constant: Constant) -> tuple[str, Any]:
+    """The constant's kind, and its value in Python. Values of one kind can be sorted."""
+    if isinstance(constant, Individual):
+        return "individual", constant.name
+    value, datatype = constant.value, datatypes.canonical(constant).datatype
+    if not isinstance(value, str):
+        return "boolean" if isinstance(value, bool) else "number", value
+    if datatype in (datatypes.DATE_TIME, DATE) and (found := moment(value.strip())):
+        return "instant" if datatype == datatypes.DATE_TIME else "day", found
+    if datatype == datatypes.STRING:
+        return "text", value
+    return datatype, (value, constant.language)
+
+
+def rounded(number: Any) -> float:
+    """The nearest double, which is infinite for a huge number."""
+    return float(Decimal(number))
+
+
+def is_nan(value: object) -> bool:
+    return value != value
+
+
+def moment(text: str) -> datetime | None:
+    """Without a time zone, it is taken to be in UTC."""
+    try:
+        found = datetime.fromisoformat(re.sub(r"^([0-9-]{10})(?=[Z+-])", r"\1T00:00", text))
+    except ValueError:
+        return None
+    return found if found.tzinfo else found.replace(tzinfo=UTC)
+
+
+def microseconds(instant: datetime) -> int:
+    """Since the start of 1970."""
+    return (instant - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
