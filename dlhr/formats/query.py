@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from dlhr.formats.text import tokens
 from dlhr.formats.text.printer import Printer
 from dlhr.formats.text.query_text import read_rules
 from dlhr.logic.queries import CQ, Atom, Union, the_query
-from dlhr.logic.selects import Select
+from dlhr.logic.selects import FILTER_REFUSAL, Select
 from dlhr.logic.terms import Term, Variable
 from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
 
@@ -96,12 +97,14 @@ def printed(value: Select | Union | CQ, printer: Printer, sparql: str = "") -> Q
         return assembled(sparql.strip(), select, printer.prefixes)
     written = (CQ(q.head, tuple(map(printer.as_written, q.atoms))) for q in select.union)
     text = "\n".join(map(printer.query, select.union))
-    return assembled(text, Select(tuple(written), select.variables), printer.prefixes)
+    return assembled(text, replace(select, union=tuple(written), filters=()), printer.prefixes)
 
 
 def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[CQ]:
     """The members of a union, all safe and of one arity. Names stay as written."""
     select = read_select(text, prefixes, file)
+    if any(select.filters):
+        raise UnsupportedError(FILTER_REFUSAL, Origin(file))
     if select.modifiers:
         message = f"{select.modifiers[0]} works only in `answer`; leave it out here"
         raise UnsupportedError(message, Origin(file))

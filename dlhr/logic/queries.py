@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.comparisons import UNORDERED, passes
+from dlhr.logic.comparisons import UNORDERED, passes, typed
 from dlhr.logic.terms import Constant, Individual, Term, Variable, helper_name
 from dlhr.support.errors import Origin, UnsupportedError
 
@@ -80,6 +80,13 @@ def comparison(left: Term, operator: str, right: Term) -> Atom:
     return Atom(helper_name(operator), (left, right))
 
 
+def equal_by_value(term: Term, value: Term) -> tuple[Atom, ...]:
+    """Atoms for a FILTER's `=` with a constant. To it, 1 equals 1e0, and an instant has no zone."""
+    if not isinstance(value, Variable) and typed(value)[0] in ("number", "instant", "day"):
+        return comparison(term, ">=", value), comparison(term, "<=", value)
+    return (Atom(EQUALS, (term, value)),)
+
+
 def variables_in(atoms: Iterable[Atom]) -> list[Variable]:
     """In order of first occurrence."""
     terms = (term for atom in atoms for term in atom.terms)
@@ -132,6 +139,11 @@ class CQ:
     @property
     def comparisons(self) -> tuple[Atom, ...]:
         return tuple(atom for atom in self.atoms if atom.is_comparison)
+
+    def equates_by_value(self, atom: Atom) -> bool:
+        """Whether the atom is one of the two comparisons that `equal_by_value` gives."""
+        pair = equal_by_value(*atom.terms) if atom.is_comparison else ()
+        return atom in pair and set(pair).issubset(self.atoms)
 
     def without_comparisons(self) -> "CQ":
         """The other atoms. Compared variables join the head, as they too match only constants."""

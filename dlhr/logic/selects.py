@@ -1,13 +1,18 @@
 """What SPARQL does to the answers of a union: filter, count, sort and cut."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dlhr.logic import datatypes
 from dlhr.logic.comparisons import MismatchError, compared, is_nan, typed
 from dlhr.logic.queries import Union
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
+
+FILTER_REFUSAL = (
+    "this FILTER works only in `answer`; other commands take comparisons such as `?y > 60`, "
+    "joined by &&"
+)
 
 
 class Operation(NamedTuple):
@@ -43,7 +48,7 @@ class Ordering(NamedTuple):
 @dataclass(frozen=True)
 class Select:
     """The head of each query has the variables that the rest reads. `filters` has one entry for
-    each query, or none at all."""
+    each query, or none at all. Plain comparisons are not among them, but among the atoms."""
 
     union: Union
     variables: tuple[Term, ...]
@@ -53,6 +58,10 @@ class Select:
     order: tuple[Ordering, ...] = ()
     offset: int = 0
     limit: int | None = None
+    #: `SELECT`, `SELECT DISTINCT`, `SELECT REDUCED` or `ASK`. Empty for the rule syntax.
+    sparql_form: str = field(default="", compare=False)
+    #: Those that the SPARQL text uses, with their namespaces.
+    prefixes: tuple[tuple[str, str], ...] = field(default=(), compare=False)
 
     @property
     def modifiers(self) -> list[str]:

@@ -7,6 +7,7 @@ from dlhr.backends.backend import Backend
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant
 from dlhr.support.runtime import stage
+from dlhr.tasks.mismatches import type_warnings
 from dlhr.tasks.results import Grid, Listing, Rows, counted
 
 
@@ -64,6 +65,7 @@ def answer(backend: Backend, select: Select, k: int | None) -> Answers:
         (numbered,) = backend.solve([select.union], k)
         with stage("fetch the answers"):
             rows = numbered.map(contents.facts.dictionary.spelt)
+        remarks = type_warnings(backend, select, k)
     return Answers(
         variables=tuple(map(str, select.variables)),
         answers=Rows(rows.value, contents.printer),

@@ -1,9 +1,7 @@
 """Applies FILTER, COUNT, ORDER BY and LIMIT to certain answers."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import CubePath, Totals
@@ -15,6 +13,7 @@ from dlhr.logic.selects import Count, Operation, Select, holds, sort_key
 from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Literal, Term
 from dlhr.support.graphs import grouped
+from dlhr.tasks.mismatches import Mismatches, type_warnings
 
 _Solution = dict[Term, Constant]
 #: The values of some variables, and how many matches have them.
@@ -25,7 +24,7 @@ def modified(
     backend: Backend, select: Select, k: int | None
 ) -> tuple[Outcome[list[tuple[str, ...]]], list[str]]:
     """The rows to show, and warnings about the filters."""
-    mismatches: Counter[tuple[Any, ...]] = Counter()
+    mismatches = Mismatches()
 
     def passing(number: int, found: Iterable[_Weighted]) -> Iterator[_Weighted]:
         for solution, times in found:
@@ -48,13 +47,7 @@ def modified(
     found = joined((_tallies if is_counting else _matches)(backend, select, k))
     is_cut = select.offset or (select.order and select.limit is not None)
     rows = found.map(shown, monotone=not (select.counts or is_cut))
-    if not mismatches:
-        return rows, []
-    operator, *values = min(mismatches, key=repr)
-    return rows, [
-        f"FILTER dropped {mismatches.total():,} of the matches because of their types: "
-        f"{operator} does not apply to {' and '.join(map(backend.contents.printer.value, values))}"
-    ]
+    return rows, type_warnings(backend, select, k, mismatches)
 
 
 def _matches(backend: Backend, select: Select, k: int | None) -> list[Outcome[list[_Weighted]]]:

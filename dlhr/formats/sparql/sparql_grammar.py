@@ -18,7 +18,8 @@ SPARQL_GRAMMAR = rf"""
     start: (prefix | base)* (select | ask)
     prefix: "PREFIX"i PREFIXED BRACKETED
     base: "BASE"i BRACKETED
-    select: "SELECT"i ("DISTINCT"i | "REDUCED"i)? projection "WHERE"i? group _modifiers
+    select: form projection "WHERE"i? group _modifiers
+    !form: "SELECT"i ("DISTINCT"i | "REDUCED"i)?
     ask: "ASK"i "WHERE"i? group [values]
     projection: "*" | (var | count)+
     count: "(" "COUNT"i "(" [distinct] ("*" | var) ")" "AS"i var ")"

@@ -8,9 +8,9 @@ from lark import Token, v_args
 
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.formats.text.tokens import TokenError
-from dlhr.logic.queries import CQ, EQUALS, Atom, variables_in
+from dlhr.logic.queries import CQ, MIRRORED, Atom, comparison, equal_by_value, variables_in
 from dlhr.logic.selects import FUNCTIONS, Count, Operation, Ordering, Select
-from dlhr.logic.terms import Individual, Term, Variable
+from dlhr.logic.terms import Term, Variable
 from dlhr.support.errors import InputError
 
 _Expression = Operation | Term
@@ -100,13 +100,20 @@ def filtered(alternative: Alternative, filters: Sequence[Operation]) -> Alternat
 
 
 def _conjuncts(condition: Operation) -> Iterator[Atom | Operation]:
-    """Equality with an individual is an atom, which the rest of dlhr can work with."""
+    """A comparison of a variable becomes atoms, which the rest of dlhr can work with.
+
+    `=` between two variables does not: it holds of 1 and 1e0, which are two constants.
+    """
     name, operands = condition
     kinds = set(map(type, operands))
+    is_plain = Variable in kinds and Operation not in kinds
     if name == "&&" and kinds == {Operation}:
         yield from (part for o in operands if isinstance(o, Operation) for part in _conjuncts(o))
-    elif name == "=" and kinds == {Variable, Individual}:
-        yield Atom(EQUALS, tuple(sorted(condition.terms, key=lambda t: isinstance(t, Individual))))
+    elif name == "=" and is_plain and kinds != {Variable}:
+        yield from equal_by_value(*sorted(condition.terms, key=lambda t: type(t) is not Variable))
+    elif name in MIRRORED and is_plain:
+        left, right = condition.terms
+        yield comparison(left, name, right)
     else:
         yield condition
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from itertools import count, pairwise, product
 from math import prod
 from typing import NamedTuple
@@ -55,6 +56,7 @@ class _PatternBuilder(sparql_modifiers.ModifierBuilder):
     def __init__(self, prefixes: Mapping[str, str], text: str) -> None:
         self._declared = {"": "", **prefixes}
         super().__init__(self._declared)
+        self._used: dict[str, str] = {}
         self._base = ""
         self._written = [Variable(name) for name in re.findall(rf"[?$]({LETTER}+)", text)]
         unnamed = (Variable(f"z{number}") for number in count(1))
@@ -62,7 +64,10 @@ class _PatternBuilder(sparql_modifiers.ModifierBuilder):
         self._blanks: dict[str, Variable] = {}
 
     def start(self, *parts: Select) -> Select:
-        return parts[-1]
+        return replace(parts[-1], prefixes=tuple(self._used.items()))
+
+    def form(self, *keywords: Token) -> str:
+        return " ".join(keywords).upper()
 
     def prefix(self, name: Token, iri: Token) -> None:
         self._declared[name.partition(":")[0]] = self.bracketed(iri)
@@ -71,6 +76,8 @@ class _PatternBuilder(sparql_modifiers.ModifierBuilder):
         self._base = self.bracketed(iri)
 
     def prefixed(self, token: Token) -> str:
+        if (prefix := token.partition(":")[0]) in self._declared:
+            self._used[prefix] = self._declared[prefix]
         return super().prefixed(token).replace("\\", "")
 
     def bracketed(self, token: Token) -> str:
@@ -83,6 +90,7 @@ class _PatternBuilder(sparql_modifiers.ModifierBuilder):
 
     def select(
         self,
+        form: str,
         projection: tuple[Variable | Count, ...],
         pattern: _Pattern,
         groups: tuple[Variable, ...] | None,
@@ -101,11 +109,16 @@ class _PatternBuilder(sparql_modifiers.ModifierBuilder):
             order=order or (),
             offset=window.get("offset", 0),
             limit=window.get("limit"),
+            sparql_form=form,
         )
         return completed(select, pattern, self._written)
 
     def ask(self, pattern: _Pattern, values: _Pattern | None) -> Select:
-        return completed(Select((), ()), _all_of([pattern, [()] if values is None else values]), ())
+        return completed(
+            Select((), (), sparql_form="ASK"),
+            _all_of([pattern, [()] if values is None else values]),
+            (),
+        )
 
     def group(self, *parts: _Pattern | Operation) -> _Pattern:
         filters = [part for part in parts if isinstance(part, Operation)]

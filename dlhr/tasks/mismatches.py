@@ -1,0 +1,76 @@
+"""Tells how many matches a comparison or a FILTER dropped because of their types."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import CubePath
+from dlhr.logic.comparisons import ORDERS, UNORDERED, MismatchError
+from dlhr.logic.queries import CQ, Atom, comparison, variables_in
+from dlhr.logic.selects import Operation, Select, holds
+from dlhr.logic.terms import Constant, Term
+
+#: An operator and the values to which it does not apply, with the number of such matches.
+Mismatches = Counter[tuple[Any, ...]]
+
+
+def type_warnings(
+    backend: Backend, select: Select, k: int | None, filtered: Mismatches | None = None
+) -> list[str]:
+    """`filtered` are those among the matches that passed all comparisons."""
+    found = Mismatches(filtered)
+    for query, filters in zip(
+        select.union, select.filters or [()] * len(select.union), strict=True
+    ):
+        for mismatch, times in _dropped(backend, query, filters, k):
+            found[mismatch] += times
+    if not found:
+        return []
+    operator, *values = min(found, key=repr)
+    culprit = "FILTER" if select.sparql_form else "a comparison"
+    return [
+        f"{culprit} dropped {found.total():,} of the matches because of their types: "
+        f"{operator} does not apply to {' and '.join(map(backend.contents.printer.value, values))}"
+    ]
+
+
+def _dropped(
+    backend: Backend, query: CQ, filters: Sequence[Operation], k: int | None
+) -> Iterator[tuple[tuple[Any, ...], int]]:
+    """The back end counts the matches whose values have no order, by the values that are read."""
+    pattern = query.without_comparisons()
+    tests = [
+        Operation("=" if query.equates_by_value(atom) else str(atom.operator), atom.terms)
+        for atom in query.comparisons
+    ]
+    condition = Operation("&&", (*tests, *filters))
+    read = [variable for variable in dict.fromkeys(pattern.head) if variable in condition.terms]
+    axes = [CubePath(pattern.head.index(variable), None) for variable in read]
+    seen: set[object] = set()
+    for left, right in dict.fromkeys(tuple(t.terms) for t in tests if t.operator in ORDERS):
+        probe = comparison(left, UNORDERED, right)
+        if not backend.solve([(CQ((), (*_binding(probe, pattern), probe)),)], k)[0].value:
+            continue
+        counts = backend.totals(
+            (CQ(pattern.head, (*pattern.atoms, probe)),), axes, k=k
+        ).value.counts
+        for cell in counts.keys() - seen:
+            values: dict[Term, Constant] = dict(zip(read, filter(None, cell), strict=True))
+            try:
+                if holds(condition, values):
+                    # The database could not read an unusual spelling.
+                    yield (
+                        ("the database's order", *(values.get(t, t) for t in probe.terms)),
+                        counts[cell],
+                    )
+            except MismatchError as error:
+                yield error.args, counts[cell]
+        seen.update(counts)
+
+
+def _binding(probe: Atom, pattern: CQ) -> Sequence[Atom]:
+    """Atoms that bind the probe's variables. One is enough to show that all values are in order."""
+    variables = set(variables_in([probe]))
+    fitting = (a for a in pattern.atoms if not a.operator and variables.issubset(a.terms))
+    return next(([atom] for atom in fitting if variables), pattern.atoms)
