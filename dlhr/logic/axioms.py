@@ -185,7 +185,18 @@ Axiom = ConceptInclusion | DisjointConcepts | Order | OpaqueAxiom | _AboutRoles
 Syntax = TypeVar("Syntax", bound=Written | Concept)
 
 
+def plain_inclusion(syntax: object) -> tuple[str, str] | None:
+    """The names in an inclusion between two named concepts, which most axioms are."""
+    if type(syntax) is ConceptInclusion and type(syntax.sub) is Named and type(syntax.sup) is Named:
+        return syntax.sub.name, syntax.sup.name
+    return None
+
+
 def predicates_in(syntax: object) -> Iterator[Predicate]:
+    if names := plain_inclusion(syntax):
+        yield Predicate(names[0], 1)
+        yield Predicate(names[1], 1)
+        return
     match syntax:
         case Named(name):
             yield Predicate(name, 1)

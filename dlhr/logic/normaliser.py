@@ -23,7 +23,7 @@ def normalise(axioms: Iterable[Axiom]) -> tuple[list[Normal], list[Blame]]:
 
 def _datatype_ranges(axioms: Iterable[Axiom]) -> Iterator[tuple[Role, tuple[str, Axiom]]]:
     for axiom in axioms:
-        if isinstance(axiom, written.ConceptInclusion):
+        if isinstance(axiom, written.ConceptInclusion) and isinstance(axiom.sub, Some):
             match axiom.sub, axiom.sup:
                 case Some(role, written.TOP), Named(name) if datatypes.is_datatype(name):
                     yield role.inverse, (name, axiom)
@@ -45,6 +45,10 @@ class _Normaliser:
         self._datatypes: dict[str, Axiom] = {}
 
     def add(self, axiom: Axiom) -> None:
+        if (names := written.plain_inclusion(axiom)) and not any(map(datatypes.is_datatype, names)):
+            if names[1] != THING:
+                self.normal[normal.SubConcept(names[:1], names[1], source=axiom)] = None
+            return
         try:
             self.normal.update(dict.fromkeys(list(self._parts(axiom))))
         except _NotHornError as error:

@@ -138,6 +138,8 @@ def as_view(rule: Rule) -> View | None:
     if len(rule.body) != 1 or rule.depths or rule.distinct or rule.invention or rule.comparisons:
         return None
     terms = rule.body[0].terms
+    if len(terms) == 1 and terms == rule.head.terms and isinstance(terms[0], Variable):
+        return View(rule.body[0].predicate, (0,))
     if len(variables_in(rule.body)) < len(terms) or not set(rule.head.terms) <= set(terms):
         return None
     return View(rule.body[0].predicate, tuple(map(terms.index, rule.head.terms)))

@@ -89,9 +89,10 @@ class TBox:
 
     def triggered_by(self, asserted: Iterable[Predicate]) -> "TBox":
         """The axioms that can apply when only these predicates have facts."""
-        clauses = ((reads(axiom), head) for axiom in self.axioms for head in writes(axiom))
+        reading = [(axiom, reads(axiom)) for axiom in self.axioms]
+        clauses = ((read, head) for axiom, read in reading for head in writes(axiom))
         possible = Implications(clauses).closure([*asserted, EVERYTHING])
-        return TBox(axiom for axiom in self.axioms if possible.issuperset(reads(axiom)))
+        return TBox(axiom for axiom, read in reading if possible.issuperset(read))
 
     @cached_property
     def _read(self) -> set[Predicate]:

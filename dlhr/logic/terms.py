@@ -20,7 +20,6 @@ NOTHING = OWL + "Nothing"
 IRI_START = r"[A-Za-z][A-Za-z0-9+.-]*:"
 LOCAL_NAME = r"[^#/:]*$"
 _IRI_START = re.compile(IRI_START)
-_LOCAL_NAME = re.compile(LOCAL_NAME)
 
 # No reader lets this character into a name, so a helper never collides with a user's name.
 _HELPER_MARK = "\0"
@@ -57,8 +56,9 @@ def is_blank(name: str) -> bool:
 
 
 def local_name(name: str) -> str:
-    match = _LOCAL_NAME.search(name) if is_iri(name) else None
-    return match.group() if match else name
+    if not is_iri(name):
+        return name
+    return name.rpartition("/")[2].rpartition("#")[2].rpartition(":")[2]
 
 
 def helper_name(hint: str) -> str:

@@ -26,7 +26,7 @@ from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
 from dlhr.support.graphs import grouped
-from dlhr.support.runtime import stage
+from dlhr.support.runtime import stage, without_collection
 
 if TYPE_CHECKING:
     from dlhr.data.mappings.binding import Bound
@@ -178,7 +178,7 @@ class Reader:
         """All that was read, with the mappings whose facts stay in their database."""
         with stage("number the terms"):
             raw = self._encoded()
-        with stage("read the axioms, and settle the names"):
+        with stage("read the axioms, and settle the names"), without_collection():
             return interpret(raw, self._documents, in_place)
 
     @classmethod

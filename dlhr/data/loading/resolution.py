@@ -79,6 +79,8 @@ def resolve(
 
 def _arities(unsorted: Sequence[Unsorted], present: Collection[Predicate]) -> dict[Unsorted, int]:
     """Names that an inclusion links are of one kind."""
+    if not unsorted:
+        return {}
     evidence = {*present, *iris_by_local_name(present)}
     arities: dict[Unsorted, int] = {}
     kinds = {
@@ -115,9 +117,13 @@ def _names(
     first_use: Callable[[Predicate], Origin | None],
 ) -> dict[Predicate, str]:
     """The IRI for each bare name that stands for one."""
-    iris = iris_by_local_name(p for p in present if p.name not in (THING, NOTHING))
+    bare = sorted(p for p in present if not is_iri(p.name) and not is_blank(p.name))
+    # A look at the last letters spares most IRIs of a large ontology the rest.
+    endings = {p.name[-1:] for p in bare}
+    ending = (p for p in present if p.name[-1:] in endings)
+    iris = iris_by_local_name(p for p in ending if p.name not in (THING, NOTHING))
     names = {}
-    for predicate in sorted(p for p in present if not is_iri(p.name) and not is_blank(p.name)):
+    for predicate in bare:
         name, arity = predicate
         other = Predicate(name, 3 - arity)
         if fitting := iris.get(predicate):

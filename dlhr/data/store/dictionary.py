@@ -53,7 +53,7 @@ def as_select(rows: Sequence[_Row], arity: int) -> str:
 SOMETHING = 0
 _SCANS, _RESIDENT_TERMS = 5, 2_000_000
 # Constants that were read are often asked for again, and finding one by its text takes a scan.
-_REMEMBERED = 20_000
+_REMEMBERED = 50_000
 
 
 class Dictionary:

@@ -120,8 +120,9 @@ class Facts:
 
     def decoded(self, facts: Sequence[StoredFact]) -> list[Fact]:
         constants = self.dictionary.constants({n for fact in facts for n in fact.numbers})
+        constant = constants.__getitem__
         return [
-            Fact(Atom(predicate.name, tuple(constants[n] for n in numbers)), origin)
+            Fact(Atom(predicate.name, tuple(map(constant, numbers))), origin)
             for predicate, numbers, origin in facts
         ]
 

@@ -1,15 +1,17 @@
 """OWL axioms from their RDF triples. What is not understood becomes an `OpaqueAxiom`."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import combinations
 
-from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Triple
+from dlhr.formats.owl.owl_graph import CONSTRUCTORS, UNIVERSAL, Graph, MalformedError, Triple
 from dlhr.formats.owl.owl_vocabulary import BEYOND_OWL, BUILT_IN_ANNOTATIONS, ORDER
 from dlhr.logic import axioms as written, special_roles
 from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
-from dlhr.logic.queries import Fact
-from dlhr.logic.terms import Individual, Term, is_blank, is_iri, local_name
+from dlhr.logic.queries import Atom, Fact
+from dlhr.logic.terms import OWL, RDFS, Individual, Term, is_blank, is_iri, local_name
 from dlhr.support.errors import Origin
 
 _CHARACTERISTICS: dict[str, Callable[[Role], Axiom]] = {
@@ -24,6 +26,7 @@ _DECLARED_ARITY = {
     **dict.fromkeys(("owl:AnnotationProperty", "owl:OntologyProperty"), 2),
     "owl:DeprecatedProperty": 2,
 }
+_CLASS, _SUBCLASS = OWL + "Class", RDFS + "subClassOf"
 _HEADERS = {"owl:Ontology", "owl:Axiom", "owl:Annotation"}
 _WITHOUT_MEANING = {
     *_DECLARED_ARITY,
@@ -54,21 +57,65 @@ class Ontology:
 
 def read_ontology(facts: Iterable[Fact], unnamed_classes: Iterable[str]) -> Ontology:
     """`unnamed_classes` are the blank nodes that the data uses as classes."""
-    return _AxiomReader(Graph(facts)).ontology(unnamed_classes)
+    ontology = Ontology()
+    rest, inclusions = _take_hierarchy(list(facts), ontology)
+    return _AxiomReader(Graph(rest), ontology).ontology(inclusions, unnamed_classes)
+
+
+def _take_hierarchy(
+    facts: Sequence[Fact], ontology: Ontology
+) -> tuple[list[Fact], dict[int, list[Axiom]]]:
+    """Read the declarations of named classes and the inclusions between them, without a graph.
+
+    They are most of a large ontology. Gives the other facts, and the inclusions by how many of
+    those come before them.
+    """
+    special = {ORDER, *special_roles.SPECIAL, *UNIVERSAL}
+    special.update(str(atom.terms[0]) for atom, _ in facts if atom.name == RDFS + "Datatype")
+
+    @cache
+    def plain(name: str) -> Named | None:
+        return None if name in special or is_blank(name) else Named(name)
+
+    seen: set[tuple[str, str]] = set()
+    rest: dict[Atom, Fact] = {}
+    inclusions: defaultdict[int, list[Axiom]] = defaultdict(list)
+    for fact in facts:
+        name, terms = fact.atom
+        first, last = terms[0], terms[-1]
+        if isinstance(first, Individual) and (sub := plain(first.name)):
+            if name == _CLASS and len(terms) == 1:
+                ontology.declared.add(Predicate(sub.name, 1))
+                ontology.entities.add(first)
+                continue
+            is_inclusion = name == _SUBCLASS and len(terms) == 2
+            if is_inclusion and isinstance(last, Individual) and (sup := plain(last.name)):
+                if (pair := (sub.name, sup.name)) not in seen:
+                    seen.add(pair)
+                    ontology.entities.add(first)
+                    axiom = written.ConceptInclusion(sub, sup, origin=fact.origin)
+                    inclusions[len(rest)].append(axiom)
+                continue
+        rest.setdefault(fact.atom, fact)
+    return list(rest.values()), inclusions
 
 
 class _AxiomReader:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, ontology: Ontology) -> None:
         self._graph = graph
-        self._ontology = Ontology()
+        self._ontology = ontology
         self._used: set[Triple] = set()
 
-    def ontology(self, unnamed_classes: Iterable[str]) -> Ontology:
+    def ontology(
+        self, inclusions: dict[int, list[Axiom]], unnamed_classes: Iterable[str]
+    ) -> Ontology:
         graph, ontology = self._graph, self._ontology
         for triple in graph.triples:
             self._declare(triple)
-        for triple in graph.triples:
+        for position, triple in enumerate(graph.triples):
+            ontology.axioms += inclusions.pop(position, ())
             self._collect(triple, self._axioms(triple))
+        ontology.axioms += (axiom for last in inclusions.values() for axiom in last)
         for node in map(Individual, unnamed_classes):
             for triple in graph.about(node)[:1]:
                 self._collect(triple, self._membership(node))

@@ -15,7 +15,7 @@ from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped
 
 _MAX_NESTING = 60
-_UNIVERSAL = {RDFS + "Resource", datatypes.ANY_LITERAL, OWL + "Thing"}
+UNIVERSAL = {RDFS + "Resource", datatypes.ANY_LITERAL, OWL + "Thing"}
 _OPAQUE_CONSTRUCTORS = ("owl:oneOf", "owl:onDatatype", "owl:datatypeComplementOf")
 CONSTRUCTORS = (
     *("owl:intersectionOf", "owl:unionOf", "owl:complementOf", "owl:onProperty"),
@@ -89,14 +89,14 @@ class Graph:
     def concept(self, node: Term, depth: int = 0) -> Concept:
         if not isinstance(node, Individual):
             raise MalformedError("a literal stands where a class should")
-        if node.name in _UNIVERSAL:
+        if node.name in UNIVERSAL:
             return TOP
         if depth > _MAX_NESTING:
             raise MalformedError(f"it is cyclic, or nested more than {_MAX_NESTING} deep")
         if self.defines_datatype(node):
             return self.concept(self.take(node, "owl:equivalentClass") or node, depth + 1)
-        built = [name for name in CONSTRUCTORS if self.has(node, name)]
-        if not is_blank(node.name) or not built:
+        said = {triple.property for triple in self.about(node)} if is_blank(node.name) else ()
+        if not (built := [name for name in CONSTRUCTORS if name in said]):
             return Named(node.name)
         parts = [self.construct(node, name, depth) for name in built]
         return parts[0] if len(parts) == 1 else And(tuple(parts))
@@ -112,7 +112,7 @@ class Graph:
         """The role of an unqualified restriction to at most one value."""
         said = {triple.property: triple.object for triple in self.about(node)}
         filler = said.get("owl:onClass", said.get("owl:onDataRange"))
-        is_qualified = filler is not None and str(filler) not in _UNIVERSAL
+        is_qualified = filler is not None and str(filler) not in UNIVERSAL
         bounds = [_count(said[name]) for name in _AT_MOST if name in said]
         if is_qualified or bounds != [1] or not is_blank(str(node)) or said.keys() & _OTHER_BOUNDS:
             return None

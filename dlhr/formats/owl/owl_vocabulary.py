@@ -1,6 +1,7 @@
 """Which triples spell an ontology, and which are data."""
 
 import re
+from functools import lru_cache
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD
@@ -41,6 +42,7 @@ def is_schema(name: str) -> bool:
     )
 
 
+@lru_cache(1_000)
 def prefixed(name: str) -> str:
     for prefix, namespace in (STANDARD_PREFIXES | {"swrl": SWRL}).items():
         if name.startswith(namespace):

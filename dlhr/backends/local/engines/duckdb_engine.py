@@ -28,8 +28,10 @@ class DuckDbEngine:
         self.saturation = Saturation(self.tables)
         self._database = facts.database
         self._gathered: dict[tuple[View, ...], str] = {}
-        if facts.derived and facts.derived.description["fingerprint"] == self._fingerprint():
-            self.tables.resume(facts.derived)
+        # A mere hierarchy has nothing to resume, and the fingerprint of a large one takes time.
+        derived = facts.derived if self.tables.hierarchy.producers else None
+        if derived and derived.description["fingerprint"] == self._fingerprint():
+            self.tables.resume(derived)
             self.saturation.done.update(self.tables.hierarchy.producers)
 
     def snapshot(self) -> Derived:

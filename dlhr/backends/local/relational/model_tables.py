@@ -19,16 +19,16 @@ class Hierarchy:
     def __init__(self, program: RuleSet, facts: Facts) -> None:
         self._program = program
         self._facts = facts
-        read = {atom.predicate for rule in program.rules for atom in rule.body}
-        clauses = (([a.predicate for a in r.body], r.head.predicate) for r in program.rules)
-        possible = Implications(clauses).closure(p for p in read if self.codes(p))
+        clauses = [([a.predicate for a in r.body], r.head.predicate) for r in program.rules]
+        read = {predicate for body, _ in clauses for predicate in body}
+        possible = Implications(clauses).closure(filter(self.codes, read))
         live = [
-            (rule, as_view(rule))
-            for rule in program.rules
-            if all(atom.predicate in possible for atom in rule.body)
+            (head, rule, as_view(rule))
+            for rule, (body, head) in zip(program.rules, clauses, strict=True)
+            if possible.issuperset(body)
         ]
-        self._below = grouped((rule.head.predicate, view) for rule, view in live if view)
-        self.producers = dict(grouped((r.head.predicate, r) for r, view in live if not view))
+        self._below = grouped((head, view) for head, _, view in live if view)
+        self.producers = dict(grouped((head, rule) for head, rule, view in live if not view))
         self._origins: dict[Predicate, list[View]] = {}
 
     def codes(self, predicate: Predicate) -> list[int]:
