@@ -21,7 +21,7 @@ class Hierarchy:
         self._facts = facts
         clauses = [([a.predicate for a in r.body], r.head.predicate) for r in program.rules]
         read = {predicate for body, _ in clauses for predicate in body}
-        possible = Implications(clauses).closure(filter(self.codes, read))
+        possible = Implications(clauses).closure(p for p in read if self.codes(p))
         live = [
             (head, rule, as_view(rule))
             for rule, (body, head) in zip(program.rules, clauses, strict=True)
