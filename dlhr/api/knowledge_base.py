@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, wraps
@@ -57,7 +56,7 @@ class KnowledgeBase:
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
-        self._lock = threading.RLock()
+        self._lock = contents.lock
         self._explorers: dict[Backend, Explorer] = {}
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 from dlhr.backends import interfaces
-from dlhr.backends.consistency import Verdict, Violation
+from dlhr.backends.consistency import Verdict, Violation, described
 from dlhr.backends.interfaces import AnswerSets, CubePath, EngineName, Method, Totals
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.strangers import Strangers
@@ -86,7 +86,7 @@ class Backend(ABC):
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
-        return tuple(clash.described(self.contents) for clash in self.verdict.clashes(EXPLAINED))
+        return described(list(self.verdict.clashes(EXPLAINED)), self.contents)
 
     def require_consistent(self) -> None:
         if self.verdict.violators:
@@ -108,7 +108,7 @@ class Backend(ABC):
 
     @cached_property
     def rewriter(self) -> Rewriter:
-        return Rewriter(self.tbox, self.data, self.contents.printer.located)
+        return Rewriter(self.tbox, self.data, self.contents.display.located)
 
     @abstractmethod
     def using(self, method: Method, engine: EngineName) -> Backend:

@@ -35,9 +35,17 @@ class Clash(NamedTuple):
     facts: Sequence[Fact]
     through: tuple[Axiom, ...]
 
-    def described(self, contents: Contents) -> "Violation":
-        through = tuple(map(contents.statement, self.through))
-        return Violation(contents.statement(self.axiom), contents.statements(self.facts), through)
+
+def described(clashes: Sequence[Clash], contents: Contents) -> "tuple[Violation, ...]":
+    contents.prepare_statements(
+        (axiom for clash in clashes for axiom in (clash.axiom, *clash.through)),
+        (atom for clash in clashes for atom, _ in clash.facts),
+    )
+    statement = contents.statement
+    return tuple(
+        Violation(statement(axiom), contents.statements(facts), tuple(map(statement, through)))
+        for axiom, facts, through in clashes
+    )
 
 
 def clashes_at(individuals: Sequence[int], program: RuleSet, facts: Facts) -> list[Clash]:
@@ -130,9 +138,9 @@ class Violation:
 
     @property
     def _sentence(self) -> str:
-        facts = ", ".join(f"{fact.text} ({fact._place})" for fact in self.facts)
+        facts = ", ".join(f"{fact._shown} ({fact._place})" for fact in self.facts)
         where = f" ({self.axiom._place})" if self.axiom.file else ""
-        return f"`{self.axiom.text}`{where} is violated{facts and ' by '}{facts}"
+        return f"`{self.axiom._shown}`{where} is violated{facts and ' by '}{facts}"
 
     def __str__(self) -> str:
         lines = [f"violated: {self.axiom}", *(f"  by {fact}" for fact in self.facts)]

@@ -12,7 +12,7 @@ Payload = TypeVar("Payload", covariant=True)
 Item = TypeVar("Item")
 #: Why something may be missing: an axiom to blame, or a sentence where there is none.
 Doubt = Blame | str
-_LISTED_DOUBTS = 25
+LISTED_DOUBTS = 25
 _UNKNOWN = "with these doubts, what is shown may be wrong as well as incomplete"
 
 
@@ -55,7 +55,7 @@ class Outcome(Generic[Payload]):
         return Outcome(self.value, tuple(doubts), is_monotone, self.method)
 
     def report(
-        self, locate: Callable[[Axiom], str], *remarks: str, limit: int | None = _LISTED_DOUBTS
+        self, locate: Callable[[Axiom], str], *remarks: str, limit: int | None = LISTED_DOUBTS
     ) -> Report:
         """A warning for each doubt, and then the remarks. `locate` quotes an axiom."""
         doubts = list(dict.fromkeys(self.doubts))

@@ -1,7 +1,7 @@
 """The certain answers to a query."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from dlhr.backends.backend import Backend
 from dlhr.logic.selects import Select
@@ -16,6 +16,7 @@ class Answers(Listing[tuple[Constant, ...]]):
     """Every row is a certain answer. If not `complete`, `warnings` say why there may be more.
 
     A true Boolean query has the one answer `()`. `method` and `engine` are those that ran.
+    `labels` has the label of each individual whose name is opaque, by that name.
     """
 
     variables: tuple[str, ...]
@@ -24,6 +25,7 @@ class Answers(Listing[tuple[Constant, ...]]):
     warnings: tuple[str, ...]
     method: str
     engine: str
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.answers)
@@ -44,7 +46,7 @@ class Answers(Listing[tuple[Constant, ...]]):
         return self.answers
 
     def _shown(self) -> Grid:
-        return Grid(self.variables, self.answers._shown())
+        return Grid(self.variables, self.answers._shown(self.labels))
 
     def _notes(self) -> list[str]:
         summary = counted(len(self), "answer")
@@ -66,10 +68,12 @@ def answer(backend: Backend, select: Select, k: int | None) -> Answers:
         with stage("fetch the answers"):
             rows = numbered.map(contents.facts.dictionary.spelt)
         remarks = type_warnings(backend, select, k)
+    answers = Rows(rows.value, contents.printer)
     return Answers(
         variables=tuple(map(str, select.variables)),
-        answers=Rows(rows.value, contents.printer),
+        answers=answers,
         method=rows.method,
         engine=backend.engine,
+        labels=contents.labels_of(answers._individuals),
         **contents.report(rows, *remarks),
     )

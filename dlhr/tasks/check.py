@@ -65,6 +65,7 @@ class Check(Result):
 def check(backend: Backend) -> Check:
     contents, verdict = backend.contents, backend.verdict
     blames = obstacles(contents.tbox, contents.left_out)
+    contents.prepare_statements({blame.axiom for own in blames.values() for blame in own})
     found = dimensions(backend)
     warnings = list(contents.report(contents.usable)["warnings"]) if verdict.violators else []
     if verdict.violators > EXPLAINED:
@@ -83,7 +84,7 @@ def check(backend: Backend) -> Check:
         dimensions=tuple(found.value),
         axioms=len(contents.axioms),
         facts=contents.facts.count_distinct(),
-        **outcome.report(contents.printer.located, *warnings, limit=None),
+        **contents.report(outcome, *warnings, limit=None),
     )
 
 

@@ -1,7 +1,7 @@
 """Counts the answers to a query, or sums a value over them, by the members of some levels."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -13,10 +13,10 @@ from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import Amount, CubePath
 from dlhr.compile.rewriting.recursion import recursions
 from dlhr.data.loading.contents import Contents
-from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.printer import Printer, captioned
 from dlhr.logic.axioms import Named, Role
 from dlhr.logic.queries import CQ, Union
-from dlhr.logic.terms import Constant, Literal, Variable, term_order
+from dlhr.logic.terms import Constant, Individual, Literal, Variable, term_order
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import orders
 from dlhr.tasks.results import Grid, Listing, counted
@@ -36,6 +36,7 @@ class Cube(Listing[Cell]):
     """`count` is that of all answers. One with several members at a level is in several cells.
 
     `roles` are those that lead from the answers to each of the levels.
+    `labels` has the label of each member whose name is opaque, by that name.
     """
 
     levels: tuple[str, ...]
@@ -46,6 +47,7 @@ class Cube(Listing[Cell]):
     complete: bool
     warnings: tuple[str, ...]
     _printer: Printer = field(repr=False, compare=False)
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def _table(self) -> Grid:
         headers = [*self.levels, "count", *filter(None, [self.measure])]
@@ -58,9 +60,13 @@ class Cube(Listing[Cell]):
     def _shown(self) -> Grid:
         headers, rows = self._table()
         width = len(self.levels)
-        named = ([self._printer.value(m) if m else "(none)" for m in c.members] for c in self.cells)
+        named = (map(self._named, cell.members) for cell in self.cells)
         shown = [(*names, *row[width:]) for names, row in zip(named, rows, strict=True)]
         return Grid(headers, shown)
+
+    def _named(self, member: Constant | None) -> str:
+        label = self.labels.get(member.name) if isinstance(member, Individual) else None
+        return captioned(self._printer.value(member), label) if member else "(none)"
 
     def _notes(self) -> list[str]:
         return [counted(self.count, "answer") + ("" if self.complete else ", possibly incomplete")]
@@ -92,6 +98,9 @@ def cube(
         cells=cells,
         count=answers,
         _printer=contents.printer.detached(),
+        labels=contents.labels_of(
+            lambda: {m.name for cell in cells for m in cell.members if isinstance(m, Individual)}
+        ),
         **contents.report(outcome),
     )
 
@@ -142,7 +151,7 @@ def _axis(query: CQ, contents: Contents, steps: Sequence[str]) -> CubePath:
     climbing = sorted(recursive or along)
     asked = [role for role in climbing if role.predicate in query.predicates]
     if len(candidates := asked or climbing) != 1:
-        roles = [contents.printer.role(role) for role in candidates] or ["ROLE"]
+        roles = [contents.labelled_printer.role(role) for role in candidates] or ["ROLE"]
         choices = " or ".join(f"{role}.{name}" for role in roles)
         raise InputError(f"say which role leads from the answers to {name}, as in --by {choices}")
     return CubePath(position, candidates[0], level)

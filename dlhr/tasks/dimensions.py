@@ -96,20 +96,20 @@ def _uncovered(order: Order, backend: Backend) -> Iterator[Obstacle]:
             for chain in recursion.chains:
                 guards = {chain.first.name, chain.second.name} - {r.name for r in recursion.family}
                 for name in sorted(guards - alike):
-                    role = contents.printer.role(Role(name))
+                    role = contents.display.role(Role(name))
                     reason = f"{role} has no constraint with this order"
                     yield Obstacle(contents.statement(chain.source), reason)
 
 
 def _inadmissible(order: Order, layout: _Members, backend: Backend) -> Iterator[Obstacle]:
     contents, allowed = backend.contents, set(order.pairs)
-    name = contents.printer.concept
+    name = contents.display.concept
     for edge in layout.edges:
         starts, ends = (layout.levels[number] for number in edge)
         wrong = [pair for pair in product(starts, ends) if pair not in allowed]
         if wrong or not starts or not ends:
             ((start, end),) = contents.facts.dictionary.decoded([edge])
-            reason = f"{contents.printer.term(end if starts else start)} is at no level"
+            reason = f"{contents.display.term(end if starts else start)} is at no level"
             if wrong:
                 reason = f"{name(wrong[0][0])} is not below {name(wrong[0][1])}"
             yield _blamed(role_atom(order.role, start, end), reason, backend)
@@ -133,7 +133,7 @@ def _wrong_anonymous_edges(order: Order, blamed: Axiom, backend: Backend) -> Ite
     anywhere, named = (backend.solve([(CQ(head, atoms),) for atoms in edges]) for head in heads)
     for pair, some, known in zip(forbidden, anywhere, named, strict=True):
         if some.value and not known.value:
-            lower, upper = map(backend.contents.printer.concept, pair)
+            lower, upper = map(backend.contents.display.concept, pair)
             reason = f"an anonymous edge leads from {lower} to {upper}, which is not above it"
             yield Obstacle(backend.contents.statement(blamed), reason)
 
@@ -144,7 +144,7 @@ def _without_parent(order: Order, layout: _Members, backend: Backend) -> Iterato
     for number in sorted(layout.levels.keys() - layout.with_parent):
         if level := next((own for own in layout.levels[number] if own in lower), None):
             member = contents.facts.dictionary.constants([number])[number]
-            reason = f"it has no {contents.printer.role(order.role)} to a higher level"
+            reason = f"it has no {contents.display.role(order.role)} to a higher level"
             yield _blamed(Atom(level.name, (member,)), reason, backend)
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
-from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.printer import Printer, captioned
 from dlhr.formats.text.tokens import unicode_escape
 from dlhr.logic.spelling import read
 from dlhr.logic.terms import Constant, Individual, Literal
@@ -50,7 +50,10 @@ class Rows(Sequence[tuple[Constant, ...]]):
         with without_collection():
             return list(map(list, zip(*columns, strict=True))) or [[] for _ in self._spelt]
 
-    def _shown(self) -> list[tuple[str, ...]]:
+    def _individuals(self) -> set[str]:
+        return {text[1:] for cells in self._columns() for text in set(cells) if text[0] == "<"}
+
+    def _shown(self, labels: Mapping[str, str] | None = None) -> list[tuple[str, ...]]:
         value = self._printer.value
         # Only literals and names in a known namespace are shown otherwise than they are spelt.
         starts = ('"', *(f"<{namespace}" for namespace in self._printer.prefixes.values()))
@@ -60,7 +63,23 @@ class Rows(Sequence[tuple[Constant, ...]]):
             near = tuple(s for s in starts if first[: len(s)] <= s <= last)
             return [value(read(t)) if near and t.startswith(near) else t[1:] for t in cells]
 
-        return list(zip(*map(shown, self._columns()), strict=True))
+        rows = list(zip(*map(shown, self._columns()), strict=True))
+        return self._captioned(rows, dict(labels)) if labels else rows
+
+    def _captioned(
+        self, rows: Sequence[Sequence[str]], labels: Mapping[str, str]
+    ) -> list[tuple[str, ...]]:
+        """Each name with its label, unless the query has asked for that text itself."""
+
+        def cell(spelt: str, shown: str, row: Sequence[str]) -> str:
+            label = labels.get(spelt[1:]) if spelt[0] == "<" else None
+            is_new = label and not any(other.startswith(f'"{label}"') for other in row)
+            return captioned(shown, label) if is_new else shown
+
+        return [
+            tuple(cell(*pair, row) for pair in zip(row, shown, strict=True))
+            for row, shown in zip(self._spelt, rows, strict=True)
+        ]
 
     def _columns(self) -> list[list[str]]:
         width = len(self._spelt[0]) if self._spelt else 0

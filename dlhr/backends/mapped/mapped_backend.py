@@ -90,4 +90,6 @@ class MappedBackend(Backend):
     @cached_property
     @stage("copy the facts from the database")
     def _copy(self) -> LocalBackend:
-        return LocalBackend(Reader.copy_of(self.contents.raw, self._facts.mappings))
+        copy = Reader.copy_of(self.contents.raw, self._facts.mappings)
+        copy.labels.prefer(self.contents.labels.language)
+        return LocalBackend(replace(copy, lock=self.contents.lock))

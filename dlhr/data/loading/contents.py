@@ -2,38 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+import threading
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from dlhr.data.loading.display import DisplayPrinter
 from dlhr.data.loading.labels import Labels
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw
 from dlhr.formats.query import read_select, read_union
-from dlhr.formats.text.printer import Printer, Statement
+from dlhr.formats.text.printer import Printer, Statement, caption
 from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.normaliser import normalise
-from dlhr.logic.outcome import Outcome, Report
+from dlhr.logic.outcome import LISTED_DOUBTS, Outcome, Report
 from dlhr.logic.queries import CQ, Atom, Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import InputError, Origin
+from dlhr.support.lazy import LazyMapping
 from dlhr.support.runtime import stage
 
 #: Holds the stated members of owl:Nothing.
 STATED_NOTHING = Predicate("owl:Nothing", 1)
+_WORDS = re.compile(r"[\w,'-]+( [\w,'-]+)+")
 
 
 @dataclass
 class Contents:
-    """A knowledge base as the rest of dlhr sees it. `aliases` maps bare individuals to IRIs."""
+    """A knowledge base as the rest of dlhr sees it. `aliases` maps bare individuals to IRIs.
+
+    Whoever reads it holds the `lock`, since all share one database connection and its caches.
+    """
 
     raw: Raw
     axioms: list[Axiom]
@@ -41,6 +49,7 @@ class Contents:
     vocabulary: Vocabulary
     prefixes: dict[str, str]
     aliases: Mapping[str, str]
+    lock: threading.RLock = field(default_factory=threading.RLock)
 
     @property
     def warnings(self) -> list[str]:
@@ -62,6 +71,33 @@ class Contents:
             return self.printer
         return Printer(self.prefixes, self.vocabulary.short, self.vocabulary.usable_label)
 
+    @cached_property
+    def display(self) -> Printer:
+        """Writes every opaque name with its label. That text need not read back."""
+        return self._display or self.printer
+
+    @cached_property
+    def _display(self) -> DisplayPrinter | None:
+        return DisplayPrinter(self.prefixes, self.vocabulary) if self.labels.exist else None
+
+    def prepare_statements(self, axioms: Iterable[Axiom] = (), atoms: Iterable[Atom] = ()) -> None:
+        """Get ready to write these axioms and facts, with labels or without."""
+        facts = list(atoms)
+        terms = [term for atom in facts for term in atom.terms]
+        self.vocabulary.prepare(terms)
+        if self._display:
+            named = (atom.predicate for atom in facts if not atom.operator)
+            self._display.prepare([*terms, *named, *self._display.names_in(axioms)])
+
+    def labels_of(self, names: Callable[[], Collection[str]]) -> Mapping[str, str]:
+        """The labels of those individuals whose names are opaque. They are fetched on first use."""
+
+        def fetch() -> dict[str, str]:
+            with self.lock, stage("fetch the labels"):
+                return self.labels.of_opaque(names())
+
+        return LazyMapping(fetch) if self.labels.exist else {}
+
     def prepare(self, things: Iterable[Predicate | Term]) -> None:
         """Get ready to write these things with either printer, or in `words`."""
         named = [thing for thing in things if isinstance(thing, Predicate | Individual)]
@@ -73,7 +109,8 @@ class Contents:
         """What to call it in a sentence: its label if its name is opaque."""
         if isinstance(thing, Literal):
             return self.printer.literal(thing)
-        return self.labels.if_opaque(thing, stand_ins=True) or self.printer.name(thing)
+        label = self.labels.if_opaque(thing, stand_ins=True)
+        return caption(label) if label else self.printer.name(thing)
 
     def uses_labels(self, text: str, file: str = "query") -> bool:
         """Whether the query names something by a label or synonym."""
@@ -101,8 +138,11 @@ class Contents:
         """What any result rests on: the axioms that were not left out."""
         return Outcome(None, tuple(Blame(a, f"left out: {why}") for a, why in self.left_out))
 
-    def report(self, outcome: Outcome[object], *remarks: str) -> Report:
-        return outcome.report(self.printer.located, *remarks)
+    def report(
+        self, outcome: Outcome[object], *remarks: str, limit: int | None = LISTED_DOUBTS
+    ) -> Report:
+        self.prepare_statements(d.axiom for d in outcome.doubts[:limit] if isinstance(d, Blame))
+        return outcome.report(self.display.located, *remarks, limit=limit)
 
     @cached_property
     @stage("normalise the axioms")
@@ -110,14 +150,21 @@ class Contents:
         normal, left_out = normalise(self.axioms)
         return TBox(normal), left_out
 
-    def statement(self, axiom: Axiom) -> Statement:
-        origin = axiom.origin
-        text = self.printer.axiom(axiom)
-        return Statement(text, origin.file, origin.line) if origin else Statement(text)
+    def statement(self, stated: Axiom | Atom, origin: Origin | None = None) -> Statement:
+        """An axiom, or a fact with the place where it is asserted."""
+
+        def written(printer: Printer) -> str:
+            return printer.fact(stated) if isinstance(stated, Atom) else printer.axiom(stated)
+
+        at = origin if isinstance(stated, Atom) else stated.origin
+        text = written(self.printer)
+        shown = written(self._display) if self._display else text
+        file, line = (at.file, at.line) if at else (None, None)
+        return Statement(text, file, line, None if shown == text else shown)
 
     def statements(self, facts: Sequence[Fact]) -> tuple[Statement, ...]:
-        self.vocabulary.prepare(term for atom, _ in facts for term in atom.terms)
-        return tuple(Statement(self.printer.fact(atom), at.file, at.line) for atom, at in facts)
+        self.prepare_statements(atoms=(atom for atom, _ in facts))
+        return tuple(self.statement(atom, at) for atom, at in facts)
 
     def read_union(self, text: str, file: str = "query") -> tuple[Union, list[str]]:
         """A union of queries, and warnings about its names."""
@@ -154,7 +201,15 @@ class Contents:
 
     def read_predicate(self, text: str, arity: int) -> tuple[Predicate, bool]:
         """The known concept or role with this name, and whether its inverse is meant."""
-        name, is_inverse = read_name(composed(text), self.prefixes)
+        try:
+            name, is_inverse = read_name(composed(text), self.prefixes)
+        except InputError:
+            # On its own, a label needs no brackets.
+            name, is_inverse = composed(text), False
+            if not self.vocabulary.are_labels(Predicate(name, n) for n in (1, 2)):
+                if self.labels.exist and _WORDS.fullmatch(name):
+                    self.vocabulary.known(Predicate(name, arity), Origin(text))
+                raise
         if is_inverse and arity == 1:
             raise InputError("only a role has an inverse", Origin(text))
         return self.vocabulary.known(Predicate(name, arity), Origin(text)), is_inverse

@@ -53,7 +53,7 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
         concepts = CellConcepts({*known, *mentioned_in(statements)}, prefixes, successors)
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
     axioms, predicates = resolve(statements, known, facts)
-    vocabulary = Vocabulary(predicates, facts)
+    vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:
         in_place.refuse_two_spellings()
     axioms = [*ontology.axioms, *axioms]

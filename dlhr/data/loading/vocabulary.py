@@ -9,7 +9,7 @@ from dlhr.data.loading.labels import Fit, Labels
 from dlhr.data.loading.resolution import KINDS, iris_by_local_name, the_one
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
-from dlhr.formats.text.printer import label_text
+from dlhr.formats.text.printer import Printer, captioned, label_text
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import CQ, Atom, Union
@@ -25,13 +25,16 @@ Nameable = Predicate | Individual
 
 
 class Vocabulary:
-    def __init__(self, predicates: Collection[Predicate], facts: Facts) -> None:
+    def __init__(
+        self, predicates: Collection[Predicate], facts: Facts, prefixes: Mapping[str, str]
+    ) -> None:
         self.predicates = {*predicates, EVERYTHING, Predicate(NOTHING, 1)}
         built_in = iris_by_local_name([EVERYTHING, Predicate(NOTHING, 1)])
         self._iris = {p: iris for p, iris in built_in.items() if p not in predicates}
         self._iris |= iris_by_local_name(p for p in predicates if p.name not in (THING, NOTHING))
         self._facts = facts
         self.labels = Labels(facts)
+        self._printer = Printer(prefixes, self.short)
         self._usable: dict[Nameable, str | None] = {}
         self._individuals: dict[str, list[str]] = {}
 
@@ -53,6 +56,13 @@ class Vocabulary:
         else:
             fitting = self.look_up([local])[local] if local != named.name else []
         return local if fitting == [named.name] else named.name
+
+    def with_local_name(self, local: str) -> Predicate | None:
+        """The concept or role with this local name, if there is just one."""
+        found = [
+            Predicate(iri, n) for n in KINDS for iri in self._iris.get(Predicate(local, n), ())
+        ]
+        return found[0] if len(found) == 1 else None
 
     def prepare(self, terms: Iterable[Term]) -> None:
         """Get ready to write these terms briefly."""
@@ -213,11 +223,7 @@ class Vocabulary:
     def _described(self, things: Sequence[Nameable]) -> list[str]:
         self.labels.prepare(things)
         self.prepare(thing for thing in things if isinstance(thing, Individual))
-        labels = map(self.labels.of, things)
-        return [
-            label_text(self.short(thing)) + (f" ({label})" if label else "")
-            for thing, label in zip(things, labels, strict=True)
-        ]
+        return [captioned(self._printer.name(thing), self.labels.of(thing)) for thing in things]
 
     def _nearest(self, unknown: Predicate) -> list[str]:
         known = sorted(p for p in self.predicates if p.arity == unknown.arity)

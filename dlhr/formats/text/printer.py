@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import assert_never
 
@@ -18,6 +18,8 @@ from dlhr.support.errors import Origin
 
 _WORD = re.compile(tokens.WORD)
 _NOT_IN_BRACKETS = re.compile(r"[<>\\\x00-\x1f]")
+_NOT_IN_LABELS = re.compile(rf"[<>\\]|{tokens.STEERING.pattern}")
+_LONGEST_CAPTION = 120
 _LOCAL = re.compile(rf"{tokens.LETTER}+(?:[.-]+{tokens.LETTER}+)*")
 _RESERVED = re.compile(
     rf"o|and|or|not|exists|forall|concept|role|prefix|true|false|{tokens.NUMBER}"
@@ -159,7 +161,7 @@ class Printer:
                 joint = " and " if isinstance(concept, And) else " or "
                 text = joint.join(self.concept(part, nested=True) for part in parts)
                 return f"({text})" if nested else text
-        return concept.text
+        return self._unread(concept.text)
 
     def axiom(self, axiom: Axiom) -> str:
         match axiom:
@@ -177,9 +179,13 @@ class Printer:
             case axioms.Characteristic(role):
                 return f"{axiom.keyword}({self.role(role)})"
             case axioms.OpaqueAxiom(text):
-                return text
+                return self._unread(text)
             case _:
                 assert_never(axiom)
+
+    def _unread(self, text: str) -> str:
+        """A part of an OWL file that was kept only as text."""
+        return text
 
     def located(self, axiom: Axiom) -> str:
         return f"`{self.axiom(axiom)}`" + (f" ({axiom.origin})" if axiom.origin else "")
@@ -187,7 +193,19 @@ class Printer:
 
 def label_text(label: str) -> str:
     """How a query writes the label."""
-    return label if _is_plain(label) else _bracketed(label)
+    return label if _is_plain(label) else f"<{_NOT_IN_LABELS.sub(unicode_escape, label)}>"
+
+
+def captioned(name: str, label: str | None) -> str:
+    """The name, and after it the start of its label."""
+    return f"{name} ({caption(label)})" if label else name
+
+
+def caption(label: str) -> str:
+    """The label on one line of bounded length, without anything that steers a terminal."""
+    line = " ".join(label.split())
+    line = line if len(line) <= _LONGEST_CAPTION else line[: _LONGEST_CAPTION - 3] + "..."
+    return tokens.STEERING.sub(unicode_escape, line)
 
 
 def _is_plain(name: str) -> bool:
@@ -200,15 +218,23 @@ def _bracketed(name: str) -> str:
 
 @dataclass(frozen=True)
 class Statement:
-    """An axiom or a fact in the text syntax, and where it was written if that is known."""
+    """An axiom or a fact in the text syntax, and where it was written if that is known.
+
+    If it has opaque names, `labelled` is the text with their labels.
+    """
 
     text: str
     file: str | None = None
     line: int | None = None
+    labelled: str | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _shown(self) -> str:
+        return self.labelled or self.text
 
     @property
     def _place(self) -> str:
         return str(Origin(self.file, self.line)) if self.file else ""
 
     def __str__(self) -> str:
-        return f"{self.text}  ({self._place})" if self.file else self.text
+        return f"{self._shown}  ({self._place})" if self.file else self._shown

@@ -98,6 +98,8 @@ def syntax_error(error: UnexpectedInput, text: str, start: Origin, hint: str) ->
     return InputError(f"unexpected {what}; {hint}", Origin(start.file, line, column))
 
 
+#: Control characters, and those that break a line or turn its direction.
+STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 

@@ -21,7 +21,7 @@ from dlhr.support.errors import LimitError
 MAX_DERIVED = 500_000
 
 
-def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[str, ...]]":
+def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
     """For a true Boolean query without equalities: the steps, and the facts that match it."""
     facts, named = backend.contents.facts, _with_names(query, backend)
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -44,7 +44,7 @@ def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[st
     ):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
             writer = _ProofWriter(backend.contents, program(1), trace, given)
-            return writer.steps(match), tuple(map(writer.text, match))
+            return writer.steps(match), tuple(map(writer.statement, match))
     raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
 
 
@@ -72,6 +72,10 @@ class _ProofWriter:
     def steps(self, goals: Sequence[Ground]) -> "tuple[ProofStep, ...]":
         derivation = self._trace.derivation(goals)
         self._name([element for _, elements in derivation for element in elements])
+        self._contents.prepare_statements(
+            (axiom for step in derivation.values() if step for axiom in step.rule.sources),
+            (atom for atom in map(self._atom, derivation) if not is_helper(atom.name)),
+        )
         steps: list[ProofStep] = []
         numbers: dict[Ground, int] = {}
         # What a later step inherits from each fact: steps to cite, and axioms not yet shown.
@@ -88,19 +92,17 @@ class _ProofWriter:
             if shown not in numbers:
                 numbers[shown] = len(steps) + 1
                 cited = tuple(map(self._contents.statement, dict.fromkeys(axioms)))
-                steps.append(ProofStep(self._statement(fact), cited, tuple(premises)))
+                steps.append(ProofStep(self.statement(fact), cited, tuple(premises)))
             legacies[fact] = [numbers[shown]], []
         return tuple(steps)
 
-    def text(self, fact: Ground) -> str:
-        predicate, elements = self._plain(fact)
-        terms = tuple(self._names[element] for element in elements)
-        return self._contents.printer.fact(Atom(predicate.name, terms))
+    def statement(self, fact: Ground) -> Statement:
+        asserted = self._given.get(fact)
+        return self._contents.statement(self._atom(fact), asserted.origin if asserted else None)
 
-    def _statement(self, fact: Ground) -> Statement:
-        if asserted := self._given.get(fact):
-            return Statement(self.text(fact), asserted.origin.file, asserted.origin.line)
-        return Statement(self.text(fact))
+    def _atom(self, fact: Ground) -> Atom:
+        predicate, elements = self._plain(fact)
+        return Atom(predicate.name, tuple(self._names[element] for element in elements))
 
     def _plain(self, fact: Ground) -> Ground:
         """A single step of a transitive role is a fact of that role."""
@@ -109,7 +111,6 @@ class _ProofWriter:
     def _name(self, elements: Sequence[Element]) -> None:
         numbers = {element for element in elements if isinstance(element, int)}
         constants = self._contents.facts.dictionary.constants(numbers)
-        self._contents.vocabulary.prepare(map(constants.__getitem__, numbers))
         fillers = dict.fromkeys(element for element in elements if isinstance(element, Anonymous))
         self._names = {number: constants[number] for number in numbers}
         self._names |= {filler: Variable(f"some{n}") for n, filler in enumerate(fillers, 1)}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Literal, TypeVar
 
 from dlhr.backends.backend import Backend
@@ -47,16 +48,19 @@ class Explanation(Result):
         return self.kind != "inconsistent"
 
     def _table(self) -> Grid:
+        return self._grid(attrgetter("text"))
+
+    def _grid(self, text: Callable[[Statement], str]) -> Grid:
         if self.kind == "missing":
             return Grid(["failing"], [[part] for part in self.failing])
         if self.kind != "proof":
-            return Grid(["statement", "where"], [(one.text, one._place) for one in self.clash])
+            return Grid(["statement", "where"], [(text(one), one._place) for one in self.clash])
         rows = [
             (
                 number,
-                step.fact.text,
+                text(step.fact),
                 ", ".join(map(str, step.premises)),
-                "; ".join(axiom.text for axiom in step.axioms) or "asserted",
+                "; ".join(map(text, step.axioms)) or "asserted",
                 "; ".join(cited._place for cited in step.axioms or [step.fact]),
             )
             for number, step in enumerate(self.steps, 1)
@@ -64,7 +68,7 @@ class Explanation(Result):
         return Grid(["step", "fact", "from", "by", "where"], rows)
 
     def _shown(self) -> Grid:
-        return Grid([], []) if self.kind == "missing" else self._table()
+        return Grid([], []) if self.kind == "missing" else self._grid(attrgetter("_shown"))
 
     def _notes(self) -> list[str]:
         if self.kind == "consistent":
@@ -72,7 +76,7 @@ class Explanation(Result):
         if self.kind == "inconsistent":
             return ["These statements clash. Without any one of them, the rest do not."]
         if self.kind == "proof":
-            return [f"So {self._subject}: {', '.join(self.match)}"]
+            return [f"So {self._subject}"]
         lines = [f"{self._subject}.", *(f"Nothing matches: {part}" for part in self.failing)]
         if found := self.relaxation:
             lines += ["", f"The nearest relaxation that would do, with {found.count:,} in all:"]
@@ -97,7 +101,7 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
     if answer is None and (rows := backend.solve([union])[0].value):
         (answer,) = contents.facts.dictionary.decoded([min(rows)])
     contents.vocabulary.prepare(answer or ())
-    name = ", ".join(map(contents.printer.term, answer or ()))
+    name = ", ".join(map(contents.display.term, answer or ()))
     asked = [query if answer is None else query.about(answer) for query in union]
     holding = joined(backend.solve([(query,) for query in asked]))
     given = None if answer is None else tuple(answer)
@@ -106,7 +110,9 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
         if matches and (merged := query.without_equalities()):
             steps, match = proof(backend, merged)
             subject = f"{name} is an answer" if name else "the query holds"
-            return about("proof", steps=steps, match=match, _subject=subject)
+            subject += f": {', '.join(fact._shown for fact in match)}"
+            texts = tuple(fact.text for fact in match)
+            return about("proof", steps=steps, match=texts, _subject=subject)
     failing = joined([failing_parts(query, backend) for query in asked])
     request = Request("relax", _DEPTH, "all", False, limit=1, target=1, admitted=answer)
     searches = joined([Search(explorer, query, request).result() for query in union])
@@ -140,6 +146,7 @@ def _minimal_clash(backend: Backend) -> tuple[Statement, ...]:
         raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
     axioms = _minimal(axioms, partial(still_clash, facts=Facts.of(atom for atom, _ in facts)))
     facts = _minimal(facts, lambda some: still_clash(axioms, Facts.of(atom for atom, _ in some)))
+    backend.contents.prepare_statements(axioms, (atom for atom, _ in facts))
     return (*map(backend.contents.statement, axioms), *backend.contents.statements(facts))
 
 

@@ -28,7 +28,7 @@ def as_owl(contents: Contents, syntax: str, base: str) -> tuple[Outcome[str], li
     text_files = {source.file for source in contents.raw.sources if source.lines}
     everything = stated.axioms(contents)
     axioms = [axiom for axiom in everything if axiom.origin and axiom.origin.file in text_files]
-    facts, located = stated.facts(contents), contents.printer.located
+    facts, located = stated.facts(contents), contents.display.located
     triples, merged = _with_one_header(stated.triples(contents), base)
     data_roles, object_roles = role_kinds(everything, facts)
     data_roles |= {str(t.terms[0]) for t in triples if t.name == _DATA}

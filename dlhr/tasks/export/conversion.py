@@ -36,4 +36,4 @@ def convert(contents: Contents, to: str, base: str | None) -> Conversion:
     # A bare name must stay the local name of its IRI, or queries would no longer find it.
     base += "" if base.endswith(("#", "/", ":")) else "#"
     text, remarks = as_text(contents, base) if to == "dlhr" else as_owl(contents, to, base)
-    return Conversion(text.value, to, **text.report(contents.printer.located, *remarks, limit=None))
+    return Conversion(text.value, to, **contents.report(text, *remarks, limit=None))
