@@ -1,7 +1,8 @@
 """CSV, TSV and Parquet files as the tables of a private DuckDB database."""
 
 import re
-from collections.abc import Collection
+import tempfile
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ from sqlglot import exp
 
 from dlhr.data.databases.connection import Reading, TypedColumn
 from dlhr.data.databases.duckdb_file import DuckDBFile
-from dlhr.data.store.database import array
 from dlhr.formats.input.files import stem_of, suffix_of
 from dlhr.formats.tables.delimited import read_table
 from dlhr.support.errors import InputError, Origin
@@ -33,10 +33,8 @@ class TableFiles(DuckDBFile):
         table = exp.table_(f"dlhr_file_{self._count}")
         if suffix_of(path) != ".parquet":
             return table, self._add_text(path, wanted, table.name)
-        # Without the brackets, DuckDB would take these characters for a pattern.
-        pattern = re.sub(r"[*?\[]", r"[\g<0>]", str(path.resolve()))
         try:
-            self._writer.execute(f"CREATE VIEW {table} AS FROM read_parquet({self._text(pattern)})")
+            self._writer.execute(f"CREATE VIEW {table} AS FROM read_parquet({self._pattern(path)})")
         except duckdb.Error as error:
             cause = str(error).splitlines()[0]
             raise InputError(f"cannot be read as Parquet: {cause}", Origin(str(path))) from error
@@ -52,11 +50,29 @@ class TableFiles(DuckDBFile):
         text = read_table(path, wanted)
         self.delimiters[path], self.warnings[path] = text.delimiter, text.warnings
         columns, selected, taken = [], [], {"", LINE}
-        for number, (name, cells) in enumerate(zip(text.header, text.columns, strict=True)):
+        for number, name in enumerate(text.header):
             stored = f"{name} ({number + 1})" if name.lower() in taken else name
             taken.add(stored.lower())
             columns.append(Reading("string").of(stored)._replace(name=name))
-            selected.append(f"nullif({array(cells, 'TEXT')}, '') AS {self._identifier(stored)}")
-        selected.append(f"{array(list(text.lines), 'INTEGER')} AS {LINE}")
-        self._writer.execute(f"CREATE TABLE {table} AS SELECT {', '.join(selected)}")
+            selected.append(f"nullif(c{number}, '') AS {self._identifier(stored)}")
+        selected.append(f"c{len(columns)}::INTEGER AS {LINE}")
+        with tempfile.TemporaryDirectory(prefix="dlhr-") as scratch:
+            rows = self._staged([*text.columns, list(map(str, text.lines))], Path(scratch))
+            self._writer.execute(
+                f"CREATE TABLE {table} AS SELECT {', '.join(selected)} FROM {rows}"
+            )
         return columns
+
+    def _staged(self, columns: Sequence[Sequence[str]], folder: Path) -> str:
+        """A subquery with the columns c0, c1 and so on. No cell holds a NUL."""
+        selected = []
+        for number, cells in enumerate(columns):
+            # DuckDB reads a file much faster than it parses the same text in a statement.
+            (file := folder / str(number)).write_bytes("\0".join(cells).encode())
+            content = f"(SELECT content FROM read_text({self._pattern(file)}))"
+            selected.append(f"unnest(string_split({content}, chr(0))) AS c{number}")
+        return f"(SELECT {', '.join(selected)} LIMIT {len(columns[0])})"
+
+    def _pattern(self, path: Path) -> str:
+        """Without the brackets, DuckDB would take these characters for a pattern."""
+        return self._text(re.sub(r"[*?\[]", r"[\g<0>]", str(path.resolve())))

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from sqlglot import exp
+
 from dlhr.compile.sql.expressions import Column, columns_in
 from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.data.databases.addresses import connect
@@ -115,7 +117,12 @@ def _batches(bound: Bound) -> Iterator[tuple[list[Sequence[Any]], Sequence[int]]
     if not has_lines(bound):
         for batch in filter(None, connection.batches(connection.sql(select))):
             yield list(zip(*batch, strict=True)), [bound.origin.line or 0] * len(batch)
-    elif rows := connection.rows(select):
+        return
+    # A fact that many rows state is kept once, with the first of their lines.
+    *keys, line = (f"c{n}" for n in range(len(outputs)))
+    firsts = exp.select(*keys, f"MIN({line}) AS first").from_(select.subquery("stated"))
+    firsts = firsts.group_by(*keys).having("COUNT(*) > 0").order_by("first")
+    if rows := connection.rows(firsts):
         # In one piece, since only a whole column tells how its numbers and dates are spelt.
         *columns, lines = zip(*rows, strict=True)
         yield list(columns), lines
@@ -129,6 +136,9 @@ def _spelt(
     if has_lines(bound) and read and form.kind == "literal" and form.texts == ("", ""):
         place, note = (str(table.file), read[0].name, table.delimiter), table.note
         columns = [respelt(columns[0], lines, form.datatype, *place, note.decimal, note.dates)]
+    if not columns[1:]:
+        by_cell = {cell: spell(form.constant((cell,))) for cell in set(columns[0])}
+        return list(map(by_cell.__getitem__, columns[0]))
     keys = list(zip(*columns, strict=True))
     spellings = {key: spell(form.constant(key)) for key in set(keys)}
     return list(map(spellings.__getitem__, keys))

@@ -15,6 +15,8 @@ from dlhr.support.errors import InputError, Origin
 
 _DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\w\n"])"?[,;\t ]*\n')
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
+_COMMENT_MARKS = "#!"
+_PREAMBLE = re.compile(rf"(?:[^\S\n]*+(?:[{_COMMENT_MARKS}][^\n]*+)?\n)*+")
 _SAMPLED_ROWS = 100
 
 
@@ -43,11 +45,13 @@ def read_table(path: Path, wanted: Collection[str]) -> TableText:
     if declared := _DECLARED_DELIMITER.match(text):
         delimiters, text = declared[1], text[declared.end() - 1 :]
     names = set(map(_key, wanted))
-    layouts = {delimiter: _layout(text, delimiter, names) for delimiter in delimiters}
+    comments = (preamble[0] if (preamble := _PREAMBLE.match(text)) else "").split("\n")[:-1]
+    layouts = {mark: _layout(text, comments, mark, names) for mark in delimiters}
     delimiter = max(layouts, key=lambda delimiter: layouts[delimiter].fit)
 
-    rows = _rows(text, delimiter, file)
-    line, header = next((row for row in rows if row[0] >= layouts[delimiter].line), (0, []))
+    first = layouts[delimiter].line
+    rows = _rows(text, delimiter, file, comments[: first - 1] if first else comments)
+    line, header = next((row for row in rows if row[0] >= first), (0, []))
     if not header:
         raise InputError("the table is empty: it has no header", Origin(file))
     header = _tidied(header)
@@ -56,7 +60,10 @@ def read_table(path: Path, wanted: Collection[str]) -> TableText:
             raise InputError(f"two columns are called {name!r}; rename one", Origin(file, line))
 
     cells, lines = _body(rows, header, file, warnings)
-    cells = list(map(str.strip, cells)) if text.isascii() else _tidied(cells)
+    is_tidy = text.isascii() or ("\ufeff" not in text and unicodedata.is_normalized("NFC", text))
+    cells = list(map(str.strip, cells)) if is_tidy else _tidied(cells)
+    if _key(header[0]) not in names and _key(_unmarked(header[0])) in names - {*map(_key, header)}:
+        header[0] = _unmarked(header[0])
     columns = [cells[index :: len(header)] for index in range(len(header))]
     while not header[-1] and not any(columns[-1]) and len(header) > 1:
         del header[-1], columns[-1]
@@ -73,21 +80,42 @@ class _Layout(NamedTuple):
     fit: tuple[float, ...]
 
 
-def _layout(text: str, delimiter: str, names: set[str]) -> _Layout:
+def _layout(text: str, comments: Sequence[str], delimiter: str, names: set[str]) -> _Layout:
     sample: list[_Row] = []
     with suppress(InputError):
-        sample.extend(islice(_rows(text, delimiter, ""), _SAMPLED_ROWS))
-    if not sample:
+        sample.extend(islice(_rows(text, delimiter, "", comments), _SAMPLED_ROWS))
+    marked = list(_comment_rows(comments, delimiter))
+    if not sample and not marked:
         return _Layout(0, ())
-    usual = mode(_width(cells) for _, cells in reversed(sample))
+    usual = mode(_width(cells) for _, cells in reversed(sample or marked))
 
     def likeness(row: _Row) -> tuple[int, bool]:
+        cells = [*row[1], _unmarked(row[1][0])]
         # A title fills only the first few cells of its row.
-        return len(names.intersection(map(_key, row[1]))), 2 * _width(row[1]) > usual
+        return len(names.intersection(map(_key, cells))), 2 * _width(row[1]) > usual
 
+    def may_be_header(row: _Row) -> bool:
+        """A header may begin like a comment, as `#,Name` and `#id,name` do."""
+        if names and sample:
+            return likeness(row)[0] > likeness(sample[0])[0]
+        return not sample or _width(row[1]) == usual > 1
+
+    sample = [*filter(may_be_header, marked), *sample]
     line, header = best = max(sample, key=likeness)
     agreeing = sum(len(cells) == len(header) for number, cells in sample if number >= line)
     return _Layout(line, (likeness(best)[0], _width(header) > 1, agreeing, _width(header)))
+
+
+def _comment_rows(comments: Sequence[str], delimiter: str) -> Iterator[_Row]:
+    """The first and the last few, each read as a row if it can be."""
+    for line, comment in enumerate(comments, 1):
+        if not _SAMPLED_ROWS < line <= len(comments) - _SAMPLED_ROWS:
+            with suppress(InputError):
+                yield from ((line, cells) for _, cells in _rows(comment + "\n", delimiter, ""))
+
+
+def _unmarked(name: str) -> str:
+    return name.strip().lstrip(_COMMENT_MARKS).strip()
 
 
 def _body(
@@ -139,9 +167,12 @@ def _ragged(file: str, line: int, count: int, size: int) -> InputError:
     return InputError(message, Origin(file, line))
 
 
-def _rows(text: str, delimiter: str, file: str) -> Iterator[_Row]:
-    """The rows that are not empty. Python's `csv` has a global limit on cells, and either takes
-    broken quotes in silence or refuses a space after a closing one."""
+def _rows(text: str, delimiter: str, file: str, skipped: Sequence[str] = ()) -> Iterator[_Row]:
+    """The rows that are not empty, below the `skipped` lines.
+
+    Python's `csv` has a global limit on cells, and either takes broken quotes in silence or refuses
+    a space after a closing one.
+    """
     mark = re.escape(delimiter)
     bare, space = rf'[^"{mark}\n]*+', rf"[^\S{mark}\n]*+"
     simply_quoted = re.compile(rf'(?:"{bare}"|{bare})(?:{mark}(?:"{bare}"|{bare}))*+')
@@ -149,7 +180,7 @@ def _rows(text: str, delimiter: str, file: str) -> Iterator[_Row]:
         rf'{space}(?:"(?P<quoted>(?:[^"]++|"")*+)"{space}'
         rf'|(?P<plain>"{bare}"{bare}|(?!")[^{mark}\n]*+))(?P<end>[{mark}\n])'
     )
-    start, line = 0, 1
+    start, line = sum(map(len, skipped)) + len(skipped), len(skipped) + 1
     while start < len(text):
         end = text.index("\n", start) + 1
         content, height = text[start : end - 1], 1
