@@ -17,11 +17,13 @@ from dlhr.backends.interfaces import EngineName, Method
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked, refuse_to_lose
 from dlhr.formats.query import MAX_ATOMS, Query, QueryText, printed, source_of
-from dlhr.logic.queries import CQ, Atom, Union, the_query
+from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
+from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
 from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
+from dlhr.tasks.mismatches import type_warnings
 
 if TYPE_CHECKING:
     from dlhr.tasks.suggest.query_graph import Explorer
@@ -73,11 +75,16 @@ class KnowledgeBase:
 
     @_exclusive
     def atom(self, name: str, *terms: Variable | Constant | str) -> Atom:
-        """An atom for `Query.of`. The name, and a term given as text, are written as in a query."""
+        """An atom for `Query.of`. The name, and a term given as text, are written as in a query.
+
+        With an operator such as `>` for a name, it is a comparison.
+        """
         if len(terms) not in (1, 2):
             raise InputError(f"{name} has {len(terms)} arguments; a concept has one, a role two")
-        predicate, is_inverse = self._contents.read_predicate(name, len(terms))
         ends = [t if isinstance(t, Variable) else self._contents.read_value(t)[0] for t in terms]
+        if name in MIRRORED and len(ends) == 2:
+            return comparison(ends[0], name, ends[1])
+        predicate, is_inverse = self._contents.read_predicate(name, len(terms))
         return Atom(predicate.name, tuple(reversed(ends) if is_inverse else ends))
 
     @_exclusive
@@ -264,7 +271,7 @@ class KnowledgeBase:
         union, warnings = self._union(query)
         backend, levels = self._using(engine=engine), list(listed(by))
         counted = cube(backend, union, levels, "avg" if avg else "sum", sum or avg)
-        return _warning(counted, *warnings)
+        return _warning(counted, *warnings, *type_warnings(backend, Select(union, ()), None))
 
     @_exclusive
     def space(

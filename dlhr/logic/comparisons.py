@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.terms import XSD, Constant, Individual
@@ -25,6 +25,29 @@ UNORDERED = "<>"
 
 class MismatchError(Exception):
     """The operator does not apply to the values, which are the exception's other arguments."""
+
+
+class Threshold(NamedTuple):
+    """A comparison with a constant."""
+
+    operator: str
+    constant: Constant
+
+    def admits(self, value: Constant) -> bool:
+        return passes(value, self.operator, self.constant)
+
+    def implies(self, other: "Threshold") -> bool:
+        """True only if the other admits all that this admits. `!=` is related to no order."""
+        (kind, own), (other_kind, bound) = typed(self.constant), typed(other.constant)
+        if kind != other_kind or self.operator[0] != other.operator[0]:
+            return False
+        if spelling.key(self.constant) == spelling.key(other.constant):
+            return other.operator.startswith(self.operator)
+        if kind not in ORDERED or self.operator == "!=":
+            return False
+        # A double meets both bounds rounded, so they must differ even then.
+        own, bound = (rounded(own), rounded(bound)) if kind == "number" else (own, bound)
+        return ORDERS[self.operator[0]](own, bound)
 
 
 def passes(first: Constant, name: str, second: Constant) -> bool:

@@ -6,17 +6,20 @@ A feature is an atom that the upper bound implies. A member has all that its ato
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.comparisons import Threshold
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, role_atom
+from dlhr.logic.queries import CQ, EQUALS, Atom, comparison, fresh_variables, role_atom
 from dlhr.logic.terms import Constant, Literal, Term, Variable
 from dlhr.support.bitmaps import bitmap, members
-from dlhr.support.errors import InputError
+from dlhr.support.errors import InputError, UnsupportedError
+from dlhr.support.graphs import grouped
 
-#: A concept name or a constant for a variable, or the role that leads to it from its parent.
-Label = str | Constant | Role
+#: A concept name, constant or comparison for a variable, or the role that leads to it.
+Label = str | Constant | Threshold | Role
 Show = Callable[[Atom], str]
 
 
@@ -60,7 +63,7 @@ def shape_of(query: CQ, show: Show) -> QueryTree:
     shape, pending = QueryTree([query.head[0]], [0], {}), list(query.atoms)
     for node, variable in enumerate(shape.variables):
         for atom in [atom for atom in pending if variable in atom.terms]:
-            if atom.name == EQUALS and not isinstance(variable, Variable):
+            if atom.operator and not isinstance(variable, Variable):
                 continue
             pending.remove(atom)
             other = atom.terms[-1] if atom.terms[0] == variable else atom.terms[0]
@@ -68,6 +71,13 @@ def shape_of(query: CQ, show: Show) -> QueryTree:
                 shape.features[Feature(node, atom.name)] = atom
             elif atom.name == EQUALS and not isinstance(other, Variable):
                 shape.features[Feature(node, other)] = atom
+            elif atom.is_comparison:
+                if isinstance(other, Variable):
+                    raise UnsupportedError(
+                        f"{show(atom)} compares two variables, so the query is not a tree; "
+                        "a family takes comparisons with a constant"
+                    )
+                shape.features[Feature(node, Threshold(str(atom.operator), other))] = atom
             else:
                 if other not in shape.variables:
                     shape.variables.append(other)
@@ -93,14 +103,25 @@ class Lattice:
     implied: Sequence[int]
 
     @classmethod
-    def below(cls, upper: QueryTree, above: Callable[[Label], Iterable[Label]]) -> "Lattice":
-        implied = (Feature(node, more) for node, label in upper.features for more in above(label))
-        features = list(dict.fromkeys([*upper.features, *implied]))
+    def below(
+        cls, upper: QueryTree, lower: QueryTree, above: Callable[[Label], Iterable[Label]]
+    ) -> "Lattice":
+        """A comparison implies endlessly many. Only those of the two bounds become features."""
+        thresholds = grouped(
+            (bound.variables[node] if node else upper.variables[0], label)
+            for bound in (upper, lower)
+            for node, label in bound.features
+            if isinstance(label, Threshold)
+        )
+
+        def implied(feature: Feature) -> list[Feature]:
+            node, label = feature
+            weaker = (t for t in thresholds.get(upper.variables[node], ()) if _implies(label, t))
+            return [Feature(node, more) for more in (*above(label), *weaker)]
+
+        features = list(dict.fromkeys(chain(upper.features, *map(implied, upper.features))))
         numbers = {feature: number for number, feature in enumerate(features)}
-        closures = [
-            bitmap(numbers[f] for more in above(label) if (f := Feature(node, more)) in numbers)
-            for node, label in features
-        ]
+        closures = [bitmap(numbers[f] for f in implied(one) if f in numbers) for one in features]
         fresh = fresh_variables(upper.variables)
         variables = [v if isinstance(v, Variable) else next(fresh) for v in upper.variables]
         return cls(variables, upper.parents, features, closures)
@@ -147,6 +168,11 @@ class Lattice:
             node = nodes[own]
             is_placed = node is not None and self.parents[node] == nodes[shape.parents[own]]
             if not is_placed or (number := self._numbers.get((node, _value(label)))) is None:
+                if is_placed and isinstance(label, Threshold):
+                    raise InputError(
+                        f"{show(atom)} is not in the family, which has the comparisons of its two "
+                        "bounds, as far as they follow from the upper one"
+                    )
                 hint = "" if is_placed else "; its variables must have their names from there"
                 raise InputError(
                     f"{show(atom)} does not follow from an atom of the upper bound{hint}"
@@ -195,6 +221,8 @@ class Lattice:
             return role_atom(label, self.variables[self.parents[node]], variable)
         if isinstance(label, str):
             return Atom(label, (variable,))
+        if isinstance(label, Threshold):
+            return comparison(variable, *label)
         return Atom(EQUALS, (variable, label))
 
     def _is_role(self, number: int) -> bool:
@@ -214,7 +242,15 @@ class Lattice:
 
 
 def _value(label: Label) -> Label:
+    if isinstance(label, Threshold) and isinstance(label.constant, Literal):
+        return label._replace(constant=canonical(label.constant))
     return canonical(label) if isinstance(label, Literal) else label
+
+
+def _implies(label: Label, threshold: Threshold) -> bool:
+    if isinstance(label, Threshold):
+        return label.implies(threshold)
+    return isinstance(label, Constant) and threshold.admits(label)
 
 
 def greatest(sets: Iterable[int]) -> list[int]:

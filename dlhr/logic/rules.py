@@ -99,6 +99,10 @@ class Selection:
         return {atom.predicate for rule in self.rules for atom in rule.body} - self.helpers
 
     @property
+    def comparisons(self) -> list[Atom]:
+        return [atom for rule in self.rules for atom in rule.comparisons]
+
+    @property
     def constants(self) -> set[Constant]:
         atoms = (atom for rule in self.rules for atom in (rule.head, *rule.body))
         return {term for atom in atoms for term in atom.terms if not isinstance(term, Variable)}

@@ -7,17 +7,11 @@ from typing import NamedTuple
 
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Role
+from dlhr.logic.comparisons import Threshold
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant, Term, Variable, term_order
 from dlhr.support.graphs import connected_groups
-
-
-class Threshold(NamedTuple):
-    """A comparison with a constant."""
-
-    operator: str
-    constant: Constant
 
 
 class Tree(NamedTuple):

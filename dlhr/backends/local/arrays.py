@@ -14,11 +14,12 @@ from dlhr.backends.local.materialiser import Materialiser
 from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT
 from dlhr.compile.datalog.tbox_rules import link, needs
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
+from dlhr.logic.comparisons import Threshold
 from dlhr.logic.normal_form import Generator
 from dlhr.logic.queries import CQ, EQUALS, Atom, variables_in
 from dlhr.logic.rules import Rule, Selection, View
 from dlhr.logic.terms import Constant, Term, Variable, helper_name
-from dlhr.logic.trees import Threshold, Tree, split_off_trees, tree_witnesses
+from dlhr.logic.trees import Tree, split_off_trees, tree_witnesses
 from dlhr.support.bitmaps import KEY_SHIFT, Pool, row_key
 from dlhr.support.graphs import connected_groups
 

@@ -10,6 +10,7 @@ from dlhr.backends.local.materialiser import FILLER_BUDGET, Materialiser
 from dlhr.backends.local.relational.model_tables import union
 from dlhr.data.store.database import Database, values
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
+from dlhr.logic.comparisons import Threshold
 from dlhr.logic.lattice import Label, Lattice, Neighbour, Profile, Profiles
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Outcome
@@ -143,7 +144,7 @@ class _Profiler:
         )
 
     def _rows(self, feature: int, model: DuckDbEngine) -> str:
-        label = self._lattice.features[feature].label
+        node, label = self._lattice.features[feature]
         if isinstance(label, Role):
             table = model.table([View.whole(label.predicate)])
             ends = "c1 AS s, c0 AS o" if label.is_inverse else "c0 AS s, c1 AS o"
@@ -151,7 +152,12 @@ class _Profiler:
         if isinstance(label, str):
             table = model.table([View.whole(Predicate(label, 1))])
             return f"SELECT c0 AS s, {feature} AS feature FROM {table}"
-        number = model.tables.facts.dictionary.numbers([label])[label]
+        dictionary = model.tables.facts.dictionary
+        if isinstance(label, Threshold):
+            objects = f"(SELECT id AS s FROM objects_{node})"
+            passing = dictionary.ordered.against("s", *label)
+            return f"SELECT s, {feature} AS feature FROM {objects} WHERE {passing}"
+        number = dictionary.numbers([label])[label]
         return f"SELECT {number} AS s, {feature} AS feature"
 
     def _number(

@@ -21,7 +21,7 @@ def minimal_union(selection: Selection, packer: Packer, limit: int) -> list[Pack
     for (predicate,) in strongly_connected(selection.goals[:1], program.depends_on):
         multiplier.define(predicate, program.rules_of(predicate))
     members = multiplier.unions[packer.predicate(selection.goals[0])]
-    if not any(rule.comparisons for rule in selection.rules):
+    if not selection.comparisons:
         return members
     # A comparison may have got a constant on its left, or on both sides.
     decided = (packer.unpack(member).without_equalities() for member in members)

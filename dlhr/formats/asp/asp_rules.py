@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
+from dlhr.formats.asp.asp_comparisons import comparison_body
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.datatypes import STRING
 from dlhr.logic.queries import Atom, variables_in
@@ -51,7 +53,8 @@ class Identifiers:
 class RuleWriter:
     """Depths are the atoms `depth(X, D)`. The caller states depth 0 for each constant.
 
-    `compared` writes a comparison, given the names of the variables.
+    `compared` writes a comparison, given the names of the variables. Without it, the caller
+    states the `order_facts`.
     """
 
     def __init__(
@@ -76,9 +79,11 @@ class RuleWriter:
         body = [self._atom(atom, names) for atom in rule.body]
         body += [self._depth(depth, names[depth.variable]) for depth in rule.depths]
         body += [f"{names[first]} != {names[second]}" for first, second in rule.distinct]
-        for comparison in rule.comparisons:
-            assert self._compared, "only the rules of a query have comparisons"
-            body.append(self._compared(comparison, names))
+        for number, comparison in enumerate(rule.comparisons):
+            if self._compared:
+                body.append(self._compared(comparison, names))
+            else:
+                body.append(comparison_body(comparison, partial(self._term, names), number))
         if rule.invention:
             parent, child = (names[term] for term in rule.head.terms)
             number = rule.invention.generator + 1
@@ -94,9 +99,12 @@ class RuleWriter:
             yield self._atom(rule.head, names) + (f" :- {', '.join(body)}." if body else ".")
 
     def _atom(self, atom: Atom, names: dict[Term, str]) -> str:
-        terms = (names[t] if isinstance(t, Variable) else self._constant(t) for t in atom.terms)
+        terms = (self._term(names, term) for term in atom.terms)
         arguments = f"({', '.join(terms)})" if atom.terms else ""
         return self._predicate(atom.predicate) + arguments
+
+    def _term(self, names: dict[Term, str], term: Term) -> str:
+        return names[term] if isinstance(term, Variable) else self._constant(term)
 
     @staticmethod
     def _depth(depth: Depth, name: str) -> str:

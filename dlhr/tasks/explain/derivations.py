@@ -12,7 +12,7 @@ from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom
-from dlhr.logic.queries import CQ, Atom
+from dlhr.logic.queries import CQ, Atom, unifier
 from dlhr.logic.rules import Anonymous, Element, RuleSet
 from dlhr.logic.terms import Term, Variable, is_helper
 from dlhr.support.errors import LimitError
@@ -22,8 +22,10 @@ MAX_DERIVED = 500_000
 
 
 def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
-    """For a true Boolean query without equalities: the steps, and the facts that match it."""
-    facts, named = backend.contents.facts, _with_names(query, backend)
+    """For a true Boolean query: the steps, and the facts and comparisons that match it."""
+    merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
+    whole = _with_names(CQ((), tuple(a for a in merged.atoms if not a.is_equality)), backend)
+    facts, named = backend.contents.facts, whole.without_comparisons()
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
     numbers = facts.dictionary.numbers(constants)
     anonymous = AnonymousPart(backend.tbox.relevant_to(query.predicates))
@@ -44,7 +46,8 @@ def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[St
     ):
         if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
             writer = _ProofWriter(backend.contents, program(1), trace, given)
-            return writer.steps(match), tuple(map(writer.statement, match))
+            steps, held = writer.steps(match), map(backend.contents.statement, whole.comparisons)
+            return steps, (*map(writer.statement, match), *held)
     raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
 
 

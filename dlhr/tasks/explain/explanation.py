@@ -107,8 +107,8 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
     given = None if answer is None else tuple(answer)
     about = partial(Explanation, query=printed(union, contents.printer), answer=given)
     for query, matches in zip(asked, holding.value, strict=True):
-        if matches and (merged := query.without_equalities()):
-            steps, match = proof(backend, merged)
+        if matches:
+            steps, match = proof(backend, query)
             subject = f"{name} is an answer" if name else "the query holds"
             subject += f": {', '.join(fact._shown for fact in match)}"
             texts = tuple(fact.text for fact in match)

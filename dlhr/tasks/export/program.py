@@ -8,6 +8,7 @@ from dlhr.backends.backend import Backend
 from dlhr.compile.datalog.query_rules import query_rules
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
+from dlhr.formats.asp.asp_comparisons import needs_order, order_facts
 from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
 from dlhr.logic.anonymous import AnonymousPart
@@ -16,6 +17,8 @@ from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Union, predicates_of
+from dlhr.logic.rules import Selection
+from dlhr.logic.terms import Constant, Variable, term_order
 from dlhr.tasks.results import Text
 from dlhr.tasks.suggest.rulebook import WrittenAxioms
 from dlhr.tasks.suggest.states import Notation
@@ -61,7 +64,8 @@ def _lines(
     name = Identifiers()
     selection = query_rules(anonymous, program, [union]) if union else None
     answer = name.reserve(selection.goals[0], "answer") if selection else None
-    writer = RuleWriter(program, name, constant_term)
+    stored = _stored_spellings(contents, selection) if selection else {}
+    writer = RuleWriter(program, name, lambda constant: constant_term(stored[constant]))
     rules = [*program.rules, *(selection.rules if selection else ())]
     read = {atom.predicate for rule in rules for atom in rule.body}
     for predicate in sorted(read | goals):
@@ -89,12 +93,24 @@ def _lines(
         yield from (f"depth({terms[n]}, 0)." for n in sorted({n for f in facts for n in f.numbers}))
 
     if selection:
+        if any(map(needs_order, selection.comparisons)):
+            compared = dict.fromkeys([*constants.values(), *stored.values(), *stored])
+            yield from order_facts(compared, constant_term)
         yield "\n% " + "\n% ".join(map(contents.printer.query, union))
         yield from (line for rule in selection.rules for line in writer.lines(rule))
         yield f"#show {answer}/{len(union[0].head)}."
     else:
         yield "\n#show."
         yield from (f"#show {name(predicate)}/{predicate.arity}." for predicate in sorted(goals))
+
+
+def _stored_spellings(contents: Contents, selection: Selection) -> dict[Constant, Constant]:
+    """A query may say 42.0 where a fact says 42, which to clingo are two things."""
+    compared = (t for a in selection.comparisons for t in a.terms if not isinstance(t, Variable))
+    dictionary = contents.facts.dictionary
+    numbers = dictionary.numbers(sorted({*selection.constants, *compared}, key=term_order))
+    constants = dictionary.constants(numbers.values())
+    return {constant: constants[number] for constant, number in numbers.items()}
 
 
 def encoding_input(backend: Backend, query: CQ | None) -> Program:

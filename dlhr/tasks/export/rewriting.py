@@ -11,6 +11,7 @@ from dlhr.backends.backend import Backend
 from dlhr.backends.rewriter import Rewriter
 from dlhr.compile.rewriting.recursion import Recursion
 from dlhr.compile.rewriting.union import minimal_union
+from dlhr.formats.asp.asp_comparisons import needs_order
 from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.anonymous import AnonymousPart
@@ -60,6 +61,10 @@ if TYPE_CHECKING:
 
 RewritingForm = Literal["union", "datalog", "sql"]
 _AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"
+_NEEDS_ORDER = (
+    "clingo cannot compare literals, so these rules read facts about their order, "
+    "which `dlhr compile` states for the same query"
+)
 
 
 def rewrite(
@@ -104,7 +109,9 @@ def rewrite(
         doubts.append("there is no data to measure k on, so no recursion is unfolded; give -k")
     outcome = Outcome(texts, tuple(doubts)).resting_on(contents.usable, asked, rewritten.outcome)
     k_from = " and ".join(origins) or None
-    return Rewriting(form, tuple(texts), rewritten.k, k_from, **contents.report(outcome))
+    lacks_order = form == "datalog" and any(map(needs_order, selection.comparisons))
+    report = contents.report(outcome, *[_NEEDS_ORDER] * lacks_order)
+    return Rewriting(form, tuple(texts), rewritten.k, k_from, **report)
 
 
 def _texts(members: Sequence[Packed], packer: Packer, start: CQ, printer: Printer) -> list[str]:
@@ -125,11 +132,12 @@ def _texts(members: Sequence[Packed], packer: Packer, start: CQ, printer: Printe
     atom_text = cache(lambda edge: printer.atoms([atom(edge)], names))
     plain_head = tuple(range(len(names)))
     opening = printer.query(CQ(names, ()))
+    tests = {n for n, one in enumerate(packer.predicates) if Atom(one.name, ()).is_comparison}
     texts = []
     for head, atoms in members:
         numbers = {t: at for at, t in reversed(list(enumerate(head))) if t >= 0}
         spare = len(head) - len(numbers)
-        ordered = sorted(atoms, key=lambda edge: (min(edge[1:]), len(edge)))
+        ordered = sorted(atoms, key=lambda edge: (edge[0] in tests, min(edge[1:]), len(edge)))
         edges = [
             (e[0], *[numbers.setdefault(t, len(numbers) + spare) if t >= 0 else t for t in e[1:]])
             for e in ordered

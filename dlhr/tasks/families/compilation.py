@@ -9,13 +9,15 @@ from typing import Any
 from dlhr.formats.input.files import read_text, write_atomically
 from dlhr.logic import spelling
 from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.comparisons import Threshold
 from dlhr.logic.lattice import Feature, Label, Lattice, Profile
 from dlhr.logic.outcome import Report
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Individual, Variable
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
-FORMAT_VERSION = 1
+#: Version 2 adds comparisons. A family that has none is still written as version 1.
+FORMAT_VERSION = 2
 
 
 @dataclass
@@ -42,7 +44,8 @@ class Compilation:
             "features": [[node, _written(label)] for node, label in lattice.features],
             "implied": lattice.implied,
         }
-        content = {"dlhr_family": FORMAT_VERSION, **vars(self), "lattice": written, **self.report}
+        version = 2 if any(isinstance(label, Threshold) for _, label in lattice.features) else 1
+        content = {"dlhr_family": version, **vars(self), "lattice": written, **self.report}
         del content["report"], content["granted"]
         if self.granted:
             content["granted"] = [[name, *map(str, terms)] for name, terms in self.granted]
@@ -90,10 +93,13 @@ def _is_family(path: Path) -> bool:
 
 
 def _written(label: Label) -> Any:
+    if isinstance(label, Threshold):
+        return {"operator": label.operator, "constant": spelling.spell(label.constant)}
     return label if isinstance(label, str | Role) else {"constant": spelling.spell(label)}
 
 
 def _label(written: Any) -> Label:
     if isinstance(written, dict):
-        return spelling.read(written["constant"])
+        constant = spelling.read(written["constant"])
+        return Threshold(written["operator"], constant) if "operator" in written else constant
     return written if isinstance(written, str) else Role(*written)

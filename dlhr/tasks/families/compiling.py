@@ -45,7 +45,7 @@ def compile_family(
         backend = backend.about(contents.axioms, Facts.of([Atom(THING, tuple(only))]))
         roots = list(backend.contents.facts.dictionary.numbers(only).values())
     upper = upper or propose(backend, lower, start, roots, depth, above)
-    lattice = Lattice.below(shape_of(upper, show), above)
+    lattice = Lattice.below(shape_of(upper, show), start, above)
     try:
         least = lattice.member(lower, show)
     except InputError as error:
