@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dlhr.logic import datatypes
-from dlhr.logic.comparisons import MismatchError, compared, is_nan, typed
-from dlhr.logic.queries import Union
+from dlhr.logic.comparisons import ORDERS, UNORDERED, MismatchError, compared, is_nan, typed
+from dlhr.logic.queries import MIRRORED, Atom, Union, comparison, equal_by_value
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
 
 FILTER_REFUSAL = (
     "this FILTER works only in `answer`; other commands take comparisons such as `?y > 60`, "
     "joined by &&"
 )
+
+_MAX_CANDIDATES = 64
 
 
 class Operation(NamedTuple):
@@ -89,6 +91,46 @@ def holds(condition: Operation | Term, values: Mapping[Term, Constant]) -> bool:
     if kind not in ("boolean", "number", "text"):
         raise MismatchError("a test", value)
     return bool(native) and not is_nan(native)
+
+
+def as_atoms(condition: Operation) -> tuple[Atom, ...] | None:
+    """Atoms that hold exactly if the condition does, if it is a comparison of a variable.
+
+    `=` between two variables has none: it holds of 1 and 1e0, which are two constants.
+    """
+    name, operands = condition
+    kinds = set(map(type, operands))
+    if Variable not in kinds or Operation in kinds:
+        return None
+    if name == "=" and kinds != {Variable}:
+        return equal_by_value(*sorted(condition.terms, key=lambda t: type(t) is not Variable))
+    if name in MIRRORED:
+        left, right = condition.terms
+        return (comparison(left, name, right),)
+    return None
+
+
+def candidates(condition: Operation | Term) -> list[tuple[Atom, ...]]:
+    """Alternative atoms, of which one holds wherever the condition is true or a mismatch.
+
+    A back end evaluates these, so that it need not hand over matches that are sure to fail.
+    """
+    if not isinstance(condition, Operation):
+        return [()]
+    name, operands = condition
+    if name == "||":
+        options = [option for operand in operands for option in candidates(operand)]
+        return [()] if () in options or len(options) > _MAX_CANDIDATES else options
+    if name == "&&":
+        options = [()]
+        for own in map(candidates, operands):
+            if len(options) * len(own) <= _MAX_CANDIDATES:
+                options = [(*first, *second) for first in options for second in own]
+        return options
+    if name in ORDERS and (atoms := as_atoms(condition)):
+        left, right = condition.terms
+        return [atoms, (comparison(left, UNORDERED, right),)]
+    return [as_atoms(condition) or ()]
 
 
 def sort_key(constant: Constant) -> tuple[Any, ...]:

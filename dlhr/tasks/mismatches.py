@@ -9,7 +9,7 @@ from dlhr.backends.interfaces import CubePath
 from dlhr.logic.comparisons import ORDERS, UNORDERED, MismatchError
 from dlhr.logic.queries import CQ, Atom, comparison, variables_in
 from dlhr.logic.selects import Operation, Select, holds
-from dlhr.logic.terms import Constant, Term
+from dlhr.logic.terms import Constant, Term, Variable
 
 #: An operator and the values to which it does not apply, with the number of such matches.
 Mismatches = Counter[tuple[Any, ...]]
@@ -70,7 +70,12 @@ def _dropped(
 
 
 def _binding(probe: Atom, pattern: CQ) -> Sequence[Atom]:
-    """Atoms that bind the probe's variables. One is enough to show that all values are in order."""
+    """Atoms that bind the probe's variables. One is enough to show that all values are in order.
+
+    A pattern with a constant stays whole, since an index may find its few matches at once.
+    """
+    if not all(isinstance(term, Variable) for atom in pattern.atoms for term in atom.terms):
+        return pattern.atoms
     variables = set(variables_in([probe]))
     fitting = (a for a in pattern.atoms if not a.operator and variables.issubset(a.terms))
     return next(([atom] for atom in fitting if variables), pattern.atoms)

@@ -8,8 +8,9 @@ from dlhr.backends.interfaces import CubePath, Totals
 from dlhr.logic.comparisons import MismatchError
 from dlhr.logic.datatypes import INTEGER
 from dlhr.logic.outcome import Outcome, joined
+from dlhr.logic.queries import CQ, Union
 from dlhr.logic.rules import Row
-from dlhr.logic.selects import Count, Operation, Select, holds, sort_key
+from dlhr.logic.selects import Count, Operation, Select, candidates, holds, sort_key
 from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Literal, Term
 from dlhr.support.graphs import grouped
@@ -55,7 +56,12 @@ def _matches(backend: Backend, select: Select, k: int | None) -> list[Outcome[li
         spelt = backend.contents.facts.dictionary.spelt(rows)
         return [(dict(zip(head, map(read, row), strict=True)), 1) for row in spelt]
 
-    found = zip(select.union, backend.solve([(query,) for query in select.union], k), strict=True)
+    def narrowed(query: CQ, filters: tuple[Operation, ...]) -> Union:
+        options = dict.fromkeys(candidates(Operation("&&", filters)))
+        return tuple(CQ(query.head, (*query.atoms, *atoms)) for atoms in options) or (query,)
+
+    unions = list(map(narrowed, select.union, select.filters))
+    found = zip(select.union, backend.solve(unions, k), strict=True)
     return [rows.map(partial(solutions, query.head)) for query, rows in found]
 
 

@@ -4,6 +4,7 @@ import datetime
 from decimal import Decimal
 from itertools import product
 from random import Random
+from unittest.mock import patch
 
 import pyoxigraph
 import pytest
@@ -136,3 +137,61 @@ def test_each_database_compares_all_kinds_of_column(database, write):
             expected = pairs(values[first], operator, values[second])
             query = between(first, operator, second)
             assert found(backend, query) == [expected], PLAIN.query(query)
+
+
+def random_filter(random, depth):
+    if depth and random.random() < 0.8:
+        first, second = (random_filter(random, depth - 1) for _ in range(2))
+        return random.choice([f"({first} || {second})", f"({first} && {second})", f"!({first})"])
+    variable, values = random.choice(["?v", "?w"]), ["1", "2.5", "3e0", "4", '"3"', ":i1"]
+    if random.random() < 0.3:
+        options = ", ".join(random.sample(values, random.randrange(4)))
+        return f"{variable} {random.choice(['IN', 'NOT IN'])} ({options})"
+    return f"{variable} {random.choice([*MIRRORED, '='])} {random.choice([*values, '?w'])}"
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_nested_filters_agree_with_oxigraph(seed, tmp_path):
+    random, store = Random(seed), pyoxigraph.Store()
+    cells = ["1", "2", "2.5", "3", "4", "5", '"3"', '"b"']
+    facts = [(r, f"i{n}", random.choice(cells)) for r in "mmn" for n in range(9)]
+    store.load(
+        TURTLE + "".join(f":{s} :{r} {o} ." for r, s, o in facts), pyoxigraph.RdfFormat.TURTLE
+    )
+    text = "\n".join(f"{r}({s}, {o})" for r, s, o in facts)
+    mapped = moved(text, [servers.DuckDB, servers.SQLite][seed % 2](tmp_path), random)
+    local = dlhr.parse(text)
+    for number in range(12):
+        selected = "(COUNT(*) AS ?n)" if number % 3 == 0 else "DISTINCT ?x"
+        pattern = f"?x :m ?v ; :n ?w FILTER({random_filter(random, 2)})"
+        query = f"SELECT {selected} {{ {pattern} }}"
+        found = store.query(query, prefixes={"": "http://example.org/"})
+        expected = rows([row[0].value] for row in found)
+        results = [mapped.answer(query), local.answer(query, engine=WAYS[number % 2][1])]
+        assert [rows(result) for result in results] == [expected] * 2, query
+        dropped = [[w.split(":")[0] for w in r.warnings if "dropped" in w] for r in results]
+        assert dropped[0] == dropped[1], query
+
+
+@pytest.mark.parametrize(
+    ("query", "answers"),
+    [
+        ("SELECT (COUNT(*) AS ?n) { ?x :has ?v FILTER(?v > 96) }", ["3"]),
+        ("SELECT ?x { ?x :has ?v FILTER(?v > 98 || ?v IN (0, 7)) }", ["i0", "i7", "i99"]),
+        ("SELECT ?x { ?x :has ?v FILTER(?v >= 97 && ?v NOT IN (98)) }", ["i97", "i99"]),
+    ],
+)
+def test_the_database_sends_no_match_that_fails(query, answers, tmp_path, write):
+    database = servers.DuckDB(tmp_path)
+    database.create("cells", {"id": "INTEGER"}, zip(range(100)), ["id"])
+    kb = dlhr.load(write("cells.dlhr", 'map cells: has(i{id}, "{id}")'), db=database.address)
+    connection = kb._contents.facts.connection
+    with patch.object(connection, "batches", wraps=connection.batches) as sent:
+        assert rows(kb.answer(query)) == answers
+    fetched = [
+        row
+        for call in sent.call_args_list
+        for batch in connection.batches(*call.args)
+        for row in batch
+    ]
+    assert 0 < len(fetched) < 10

@@ -8,12 +8,14 @@ from lark import Token, v_args
 
 from dlhr.formats.text.text_terms import TermBuilder
 from dlhr.formats.text.tokens import TokenError
-from dlhr.logic.queries import CQ, MIRRORED, Atom, comparison, equal_by_value, variables_in
-from dlhr.logic.selects import FUNCTIONS, Count, Operation, Ordering, Select
+from dlhr.logic.queries import CQ, Atom, variables_in
+from dlhr.logic.selects import FUNCTIONS, Count, Operation, Ordering, Select, as_atoms
 from dlhr.logic.terms import Term, Variable
 from dlhr.support.errors import InputError
 
 _Expression = Operation | Term
+#: Up to this many options of a NOT IN become an atom each.
+_MAX_EXCLUDED = 20
 
 
 @v_args(inline=True)
@@ -66,10 +68,13 @@ class ModifierBuilder(TermBuilder):
         return Operation(str(operator), (left, right))
 
     def among(self, value: _Expression, options: tuple[_Expression, ...]) -> Operation:
-        return self.either(*(Operation("=", (value, option)) for option in options))
+        tests = [Operation("=", (value, option)) for option in options]
+        return tests[0] if len(tests) == 1 else self.either(*tests)
 
     def not_among(self, value: _Expression, options: tuple[_Expression, ...]) -> Operation:
-        return self.negation(self.among(value, options))
+        if len(options) > _MAX_EXCLUDED or not options:
+            return self.negation(self.among(value, options))
+        return self.both(*(Operation("!=", (value, option)) for option in options))
 
     def function(self, name: Token, *operands: _Expression) -> Operation:
         if len(operands) != FUNCTIONS[name.upper()]:
@@ -100,22 +105,12 @@ def filtered(alternative: Alternative, filters: Sequence[Operation]) -> Alternat
 
 
 def _conjuncts(condition: Operation) -> Iterator[Atom | Operation]:
-    """A comparison of a variable becomes atoms, which the rest of dlhr can work with.
-
-    `=` between two variables does not: it holds of 1 and 1e0, which are two constants.
-    """
-    name, operands = condition
-    kinds = set(map(type, operands))
-    is_plain = Variable in kinds and Operation not in kinds
-    if name == "&&" and kinds == {Operation}:
-        yield from (part for o in operands if isinstance(o, Operation) for part in _conjuncts(o))
-    elif name == "=" and is_plain and kinds != {Variable}:
-        yield from equal_by_value(*sorted(condition.terms, key=lambda t: type(t) is not Variable))
-    elif name in MIRRORED and is_plain:
-        left, right = condition.terms
-        yield comparison(left, name, right)
+    """A comparison of a variable becomes atoms, which the rest of dlhr can work with."""
+    parts = [operand for operand in condition.operands if isinstance(operand, Operation)]
+    if condition.operator == "&&" and parts and len(parts) == len(condition.operands):
+        yield from (conjunct for part in parts for conjunct in _conjuncts(part))
     else:
-        yield condition
+        yield from as_atoms(condition) or [condition]
 
 
 def completed(select: Select, pattern: Sequence[Alternative], written: Sequence[Term]) -> Select:
