@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from dlhr.formats.query import Query, QueryText, printed, read_union, source_of
 from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.tokens import folded
 from dlhr.logic import spelling
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import CQ, Atom, the_query
 from dlhr.logic.terms import Individual, Term, local_name
 from dlhr.support.bitmaps import bitmap
@@ -31,7 +34,8 @@ class Family:
         self._lattice = compilation.lattice
         self._witnesses = Witnesses(compilation.lattice, compilation.profiles)
         short = compilation.short_names
-        self._printer = Printer(compilation.prefixes, lambda n: short.get(name_key(n), n.name))
+        self._printer = Printer(compilation.prefixes, self._short)
+        self._labelled = Printer(compilation.prefixes, self._short, self._label)
         self._names = {(int(key[0]), name): key[1:] for key, name in short.items()}
         sizes = Counter(profile for _, profile in compilation.individuals)
         # A count is a weighted sum over profiles, taken one binary digit of the weights at a time.
@@ -51,7 +55,8 @@ class Family:
 
     def answer(self, query: QueryText) -> Answers:
         variables, rows = (str(self._lattice.variables[0]),), self._rows(self._member(query))
-        return Answers(variables, rows, method="family", engine="compiled", **self._compiled.report)
+        labels, report = self._labels(rows), self._compiled.report
+        return Answers(variables, rows, method="family", engine="compiled", labels=labels, **report)
 
     def neutral(self, query: QueryText) -> tuple[Member, ...]:
         """The most specific queries with the same answers: what all those have in common."""
@@ -74,7 +79,8 @@ class Family:
             name = self._compiled.prefixes[prefix] + local
         known = {str(spelling.read(text)): profile for text, profile in self._compiled.individuals}
         fitting = [name] if name in known else [iri for iri in known if local_name(iri) == name]
-        if not fitting:
+        meant = self._compiled.meanings.get(name_key(Individual(folded(name))), ())
+        if not (fitting := fitting or [iri for iri in meant if iri in known]):
             raise InputError(f"{name} does not answer the lower bound")
         if len(fitting) > 1:
             raise InputError(f"{name} is ambiguous: {', '.join(fitting[:10])}")
@@ -86,18 +92,24 @@ class Family:
     ) -> FamilyReport:
         """All of the above, for a query or else for the lower bound."""
         query = self.lower if query is None else query
-        return FamilyReport(
+        report = FamilyReport(
             lower=self.lower,
             upper=self.upper,
             query=self._query(member := self._member(query)),
             count=self._count(member),
-            answers=self._rows(member),
+            answers=(rows := self._rows(member)),
+            labels=self._labels(rows),
             neutral=self.neutral(query),
             specializations=self.specializations(query),
             generalizations=self.generalizations(query),
             maximal=() if individual is None else self.maximal(individual),
             **self._compiled.report,
         )
+        if not self._compiled.labels:
+            return report
+        queries = (report.query, report.upper, *(member.query for _, member in report._members))
+        labelled = {one: self._query(self._member(one), self._labelled) for one in queries}
+        return replace(report, _labelled=labelled)
 
     def __repr__(self) -> str:
         return f"<Family from {self.lower} to {self.upper}>"
@@ -113,16 +125,14 @@ class Family:
         written = the_query(tuple(read_union(text, self._compiled.prefixes, file)))
 
         def term(one: Term) -> Term:
-            if isinstance(one, Individual):
-                return Individual(self._names.get((0, one.name), one.name))
-            return one
+            return Individual(self._meant(one)) if isinstance(one, Individual) else one
 
         def show(atom: Atom) -> str:
-            return self._printer.atoms([atom], written.head)
+            return self._labelled.atoms([atom], written.head)
 
         atoms = (
-            Atom(self._names.get((len(ts), name), name), tuple(map(term, ts)))
-            for name, ts in written.atoms
+            Atom(self._meant(atom.predicate), tuple(map(term, atom.terms)))
+            for atom in written.atoms
         )
         asked = tuple(atom for atom in atoms if atom not in self._compiled.granted)
         member = self._lattice.member(CQ(written.head, asked), show)
@@ -130,6 +140,32 @@ class Family:
             lacking = self._lattice.atoms(missing)[0]
             raise InputError(f"the query lacks {show(lacking)} of the lower bound")
         return member
+
+    def _meant(self, written: Predicate | Individual) -> str:
+        """The name that a query means by a short name, a label or a synonym."""
+        kind = name_key(written)[0]
+        if name := self._names.get((int(kind), written.name)):
+            return name
+        is_name = name_key(written) in self._compiled.short_names
+        meant = () if is_name else self._compiled.meanings.get(kind + folded(written.name), ())
+        return meant[0] if len(meant) == 1 else written.name
+
+    def _short(self, named: Predicate | Individual) -> str:
+        return self._compiled.short_names.get(name_key(named), named.name)
+
+    def _label(self, named: Predicate | Individual) -> str | None:
+        """The label of an opaque name, if a query would read it as that name."""
+        if not (label := self._compiled.labels.get(name_key(named))):
+            return None
+        written = (
+            Predicate(label, named.arity) if isinstance(named, Predicate) else Individual(label)
+        )
+        return label if self._meant(written) == named.name else None
+
+    def _labels(self, rows: Rows) -> dict[str, str]:
+        labels = self._compiled.labels
+        keys = {name: name_key(Individual(name)) for name in rows._individuals()} if labels else {}
+        return {name: labels[key] for name, key in sorted(keys.items()) if key in labels}
 
     def _count(self, member: int) -> int:
         profiles = self._witnesses.satisfying(member)
@@ -140,9 +176,9 @@ class Family:
         spelt = [(text,) for text, own in self._compiled.individuals if profiles >> own & 1]
         return Rows(spelt, self._printer)
 
-    def _query(self, member: int) -> Query:
+    def _query(self, member: int, printer: Printer | None = None) -> Query:
         head, atoms = (self._lattice.variables[0],), tuple(self._lattice.atoms(member))
-        return printed(CQ(head, atoms), self._printer)
+        return printed(CQ(head, atoms), printer or self._printer)
 
     def _members(self, found: Iterable[int]) -> tuple[Member, ...]:
         listed = (Member(self._query(member), self._count(member)) for member in found)

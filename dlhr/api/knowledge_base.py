@@ -321,8 +321,8 @@ class KnowledgeBase:
         return _warning(crosscheck(self._with_models(), union, as_printed), *warnings)
 
     @_exclusive
-    def names(self, start: str = "", *, limit: int = 20) -> tuple[tasks.Name, ...]:
-        """Concepts and roles, those with most facts first, and then individuals that start so."""
+    def names(self, start: str = "", *, limit: int = 20) -> tasks.Names:
+        """Concepts, roles and individuals whose name starts so, or words of a label or synonym."""
         from dlhr.tasks.names import names
 
         require_at_least(0, limit=limit)

@@ -47,6 +47,15 @@ def check(kb: KnowledgeBase, **given: Any) -> dlhr.Check:
 
 
 @command()
+@click.option("-s", "--start", default="", metavar="TEXT", help="How a name or its words start.")
+@options.number("--limit", "The most names to show.", 20)
+@with_kb
+def names(kb: KnowledgeBase, **given: Any) -> dlhr.Names:
+    """Search the names, by their labels and synonyms too."""
+    return kb.names(**given)
+
+
+@command()
 @options.query()
 @click.option(
     "--to",

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from dlhr.tasks.export.program import Program as Program
     from dlhr.tasks.export.rewriting import Rewriting as Rewriting
     from dlhr.tasks.families.report import FamilyReport as FamilyReport, Member as Member
-    from dlhr.tasks.names import Name as Name
+    from dlhr.tasks.names import Name as Name, Names as Names
     from dlhr.tasks.results import Result as Result
     from dlhr.tasks.save import Stored as Stored
     from dlhr.tasks.suggest.query_graph import SpaceEdge as SpaceEdge, SpaceNode as SpaceNode
@@ -49,7 +49,7 @@ RESULT_TYPES = {
     "export.program": ["Program"],
     "export.rewriting": ["Rewriting"],
     "families.report": ["FamilyReport", "Member"],
-    "names": ["Name"],
+    "names": ["Name", "Names"],
     "results": ["Result"],
     "save": ["Stored"],
     "suggest.query_graph": ["SpaceEdge", "SpaceNode"],

@@ -1,61 +1,136 @@
-"""The names that start with some letters, and the labels of constants."""
+"""Searches the names by their letters, labels and synonyms, and gives the labels of constants."""
 
 import typing
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from dlhr.data.loading.contents import Contents
+from dlhr.formats.text.printer import caption
+from dlhr.formats.text.tokens import folded
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import Constant, Individual, Literal, local_name
+from dlhr.tasks.results import Grid, Result, counted
 
 
 @dataclass(frozen=True)
 class Name:
-    """`text` is how a query writes it, and `label` what the data calls it, if anything."""
+    """`text` is how a query writes it, and `label` what the data calls it, if anything.
+
+    `synonym` is the text that a search found it by, if that is not the label.
+    """
 
     text: str
     kind: typing.Literal["concept", "role", "individual", "literal"]
     label: str | None = None
+    synonym: str | None = None
 
 
-def names(contents: Contents, start: str, limit: int) -> tuple[Name, ...]:
-    found = _predicates(contents, start, limit)
-    contents.labels.prepare(found)
-    printer, label = contents.printer, contents.labels.of
-    named = [Name(printer.name(p), "concept" if p.arity == 1 else "role", label(p)) for p in found]
-    if not start or not (room := limit - len(found)):
-        return tuple(named)
-    individuals = list(map(Individual, contents.facts.individuals_starting(start, room)))
-    if len(individuals) < room:
-        labelled = list(map(Individual, contents.labels.starting(start, None, limit + room)))
-        strangers = contents.facts.unknown(labelled) if labelled else []
-        individuals += (one for one in labelled if one not in strangers)
-    return (*named, *described(contents, list(dict.fromkeys(individuals))[:room]))
+class Names(Result, tuple[Name, ...]):
+    """A tuple of names that prints as a table. It is `truncated` if the limit has cut it."""
+
+    truncated = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {"names": list(map(asdict, self)), "truncated": self.truncated}
+
+    def _table(self) -> Grid:
+        rows = [(name.text, name.kind, name.label, name.synonym) for name in self]
+        return Grid(["name", "kind", "label", "synonym"], rows)
+
+    def _shown(self) -> Grid:
+        rows = [(n.text, n.kind, caption(n.label or ""), caption(n.synonym or "")) for n in self]
+        width = max((at + 1 for row in rows for at, cell in enumerate(row) if cell), default=0)
+        return Grid(self._table().headers[:width], [row[:width] for row in rows])
+
+    def _notes(self) -> list[str]:
+        return [counted(len(self), "name") + "; raise --limit for more" * self.truncated]
 
 
-def _predicates(contents: Contents, start: str, limit: int) -> list[Predicate]:
-    """Those whose names start so, and then those whose labels or synonyms do."""
-    queryable, wanted = contents.vocabulary.queryable, start.casefold()
+#: What a search has found, each with the label or synonym that fits, if it was not the name.
+_Found = Mapping[Predicate | Individual, str | None]
+
+
+def names(contents: Contents, start: str, limit: int) -> Names:
+    """Concepts and roles come before individuals, unless the whole of a label fits."""
+    start, wanted = start.strip(), limit + 1
+    found = {**_predicates(contents, start, wanted)}
+    if start and (len(found) < wanted or contents.labels.exist):
+        found |= _individuals(contents, start, wanted)
+
+    def is_partial(thing: Predicate | Individual) -> bool:
+        return folded(start) not in (folded(found[thing] or ""), local_name(thing.name).casefold())
+
+    things = sorted(found, key=is_partial) if start and contents.labels.exist else list(found)
+    contents.vocabulary.prepare(thing for thing in things[:limit] if isinstance(thing, Individual))
+    contents.labels.prepare(things[:limit])
+    result = Names(_name(contents, thing, found[thing]) for thing in things[:limit])
+    result.truncated = len(things) > limit
+    return result
+
+
+def _predicates(contents: Contents, start: str, limit: int) -> _Found:
+    """Those whose names start so, and then those with a fitting label or synonym."""
+    queryable = contents.vocabulary.queryable
+    wanted = _local_start(contents, start).casefold()
 
     def rank(predicate: Predicate) -> tuple[object, ...]:
         name = local_name(predicate.name)
         return not name.startswith(start), -contents.facts.size(predicate), name, predicate
 
-    fitting = (p for p in queryable if local_name(p.name).casefold().startswith(wanted))
-    found = sorted(fitting, key=rank)[:limit]
-    if start and len(found) < limit and contents.labels.exist:
-        labelled = contents.labels.starting(start, {p.name for p in queryable}, limit)
-        found += (p for name in labelled for n in (1, 2) if (p := Predicate(name, n)) in queryable)
-    return list(dict.fromkeys(found))[:limit]
+    namespace = contents.prefixes.get(start.partition(":")[0], "") if ":" in start else ""
+    fitting = (
+        p
+        for p in queryable
+        if p.name.startswith(namespace) and local_name(p.name).casefold().startswith(wanted)
+    )
+    found: dict[Predicate | Individual, str | None] = dict.fromkeys(
+        sorted(fitting, key=rank)[:limit]
+    )
+    if start and contents.labels.exist:
+        for name, text in contents.labels.search(start, {p.name for p in queryable}, limit).items():
+            found |= {p: text for arity in (1, 2) if (p := Predicate(name, arity)) in queryable}
+    return found
+
+
+def _individuals(contents: Contents, start: str, limit: int) -> _Found:
+    facts, concepts = contents.facts, contents.vocabulary.predicates
+    named = (
+        facts.individuals_starting(local, limit) if (local := _local_start(contents, start)) else []
+    )
+    found: dict[Individual, str | None] = dict.fromkeys(map(Individual, named))
+    labelled = contents.labels.search(start, None, 10 * limit)
+    # The label of one that is a concept too has found the concept already.
+    found |= {
+        Individual(n): text for n, text in labelled.items() if Predicate(n, 1) not in concepts
+    }
+    doubtful = [one for one in found if one.name not in named]
+    strangers = set(facts.unknown(doubtful) if doubtful else ())
+    return {one: text for one, text in found.items() if one not in strangers}
+
+
+def _local_start(contents: Contents, start: str) -> str:
+    """The start of the local name, as `HP_00012` is for `HP:00012`."""
+    prefix, colon, rest = start.partition(":")
+    if colon and prefix in contents.prefixes:
+        return local_name(contents.prefixes[prefix] + rest)
+    return start
+
+
+def _name(contents: Contents, thing: Predicate | Constant, fitting: str | None = None) -> Name:
+    if isinstance(thing, Literal):
+        return Name(contents.printer.literal(thing), "literal")
+    label = contents.labels.of(thing)
+    synonym = fitting if fitting != label else None
+    if isinstance(thing, Individual):
+        # With an empty head, a name that looks like a variable is set apart.
+        return Name(contents.printer.term(thing, ()), "individual", label, synonym)
+    return Name(
+        contents.printer.name(thing), "role" if thing.arity == 2 else "concept", label, synonym
+    )
 
 
 def described(contents: Contents, constants: Sequence[Constant]) -> tuple[Name, ...]:
     contents.vocabulary.prepare(constants)
     contents.labels.prepare(constants)
-    return tuple(
-        Name(contents.printer.literal(constant), "literal")
-        if isinstance(constant, Literal)
-        # With an empty head, a name that looks like a variable is set apart.
-        else Name(contents.printer.term(constant, ()), "individual", contents.labels.of(constant))
-        for constant in constants
-    )
+    return tuple(_name(contents, constant) for constant in constants)

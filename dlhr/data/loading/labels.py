@@ -4,12 +4,14 @@ import difflib
 import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from dlhr.data.loading.opacity import says_more
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.texts import Wording
-from dlhr.formats.text.tokens import composed
+from dlhr.data.store.texts import Wording, words_of
+from dlhr.formats.owl.owl_vocabulary import OBO
+from dlhr.formats.text.tokens import composed, folded
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import OWL, RDFS, Individual, Term, local_name
 from dlhr.support.errors import InputError
@@ -25,7 +27,8 @@ _CLOSENESS = {
     Predicate(_OBO + "hasExactSynonym", 2): _EXACT,
     Predicate(_SKOS + "altLabel", 2): _EXACT,
     Predicate(_SKOS + "hiddenLabel", 2): _EXACT,
-    **{Predicate(f"{_OBO}has{k}Synonym", 2): _LOOSE for k in ("Related", "Broad", "Narrow")},
+    Predicate(OBO + "IAO_0000118", 2): _EXACT,  # "alternative label"
+    **{Predicate(f"{_OBO}has{k}Synonym", 2): _LOOSE for k in ("Related", "Broad", "Narrow", "")},
 }
 _DEPRECATED = Predicate(OWL + "deprecated", 2)
 #: The local names of the roles whose values are shown for an individual without a label.
@@ -137,48 +140,61 @@ class Labels:
     def of_opaque(self, names: Collection[str]) -> dict[str, str]:
         """The same for many individuals at once."""
         self._labels.fetch(names)
-        found = filter(None, map(self._labels.get, names))
+        found = filter(None, map(self._labels.get, sorted(names)))
         return {one.subject: label for one in found if (label := self._telling(one, False))}
 
     def fitting(self, texts: Iterable[str]) -> dict[str, list[Fit]]:
         """For each text: the names that have it as a label or synonym, in either letter case."""
-        keys = {text: _folded(text) for text in texts}
+        keys = {text: folded(text) for text in texts}
         if len(self._fits) > _REMEMBERED:
             self._fits.clear()
         if missing := [text for text, key in keys.items() if key not in self._fits]:
             found = self._facts.texts.equal_to(self._roles, missing)
-            by_key = grouped((_folded(one.text), one) for one in found)
+            by_key = grouped((folded(one.text), one) for one in found)
             retired = self._deprecated({one.subject for one in found})
             for key in map(keys.__getitem__, missing):
-                own = by_key.get(key, ())
-                fits = {Fit(w.subject in retired, _CLOSENESS[w.role], w.subject) for w in own}
-                self._fits[key] = sorted(fits)
+                self._fits[key] = sorted({_fit(one, retired) for one in by_key.get(key, ())})
         return {text: self._fits[key] for text, key in keys.items()}
 
-    def starting(self, start: str, among: Collection[str] | None, limit: int) -> list[str]:
-        """The first few names whose label or synonym starts so, or has a word that does."""
+    def search(self, text: str, among: Collection[str] | None, limit: int) -> dict[str, str]:
+        """The best few names with a label or synonym that has a word for each word of the text.
+
+        A word may be only begun. Each name comes with the label or synonym that fits.
+        """
         roles = self._roles if among is not None else [*self._roles, *self._stand_in_roles]
-        found = self._facts.texts.holding(roles, start, among, max(_CANDIDATES, 10 * limit))
-        retired, wanted = self._deprecated({one.subject for one in found}), _folded(start)
+        found = self._facts.texts.holding(roles, text, among, max(_CANDIDATES, 10 * limit))
+        retired, wanted = self._deprecated({one.subject for one in found}), folded(text)
 
         def rank(one: Wording) -> tuple[object, ...]:
-            text, closeness = _folded(one.text), _CLOSENESS.get(one.role, _LABEL)
-            inexact = text != wanted, closeness, not text.startswith(wanted)
-            return one.subject in retired, *inexact, len(text), text, one.subject
+            own, closeness = folded(one.text), _CLOSENESS.get(one.role, _LABEL)
+            inexact = own != wanted, closeness, not own.startswith(wanted)
+            return one.subject in retired, *inexact, len(own), own, one.subject
 
-        fitting = (one for one in found if f" {wanted}" in f" {_folded(one.text)}")
-        names = dict.fromkeys(one.subject for one in sorted(fitting, key=rank))
-        return [name for name in names if among is None or name in among][:limit]
+        best: dict[str, str] = {}
+        for one in sorted(found, key=rank):
+            spaced = " " + " ".join(words_of(folded(one.text)))
+            fits = all(f" {word}" in spaced for word in words_of(wanted))
+            if fits and (among is None or one.subject in among):
+                best.setdefault(one.subject, one.text)
+        return dict(islice(best.items(), limit))
+
+    def texts(self, names: Collection[str]) -> list[tuple[str, Fit]]:
+        """Each label and synonym of these names, folded, and how well it fits."""
+        found = self._facts.texts.about(self._roles, names) if names and self.exist else []
+        retired = self._deprecated({one.subject for one in found})
+        return sorted(
+            {(folded(one.text), _fit(one, retired)) for one in found if one.subject in names}
+        )
 
     def near(self, text: str, among: Collection[str] | None) -> list[str]:
         """The names whose label or synonym is much like the text, or holds it. The best first."""
-        texts, wanted = self._facts.texts, _folded(text.replace("_", " "))
+        texts, wanted = self._facts.texts, folded(text.replace("_", " "))
         found = texts.similar(self._roles, wanted, among, _CANDIDATES)
         found += texts.holding(self._roles, wanted, among, _CANDIDATES)
         retired = self._deprecated({one.subject for one in found})
         scored = []
         for one in found:
-            own = _folded(one.text)
+            own = folded(one.text)
             likeness = difflib.SequenceMatcher(None, wanted, own).ratio()
             is_near = likeness > 0.8 or f" {wanted} " in f" {own} "
             if is_near and one.subject not in retired and (among is None or one.subject in among):
@@ -222,5 +238,5 @@ class Labels:
         return _BestTexts(self._facts, self._stand_in_roles, self._language)
 
 
-def _folded(text: str) -> str:
-    return composed(text).strip().casefold()
+def _fit(one: Wording, retired: Collection[str]) -> Fit:
+    return Fit(one.subject in retired, _CLOSENESS[one.role], one.subject)

@@ -15,6 +15,7 @@ from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import CQ, Atom, Union
 from dlhr.logic.terms import BASE, NOTHING, THING, Individual, Term, is_blank, is_iri, local_name
 from dlhr.support.errors import InputError, Origin, UnsupportedError
+from dlhr.support.graphs import grouped
 
 _REMEMBERED_NAMES = 100_000
 # Each search for similar names reads all names.
@@ -169,6 +170,16 @@ class Vocabulary:
 
     def usable_label(self, thing: Nameable) -> str | None:
         return self.usable_labels([thing])[thing]
+
+    def meanings(self, things: Collection[Nameable]) -> dict[Nameable, Nameable]:
+        """The labels and synonyms that a query would read as one of these things."""
+        texts = grouped(
+            (fit.name, text) for text, fit in self.labels.texts({t.name for t in things})
+        )
+        written = {_renamed(thing, text) for thing in things for text in texts[thing.name]}
+        fits = self._fits(self._no_names(written))
+        meant = {one: _renamed(one, own[0].name) for one, own in fits.items() if not own[1:]}
+        return {one: thing for one, thing in meant.items() if thing in things}
 
     def _no_names(self, written: Iterable[Nameable]) -> list[Nameable]:
         """Those that stand for nothing as names, and so may be labels."""

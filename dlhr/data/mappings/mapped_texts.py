@@ -9,7 +9,7 @@ from dlhr.compile.sql.sql_terms import SqlTerm, built, is_among
 from dlhr.compile.sql.statements import statement_of
 from dlhr.data.mappings.binding import Bound
 from dlhr.data.store.store_file import Raw
-from dlhr.data.store.texts import Texts, Wording
+from dlhr.data.store.texts import JOINTS, Texts, Wording, words_of
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import Individual, Literal
 
@@ -61,32 +61,41 @@ class MappedTexts(Texts):
     def holding(
         self, roles: Sequence[Predicate], part: str, subjects: Collection[str] | None, limit: int
     ) -> list[Wording]:
-        patterns = [f"{_pattern(part)}%", f"% {_pattern(part)}%"]
+        words = map(_pattern, words_of(part))
+        inside = [
+            [f"{w}%", *(f"%{joint}{w}%" for joint in " " + JOINTS if joint != "_")] for w in words
+        ]
+        searches = [[[f"{_pattern(part)}%"]], inside] if inside else []
         stored = super().holding(roles, part, subjects, limit)
-        return stored + self._first(roles, patterns, subjects, limit)
+        return stored + self._first(roles, searches, subjects, limit)
 
     def similar(
         self, roles: Sequence[Predicate], text: str, subjects: Collection[str] | None, limit: int
     ) -> list[Wording]:
         # One slip leaves either half of a text as it is.
         half = len(text) // 2
-        patterns = [f"{_pattern(text[:half])}%", f"%{_pattern(text[half:])}"]
+        searches = [[[f"{_pattern(text[:half])}%"]], [[f"%{_pattern(text[half:])}"]]]
         stored = super().similar(roles, text, subjects, limit)
-        return stored + self._first(roles, patterns, subjects, limit)
+        return stored + self._first(roles, searches, subjects, limit)
 
     def _first(
         self,
         roles: Sequence[Predicate],
-        patterns: Sequence[str],
+        searches: Sequence[Sequence[Sequence[str]]],
         subjects: Collection[str] | None,
         limit: int,
     ) -> list[Wording]:
+        """Some texts for each search. A text must fit a pattern from each of the search's lists."""
+
+        def fits(bound: Bound, search: Sequence[Sequence[str]]) -> Expression:
+            return call("and", *(_like(bound, patterns) for patterns in search))
+
         return [
             wording
             for role, bound in self._mappings(roles)
             if subjects is None or _may_make(bound.branch.terms[0], subjects)
-            for pattern in patterns
-            for wording in _read(role, bound, _like(bound, [pattern]), limit, in_order=True)
+            for search in searches
+            for wording in _read(role, bound, fits(bound, search), limit, in_order=True)
         ]
 
     def _mappings(self, roles: Sequence[Predicate]) -> Iterator[tuple[Predicate, Bound]]:
@@ -100,8 +109,11 @@ def _may_make(term: SqlTerm, names: Collection[str]) -> list[str]:
 
 
 def _pattern(text: str) -> str:
-    """Databases agree on letter case from A to Z only, so any other letter fits anything."""
-    return re.sub(r"[a-z]?[^\x20-\x7e]+", "%", text.lower())
+    """Databases agree on letter case from A to Z only, so any other letter fits anything.
+
+    So do spaces, of which a cell may have more, and backslashes, which some take for escapes.
+    """
+    return re.sub(r"(?:[a-z]?[^\x20-\x7e]|[ \\]|ss)+", "%", text.lower())
 
 
 def _like(bound: Bound, patterns: Sequence[str]) -> Expression:

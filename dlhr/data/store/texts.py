@@ -7,9 +7,26 @@ from dlhr.data.store.database import among, quoted, values
 from dlhr.data.store.store_file import Raw
 from dlhr.logic.axioms import Predicate
 
-#: A literal's text in lower case, up to the first quote in it.
-_START = """lower(trim(split_part(literal.text, '"', 2)))"""
+#: What parts the words of a text, besides a space.
+JOINTS = "-(/_"
 _LEAST_SIMILARITY = 0.85
+
+
+def words_of(text: str) -> list[str]:
+    return text.translate(dict.fromkeys(map(ord, JOINTS), " ")).split()
+
+
+def _folded(text: str) -> str:
+    """SQL for the text in lower case and single-spaced. Most texts need only the first step."""
+    return rf"""CASE WHEN regexp_matches({text}, '[^ -~]|  ')
+        THEN trim(regexp_replace(
+            replace(replace(lower(nfc_normalize({text})), 'ß', 'ss'), 'ς', chr(963)),
+            '[\s\pZ]+', ' ', 'g'))
+        ELSE lower(trim({text})) END"""
+
+
+#: A literal's folded text, up to the first quote in it.
+_START = _folded("""split_part(literal.text, '"', 2)""")
 
 
 class Wording(NamedTuple):
@@ -54,15 +71,20 @@ class Texts:
     def equal_to(self, roles: Sequence[Predicate], texts: Collection[str]) -> list[Wording]:
         """In either letter case."""
         starts = values({"text": "VARCHAR"}, ([text.partition('"')[0]] for text in texts))
-        return self._found(roles, f"{_START} IN (SELECT lower(trim(text)) FROM {starts})")
+        return self._found(roles, f"{_START} IN (SELECT {_folded('text')} FROM {starts})")
 
     def holding(
         self, roles: Sequence[Predicate], part: str, subjects: Collection[str] | None, limit: int
     ) -> list[Wording]:
-        """The shortest texts that start with the part, and then those with a word that does."""
-        wanted = f"lower({quoted(part)})"
+        """The shortest texts that start with the part, then those that have all its words."""
+        wanted = _folded(quoted(part := part.partition('"')[0] or part))
+        spaced = f"' ' || translate({_START}, {quoted(JOINTS)}, {quoted(' ' * len(JOINTS))})"
+        words = [_folded(quoted(word)) for word in words_of(part)]
+        # The cheap test spares most rows the dear one.
+        inside = " AND ".join(f"contains({_START}, {word})" for word in words) or "false"
+        starts = " AND ".join(f"contains({spaced}, ' ' || {word})" for word in words) or "false"
         order = f"NOT starts_with({_START}, {wanted}), length(literal.text), o, s LIMIT {limit}"
-        return self._found(roles, f"contains(' ' || {_START}, ' ' || {wanted})", subjects, order)
+        return self._found(roles, f"CASE WHEN {inside} THEN {starts} END", subjects, order)
 
     def similar(
         self, roles: Sequence[Predicate], text: str, subjects: Collection[str] | None, limit: int

@@ -7,7 +7,9 @@ from dlhr.formats.text.tokens import LANGUAGE, LETTER, WORD
 from dlhr.logic.selects import FUNCTIONS
 from dlhr.support.errors import Origin, UnsupportedError
 
-_IRI = r'<[^<>"{}|^`\x00-\x20]*>'
+_IN_LABEL = r'[^<>"{}|^`\x00-\x1f:?$&=;#()]'
+#: Beyond SPARQL, a label may have spaces. It holds nothing that could lie between two comparisons.
+_IRI = rf'<(?:[^<>"{{}}|^`\x00-\x20]*|{LETTER}(?:{_IN_LABEL}|\({_IN_LABEL}*\))*)>'
 _STRING = (
     r'"""(?:[^"\\]|\\.|"(?!""))*"""|\'\'\'(?:[^\'\\]|\\.|\'(?!\'\'))*\'\'\''
     r'|"(?:[^"\\\n]|\\.)*"|\'(?:[^\'\\\n]|\\.)*\''

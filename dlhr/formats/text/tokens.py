@@ -46,6 +46,11 @@ def composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def folded(text: str) -> str:
+    """What two spellings of one label have in common."""
+    return " ".join(composed(text).split()).casefold()
+
+
 def unescape(text: str, token: Token) -> str:
     def character(match: re.Match[str]) -> str:
         escape = match[1]

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,8 @@ class Compilation:
     """`individuals` has the spelling and the profile of each answer to the lower bound.
 
     The `granted` atoms are about individuals, and hold whatever else a query asks.
+    `labels` has those of the opaque names, and `meanings` the names that a folded label or synonym
+    may stand for. Both are keyed as `short_names` is.
     """
 
     lattice: Lattice
@@ -35,6 +37,8 @@ class Compilation:
     short_names: Mapping[str, str]
     report: Report
     granted: Sequence[Atom]
+    labels: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
         lattice = self.lattice
@@ -47,6 +51,8 @@ class Compilation:
         version = 2 if any(isinstance(label, Threshold) for _, label in lattice.features) else 1
         content = {"dlhr_family": version, **vars(self), "lattice": written, **self.report}
         del content["report"], content["granted"]
+        if not self.meanings:
+            del content["labels"], content["meanings"]
         if self.granted:
             content["granted"] = [[name, *map(str, terms)] for name, terms in self.granted]
         if path.exists() and path.stat().st_size and not _is_family(path):

@@ -1,22 +1,25 @@
 """From two bounds and a knowledge base to a family."""
 
 import heapq
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache, partial
 from itertools import count
+from typing import Any
 
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import Objects
 from dlhr.backends.tracing import Trace
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.lattice import Label, Lattice, QueryTree, shape_of
 from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
 from dlhr.logic.spelling import read
-from dlhr.logic.terms import THING, Term
+from dlhr.logic.terms import THING, Individual, Term
 from dlhr.support.errors import InputError
+from dlhr.support.graphs import grouped
 from dlhr.tasks.families.compilation import Compilation, name_key
 
 
@@ -27,7 +30,7 @@ def compile_family(
     contents, bounds = backend.contents, (lower, upper or lower)
 
     def show(atom: Atom) -> str:
-        return contents.printer.atoms([atom], lower.head)
+        return contents.display.atoms([atom], lower.head)
 
     # Atoms that hold of any stranger are no part of the tree, and a member may have them or not.
     (settled,) = backend.prepared([bounds])
@@ -63,7 +66,29 @@ def compile_family(
         short_names=dict(sorted((name_key(one), contents.vocabulary.short(one)) for one in named)),
         report=report | {"warnings": (*warnings, *report["warnings"])},
         granted=granted,
+        **_wordings(contents, named, spelt),
     )
+
+
+def _wordings(
+    contents: Contents, named: Collection[Predicate | Individual], answers: Sequence[str]
+) -> dict[str, Any]:
+    """The labels and synonyms of the names in the bounds, and of the answers."""
+    if not contents.labels.exist:
+        return {}
+    individuals = {spelt[1:] for spelt in answers if spelt[0] == "<"}
+    shown = contents.labels.of_opaque(individuals)
+    labels = {name_key(Individual(name)): label for name, label in shown.items()}
+    usable = contents.vocabulary.usable_labels(named)
+    labels |= {name_key(one): label for one, label in usable.items() if label}
+    fits = grouped(contents.labels.texts(individuals))
+    meanings = {
+        name_key(Individual(text)): [fit.name for fit in own if fit.rank == own[0].rank]
+        for text, own in fits.items()
+    }
+    meant = contents.vocabulary.meanings(named)
+    meanings |= {name_key(text): [one.name] for text, one in meant.items()}
+    return {"labels": dict(sorted(labels.items())), "meanings": dict(sorted(meanings.items()))}
 
 
 def _implied_labels(label: Label, backend: Backend) -> Iterable[Label]:
