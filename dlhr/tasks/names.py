@@ -58,6 +58,9 @@ def names(contents: Contents, start: str, limit: int) -> Names:
     if start and (len(found) < wanted or contents.labels.exist):
         found |= _individuals(contents, start, wanted)
 
+    if not found and contents.labels.exist:
+        found = {**_near(contents, start, wanted)}
+
     def is_partial(thing: Predicate | Individual) -> bool:
         return folded(start) not in (folded(found[thing] or ""), local_name(thing.name).casefold())
 
@@ -72,18 +75,12 @@ def names(contents: Contents, start: str, limit: int) -> Names:
 def _predicates(contents: Contents, start: str, limit: int) -> _Found:
     """Those whose names start so, and then those with a fitting label or synonym."""
     queryable = contents.vocabulary.queryable
-    wanted = _local_start(contents, start).casefold()
 
     def rank(predicate: Predicate) -> tuple[object, ...]:
         name = local_name(predicate.name)
         return not name.startswith(start), -contents.facts.size(predicate), name, predicate
 
-    namespace = contents.prefixes.get(start.partition(":")[0], "") if ":" in start else ""
-    fitting = (
-        p
-        for p in queryable
-        if p.name.startswith(namespace) and local_name(p.name).casefold().startswith(wanted)
-    )
+    fitting = (p for p in queryable if _starts(contents, p.name, start))
     found: dict[Predicate | Individual, str | None] = dict.fromkeys(
         sorted(fitting, key=rank)[:limit]
     )
@@ -94,16 +91,14 @@ def _predicates(contents: Contents, start: str, limit: int) -> _Found:
 
 
 def _individuals(contents: Contents, start: str, limit: int) -> _Found:
-    facts, concepts = contents.facts, contents.vocabulary.predicates
-    named = (
-        facts.individuals_starting(local, limit) if (local := _local_start(contents, start)) else []
-    )
+    facts, taken = contents.facts, {p.name for p in contents.vocabulary.predicates}
+    local = _local_start(contents, start)
+    named = facts.individuals_starting(local, limit) if local else []
+    named = [name for name in named if ":" not in start or _starts(contents, name, start)]
     found: dict[Individual, str | None] = dict.fromkeys(map(Individual, named))
     labelled = contents.labels.search(start, None, 10 * limit)
-    # The label of one that is a concept too has found the concept already.
-    found |= {
-        Individual(n): text for n, text in labelled.items() if Predicate(n, 1) not in concepts
-    }
+    # The label of one that is a concept or role too has found that already.
+    found |= {Individual(n): text for n, text in labelled.items() if n not in taken}
     doubtful = [one for one in found if one.name not in named]
     strangers = set(facts.unknown(doubtful) if doubtful else ())
     return {one: text for one, text in found.items() if one not in strangers}
@@ -112,9 +107,28 @@ def _individuals(contents: Contents, start: str, limit: int) -> _Found:
 def _local_start(contents: Contents, start: str) -> str:
     """The start of the local name, as `HP_00012` is for `HP:00012`."""
     prefix, colon, rest = start.partition(":")
-    if colon and prefix in contents.prefixes:
-        return local_name(contents.prefixes[prefix] + rest)
-    return start
+    return local_name(
+        contents.prefixes[prefix] + rest if colon and prefix in contents.prefixes else start
+    )
+
+
+def _starts(contents: Contents, name: str, start: str) -> bool:
+    """Whether it starts so: with its local name or, if the text has a colon, with its prefix."""
+    prefix, colon, rest = start.partition(":")
+    if not colon:
+        return local_name(name).casefold().startswith(start.casefold())
+    whole = contents.prefixes.get(prefix, prefix + colon) + rest
+    return name.casefold().startswith((whole.casefold(), start.casefold()))
+
+
+def _near(contents: Contents, text: str, limit: int) -> _Found:
+    """Those with a label or synonym that the text misspells."""
+    found = contents.labels.near(text, None)[:limit]
+    predicates = [Predicate(name, arity) for name in found for arity in (1, 2)]
+    known = [p for p in predicates if p in contents.vocabulary.queryable]
+    others = [Individual(name) for name in found if name not in {p.name for p in known}]
+    strangers = contents.facts.unknown(others) if others else []
+    return dict.fromkeys([*known, *(one for one in others if one not in strangers)])
 
 
 def _name(contents: Contents, thing: Predicate | Constant, fitting: str | None = None) -> Name:

@@ -63,23 +63,14 @@ class Rows(Sequence[tuple[Constant, ...]]):
             near = tuple(s for s in starts if first[: len(s)] <= s <= last)
             return [value(read(t)) if near and t.startswith(near) else t[1:] for t in cells]
 
-        rows = list(zip(*map(shown, self._columns()), strict=True))
-        return self._captioned(rows, dict(labels)) if labels else rows
-
-    def _captioned(
-        self, rows: Sequence[Sequence[str]], labels: Mapping[str, str]
-    ) -> list[tuple[str, ...]]:
-        """Each name with its label, unless the query has asked for that text itself."""
-
-        def cell(spelt: str, shown: str, row: Sequence[str]) -> str:
-            label = labels.get(spelt[1:]) if spelt[0] == "<" else None
-            is_new = label and not any(other.startswith(f'"{label}"') for other in row)
-            return captioned(shown, label) if is_new else shown
-
-        return [
-            tuple(cell(*pair, row) for pair in zip(row, shown, strict=True))
-            for row, shown in zip(self._spelt, rows, strict=True)
-        ]
+        spelt = self._columns()
+        columns = list(map(shown, spelt))
+        if labels:
+            valued = [cells for cells in spelt if min(cells).startswith('"')]
+            width = _WIDTHS[len(spelt) > 1]
+            pairs = zip(spelt, columns, strict=True)
+            columns = [_captioned(*pair, labels, valued, width) for pair in pairs]
+        return list(zip(*columns, strict=True))
 
     def _columns(self) -> list[list[str]]:
         width = len(self._spelt[0]) if self._spelt else 0
@@ -89,6 +80,7 @@ class Rows(Sequence[tuple[Constant, ...]]):
 Entry = TypeVar("Entry")
 _TABULATED_ROWS = 1_000  # tabulate takes seconds for many more
 _NOTEBOOK_ROWS = 200
+_WIDTHS = 120, 60  # of a label in a single column, and in one of several
 _FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?$)|[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _ASCII_CONTROLS = bytes(code for code in range(128) if _CONTROL.match(chr(code)))
@@ -194,6 +186,25 @@ class Text(Result):
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _captioned(
+    spelt: Sequence[str],
+    shown: Sequence[str],
+    labels: Mapping[str, str],
+    others: Sequence[Sequence[str]],
+    width: int,
+) -> list[str]:
+    """A column with labels after its names, unless one of the `others` has that text in the row."""
+    texts = dict(zip(spelt, shown, strict=True))
+    own = {cell: label for cell in texts if cell[0] == "<" and (label := labels.get(cell[1:]))}
+    texts |= {cell: captioned(texts[cell], label, width) for cell, label in own.items()}
+    column = list(map(texts.__getitem__, spelt))
+    for other in others if own else ():
+        for at, (cell, value) in enumerate(zip(spelt, other, strict=True)):
+            if cell in own and value.startswith(f'"{own[cell]}"'):
+                column[at] = shown[at]
+    return column
 
 
 def _without_controls(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -101,8 +101,9 @@ class _BestTexts:
 class Labels:
     """Looks them up lazily. `prepare` fetches many at once, which saves a scan for each."""
 
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, prefixes: Mapping[str, str]) -> None:
         self._facts = facts
+        self._prefixes = prefixes
         self._language: str | None = None
         self._fits: dict[str, list[Fit]] = {}
 
@@ -123,10 +124,10 @@ class Labels:
 
     def prepare(self, things: Iterable[Predicate | Term], stand_ins: bool = True) -> None:
         named = [thing for thing in things if isinstance(thing, Predicate | Individual)]
-        self._labels.fetch(thing.name for thing in named)
+        self._fetch([thing.name for thing in named])
         if stand_ins:
             individuals = (thing.name for thing in named if isinstance(thing, Individual))
-            self._stand_ins.fetch(name for name in individuals if not self._labels.get(name))
+            self._stand_ins.fetch(name for name in individuals if not self._label(name))
 
     def of(self, named: Predicate | Individual) -> str | None:
         """Its label or, for an individual without one, its `name` or `title`."""
@@ -139,8 +140,8 @@ class Labels:
 
     def of_opaque(self, names: Collection[str]) -> dict[str, str]:
         """The same for many individuals at once."""
-        self._labels.fetch(names)
-        found = filter(None, map(self._labels.get, sorted(names)))
+        self._fetch(names)
+        found = filter(None, map(self._label, sorted(names)))
         return {one.subject: label for one in found if (label := self._telling(one, False))}
 
     def fitting(self, texts: Iterable[str]) -> dict[str, list[Fit]]:
@@ -201,8 +202,22 @@ class Labels:
                 scored.append((-likeness, _CLOSENESS[one.role], one.subject))
         return list(dict.fromkeys(name for *_, name in sorted(scored)))
 
+    def _fetch(self, names: Collection[str]) -> None:
+        self._labels.fetch([*names, *filter(None, map(self._expanded, names))])
+
+    def _label(self, name: str) -> Wording | None:
+        if (found := self._labels.get(name)) or not (iri := self._expanded(name)):
+            return found
+        found = self._labels.get(iri)
+        return found and found._replace(subject=name)
+
+    def _expanded(self, name: str) -> str | None:
+        """The IRI whose label a table's cell such as `HP:0001250` borrows."""
+        prefix, colon, local = name.partition(":")
+        return self._prefixes[prefix] + local if colon and prefix in self._prefixes else None
+
     def _wording(self, named: Predicate | Individual, stand_ins: bool) -> Wording | None:
-        found = self._labels.get(named.name)
+        found = self._label(named.name)
         if found is None and stand_ins and isinstance(named, Individual):
             return self._stand_ins.get(named.name)
         return found

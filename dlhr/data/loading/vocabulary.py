@@ -1,7 +1,7 @@
 """The names that a knowledge base knows, for reading queries and for writing them briefly."""
 
 import difflib
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from urllib.parse import unquote
 
@@ -10,6 +10,7 @@ from dlhr.data.loading.resolution import KINDS, iris_by_local_name, the_one
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
 from dlhr.formats.text.printer import Printer, captioned, label_text
+from dlhr.formats.text.tokens import STEERING
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import CQ, Atom, Union
@@ -34,7 +35,7 @@ class Vocabulary:
         self._iris = {p: iris for p, iris in built_in.items() if p not in predicates}
         self._iris |= iris_by_local_name(p for p in predicates if p.name not in (THING, NOTHING))
         self._facts = facts
-        self.labels = Labels(facts)
+        self.labels = Labels(facts, prefixes)
         self._printer = Printer(prefixes, self.short)
         self._usable: dict[Nameable, str | None] = {}
         self._individuals: dict[str, list[str]] = {}
@@ -104,6 +105,9 @@ class Vocabulary:
             strangers = set(self._facts.unknown(based))
             meant |= {term: Individual(_unbased(term.name)) for term in based if term in strangers}
         unknown = self._facts.unknown(meant.values()) if meant else []
+        if cells := self._as_cells(term for term in written if term in unknown):
+            meant |= cells
+            unknown = [term for term in unknown if term not in cells]
         fits = self._fits(term for term in written if term in unknown)
         meant |= {t: Individual(self._only(t, fits[t], origin)) for t in written if t in fits}
         unknown = [term for term in unknown if term not in fits]
@@ -115,6 +119,12 @@ class Vocabulary:
             warnings.append(_unknown("individual", name, similar or variable))
         warnings += (_unknown("individual", str(name), []) for name in unknown[_SUGGESTED:])
         return dict(meant.items()), warnings
+
+    def _as_cells(self, iris: Iterable[Individual]) -> dict[Individual, Individual]:
+        """The individuals that a table spells as a query spells these IRIs: with a prefix."""
+        spelt = {i: Individual(cell) for i in iris if (cell := self._printer.prefixed(i.name))}
+        strangers = self._facts.unknown(spelt.values()) if spelt else []
+        return {iri: cell for iri, cell in spelt.items() if cell not in strangers}
 
     def _atom(self, atom: Atom, origin: Origin) -> Atom:
         if atom.operator:
@@ -195,12 +205,19 @@ class Vocabulary:
         if not self.labels.exist or not (wanted := list(written)):
             return {}
         found = self.labels.fitting(one.name for one in wanted)
-        options = {one: {f: _renamed(one, f.name) for f in found[one.name]} for one in wanted}
+        options = {one: dict(self._options(one, found[one.name])) for one in wanted}
         known = self._existing(thing for own in options.values() for thing in own.values())
         fits = {one: [f for f in own if own[f] in known] for one, own in options.items()}
         return {
             one: [fit for fit in own if fit.rank == own[0].rank] for one, own in fits.items() if own
         }
+
+    def _options(self, written: Nameable, fits: Iterable[Fit]) -> Iterator[tuple[Fit, Nameable]]:
+        """An individual from a table may be spelt with a prefix, and then borrows the label."""
+        for fit in fits:
+            yield fit, _renamed(written, fit.name)
+            if isinstance(written, Individual) and (cell := self._printer.prefixed(fit.name)):
+                yield fit._replace(name=cell), Individual(cell)
 
     def _existing(self, things: Iterable[Nameable]) -> set[Nameable]:
         """A class is an individual too only if a fact mentions it."""
@@ -241,7 +258,7 @@ class Vocabulary:
         by_spelling = {local_name(p.name).casefold(): p for p in known if not is_blank(p.name)}
         close = difflib.get_close_matches(local_name(unknown.name).casefold(), by_spelling)
         nearest = [by_spelling[spelling] for spelling in close]
-        names = [p.name if is_iri(unknown.name) else self.short(p) for p in nearest]
+        names = [p.name if is_iri(unknown.name) else self._printer.name(p) for p in nearest]
         return [*dict.fromkeys([*self._near_labels(unknown), *names])][:_OFFERED]
 
     def _near_labels(self, unknown: Nameable) -> list[str]:
@@ -256,9 +273,7 @@ class Vocabulary:
         return [
             label_text(label)
             if label
-            else self._described([thing])[0]
-            if self.labels.if_opaque(thing)
-            else self.short(thing)
+            else captioned(self._printer.name(thing), self.labels.if_opaque(thing))
             for thing, label in labels.items()
         ]
 
@@ -273,4 +288,5 @@ def _unbased(iri: str) -> str:
 
 
 def _unknown(kind: str, name: str, nearest: Sequence[str]) -> str:
+    name = label_text(name) if " " in name or STEERING.search(name) else name
     return f"unknown {kind} {name}" + (f"; did you mean {' or '.join(nearest)}?" if nearest else "")

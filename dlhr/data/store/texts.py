@@ -10,6 +10,8 @@ from dlhr.logic.axioms import Predicate
 #: What parts the words of a text, besides a space.
 JOINTS = "-(/_"
 _LEAST_SIMILARITY = 0.85
+#: A role with no more texts than this is copied when it is first searched.
+_MOST_COPIED = 1_000_000
 
 
 def words_of(text: str) -> list[str]:
@@ -25,8 +27,16 @@ def _folded(text: str) -> str:
         ELSE lower(trim({text})) END"""
 
 
-#: A literal's folded text, up to the first quote in it.
-_START = _folded("""split_part(literal.text, '"', 2)""")
+def _wordings(codes: Collection[int]) -> str:
+    """A query for the texts of these roles. `folded` ends at the first quote in the text."""
+    start = """split_part(literal.text, '"', 2)"""
+    # A table repeats a label in each row about its subject.
+    return f"""
+        SELECT s, p, o, subject.text AS subject, coalesce(literal.written, literal.text) AS spelt,
+            {_folded(start)} AS folded
+        FROM (SELECT DISTINCT s, p, o FROM triples WHERE {among("p", codes)})
+        JOIN terms subject ON subject.id = s JOIN terms literal ON literal.id = o
+        WHERE starts_with(literal.text, '"')"""
 
 
 class Wording(NamedTuple):
@@ -56,6 +66,7 @@ class Texts:
         self._codes = codes
         self._aliases = aliases
         self._sizes = dict(sizes)
+        self._copied: set[int] = set()
 
     def has(self, role: Predicate) -> bool:
         return bool(self._owners([role]))
@@ -71,25 +82,25 @@ class Texts:
     def equal_to(self, roles: Sequence[Predicate], texts: Collection[str]) -> list[Wording]:
         """In either letter case."""
         starts = values({"text": "VARCHAR"}, ([text.partition('"')[0]] for text in texts))
-        return self._found(roles, f"{_START} IN (SELECT {_folded('text')} FROM {starts})")
+        return self._found(roles, f"folded IN (SELECT {_folded('text')} FROM {starts})")
 
     def holding(
         self, roles: Sequence[Predicate], part: str, subjects: Collection[str] | None, limit: int
     ) -> list[Wording]:
         """The shortest texts that start with the part, then those that have all its words."""
         wanted = _folded(quoted(part := part.partition('"')[0] or part))
-        spaced = f"' ' || translate({_START}, {quoted(JOINTS)}, {quoted(' ' * len(JOINTS))})"
+        spaced = f"' ' || translate(folded, {quoted(JOINTS)}, {quoted(' ' * len(JOINTS))})"
         words = [_folded(quoted(word)) for word in words_of(part)]
         # The cheap test spares most rows the dear one.
-        inside = " AND ".join(f"contains({_START}, {word})" for word in words) or "false"
+        inside = " AND ".join(f"contains(folded, {word})" for word in words) or "false"
         starts = " AND ".join(f"contains({spaced}, ' ' || {word})" for word in words) or "false"
-        order = f"NOT starts_with({_START}, {wanted}), length(literal.text), o, s LIMIT {limit}"
+        order = f"NOT starts_with(folded, {wanted}), length(spelt), o, s LIMIT {limit}"
         return self._found(roles, f"CASE WHEN {inside} THEN {starts} END", subjects, order)
 
     def similar(
         self, roles: Sequence[Predicate], text: str, subjects: Collection[str] | None, limit: int
     ) -> list[Wording]:
-        score = f"jaro_winkler_similarity({_START}, lower({quoted(text)}))"
+        score = f"jaro_winkler_similarity(folded, lower({quoted(text)}))"
         order = f"{score} DESC, o, s LIMIT {limit}"
         return self._found(roles, f"{score} > {_LEAST_SIMILARITY}", subjects, order)
 
@@ -101,6 +112,20 @@ class Texts:
             if self._sizes.get(code)
         }
 
+    def _source(self, codes: Collection[int], is_search: bool) -> str:
+        """The texts as a subquery. A copy spares each later search the joins and the folding."""
+        if is_search and (
+            new := {c for c in codes if self._sizes[c] <= _MOST_COPIED} - self._copied
+        ):
+            filling = (
+                "INSERT INTO wordings" if self._copied else "CREATE OR REPLACE TABLE wordings AS"
+            )
+            self._raw.database.run(f"{filling} {_wordings(new)}")
+            self._copied |= new
+        copied, others = self._copied.intersection(codes), set(codes) - self._copied
+        parts = [f"FROM wordings WHERE {among('p', copied)}"] * bool(copied)
+        return f"({' UNION ALL '.join(parts + [_wordings(others)] * bool(others))})"
+
     def _found(
         self,
         roles: Sequence[Predicate],
@@ -110,16 +135,14 @@ class Texts:
     ) -> list[Wording]:
         if not (owners := self._owners(roles)):
             return []
-        aliases = self._aliases
+        aliases, source = self._aliases, self._source(owners, is_search=condition != "true")
         if subjects is not None:
             bare = [name for name, iri in aliases.items() if iri in subjects]
             wanted = values({"text": "VARCHAR"}, (["<" + name] for name in (*subjects, *bare)))
-            condition += f" AND subject.text IN {wanted}"
+            condition += f" AND subject IN {wanted}"
+        ordered = order and f"ORDER BY {order}"
         rows = self._raw.database.rows(
-            f"""SELECT subject.text[2:], p, coalesce(literal.written, literal.text) FROM triples
-                JOIN terms subject ON subject.id = s JOIN terms literal ON literal.id = o
-                WHERE {among("p", owners)} AND starts_with(literal.text, '"') AND {condition}
-                {order and "ORDER BY " + order}"""
+            f"SELECT subject[2:], p, spelt FROM {source} WHERE {condition} {ordered}"
         )
         found = []
         for subject, code, spelt in rows:

@@ -19,7 +19,7 @@ from dlhr.support.errors import Origin
 _WORD = re.compile(tokens.WORD)
 _NOT_IN_BRACKETS = re.compile(r"[<>\\\x00-\x1f]")
 _NOT_IN_LABELS = re.compile(rf"[<>\\]|{tokens.STEERING.pattern}")
-_LONGEST_CAPTION = 120
+_WIDEST_CAPTION = 80
 _LOCAL = re.compile(rf"{tokens.LETTER}+(?:[.-]+{tokens.LETTER}+)*")
 _RESERVED = re.compile(
     rf"o|and|or|not|exists|forall|concept|role|prefix|true|false|{tokens.NUMBER}"
@@ -196,15 +196,18 @@ def label_text(label: str) -> str:
     return label if _is_plain(label) else f"<{_NOT_IN_LABELS.sub(unicode_escape, label)}>"
 
 
-def captioned(name: str, label: str | None) -> str:
-    """The name, and after it the start of its label."""
-    return f"{name} ({caption(label)})" if label else name
+def captioned(name: str, label: str | None, width: int = _WIDEST_CAPTION) -> str:
+    """The name, and after it its label."""
+    return f"{name} ({caption(label, width)})" if label else name
 
 
-def caption(label: str) -> str:
-    """The label on one line of bounded length, without anything that steers a terminal."""
-    line = " ".join(label.split())
-    line = line if len(line) <= _LONGEST_CAPTION else line[: _LONGEST_CAPTION - 3] + "..."
+def caption(label: str, width: int = _WIDEST_CAPTION) -> str:
+    """The label on one line, without anything that steers a terminal.
+
+    A long one loses its middle, since labels that start alike often differ in the last word.
+    """
+    if len(line := " ".join(label.split())) > width:
+        line = f"{line[: width - width // 4 - 3]}...{line[-(width // 4) :]}"
     return tokens.STEERING.sub(unicode_escape, line)
 
 
