@@ -7,7 +7,8 @@ import threading
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TypeVar
 
 from dlhr.data.loading.display import DisplayPrinter
 from dlhr.data.loading.labels import Labels
@@ -17,7 +18,7 @@ from dlhr.data.store.store_file import Raw
 from dlhr.formats.query import read_select, read_union
 from dlhr.formats.text.printer import Printer, Statement, caption
 from dlhr.formats.text.query_text import read_body, read_name, read_term
-from dlhr.formats.text.tokens import composed
+from dlhr.formats.text.tokens import WORD, UndeclaredPrefixError, composed
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import Blame
@@ -34,6 +35,8 @@ from dlhr.support.runtime import stage
 #: Holds the stated members of owl:Nothing.
 STATED_NOTHING = Predicate("owl:Nothing", 1)
 _WORDS = re.compile(r"[\w,'-]+( [\w,'-]+)+")
+_PREFIXED = re.compile(rf"{WORD}:{WORD}(?:\.{WORD})*")
+Parsed = TypeVar("Parsed")
 
 
 @dataclass
@@ -116,7 +119,7 @@ class Contents:
         """Whether the query names something by a label or synonym."""
         if not self.labels.exist:
             return False
-        union = read_select(text, self.prefixes, file).union
+        union = self._parsed(text, partial(read_select, text, file=file)).union
         written: list[Predicate | Individual] = [p for query in union for p in query.predicates]
         written += (individual for query in union for individual in query.individuals)
         return self.vocabulary.are_labels(written)
@@ -168,10 +171,12 @@ class Contents:
 
     def read_union(self, text: str, file: str = "query") -> tuple[Union, list[str]]:
         """A union of queries, and warnings about its names."""
-        return self.vocabulary.resolve(read_union(text, self.prefixes, file), Origin(file))
+        return self.vocabulary.resolve(
+            self._parsed(text, partial(read_union, text, file=file)), Origin(file)
+        )
 
     def read_select(self, text: str, file: str = "query") -> tuple[Select, list[str]]:
-        select = read_select(text, self.prefixes, file)
+        select = self._parsed(text, partial(read_select, text, file=file))
         union, warnings = self.vocabulary.resolve(select.union, Origin(file))
         terms = (term for own in select.filters for condition in own for term in condition.terms)
         named = list(dict.fromkeys(term for term in terms if isinstance(term, Individual)))
@@ -196,7 +201,7 @@ class Contents:
 
     def read_atoms(self, text: str, within: CQ) -> tuple[Atom, ...]:
         """Atoms that are written as they would be in the body of that query."""
-        written = read_body(text, within.head, self.prefixes)
+        written = self._parsed(text, partial(read_body, text, within.head))
         return self.vocabulary.resolve([written], Origin(text))[0][0].atoms
 
     def read_predicate(self, text: str, arity: int) -> tuple[Predicate, bool]:
@@ -213,3 +218,13 @@ class Contents:
         if is_inverse and arity == 1:
             raise InputError("only a role has an inverse", Origin(text))
         return self.vocabulary.known(Predicate(name, arity), Origin(text)), is_inverse
+
+    def _parsed(self, text: str, parse: Callable[[Mapping[str, str]], Parsed]) -> Parsed:
+        """A table's cell such as `OMIM:154700` may be written as answers show it."""
+        try:
+            return parse(self.prefixes)
+        except UndeclaredPrefixError:
+            written = set(map(Individual, _PREFIXED.findall(text)))
+            cells = written.difference(self.facts.unknown(written))
+            own = {prefix: f"{prefix}:" for prefix in (c.name.partition(":")[0] for c in cells)}
+            return parse(own | self.prefixes)

@@ -66,6 +66,7 @@ class Texts:
         self._codes = codes
         self._aliases = aliases
         self._sizes = dict(sizes)
+        self._copy = raw.database.new_name("wordings")
         self._copied: set[int] = set()
 
     def has(self, role: Predicate) -> bool:
@@ -118,12 +119,12 @@ class Texts:
             new := {c for c in codes if self._sizes[c] <= _MOST_COPIED} - self._copied
         ):
             filling = (
-                "INSERT INTO wordings" if self._copied else "CREATE OR REPLACE TABLE wordings AS"
+                f"INSERT INTO {self._copy}" if self._copied else f"CREATE TABLE {self._copy} AS"
             )
             self._raw.database.run(f"{filling} {_wordings(new)}")
             self._copied |= new
         copied, others = self._copied.intersection(codes), set(codes) - self._copied
-        parts = [f"FROM wordings WHERE {among('p', copied)}"] * bool(copied)
+        parts = [f"FROM {self._copy} WHERE {among('p', copied)}"] * bool(copied)
         return f"({' UNION ALL '.join(parts + [_wordings(others)] * bool(others))})"
 
     def _found(
