@@ -22,7 +22,7 @@ _TERM = {
     **dict.fromkeys(("relationship", "intersection_of"), "typedef term"),
 }
 _FLAGS = (
-    *("transitive", "symmetric", "asymmetric", "anti_symmetric", "reflexive", "functional"),
+    *("transitive", "symmetric", "asymmetric", "reflexive", "functional"),
     *("inverse_functional", "metadata_tag", "class_level"),
 )
 _READ: dict[str, dict[str, str]] = {
@@ -37,7 +37,7 @@ _READ: dict[str, dict[str, str]] = {
     "Typedef": {
         **_NAMING,
         **dict.fromkeys(("id", *_LINKS, "intersection_of", "inverse_of"), "typedef"),
-        **dict.fromkeys(("transitive_over", "disjoint_over"), "typedef"),
+        "transitive_over": "typedef",
         **dict.fromkeys(("holds_over_chain", "equivalent_to_chain"), "first last"),
         **{tag: tag for tag in ("domain", "range", "xref")},
         **{f"is_{flag}": flag for flag in _FLAGS},
@@ -53,11 +53,27 @@ _READ: dict[str, dict[str, str]] = {
 _REMARKS = {
     *("def", "comment", "xref", "subset", "namespace", "property_value", "consider", "builtin"),
     *("created_by", "creation_date", "is_anonymous", "is_cyclic", "relationship"),
+    *("is_anti_symmetric", "disjoint_over"),
     *("expand_assertion_to", "expand_expression_to", "xref_analog", "xref_unk", "xref_unknown"),
 }
 _SCOPES = ("EXACT", "BROAD", "NARROW", "RELATED")
 _OLD_SYNONYMS = {f"{scope.lower()}_synonym": scope for scope in _SCOPES}
 _SAME_SYNTAX = {"id": "is_a", "instance_of": "is_a"}
+_TRUTHS = (*_FLAGS, "obsolete")
+# For the tags whose value is neither one identifier nor a truth value.
+_EXAMPLES = {
+    "name": "cell nucleus",
+    "synonym": '"cell nucleus" EXACT []',
+    "property_value": 'weight "2.5" xsd:decimal',
+    "ontology": "go",
+    "data-version": "2025-01-16",
+    "import": "http://purl.obolibrary.org/obo/go.obo",
+    "idspace": "EX http://example.org/",
+    "owl-axioms": "Ontology(...)",
+    **dict.fromkeys(("relationship", "intersection_of"), "part_of GO:0005634"),
+    **dict.fromkeys(("holds_over_chain", "equivalent_to_chain"), "occurs_in part_of"),
+    **dict.fromkeys(("inverse_of", "transitive_over"), "part_of"),
+}
 
 _START = re.compile(r"\[\s*([^\]]*?)\s*\]\s*(!.*)?")
 _TAG = re.compile(r"[\w.-]+")
@@ -132,10 +148,10 @@ def read_stanzas(text: str, file: str, warnings: list[str]) -> list[Stanza]:
 def _clause(kind: str, tag: str, value: str, file: str, line: int) -> Clause:
     if tag in _PLAIN and (plain := _PLAIN[tag].fullmatch(value)):
         return Clause(tag, plain.groups("RELATED"), line)
-    return parsed_clause(kind, tag, value, Origin(file, line))
+    return _parsed_clause(kind, tag, value, Origin(file, line))
 
 
-def parsed_clause(kind: str, tag: str, value: str, origin: Origin) -> Clause:
+def _parsed_clause(kind: str, tag: str, value: str, origin: Origin) -> Clause:
     import fastobo  # type: ignore[import-untyped]
 
     if tag == "xref":
@@ -147,11 +163,18 @@ def parsed_clause(kind: str, tag: str, value: str, origin: Origin) -> Clause:
         document = fastobo.loads(f"{opening}{_SAME_SYNTAX.get(tag, tag)}: {value}\n", threads=1)
         clause = document.header[0] if kind == HEADER else document[0][0]
         values = [text for name in _READ[kind][tag].split() for text in _texts(clause, name)]
-    except (SyntaxError, ValueError, AttributeError) as error:
-        cause = f": {error.msg}" if isinstance(error, SyntaxError) else ""
-        raise InputError(f"{value[:60]!r} cannot follow `{tag}:`{cause}", origin) from None
+    except (SyntaxError, ValueError, AttributeError):
+        raise _malformed(tag, value, origin) from None
+    if any(text.endswith(":") for text in values) and tag in ("id", "relationship", *_LINKS):
+        raise _malformed(tag, value, origin)
     qualifiers = {str(one.key): one.value for one in getattr(clause, "qualifiers", None) or ()}
     return Clause(tag, tuple(values), origin.line or 1, qualifiers)
+
+
+def _malformed(tag: str, value: str, origin: Origin) -> InputError:
+    found = f"{value[:60]!r} cannot follow `{tag}:`" if value else f"`{tag}:` has no value"
+    example = _EXAMPLES.get(tag, "true" if tag.removeprefix("is_") in _TRUTHS else "GO:0005634")
+    return InputError(f"{found}; such a line looks like `{tag}: {example}`", origin)
 
 
 def _texts(clause: Any, attribute: str) -> list[str]:

@@ -1,5 +1,6 @@
 """The IRIs that the identifiers of one OBO file stand for."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -50,6 +51,12 @@ class OboNames:
         """An ontology has one IRI, whether it is published as OBO or as OWL."""
         stem = re.sub(r"\.(obo|owl)$", "", name.removeprefix(OBO))
         return self._iris.node(name if _URL.match(stem) else _escaped(f"{OBO}{stem}.owl"), line)
+
+    def imported(self, name: str, line: int) -> NamedNode:
+        beside = Path(self._iris.file).parent / name
+        if not _URL.match(name) and os.path.isfile(beside):  # noqa: PTH113 (never raises)
+            return self._iris.node(beside.resolve().as_uri(), line)
+        return self.document(name, line)
 
     def _iri(self, name: str) -> str:
         prefix, colon, local = name.partition(":")

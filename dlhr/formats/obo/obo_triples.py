@@ -93,7 +93,7 @@ class _Translator:
             self._add(_word(name), "rdf:type", _word("AnnotationProperty"))
         for tag, values, self._line, _ in stanza.clauses:
             if tag == "import":
-                self._add(ontology, "imports", self._names.document(values[0], self._line))
+                self._add(ontology, "imports", self._names.imported(values[0], self._line))
             elif tag == "data-version":
                 self._add(ontology, "versionInfo", Literal(values[0]))
             elif tag == "treat-xrefs":
@@ -165,7 +165,8 @@ class _Translator:
 
     def _narrowed(self, node: NamedNode, clause: Clause) -> Any:
         """The members of the class that a general inclusion is about."""
-        role, filler = map(clause.qualifiers.get, ("gci_relation", "gci_filler"))
+        role = clause.qualifiers.get("gci_relation") or clause.qualifiers.get("gci_predicate")
+        filler = clause.qualifiers.get("gci_filler")
         if not role and not filler:
             return node
         if not role or not filler:
@@ -193,7 +194,6 @@ class _Translator:
 
     def _typedef(self, node: NamedNode, name: str, clause: Clause) -> None:
         tag, values, self._line, _ = clause
-        written = f"{tag}: {' '.join(values)} of {name}"
         match tag:
             case "domain" | "range":
                 self._add(node, f"rdfs:{tag}", self._node(values[0]))
@@ -210,9 +210,7 @@ class _Translator:
             case _ if tag in _CHARACTERISTICS and values[0] == "true":
                 self._add(node, "rdf:type", _word(_CHARACTERISTICS[tag]))
         if tag in ("equivalent_to_chain", "intersection_of", "union_of"):
-            self._leave_out(node, f"the converse of {written}")
-        elif tag == "disjoint_over" or (tag, *values) == ("is_anti_symmetric", "true"):
-            self._leave_out(node, written)
+            self._leave_out(node, f"the converse of {tag}: {' '.join(values)} of {name}")
 
     def _instance(self, node: NamedNode, clauses: Sequence[Clause]) -> None:
         for tag, values, self._line, _ in clauses:
