@@ -33,6 +33,10 @@ def zipped(*names):
         ('"id", "name" \n 007 ,"Zoe\u0308"\n"NA",""', [2, 3], ""),
         ("People, 2024, all\n\nid;name\n;\n007;Zoë\n\nNA;\n", [5, 7], ""),
         (CLEAN.replace("\n", ",,\n"), [2, 3], ""),
+        ('#"an open quote\n\n!a, b, c\n# id,name\n' + CLEAN, [6, 7], ""),
+        pytest.param("! remark\n" * 500 + CLEAN, [502, 503], "", id="many-comments"),
+        ("## version 2\n#" + CLEAN, [3, 4], ""),
+        ("# " + CLEAN, [2, 3], ""),
         ("id,name\n007,Zoë,\nNA,,\n", [2, 3], ""),
         ("id,name\n007,Zoë\n\ufeffid,name\nNA,\n", [2, 4], "t.csv:3: left out 1"),
     ],
@@ -42,6 +46,13 @@ def test_one_table_in_many_forms(write, content, lines, warning):
     table = read_table(write("t.csv", content), ["ID", "Name"])
     assert table[:3] == (["id", "name"], [["007", "NA"], ["Zoë", ""]], lines)
     assert [warning in found for found in table.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize("wanted", [["name"], ["#", "name"], []])
+@pytest.mark.parametrize("first", ["1", "#1"])
+def test_a_header_and_its_rows_may_begin_like_comments(write, wanted, first):
+    table = read_table(write("t.csv", f"#,name\n{first},Ada\n#2,Al\n"), wanted)
+    assert table[:2] == (["#", "name"], [[first, "#2"], ["Ada", "Al"]])
 
 
 def test_quotes(write):

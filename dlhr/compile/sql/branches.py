@@ -67,6 +67,8 @@ class Branch(NamedTuple):
         return all(term.form.kind != "unnamed" for term in self.terms)
 
     def realiased(self, aliases: Mapping[int, int]) -> Branch:
+        if all(old == new for old, new in aliases.items()):
+            return self._replace(conditions=tuple(dict.fromkeys(self.conditions)))
         tables = {aliases.get(alias, alias): table for alias, table in self.tables}
         return self._over(tables, lambda expression: realiased(expression, aliases))
 
@@ -247,4 +249,27 @@ def _either(options: Sequence[tuple[Expression, ...]]) -> tuple[Expression, ...]
     rests = dict.fromkeys(tuple(c for c in option if c not in shared) for option in options)
     if () in rests:
         return shared
-    return (*shared, call("or", *(call("and", *rest) for rest in rests)))
+    return (*shared, call("or", *(call("and", *rest) for rest in _listed_once(rests))))
+
+
+def _listed_once(options: Iterable[tuple[Expression, ...]]) -> Iterator[tuple[Expression, ...]]:
+    """Options that each ask for some values of one column become one `IN`.
+
+    A column may name thousands of concepts, and databases recurse once for each `OR`.
+    """
+    alike = grouped((_tested(option) or option, option) for option in options)
+    for tested, group in alike.items():
+        if isinstance(tested, tuple) or not group[1:]:
+            yield from group
+        else:
+            tests = (test for (test,) in group if isinstance(test, Call))
+            values = dict.fromkeys(value for test in tests for value in test.arguments[1:])
+            yield (call("in", tested, *values),)
+
+
+def _tested(option: tuple[Expression, ...]) -> Expression | None:
+    """What the option compares with some values, if that is all it does."""
+    match option:
+        case (Call("=" | "in", (Column() | Call() as tested, *values)),):
+            return tested if all(isinstance(value, Value) for value in values) else None
+    return None

@@ -57,6 +57,8 @@ class Bound(NamedTuple):
     def can_stay(self) -> bool:
         """Axioms are needed here, and so are texts that SQL might have to spell but cannot."""
         unspelt = any(term.form.spells_a_double for term in self.branch.terms)
+        if self.predicate == ANY_CONCEPT:
+            return not unspelt
         return not (unspelt or is_schema(self.predicate.name) or self.predicate.name == NOTHING)
 
 

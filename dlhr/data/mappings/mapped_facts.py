@@ -1,10 +1,12 @@
 """The asserted facts when most of them stay in the user's database."""
 
 import re
+from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from dlhr.compile.datalog.query_rules import QueryCompiler
 from dlhr.compile.sql.branches import Branch, merged
@@ -45,7 +47,7 @@ class MappedFacts(Facts):
 
     @property
     def predicates(self) -> Collection[Predicate]:
-        return {**dict.fromkeys(super().predicates), **self._bound}.keys()
+        return ChainMap[Predicate, Any](self._bound, self._codes).keys()
 
     def mapped(self, predicate: Predicate) -> Mapped:
         if predicate not in self._mapped:
@@ -147,7 +149,11 @@ class MappedFacts(Facts):
     @cached_property
     def _ends(self) -> list[Branch]:
         """A branch for each place where the mappings make a constant."""
-        branches = (bound.branch for own in self._bound.values() for bound in own)
+        # One branch serves for all the concepts of a column.
+        sources = {id(b.whole or b): b.whole or b for own in self._bound.values() for b in own}
+        branches = [
+            b.branch._replace(terms=b.branch.terms[: b.predicate.arity]) for b in sources.values()
+        ]
         return merged(one._replace(terms=(term,)) for one in branches for term in one.terms)
 
 

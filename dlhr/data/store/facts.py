@@ -104,6 +104,8 @@ class Facts:
         """The facts of these predicates in the order of the input, or those with some objects at
         one of the `ends`."""
         owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
+        if not owner:
+            return []
         near = "true" if touching is None else " OR ".join(among(end, touching) for end in ends)
         rows = self.database.rows(
             f"FROM {self.sql(owner)} WHERE {near} ORDER BY source, line, p, s, o "
