@@ -6,10 +6,11 @@ from typing import Any
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import CubePath
-from dlhr.logic.comparisons import ORDERS, UNORDERED, MismatchError
+from dlhr.formats.text.printer import Printer
+from dlhr.logic.comparisons import ORDERED, ORDERS, UNORDERED, MismatchError, typed
 from dlhr.logic.queries import CQ, Atom, comparison, variables_in
 from dlhr.logic.selects import Operation, Select, holds
-from dlhr.logic.terms import Constant, Term, Variable
+from dlhr.logic.terms import Constant, Literal, Term, Variable
 
 #: An operator and the values to which it does not apply, with the number of such matches.
 Mismatches = Counter[tuple[Any, ...]]
@@ -29,10 +30,26 @@ def type_warnings(
         return []
     operator, *values = min(found, key=repr)
     culprit = "FILTER" if select.sparql_form else "a comparison"
+    printer = backend.contents.printer
+    hint = _hint(values[0], values[1], printer) if operator in ORDERS else ""
     return [
         f"{culprit} dropped {found.total():,} of the matches because of their types: "
-        f"{operator} does not apply to {' and '.join(map(backend.contents.printer.value, values))}"
+        f"{operator} does not apply to {' and '.join(map(printer.value, values))}{hint}"
     ]
+
+
+def _hint(value: Constant, bound: Constant, printer: Printer) -> str:
+    """The way out, if one of the two has only lost its datatype."""
+    if not isinstance(value, Literal):
+        return ""
+    if typed(value)[0] != "text":
+        meant = Literal(str(bound), value.datatype)
+        fits = typed(meant)[0] in ORDERED
+        return f"; did you mean {printer.literal(meant)}?" if fits else ""
+    if isinstance(bound, Literal) and typed(Literal(value.lexical, bound.datatype))[0] in ORDERED:
+        datatype = printer.long_name(bound.datatype)
+        return f"; the data has a text here, which ^^{datatype} in its fact or mapping would mend"
+    return ""
 
 
 def _dropped(

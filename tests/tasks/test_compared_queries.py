@@ -2,7 +2,9 @@
 
 import pickle
 import re
+import sqlite3
 from collections import Counter
+from contextlib import closing
 from itertools import permutations, product
 from random import Random
 
@@ -223,3 +225,30 @@ def test_a_filter_that_is_no_comparison_is_refused_by_name(command, write):
     query = 'SELECT ?x { ?x <age> ?y FILTER(CONTAINS(STR(?y), "7")) }'
     result = run(command, write("people.dlhr", PEOPLE), "-q", query)
     assert (result.exit_code, "this FILTER works only in `answer`" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "ending"),
+    [
+        ("75", '"60"', "; did you mean 60?"),
+        ('"2024-05-01"^^xsd:date', "2020-01-01", '; did you mean "2020-01-01"^^xsd:date?'),
+        ('"75"', "60", "which ^^xsd:integer in its fact or mapping would mend"),
+        ('"old"', "60", '"old" and 60'),
+        ("75", '"old"', '75 and "old"'),
+        ("b", "60", "b and 60"),
+    ],
+)
+def test_a_mismatch_says_which_side_lacks_its_datatype(value, bound, ending):
+    kb = dlhr.parse(f"r(a, {value})")
+    assert kb.answer(f"q(x) <- r(x, y), y > {bound}").warnings[-1].endswith(ending)
+
+
+def test_sql_for_sqlite_runs_there(tmp_path, write):
+    (database := servers.DuckDB(tmp_path)).create("t", {"id": "INTEGER", "v": "DOUBLE"}, [(1, 2.5)])
+    kb = dlhr.load(write("t.dlhr", 'map t: r(i{id}, "{v}")'), db=database.address)
+    sql = str(kb.rewrite("q(x) <- r(x, y), y > 2", dialect="sqlite"))
+    with closing(sqlite3.connect(":memory:")) as other:
+        other.execute(
+            "CREATE TABLE t AS SELECT 1 id, 2.5 v UNION SELECT 2, 1.5 UNION SELECT 3, 9e999"
+        )
+        assert other.execute(re.sub(r'("\w+"\.)+"t"', "t", sql)).fetchall() == [(1,), (3,)]

@@ -55,6 +55,11 @@ def test_each_way_to_send_a_query(server, verb, body):
     ]
 
 
+def test_the_endpoint_keeps_a_filter(server):
+    query = "SELECT ?x { ?x :price ?price FILTER(?price > 2000) }"
+    assert wrapper(server, query, CSV).queryAndConvert() == f"x\r\n{MULE}\r\n".encode()
+
+
 def test_each_syntax_of_results(server):
     document = wrapper(server, BIKES, XML).queryAndConvert()
     assert document.getElementsByTagName("uri")[0].firstChild.data == MULE

@@ -185,10 +185,10 @@ def _numbers(first: _Operand, operator: str, second: _Operand) -> Expression:
         first, second = _as_double(first), _as_double(second)
     elif "string" in (first.type, second.type):
         return _digits(_as_digits(first), operator, _as_digits(second))
-    # Databases put NaN above all numbers.
+    # Databases put NaN above all numbers. A text that fits is never NaN.
     upper = second if "<" in operator else first
     test = call(operator, first.value, second.value)
-    if isinstance(upper.value, Value) or upper.type == "integer":
+    if isinstance(upper.value, Value) or upper.type == "integer" or upper.fits != ALWAYS:
         return test
     value = upper.value if upper.type == "double" else call("cast", upper.value, "double")
     return _all(test, call("<=", value, Value(math.inf)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from sqlglot import exp
+from sqlglot import Dialect, ErrorLevel, exp
 
 #: The kinds of column, named after the XSD datatype of their values, with a type for each.
 SQL_TYPES = {
@@ -138,6 +138,22 @@ def spelt(expression: Expression, aliases: Mapping[int, str]) -> Any:
         case Call(operator, arguments):
             return _BUILDERS[operator](*(spelt(argument, aliases) for argument in arguments))
     return _constant(expression.value)
+
+
+def translated(tree: Any, dialect: str) -> str:
+    """The statement for a kind of database to which there is no connection."""
+    target = Dialect.get_or_raise(dialect)
+
+    def portable(node: Any) -> Any:
+        if target == "sqlite" and isinstance(node, exp.Cast) and node.name.endswith("Infinity"):
+            # SQLite would read the word as 0.
+            return exp.Var(this=node.name.replace("Infinity", "9e999"))
+        return node
+
+    # A database without TRY_CAST fails on a day that does not exist, which needs no log line.
+    return str(
+        tree.transform(portable).sql(target, pretty=True, unsupported_level=ErrorLevel.IGNORE)
+    )
 
 
 def _constant(value: Any) -> Any:

@@ -167,6 +167,7 @@ def _datalog(selection: Selection) -> Iterator[str]:
 def _sql(schema: SqlSchema, selection: Selection, union: Union, dialect: str | None) -> str:
     import sqlglot
 
+    from dlhr.compile.sql.expressions import translated
     from dlhr.compile.sql.statements import statements
 
     try:
@@ -176,5 +177,5 @@ def _sql(schema: SqlSchema, selection: Selection, union: Union, dialect: str | N
     (statement,) = statements(selection, schema.mapped, [str(term) for term in union[0].head])
     comments = (f"-- {' '.join(template.splitlines())}\n" for template in statement.legend())
     select = statement.whole()
-    text = select.sql(dialect, pretty=True) if dialect else schema.spelt(select)
+    text = translated(select, dialect) if dialect else schema.spelt(select)
     return "".join(comments) + text
