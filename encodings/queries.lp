@@ -1,6 +1,7 @@
 % What the rules need to know about a query.
 %
-% Input   atom(Query, Atom)            Atom is concept(A, X), role(P, X, Y) or equal(X, Constant)
+% Input   atom(Query, Atom)            Atom is concept(A, X), role(P, X, Y), equal(X, Constant),
+%                                      compare(X, Op, Constant) or contrast(X, Op, Y)
 %         head(Query, Position, X)
 % Output  variable/2, named/2, hidden/3, edge/5, branch/6
 
@@ -12,13 +13,16 @@
 mentions(Query, concept(A, X), X) :- atom(Query, concept(A, X)).
 mentions(Query, role(P, X, Y), (X; Y)) :- atom(Query, role(P, X, Y)).
 mentions(Query, equal(X, Constant), X) :- atom(Query, equal(X, Constant)).
+mentions(Query, compare(X, Op, Constant), X) :- atom(Query, compare(X, Op, Constant)).
+mentions(Query, contrast(X, Op, Y), (X; Y)) :- atom(Query, contrast(X, Op, Y)).
 
 variable(Query, X) :- mentions(Query, _, X).
 answer(Query, X) :- head(Query, _, X).
 
 % X cannot match an anonymous object.
 named(Query, X) :- answer(Query, X).
-named(Query, X) :- atom(Query, equal(X, _)).
+named(Query, X) :- atom(Query, equal(X, _); Query, compare(X, _, _)).
+named(Query, X) :- atom(Query, contrast(X, _, _); Query, contrast(_, _, X)).
 
 % X is not in the head, and occurs in exactly Count atoms.
 hidden(Query, X, Count) :-
