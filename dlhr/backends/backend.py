@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 from dlhr.backends import interfaces
 from dlhr.backends.consistency import Verdict, Violation, described
-from dlhr.backends.interfaces import AnswerSets, CubePath, EngineName, Method, Totals
+from dlhr.backends.interfaces import (
+    AnswerSets,
+    CubePath,
+    Detail,
+    EngineName,
+    Histogram,
+    Method,
+    Portrait,
+    Totals,
+)
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.strangers import Strangers
+from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
@@ -23,6 +33,8 @@ from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import CQ, Union
 from dlhr.logic.rules import Element, RuleSet
+from dlhr.logic.taxonomy import Taxonomy
+from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import InconsistentError
 from dlhr.support.runtime import stage
 
@@ -79,6 +91,29 @@ class Backend(ABC):
 
         return totals(partial(self._relations, k=k), union, axes, measure)
 
+    def histogram(
+        self, query: CQ, variable: Variable, limit: int, spread: int = 0
+    ) -> Outcome[Histogram]:
+        """The `limit` commonest values of a variable, and about `spread` of the others."""
+        from dlhr.backends.histograms import histogram
+
+        widened = CQ(tuple(dict.fromkeys((variable, *query.head))), query.atoms)
+        relations = self._relations([(widened,)], [], None)
+        return relations.map(partial(histogram, limit=limit, spread=spread), monotone=False)
+
+    @cached_property
+    def taxonomy(self) -> Taxonomy:
+        return Taxonomy(self.contents.tbox, self.contents.vocabulary.queryable)
+
+    def may_have(self, predicate: Predicate) -> bool:
+        """False if no fact states the predicate, and none can lead to it."""
+        return predicate in self.contents.facts.predicates or bool(self.tbox.writers(predicate))
+
+    @cached_property
+    def has_obstacle(self) -> bool:
+        """Whether some query cannot be rewritten."""
+        return bool(obstacle(self.tbox))
+
     @cached_property
     @stage("check consistency")
     def verdict(self) -> Verdict:
@@ -127,6 +162,14 @@ class Backend(ABC):
 
     @abstractmethod
     def survey(self) -> interfaces.Survey: ...
+
+    @abstractmethod
+    def portrait(self, query: CQ, variable: Variable, answers: int, detail: Detail) -> Portrait:
+        """What the variable's values have, in a query with so many answers, which is not 0."""
+
+    @abstractmethod
+    def lookalikes(self, texts: Collection[str], values: CQ) -> list[Constant]:
+        """Constants whose text may be one of these in any case. Only `values` need be searched."""
 
     @abstractmethod
     def sql_schema(self) -> SqlSchema:

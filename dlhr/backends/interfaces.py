@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Protocol
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.lattice import Label
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import CQ, Atom, role_atom
+from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
 from dlhr.logic.terms import Constant, Term, Variable
 
@@ -43,12 +43,16 @@ class AnswerSets(Protocol):
 
     def measure(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]: ...
 
+    def sizes(self, queries: Sequence[CQ]) -> list[Outcome[int]]:
+        """The counts alone, which can be cheaper. The queries need not have one arity."""
+
+    def only(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[tuple[int, list[Row]]]:
+        """The `difference` for each pair of queries."""
+
     def difference(
         self, first: int, second: int, arity: int, samples: int
     ) -> tuple[int, list[Row]]:
         """How many rows only the first set has, and the first few of them."""
-
-    def has(self, handle: int, answer: Sequence[Constant]) -> bool: ...
 
 
 class Tie(NamedTuple):
@@ -92,6 +96,48 @@ class Survey(Protocol):
 
     def commonest(self, query: CQ, variable: Variable, limit: int) -> list[Constant]:
         """The values of the variable that go with the most answers."""
+
+
+class Histogram(NamedTuple):
+    """Values of a variable, each with the number of answers that it goes with.
+
+    The counts of the `commonest` are exact. The `shape` has those, and others that each stand for
+    several. `total` adds up the counts of all the `distinct` values.
+    """
+
+    commonest: Sequence[tuple[Constant, int]]
+    shape: Sequence[tuple[Constant, int]]
+    distinct: int
+    total: int
+
+
+class Aspect(NamedTuple):
+    """What an object may have: a class, a role to anything, or a role to a member of a class."""
+
+    role: Role | None
+    concept: str | None
+
+    def narrowing(self, query: CQ, variable: Variable) -> CQ:
+        """The query that also asks this of the variable."""
+        end = next(fresh_variables(variables_in(query.atoms))) if self.role else variable
+        added = CubePath(0, self.role, self.concept).atoms(variable, end)
+        return CQ(query.head, tuple(dict.fromkeys((*query.atoms, *added))))
+
+
+#: How much a portrait shows: only classes, enough to choose suggestions, or enough to list facets.
+Detail = Literal["classes", "brief", "full"]
+
+
+class Portrait(NamedTuple):
+    """What a variable's values have, each with an estimate of its share of the answers.
+
+    `values` has the commonest ones along each role, and under None the variable's own. `notes`
+    tell what could not be looked at.
+    """
+
+    shares: Mapping[Aspect, float]
+    values: Mapping[Role | None, Sequence[tuple[Constant, float]]]
+    notes: tuple[str, ...] = ()
 
 
 Members = tuple[Constant | None, ...]

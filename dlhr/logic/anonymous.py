@@ -33,6 +33,10 @@ class AnonymousPart:
             self._traits[generator] = self._certain.closure(given)
         return self._traits[generator]
 
+    def closure(self, traits: Iterable[Hashable]) -> set[Hashable]:
+        """Traits that every object with these has, whatever the data."""
+        return self._certain.closure(traits)
+
     def implies(self, trait: Hashable, other: Hashable) -> bool:
         """True only if every object with the one trait has the other, whatever the data."""
         return other in self._certain.closure([trait])

@@ -14,6 +14,9 @@ from dlhr.logic.datatypes import (
 #: What RDF output puts before a name that is no IRI.
 BASE = "urn:dlhr:"
 
+SKOS = "http://www.w3.org/2004/02/skos/core#"
+OBO_IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
+
 THING = OWL + "Thing"
 NOTHING = OWL + "Nothing"
 
@@ -53,6 +56,12 @@ def is_iri(name: str) -> bool:
 
 def is_blank(name: str) -> bool:
     return name.startswith("_:")
+
+
+def is_annotation(role: str) -> bool:
+    """Whether the role is a standard one for labels, comments and other notes on a thing."""
+    is_note = role.startswith(SKOS) and role.endswith(("Label", "ote", "definition", "example"))
+    return is_note or role.startswith((RDFS, OWL, OBO_IN_OWL))
 
 
 def local_name(name: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from heapq import nsmallest
 from itertools import islice
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from dlhr.backends.backend import Backend
@@ -12,14 +13,13 @@ from dlhr.backends.interfaces import AnswerSet
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Row
-from dlhr.logic.terms import Constant
 from dlhr.support.bitmaps import Pool, bitmap, key_row, members, row_key
 
 if TYPE_CHECKING:
     from dlhr.backends.local.arrays import ArrayModel
 
 _BATCH = 200
-_MAX_WEIGHT = 64 << 20
+_MAX_WEIGHT, _QUERY_WEIGHT = 64 << 20, 1_000  # in bytes
 
 
 class BitmapSets:
@@ -30,6 +30,7 @@ class BitmapSets:
         self._pool = Pool()
         self._bits: dict[int, int] = {}
         self._keys: list[int] = []
+        self._measured: dict[CQ, Outcome[AnswerSet]] = {}
         self._trees = None
         if arrays:
             from dlhr.backends.local.arrays import TreeEvaluator
@@ -42,6 +43,22 @@ class BitmapSets:
         return self._pool.weight > _MAX_WEIGHT
 
     def measure(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]:
+        new = [query for query in dict.fromkeys(queries) if query not in self._measured]
+        self._measured.update(zip(new, self._evaluated(new), strict=True))
+        self._pool.weight += _QUERY_WEIGHT * len(new)
+        return [self._measured[query] for query in queries]
+
+    def sizes(self, queries: Sequence[CQ]) -> list[Outcome[int]]:
+        return [found.map(attrgetter("size")) for found in self.measure(queries)]
+
+    def only(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[tuple[int, list[Row]]]:
+        handles = ([found.value.handle for found in self.measure(pair)] for pair in pairs)
+        return [
+            self.difference(first, second, len(query.head), samples)
+            for (first, second), (query, _) in zip(handles, pairs, strict=True)
+        ]
+
+    def _evaluated(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]:
         found: dict[int, Outcome[int]] = {}
         if trees := self._trees:
             for at, union in enumerate(self._backend.prepared([(query,) for query in queries])):
@@ -63,10 +80,6 @@ class BitmapSets:
             return bits.bit_count(), [(number,) for number in islice(members(bits), samples)]
         keys = nsmallest(samples, map(self._keys.__getitem__, members(bits)))
         return bits.bit_count(), [key_row(key, arity) for key in keys]
-
-    def has(self, handle: int, answer: Sequence[Constant]) -> bool:
-        numbers = self._backend.contents.facts.dictionary.numbers(answer)
-        return bool(self._pool.bits[handle] & self._bitmap([tuple(numbers[c] for c in answer)]))
 
     def _bitmap(self, rows: Sequence[Row]) -> int:
         keys = map(row_key, rows)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING
 from dlhr.backends import consistency
 from dlhr.backends.backend import ModelBackend
 from dlhr.backends.consistency import Verdict
-from dlhr.backends.interfaces import AnswerSets, Engine, EngineName, Method, Objects, Survey
+from dlhr.backends.interfaces import (
+    AnswerSets,
+    Detail,
+    Engine,
+    EngineName,
+    Method,
+    Objects,
+    Portrait,
+    Survey,
+)
 from dlhr.backends.local import engines
 from dlhr.backends.local.bitmap_sets import BitmapSets
 from dlhr.backends.local.materialiser import Materialiser
@@ -23,13 +32,15 @@ from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Found, Outcome, joined
-from dlhr.logic.queries import Union, instances_of, predicates_of
+from dlhr.logic.queries import CQ, Union, instances_of, predicates_of
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
+from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import longest_shortest_path
 
 if TYPE_CHECKING:
     from dlhr.backends.local.arrays import ArrayModel
+    from dlhr.backends.local.model_portraits import ModelPortraits
     from dlhr.backends.totals import Relations
     from dlhr.compile.sql.unfolding import SqlSchema
     from dlhr.logic.lattice import Lattice, Profiles
@@ -73,6 +84,15 @@ class LocalBackend(ModelBackend):
         from dlhr.backends.local.model_survey import ModelSurvey
 
         return ModelSurvey(self._in_duckdb, self.surveyed)
+
+    def portrait(self, query: CQ, variable: Variable, answers: int, detail: Detail) -> Portrait:
+        matches = self.answers(CQ((variable, *query.head), query.atoms)).value
+        return self._portraits.portrait(matches, len(query.head) + 1, answers, detail)
+
+    def lookalikes(self, texts: Collection[str], values: CQ) -> list[Constant]:
+        from dlhr.backends.local.model_portraits import lookalikes
+
+        return lookalikes(self.contents.facts, texts)
 
     def sql_schema(self) -> SqlSchema:
         from dlhr.compile.sql.statements import plain_tables
@@ -159,6 +179,12 @@ class LocalBackend(ModelBackend):
         if self.engine == "duckdb":
             return self._materialiser
         return Materialiser(self.anonymous, self.contents.facts, "duckdb")
+
+    @cached_property
+    def _portraits(self) -> ModelPortraits:
+        from dlhr.backends.local.model_portraits import ModelPortraits
+
+        return ModelPortraits(self._in_duckdb, self.taxonomy, self.surveyed)
 
     @cached_property
     def _arrays(self) -> ArrayModel | None:

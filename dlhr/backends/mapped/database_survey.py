@@ -1,7 +1,6 @@
 """Surveys the user's database through rewritings, and brings back only kinds and samples."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 from sqlglot import exp
@@ -160,11 +159,7 @@ class DatabaseSurvey:
         return [role for role in self._roles if role in self._tbox.super_roles(generator.role)]
 
     def _is_refused(self, predicate: Predicate) -> bool:
-        return self._has_obstacle and bool(obstacle(self._tbox.relevant_to([predicate])))
-
-    @cached_property
-    def _has_obstacle(self) -> bool:
-        return bool(obstacle(self._tbox))
+        return self._backend.has_obstacle and bool(obstacle(self._tbox.relevant_to([predicate])))
 
     def _rewritten(self, unions: Iterable[Union]) -> Selection:
         return self._backend.rewriter.rewrite(list(unions)).selection

@@ -7,8 +7,9 @@ from functools import cached_property, partial
 from dlhr.backends import consistency
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.consistency import Verdict
-from dlhr.backends.interfaces import AnswerSets, EngineName, Method, Survey
+from dlhr.backends.interfaces import AnswerSets, Detail, EngineName, Method, Portrait, Survey
 from dlhr.backends.local.local_backend import LocalBackend
+from dlhr.backends.mapped.database_portraits import DatabasePortraits
 from dlhr.backends.mapped.database_survey import DatabaseSurvey
 from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.mapped.sql_sets import SqlSets
@@ -21,9 +22,9 @@ from dlhr.data.mappings.mapped_facts import MappedFacts
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import Found, Outcome, joined
-from dlhr.logic.queries import Union
+from dlhr.logic.queries import CQ, Union
 from dlhr.logic.rules import Selection
-from dlhr.logic.terms import Constant
+from dlhr.logic.terms import Constant, Variable
 from dlhr.support.runtime import stage
 
 
@@ -53,6 +54,12 @@ class MappedBackend(Backend):
 
     def survey(self) -> Survey:
         return DatabaseSurvey(self, self.data)
+
+    def portrait(self, query: CQ, variable: Variable, answers: int, detail: Detail) -> Portrait:
+        return self._portraits.portrait(query, variable, answers, detail)
+
+    def lookalikes(self, texts: Collection[str], values: CQ) -> list[Constant]:
+        return self._portraits.lookalikes(texts, values)
 
     def sql_schema(self) -> SqlSchema:
         spelt = partial(self.data.connection.sql, pretty=True)
@@ -86,6 +93,10 @@ class MappedBackend(Backend):
         numbers = self._facts.dictionary.numbers(constants)
         usual = self._facts.dictionary.constants(numbers.values())
         return {constant: usual[number] for constant, number in numbers.items()}
+
+    @cached_property
+    def _portraits(self) -> DatabasePortraits:
+        return DatabasePortraits(self, self.data)
 
     @cached_property
     @stage("copy the facts from the database")

@@ -12,7 +12,7 @@ from dlhr.compile.sql.statements import GOAL
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Row, Selection
-from dlhr.logic.terms import Constant
+from dlhr.support.graphs import grouped
 
 _BATCH = 24
 _EMPTY = 0
@@ -35,18 +35,34 @@ class SqlSets:
         found = (AnswerSet(h, self._sizes[h]) for batch in batches for h in self._handles(batch))
         return [Outcome(one).resting_on(union) for one, union in zip(found, prepared, strict=True)]
 
-    def has(self, handle: int, answer: Sequence[Constant]) -> bool:
-        query = self._queries[handle]
-        return bool(query and self._backend.answers(query.about(answer)).value)
+    def sizes(self, queries: Sequence[CQ]) -> list[Outcome[int]]:
+        prepared = self._backend.prepared([(query,) for query in queries])
+        counts: dict[int, int] = {}
+        for numbers in grouped((len(q.head), n) for n, q in enumerate(queries)).values():
+            for at in range(0, len(numbers), _BATCH):
+                batch = numbers[at : at + _BATCH]
+                found = self._data.counts(self._rewritten([prepared[n].value[0] for n in batch]))
+                counts |= ((batch[goal], count) for goal, count in found.items())
+        return [Outcome(counts.get(n, 0)).resting_on(union) for n, union in enumerate(prepared)]
+
+    def only(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[tuple[int, list[Row]]]:
+        found = []
+        for pair in pairs:
+            first, second = (union.value[0] for union in self._backend.prepared(list(zip(pair))))
+            found.append(self._only([first, second], samples))
+        return found
 
     def difference(
         self, first: int, second: int, arity: int, samples: int
     ) -> tuple[int, list[Row]]:
         if first in (second, _EMPTY):
             return 0, []
-        if not arity:
-            return (1, [()]) if second == _EMPTY else (0, [])
-        known = [query for query in (self._queries[first], self._queries[second]) if query]
+        return self._only([q for q in (self._queries[first], self._queries[second]) if q], samples)
+
+    def _only(self, known: Sequence[CQ], samples: int) -> tuple[int, list[Row]]:
+        """How many answers only the first query has, and the first few."""
+        if not known[0].head:
+            return (1, [()]) if set(self._data.counts(self._rewritten(known))) == {0} else (0, [])
         statement = self._data.tagged(self._rewritten(known), comparable=True).answers.statement
         columns = statement.columns
         only = exp.select(*columns, "COUNT(*) OVER ()").from_(statement.select.subquery("found"))
