@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -16,6 +17,7 @@ from dlhr.data.loading.contents import Contents
 from dlhr.formats.text.printer import Printer, captioned
 from dlhr.logic.axioms import Named, Role
 from dlhr.logic.queries import CQ, Union
+from dlhr.logic.selects import sort_key
 from dlhr.logic.terms import Constant, Individual, Literal, Variable, term_order
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import orders
@@ -82,7 +84,7 @@ def cube(
     """The answers counted by the levels in `by`, with the values of `measure` aggregated."""
     contents = backend.contents
     if not by:
-        raise InputError("give a level to group by, with --by")
+        raise InputError("give a level or a role to group by, with --by")
     axes = [_path(text, partial(_axis, union[0], contents)) for text in by]
     measured = _path(measure, partial(_measure, union[0], contents)) if measure else None
     outcome = backend.totals(union, axes, measured)
@@ -108,8 +110,10 @@ def cube(
 def _place(member: Constant | None) -> tuple[object, ...]:
     """Numbers in names go by their size, so that month 2 comes before month 10."""
     if member is None:
-        return (True,)
-    return False, re.sub(r"[0-9]+", lambda n: n[0].zfill(30), str(member)), term_order(member)
+        return (2,)
+    if isinstance(member, Literal) and not isinstance(member.value, str):
+        return 0, sort_key(member)
+    return 1, re.sub(r"[0-9]+", lambda n: n[0].zfill(30), str(member)), term_order(member)
 
 
 def _path(text: str, meaning: Callable[[Sequence[str]], CubePath]) -> CubePath:
@@ -133,13 +137,23 @@ def _path(text: str, meaning: Callable[[Sequence[str]], CubePath]) -> CubePath:
         readings = " or ".join(" then ".join(steps) for steps in found.values())
         raise InputError(f"{text} may be {readings}; write the names as IRIs in <>")
     if not (found or errors):
-        raise InputError(f"{text!r} is not of the form Level, role.Level or x.role.Level")
+        raise InputError(f"{text!r} is not of the form Level, role, role.Level or x.role.Level")
     if not found:
         raise min(errors, key=lambda one: one[0])[1]
     return next(iter(found))
 
 
 def _axis(query: CQ, contents: Contents, steps: Sequence[str]) -> CubePath:
+    """A level, or else the values of a role or of an answer variable."""
+    try:
+        return _level(query, contents, steps)
+    except InputError:
+        with suppress(InputError):
+            return _measure(query, contents, steps)
+        raise
+
+
+def _level(query: CQ, contents: Contents, steps: Sequence[str]) -> CubePath:
     """`Level`, `role.Level` or `variable.role.Level`; a role is guessed from the dimensions."""
     *path, name = steps
     level = contents.read_predicate(name, 1)[0].name
