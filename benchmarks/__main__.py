@@ -15,6 +15,7 @@ SUITES = [
     "stress",
     "rewriting",
     "reformulation",
+    "suggestions",
     "families",
     "flights",
     "explorer",

@@ -1,4 +1,4 @@
-"""Ranked suggestions with exact counts on an open store, and enumeration without counts."""
+"""The papers' rules: a ranking with exact counts on an open store, and an enumeration."""
 
 import dlhr
 from benchmarks import workloads
@@ -27,7 +27,7 @@ def run(bench):
             for depth in slowest:
                 # No search may profit from the one before.
                 kb._backend._sets = None
-                seconds, result = timed(search, query, depth=depth, limit=LIMIT)
+                seconds, result = timed(search, query, depth=depth, limit=LIMIT, rules="all")
                 slowest[depth] = max(slowest[depth], seconds)
                 row.append(seconds)
                 for one in result.reformulations[::25]:
@@ -47,8 +47,8 @@ def run(bench):
 
 
 def _warm_up(kb):
-    kb.relax(WARM_UP)
-    kb.restrain(WARM_UP)
+    kb.relax(WARM_UP, rules="all")
+    kb.restrain(WARM_UP, rules="all")
 
 
 def _separately(kb, query, direction):

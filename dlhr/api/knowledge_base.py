@@ -32,7 +32,7 @@ Direction = Literal["relax", "restrain", "both"]
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
-_DEPTH, _TARGET_DEPTH, _LIMIT = 2, 4, 10
+_LIMIT = 10
 
 
 def _exclusive(
@@ -200,7 +200,7 @@ class KnowledgeBase:
         query: QueryText,
         *,
         depth: int | None = None,
-        rules: str = "all",
+        rules: str | None = None,
         all: bool = False,
         limit: int | None = None,
         at_least: int | None = None,
@@ -218,7 +218,7 @@ class KnowledgeBase:
         query: QueryText,
         *,
         depth: int | None = None,
-        rules: str = "all",
+        rules: str | None = None,
         all: bool = False,
         limit: int | None = None,
         at_most: int | None = None,
@@ -252,6 +252,21 @@ class KnowledgeBase:
     ) -> tasks.Reformulations:
         """The query at a lower level of a dimension, or at a member below its own."""
         return self._suggest("drill_down", query, engine, all, limit)
+
+    @_exclusive
+    def facets(
+        self, query: QueryText, *, limit: int = 5, engine: EngineName = "auto"
+    ) -> tasks.Facets:
+        """For each variable: its classes, its roles, and their commonest values or ranges."""
+        from dlhr.tasks.facets import facets
+        from dlhr.tasks.suggest.frame import Frame
+
+        require_at_least(1, limit=limit)
+        select, warnings = self._read(query, Contents.read_select)
+        backend = self._using(engine=engine)
+        labelled = self._contents.uses_labels(*source_of(query, []))
+        printer = backend.contents.labelled_printer if labelled else backend.contents.printer
+        return _warning(facets(backend, Frame(select), limit, printer), *warnings)
 
     @_exclusive
     def cube(
@@ -344,28 +359,40 @@ class KnowledgeBase:
         everything: bool,
         limit: int | None,
         depth: int | None = 1,
-        rules: str = "all",
+        rules: str | None = None,
         target: int | None = None,
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
     ) -> tasks.Reformulations:
-        from dlhr.tasks.suggest.suggestions import Request, Search
+        from dlhr.tasks.suggest.frame import Frame
+        from dlhr.tasks.suggest.request import Request
+        from dlhr.tasks.suggest.suggestions import suggest
 
         require_at_least(1, limit=limit)
         require_at_least(0, depth=depth, target=target)
-        query, pinned, warnings = self._start(text, keep)
-        if depth is None:
-            depth = _DEPTH if target is None else _TARGET_DEPTH
-        most, files = limit or (None if everything else _LIMIT), list(map(Path, listed(extra)))
-        request = Request(direction, depth, rules, everything, most, target, pinned, files)
+        select, warnings = self._read(text, Contents.read_select)
+        frame = Frame(select)
+        request = Request(
+            direction,
+            depth,
+            rules,
+            everything,
+            limit or (None if everything else _LIMIT),
+            target,
+            self._pinned(keep, frame.query),
+            list(map(Path, listed(extra))),
+            labelled=self._contents.uses_labels(*source_of(text, [])),
+        )
         explorer = self._explorer(self._using(engine=engine))
-        return _warning(Search(explorer, query, request).result().value, *warnings)
+        return _warning(suggest(explorer, frame, request).value, *warnings)
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
         union, warnings = self._read(text, Contents.read_union)
         query = the_query(union)
-        pinned = [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
-        return query, pinned, warnings
+        return query, self._pinned(keep, query), warnings
+
+    def _pinned(self, keep: Iterable[str], query: CQ) -> list[Atom]:
+        return [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
 
     def _union(self, query: QueryText | None) -> tuple[Union, Sequence[str]]:
         if query is None:

@@ -10,11 +10,11 @@ import click
 
 import dlhr
 from dlhr import KnowledgeBase
-from dlhr.cli import options
+from dlhr.cli import options, output
 from dlhr.cli.running import command, load, with_kb
 
-_rules = options.together(
-    click.option("--rules", default="all", help="ontology, data, all, or a list such as G1,G6."),
+_RULES = "ontology, data, all (both of those), practical, or a list such as G1,drop."
+_limits = options.together(
     click.option("--extra", multiple=True, type=options.FILE, help="An .lp file with more rules."),
     click.option("--keep", multiple=True, metavar="ATOM", help="An atom that must stay."),
 )
@@ -25,7 +25,10 @@ _listing = options.together(
     options.engine,
 )
 _search = options.together(
-    _listing, options.number("--depth", "The most steps: 2, or 4 towards a target."), _rules
+    _listing,
+    options.number("--depth", "The most steps: 2, or 4 towards a target or a first answer."),
+    click.option("--rules", help=f"Use only these: {_RULES}"),
+    _limits,
 )
 
 
@@ -35,7 +38,8 @@ _search = options.together(
 @with_kb
 def relax(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
     """The nearest queries with more answers."""
-    return kb.relax(**given)
+    with output.activity():
+        return kb.relax(**given)
 
 
 @command()
@@ -44,7 +48,8 @@ def relax(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
 @with_kb
 def restrain(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
     """The nearest queries with fewer answers."""
-    return kb.restrain(**given)
+    with output.activity():
+        return kb.restrain(**given)
 
 
 @command()
@@ -65,7 +70,20 @@ def drill_down(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
 
 @command()
 @options.query()
-@click.option("--by", multiple=True, required=True, help="Level, role.Level or x.role.Level.")
+@options.number("--limit", "The most classes, and values, in each list.", 5)
+@options.engine
+@with_kb
+def facets(kb: KnowledgeBase, **given: Any) -> dlhr.Facets:
+    """The classes, roles and commonest values of the answers."""
+    with output.activity():
+        return kb.facets(**given)
+
+
+@command()
+@options.query()
+@click.option(
+    "--by", multiple=True, required=True, help="A role, a Level, role.Level or x.role.Level."
+)
 @click.option("--sum", metavar="VALUE", help="An answer variable, role or x.role to add up.")
 @click.option("--avg", metavar="VALUE", help="The same, to average.")
 @options.engine
@@ -82,12 +100,14 @@ def cube(kb: KnowledgeBase, **given: Any) -> dlhr.Cube:
 @options.number("--max-atoms", "The most atoms in a query.", 200)
 @options.number("--limit", "The most queries.", 100_000)
 @options.flag("--counts", "Count the answers to each query.")
-@_rules
+@click.option("--rules", default="all", help=_RULES)
+@_limits
 @options.engine
 @with_kb
 def space(kb: KnowledgeBase, **given: Any) -> dlhr.Space:
     """The graph of all queries within reach."""
-    return kb.space(**given)
+    with output.activity():
+        return kb.space(**given)
 
 
 @command()

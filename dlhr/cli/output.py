@@ -2,6 +2,7 @@
 
 import json
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dlhr import InputError, Result
+from dlhr.support.runtime import watch
 
 Writers = Mapping[str, Callable[[Any], str]]
 
@@ -65,3 +67,30 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
     with ExitStack() as stack:
         yield report
+
+
+@contextmanager
+def activity() -> Iterator[None]:
+    """Shows what a long search is doing: as a spinner on a terminal, and as lines otherwise."""
+    doing, finished, start = watch(), threading.Event(), time.monotonic()
+
+    def status() -> str:
+        return f"{doing()} ({time.monotonic() - start:.0f} s)"
+
+    def show() -> None:
+        if not sys.stderr.isatty():
+            while not finished.wait(5 * _PATIENCE):
+                say("progress", status())
+        elif not finished.wait(_PATIENCE):
+            from rich.console import Console
+
+            with Console(stderr=True).status(status()) as spinner:
+                while not finished.wait(_PATIENCE / 5):
+                    spinner.update(status())
+
+    (watcher := threading.Thread(target=show, daemon=True)).start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()

@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -38,16 +38,29 @@ def stage(name: str) -> Iterator[None]:
     is_outermost = not hasattr(_STAGES, "seconds")
     if is_outermost:
         _STAGES.seconds = Counter[str]()
-    seconds = _STAGES.seconds
+    seconds, outer = _STAGES.seconds, getattr(_STAGES, "doing", name)
+    tell(name)
     start = time.perf_counter() - seconds.total()
     try:
         yield
     finally:
         seconds[name] += time.perf_counter() - seconds.total() - start
+        tell(outer)
         if is_outermost:
             del _STAGES.seconds
             for done, taken in seconds.items():
                 logging.getLogger("dlhr").info("%7.3f s  %s", taken, done)
+
+
+def tell(doing: str) -> None:
+    """Say what this thread is doing, to whoever watches it."""
+    _STAGES.doing = doing
+
+
+def watch() -> Callable[[], str]:
+    """A function with which another thread can see what this one is doing."""
+    own = vars(_STAGES)
+    return lambda: str(own.get("doing", ""))
 
 
 def log_stages(wanted: bool) -> None:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from dlhr.tasks.export.model import Assertion as Assertion, Filler as Filler, Model as Model
     from dlhr.tasks.export.program import Program as Program
     from dlhr.tasks.export.rewriting import Rewriting as Rewriting
+    from dlhr.tasks.facets import Facet as Facet, Facets as Facets
     from dlhr.tasks.families.report import FamilyReport as FamilyReport, Member as Member
     from dlhr.tasks.names import Name as Name, Names as Names
     from dlhr.tasks.results import Result as Result
@@ -48,6 +49,7 @@ RESULT_TYPES = {
     "export.model": ["Assertion", "Filler", "Model"],
     "export.program": ["Program"],
     "export.rewriting": ["Rewriting"],
+    "facets": ["Facet", "Facets"],
     "families.report": ["FamilyReport", "Member"],
     "names": ["Name", "Names"],
     "results": ["Result"],

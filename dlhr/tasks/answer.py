@@ -69,6 +69,10 @@ def answer(backend: Backend, select: Select, k: int | None) -> Answers:
             rows = numbered.map(contents.facts.dictionary.spelt)
         remarks = type_warnings(backend, select, k)
     answers = Rows(rows.value, contents.printer)
+    if not rows.value:
+        from dlhr.tasks.lookalikes import hints
+
+        remarks += hints(backend, select.union)
     return Answers(
         variables=tuple(map(str, select.variables)),
         answers=answers,

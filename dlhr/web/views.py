@@ -131,13 +131,12 @@ class Views:
 
     @staticmethod
     def _nearest(search: Any, query: str, depth: int) -> Reformulations:
-        """One step is quick, so the search goes further only if asked to, or from a dead end."""
+        """The usual search is quick, so it goes further only if asked to."""
+        steps = min(depth, 3)
         found: Reformulations = search(
-            query, depth=min(depth, 3), limit=_SUGGESTIONS * min(depth, 3)
+            query, depth=steps if steps > 1 else None, limit=_SUGGESTIONS * max(steps, 1)
         )
-        if found.reformulations or found.count or depth > 1:
-            return found
-        return Views._nearest(search, query, 2)
+        return found
 
     def _starts(self, levels: Sequence[str]) -> Iterator[Json]:
         """Queries on the largest concepts and roles, and ways into the dimensions."""
@@ -159,10 +158,12 @@ class Views:
 
 
 def _moves(result: Reformulations) -> Json:
-    start, moves = result.query, result.to_json()["reformulations"]
-    for move, one in zip(moves, result, strict=True):
-        move |= {"removed": _lacking(start, one.query), "added": _lacking(one.query, start)}
-    return {"moves": moves, "failing": [", ".join(part.conditions) for part in result.failing]}
+    plain = result.to_json()
+    return {
+        "moves": plain["reformulations"],
+        "alternatives": plain["alternatives"],
+        "failing": [", ".join(part.conditions) for part in result.failing],
+    }
 
 
 def _lacking(query: Query, other: Query) -> list[str]:

@@ -12,6 +12,8 @@ import dlhr
 
 RELEASES = sorted((ROOT / "tests/released").iterdir())
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
+#: These rank by meaning unless rules are named, so there `all` is no longer the default.
+SEARCHES = ("relax", "restrain")
 
 
 def recorded(section):
@@ -34,6 +36,8 @@ def test_a_public_name_keeps_its_signatures_and_fields(name, then):
         new = now["calls"][call]
         positional = [one for one in old if one[1] in POSITIONAL]
         assert new[: len(positional)] == positional, call
+        if call in SEARCHES:
+            new = [[*one[:2], "'all'"] if one[0] == "rules" else one for one in new]
         assert [one for one in old if one not in new] == [], call
         assert [one for one in new if one not in old and one[2] is None] == [], call
 
@@ -45,6 +49,8 @@ def test_a_command_keeps_its_options(name, then):
         new = now[option]
         assert set(old["spellings"]) <= set(new["spellings"]), option
         assert set(old["choices"]) <= set(new["choices"]), option
+        if name in SEARCHES and option == "--rules":
+            new = new | {"default": "all"}
         assert (new["takes"], new["default"]) == (old["takes"], old["default"]), option
     required = [{key for key in options if options[key]["required"]} for options in (now, then)]
     assert required[0] <= required[1]

@@ -59,7 +59,8 @@ def test_fewest_steps_then_least_change_and_no_two_with_the_same_answers(shop):
 @pytest.mark.parametrize("size", [20, 300])
 def test_no_flood_of_equalities(size):
     kb = dlhr.parse("".join(f"A(i{n})\n" for n in range(size)))
-    result = kb.restrain("q(x) <- A(x)")
+    assert len(kb.restrain("q(x) <- A(x)")) == 0
+    result = kb.restrain("q(x) <- A(x)", rules="all")
     assert (len(result.reformulations), result.truncated) == (3, True)
     assert len(kb.restrain("q(x) <- A(x)", all=True, depth=1).reformulations) == size
 
@@ -68,8 +69,9 @@ def test_targets(shop, write):
     query = "q(x) <- A(x), r(x, y), y = v1"
     nearest = shop.relax(query, at_least=250).reformulations[0]
     assert (nearest.count, len(nearest.steps)) == (300, 1)
-    result = run_json("restrain", write("kb.dlhr", SHOP), "-q", "q(x) <- C(x)", "--at-most", 20)
-    assert result["reformulations"][0]["query"] == "q(x) <- D(x)"
+    command = "restrain", write("kb.dlhr", SHOP), "-q", "q(x) <- C(x)", "--at-most", 20
+    assert run_json(*command)["reformulations"][0]["query"] == "q(x) <- C(x), D(x)"
+    assert run_json(*command, "--rules", "all")["reformulations"][0]["query"] == "q(x) <- D(x)"
     assert "no query found" in shop.relax(query, at_least=1000, depth=1).warnings[0]
     assert "already meets" in shop.relax(query, at_least=1).warnings[0]
 

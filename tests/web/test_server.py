@@ -161,7 +161,7 @@ def test_a_bar_leads_to_a_query_with_its_count(client):
     ("query", "obstacle"),
     [
         ("q(x) <- Concert(x); q(x) <- City(x)", "union"),
-        ("SELECT ?x { ?x :price ?p FILTER(?p > 1000) }", "modifiers"),
+        ("SELECT ?x { ?x :price ?p FILTER(?p > 9 || ?p < 1) }", "modifiers"),
     ],
 )
 def test_a_query_without_neighbours_says_why(client, query, obstacle):

@@ -24,8 +24,9 @@ from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import connected_groups
 from dlhr.tasks.crosscheck.chase import Answer, Chase, Structure, by_value
 from dlhr.tasks.suggest.query_graph import Bounds, QueryGraph
-from dlhr.tasks.suggest.rulebook import WrittenAxioms, choose_rules
+from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
+from dlhr.tasks.suggest.written_axioms import WrittenAxioms
 
 CHASE = "plain chase"
 _PYTHON_FACTS = 150_000
@@ -145,7 +146,7 @@ class Routes:
             # The rules rewrite the other atoms, and leave the compared variables in the head.
             notation = Notation(query.without_comparisons(), axioms.writer)
             bounds = Bounds(self._effort.states, len(notation.start.atoms) + 8)
-            space = QueryGraph(notation, axioms, rules, None, bounds)
+            space = QueryGraph(notation, axioms, rules, [], bounds)
             space.explore(bounds.queries)
             members = (query.with_pattern(notation.query(node.state)) for node in space.nodes)
             found |= _matches(self._bare, tuple(members))
@@ -159,7 +160,7 @@ class Routes:
         contents = self.contents
         tbox = contents.merged_tbox
         positive = {a.source for a in tbox.axioms if a not in tbox.writers(CLASH)}
-        used = {*self._written.by_term.values()}
+        used = self._written.usable()
         unused = [a for a in positive - used if isinstance(a, ConceptInclusion) and a.sub != a.sup]
         return tbox is contents.tbox and not tbox.is_read(EVERYTHING) and not unused
 

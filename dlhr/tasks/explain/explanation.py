@@ -13,14 +13,17 @@ from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import joined
 from dlhr.logic.queries import Union
+from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError, LimitError
 from dlhr.tasks.explain.derivations import ProofStep, proof
 from dlhr.tasks.results import Grid, Result
+from dlhr.tasks.suggest.failing import failing_parts
+from dlhr.tasks.suggest.frame import Frame
 from dlhr.tasks.suggest.query_graph import Explorer
 from dlhr.tasks.suggest.reformulations import Reformulation
-from dlhr.tasks.suggest.remarks import failing_parts
-from dlhr.tasks.suggest.suggestions import Request, Search
+from dlhr.tasks.suggest.request import Request
+from dlhr.tasks.suggest.suggestions import suggest
 
 
 @dataclass(frozen=True)
@@ -80,13 +83,14 @@ class Explanation(Result):
         lines = [f"{self._subject}.", *(f"Nothing matches: {part}" for part in self.failing)]
         if found := self.relaxation:
             lines += ["", f"The nearest relaxation that would do, with {found.count:,} in all:"]
-            lines += [f"  {found.query}", *(f"  {step}" for step in found.steps)]
+            lines += [
+                f"  {found.summary}",
+                f"  {found.query}",
+                *(f"  {step}" for step in found.steps),
+            ]
         else:
             lines.append("No relaxation nearby would do.")
         return ["\n".join(lines)]
-
-
-_DEPTH = 4
 
 
 def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None) -> Explanation:
@@ -114,8 +118,9 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
             texts = tuple(fact.text for fact in match)
             return about("proof", steps=steps, match=texts, _subject=subject)
     failing = joined([failing_parts(query, backend) for query in asked])
-    request = Request("relax", _DEPTH, "all", False, limit=1, target=1, admitted=answer)
-    searches = joined([Search(explorer, query, request).result() for query in union])
+    request = Request("relax", limit=1, target=1, admitted=answer)
+    frames = (Frame(Select((query,), query.head)) for query in union)
+    searches = joined([suggest(explorer, frame, request) for frame in frames])
     parts = (part for own in failing.value for part in own)
     found = (one for result in searches.value for one in result)
     known = "" if holding.is_exact else "known to be "

@@ -19,9 +19,13 @@ from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Union, predicates_of
 from dlhr.logic.rules import Selection
 from dlhr.logic.terms import Constant, Variable, term_order
+from dlhr.support.errors import InconsistentError
 from dlhr.tasks.results import Text
-from dlhr.tasks.suggest.rulebook import WrittenAxioms
+from dlhr.tasks.suggest.offers.supply import OfferSupply
+from dlhr.tasks.suggest.probe import Probe
+from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
+from dlhr.tasks.suggest.written_axioms import WrittenAxioms
 
 
 @dataclass(frozen=True)
@@ -131,6 +135,16 @@ def _input_lines(backend: Backend, query: CQ | None) -> Iterator[str]:
         yield f"\n% {backend.contents.printer.query(query)}"
         notation = Notation(query, axioms.writer)
         yield from notation.facts(0, notation.start)
+        yield "\n% What the data suggests to the practical rules"
+        yield from _offers(backend, notation)
+
+
+def _offers(backend: Backend, notation: Notation) -> list[str]:
+    rules = choose_rules(["relax", "restrain"], "practical").practical
+    try:
+        return OfferSupply(notation, Probe(backend), rules)([notation.start])
+    except InconsistentError:
+        return ["% Nothing, since the knowledge base is inconsistent."]
 
 
 def _model_input(backend: Backend, writer: FactWriter) -> Iterator[str]:

@@ -8,7 +8,7 @@ from dlhr.backends.interfaces import Survey
 from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.logic.axioms import Concept, Named, Predicate, Role, Some, predicates_in
 from dlhr.logic.queries import Atom, variables_in
-from dlhr.logic.terms import THING, Constant
+from dlhr.logic.terms import THING, Constant, Individual, Literal
 from dlhr.support.runtime import stage
 from dlhr.tasks.suggest.dependencies import Inclusions, concept_inclusions, role_inclusions
 from dlhr.tasks.suggest.states import Notation, State
@@ -103,7 +103,7 @@ class FrontierSupply:
         evidence, demand = self._evidence, self._demand
         labels = {self._notation.labels[atom[0]] for state in states for atom in state.atoms}
         predicates = {label for label in labels if isinstance(label, Predicate)}
-        constants = [label for label in labels if not isinstance(label, Predicate)]
+        constants = [label for label in labels if isinstance(label, Individual | Literal)]
         groups = evidence.facts_about(constants, demand.limit)
         whole = {*demand.also, *(predicates if demand.equates and not demand.common_values else ())}
         groups += (evidence.facts_of(predicate, demand.limit) for predicate in whole)

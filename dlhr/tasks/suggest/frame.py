@@ -28,7 +28,10 @@ class Frame:
     def as_answered(self, query: CQ) -> CQ:
         """The query to count for a reformulation: only a constant can be sorted by, so a variable
         that ORDER BY reads matches no anonymous object."""
-        unnamed = sorted(self.needed.difference(query.without_comparisons().head))
+        if not self.needed:
+            return query
+        present = self.needed.intersection(variables_in(query.atoms))
+        unnamed = sorted(present.difference(query.without_comparisons().head))
         return CQ(query.head, (*query.atoms, *(comparison(v, "!=", _NO_VALUE) for v in unnamed)))
 
     def sparql(self, query: CQ, printer: Printer) -> Query | None:

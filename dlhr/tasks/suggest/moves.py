@@ -8,12 +8,17 @@ import clingo
 from dlhr.formats.asp.asp_facts import read_constant
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge
+from dlhr.logic.queries import MIRRORED
 from dlhr.support.errors import InputError
-from dlhr.tasks.suggest.states import Notation, State
+from dlhr.support.graphs import reachable
+from dlhr.tasks.suggest.states import Inequality, Notation, State
 
 
 class Move(NamedTuple):
-    """In `added`, fresh variables are -1, -2 and so on. `merge` keeps its first variable."""
+    """In `added`, fresh variables are -1, -2 and so on. `merge` keeps its first variable.
+
+    All that hangs on the variable `pruned` goes with the deleted atoms.
+    """
 
     rule: str
     reason: clingo.Symbol
@@ -21,6 +26,7 @@ class Move(NamedTuple):
     added: tuple[Edge, ...]
     fresh: int
     merge: tuple[int, int] | None
+    pruned: int | None
 
 
 def apply(move: Move, state: State, first_fresh: int) -> State:
@@ -36,6 +42,9 @@ def apply(move: Move, state: State, first_fresh: int) -> State:
             atoms += added
             added = ()
     atoms += added
+    if move.pruned is not None:
+        beyond = reachable([move.pruned], lambda v: (u for a in atoms if v in a[1:] for u in a[1:]))
+        atoms = [atom for atom in atoms if atom[1] not in beyond]
     if move.merge:
         kept, dropped = move.merge
         head = tuple([kept if variable == dropped else variable for variable in head])
@@ -52,12 +61,14 @@ class MoveReader:
     def move(self, symbol: clingo.Symbol) -> Move:
         _, rule, reason, deleted, added = symbol.arguments
         try:
-            merge = None
+            merge = pruned = None
             if added.name == "merge":
                 kept, dropped = added.arguments
                 merge, added = (kept.number, dropped.number), clingo.Tuple_([])
+            elif added.name == "prune":
+                pruned, added = added.arguments[0].number, clingo.Tuple_([])
             gone, fresh = self.atoms(deleted)[0], self.atoms(added)[1]
-            return Move(str(rule), reason, gone, self.atoms(added)[0], fresh, merge)
+            return Move(str(rule), reason, gone, self.atoms(added)[0], fresh, merge, pruned)
         except (RuntimeError, ValueError, LookupError) as error:
             message = f"the rule {rule} replaces {deleted} with {added}, which are not known atoms"
             raise InputError(message) from error
@@ -81,6 +92,12 @@ class MoveReader:
                 yield number(self.predicate(name, 2)), self._variable(first), self._variable(second)
             case "equal", [variable, constant]:
                 yield number(read_constant(constant)), self._variable(variable)
+            case "compare", [variable, operator, constant] if operator.string in MIRRORED:
+                test = Inequality(operator.string, read_constant(constant))
+                yield number(test), self._variable(variable)
+            case "contrast", [first, operator, second] if operator.string in MIRRORED:
+                test = Inequality(operator.string, None)
+                yield number(test), self._variable(first), self._variable(second)
             case _:
                 raise ValueError(symbol)
 

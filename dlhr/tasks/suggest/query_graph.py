@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from clingo import Symbol
 
@@ -12,11 +12,12 @@ from dlhr.backends.backend import Backend
 from dlhr.formats.query import Query
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge, Key, canonical_key
-from dlhr.support.runtime import stage
+from dlhr.support.runtime import stage, tell
 from dlhr.tasks.suggest.evidence import LISTED_FACTS, Demand, Evidence, FrontierSupply
 from dlhr.tasks.suggest.moves import Move, MoveReader, apply
-from dlhr.tasks.suggest.rulebook import Rulebook, WrittenAxioms, solve
+from dlhr.tasks.suggest.rulebook import Rulebook, solve
 from dlhr.tasks.suggest.states import Notation, State
+from dlhr.tasks.suggest.written_axioms import WrittenAxioms
 
 _BATCH = 1_000
 
@@ -36,6 +37,14 @@ class Bounds(NamedTuple):
     pinned: Collection[Edge] = ()
 
 
+class Supply(Protocol):
+    """Gives the rules facts about the data. `sampled` tells if it has held any back."""
+
+    sampled: bool
+
+    def __call__(self, states: Sequence[State]) -> Iterable[str]: ...
+
+
 class QueryGraph:
     """Node 0 is the start. `cuts` names the bounds that have kept a query out."""
 
@@ -44,7 +53,7 @@ class QueryGraph:
         notation: Notation,
         axioms: WrittenAxioms,
         rules: Rulebook,
-        supply: FrontierSupply | None,
+        supplies: Sequence[Supply],
         bounds: Bounds,
     ) -> None:
         self.notation = notation
@@ -52,7 +61,7 @@ class QueryGraph:
         self.bounds = bounds
         self._axioms = axioms
         self._rules = rules
-        self._supply = supply
+        self._supplies = supplies
         self._preference = {name: rank for rank, name in enumerate(rules.names)}
         self._moves: dict[str, tuple[int, str, Move]] = {}
         self._numbers: dict[Key, int] = {canonical_key(*notation.start): 0}
@@ -80,16 +89,23 @@ class QueryGraph:
                 for number, moves in zip(batch, self._read(symbols, len(batch)), strict=True):
                     for _, _, move in sorted(moves):
                         self._take(number, move)
+                tell(f"apply the rules: {len(self.nodes):,} queries reached")
                 if self.is_full:
                     break
         return range(known, len(self.nodes))
 
-    def path(self, number: int) -> Iterator[Move]:
-        moves = []
+    def path(self, number: int) -> list[tuple[int, Move]]:
+        """The nodes after the start on the way to this one, each with the move that reaches it."""
+        steps = []
         while move := self.nodes[number].move:
-            moves.append(move)
+            steps.append((number, move))
             number = self.nodes[number].parent
-        return reversed(moves)
+        return steps[::-1]
+
+    def may_lose(self, number: int, answers: int) -> bool:
+        """Whether a step on the way to this node can lose some of the start's `answers`."""
+        rules = {move.rule for _, move in self.path(number)}
+        return "swap" in rules or ("spelling" in rules and answers > 0)
 
     def _solved(self, frontier: Sequence[int]) -> Iterator[tuple[Sequence[int], Sequence[Symbol]]]:
         """Each batch with its moves. clingo grounds the next one while Python takes these."""
@@ -114,9 +130,10 @@ class QueryGraph:
         facts += (
             fact for at, state in enumerate(states) for fact in self.notation.facts(at, state)
         )
-        facts += self._supply(states) if self._supply else ()
-        if self._supply and self._supply.sampled:
-            self.cuts.add("assertions")
+        for supply in self._supplies:
+            facts += supply(states)
+            if supply.sampled:
+                self.cuts.add("assertions")
         return "\n".join(facts)
 
     def _read(self, symbols: Iterable[Symbol], size: int) -> list[list[tuple[int, str, Move]]]:
@@ -184,17 +201,20 @@ class Explorer:
         self.axioms = WrittenAxioms(self.contents)
 
     def graph(
-        self, notation: Notation, rules: Rulebook, demand: Demand, bounds: Bounds
+        self, notation: Notation, rules: Rulebook, bounds: Bounds, supplies: Sequence[Supply]
     ) -> QueryGraph:
-        """The graph with only its start, and a supply of data if the rules read any."""
+        """The graph with only its start."""
+        return QueryGraph(notation, self.axioms, rules, supplies, bounds)
+
+    def surveys(self, notation: Notation, rules: Rulebook, demand: Demand) -> list[Supply]:
+        """The supply for the papers' rules that read the data, if any of them is chosen."""
         if not rules.reading_data:
-            return QueryGraph(notation, self.axioms, rules, None, bounds)
+            return []
         self.backend.require_consistent()
         if rules.extra_reads_data:
             limit = max(demand.limit, LISTED_FACTS)
             demand = demand._replace(limit=limit, also=self.backend.surveyed)
-        supply = FrontierSupply(self._evidence, notation, demand)
-        return QueryGraph(notation, self.axioms, rules, supply, bounds)
+        return [FrontierSupply(self._evidence, notation, demand)]
 
     @cached_property
     def _evidence(self) -> Evidence:

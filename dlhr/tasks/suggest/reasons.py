@@ -1,5 +1,7 @@
 """The reason for a move, in the user's own vocabulary."""
 
+from typing import TypeVar
+
 import clingo
 
 from dlhr.formats.asp.asp_facts import read_constant
@@ -9,7 +11,10 @@ from dlhr.logic.queries import Atom
 from dlhr.tasks.suggest.moves import Move
 from dlhr.tasks.suggest.query_graph import QueryGraph
 from dlhr.tasks.suggest.reformulations import Step
-from dlhr.tasks.suggest.rulebook import WrittenAxioms, display_name
+from dlhr.tasks.suggest.rulebook import display_name
+from dlhr.tasks.suggest.written_axioms import WrittenAxioms
+
+Item = TypeVar("Item")
 
 
 class Reasons:
@@ -21,7 +26,7 @@ class Reasons:
         self._steps: dict[int, Step] = {}
 
     def steps(self, number: int) -> tuple[Step, ...]:
-        return tuple(map(self.step, self._space.path(number)))
+        return tuple(self.step(move) for _, move in self._space.path(number))
 
     def step(self, move: Move) -> Step:
         if (key := id(move)) not in self._steps:
@@ -57,7 +62,44 @@ class Reasons:
             case "included_role", [sub, sup]:
                 roles = RoleInclusion((self._role(sub),), self._role(sup))
                 return f"{printer.axiom(roles)} in the data"
-        return printer.axiom(self._axioms.by_term[str(reason)])
+        return self._offered(reason) or printer.axiom(self._axioms.source(str(reason)))
+
+    def _offered(self, reason: clingo.Symbol) -> str | None:
+        """The reason for a step by a practical rule."""
+        printer = self._printer
+
+        def value(term: clingo.Symbol) -> str:
+            return printer.term(read_constant(term))
+
+        def rising(way: clingo.Symbol, *ends: Item) -> tuple[Item, ...]:
+            return ends if way.name == "up" else ends[::-1]
+
+        match reason.name, reason.arguments:
+            case "class", [way, _, old, new]:
+                lower, higher = map(self._concept, rising(way, old, new))
+                return printer.axiom(ConceptInclusion(lower, higher))
+            case "property", [way, edge, new]:
+                sub, sup = map(self._role, rising(way, edge.arguments[0], new))
+                return printer.axiom(RoleInclusion((sub,), sup))
+            case "member", [way, _, old, role, new]:
+                inner, outer = map(value, rising(way, old, new))
+                return f"{printer.role(self._role(role))} leads from {inner} to {outer}"
+            case "tier", [way, _, old, role, new]:
+                lower, higher = map(self._concept, rising(way, old, new))
+                placed = ConceptInclusion(lower, Some(self._role(role), higher))
+                return f"{printer.axiom(placed)} in the data"
+            case "splits" | "cut" | "narrower", _:
+                return "it splits the answers"
+            case "wider" | "around", _:
+                return "the data has values up to the new bound"
+            case "alike", [_, old, new]:
+                return f"{value(new)} has the same text as {value(old)}"
+            case "sibling", [_, old, new]:
+                return f"{value(new)} is a sibling of {value(old)}"
+            case "sibling_class", [_, old, new]:
+                first, second = (printer.concept(self._concept(name)) for name in (new, old))
+                return f"{first} is a sibling of {second}"
+        return None
 
     def _concept(self, term: clingo.Symbol) -> Concept:
         if term.match("some", 2):

@@ -1,4 +1,4 @@
-"""The rules that are switched on, and the axioms that they read."""
+"""The rules that are switched on, and the call of clingo that applies them."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -8,13 +8,8 @@ from typing import NamedTuple
 
 import clingo
 
-from dlhr.data.loading.contents import Contents
-from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.formats.input.files import read_text
-from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, predicates_in
 from dlhr.support.errors import InputError, Origin
-from dlhr.support.graphs import grouped
 from dlhr.support.runtime import resource
 
 _LOCATED = re.compile(r"<block>:(\d+):(\d+)\S*: (?:error: )?(.*)", re.DOTALL)
@@ -57,7 +52,8 @@ def _complaint(message: str, extra: Sequence[Path]) -> InputError:
     return InputError(cause, Origin(str(extra[0]), int(located[1]), int(located[2])))
 
 
-_RULE_FILES = ("restrain", "relax", "restrain-data", "relax-data", "dimensions")
+_PAPERS_FILES = ("restrain", "relax", "restrain-data", "relax-data", "dimensions")
+_PRACTICAL_FILES = ("conditions", "levels", "values")
 
 
 class _Rule(NamedTuple):
@@ -74,6 +70,8 @@ class Rulebook(NamedTuple):
     extra: tuple[Path, ...]
     reading_data: frozenset[str]
     extra_reads_data: bool
+    #: The chosen practical rules, each with a direction in which it moves.
+    practical: frozenset[tuple[str, str]]
 
     @property
     def equates(self) -> bool:
@@ -82,27 +80,39 @@ class Rulebook(NamedTuple):
 
 
 def choose_rules(directions: Collection[str], wanted: str, extra: Sequence[Path] = ()) -> Rulebook:
-    """`wanted` is `all`, or rules and their sources (`ontology`, `data`) with commas between."""
-    own = {rule: file for file in _RULE_FILES for rule in _rules_in_file(file)}
+    """`wanted` lists rules and their sources (`ontology`, `data`, `practical`) between commas.
+
+    `all` stands for every rule but the practical ones.
+    """
+    own = {rule: f for f in (*_PAPERS_FILES, *_PRACTICAL_FILES) for rule in _rules_in_file(f)}
     added = _rules_in([], extra) if extra else []
     if extra and not added:
         raise InputError("the extra files declare no `rule(Name, Direction, Source)`")
     offered = [rule for rule in (*own, *added) if rule.direction in directions]
-    words = {word.strip().lower() for word in wanted.split(",")}
+    words = {word.strip().lower().replace(" ", "_") for word in wanted.split(",")}
     known = {"all", *(word for rule in offered for word in (rule.name, rule.source))}
     if unknown := sorted(words - known):
         listed = ", ".join(dict.fromkeys(["all", *(r.source for r in offered)]))
-        names = ", ".join(display_name(rule.name) for rule in offered)
+        names = ", ".join(dict.fromkeys(display_name(rule.name) for rule in offered))
         raise InputError(f"{unknown[0]!r} is not one of the rules here; use {listed} or {names}")
-    chosen = [rule for rule in offered if words & {"all", rule.name, rule.source}]
-    reading_data = frozenset(rule.name for rule in chosen if rule.source != "ontology")
+    practical = {rule for rule in offered if own.get(rule) in _PRACTICAL_FILES}
+    chosen = [
+        rule
+        for rule in offered
+        if words & {rule.name, rule.source} or ("all" in words and rule not in practical)
+    ]
+    moving = frozenset((rule.name, rule.direction) for rule in chosen if rule in practical)
+    reading_data = frozenset(
+        r.name for r in chosen if r.source != "ontology" and r not in practical
+    )
     files = ["queries", "patterns", *["data"] * bool(reading_data)]
+    files += ["dimensions"] * any(name == "level" for name, _ in moving)
     files += dict.fromkeys(own[rule] for rule in chosen if rule in own)
-    enabled = "".join(f"enabled({rule.name})." for rule in chosen)
+    enabled = "".join(f"enabled({rule.name}). heading({rule.direction})." for rule in chosen)
     shown = "#show. #show move(Q, R, W, D, A) : move(Q, R, W, D, A), enabled(R)."
     programs = (*map(encoding, files), enabled, shown)
     order, reads = tuple(rule.name for rule in chosen), any(r.name in reading_data for r in added)
-    return Rulebook(order, programs, tuple(extra), reading_data, reads)
+    return Rulebook(order, programs, tuple(extra), reading_data, reads, moving)
 
 
 def display_name(rule: str) -> str:
@@ -119,35 +129,3 @@ def _rules_in(programs: Iterable[str], extra: Sequence[Path]) -> list[_Rule]:
     shown = solve([*programs, "#show rule/3."], extra)
     rules = (_Rule(*map(str, rule.arguments)) for rule in shown if rule.match("rule", 3))
     return sorted(rules, key=lambda rule: (rule.name == "b1", rule.name))
-
-
-class WrittenAxioms:
-    """The axioms as facts, indexed so that a frontier gets only those about its predicates."""
-
-    def __init__(self, contents: Contents) -> None:
-        self.writer = FactWriter(contents.vocabulary.short)
-        self._names = [
-            f"{self.writer.declaration(predicate)}." for predicate in contents.vocabulary.predicates
-        ]
-        self.anonymous = AnonymousPart(contents.tbox)
-        self.by_term: dict[str, Axiom] = {}
-        for axiom in contents.axioms:
-            for term in self.writer.written(axiom):
-                self.by_term.setdefault(term, axiom)
-        self._about = grouped(
-            (predicate, term)
-            for term, axiom in self.by_term.items()
-            for predicate in set(predicates_in(axiom))
-        )
-
-    def everything(self) -> list[str]:
-        return [*sorted(self._names), *(f"{term}." for term in self.by_term)]
-
-    def about(self, predicates: Iterable[Predicate]) -> list[str]:
-        wanted = set(predicates)
-        terms = {term for predicate in wanted for term in self._about.get(predicate, ())}
-        if any(term.startswith("chain(") for term in terms):
-            terms.update(term for term in self.by_term if term.startswith("below("))
-        wanted.update(p for term in terms for p in predicates_in(self.by_term[term]))
-        wanted.add(EVERYTHING)
-        return [f"{fact}." for fact in (*terms, *map(self.writer.declaration, wanted))]

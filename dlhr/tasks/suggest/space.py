@@ -11,6 +11,8 @@ from dlhr.support.runtime import without_collection
 from dlhr.tasks.results import Grid, Listing, counted
 from dlhr.tasks.suggest.drawings import dot, graphml, svg
 from dlhr.tasks.suggest.evidence import Demand
+from dlhr.tasks.suggest.offers.supply import OfferSupply
+from dlhr.tasks.suggest.probe import Probe
 from dlhr.tasks.suggest.query_graph import Bounds, Explorer, SpaceEdge, SpaceNode
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.rulebook import choose_rules
@@ -102,11 +104,14 @@ class Extent:
 @without_collection()
 def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     printer = explorer.contents.printer
-    notation = Notation(query, explorer.axioms.writer)
     rules = choose_rules(extent.directions, extent.rules, extent.extra)
+    notation = Notation(query, explorer.axioms.writer, terse=bool(rules.practical))
     demand = Demand(extent.queries, equates=rules.equates, common_values=False)
     bounds = Bounds(extent.queries, extent.atoms, notation.pinned(extent.keep))
-    space = explorer.graph(notation, rules, demand, bounds)
+    supplies = explorer.surveys(notation, rules, demand)
+    probe = Probe(explorer.backend) if rules.practical else None
+    supplies += [OfferSupply(notation, probe, rules.practical)] if probe else []
+    space = explorer.graph(notation, rules, bounds, supplies)
     space.explore(extent.depth)
     cuts = space.cuts | ({"depth"} if space.nodes[-1].depth == extent.depth else set())
 
@@ -123,6 +128,7 @@ def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     edges = tuple(
         SpaceEdge(a, b, (why := step(move)).rule, why.because) for a, b, move in space.edges
     )
+    outcome = sets.resting_on(explorer.contents.usable, *([probe.outcome] if probe else []))
     return Space(
         nodes=nodes,
         edges=edges,
@@ -130,5 +136,5 @@ def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
         by_rule=dict(sorted(Counter(edge.rule for edge in edges).items())),
         truncated=bool(cuts),
         truncated_by={cut: why.format(**vars(extent)) for cut, why in _CUTS.items() if cut in cuts},
-        **explorer.contents.report(sets.resting_on(explorer.contents.usable)),
+        **explorer.contents.report(outcome, *(probe.notes if probe else ())),
     )

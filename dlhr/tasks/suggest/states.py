@@ -1,25 +1,33 @@
 """Queries as small tuples of numbers, because a search holds very many."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 from itertools import count
 from typing import NamedTuple
 
 from dlhr.formats.asp.asp_facts import FactWriter
-from dlhr.formats.asp.asp_rules import constant_term
+from dlhr.formats.asp.asp_rules import constant_term, string
 from dlhr.formats.query import Query, assembled, printed
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge
 from dlhr.logic.datatypes import canonical
-from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, unifier, variables_in
+from dlhr.logic.queries import CQ, EQUALS, Atom, comparison, fresh_variables, unifier, variables_in
 from dlhr.logic.selects import Select
-from dlhr.logic.terms import Constant, Literal, Term, Variable, local_name
+from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, local_name
 from dlhr.support.errors import InputError
 
-#: What an atom says of its variables: a predicate, or that it equals a constant.
-AtomLabel = Predicate | Constant
+
+class Inequality(NamedTuple):
+    """Of a variable with the constant or, without one, of two variables."""
+
+    operator: str
+    constant: Constant | None
+
+
+#: What an atom says of its variables: a predicate, a comparison, or that it equals a constant.
+AtomLabel = Predicate | Inequality | Constant
 
 
 class State(NamedTuple):
@@ -31,26 +39,30 @@ class Notation:
     """Translates between queries and states. The start's variables keep their names throughout.
 
     In a state, each constant has a variable of its own and an equality, as the rules expect.
+    The `kept` variables must stay, like those of the head. With `terse`, new constants are written
+    inside their atoms, unless the start has only equalities.
     """
 
-    def __init__(self, start: CQ, writer: FactWriter) -> None:
+    def __init__(
+        self, start: CQ, writer: FactWriter, kept: Collection[Variable] = (), terse: bool = False
+    ) -> None:
         self.writer = writer
         self.labels: list[AtomLabel] = []
         self.equalities: set[int] = set()
+        self._comparisons: set[int] = set()
         self._numbers: dict[AtomLabel, int] = {}
         self._templates: list[str] = []
         self._variables = variables_in([Atom("", start.head), *start.atoms])
         self._fresh = fresh_variables(self._variables)
-        self._inlines = any(
-            not isinstance(term, Variable)
-            for a in start.atoms
-            if a.name != EQUALS
-            for term in a.terms
-        )
+        terms = (term for atom in start.atoms if not atom.operator for term in atom.terms)
+        self._inlines = any(not isinstance(term, Variable) for term in terms)
+        self._inlines |= terse and not any(atom.is_equality for atom in start.atoms)
         self.atom = cache(self._atom)
         self._written = len(self._variables)
         self.start = self._state(start)
         self.first_fresh = len(self._variables)
+        present = {variable for atom in self.start.atoms for variable in atom[1:]}
+        self._kept = sorted(present.intersection(map(self._variables.index, kept)))
 
     def number(self, label: AtomLabel) -> int:
         key = canonical(label) if isinstance(label, Literal) else label
@@ -59,6 +71,13 @@ class Notation:
             if isinstance(label, Predicate):
                 name = self.writer.name(label).replace("%", "%%")
                 template = f"concept({name},%d)" if label.arity == 1 else f"role({name},%d,%d)"
+            elif isinstance(label, Inequality):
+                self._comparisons.add(len(self.labels))
+                operator, constant = string(label.operator), label.constant
+                template = f"contrast(%d,{operator},%d)"
+                if constant is not None:
+                    bound = constant_term(constant).replace("%", "%%")
+                    template = f"compare(%d,{operator},{bound})"
             else:
                 self.equalities.add(len(self.labels))
                 template = f"equal(%d,{constant_term(label).replace('%', '%%')})"
@@ -67,7 +86,7 @@ class Notation:
         return self._numbers[key]
 
     def facts(self, number: int, state: State) -> Iterator[str]:
-        for position, variable in enumerate(state.head, 1):
+        for position, variable in enumerate([*state.head, *self._kept], 1):
             yield f"head({number},{position},{variable})."
         for atom in state.atoms:
             yield f"atom({number},{self._templates[atom[0]] % atom[1:]})."
@@ -77,7 +96,11 @@ class Notation:
         equated = [atom[1] for atom in state.atoms if atom[0] in self.equalities]
         if not state.atoms or len(equated) != len(set(equated)):
             return False
-        return {v for atom in state.atoms for v in atom[1:]}.issuperset(state.head)
+        tests = self._comparisons
+        bound = {v for atom in state.atoms if atom[0] not in tests for v in atom[1:]}
+        if tests and any(v not in bound for a in state.atoms if a[0] in tests for v in a[1:]):
+            return False
+        return bound.issuperset(state.head) and bound.issuperset(self._kept)
 
     def variable(self, number: int) -> Variable:
         while number >= len(self._variables):
@@ -88,23 +111,32 @@ class Notation:
         label, variables = self.labels[atom[0]], tuple(map(self.variable, atom[1:]))
         if isinstance(label, Predicate):
             return Atom(label.name, variables)
+        if isinstance(label, Inequality):
+            other = variables[-1] if label.constant is None else label.constant
+            return comparison(variables[0], label.operator, other)
         return Atom(EQUALS, (*variables, label))
 
     def plain_query(self, state: State) -> CQ:
         return CQ(tuple(map(self.variable, state.head)), tuple(map(self.atom, state.atoms)))
 
+    def place(self, variable: Variable) -> int:
+        return self._variables.index(variable)
+
+    def is_written(self, number: int) -> bool:
+        """Whether the variable is one of the user's."""
+        return number < self._written
+
     def query(self, state: State) -> CQ:
+        return self.inlined(self.plain_query(state))
+
+    def inlined(self, query: CQ) -> CQ:
         """With constants back in place of their variables, if that is how the start was written."""
-        query = self.plain_query(state)
         if not self._inlines:
             return query
-        uses = Counter(variable for atom in state.atoms for variable in atom[1:])
-        inlined = [
-            self.atom(atom)
-            for atom in state.atoms
-            if atom[0] in self.equalities and atom[1] >= self._written and uses[atom[1]] == 2
-            if atom[1] not in state.head
-        ]
+        uses = Counter(term for atom in query.atoms for term in atom.terms)
+        own = {*self._variables[: self._written], *query.head}
+        equalities = (atom for atom in query.atoms if atom.is_equality)
+        inlined = [a for a in equalities if a.terms[0] not in own and uses[a.terms[0]] == 2]
         rest = CQ(query.head, tuple(atom for atom in query.atoms if atom not in inlined))
         return rest.substituted({atom.terms[0]: atom.terms[1] for atom in inlined})
 
@@ -125,14 +157,14 @@ class Notation:
 
     @property
     def constants(self) -> list[Constant]:
-        return [label for label in self.labels if not isinstance(label, Predicate)]
+        return [label for label in self.labels if isinstance(label, Individual | Literal)]
 
     def pinned(self, atoms: Sequence[Atom]) -> set[Edge]:
         """The atoms of the start state that stand for these atoms of the start."""
         if missing := [atom for atom in atoms if atom not in self._lifted]:
-            name, terms = missing[0]
+            (name, terms), operator = missing[0], missing[0].operator
             written = f"{local_name(name)}({', '.join(map(str, terms))})"
-            written = " = ".join(map(str, terms)) if name == EQUALS else written
+            written = f" {operator} ".join(map(str, terms)) if operator else written
             raise InputError(f"{written} cannot be kept, because it is not an atom of the query")
         return {edge for atom in atoms for edge in self._lifted[atom]}
 
@@ -156,8 +188,13 @@ class Notation:
                 variables = [numbers[term] for term in atom.terms if term in numbers]
                 yield self.number(constants[0]), variables[0] if variables else next(spare)
             return
-        ends = [numbers[term] if term in numbers else next(spare) for term in atom.terms]
-        yield self.number(atom.predicate), *ends
-        for term, end in zip(atom.terms, ends, strict=True):
+        label: AtomLabel = atom.predicate
+        terms, last = atom.terms, atom.terms[-1]
+        if atom.operator:
+            bound = None if isinstance(last, Variable) else last
+            label, terms = Inequality(atom.operator, bound), terms if bound is None else terms[:1]
+        ends = [numbers[term] if term in numbers else next(spare) for term in terms]
+        yield self.number(label), *ends
+        for term, end in zip(terms, ends, strict=True):
             if not isinstance(term, Variable):
                 yield self.number(term), end

@@ -53,21 +53,21 @@ export function answers(reply, { prove, turn }) {
 }
 
 export function move(found, take) {
-  const { query, removed = [], added = [], steps = [], count, gained, lost, note } = found;
+  const { query, removed = [], added = [], steps = [], count, gained, lost, note, summary } = found;
   const change = [gained && `+${number(gained)}`, lost && `−${number(lost)}`].filter(Boolean);
   const atoms = [...removed.map((atom) => code(atom, "del")), ...added.map((atom) => code(atom, "ins"))];
   const reasons = steps.map((step) => element("small", {}, element("b", {}, step.rule), " ", code(step.because, "span")));
   return element(
     "button.move",
     { title: query, onclick: () => take(found) },
-    element("span.what", {}, element("span.atoms", {}, atoms.length ? atoms : code(query)), reasons, note && element("small", {}, note)),
+    element("span.what", {}, element("span.atoms", {}, atoms.length ? atoms : code(query)), summary && element("small", {}, summary), reasons, note && element("small", {}, note)),
     element("span.count", {}, element("b", {}, number(count)), element("small", {}, change.join(" "))),
   );
 }
 
 const OBSTACLES = {
   union: "Suggestions need a single conjunctive query. Ask for one part of the union to get them.",
-  modifiers: "Suggestions and proofs need a plain pattern. Leave out FILTER, COUNT, ORDER BY and LIMIT to get them.",
+  modifiers: "Suggestions need a pattern with plain comparisons. Leave out COUNT and other filters to get them.",
 };
 
 export function moves(reply, take, further = undefined) {
@@ -76,6 +76,7 @@ export function moves(reply, take, further = undefined) {
   return [
     failing,
     reply.moves.length ? reply.moves.map((found) => move(found, take)) : quiet("None nearby."),
+    reply.alternatives?.length > 0 && [quiet("Or ask something else:"), reply.alternatives.map((found) => move(found, take))],
     further && element("button.link", { onclick: further }, "Look further"),
   ];
 }

@@ -1,0 +1,49 @@
+"""Values that the data spells otherwise than a query does."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from dlhr.backends.backend import Backend
+from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables, variables_in
+from dlhr.logic.spelling import key
+from dlhr.logic.terms import Constant, Literal, Variable, local_name
+from dlhr.support.errors import LimitError, UnsupportedError
+
+
+def spelt_otherwise(backend: Backend, value: Constant, values: CQ) -> list[Constant]:
+    """The answers to `values` with the same text, under another tag, letter case or datatype."""
+    text = _text(value)
+    with suppress(LimitError, UnsupportedError):
+        found = backend.lookalikes([text], values) if text else []
+        alike = [
+            c for c in found if _text(c).casefold() == text.casefold() and key(c) != key(value)
+        ]
+        asked = [CQ(values.head, (*values.atoms, Atom(EQUALS, (*values.head, c)))) for c in alike]
+        sizes = backend.solve([(query,) for query in asked]) if asked else []
+        present = [other for other, rows in zip(alike, sizes, strict=True) if rows.value]
+        return sorted(present, key=lambda other: _text(other) != text)
+    return []
+
+
+def hints(backend: Backend, union: Union) -> Iterator[str]:
+    """For a union without answers: each literal that the data has only in another spelling."""
+    printer = backend.contents.printer
+    for atom, value in dict.fromkeys(pair for query in union for pair in _literals(query)):
+        free = fresh_variables(variables_in([atom]))
+        terms = tuple(t if isinstance(t, Variable) else next(free) for t in atom.terms)
+        values = CQ((terms[atom.terms.index(value)],), (Atom(atom.name, terms),))
+        others = spelt_otherwise(backend, value, values)
+        if others and not backend.answers(values.about([value])).value:
+            name, spelt = printer.name(atom.predicate), " and ".join(map(printer.term, others[:3]))
+            yield f"{name} never has the value {printer.term(value)}, but it has {spelt}"
+
+
+def _literals(query: CQ) -> Iterator[tuple[Atom, Literal]]:
+    merged = query.without_equalities()
+    for atom in merged.atoms if merged else ():
+        if not atom.operator:
+            yield from ((atom, term) for term in atom.terms if isinstance(term, Literal))
+
+
+def _text(constant: Constant) -> str:
+    return constant.lexical if isinstance(constant, Literal) else local_name(constant.name)

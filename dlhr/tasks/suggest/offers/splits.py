@@ -1,0 +1,177 @@
+"""Conditions that some answers meet and others do not: lower rungs, facets and bounds."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from typing import TypeVar
+
+from dlhr.backends.interfaces import Aspect, Detail, Portrait
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.queries import CQ, EQUALS, Atom, role_atom, variables_in
+from dlhr.logic.rounding import point
+from dlhr.logic.terms import THING, Constant, Individual, Variable, is_annotation, is_blank
+from dlhr.support.graphs import grouped
+from dlhr.tasks.suggest.offers.bounds import new_bounds
+from dlhr.tasks.suggest.offers.site import Offer, Site, replaced
+from dlhr.tasks.suggest.offers.upward import tiers
+
+Item = TypeVar("Item")
+
+#: So many variables are looked at closely, and so many more for their classes.
+_DETAILED, _GLANCED = 3, 6
+_RUNGS, _VALUES, _CLASSES = 4, 3, 2
+_SUBROLES = 100
+#: A condition that more of the answers meet hardly tells them apart.
+_TELLING = 0.9
+_RARE = 0.02
+
+
+def imbalance(share: float) -> float:
+    """From 0 for a condition that half of the answers meet, to 1 for one that all or none do."""
+    return 1 + sum(part * math.log2(part) for part in (share, 1 - share) if 0 < part < 1)
+
+
+def splitting(site: Site, rules: Collection[str]) -> Iterator[Offer]:
+    """The offers for those of `level`, `facet` and `bound` that are among the rules."""
+    if site.size < 2:
+        return
+    fixed = {variable for _, variable, _ in site.equalities}
+    ordered = variables_in([Atom("", site.query.head), *site.query.atoms])
+    free = [variable for variable in ordered if variable not in fixed]
+    compared = {variable for _, variable, _ in site.comparisons}
+    detailed = [variable for variable in free if variable not in compared][:_DETAILED]
+    classed = [v for v in dict.fromkeys(v for _, v in site.classes) if v not in {*fixed, *detailed}]
+    for variable in (*detailed, *classed[:_GLANCED]):
+        detail: Detail = "brief" if variable in detailed and {*rules} != {"level"} else "classes"
+        portrait = site.probe.portrait(site.probe.counted(site.query), variable, detail)
+        yield from _Splits(site, variable, portrait).offers(rules)
+    if "level" in rules:
+        for atom in site.edges:
+            yield from _subroles(site, atom)
+        for atom, variable, value in site.equalities:
+            yield from _members(site, atom, variable, value)
+        for atom, variable in site.classes:
+            for role, lower, higher in tiers(site, atom):
+                if higher == atom.name:
+                    levels = Predicate(higher, 1), role, Predicate(lower, 1)
+                    yield Offer(("tier", "down", variable, *levels), 0.1, 0.5, (variable, None))
+
+
+class _Splits:
+    def __init__(self, site: Site, variable: Variable, portrait: Portrait) -> None:
+        self._site = site
+        self._variable = variable
+        self._portrait = portrait
+        self._most = _most(site)
+        self._own = [atom.name for atom, own in site.classes if own == variable]
+        # A condition on a hidden variable is one step further from what the user asks for.
+        self._remote = 0.1 * (variable not in site.query.head)
+        shares = portrait.shares.items()
+        self._classes = grouped((a.role, (a.concept, s)) for a, s in shares if a.concept)
+
+    def offers(self, rules: Collection[str]) -> Iterator[Offer]:
+        variable, taxonomy = self._variable, self._site.taxonomy
+        shares = {name: share for name, share in self._classes[None] if name != THING}
+        for own in self._own if "level" in rules else ():
+            below = {name: share for name, share in shares.items() if taxonomy.is_below(name, own)}
+            for name in self._best_classes(below, _RUNGS):
+                term = "class", "down", variable, Predicate(own, 1), Predicate(name, 1)
+                yield Offer(term, 0, shares[name], (variable, None))
+        if "facet" in rules:
+            lower = {*self._own} if "level" in rules else set()
+            apart = {n: s for n, s in shares.items() if lower.isdisjoint(taxonomy.above(n))}
+            for name in self._best_classes(apart, _RUNGS):
+                yield self._facet(Predicate(name, 1), 0.15, shares[name], None)
+        roles = {aspect.role for aspect in self._portrait.shares} | self._portrait.values.keys()
+        for role in sorted(role for role in roles if role and not is_annotation(role.name)):
+            yield from self._along(role, rules)
+        if None in self._portrait.values:
+            yield from self._values(None, rules, 1)
+
+    def _along(self, role: Role, rules: Collection[str]) -> Iterator[Offer]:
+        having = self._portrait.shares.get(Aspect(role, None), 0)
+        # The query's own edges are narrowed at their far ends.
+        is_asked = any(
+            role_atom(role, self._variable, a.terms[not role.is_inverse]) == a
+            for a in self._site.edges
+        )
+        cost = 0.1 * role.is_inverse + 0.3 * is_asked
+        yield from (o._replace(cost=o.cost + cost) for o in self._values(role, rules, having))
+        if "facet" not in rules:
+            return
+        if 0 < having < 1:
+            yield self._facet(("some", role, "top"), 0.45 + cost, having, role)
+        shares = {name: share for name, share in self._classes[role] if share < having}
+        for name in self._best_classes(shares, _CLASSES):
+            yield self._facet(("some", role, Predicate(name, 1)), 0.4 + cost, shares[name], role)
+
+    def _values(self, role: Role | None, rules: Collection[str], having: float) -> Iterator[Offer]:
+        values = self._portrait.values.get(role, ())
+        if len(values) > _VALUES and all(point(value) for value, _ in values):
+            if "bound" in rules and not (role and role.is_inverse):
+                yield from new_bounds(self._site, self._variable, role and role.name, having)
+            return
+        if "facet" not in rules or (role is None and self._variable in self._site.query.head):
+            return
+        # A value that one answer has is its identifier, and a rare text is most likely a name.
+        shared = {
+            value: share
+            for value, share in values
+            if share * self._site.size > 1.5 and not is_blank(str(value))
+            if isinstance(value, Individual) or share >= _RARE
+        }
+        for value in _best(shared, self._most)[:_VALUES]:
+            term = ("value", role, value) if role else ("itself", value)
+            yield self._facet(term, 0.2 if role else 0.1, shared[value], role)
+
+    def _facet(self, feature: object, cost: float, share: float, role: Role | None) -> Offer:
+        part = self._variable, role and role.name
+        return Offer(("splits", self._variable, feature), cost + self._remote, share, part)
+
+    def _best_classes(self, shares: dict[str, float], limit: int) -> list[str]:
+        """The widest classes that tell answers apart, each under its most precise name."""
+        taxonomy = self._site.taxonomy
+        widest = taxonomy.highest(_best(shares, self._most))
+        best = _best({name: shares[name] for name in widest}, self._most)[:limit]
+        alike = grouped((share, name) for name, share in shares.items())
+        below = ([n for n in alike[shares[top]] if top in taxonomy.above(n)] for top in best)
+        return list(dict.fromkeys(taxonomy.lowest(names)[0] for names in below))
+
+
+def _most(site: Site) -> float:
+    return min(_TELLING, site.target / site.size) if site.target else _TELLING
+
+
+def _best(shares: dict[Item, float], most: float) -> list[Item]:
+    """The best splits first. One that leaves over `most` is taken only for want of others."""
+    splits = [item for item, share in shares.items() if 0 < share < 1]
+    telling = [item for item in splits if shares[item] <= most] or splits
+    return sorted(telling, key=lambda item: (imbalance(shares[item]), str(item)))
+
+
+def _subroles(site: Site, atom: Atom) -> Iterator[Offer]:
+    """The nearest roles below the edge's that lose some answers, but not all."""
+    taxonomy, own = site.taxonomy, Role(atom.name)
+    shares: dict[Role, float] = {}
+    layer: Iterable[Role] = [own]
+    while layer and len(shares) < _SUBROLES:
+        below = dict.fromkeys(child for role in layer for child in taxonomy.children(role))
+        new = [r for r in below if r not in shares and site.probe.backend.may_have(r.predicate)]
+        sizes = site.probe.sizes(replaced(site.query, atom, role_atom(r, *atom.terms)) for r in new)
+        shares |= {role: size / site.size for role, size in zip(new, sizes, strict=True)}
+        layer = [role for role in new if shares[role] > _most(site)]
+    for role in _best(shares, _most(site))[:_RUNGS]:
+        yield Offer(("property", "down", atom, role), 0.05, shares[role], atom)
+
+
+def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Iterator[Offer]:
+    """The members right below this one, where the query enters a dimension."""
+    entry, parent = site.entry(atom), site.fresh
+    for role in site.taxonomy.climbed_by(entry) if entry else ():
+        inside = role_atom(role, variable, parent), Atom(EQUALS, (parent, value))
+        query: CQ = replaced(site.query, atom, *inside)
+        found = site.probe.histogram(query, variable, 2 * _RUNGS).commonest
+        named = ((v, count) for v, count in found if isinstance(v, Individual))
+        shares = {v: count / site.size for v, count in named if not is_blank(v.name)}
+        for member in _best(shares, _most(site))[:_RUNGS]:
+            term = "member", "down", variable, value, role, member
+            yield Offer(term, 0, shares[member], (variable, None))
