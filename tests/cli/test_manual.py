@@ -23,7 +23,7 @@ and spaces at the end of a line do not count.
 An example that mentions `data/` finds the public test data there, as in `data/lubm/lubm1.nt.gz`.
 Without that data the rest of its page is skipped, so put such examples last.
 
-To run one page: `pytest tests/cli/test_manual.py -k tutorial`.
+To run one page: `pytest tests/cli/test_manual.py -k tutorial`, with `-m slow` if it is in `SLOW`.
 """
 
 import doctest
@@ -48,6 +48,7 @@ PAGES = [
     *sorted(ROOT.glob("docs/*.md")),
     ENCODINGS / "README.md",
 ]
+SLOW = {"phenotypes.md"}
 FENCE = re.compile(r"(?ms)^(?P<indent> *)```(?P<info>[^\n]*)\n(?P<text>.*?)^(?P=indent)```$")
 PLAIN = re.compile(
     r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""
@@ -186,7 +187,11 @@ def pycon_faults(block, names):
     return faults
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW)) for page in PAGES],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
+)
 def test_the_examples_of_a_page_run_as_shown(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     terminal, names = Terminal(), {}
