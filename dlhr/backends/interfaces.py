@@ -49,6 +49,9 @@ class AnswerSets(Protocol):
     def only(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[tuple[int, list[Row]]]:
         """The `difference` for each pair of queries."""
 
+    def beyond(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[list[Row]]:
+        """A few rows of `only`, which is cheaper where the first query has all of the second's."""
+
     def difference(
         self, first: int, second: int, arity: int, samples: int
     ) -> tuple[int, list[Row]]:

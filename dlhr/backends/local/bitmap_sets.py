@@ -58,6 +58,9 @@ class BitmapSets:
             for (first, second), (query, _) in zip(handles, pairs, strict=True)
         ]
 
+    def beyond(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[list[Row]]:
+        return [rows for _, rows in self.only(pairs, samples)]
+
     def _evaluated(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]:
         found: dict[int, Outcome[int]] = {}
         if trees := self._trees:

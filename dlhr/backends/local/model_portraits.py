@@ -16,7 +16,7 @@ from dlhr.logic.rules import Row
 from dlhr.logic.taxonomy import Taxonomy
 from dlhr.logic.terms import Constant, Individual
 
-_SAMPLES: dict[Detail, int] = {"classes": 2_000, "brief": 2_000, "full": 20_000}
+_SAMPLES: dict[Detail, int] = {"classes": 1_000, "brief": 1_000, "full": 10_000}
 _VALUES = 4
 
 
@@ -40,40 +40,49 @@ class ModelPortraits:
         database.run(
             f"""CREATE OR REPLACE TABLE sampled AS
                 SELECT c0 AS v, (dense_rank() OVER (ORDER BY {answer}) - 1)::INTEGER AS a
-                FROM ({as_select(matches, arity)}) WHERE hash({answer}) % {stride} = 0""",
-            f"""CREATE OR REPLACE TABLE sample_ties AS
-                SELECT a, 2 * p AS way, o AS w FROM {self._rows(1, 2)} JOIN sampled ON s = v
-                UNION ALL SELECT a, 2 * p + 1, s FROM {self._rows(2)} JOIN sampled ON o = v""",
+                FROM ({as_select(matches, arity)}) WHERE hash({answer}) % {stride} = 0"""
         )
-        size = database.value("SELECT coalesce(max(a) + 1, 0) FROM sampled")
-        having: defaultdict[Aspect, int] = defaultdict(int)
-        if not size:
+        if not (size := database.value("SELECT coalesce(max(a) + 1, 0) FROM sampled")):
             return Portrait({}, {})
-        bitmap = f"bitstring_agg(a, 0, {size - 1})::BLOB"
-        for way, bits in database.rows(f"SELECT way, {bitmap} FROM sample_ties GROUP BY way"):
-            members = int.from_bytes(bits)
+        # Each value, and each thing that it is tied to, gets a bitmap of its answers.
+        is_deep = detail != "classes"
+        start, end = ("s", "o") if is_deep else ("0", "0")
+        database.run(
+            f"""CREATE OR REPLACE TABLE sampled AS
+                SELECT v, bitstring_agg(a, 0, {size - 1}) AS bits FROM sampled GROUP BY v""",
+            f"""CREATE OR REPLACE TABLE sample_ties AS SELECT way, w, bit_or(bits) AS bits FROM (
+                    SELECT bits, 2 * p AS way, {end} AS w
+                    FROM {self._rows(1, 2)} JOIN sampled ON s = v
+                    UNION ALL SELECT bits, 2 * p + 1, {start}
+                    FROM {self._rows(2)} JOIN sampled ON o = v
+                ) GROUP BY way, w""",
+        )
+        having: defaultdict[Aspect, int] = defaultdict(int)
+        united = "bit_or(bits)::BLOB"
+        for way, bits in database.rows(f"SELECT way, {united} FROM sample_ties GROUP BY way"):
+            members = _bitmap(bits, size)
             for aspect in self._implied(way):
                 having[aspect] |= members
-        if detail != "classes":
-            for way, code, bits in database.rows(
-                f"""SELECT way, p, {bitmap} FROM sample_ties JOIN {self._rows(1)} ON s = w
-                    GROUP BY way, p"""
-            ):
-                if self._taxonomy.shows(role := self._role(way)):
-                    members = int.from_bytes(bits)
-                    for name in self._taxonomy.classes_of(self._predicates[code].name):
-                        having[Aspect(role, name)] |= members
+        ends: defaultdict[int, defaultdict[str, int]] = defaultdict(lambda: defaultdict(int))
+        classes = f"SELECT way, p, {united} FROM sample_ties JOIN {self._rows(1)} ON s = w"
+        for way, code, bits in database.rows(f"{classes} GROUP BY way, p") if is_deep else ():
+            members, own = _bitmap(bits, size), ends[way]
+            for name in self._taxonomy.classes_of(self._predicates[code].name):
+                own[name] |= members
+        for way, own in ends.items():
+            for role in self._taxonomy.above(self._role(way)):
+                for name, members in own.items():
+                    having[Aspect(role, name)] |= members
         # An answer whose variable has only anonymous values is in no sample.
         whole = max(size, answers / stride * 0.9) if stride > 1 else answers
         shares = {aspect: members.bit_count() / whole for aspect, members in having.items()}
-        return Portrait(shares, {} if detail == "classes" else self._values(whole))
+        return Portrait(shares, self._values(whole) if is_deep else {})
 
     def _values(self, whole: float) -> dict[Role | None, list[tuple[Constant, float]]]:
         rows = self._facts.database.rows(
-            f"""SELECT way, w, count(DISTINCT a) AS n
+            f"""SELECT way, w, bit_count(bits) AS n
                 FROM (FROM sample_ties WHERE w > 0 AND w < {1 << DEPTH_SHIFT}
-                      UNION ALL SELECT a, NULL, v FROM sampled)
-                GROUP BY way, w
+                      UNION ALL SELECT NULL, v, bits FROM sampled)
                 QUALIFY row_number() OVER (PARTITION BY way ORDER BY n DESC, w) <= {_VALUES}
                 ORDER BY n DESC, w, way"""
         )
@@ -118,6 +127,11 @@ class ModelPortraits:
         model.saturation.derive(heads)
         stated = {c: p for p in facts.predicates if p != EVERYTHING for c in facts.codes(p)}
         return stated | {-model.tables.code(head): own for head, own in heads.items()}
+
+
+def _bitmap(blob: bytes, size: int) -> int:
+    """DuckDB may pad the first byte with ones."""
+    return int.from_bytes(blob) & ((1 << size) - 1)
 
 
 def lookalikes(facts: Facts, texts: Collection[str]) -> list[Constant]:

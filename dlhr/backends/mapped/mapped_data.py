@@ -36,7 +36,10 @@ class MappedData:
 
     def numbered(self, statement: SqlStatement, cells: Iterable[Sequence[Any]]) -> list[Row]:
         """Rows from the database, with a number for each constant."""
-        rows = sorted(set(self.constants(statement, cells)), key=lambda r: list(map(term_order, r)))
+        return self.numbers(self.constants(statement, cells))
+
+    def numbers(self, answers: Iterable[tuple[Constant, ...]]) -> list[Row]:
+        rows = sorted(set(answers), key=lambda row: list(map(term_order, row)))
         numbers = self.facts.dictionary.numbers(constant for row in rows for constant in row)
         return list(dict.fromkeys(tuple(map(numbers.__getitem__, row)) for row in rows))
 
@@ -55,7 +58,7 @@ class MappedData:
     def counts(self, selection: Selection) -> dict[int, int]:
         """The number of rows of each goal that has any."""
         statement = self.tagged(selection).answers.statement
-        rows = self.connection.rows(statement.over(GOAL, "COUNT(*)").group_by(GOAL))
+        rows = self.connection.rows(statement.over(GOAL, "COUNT(*)").group_by(GOAL, copy=False))
         return {row[0]: row[1] for row in rows}
 
     def kinds(

@@ -1,21 +1,36 @@
 """The answers to many queries, counted and compared inside the user's database."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from operator import itemgetter
+from typing import NamedTuple
 
 from sqlglot import exp
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import AnswerSet
 from dlhr.backends.mapped.mapped_data import MappedData
-from dlhr.compile.sql.statements import GOAL
+from dlhr.compile.sql.statements import GOAL, Field
+from dlhr.logic import spelling
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Row, Selection
+from dlhr.logic.terms import Constant
 from dlhr.support.graphs import grouped
 
 _BATCH = 24
 _EMPTY = 0
+_FIRST_ROWS = 100
+
+
+class _Start(NamedTuple):
+    """The first answers to a query, in the database's order."""
+
+    fields: Sequence[Field]
+    #: By the keys that equal values share.
+    rows: Mapping[tuple[str, ...], tuple[Constant, ...]]
+    is_whole: bool
 
 
 class SqlSets:
@@ -27,29 +42,42 @@ class SqlSets:
         self._queries: list[CQ | None] = [None]
         self._sizes = [0]
         self._of_size: defaultdict[int, list[int]] = defaultdict(list)
+        self._counts: dict[CQ, int] = {}
+        self._measured: dict[CQ, int] = {}
+        self._first = cache(self._first_rows)
 
     def measure(self, queries: Sequence[CQ]) -> list[Outcome[AnswerSet]]:
-        prepared = self._backend.prepared([(query,) for query in queries])
-        asked = [union.value[0] for union in prepared]
-        batches = (asked[at : at + _BATCH] for at in range(0, len(asked), _BATCH))
-        found = (AnswerSet(h, self._sizes[h]) for batch in batches for h in self._handles(batch))
-        return [Outcome(one).resting_on(union) for one, union in zip(found, prepared, strict=True)]
+        asked = self._prepared(queries)
+        new = list(dict.fromkeys(one.value for one in asked if one.value not in self._measured))
+        for batch in (new[at : at + _BATCH] for at in range(0, len(new), _BATCH)):
+            self._measured |= zip(batch, list(self._handles(batch)), strict=True)
+        handles = (one.map(self._measured.__getitem__) for one in asked)
+        return [one.map(lambda handle: AnswerSet(handle, self._sizes[handle])) for one in handles]
 
     def sizes(self, queries: Sequence[CQ]) -> list[Outcome[int]]:
-        prepared = self._backend.prepared([(query,) for query in queries])
-        counts: dict[int, int] = {}
-        for numbers in grouped((len(q.head), n) for n, q in enumerate(queries)).values():
-            for at in range(0, len(numbers), _BATCH):
-                batch = numbers[at : at + _BATCH]
-                found = self._data.counts(self._rewritten([prepared[n].value[0] for n in batch]))
-                counts |= ((batch[goal], count) for goal, count in found.items())
-        return [Outcome(counts.get(n, 0)).resting_on(union) for n, union in enumerate(prepared)]
+        asked = self._prepared(queries)
+        self._count([one.value for one in asked])
+        return [one.map(self._counts.__getitem__) for one in asked]
+
+    def beyond(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[list[Row]]:
+        """What the first rows of the wider query have, and those of the narrower one do not."""
+        found = []
+        for pair in pairs:
+            wide, narrow = (one.value for one in self._prepared(pair))
+            own, others = self._first(wide), self._first(narrow)
+            # Only rows of one and the same form are sorted alike.
+            is_aligned = own.fields == others.fields and all(not f.forms[1:] for f in own.fields)
+            is_clear = is_aligned or others.is_whole
+            new = [row for key, row in own.rows.items() if is_clear and key not in others.rows]
+            found.append(
+                self._data.numbers(new[:samples]) or self._only([wide, narrow], samples)[1]
+            )
+        return found
 
     def only(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[tuple[int, list[Row]]]:
         found = []
         for pair in pairs:
-            first, second = (union.value[0] for union in self._backend.prepared(list(zip(pair))))
-            found.append(self._only([first, second], samples))
+            found.append(self._only([one.value for one in self._prepared(pair)], samples))
         return found
 
     def difference(
@@ -58,6 +86,27 @@ class SqlSets:
         if first in (second, _EMPTY):
             return 0, []
         return self._only([q for q in (self._queries[first], self._queries[second]) if q], samples)
+
+    def _prepared(self, queries: Sequence[CQ]) -> list[Outcome[CQ]]:
+        return [union.map(itemgetter(0)) for union in self._backend.prepared(list(zip(queries)))]
+
+    def _count(self, queries: Sequence[CQ]) -> None:
+        new = (query for query in dict.fromkeys(queries) if query not in self._counts)
+        for alike in grouped((len(query.head), query) for query in new).values():
+            for batch in (alike[at : at + _BATCH] for at in range(0, len(alike), _BATCH)):
+                found = self._data.counts(self._rewritten(batch))
+                self._counts |= ((query, found.get(at, 0)) for at, query in enumerate(batch))
+
+    def _first_rows(self, query: CQ) -> _Start:
+        if not query.head or self._counts.get(query) == 0:
+            return _Start([], {}, True)
+        statement = self._data.statement(self._rewritten([query]))
+        first = statement.over("*").order_by(*statement.columns, copy=False)
+        cells = self._data.connection.rows(first.limit(_FIRST_ROWS, copy=False))
+        rows = {
+            tuple(map(spelling.key, row)): row for row in self._data.constants(statement, cells)
+        }
+        return _Start(statement.fields, rows, len(cells) < _FIRST_ROWS)
 
     def _only(self, known: Sequence[CQ], samples: int) -> tuple[int, list[Row]]:
         """How many answers only the first query has, and the first few."""
@@ -72,7 +121,8 @@ class SqlSets:
 
     def _handles(self, queries: Sequence[CQ]) -> Iterator[int]:
         """Sets of one size are equal if every row is in both or in neither."""
-        sizes = self._data.counts(self._rewritten(queries))
+        self._count(queries)
+        sizes = {at: self._counts[query] for at, query in enumerate(queries) if self._counts[query]}
         known = [handle for size in set(sizes.values()) for handle in self._of_size[size]]
         rivals = [*map(self._sizes.__getitem__, known), *sizes.values()]
         doubtful = [at for at, size in sizes.items() if rivals.count(size) > 1]

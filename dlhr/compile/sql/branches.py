@@ -95,7 +95,10 @@ class Branch(NamedTuple):
     ) -> Any:
         numbers = [*dict(self.tables), *(join.alias for join in outer)]
         aliases = {alias: f"t{at}" for at, alias in enumerate(numbers, 1)}
-        named = (exp.alias_(spelt(value, aliases), name, quoted=True) for name, value in outputs)
+        named = (
+            exp.alias_(spelt(value, aliases), name, quoted=True, copy=False)
+            for name, value in outputs
+        )
         select = exp.select(*(list(named) or [exp.alias_(exp.Literal.number(1), "found")]))
         pending = {c: {column.alias for column in columns_in(c)} for c in self.needed_conditions()}
         joined: set[int] = set()

@@ -51,7 +51,8 @@ class SqlStatement(NamedTuple):
 
     def over(self, *outputs: str) -> Any:
         """A select that reads the rows, with the definitions in front."""
-        return self.whole(exp.select(*outputs).from_(self.select.subquery("found")))
+        select = exp.select(*outputs).from_(self.select.subquery("found"), copy=False)
+        return with_definitions(select, self.definitions) if self.definitions else select
 
     def whole(self, select: Any = None) -> Any:
         """The select, or one that is built on it, with the definitions that it needs in front."""

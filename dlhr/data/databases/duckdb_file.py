@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +71,8 @@ class DuckDBFile(Connection):
         stem = next(filter(None, path.name.split(".")), "file")
         self._catalog = stem + "_db" * (stem.lower() in ("main", "memory", "system", "temp"))
         self._database: duckdb.DuckDBPyConnection | None = None
+        #: Cursors that no query is using. Setting one up takes as long as a small query.
+        self._idle: list[duckdb.DuckDBPyConnection] = []
         self._guarded(self._cursor).close()
 
     def is_store(self) -> bool:
@@ -124,7 +127,7 @@ class DuckDBFile(Connection):
     def close(self) -> None:
         if self._database:
             self._database.close()
-        self._database = None
+        self._database, self._idle = None, []
 
     def _entries_of(self, table: TableName) -> str:
         schema, name = map(self._text, ("main", *table)[-2:])
@@ -159,7 +162,7 @@ class DuckDBFile(Connection):
 
     def _batches(self, sql: str) -> Iterator[list[Any]]:
         try:
-            with self._cursor() as cursor:
+            with self._borrowed_cursor() as cursor:
                 # Even a read-only database would run COPY TO and INSTALL.
                 kinds = [statement.type for statement in cursor.extract_statements(sql)]
                 if kinds != [duckdb.StatementType.SELECT]:
@@ -170,6 +173,20 @@ class DuckDBFile(Connection):
         except duckdb.FatalException:
             self.close()
             raise
+
+    @contextmanager
+    def _borrowed_cursor(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """It is used again only if its query has run to the end."""
+        try:
+            cursor = self._idle.pop()
+        except IndexError:
+            cursor = self._cursor()
+        try:
+            yield cursor
+        except BaseException:
+            cursor.close()
+            raise
+        self._idle.append(cursor)
 
     def _empty_database(self) -> duckdb.DuckDBPyConnection:
         """In memory. It spills to a folder that goes when this connection does."""

@@ -92,21 +92,19 @@ class ByMeaning:
     def differences(self, numbers: Sequence[int]) -> list[Difference]:
         probe = self._probe
         start, *queries = (probe.answered(self._query(number)) for number in [0, *numbers])
-        sizes = probe.extents(queries)
-        # A step moves one way, and an alternative both.
-        both = [self._is_alternative(number) for number in numbers]
-        gains = [
-            (q, start) for q, aside in zip(queries, both, strict=True) if aside or self._relaxes
-        ]
-        losses = [
-            (start, q) for q, aside in zip(queries, both, strict=True) if aside or not self._relaxes
-        ]
-        pairs = [*gains, *(losses if self.size else ())]
-        found = dict(zip(pairs, probe.sets.only(pairs, SAMPLES), strict=True))
-        return [
-            Difference(size, found.get((query, start), (0, [])), found.get((start, query), (0, [])))
-            for query, size in zip(queries, sizes, strict=True)
-        ]
+        found = []
+        for number, query, size in zip(numbers, queries, probe.extents(queries), strict=True):
+            if self.size and self._is_alternative(number):
+                gained, lost = probe.sets.only([(query, start), (start, query)], SAMPLES)
+                found.append(Difference(size, gained, lost))
+                continue
+            # Any other step moves one way only.
+            (rows,) = probe.sets.beyond(
+                [(query, start) if self._relaxes else (start, query)], SAMPLES
+            )
+            change, none = (abs(size - self.size), rows), (0, ())
+            found.append(Difference(size, *((change, none) if self._relaxes else (none, change))))
+        return found
 
     def _expand(self, frontier: Sequence[int]) -> None:
         space, known = self.space, len(self.space.edges)
@@ -205,11 +203,22 @@ class ByMeaning:
         """Of the queries with the same answers, the one closest to the user's stands for all."""
         if self._request.admitted is not None:
             return
-        by_size = grouped((self._counts[n], n) for n in sorted(numbers, key=self._merit))
-        rivals = [number for group in by_size.values() if group[1:] for number in group]
+        for rivals in grouped(
+            (self._counts[n], n) for n in sorted(numbers, key=self._merit)
+        ).values():
+            self._fold_equals(rivals)
+
+    def _fold_equals(self, rivals: Sequence[int]) -> None:
+        """For queries with one count. If all of one's atoms are in another, no answer differs."""
         queries = [self._probe.counted(self._query(number)) for number in rivals]
-        measured = joined(self._probe.sets.measure(queries) if queries else [])
-        for group in grouped(zip(measured.value, rivals, strict=True)).values():
+        least = min(queries, key=lambda query: len(query.atoms))
+        asked = [
+            least if q.head == least.head and {*least.atoms} <= {*q.atoms} else q for q in queries
+        ]
+        sets: Sequence[Hashable] = asked
+        if len(set(asked)) > 1:
+            sets = joined(self._probe.sets.measure(asked)).value
+        for group in grouped(zip(sets, rivals, strict=True)).values():
             self._same |= {n: group[0] for n, kept in self._same.items() if kept in group}
             self._same |= dict.fromkeys(group, group[0])
 

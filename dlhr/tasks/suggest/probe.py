@@ -34,6 +34,7 @@ class Probe:
         self._narrowed = narrowed
         self.outcome: Outcome[object] = Outcome(None)
         self.failing = cache(self._failing)
+        self.values = cache(self._values)
         self.histogram = cache(self._histogram)
         self.classes_of = cache(self._classes_of)
         self._sizes: dict[CQ, int] = {}
@@ -90,7 +91,7 @@ class Probe:
         self._notes |= dict.fromkeys(found.notes if found else ())
         return found or Portrait({}, {})
 
-    def values(self, query: CQ, most: int) -> list[Constant]:
+    def _values(self, query: CQ, most: int) -> list[Constant]:
         """The answers to a query with one answer variable, or none if there are over `most`."""
         if not 0 < self.extents([query])[0] <= most:
             return []

@@ -4,7 +4,7 @@ import shutil
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from dlhr.formats.query import Query
 from dlhr.logic.terms import Constant, local_name
@@ -22,14 +22,6 @@ class Step:
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.because}"
-
-
-class LabelledChange(NamedTuple):
-    """With labels for opaque names: the atoms that go and come, and an answer that differs."""
-
-    removed: Sequence[str]
-    added: Sequence[str]
-    example: str
 
 
 @dataclass(frozen=True)
@@ -54,11 +46,11 @@ class Reformulation:
     removed: tuple[str, ...] = ()
     added: tuple[str, ...] = ()
     sparql: Query | None = None
-    _labelled: LabelledChange | None = field(default=None, repr=False, compare=False)
+    _example: str = field(default="", repr=False, compare=False)
 
     def _card(self, mark: str, at_least: str) -> str:
         """The change with its count, one sentence, and the query on one line, to be pasted."""
-        removed, added, example = self._labelled or ((), (), "")
+        removed, added, example = self.removed, self.added, self._example
         width, indent = max(40, shutil.get_terminal_size((100, 0)).columns - 1), " " * len(mark)
         sides = [(sign, atoms) for sign, atoms in (("- ", removed), ("+ ", added)) if atoms]
         count = f"{at_least}{counted(self.count, 'answer')}"
@@ -74,7 +66,7 @@ class Reformulation:
             some = counted(differing, "answer")
         effect = f"adds {some}" if self.gained else f"leaves out {some}"
         effect += f", but leaves out {self.lost:,}" * bool(self.gained and self.lost)
-        sentence = f"{self.summary}: that {effect}."
+        sentence = f"{self.summary}; that {effect}."
         lines += textwrap.wrap(sentence, width - len(mark), break_on_hyphens=False)
         lines += [self.query, *(self.sparql or "").splitlines()]
         return mark + f"\n{indent}".join(lines)
@@ -136,7 +128,9 @@ class Reformulations(Listing[Reformulation]):
 
     def _notes(self) -> list[str]:
         at_least = "" if self.complete else "at least "
-        lines = [f"The query itself has {at_least}{counted(self.count, 'answer')}."]
+        amount = counted(self.count, "answer")
+        amount = at_least + amount if self.count or self.complete else "no known answer"
+        lines = [f"The query itself has {amount}."]
         parts = self._failing if self._style == "words" else self.failing
         lines += (f"Nothing matches this part: {part}" for part in parts)
         lines += (f"{one.query}: {one.note}" for one in self.reformulations if one.note)

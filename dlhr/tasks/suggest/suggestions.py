@@ -8,16 +8,17 @@ from dlhr.formats.query import printed
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, EQUALS, Atom
-from dlhr.logic.terms import Constant, Term
+from dlhr.logic.terms import Constant, Individual
 from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.suggest.by_count import ByCount
 from dlhr.tasks.suggest.by_meaning import ByMeaning
+from dlhr.tasks.suggest.clauses import Speaker
 from dlhr.tasks.suggest.evidence import LISTED_FACTS
 from dlhr.tasks.suggest.frame import Frame
 from dlhr.tasks.suggest.probe import Probe
 from dlhr.tasks.suggest.query_graph import Explorer
 from dlhr.tasks.suggest.reasons import Reasons
-from dlhr.tasks.suggest.reformulations import LabelledChange, Reformulation, Reformulations
+from dlhr.tasks.suggest.reformulations import Reformulation, Reformulations
 from dlhr.tasks.suggest.remarks import annotated
 from dlhr.tasks.suggest.request import MAX_QUERIES, Ranking, Request, Search
 from dlhr.tasks.suggest.rulebook import choose_rules
@@ -102,7 +103,8 @@ class _Describer:
             self._contents.labelled_printer if request.labelled else self._contents.printer
         )
         self._reasons = Reasons(search.space, explorer.axioms, self.printer)
-        self._summaries = Summaries(search.space, self._contents, data_rules)
+        self._speaker = Speaker(self._contents)
+        self._summaries = Summaries(search.space, self._speaker, data_rules)
 
     @stage("describe the suggestions")
     def described(self, numbers: Sequence[int], ranking: Ranking) -> tuple[Reformulation, ...]:
@@ -112,19 +114,22 @@ class _Describer:
         rows = list({row for one in differences for row in (*one.gained[1], *one.lost[1])})
         decoded = dict(zip(rows, contents.facts.dictionary.decoded(rows), strict=True)).__getitem__
         passed = {0, *(node for number in numbers for node, _ in space.path(number))}
-        things: set[Predicate | Term] = {*notation.constants}
-        things.update(
-            p for n in passed for p in notation.plain_query(space.nodes[n].state).predicates
-        )
-        things.update(value for row in rows if self._in_words for value in decoded(row))
-        contents.prepare(things)
+        queries = [notation.plain_query(space.nodes[number].state) for number in passed]
+        things: set[Predicate | Individual] = set()
+        things.update(*(q.predicates for q in queries), *(q.individuals for q in queries))
+        contents.vocabulary.prepare(thing for thing in things if isinstance(thing, Individual))
+        examples = [next(map(decoded, one.gained[1] or one.lost[1]), ()) for one in differences]
+        examples = examples if self._in_words else [()] * len(examples)
+        contents.labels.prepare([*things, *(value for row in examples for value in row)])
+        if self.printer is not contents.printer:
+            contents.prepare(things)
         start = notation.query(notation.start)
         described = []
-        for number, (count, (gained, new), (lost, old)) in zip(numbers, differences, strict=True):
+        for number, difference, example in zip(numbers, differences, examples, strict=True):
+            count, (gained, new), (lost, old) = difference
             query = notation.query(space.nodes[number].state)
             removed = [atom for atom in start.atoms if atom not in query.atoms]
             added = [atom for atom in query.atoms if atom not in start.atoms]
-            example = next(map(decoded, new or old), ())
             described.append(
                 Reformulation(
                     printed(query, self.printer),
@@ -139,18 +144,7 @@ class _Describer:
                     removed=tuple(self.printer.atoms([atom], start.head) for atom in removed),
                     added=tuple(self.printer.atoms([atom], query.head) for atom in added),
                     sparql=self._frame.sparql(query, contents.printer),
-                    _labelled=self._labelled(removed, added, example) if self._in_words else None,
+                    _example=self._speaker.answer(example),
                 )
             )
         return tuple(described)
-
-    def _labelled(
-        self, removed: list[Atom], added: list[Atom], example: Sequence[Constant]
-    ) -> LabelledChange:
-        printer, head = self._contents.labelled_printer, self._frame.query.head
-        values = ", ".join(map(self._summaries.words, example))
-        return LabelledChange(
-            [printer.atoms([atom], head) for atom in removed],
-            [printer.atoms([atom], head) for atom in added],
-            f"({values})" if example[1:] else values,
-        )

@@ -9,6 +9,7 @@ from dlhr.logic.rounding import point
 from dlhr.logic.terms import Constant, Individual, Literal, Variable, is_blank
 from dlhr.tasks.lookalikes import spelt_otherwise
 from dlhr.tasks.suggest.offers.site import Offer, Site, alone, replaced
+from dlhr.tasks.suggest.offers.upward import hierarchies
 
 _OFFERED, _SIBLINGS = 2, 60
 #: Among more values than these, one that a single answer has is an identifier.
@@ -45,7 +46,8 @@ def _values(site: Site, atom: Atom, variable: Variable, value: Constant) -> list
     is_own = Atom(EQUALS, (own, value))
 
     def kinships() -> Iterator[list[Atom]]:
-        for role in site.taxonomy.climbed_by(entry) if entry else ():
+        climbed = site.taxonomy.climbed_by(entry) if entry else []
+        for role in climbed or hierarchies(site, value):
             yield [role_atom(role, variable, parent), role_atom(role, own, parent), is_own]
         names = site.probe.classes_of(alone(own, is_own)) if isinstance(value, Individual) else []
         yield [Atom(name, (variable,)) for name in site.taxonomy.lowest(names)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator
+from heapq import nlargest
 from typing import TypeVar
 
 from dlhr.backends.interfaces import Aspect, Detail, Portrait
@@ -18,8 +19,8 @@ Item = TypeVar("Item")
 
 #: So many variables are looked at closely, and so many more for their classes.
 _DETAILED, _GLANCED = 3, 6
-_RUNGS, _VALUES, _CLASSES = 4, 3, 2
-_SUBROLES = 100
+_RUNGS, _VALUES, _CLASSES = 4, 3, 3
+_SUBROLES, _WEIGHED = 100, 200
 #: A condition that more of the answers meet hardly tells them apart.
 _TELLING = 0.9
 _RARE = 0.02
@@ -81,11 +82,20 @@ class _Splits:
             apart = {n: s for n, s in shares.items() if lower.isdisjoint(taxonomy.above(n))}
             for name in self._best_classes(apart, _RUNGS):
                 yield self._facet(Predicate(name, 1), 0.15, shares[name], None)
-        roles = {aspect.role for aspect in self._portrait.shares} | self._portrait.values.keys()
-        for role in sorted(role for role in roles if role and not is_annotation(role.name)):
+        for role in self._roles():
             yield from self._along(role, rules)
         if None in self._portrait.values:
             yield from self._values(None, rules, 1)
+
+    def _roles(self) -> list[Role]:
+        """One of each equivalent set, as the data states it if it does."""
+        values, tbox = self._portrait.values, self._site.taxonomy.tbox
+        roles = filter(None, {*(aspect.role for aspect in self._portrait.shares), *values})
+        found: list[Role] = []
+        for role in sorted(roles, key=lambda role: (role not in values, role.is_inverse, role)):
+            if not is_annotation(role.name) and tbox.equivalent_roles(role).isdisjoint(found):
+                found.append(role)
+        return found
 
     def _along(self, role: Role, rules: Collection[str]) -> Iterator[Offer]:
         having = self._portrait.shares.get(Aspect(role, None), 0)
@@ -101,7 +111,10 @@ class _Splits:
         if 0 < having < 1:
             yield self._facet(("some", role, "top"), 0.45 + cost, having, role)
         shares = {name: share for name, share in self._classes[role] if share < having}
-        for name in self._best_classes(shares, _CLASSES):
+        # A value that stands for a class is asked for as that class, so its subclasses count too.
+        named = (self._class_named(role, value) for value, _ in self._portrait.values.get(role, ()))
+        puns = _best({name: shares[name] for name in named if name and name in shares}, self._most)
+        for name in dict.fromkeys([*puns, *self._best_classes(shares, _CLASSES)]):
             yield self._facet(("some", role, Predicate(name, 1)), 0.4 + cost, shares[name], role)
 
     def _values(self, role: Role | None, rules: Collection[str], having: float) -> Iterator[Offer]:
@@ -118,10 +131,18 @@ class _Splits:
             for value, share in values
             if share * self._site.size > 1.5 and not is_blank(str(value))
             if isinstance(value, Individual) or share >= _RARE
+            if not self._class_named(role, value)
         }
         for value in _best(shared, self._most)[:_VALUES]:
             term = ("value", role, value) if role else ("itself", value)
             yield self._facet(term, 0.2 if role else 0.1, shared[value], role)
+
+    def _class_named(self, role: Role | None, value: Constant) -> str | None:
+        """The class of the same name, also written with a prefix, if the value is its member."""
+        prefix, colon, rest = str(value).partition(":")
+        namespace = self._site.probe.backend.contents.prefixes.get(prefix) if colon else None
+        names = [str(value), *([namespace + rest] if namespace else [])]
+        return next((name for name in names if Aspect(role, name) in self._portrait.shares), None)
 
     def _facet(self, feature: object, cost: float, share: float, role: Role | None) -> Offer:
         part = self._variable, role and role.name
@@ -130,7 +151,9 @@ class _Splits:
     def _best_classes(self, shares: dict[str, float], limit: int) -> list[str]:
         """The widest classes that tell answers apart, each under its most precise name."""
         taxonomy = self._site.taxonomy
-        widest = taxonomy.highest(_best(shares, self._most))
+        widest = taxonomy.highest(
+            nlargest(_WEIGHED, _telling(shares, self._most), key=shares.__getitem__)
+        )
         best = _best({name: shares[name] for name in widest}, self._most)[:limit]
         alike = grouped((share, name) for name, share in shares.items())
         below = ([n for n in alike[shares[top]] if top in taxonomy.above(n)] for top in best)
@@ -141,11 +164,14 @@ def _most(site: Site) -> float:
     return min(_TELLING, site.target / site.size) if site.target else _TELLING
 
 
-def _best(shares: dict[Item, float], most: float) -> list[Item]:
-    """The best splits first. One that leaves over `most` is taken only for want of others."""
+def _telling(shares: dict[Item, float], most: float) -> list[Item]:
+    """Those that split the answers. One that leaves over `most` is taken for want of others."""
     splits = [item for item, share in shares.items() if 0 < share < 1]
-    telling = [item for item in splits if shares[item] <= most] or splits
-    return sorted(telling, key=lambda item: (imbalance(shares[item]), str(item)))
+    return sorted([item for item in splits if shares[item] <= most] or splits, key=str)
+
+
+def _best(shares: dict[Item, float], most: float) -> list[Item]:
+    return sorted(_telling(shares, most), key=lambda item: imbalance(shares[item]))
 
 
 def _subroles(site: Site, atom: Atom) -> Iterator[Offer]:

@@ -100,7 +100,7 @@ def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Ite
         edge = [role_atom(entry, start, variable)] if entry else []
         return alone(start if entry else variable, *edge, *spelt(role, member))
 
-    for role in climbed or _hierarchies(site, value):
+    for role in climbed or hierarchies(site, value):
         found = _nearest(site, atom, value, partial(parents, role), partial(spelt, role))
         for member, cost in _priced(site, value, found, partial(extent, role))[:1]:
             wider = replaced(site.query, atom, *spelt(role, member))
@@ -109,7 +109,7 @@ def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Ite
                 yield Offer(("member", "up", variable, value, role, member), cost)
 
 
-def _hierarchies(site: Site, value: Constant) -> list[Role]:
+def hierarchies(site: Site, value: Constant) -> list[Role]:
     """The roles that lead up some hierarchy, and from this value."""
     taxonomy = site.taxonomy
     roles = [role for role in sorted({*taxonomy.guards, _BROADER}) if taxonomy.shows(role)]

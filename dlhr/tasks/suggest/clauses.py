@@ -1,0 +1,118 @@
+"""Reads some atoms of a query aloud, as `x is operatedBy DL and has delay over 60`."""
+
+import re
+from collections.abc import Sequence
+
+from dlhr.data.loading.contents import Contents
+from dlhr.logic.axioms import Predicate
+from dlhr.logic.queries import Atom, mirrored, variables_in
+from dlhr.logic.rounding import point
+from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, local_name
+
+_QUANTITIES = {">": "over", ">=": "at least", "<": "under", "<=": "at most", "!=": "other than"}
+_TIMES = _QUANTITIES | {">": "after", ">=": "no earlier than", "<": "before", "<=": "no later than"}
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
+_VERB = re.compile(r"is|was|has|have|can|\w+[^siu]s")
+_PREPOSITIONS = {"of", "in", "to", "from", "by", "with", "at", "for", "on", "into", "as", "than"}
+
+
+class Speaker:
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+
+    def words(self, thing: Predicate | Constant) -> str:
+        """A label is quoted, and a name is not. A whole IRI is too long for a sentence."""
+        contents = self._contents
+        if isinstance(thing, Literal):
+            found = point(thing)
+            return thing.lexical if found else contents.printer.literal(thing)
+        text, name = contents.words(thing), contents.printer.name(thing)
+        if text == name and name.startswith("<"):
+            label = contents.labels.of(thing)
+            return f'"{label}"' if label else local_name(thing.name) or name
+        return text if text == name else f'"{text}"'
+
+    def name(self, term: Term) -> str:
+        return self._contents.printer.term(term)
+
+    def answer(self, row: Sequence[Constant]) -> str:
+        """By its labels. A look-up of its shortest names would cost more than it is worth."""
+
+        def spoken(value: Constant) -> str:
+            if isinstance(value, Individual) and (label := self._contents.labels.of(value)):
+                return f'"{label}"'
+            text = self._contents.printer.value(value)
+            return local_name(text) or text if text == str(value) else text
+
+        text = ", ".join(map(spoken, row))
+        return f"({text})" if row[1:] else text
+
+    def test(self, atom: Atom, subject: Term) -> str:
+        """What an equality or a comparison says of one of its terms."""
+        operator, (left, right) = str(atom.operator), atom.terms
+        operator, other = (operator, right) if left == subject else (mirrored(operator), left)
+        if isinstance(other, Variable):
+            return f"{_QUANTITIES.get(operator, '')} {other}".strip()
+        found = point(other)
+        table = _TIMES if found and found.kind != "number" else _QUANTITIES
+        return f"{table.get(operator, '')} {self.words(other)}".strip()
+
+    def clause(self, atoms: Sequence[Atom], anchors: Sequence[Variable]) -> str:
+        """The `anchors` are called by their names, and other variables by what is asked of them."""
+        pending = list(atoms)
+
+        def take(variable: Term) -> list[Atom]:
+            own = [atom for atom in pending if variable in atom.terms]
+            pending[:] = [atom for atom in pending if atom not in own]
+            return own
+
+        def described(variable: Term) -> str:
+            if variable in anchors:
+                return str(variable)
+            own = take(variable)
+            kinds = [self.words(atom.predicate) for atom in own if not atom.terms[1:]]
+            tests = [self.test(atom, variable) for atom in own if atom.operator]
+            ties = [said(atom, variable, "") for atom in own if is_edge(atom)]
+            noun = " and ".join([*(f"some {kind}" for kind in kinds), *tests]) or "something"
+            return f"{noun} that {' and '.join(ties)}" if ties else noun
+
+        def said(atom: Atom, variable: Term, name: str) -> str:
+            if atom.operator:
+                return f"{name} is {self.test(atom, variable)}"
+            words = self.words(atom.predicate)
+            if not atom.terms[1:]:
+                return f"{name} is {_with_article(words)}"
+            if atom.terms[0] == variable:
+                return f"{name} {_predicate(words, described(atom.terms[1]))}".strip()
+            return f"{described(atom.terms[0])} {_predicate(words, name)}".strip()
+
+        starts = dict.fromkeys([*anchors, *variables_in(atoms)])
+        return " and ".join(said(atom, v, str(v)) for v in starts for atom in take(v))
+
+
+def is_edge(atom: Atom) -> bool:
+    return len(atom.terms) == 2 and not atom.operator
+
+
+def _with_article(noun: str) -> str:
+    return f"{'an' if _bare(noun)[:1].lower() in 'aeio' else 'a'} {noun}"
+
+
+def _bare(words: str) -> str:
+    return words.strip('"') if words.startswith('"') else words.rpartition(":")[2]
+
+
+def _predicate(role: str, complement: str) -> str:
+    """A role's name is a verb (`feeds`), follows `is` (`partOf`), or is a noun (`advisor`)."""
+    parts = [word.lower() for word in _WORD.findall(_bare(role))] or [""]
+    if _VERB.fullmatch(parts[0]) or (parts[0].endswith("ly") and parts[-1].endswith("s")):
+        return f"{role} {complement}"
+    if parts[-1] in _PREPOSITIONS and (not parts[2:] or parts[-1] in ("of", "by")):
+        return f"is {role} {complement}"
+    if complement == "something":
+        return f"has {_with_article(role)}"
+    return (
+        f"has as {role} {complement}"
+        if complement.startswith("some")
+        else f"has {role} {complement}"
+    )
