@@ -107,6 +107,8 @@ def convert(kb: KnowledgeBase, to: str | None, base: str | None) -> dlhr.Convers
     """Turn OWL into .dlhr, or .dlhr into OWL."""
     given = click.get_current_context().params
     named = given["file"] and _SYNTAXES.get(given["file"].suffix.lower())
+    if not to and given["file"] and given["file"].suffix.lower() == ".obo":
+        raise dlhr.UnsupportedError("OBO is read but not written; end the name in .owl or .ttl")
     is_text = all(".dlhr" in source.suffixes[-2:] for source in given["sources"])
     return kb.convert(to or named or ("turtle" if is_text else "dlhr"), base=base)
 

@@ -67,6 +67,29 @@ def test_the_wrong_ontology_gets_a_warning(load):
         assert "does not know: HP:0001250" in kb.answer(ANY_SIGN).warnings[0]
 
 
+def test_a_label_in_a_cell_gets_a_warning(load):
+    for kb in load(TYPING, [("a", "Cough")]):
+        (warning,) = kb.answer("q(x) <- EX:2(x)").warnings
+        assert "1 concept with only the label of a class: Cough" in warning
+
+
+def test_an_unknown_class_in_the_mapping_itself_gets_a_warning(load):
+    mapping = "map notes: EX:2({id}), EX:99({id}), Own({id}), <http://example.org/Own2>({id})"
+    for kb in load(mapping, [("a", "")])[:2]:
+        (warning,) = kb.answer(ANY_SIGN).warnings
+        assert (
+            "m.dlhr:1: the mapping has 1 concept that the ontology does not know: EX:99" in warning
+        )
+
+
+@pytest.mark.parametrize(("syntax", "name"), [("turtle", "c.ttl"), ("dlhr", "c.dlhr")])
+def test_a_conversion_has_the_classes_that_cells_name(syntax, name, load, write):
+    for kb in load(TYPING, [("a", "EX:20"), ("b", "EX_1")]):
+        text = str(kb.convert(syntax))
+        assert "<EX:20>" not in text
+        assert len(dlhr.load(write(name, text)).answer("q(x) <- EX:1(x)")) == 2
+
+
 def test_a_table_may_bring_concepts_of_its_own(load):
     for kb in load(TYPING, [("a", "Nurse"), ("b", "Porter")]):
         found = kb.answer("q(x) <- Nurse(x)")
@@ -127,6 +150,26 @@ def test_a_mapping_makes_a_table_of_a_file_with_any_suffix(table, folder, write)
     ontology = write("signs.obo", SIGNS)
     for files in ([notes, mapping, ontology], [ontology, mapping, notes]):
         assert rows(dlhr.load(*files).answer(ANY_SIGN)) == ["a", "b"]
+
+
+def test_a_table_without_a_mapping_is_recognised(write):
+    with pytest.raises(dlhr.InputError, match="if this is a table, give a mapping that names it"):
+        dlhr.load(write("notes.ann", "id\tcode\na\tb\n"))
+
+
+def test_a_comparison_with_the_empty_text_points_to_is_empty(write):
+    write("t.csv", "id,n\na,\n")
+    with pytest.raises(dlhr.InputError, match="write `n is empty`"):
+        dlhr.load(write("m.dlhr", 'map t.csv where n = "": A({id})'))
+
+
+def test_rows_are_removed_by_the_file_that_they_came_from(write, tmp_path):
+    write("notes.ann", "id\tcode\na\tEX:2\nb\tEX:1\n")
+    mapping = write("m.dlhr", TYPING.replace("notes", "notes.ann"))
+    dlhr.load(write("signs.obo", SIGNS), mapping).save(store := tmp_path / "s.store")
+    write("notes.ann", "id\tcode\na\tEX_2\n")
+    assert dlhr.update(store, remove=[mapping]).warnings == ()
+    assert rows(dlhr.load(store).answer(ANY_SIGN)) == ["p-b"]
 
 
 def test_a_repeated_fact_is_told_by_its_first_row(write):

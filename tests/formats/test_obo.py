@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import fastobo
 import pytest
-from support import rows
+from support import rows, run
 
 import dlhr
 
@@ -200,6 +200,12 @@ def test_a_mistake_is_told_with_its_place(text, line, cause, write):
     with pytest.raises(dlhr.InputError, match=re.escape(cause)) as caught:
         dlhr.load(path)
     assert (caught.value.file, caught.value.line) == (str(path), line)
+
+
+def test_obo_is_not_written(write, tmp_path):
+    result = run("convert", write("a.obo", ANATOMY), "-o", tmp_path / "b.obo")
+    assert "OBO is read but not written" in result.stderr
+    assert not (tmp_path / "b.obo").exists()
 
 
 def test_a_damaged_file_is_read_or_refused(write):

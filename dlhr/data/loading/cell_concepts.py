@@ -3,12 +3,14 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
+from dlhr.data.loading.labels import Labels
 from dlhr.data.loading.resolution import iris_by_local_name
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Source
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import NOTHING, OWL, THING, Literal, Term, is_iri, local_name
+from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped
 
 _EXAMPLES = 3
@@ -36,6 +38,8 @@ class CellConcepts:
     ) -> None:
         self._known = {name for name, arity in known if arity == 1} | {THING, NOTHING}
         self._prefixes = prefixes
+        #: The concept that each cell stands for, once they are settled.
+        self.meant: dict[str, str] = {}
         self._obsolete = successors.obsolete
         links = [
             *((self._iri(old), str(new)) for new, old in successors.merged),
@@ -50,23 +54,38 @@ class CellConcepts:
             for place, cells in source.cell_concepts.items():
                 named = {cell: self._named(cell) for cell in cells}
                 meant = {cell: self._current(name) for cell, name in named.items()}
+                self.meant |= meant
                 for cell, name in meant.items():
                     facts.rename(Predicate(cell, 1), Predicate(name, 1))
                 used = [cell for cell in cells if Predicate(meant[cell], 1) in facts.predicates]
-                yield from (f"{place}: {text}" for text in self._remarks(used, named, meant))
+                remarks = self._remarks(used, named, meant, Labels(facts, self._prefixes))
+                yield from (f"{place}: {text}" for text in remarks)
 
     def _remarks(
-        self, cells: Sequence[str], named: Mapping[str, str], meant: Mapping[str, str]
+        self,
+        cells: Sequence[str],
+        named: Mapping[str, str],
+        meant: Mapping[str, str],
+        labels: Labels,
     ) -> Iterator[str]:
-        moved = [f"{c} as {self._short(meant[c])}" for c in cells if meant[c] != named[c]]
+        moved = [f"{c} as {_short(meant[c])}" for c in cells if meant[c] != named[c]]
         if moved:
             yield f"read {_listed(moved, 'that the ontology has replaced')}"
         if obsolete := [cell for cell in cells if meant[cell] in self._obsolete]:
             yield f"the table has {_listed(obsolete, 'that the ontology calls obsolete')}"
         unknown = [cell for cell in cells if not self._is_known(meant[cell])]
+        if labelled := self._labelled(unknown, labels):
+            listed = _listed(labelled, "with only the label of a class")
+            yield f"the table has {listed}; write the name of the class in the cell"
+            unknown = [cell for cell in unknown if cell not in labelled]
         # If the ontology knows none, the table brings its own, unless they look like references.
         if unknown and (len(unknown) < len(cells) or any(map(self._is_reference, unknown))):
             yield f"the table has {_listed(unknown, 'that the ontology does not know')}"
+
+    def _labelled(self, cells: Sequence[str], labels: Labels) -> set[str]:
+        words = [cell for cell in cells if not is_iri(cell)]
+        fitting = labels.fitting(words) if words and labels.exist else {}
+        return {cell for cell, fits in fitting.items() if any(f.name in self._known for f in fits)}
 
     def _named(self, cell: str) -> str:
         if cell in self._known:
@@ -120,8 +139,26 @@ class CellConcepts:
     def _by_local_name(self) -> dict[Predicate, list[str]]:
         return iris_by_local_name(Predicate(name, 1) for name in {*self._known, *self._successors})
 
-    def _short(self, iri: str) -> str:
-        return local_name(iri).replace("_", ":", 1) if iri.startswith(owl.OBO) else local_name(iri)
+
+def unknown_concepts(
+    written: Mapping[str, Origin], declared: Collection[Predicate], known: Collection[Predicate]
+) -> Iterator[str]:
+    """Warnings for the concepts `written` in mappings that pass for an ontology's, and are not."""
+    if unknown := [name for name in written if is_iri(name) and Predicate(name, 1) not in known]:
+        namespaces = {_namespace(name) for name, arity in declared if arity == 1} - {OWL}
+        doubtful = (name for name in unknown if _namespace(name) in namespaces)
+        for origin, names in grouped((written[name], _short(name)) for name in doubtful).items():
+            yield f"{origin}: the mapping has {_listed(names, 'that the ontology does not know')}"
+
+
+def _namespace(iri: str) -> str:
+    if iri.startswith(owl.OBO) and "#" not in iri:
+        return iri.rpartition("_")[0]
+    return iri.removesuffix(local_name(iri))
+
+
+def _short(iri: str) -> str:
+    return local_name(iri).replace("_", ":", 1) if iri.startswith(owl.OBO) else local_name(iri)
 
 
 def _listed(names: Iterable[str], which: str) -> str:

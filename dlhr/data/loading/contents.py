@@ -52,6 +52,8 @@ class Contents:
     vocabulary: Vocabulary
     prefixes: dict[str, str]
     aliases: Mapping[str, str]
+    #: The concept that each cell of a table names.
+    cell_concepts: Mapping[str, str]
     lock: threading.RLock = field(default_factory=threading.RLock)
 
     @property

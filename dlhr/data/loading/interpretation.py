@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from dlhr.data.loading.cell_concepts import CellConcepts, Successors
+from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.vocabulary import Vocabulary
@@ -19,14 +19,22 @@ from dlhr.logic import axioms as written
 from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_in
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.terms import is_blank
-from dlhr.support.errors import InputError
+from dlhr.support.errors import InputError, Origin
 
 if TYPE_CHECKING:
     from dlhr.data.mappings.binding import Bound
 
 
-def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] = ()) -> Contents:
-    """The facts of the `mapped` predicates stay in their database."""
+def interpret(
+    raw: Raw,
+    parsed: Mapping[int, Document],
+    mapped: Sequence[Bound] = (),
+    in_mappings: Mapping[str, Origin] | None = None,
+) -> Contents:
+    """The facts of the `mapped` predicates stay in their database.
+
+    `in_mappings` are the concepts that mappings write out, each with its place.
+    """
     in_place = None
     if mapped:
         from dlhr.data.mappings.mapped_facts import MappedFacts
@@ -49,15 +57,22 @@ def interpret(raw: Raw, parsed: Mapping[int, Document], mapped: Sequence[Bound] 
     prefixes = dict(owl.STANDARD_PREFIXES)
     for source in reversed(raw.sources):
         prefixes |= source.prefixes
+    if in_mappings:
+        unknown = unknown_concepts(
+            in_mappings, ontology.declared, {*known, *mentioned_in(statements)}
+        )
+        facts.warnings = [*facts.warnings, *unknown]
+    cells: Mapping[str, str] = {}
     if successors:
         concepts = CellConcepts({*known, *mentioned_in(statements)}, prefixes, successors)
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
+        cells = concepts.meant
     axioms, predicates = resolve(statements, known, facts)
     vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:
         in_place.refuse_two_spellings()
     axioms = [*ontology.axioms, *axioms]
-    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases)
+    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells)
 
 
 def _reread(source: Source) -> Document:

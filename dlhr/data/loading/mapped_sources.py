@@ -37,6 +37,8 @@ def apply_mappings(
     database = connect(db) if db else None
     catalogue = Catalogue(database, files, columns_in_use(mappings))
     bound = bind(mappings, catalogue)
+    # A store may hold an earlier reading of the same file, which `--remove` must keep apart.
+    sources += (Source(str(path)) for path in catalogue.files.delimiters)
     for origin, warning in passed_over(mappings, catalogue):
         sources[_number(origin.file, sources)].warnings.append(f"{origin}: {warning}")
     staying: list[Bound] = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
@@ -21,7 +22,7 @@ from dlhr.formats.text.documents import Document, read_document
 from dlhr.formats.text.map_text import names_table
 from dlhr.formats.text.tokens import UndeclaredPrefixError
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.mapping import Mapping, TableNote
+from dlhr.logic.mapping import TYPE, Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
@@ -37,6 +38,7 @@ _NUMBERED_SIZE = 30 << 20
 # Some of the work on a block cannot spill to disk. So a file is split if it is larger than this
 # share of the memory, or fails as a whole, and into blocks that fit whatever their lines are like.
 _WHOLE_SHARE, _BLOCK_SHARE = 0.4, 0.06
+_TAB_BETWEEN_CELLS = re.compile(r"\S\t+\S")
 
 #: Receives a file's name, the bytes read from it so far, and its size.
 Progress = Callable[[str, int, int], None]
@@ -79,6 +81,7 @@ class Reader:
         self._stores: list[tuple[Attached, int]] = []
         self._mappings: list[Mapping | TableNote] = []
         self._tables: list[Path] = []
+        self._in_mappings: dict[str, Origin] = {}
         self._documents: dict[int, Document] = {}  # kept to spare a second parse
 
     @property
@@ -125,6 +128,11 @@ class Reader:
                 except UndeclaredPrefixError:
                     waiting.append((text, path, warnings))
                     return
+                except InputError as error:
+                    if has_known_suffix(path) or not _TAB_BETWEEN_CELLS.search(text):
+                        raise
+                    message = f"{error.message}; if this is a table, give a mapping that names it"
+                    raise InputError(message, Origin(str(path), error.line, error.column)) from None
                 self._sources[-1].warnings += warnings
             elif file.format is Format.CATALOG:
                 self._imports.add_catalog(file)
@@ -167,6 +175,13 @@ class Reader:
         """Copy what the mappings so far give. With `in_place`, return those that read `db`."""
         mappings, tables = self._mappings, self._tables
         self._mappings, self._tables = [], []
+        for one in mappings:
+            if (
+                isinstance(one, Mapping)
+                and one.predicate == TYPE
+                and isinstance(one.object, Individual)
+            ):
+                self._in_mappings.setdefault(one.object.name, one.origin)
         if not (mappings or tables or db):
             return []
         from dlhr.data.loading.mapped_sources import apply_mappings
@@ -179,7 +194,7 @@ class Reader:
         with stage("number the terms"):
             raw = self._encoded()
         with stage("read the axioms, and settle the names"), without_collection():
-            return interpret(raw, self._documents, in_place)
+            return interpret(raw, self._documents, in_place, self._in_mappings)
 
     @classmethod
     def copy_of(cls, raw: Raw, in_place: Sequence[Bound]) -> Contents:

@@ -16,7 +16,11 @@ def conditions_of(filters: Iterable[Filter], table: FoundTable) -> Iterator[Expr
             yield call("not", call("and", *table.filled(column)))
             continue
         if value is not None:
-            if (keys := column.keys_of(text := str(value))) is None:
+            if not (text := str(value)):
+                raise InputError(
+                    f"to ask for an empty cell, write `{name} is empty`, or `is not empty`"
+                )
+            if (keys := column.keys_of(text)) is None:
                 message = f"{column.name} holds values of the kind {column.kind}, unlike {text!r}"
                 raise InputError(message)
             yield call(operator, column.value, Value(keys[0]))

@@ -33,6 +33,8 @@ def triples(contents: Contents) -> list[Atom]:
     # Under its own name, owl:Thing would list every node.
     stated_thing = Predicate(helper_name("thing"), 1)
     stored.rename(EVERYTHING, stated_thing)
+    for cell, name in contents.cell_concepts.items():
+        stored.rename(Predicate(cell, 1), Predicate(name, 1))
     meant = {p: contents.vocabulary.predicate(p).name for p in _bare(contents, stored.predicates)}
     meant[stated_thing] = THING
     aliases: dict[Term, Term] = {Individual(a): Individual(b) for a, b in contents.aliases.items()}
