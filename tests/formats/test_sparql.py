@@ -145,7 +145,7 @@ def test_mistakes_in_modifiers(sparql, complaint, shop):
 
 def test_other_commands_refuse_what_only_answer_does(shop):
     with pytest.raises(dlhr.UnsupportedError, match="LIMIT works only in `answer`"):
-        shop.relax("SELECT ?x { ?x a :Tool } LIMIT 1")
+        shop.rewrite("SELECT ?x { ?x a :Tool } LIMIT 1")
     assert shop.relax("SELECT ?x { ?x :from ?y FILTER(?y = :acme) }").count == 2
 
 

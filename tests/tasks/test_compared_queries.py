@@ -252,3 +252,18 @@ def test_sql_for_sqlite_runs_there(tmp_path, write):
             "CREATE TABLE t AS SELECT 1 id, 2.5 v UNION SELECT 2, 1.5 UNION SELECT 3, 9e999"
         )
         assert other.execute(re.sub(r'("\w+"\.)+"t"', "t", sql)).fetchall() == [(1,), (3,)]
+
+
+def test_a_missing_answer_is_blamed_on_its_comparison(people):
+    found = people.explain("q(x) <- Person(x), age(x, y), y > 60", "cy")
+    assert found.failing == ("age(cy, y), y > 60",)
+    assert "cy" in rows(people.answer(found.relaxation.query))
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_no_failing_part_of_a_random_query_has_a_match(seed):
+    case = RandomKb.consistent(seed, REWRITABLE, numbers=True)
+    for query in (case.query() for _ in range(3)):
+        found = case.kb.explain(PLAIN.query(query), ["a"] * len(query.head))
+        assert (found.kind == "missing") == bool(found.failing)
+        assert not any(case.kb.answer(f"q() <- {part}") for part in found.failing)
