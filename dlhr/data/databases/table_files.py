@@ -23,6 +23,7 @@ class TableFiles(DuckDBFile):
     def __init__(self) -> None:
         self.name, self._catalog = "the table files", "memory"
         self._database = self._writer = self._empty_database()
+        self._idle = []
         self._count = 0
         self.delimiters: dict[Path, str] = {}
         self.warnings: dict[Path, list[str]] = {}
