@@ -207,6 +207,12 @@ def test_no_label_is_read_unless_it_is_needed(kitchen, monkeypatch):
     assert "c1" in str(dlhr.load(CASES / "events.dlhr").explain("q(x) <- Event(x)", "c1"))
 
 
+def test_a_missing_answer_shows_labels(kb):
+    missing = kb.explain("q(x) <- kettle(x)", "Große Mühle")
+    assert missing.failing == ("C1(i2)",)
+    assert "Nothing matches: kettle(<Große Mühle>)" in str(missing)
+
+
 def test_clashes_show_labels(kitchen, write):
     kb = dlhr.load(kitchen, write("clash.ttl", f"{HEADER} :r2 a :C1 ."))
     check = kb.check()

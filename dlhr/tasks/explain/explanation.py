@@ -45,6 +45,7 @@ class Explanation(Result):
     complete: bool = True
     warnings: tuple[str, ...] = ()
     _subject: str = ""
+    _failing: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -80,7 +81,10 @@ class Explanation(Result):
             return ["These statements clash. Without any one of them, the rest do not."]
         if self.kind == "proof":
             return [f"So {self._subject}"]
-        lines = [f"{self._subject}.", *(f"Nothing matches: {part}" for part in self.failing)]
+        lines = [
+            f"{self._subject}.",
+            *(f"Nothing matches: {part}" for part in self._failing or self.failing),
+        ]
         if found := self.relaxation:
             lines += ["", f"The nearest relaxation that would do, with {found.count:,} in all:"]
             lines += [
@@ -121,13 +125,15 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
     request = Request("relax", limit=1, target=1, admitted=answer)
     frames = (Frame(Select((query,), query.head)) for query in union)
     searches = joined([suggest(explorer, frame, request) for frame in frames])
-    parts = (part for own in failing.value for part in own)
+    parts = [part for own in failing.value for part in own]
+    contents.prepare_statements(atoms=(atom for part in parts for atom in part.atoms))
     found = (one for result in searches.value for one in result)
     known = "" if holding.is_exact else "known to be "
     subject = f"{name} is not {known}an answer" if name else f"Nothing is {known}an answer"
     return about(
         "missing",
         failing=tuple(contents.printer.atoms(part.atoms, part.head) for part in parts),
+        _failing=tuple(contents.display.atoms(part.atoms, part.head) for part in parts),
         relaxation=min(found, key=lambda one: (len(one.steps), one.gained), default=None),
         _subject=subject if union[0].head else f"The query is not {known}true",
         **contents.report(searches.resting_on(holding, failing)),

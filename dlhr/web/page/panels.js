@@ -3,7 +3,7 @@
 import { code, counted, element, number, quiet } from "./dom.js";
 
 const where = ({ file, line }) => file && `${file.split(/[\\/]/).pop()}${line ? `:${line}` : ""}`;
-const cited = (statement) => element("div", {}, code(statement.text), " ", source(statement));
+const cited = (statement) => element("div", {}, code(statement.labelled ?? statement.text), " ", source(statement));
 const source = (statement) => element("span.quiet", { title: statement.file }, where(statement));
 const brief = (text) => text.replace(/^<(?:https?:\/\/(?:www\.)?)?(.*)>$/, "$1");
 const plain = (name) => parts(name)[0];
@@ -98,7 +98,7 @@ export function proof({ steps }) {
     axioms.length
       ? [element("span.quiet", {}, premises.length ? `from ${premises.join(" and ")} by` : "by"), axioms.map(cited)]
       : [element("span.quiet", {}, "asserted "), source(fact)];
-  const line = (step) => element("li", {}, element("div", {}, code(step.fact.text), element("div", {}, ...because(step))));
+  const line = (step) => element("li", {}, element("div", {}, code(step.fact.labelled ?? step.fact.text), element("div", {}, ...because(step))));
   return element("ol", {}, steps.map(line));
 }
 
