@@ -10,6 +10,7 @@ from dlhr.compile.sql.statements import statement_of
 from dlhr.data.mappings.binding import Bound
 from dlhr.data.store.store_file import Raw
 from dlhr.data.store.texts import JOINTS, Texts, Wording, words_of
+from dlhr.formats.text.tokens import folded
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import Individual, Literal
 
@@ -52,8 +53,13 @@ class MappedTexts(Texts):
         return found
 
     def equal_to(self, roles: Sequence[Predicate], texts: Collection[str]) -> list[Wording]:
-        found, patterns = super().equal_to(roles, texts), sorted(set(map(_pattern, texts)))
+        found, wanted = super().equal_to(roles, texts), set(map(folded, texts))
+        # A list of texts costs a row one test, and each pattern another.
+        keys = sorted({text.replace(" ", "") for text in wanted if text.isascii()})
+        patterns = sorted({_pattern(text) for text in texts if not folded(text).isascii()})
         for role, bound in self._mappings(roles):
+            for at in range(0, len(keys), _NAMES_AT_ONCE):
+                found += _read(role, bound, _squeezed_in(bound, keys[at : at + _NAMES_AT_ONCE]))
             for at in range(0, len(patterns), _PATTERNS_AT_ONCE):
                 found += _read(role, bound, _like(bound, patterns[at : at + _PATTERNS_AT_ONCE]))
         return found
@@ -61,11 +67,13 @@ class MappedTexts(Texts):
     def holding(
         self, roles: Sequence[Predicate], part: str, subjects: Collection[str] | None, limit: int
     ) -> list[Wording]:
-        words = map(_pattern, words_of(part))
+        words = list(map(_pattern, words_of(part)))
         inside = [
             [f"{w}%", *(f"%{joint}{w}%" for joint in " " + JOINTS if joint != "_")] for w in words
         ]
-        searches = [[[f"{_pattern(part)}%"]], inside] if inside else []
+        # One test spares most rows the others.
+        rare = [f"%{max(words, key=len, default='')}%"]
+        searches = [[[f"{_pattern(part)}%"]], [rare, *inside]] if words else []
         stored = super().holding(roles, part, subjects, limit)
         return stored + self._first(roles, searches, subjects, limit)
 
@@ -111,17 +119,30 @@ def _may_make(term: SqlTerm, names: Collection[str]) -> list[str]:
 def _pattern(text: str) -> str:
     """Databases agree on letter case from A to Z only, so any other letter fits anything.
 
-    So do spaces, of which a cell may have more, and backslashes, which some take for escapes.
+    So do spaces, of which a cell may have more, and `ss`, which may stand for `ß`.
     """
-    return re.sub(r"(?:[a-z]?[^\x20-\x7e]|[ \\]|ss)+", "%", text.lower())
+    return re.sub(r"(?:[a-z]?[^\x20-\x7e]| |ss)+", "%", text.lower())
+
+
+def _lowered(bound: Bound) -> Expression | None:
+    term = bound.branch.terms[1]
+    is_text = {"string", "integer", "decimal", "date"}.issuperset(term.form.types)
+    return call("lower", call("trim", built(term))) if is_text else None
 
 
 def _like(bound: Bound, patterns: Sequence[str]) -> Expression:
-    term = bound.branch.terms[1]
-    if not {"string", "integer", "decimal", "date"}.issuperset(term.form.types):
+    if (text := _lowered(bound)) is None:
         return Value(False)
-    text = call("lower", call("trim", built(term)))
     return call("or", *(call("like", text, pattern) for pattern in patterns))
+
+
+def _squeezed_in(bound: Bound, keys: Sequence[str]) -> Expression:
+    """Whether the text, folded and without its spaces, is one of these ASCII texts."""
+    if (text := _lowered(bound)) is None:
+        return Value(False)
+    for old, new in {"ß": "ss", **dict.fromkeys(" \t\r\n\xa0", "")}.items():
+        text = call("replace", text, old, new)
+    return call("in", text, *keys)
 
 
 def _read(
