@@ -121,7 +121,9 @@ class KnowledgeBase:
         read = [backend.contents.read_value(value) for value in given or ()]
         values = None if given is None else [constant for constant, _ in read]
         unknown = [warning for _, own in read for warning in own]
-        return _warning(explain(self._explorer(backend), union, values), *warnings, *unknown)
+        labelled = query is not None and self._uses_labels(query)
+        explanation = explain(self._explorer(backend), union, values, labelled)
+        return _warning(explanation, *warnings, *unknown)
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:
@@ -264,8 +266,8 @@ class KnowledgeBase:
         require_at_least(1, limit=limit)
         select, warnings = self._read(query, Contents.read_select)
         backend = self._using(engine=engine)
-        labelled = self._contents.uses_labels(*source_of(query, []))
-        printer = backend.contents.labelled_printer if labelled else backend.contents.printer
+        contents = backend.contents
+        printer = contents.labelled_printer if self._uses_labels(query) else contents.printer
         return _warning(facets(backend, Frame(select), limit, printer), *warnings)
 
     @_exclusive
@@ -381,7 +383,7 @@ class KnowledgeBase:
             target,
             self._pinned(keep, frame.query),
             list(map(Path, listed(extra))),
-            labelled=self._contents.uses_labels(*source_of(text, [])),
+            labelled=self._uses_labels(text),
         )
         explorer = self._explorer(self._using(engine=engine))
         return _warning(suggest(explorer, frame, request).value, *warnings)
@@ -390,6 +392,10 @@ class KnowledgeBase:
         union, warnings = self._read(text, Contents.read_union)
         query = the_query(union)
         return query, self._pinned(keep, query), warnings
+
+    def _uses_labels(self, query: QueryText) -> bool:
+        """If so, the queries that answer it are written with labels too."""
+        return self._contents.uses_labels(*source_of(query, []))
 
     def _pinned(self, keep: Iterable[str], query: CQ) -> list[Atom]:
         return [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]

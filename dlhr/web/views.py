@@ -134,7 +134,7 @@ class Views:
         """The usual search is quick, so it goes further only if asked to."""
         steps = min(depth, 3)
         found: Reformulations = search(
-            query, depth=steps if steps > 1 else None, limit=_SUGGESTIONS * max(steps, 1)
+            query, depth=None if steps == 1 else steps, limit=_SUGGESTIONS * steps
         )
         return found
 

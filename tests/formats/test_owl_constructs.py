@@ -114,10 +114,10 @@ PROBES = {
     "DifferentIndividuals(a b), which only makes them members of owl:Thing": Probe(
         ":a owl:differentFrom :b . [] a owl:AllDifferent ; owl:members (:a :b :c) .",
         ":d a :B .",
-        "owl:Thing(:c)",
+        "owl:Thing(x), x != :d",
     ),
     "Declaration(NamedIndividual(a)), which makes a a member of owl:Thing": Probe(
-        ":a a owl:NamedIndividual .", ":b a :B .", "owl:Thing(:a)"
+        ":a a owl:NamedIndividual .", ":b a :B .", "owl:Thing(x), x != :b"
     ),
     "Declaration of a class, property or datatype": Probe(
         ":A a owl:Class . :r a owl:ObjectProperty . :d a owl:DatatypeProperty ."

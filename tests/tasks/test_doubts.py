@@ -25,6 +25,7 @@ def verdicts(kb, query):
         found[method] = len(result := kb.answer(query, method=method)), result.complete
     for search in (kb.relax, kb.restrain):
         found[search.__name__] = (result := search(query, depth=0)).count, result.complete
+    found["facets"] = (facets := kb.facets(query, limit=1)).count, facets.complete
     found["space"] = (space := kb.space(query, depth=0, counts=True))[0].count, space.complete
     if query.variables:
         found["cube"] = (cube := kb.cube(query, by="r.A")).count, cube.complete

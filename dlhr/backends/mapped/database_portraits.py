@@ -11,7 +11,7 @@ from dlhr.compile.sql.sql_terms import SqlTerm, built, is_among
 from dlhr.compile.sql.statements import statement_of
 from dlhr.compile.sql.unfolding import MAX_BRANCHES
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
-from dlhr.logic.normal_form import Domain, SubConcept
+from dlhr.logic.normal_form import Domain, Generator, SubConcept
 from dlhr.logic.queries import CQ, fresh_variables, role_atom, variables_in
 from dlhr.logic.terms import Constant, Individual, Literal, Variable
 from dlhr.support.graphs import reachable
@@ -50,6 +50,7 @@ class DatabasePortraits:
                 # As a rule an answer has one value, and the exact count is taken later.
                 counts[Aspect(role, None)] = min(found.total, answers) or answers
                 ends, _ = self._possible(self._terms(CQ((end,), linked.atoms[-1:])), notes)
+                ends.update(self._anonymous_ends(role, classes))
                 if detail == "brief":
                     ends = {name for name in ends if self._taxonomy.parents(name)}
                 counts |= self._counted(query, variable, role, ends, [], detail, notes)
@@ -104,6 +105,13 @@ class DatabasePortraits:
                 f"only {_CLASSES[detail]} classes of each kind were counted in the database"
             )
         return {Aspect(role, name): count for name, count in counts.items() if count}
+
+    def _anonymous_ends(self, role: Role, classes: Iterable[str]) -> Iterator[str]:
+        """The classes of the objects that the role must lead to, from a member of these."""
+        taxonomy = self._taxonomy
+        for trait in {trait for name in classes for trait in taxonomy.traits(name)}:
+            if isinstance(trait, Generator) and role in taxonomy.tbox.super_roles(trait.role):
+                yield from (c for c in taxonomy.classes_of(trait.filler) if self._is_usable(c, []))
 
     def _terms(self, values: CQ) -> list[SqlTerm]:
         selection = self._backend.rewriter.rewrite([(values,)]).selection

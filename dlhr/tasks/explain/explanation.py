@@ -97,7 +97,9 @@ class Explanation(Result):
         return ["\n".join(lines)]
 
 
-def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None) -> Explanation:
+def explain(
+    explorer: Explorer, union: Union, answer: Sequence[Constant] | None, labelled: bool
+) -> Explanation:
     """Without an answer, the first one is proved. An inconsistency comes before all else."""
     backend, contents = explorer.backend, explorer.contents
     if backend.verdict.violators:
@@ -122,7 +124,7 @@ def explain(explorer: Explorer, union: Union, answer: Sequence[Constant] | None)
             texts = tuple(fact.text for fact in match)
             return about("proof", steps=steps, match=texts, _subject=subject)
     failing = joined([failing_parts(query, backend) for query in asked])
-    request = Request("relax", limit=1, target=1, admitted=answer)
+    request = Request("relax", limit=1, target=1, admitted=answer, labelled=labelled)
     frames = (Frame(Select((query,), query.head)) for query in union)
     searches = joined([suggest(explorer, frame, request) for frame in frames])
     parts = [part for own in failing.value for part in own]

@@ -91,7 +91,7 @@ class Reasons:
             case "splits" | "cut" | "narrower", _:
                 return "it splits the answers"
             case "wider" | "around", _:
-                return "the data has values up to the new bound"
+                return "the data has values between the old bound and the new"
             case "alike", [_, old, new]:
                 return f"{value(new)} has the same text as {value(old)}"
             case "sibling", [_, old, new]:

@@ -99,12 +99,7 @@ class _Splits:
 
     def _along(self, role: Role, rules: Collection[str]) -> Iterator[Offer]:
         having = self._portrait.shares.get(Aspect(role, None), 0)
-        # The query's own edges are narrowed at their far ends.
-        is_asked = any(
-            role_atom(role, self._variable, a.terms[not role.is_inverse]) == a
-            for a in self._site.edges
-        )
-        cost = 0.1 * role.is_inverse + 0.3 * is_asked
+        cost = 0.1 * role.is_inverse + 0.3 * self._is_asked(role)
         yield from (o._replace(cost=o.cost + cost) for o in self._values(role, rules, having))
         if "facet" not in rules:
             return
@@ -120,7 +115,7 @@ class _Splits:
     def _values(self, role: Role | None, rules: Collection[str], having: float) -> Iterator[Offer]:
         values = self._portrait.values.get(role, ())
         if len(values) > _VALUES and all(point(value) for value, _ in values):
-            if "bound" in rules and not (role and role.is_inverse):
+            if "bound" in rules and not (role and (role.is_inverse or self._is_asked(role))):
                 yield from new_bounds(self._site, self._variable, role and role.name, having)
             return
         if "facet" not in rules or (role is None and self._variable in self._site.query.head):
@@ -136,6 +131,13 @@ class _Splits:
         for value in _best(shared, self._most)[:_VALUES]:
             term = ("value", role, value) if role else ("itself", value)
             yield self._facet(term, 0.2 if role else 0.1, shared[value], role)
+
+    def _is_asked(self, role: Role) -> bool:
+        """Whether the query has this edge already, which is better narrowed at its far end."""
+        near = int(role.is_inverse)
+        return any(
+            a.name == role.name and a.terms[near] == self._variable for a in self._site.edges
+        )
 
     def _class_named(self, role: Role | None, value: Constant) -> str | None:
         """The class of the same name, also written with a prefix, if the value is its member."""
