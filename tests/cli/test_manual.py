@@ -109,6 +109,11 @@ def matches(expected, actual):
     return re.fullmatch(pattern, trimmed(actual), re.DOTALL) is not None
 
 
+@pytest.fixture(autouse=True)
+def _width(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+
+
 class Terminal:
     """Runs commands in the current folder, which it makes look like an installed clone."""
 

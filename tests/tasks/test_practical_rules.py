@@ -124,7 +124,7 @@ CASES = {
         ],
     ),
     "facet misses a single answer": ("facet", "restrain", "Talk(x), Free(x)", []),
-    "bound: wider": ("bound", "relax", "price(x, y), y > 100", ["price(x, y), y > 0"]),
+    "bound: wider": ("bound", "relax", "price(x, y), y > 100", ["price(x, y), y > 50"]),
     "bound: a later date": (
         "bound",
         "relax",

@@ -82,6 +82,9 @@ def _wider(site: Site, aim: Aim, atom: Atom, variable: Variable, start: Point) -
         for _ in range(_CLOSER_LOOKS):
             spread = spread_of(site, replaced(aim.query, atom, *limits), variable, start.kind)
             beyond = sorted((abs(place - start.place), count) for place, count in spread.weights)
+            if bound is None:
+                # To admit all that lies beyond is the business of `drop`.
+                most = max(least, min(most, sum(count for _, count in beyond) // 2))
             if not (reach := _reach(beyond, least, most, start)):
                 break
             near, far = (start.place + sign * distance for distance in reach)
