@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sqlglot import exp, parse_one
+from sqlglot import exp
 
 from dlhr.backends.interfaces import Histogram
 from dlhr.backends.totals import Relations
@@ -19,9 +19,7 @@ def histogram(relations: Relations, limit: int, spread: int) -> Histogram:
         form, keys = branch.terms[0]
         names = [f"c{number}" for number in range(len(keys))]
         rows = branch.select(zip(names, keys, strict=True), distinct=False).subquery("found", False)
-        select = parse_one(_RANKED.format(", ".join(names), limit, spread), into=exp.Select)
-        next(select.find_all(exp.Table)).replace(rows)
-        found = relations.rows(select)
+        found = relations.rows(_ranked(rows, ", ".join(names), limit, spread))
         for *cells, count, place, values, _ in found:
             if place <= limit:
                 counts[form.constant(cells)] += count
@@ -39,10 +37,18 @@ def histogram(relations: Relations, limit: int, spread: int) -> Histogram:
     return Histogram(commonest[:limit], [*commonest, *listed(rest)], distinct, total)
 
 
-# The remainder picks every so-manyth row without a division, which databases round differently.
-_RANKED = """
-    SELECT * FROM (
-        SELECT {0}, n, ROW_NUMBER() OVER (ORDER BY n DESC, {0}) AS place,
-            COUNT(*) OVER () AS kinds, SUM(n) OVER () AS total
-        FROM (SELECT {0}, COUNT(*) AS n FROM found GROUP BY {0}) AS counted
-    ) AS ranked WHERE place <= {1} OR (place * {2}) % kinds < {2}"""
+def _ranked(rows: exp.Subquery, keys: str, limit: int, spread: int) -> exp.Select:
+    """The pieces are SQL that every database reads, and parsing them would only take time."""
+
+    def select(outputs: str, source: exp.Subquery) -> exp.Select:
+        return exp.Select(expressions=[exp.Var(this=outputs)]).from_(source, copy=False)
+
+    counted = select(f"{keys}, COUNT(*) AS n", rows).group_by(exp.Var(this=keys), copy=False)
+    ranked = select(
+        f"{keys}, n, ROW_NUMBER() OVER (ORDER BY n DESC, {keys}) AS place, "
+        "COUNT(*) OVER () AS kinds, SUM(n) OVER () AS total",
+        counted.subquery("counted", copy=False),
+    )
+    # The remainder picks every so-manyth row without a division, which databases round differently.
+    wanted = exp.Var(this=f"place <= {limit} OR (place * {spread}) % kinds < {spread}")
+    return select("*", ranked.subquery("ranked", copy=False)).where(wanted, copy=False)

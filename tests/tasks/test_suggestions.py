@@ -143,13 +143,13 @@ def test_unrelated_facts_and_tables_are_not_read(tmp_path, monkeypatch):
     """ + "".join(f"\nStar(p:star{n})" for n in range(5_001))
     kb = dlhr.parse(text, db=database.address)
     start, wide = kb.query("q(x) <- Cafe(x), liesIn(x, t:Graz)"), kb.query("q(x) <- Cafe(x)")
-    counted, fetch = [], Connection._fetched
+    counted, fetch = [], Connection.fetched
 
     def noting(self, sql):
         counted.extend([sql] * ("COUNT" in sql))
         return fetch(self, sql)
 
-    monkeypatch.setattr(Connection, "_fetched", noting)
+    monkeypatch.setattr(Connection, "fetched", noting)
     relaxed, restrained = kb.relax(start), kb.restrain(wide)
     assert (relaxed[0].count, restrained[0].count, relaxed.warnings) == (3, 2, ())
     assert counted and not any("planets" in sql for sql in counted)

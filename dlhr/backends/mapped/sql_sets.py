@@ -11,13 +11,12 @@ from sqlglot import exp
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import AnswerSet
 from dlhr.backends.mapped.mapped_data import MappedData
-from dlhr.compile.sql.statements import GOAL, Field
+from dlhr.compile.sql.statements import GOAL, Field, SqlStatement, statements
 from dlhr.logic import spelling
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ
 from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import Constant
-from dlhr.support.graphs import grouped
 
 _BATCH = 24
 _EMPTY = 0
@@ -43,6 +42,7 @@ class SqlSets:
         self._sizes = [0]
         self._of_size: defaultdict[int, list[int]] = defaultdict(list)
         self._counts: dict[CQ, int] = {}
+        self._written: dict[CQ, tuple[SqlStatement, str]] = {}
         self._measured: dict[CQ, int] = {}
         self._first = cache(self._first_rows)
 
@@ -77,7 +77,14 @@ class SqlSets:
     def only(self, pairs: Sequence[tuple[CQ, CQ]], samples: int) -> list[tuple[int, list[Row]]]:
         found = []
         for pair in pairs:
-            found.append(self._only([one.value for one in self._prepared(pair)], samples))
+            first, second = (one.value for one in self._prepared(pair))
+            self._count([first, second])
+            if max(self._counts[first], self._counts[second]) < _FIRST_ROWS:
+                own, others = self._first(first).rows, self._first(second).rows
+                rows = [row for key, row in own.items() if key not in others]
+                found.append((len(rows), self._data.numbers(rows[:samples])))
+            else:
+                found.append(self._only([first, second], samples))
         return found
 
     def difference(
@@ -91,18 +98,29 @@ class SqlSets:
         return [union.map(itemgetter(0)) for union in self._backend.prepared(list(zip(queries)))]
 
     def _count(self, queries: Sequence[CQ]) -> None:
-        new = (query for query in dict.fromkeys(queries) if query not in self._counts)
-        for alike in grouped((len(query.head), query) for query in new).values():
-            for batch in (alike[at : at + _BATCH] for at in range(0, len(alike), _BATCH)):
-                found = self._data.counts(self._rewritten(batch))
-                self._counts |= ((query, found.get(at, 0)) for at, query in enumerate(batch))
+        """Each query is written as SQL once, since that takes longer than most of them run."""
+        new = [query for query in dict.fromkeys(queries) if query not in self._counts]
+        connection = self._data.connection
+        for batch in (new[at : at + _BATCH] for at in range(0, len(new), _BATCH)):
+            written = statements(self._rewritten(batch), self._data.facts.mapped)
+            texts = [connection.sql(statement.whole()) for statement in written]
+            parts = (
+                f"SELECT {at}, COUNT(*) FROM ({sql}) AS counted" for at, sql in enumerate(texts)
+            )
+            self._counts |= (
+                (batch[at], n) for at, n in connection.fetched(" UNION ALL ".join(parts))
+            )
+            self._written |= zip(batch, zip(written, texts, strict=True), strict=True)
 
     def _first_rows(self, query: CQ) -> _Start:
-        if not query.head or self._counts.get(query) == 0:
-            return _Start([], {}, True)
-        statement = self._data.statement(self._rewritten([query]))
-        first = statement.over("*").order_by(*statement.columns, copy=False)
-        cells = self._data.connection.rows(first.limit(_FIRST_ROWS, copy=False))
+        self._count([query])
+        statement, sql = self._written[query]
+        if not query.head or not self._counts[query]:
+            return _Start([], {(): ()} if self._counts[query] else {}, True)
+        order = ", ".join(statement.columns)
+        cells = self._data.connection.fetched(
+            f"SELECT * FROM ({sql}) AS found ORDER BY {order} LIMIT {_FIRST_ROWS}"
+        )
         rows = {
             tuple(map(spelling.key, row)): row for row in self._data.constants(statement, cells)
         }

@@ -7,6 +7,7 @@ import datetime
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from sqlglot import Dialect, ErrorLevel, exp
@@ -92,7 +93,12 @@ def _cast(value: Any, kind: Any) -> Any:
         return exp.Hex(this=value)
     if kind.this == "hexBinary" and not isinstance(value, exp.Null):
         return exp.Unhex(this=value)
-    return exp.cast(value, SQL_TYPES[kind.this], copy=False)
+    return exp.cast(value, _sql_type(kind.this).copy(), copy=False)
+
+
+@cache
+def _sql_type(kind: str) -> exp.DataType:
+    return exp.DataType.build(SQL_TYPES[kind])
 
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
@@ -134,7 +140,10 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
 def spelt(expression: Expression, aliases: Mapping[int, str]) -> Any:
     match expression:
         case Column(alias, name):
-            return exp.column(exp.to_identifier(name, quoted=True), aliases[alias])
+            return exp.Column(
+                this=exp.Identifier(this=name, quoted=True),
+                table=exp.Identifier(this=aliases[alias], quoted=False),
+            )
         case Call(operator, arguments):
             return _BUILDERS[operator](*(spelt(argument, aliases) for argument in arguments))
     return _constant(expression.value)

@@ -52,7 +52,7 @@ class SqlStatement(NamedTuple):
     def over(self, *outputs: str) -> Any:
         """A select that reads the rows, with the definitions in front."""
         select = exp.select(*outputs).from_(self.select.subquery("found"), copy=False)
-        return with_definitions(select, self.definitions) if self.definitions else select
+        return self.whole(select)
 
     def whole(self, select: Any = None) -> Any:
         """The select, or one that is built on it, with the definitions that it needs in front."""
@@ -73,6 +73,8 @@ class SqlStatement(NamedTuple):
 
 
 def with_definitions(select: Any, definitions: dict[str, Any]) -> Any:
+    if not definitions:
+        return select
     used = {table.name for table in select.find_all(exp.Table)}
     for name, definition in reversed(definitions.items()):
         if name in used:

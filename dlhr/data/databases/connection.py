@@ -104,7 +104,11 @@ class Connection(ABC):
 
     def rows(self, select: Any) -> list[Sequence[Any]]:
         """All rows of sqlglot's tree, or an error."""
-        return self._fetched(self.sql(select))
+        return self.fetched(self.sql(select))
+
+    def fetched(self, sql: str) -> list[Sequence[Any]]:
+        """All rows of a query in this database's own SQL."""
+        return [row for batch in self.batches(sql) for row in batch]
 
     def sql(self, select: Any, pretty: bool = False) -> str:
         return self._spelling(self.dialect).sql(select, pretty)
@@ -119,9 +123,6 @@ class Connection(ABC):
     @abstractmethod
     def _batches(self, sql: str) -> Iterator[Batch]:
         """None of them is empty. The driver's errors may pass."""
-
-    def _fetched(self, sql: str) -> list[Sequence[Any]]:
-        return [row for batch in self.batches(sql) for row in batch]
 
     def _text(self, text: str) -> str:
         return self.sql(exp.Literal.string(text))

@@ -77,10 +77,10 @@ class DuckDBFile(Connection):
 
     def is_store(self) -> bool:
         names = "SELECT column_name FROM duckdb_columns() WHERE table_name = 'dlhr'"
-        return set(self._fetched(names)) == {("version",), ("contents",)}
+        return set(self.fetched(names)) == {("version",), ("contents",)}
 
     def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
-        found = self._fetched(
+        found = self.fetched(
             f"""SELECT table_catalog, table_schema, table_name FROM information_schema.tables
                 WHERE table_catalog = {self._text(self._catalog)} ORDER BY ALL"""
         )
@@ -93,7 +93,7 @@ class DuckDBFile(Connection):
     def keys(self, table: TableName) -> list[frozenset[str]]:
         here = self._entries_of(table)
         # An expression in an index is listed in brackets, and so matches no column.
-        found = self._fetched(
+        found = self.fetched(
             f"""SELECT constraint_column_names FROM duckdb_constraints()
                 WHERE {here} AND constraint_type IN ('PRIMARY KEY', 'UNIQUE')
                 UNION ALL
@@ -108,7 +108,7 @@ class DuckDBFile(Connection):
         ]
 
     def foreign_keys(self, table: TableName) -> list[Link]:
-        found = self._fetched(
+        found = self.fetched(
             f"""SELECT referenced_table, constraint_column_names, referenced_column_names
                 FROM duckdb_constraints()
                 WHERE {self._entries_of(table)} AND constraint_type = 'FOREIGN KEY'
@@ -136,13 +136,13 @@ class DuckDBFile(Connection):
     def _column_names(self, table: TableName) -> dict[bytes, str]:
         """By each way that a constraint or an index may have them typed."""
         listing = f"SELECT column_name FROM duckdb_columns() WHERE {self._entries_of(table)}"
-        names = [name for (name,) in self._fetched(listing)]
+        names = [name for (name,) in self.fetched(listing)]
         return {_caseless(text): name for name in names for text in (name, self._identifier(name))}
 
     def _columns(self, relation: str) -> list[TypedColumn]:
         # `SELECT *` would rename duplicates.
         source = relation if relation.startswith("(") else f"SELECT * FROM {relation}"
-        described = self._fetched(f"DESCRIBE {source}")
+        described = self.fetched(f"DESCRIBE {source}")
         self._require_distinct([name for name, *_ in described])
         return [self._reading(relation, name, type_).of(name) for name, type_, *_ in described]
 
@@ -153,7 +153,7 @@ class DuckDBFile(Connection):
 
     def _is_collated(self, relation: str, name: str) -> bool:
         """No catalogue has the collations of a query, so its column is tried on look-alikes."""
-        ((count,),) = self._fetched(
+        ((count,),) = self.fetched(
             f"""SELECT COUNT(*) FROM (
                     (SELECT {self._identifier(name)} FROM {relation} LIMIT 0)
                     UNION SELECT UNNEST(['a', 'A', '\u00e1', 'a\u0301']))"""

@@ -117,7 +117,7 @@ class PostgreSQL(Connection):
         # As with tables, the caller may not know the letter case of the schema.
         here = " AND ".join(f"LOWER({at}) = LOWER({self._text(name)})" for at, name in places)
         visible = "pg_table_is_visible(c.oid) AND nspname <> 'pg_catalog'"
-        found = self._fetched(
+        found = self.fetched(
             f"""SELECT nspname, relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
                 WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND {here or visible} ORDER BY 1, 2"""
         )
@@ -126,7 +126,7 @@ class PostgreSQL(Connection):
 
     def keys(self, table: TableName) -> list[frozenset[str]]:
         # A parent's index does not cover the rows of its heirs, unless they are partitions.
-        found = self._fetched(
+        found = self.fetched(
             f"""SELECT ARRAY(
                     SELECT attname::text FROM pg_attribute
                     WHERE attrelid = c.oid AND attnum = ANY((indkey::int2[])[0:indnkeyatts - 1]))
@@ -140,7 +140,7 @@ class PostgreSQL(Connection):
 
     def foreign_keys(self, table: TableName) -> list[Link]:
         # Left out: one that heirs escape, one to a single partition, and one to hidden rows.
-        found = self._fetched(
+        found = self.fetched(
             f"""SELECT nspname, target.relname, ARRAY(
                     SELECT ARRAY[a.attname::text, b.attname::text]
                     FROM UNNEST(conkey, confkey) AS pair (own, theirs)
@@ -185,7 +185,7 @@ class PostgreSQL(Connection):
                 SELECT oid::regcollation::text FROM pg_collation WHERE NOT collisdeterministic)"""
             for name in names
         )
-        (row,) = self._fetched(
+        (row,) = self.fetched(
             f"SELECT {', '.join(tests)} FROM (SELECT) AS one LEFT JOIN {relation} AS t ON FALSE"
         )
         return {name for name, is_loose in zip(names, row, strict=True) if is_loose}

@@ -169,7 +169,7 @@ class SQLiteFile(Connection):
     def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
         if [part.lower() for part in qualifiers] not in ([], ["main"]):
             return []
-        found = self._fetched(
+        found = self.fetched(
             """SELECT 'main', name FROM sqlite_master
                WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY name"""
         )
@@ -178,7 +178,7 @@ class SQLiteFile(Connection):
     def keys(self, table: TableName) -> list[frozenset[str]]:
         name = self._text(table[-1])
         keys: dict[str | None, set[str]] = {}
-        for index, column in self._fetched(
+        for index, column in self.fetched(
             f"""SELECT NULL, name FROM pragma_table_info({name}) WHERE pk
                 UNION ALL
                 SELECT i.name, c.name FROM pragma_index_list({name}) i, pragma_index_info(i.name) c
@@ -216,7 +216,7 @@ class SQLiteFile(Connection):
         reading = next((r for t, r in _DECLARED.items() if re.search(t, type_.upper())), None)
         # Newer versions declare BLOB for a view's column that has no type.
         if reading is None or reading.kind == "hexBinary":
-            stored = self._fetched(
+            stored = self.fetched(
                 f"SELECT DISTINCT TYPEOF({column}) FROM {relation} WHERE {column} <> ''"
             )
             types = frozenset(found for (found,) in stored)
@@ -224,7 +224,7 @@ class SQLiteFile(Connection):
         if reading != Reading("string"):
             return reading
         # No catalogue has the collations of a query, so its column is tried on look-alikes.
-        ((count,),) = self._fetched(
+        ((count,),) = self.fetched(
             f"""SELECT COUNT(*) FROM (SELECT {column} FROM {relation} WHERE 0
                 UNION SELECT 'a' UNION SELECT 'A' UNION SELECT 'a ')"""
         )

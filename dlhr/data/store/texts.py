@@ -140,7 +140,11 @@ class Texts:
         if subjects is not None:
             bare = [name for name, iri in aliases.items() if iri in subjects]
             wanted = values({"text": "VARCHAR"}, (["<" + name] for name in (*subjects, *bare)))
-            condition += f" AND subject IN {wanted}"
+            # By their numbers, the subjects are picked before any text is joined.
+            numbers = self._raw.database.column(f"SELECT id FROM terms WHERE text IN {wanted}")
+            if not numbers:
+                return []
+            condition += f" AND {among('s', numbers)}"
         ordered = order and f"ORDER BY {order}"
         rows = self._raw.database.rows(
             f"SELECT subject[2:], p, spelt FROM {source} WHERE {condition} {ordered}"
