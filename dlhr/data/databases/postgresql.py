@@ -94,6 +94,9 @@ class _PostgreSQLSpelling(Spelling):
             case exp.TryCast() if isinstance(node.this, exp.Column):
                 # A date or timestamp compares as it is, and then its index serves.
                 return node.this
+            case exp.TryCast():
+                # sqlglot would write the same, with a line in its log each time.
+                return exp.Cast(this=node.this, to=node.to)
             case _ if orders_texts(node):
                 for side in (node.this, node.expression):
                     side.replace(self.filled('({0}) COLLATE "C"', side))
