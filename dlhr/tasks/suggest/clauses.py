@@ -13,6 +13,10 @@ _QUANTITIES = {">": "over", ">=": "at least", "<": "under", "<=": "at most", "!=
 _TIMES = _QUANTITIES | {">": "after", ">=": "no earlier than", "<": "before", "<=": "no later than"}
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
 _VERB = re.compile(r"is|was|has|have|can|\w+[^siu]s")
+_PARTICIPLE = re.compile(r"\w+[^e]ed|born|built|due|paid|sent|sold|written")
+#: Before a number or a text, any other word that ends in s is taken for a plural, as `pages` is.
+_MEASURING = {"is", "has", "costs", "weighs", "earns", "lasts", "takes", "measures", "contains"}
+_MEASURING |= {"starts", "begins", "ends", "opens", "closes", "arrives", "departs", "expires"}
 _PREPOSITIONS = {"of", "in", "to", "from", "by", "with", "at", "for", "on", "into", "as", "than"}
 
 
@@ -57,8 +61,13 @@ class Speaker:
         table = _TIMES if found and found.kind != "number" else _QUANTITIES
         return f"{table.get(operator, '')} {self.words(other)}".strip()
 
-    def clause(self, atoms: Sequence[Atom], anchors: Sequence[Variable]) -> str:
-        """The `anchors` are called by their names, and other variables by what is asked of them."""
+    def clause(
+        self, atoms: Sequence[Atom], anchors: Sequence[Variable], value: Literal | None = None
+    ) -> str:
+        """The `anchors` are called by their names, and other variables by what is asked of them.
+
+        A `value` tells what the roles lead to, if no atom does.
+        """
         pending = list(atoms)
 
         def take(variable: Term) -> list[Atom]:
@@ -83,7 +92,10 @@ class Speaker:
             if not atom.terms[1:]:
                 return f"{name} is {_with_article(words)}"
             if atom.terms[0] == variable:
-                return f"{name} {_predicate(words, described(atom.terms[1]))}".strip()
+                end = atom.terms[1]
+                values = (t for a in atoms if a.operator and end in a.terms for t in a.terms)
+                literal = next((term for term in values if isinstance(term, Literal)), value)
+                return f"{name} {_predicate(words, described(end), literal)}".strip()
             return f"{described(atom.terms[0])} {_predicate(words, name)}".strip()
 
         starts = dict.fromkeys([*anchors, *variables_in(atoms)])
@@ -102,9 +114,15 @@ def _bare(words: str) -> str:
     return words.strip('"') if words.startswith('"') else words.rpartition(":")[2]
 
 
-def _predicate(role: str, complement: str) -> str:
+def _predicate(role: str, complement: str, value: Literal | None = None) -> str:
     """A role's name is a verb (`feeds`), follows `is` (`partOf`), or is a noun (`advisor`)."""
     parts = [word.lower() for word in _WORD.findall(_bare(role))] or [""]
+    if value is not None and not parts[1:]:
+        found, rest = point(value), "" if complement == "something" else f" {complement}"
+        if found and found.kind != "number" and _PARTICIPLE.fullmatch(parts[0]):
+            return f"is {role}{rest}"
+        if parts[0] not in _MEASURING and _VERB.fullmatch(parts[0]):
+            return f"has {role}{rest}"
     if _VERB.fullmatch(parts[0]) or (parts[0].endswith("ly") and parts[-1].endswith("s")):
         return f"{role} {complement}"
     if parts[-1] in _PREPOSITIONS and (not parts[2:] or parts[-1] in ("of", "by")):

@@ -1,9 +1,10 @@
 """Says in words what a step changes."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from dlhr.logic.queries import Atom, variables_in
-from dlhr.logic.terms import Term, Variable
+from dlhr.logic.terms import Literal, Term, Variable
 from dlhr.tasks.suggest.clauses import Speaker, is_edge
 from dlhr.tasks.suggest.moves import Move
 from dlhr.tasks.suggest.query_graph import QueryGraph
@@ -34,26 +35,45 @@ class Summaries:
         self._space = space
         self._speaker = speaker
         self._data_rules = data_rules
-        self._steps: dict[int, str] = {}
+        self._said = cache(self._step)
 
     def of(self, number: int) -> str:
-        path = self._space.path(number)
-        for reached, move in path:
-            if reached not in self._steps:
-                self._steps[reached] = self._step(reached, move)
-        text = "; ".join(self._steps[reached] for reached, _ in path)
+        text = "; ".join(self._said(*leg) for leg in self._legs(number))
         return text[0].upper() + text[1:] if text.startswith(_OPENINGS) else text
 
-    def _step(self, number: int, move: Move) -> str:
+    def _legs(self, number: int) -> list[tuple[int, int, Move]]:
+        """From which node to which each step leads. Steps up or down one ladder are said as one."""
+        legs: list[tuple[int, int, Move]] = []
+        for reached, move in self._space.path(number):
+            source = self._space.nodes[reached].parent
+            if legs and self._continues(legs[-1][2], move):
+                source = legs.pop()[0]
+            legs.append((source, reached, move))
+        return legs
+
+    def _continues(self, first: Move, second: Move) -> bool:
+        is_single = len(first.deleted) == len(first.added) == len(second.added) == 1
+        if not is_single or first.fresh or second.fresh or first.added != second.deleted:
+            return False
+        return self._ground(first, False) == self._ground(second, False)
+
+    def _step(self, source: int, number: int, move: Move) -> str:
         notation, node, speaker = self._space.notation, self._space.nodes[number], self._speaker
         if move.merge:
             return "also requires that {} is {}".format(*map(notation.variable, move.merge))
-        old, new = self._space.nodes[node.parent].state.atoms, node.state.atoms
+        old, new = self._space.nodes[source].state.atoms, node.state.atoms
         gone = [notation.atom(atom) for atom in old if atom not in new]
         added = [notation.atom(atom) for atom in new if atom not in old]
         kept = [notation.atom(atom) for atom in old if atom in new]
         anchors = [*map(notation.variable, node.state.head), *variables_in(kept)]
+        if not added and not gone[1:] and self._is_spare(gone[0], kept):
+            return f"{speaker.test(gone[0], gone[0].terms[0])} becomes anything"
         if not added:
+            edge, *tests = sorted(gone, key=lambda atom: not is_edge(atom))
+            if tests and is_edge(edge) and all(test.is_comparison for test in tests):
+                # To drop just the comparison is another suggestion, which must read otherwise.
+                value = next((t for t in tests[0].terms if isinstance(t, Literal)), None)
+                return f"no longer requires that {speaker.clause([edge], anchors, value)} at all"
             return f"no longer requires that {self._clause(gone, kept, anchors)}"
         if not gone:
             return f"also requires that {self._clause(added, kept, anchors)}"
@@ -65,7 +85,9 @@ class Summaries:
             )
             if before == after:
                 before, after = (self._speaker.name(atom.terms[1]) for atom in (first, last))
-            subject = f"{self._subject(variable, kept)} " * last.is_comparison
+            is_bare = last.is_comparison or isinstance(first.terms[1], Literal)
+            is_bare &= not self._is_spare(first, kept)
+            subject = f"{self._subject(variable, kept)} " * is_bare
             change = f"{subject}{before} becomes {after}"
         elif len(gone) == len(added) == 1 and first.terms == last.terms and not first.operator:
             change = f"{speaker.words(first.predicate)} becomes {speaker.words(last.predicate)}"
@@ -99,6 +121,14 @@ class Summaries:
             return self._speaker.clause(atoms, anchors)
         edge = next(atom for atom in kept if is_edge(atom) and atom.terms[1] == variable)
         return self._speaker.clause([edge, *atoms], [v for v in anchors if v != variable])
+
+    def _is_spare(self, atom: Atom, kept: Sequence[Atom]) -> bool:
+        """Whether this equates a variable that the user has not seen, and no role names."""
+        notation, variable = self._space.notation, atom.terms[0]
+        if not atom.is_equality or not isinstance(variable, Variable):
+            return False
+        is_written = notation.is_written(notation.place(variable))
+        return not is_written and self._subject(variable, kept) == str(variable)
 
     def _subject(self, variable: Term, atoms: Sequence[Atom]) -> str:
         """The role that leads to the variable, if only one does, and else its name."""
