@@ -6,6 +6,7 @@
 %             around(X, Value, Low, High)                         a range with that value in it
 %             cut(X, Op, Value), cut(X, P, Op, Value)             a bound on X, or on its P
 %             alike(X, I, J)                                      the same text, spelt otherwise
+%             retyped(X, Op, Old, New)                            a bound, in the data's datatype
 %             sibling(X, I, J), sibling_class(X, A, B)
 % Output  move/5 for bound, spelling and swap
 
@@ -40,6 +41,9 @@ move(Query, bound, Choice, (), (role(P, X, new(y)), compare(new(y), Op, Value)))
 
 move(Query, spelling, alike(X, I, J), equal(X, I), equal(X, J)) :-
     offer(Query, alike(X, I, J)), atom(Query, equal(X, I)), enabled(spelling).
+move(Query, spelling, Choice, compare(X, Op, Old), compare(X, Op, New)) :-
+    offer(Query, Choice), Choice = retyped(X, Op, Old, New), atom(Query, compare(X, Op, Old)),
+    enabled(spelling).
 
 move(Query, swap, sibling(X, I, J), equal(X, I), equal(X, J)) :-
     offer(Query, sibling(X, I, J)), atom(Query, equal(X, I)), enabled(swap).

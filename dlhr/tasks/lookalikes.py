@@ -1,13 +1,19 @@
 """Values that the data spells otherwise than a query does."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 
 from dlhr.backends.backend import Backend
+from dlhr.logic.comparisons import DATE
+from dlhr.logic.datatypes import DATE_TIME
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables, variables_in
+from dlhr.logic.rounding import point
 from dlhr.logic.spelling import key
-from dlhr.logic.terms import Constant, Literal, Variable, local_name
+from dlhr.logic.terms import XSD, Constant, Literal, Variable, local_name
 from dlhr.support.errors import LimitError, UnsupportedError
+
+_START = "0000-01-01T00:00:00"
 
 
 def spelt_otherwise(backend: Backend, value: Constant, values: CQ) -> list[Constant]:
@@ -23,6 +29,21 @@ def spelt_otherwise(backend: Backend, value: Constant, values: CQ) -> list[Const
         present = [other for other, rows in zip(alike, sizes, strict=True) if rows.value]
         return sorted(present, key=lambda other: _text(other) != text)
     return []
+
+
+def comparable_with(bound: Literal, value: Constant) -> Literal | None:
+    """The bound as a number, date or instant like the value, if it is of another kind."""
+    wanted, own, text = point(value), point(bound), bound.lexical.strip()
+    if not wanted or (own and own.kind == wanted.kind):
+        return None
+    if wanted.kind == "number":
+        if not re.fullmatch(r"[+-]?\d+(\.\d+)?", text):
+            return None
+        return Literal(text, XSD + ("decimal" if "." in text else "integer"))
+    # A year, a month or a day stands for its start.
+    text += _START[len(text) :] if re.fullmatch(r"\d{4}(-\d\d){0,2}", text) else ""
+    meant = Literal(text[:10], DATE) if wanted.kind == "day" else Literal(text, DATE_TIME)
+    return meant if point(meant) else None
 
 
 def hints(backend: Backend, union: Union) -> Iterator[str]:

@@ -94,6 +94,8 @@ class Reasons:
                 return "the data has values between the old bound and the new"
             case "alike", [_, old, new]:
                 return f"{value(new)} has the same text as {value(old)}"
+            case "retyped", [_, _, old, new]:
+                return f"the data's values compare with {value(new)}, and not with {value(old)}"
             case "sibling", [_, old, new]:
                 return f"{value(new)} is a sibling of {value(old)}"
             case "sibling_class", [_, old, new]:

@@ -8,8 +8,10 @@ from dlhr.formats.query import printed
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, EQUALS, Atom
+from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant, Individual
 from dlhr.support.runtime import stage, without_collection
+from dlhr.tasks.mismatches import type_warnings
 from dlhr.tasks.suggest.by_count import ByCount
 from dlhr.tasks.suggest.by_meaning import ByMeaning
 from dlhr.tasks.suggest.clauses import Speaker
@@ -48,6 +50,10 @@ def suggest(explorer: Explorer, frame: Frame, request: Request) -> Outcome[Refor
     failing = [] if search.size or request.admitted else search.failing()
     describer = _Describer(explorer, search, frame, request, rules.reading_data, by_meaning)
     described = describer.described([*rows, *ranking.alternatives], ranking)
+    # An empty query may only compare values of two kinds.
+    misfits = (
+        type_warnings(backend, Select((frame.query,), frame.query.head), None) if failing else []
+    )
     start = notation.query(notation.start)
     result = Reformulations(
         query=printed(start, describer.printer),
@@ -55,11 +61,13 @@ def suggest(explorer: Explorer, frame: Frame, request: Request) -> Outcome[Refor
         truncated=ranking.held_back or len(rows) < len(ranking.rows) or bool(search.space.cuts),
         reformulations=described[: len(rows)],
         failing=tuple(printed(part, describer.printer) for part in failing),
-        alternatives=described[len(rows) :],
+        alternatives=tuple(one for one in described[len(rows) :] if one.gained or not by_meaning),
         _failing=tuple(contents.labelled_printer.atoms(p.atoms, p.head) for p in failing),
         _style="words" if by_meaning else "listing" if is_listing else "table",
         # A candidate may be hidden only because its count is too low, so all their doubts count.
-        **contents.report(probe.outcome, *probe.notes, *_remarks(request, search, ranking)),
+        **contents.report(
+            probe.outcome, *misfits, *probe.notes, *_remarks(request, search, ranking)
+        ),
     )
     if request.navigates:
         is_upward, has_moves = request.direction == "roll_up", len(search.space.nodes) > 1

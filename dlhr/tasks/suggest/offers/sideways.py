@@ -7,7 +7,7 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import EQUALS, Atom, role_atom
 from dlhr.logic.rounding import point
 from dlhr.logic.terms import Constant, Individual, Literal, Variable, is_blank
-from dlhr.tasks.lookalikes import spelt_otherwise
+from dlhr.tasks.lookalikes import comparable_with, spelt_otherwise
 from dlhr.tasks.suggest.offers.site import Offer, Site, alone, replaced
 from dlhr.tasks.suggest.offers.upward import hierarchies
 
@@ -26,6 +26,15 @@ def spellings(site: Site) -> Iterator[Offer]:
         if binding and (isinstance(value, Literal) or not is_used):
             for other in spelt_otherwise(backend, value, alone(variable, *binding))[:_OFFERED]:
                 yield Offer(("alike", variable, value, other), 0)
+    for atom, variable, bound in site.comparisons if not site.size else ():
+        binding = [a for a in site.edges if variable in a.terms][:1]
+        if isinstance(bound, Literal) and binding and site.is_at_fault(atom):
+            if site.probe.extents([alone(variable, *binding, atom)])[0]:
+                continue
+            values = alone(variable, *binding)
+            for value, _ in site.probe.histogram(values, *values.head, 1).commonest:
+                if retyped := comparable_with(bound, value):
+                    yield Offer(("retyped", variable, f'"{atom.operator}"', bound, retyped), 0)
 
 
 def siblings(site: Site) -> Iterator[Offer]:
@@ -53,17 +62,30 @@ def _values(site: Site, atom: Atom, variable: Variable, value: Constant) -> list
         yield [Atom(name, (variable,)) for name in site.taxonomy.lowest(names)]
 
     for kinship in kinships():
-        found = site.probe.histogram(replaced(site.query, atom, *kinship), variable, _OFFERED + 1)
+        query = replaced(site.query, atom, *kinship)
+        # Along a transitive role, a parent shares the grandparent, and a child does too.
+        line = _lineage(site, value, kinship[0]) if is_own in kinship else []
+        found = site.probe.histogram(query, variable, _OFFERED + 1 + len(line))
         least = 1 if found.distinct <= _FEW_VALUES else 2
         others = [
             other
             for other, count in found.commonest
             if other != value and count >= least and type(other) is type(value)
-            if not is_blank(str(other))
+            if not is_blank(str(other)) and other not in line
         ]
         if others:
             return others[:_OFFERED]
     return []
+
+
+def _lineage(site: Site, value: Constant, edge: Atom) -> list[Constant]:
+    """What the edge's role leads to from the value, and from what it leads there."""
+    ends = [Variable("near"), Variable("far")]
+    queries = (
+        alone(end, Atom(edge.name, tuple(ends)), Atom(EQUALS, (other, value)))
+        for end, other in (ends, ends[::-1])
+    )
+    return [one for query in queries for one in site.probe.values(query, _SIBLINGS)]
 
 
 def _classes(site: Site, atom: Atom, variable: Variable) -> list[str]:
