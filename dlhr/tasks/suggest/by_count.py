@@ -100,7 +100,7 @@ class ByCount:
             self._measure()
             ranked, flooded = self._ranked()
             frontier, depth = self._promising(new), depth + 1
-        return ranked, flooded or (depth < request.steps and bool(frontier))
+        return ranked, flooded or (bool(frontier) and (depth < request.steps or not ranked))
 
     @stage("count the answers")
     def _measure(self) -> None:

@@ -171,8 +171,16 @@ class Notation:
     def _state(self, query: CQ) -> State:
         equal = [atom.terms for atom in query.atoms if atom.name == EQUALS]
         merge = unifier(pair for pair in equal if all(isinstance(t, Variable) for t in pair)) or {}
+        for atom in query.comparisons:
+            names = [str(term) for term in atom.terms if isinstance(term, Individual)]
+            if names and not variables_in([atom]) and not atom.truth:
+                name = local_name(names[0])
+                raise InputError(
+                    f"a comparison has no variable: {name} is read as an individual; "
+                    f"write ?{name} for a variable"
+                )
         if query.without_equalities() is None:
-            raise InputError("the query equates two different constants")
+            raise InputError("the query equates two different constants, or compares them wrongly")
         numbers: dict[Term, int] = {v: self._variables.index(v) for v in self._variables}
         numbers |= {old: numbers[new] for old, new in merge.items()}
         spare = count(len(self._variables))
