@@ -1,6 +1,7 @@
 """The default suggestions: what a person would pick, in words, with right counts."""
 
 import re
+from datetime import datetime
 from functools import cache
 from random import Random
 
@@ -13,6 +14,7 @@ import dlhr
 from dlhr.data.databases.connection import Connection
 from dlhr.tasks.crosscheck.chase import Chase
 from dlhr.tasks.crosscheck.generation import FRAGMENTS
+from dlhr.tasks.suggest.probe import Probe
 
 FAULTS = CASES / "faults/suggestions"
 
@@ -265,3 +267,110 @@ def test_no_step_goes_the_wrong_way_and_every_count_is_right(seed, place, tmp_pa
     for facet in kb.facets(query, engine=engine, limit=2):
         narrowed = answers(facet.query)
         assert (len(narrowed), narrowed <= own) == (facet.count, True), (query, facet.query)
+
+
+def test_no_restraining_detours_through_an_answer():
+    facts = (f"takes(s{n}, c{(n + more) % 4})" for n in range(12) for more in (0, n // 6))
+    result = dlhr.parse("\n".join(facts)).restrain("q(x) <- takes(x, y)", limit=30)
+    assert result and not [one.query for one in result if re.search(r"takes\(s\d", one.query)]
+
+
+def test_no_restraining_names_one_thing_by_its_value():
+    facts = [f"feeds(a{n % 4}, v{n})" for n in range(12)]
+    facts += [f"hasPoint(a{n}, p{n})\nmadeBy(a{n}, m{n % 2})" for n in range(4)]
+    result = dlhr.parse("\n".join(facts)).restrain("q(x, y) <- feeds(x, y)", limit=30)
+    assert {atom for one in result for atom in one.added if not atom.startswith("feeds")} == {
+        "madeBy(x, m0)",
+        "madeBy(x, m1)",
+    }
+
+
+def test_the_smaller_side_of_a_split_comes_first():
+    kb = dlhr.parse("\n".join(f"Guest(g{n})\nvip(g{n}, {str(n < 3).lower()})" for n in range(9)))
+    assert [one.count for one in kb.restrain("q(x) <- Guest(x)")] == [3, 6]
+
+
+def test_few_roles_of_many_are_searched_for_bounds(monkeypatch):
+    facts = (f"Row(r{n})\nm{m}(r{n}, {n})" for m in range(60) for n in range(m % 2, 8))
+    kb, looks, look = dlhr.parse("\n".join(facts)), [], Probe._histogram
+    monkeypatch.setattr(Probe, "_histogram", lambda *given: looks.append(1) or look(*given))
+    assert len(kb.restrain("q(x) <- Row(x)", rules="bound")) > 1
+    assert 0 < len(looks) < 20
+
+
+def test_what_lies_above_a_value_is_not_its_sibling():
+    kb = dlhr.parse(
+        "locatedIn o locatedIn <= locatedIn\nlocatedIn(Napa, California)\n"
+        "locatedIn(Sonoma, California)\nlocatedIn(California, USA)\n"
+        "Wine(a)\nWine(b)\nlocatedIn(a, Napa)\nlocatedIn(b, Sonoma)"
+    )
+    result = kb.relax("q(x) <- Wine(x), locatedIn(x, Napa)")
+    assert [one.added for one in result.alternatives] == [("locatedIn(x, Sonoma)",)]
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "meant"),
+    [
+        ("12.5", '"9.5"', "9.5"),
+        ('"2001-03-04"^^xsd:date', '"2000-01-01"', '"2000-01-01"^^xsd:date'),
+        ('"2001-03-04"^^xsd:date', "2000", '"2000-01-01"^^xsd:date'),
+        (
+            '"2001-03-04T05:00:00"^^xsd:dateTime',
+            '"2000-06-01"^^xsd:date',
+            '"2000-06-01T00:00:00"^^xsd:dateTime',
+        ),
+    ],
+)
+def test_a_bound_gets_the_datatype_of_the_data(value, bound, meant):
+    result = dlhr.parse(f"mark(a, {value})").relax(f"q(x) <- mark(x, y), y > {bound}")
+    assert (result[0].added, result[0].steps[0].rule) == ((f"y > {meant}",), "spelling")
+    assert "because of their types" in result.warnings[0]
+
+
+def test_a_distant_bound_stays_near_the_value():
+    kb = dlhr.parse("pages(a, 150)")
+    assert kb.relax("q(x) <- pages(x, y), y > 800")[0].added == ("y > 100",)
+
+
+def test_a_name_that_was_meant_as_a_variable():
+    with pytest.raises(dlhr.InputError, match=r"p is read as an individual; write \?p"):
+        dlhr.parse("pages(a, 150)").relax("q(x) <- pages(x, p), p > 800")
+
+
+@pytest.mark.parametrize(
+    ("body", "summary"),
+    [
+        ("pages(x, y), y > 9", "No longer requires that x has pages over 9"),
+        ("costs(x, y), y > 9", "No longer requires that x costs over 9"),
+        (
+            'issued(x, y), y > "2020-01-01"^^xsd:date',
+            "No longer requires that x is issued after 2020-01-01",
+        ),
+        ("pages(x, y), y > 9", "No longer requires that x has pages at all"),
+        ('pages(x, "5")', 'pages "5" becomes 5, as the data spells it'),
+    ],
+)
+def test_sentences_about_values(body, summary):
+    kb = dlhr.parse('Book(a)\nBook(b)\npages(a, 5)\ncosts(a, 5)\nissued(a, "2001-01-01"^^xsd:date)')
+    assert summary in [
+        one.summary for one in kb.relax(f"q(x) <- Book(x), {body}", rules="drop,spelling")
+    ]
+
+
+def test_a_sentence_has_no_variable_that_the_query_lacks():
+    (one,) = dlhr.parse("wrote(ann, b1)\nwrote(bob, b2)").relax("q(x) <- wrote(ann, x)")
+    assert one.summary == "ann becomes anything"
+
+
+def test_two_steps_up_one_ladder_are_said_as_one():
+    kb = dlhr.parse("Tea <= Drink\nDrink <= Product\nTea(a)\nDrink(b)\nProduct(c)")
+    assert kb.relax("q(x) <- Tea(x)")[1].summary == "Tea becomes Product, a wider class"
+
+
+def test_bounds_on_instants_leave_no_lines_in_the_log(database, caplog):
+    moments = [(day, datetime(2024, 1, day, 12)) for day in range(1, 21)]
+    database.create("orders", {"id": "INTEGER", "placed": "TIMESTAMP"}, moments, ["id"])
+    text = 'map orders: Order(o{id}), placed(o{id}, "{placed}")'
+    result = dlhr.parse(text, db=database.address).restrain("q(x) <- Order(x)")
+    assert len(result) == 2 and all(0 < one.count < 20 for one in result)
+    assert [record for record in caplog.records if record.name == "sqlglot"] == []

@@ -54,7 +54,9 @@ def surcharge(before: int, after: float) -> float:
     """For going from one count to another: an uneven split, or a flood of answers."""
     if after < before:
         smaller = max(min(after, before - after), 1) / before
-        return 0.5 * imbalance(after / before) + 0.3 * max(0, math.log10(_SLIVER / smaller))
+        sliver = max(0, math.log10(_SLIVER / smaller))
+        # Of two sides of one split, the smaller says more.
+        return 0.5 * imbalance(after / before) + 0.3 * sliver + 0.001 * after / before
     bits = math.log2((after + 1) / (before + 1))
     return 0.05 * bits / (bits + 4)
 

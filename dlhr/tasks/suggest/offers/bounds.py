@@ -84,8 +84,8 @@ def _wider(site: Site, aim: Aim, atom: Atom, variable: Variable, start: Point) -
             beyond = sorted((abs(place - start.place), count) for place, count in spread.weights)
             if bound is None:
                 # To admit all that lies beyond is the business of `drop`.
-                most = max(least, min(most, sum(count for _, count in beyond) // 2))
-            if not (reach := _reach(beyond, least, most, start)):
+                most = max(least * 3 // 2, min(most, sum(count for _, count in beyond) // 2))
+            if not (reach := _reach(beyond, least, most, start, sign)):
                 break
             near, far = (start.place + sign * distance for distance in reach)
             bound = roundest(start.kind, *((far, near) if is_strict else (near, far)))
@@ -113,7 +113,9 @@ def _around(
     return (low, high) if low and high else None
 
 
-def _reach(beyond: _Beyond, least: int, most: int, start: Point) -> tuple[Decimal, Decimal] | None:
+def _reach(
+    beyond: _Beyond, least: int, most: int, start: Point, sign: int = 1
+) -> tuple[Decimal, Decimal] | None:
     """How far a bound must move to gain `least` answers, and from where it gains over `most`."""
     gained, near = 0, None
     for distance, count in beyond:
@@ -125,7 +127,9 @@ def _reach(beyond: _Beyond, least: int, most: int, start: Point) -> tuple[Decima
     if near is None:
         return None
     last = beyond[-1][0]
-    return near, last + max(last / 2, step(start.kind, start.place))
+    room, end = max(last / 2, step(start.kind, start.place)), start.place + sign * last
+    # Far from the old bound, the new one keeps the order of magnitude of the last value.
+    return near, last + (min(room, abs(end) * 3 / 4) if start.kind == "number" and end else room)
 
 
 def _quoted(atom: Atom) -> str:

@@ -21,6 +21,8 @@ Item = TypeVar("Item")
 _DETAILED, _GLANCED = 3, 6
 _RUNGS, _VALUES, _CLASSES = 4, 3, 3
 _SUBROLES, _WEIGHED = 100, 200
+#: A bound takes a look at a role's values, so only the commonest roles get one.
+_BOUNDED = 12
 #: A condition that more of the answers meet hardly tells them apart.
 _TELLING = 0.9
 _RARE = 0.02
@@ -68,6 +70,12 @@ class _Splits:
         self._remote = 0.1 * (variable not in site.query.head)
         shares = portrait.shares.items()
         self._classes = grouped((a.role, (a.concept, s)) for a, s in shares if a.concept)
+        measures = (r for r in portrait.values if r and self._is_measure(r) and not r.is_inverse)
+        self._bounded = nlargest(
+            _BOUNDED,
+            sorted(role for role in measures if not self._is_asked(role)),
+            key=lambda role: portrait.shares.get(Aspect(role, None), 0),
+        )
 
     def offers(self, rules: Collection[str]) -> Iterator[Offer]:
         variable, taxonomy = self._variable, self._site.taxonomy
@@ -113,17 +121,18 @@ class _Splits:
             yield self._facet(("some", role, Predicate(name, 1)), 0.4 + cost, shares[name], role)
 
     def _values(self, role: Role | None, rules: Collection[str], having: float) -> Iterator[Offer]:
-        values = self._portrait.values.get(role, ())
-        if len(values) > _VALUES and all(point(value) for value, _ in values):
-            if "bound" in rules and not (role and (role.is_inverse or self._is_asked(role))):
+        if self._is_measure(role):
+            if "bound" in rules and (role is None or role in self._bounded):
                 yield from new_bounds(self._site, self._variable, role and role.name, having)
             return
         if "facet" not in rules or (role is None and self._variable in self._site.query.head):
             return
+        if role and self._leads_back(role):
+            return
         # A value that one answer has is its identifier, and a rare text is most likely a name.
         shared = {
             value: share
-            for value, share in values
+            for value, share in self._portrait.values.get(role, ())
             if share * self._site.size > 1.5 and not is_blank(str(value))
             if isinstance(value, Individual) or share >= _RARE
             if not self._class_named(role, value)
@@ -131,6 +140,22 @@ class _Splits:
         for value in _best(shared, self._most)[:_VALUES]:
             term = ("value", role, value) if role else ("itself", value)
             yield self._facet(term, 0.2 if role else 0.1, shared[value], role)
+
+    def _is_measure(self, role: Role | None) -> bool:
+        values = self._portrait.values.get(role, ())
+        return len(values) > _VALUES and all(point(value) for value, _ in values)
+
+    def _leads_back(self, role: Role) -> bool:
+        """Whether its values are of a kind with the answers: to name one would be a detour."""
+        head, taxonomy = self._site.query.head, self._site.taxonomy
+        edges = (edge for edge in self._site.edges if self._variable in edge.terms)
+        for edge in edges:
+            way = Role(edge.name, edge.terms[0] != self._variable)
+            is_alike = way in taxonomy.above(role) or role in taxonomy.above(way)
+            far = edge.terms[not way.is_inverse]
+            if is_alike and far in head and (way.is_inverse or self._variable not in head):
+                return True
+        return False
 
     def _is_asked(self, role: Role) -> bool:
         """Whether the query has this edge already, which is better narrowed at its far end."""
