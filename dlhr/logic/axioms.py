@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple, TypeVar
@@ -208,6 +208,25 @@ def predicates_in(syntax: object) -> Iterator[Predicate]:
         case Written() | Some() | Only() | And() | Or() | Not():
             for slot in syntax.__match_args__:
                 yield from predicates_in(getattr(syntax, slot))
+
+
+def predicates_among(axioms: Iterable[Axiom]) -> set[Predicate]:
+    """All `predicates_in` the axioms, several times faster for the usual shapes."""
+    concepts, roles, found = set[str](), set[Role](), set[Predicate]()
+    pending: list[Axiom | Concept] = list(axioms)
+    for part in pending:
+        if type(part) is Named:
+            concepts.add(part.name)
+        elif type(part) is ConceptInclusion:
+            pending += part.sub, part.sup
+        elif type(part) is Some:
+            roles.add(part.role)
+            pending.append(part.filler)
+        elif type(part) is And:
+            pending += part.parts
+        else:
+            found.update(predicates_in(part))
+    return found.union([Predicate(name, 1) for name in concepts], [r.predicate for r in roles])
 
 
 def renamed(syntax: Syntax, new_name: Callable[[Predicate], str]) -> Syntax:

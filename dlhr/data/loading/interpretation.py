@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.vocabulary import Vocabulary
-from dlhr.data.store.facts import Facts
+from dlhr.data.store.facts import Columns, Facts
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
+from dlhr.formats.owl.owl_graph import Node, Triples
 from dlhr.formats.text.documents import Document, read_lines
-from dlhr.logic import axioms as written
-from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_in
+from dlhr.logic import axioms as written, spelling
+from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_among
 from dlhr.logic.normal_form import CLASH
-from dlhr.logic.terms import is_blank
+from dlhr.logic.terms import Individual, Literal, is_blank
 from dlhr.support.errors import InputError, Origin
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def interpret(
         for number, source in enumerate(raw.sources)
         for statement in (parsed.get(number) or _reread(source)).statements
     ]
-    known = {*ontology.declared, *(p for axiom in ontology.axioms for p in predicates_in(axiom))}
+    known = ontology.declared | predicates_among(ontology.axioms)
     prefixes = dict(owl.STANDARD_PREFIXES)
     for source in reversed(raw.sources):
         prefixes |= source.prefixes
@@ -88,12 +89,33 @@ def _take_ontology(facts: Facts) -> Ontology:
     schema = [predicate for predicate in facts.predicates if owl.is_schema(predicate.name)]
     if not schema:
         return Ontology()
-    triples = facts.decoded(facts.stored([*schema, *owl.LIST_PREDICATES]))
+    columns = facts.columns([*schema, *owl.LIST_PREDICATES])
+    nodes = {n: text[1:] if text[0] == "<" else _literal(text) for n, text in columns.spellings}
     unnamed_classes = [name for name, _ in facts.predicates if is_blank(name)]
-    ontology = read_ontology(triples, unnamed_classes)
+    ontology = read_ontology(_triples(columns, nodes), unnamed_classes)
     facts.drop(schema)
     annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
-    facts.hide(ontology.entities, [*annotations, *owl.LIST_PREDICATES])
-    facts.hide(ontology.headers, list(facts.predicates))
-    facts.mention(ontology.individuals)
+    for subjects, predicates in (
+        (ontology.entities, [*annotations, *owl.LIST_PREDICATES]),
+        (ontology.headers, list(facts.predicates)),
+    ):
+        facts.hide([number for number, node in nodes.items() if node in subjects], predicates)
+    facts.mention(Individual(str(node)) for node in ontology.individuals)
     return ontology
+
+
+def _literal(text: str) -> Literal:
+    return cast(Literal, spelling.read(text))
+
+
+def _triples(columns: Columns, nodes: Mapping[int, Node]) -> Triples:
+    names = {code: owl.prefixed(name) for code, (name, _) in columns.predicates.items()}
+    properties = {c: names[c] if p.arity == 2 else "a" for c, p in columns.predicates.items()}
+    ends = zip(columns.codes, columns.objects, strict=True)
+    return Triples(
+        list(map(nodes.__getitem__, columns.subjects)),
+        list(map(properties.__getitem__, columns.codes)),
+        [names[code] if number is None else nodes[number] for code, number in ends],
+        columns.files,
+        columns.lines,
+    )

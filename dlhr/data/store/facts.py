@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from dlhr.data.store.database import Database, among, quoted, values
@@ -28,6 +29,19 @@ class StoredFact(NamedTuple):
     predicate: Predicate
     numbers: tuple[int, ...]
     origin: Origin
+
+
+class Columns(NamedTuple):
+    """Very many facts, without an object for each."""
+
+    predicates: Mapping[int, Predicate]
+    codes: Sequence[int]
+    subjects: Sequence[int]
+    objects: Sequence[int | None]
+    files: Sequence[str]
+    lines: Sequence[int | None]
+    #: The number and the spelling of each constant.
+    spellings: Sequence[tuple[int, str]]
 
 
 class Facts:
@@ -119,6 +133,25 @@ class Facts:
             )
             for code, subject, target, source, line in rows
         ]
+
+    def columns(self, predicates: Iterable[Predicate]) -> Columns:
+        """The distinct facts of these predicates, each where the input first has it."""
+        owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
+        facts = self.sql(owner)
+        rows = self.database.rows(
+            f"""FROM {facts}
+                QUALIFY row_number() OVER (PARTITION BY p, s, o ORDER BY source, line) = 1
+                ORDER BY source, line, p, s, o"""
+        )
+        texts = self.database.rows(
+            f"""SELECT id, coalesce(written, text) FROM terms
+                WHERE id IN (SELECT unnest([s, o]) FROM {facts})"""
+        )
+        codes, subjects, objects, sources, lines = (
+            list(map(itemgetter(n), rows)) for n in range(5)
+        )
+        files = list(map(self._files.__getitem__, sources))
+        return Columns(owner, codes, subjects, objects, files, lines, texts)
 
     def decoded(self, facts: Sequence[StoredFact]) -> list[Fact]:
         constants = self.dictionary.constants({n for fact in facts for n in fact.numbers})
@@ -220,13 +253,12 @@ class Facts:
         if old != new and old in self._codes:
             self._codes.setdefault(new, []).extend(self._codes.pop(old))
 
-    def hide(self, subjects: Iterable[Constant], predicates: Iterable[Predicate]) -> None:
+    def hide(self, subjects: Collection[int], predicates: Iterable[Predicate]) -> None:
         """Leave out what these predicates say about these subjects."""
-        numbers = self.dictionary.numbers(subjects).values()
         codes = [code for predicate in predicates for code in self._codes.get(predicate, ())]
-        if not numbers or not codes:
+        if not subjects or not codes:
             return
-        condition = among("s", numbers)
+        condition = among("s", subjects)
         if touched := self._adjust(codes, condition):
             self.database.run(f"DELETE FROM adjusted WHERE {among('p', touched)} AND {condition}")
             left = dict(self.database.rows("SELECT p, count(*) FROM adjusted GROUP BY p"))

@@ -1,17 +1,15 @@
 """OWL axioms from their RDF triples. What is not understood becomes an `OpaqueAxiom`."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import lru_cache
 from itertools import combinations
 
-from dlhr.formats.owl.owl_graph import CONSTRUCTORS, UNIVERSAL, Graph, MalformedError, Triple
+from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Node, Triples
 from dlhr.formats.owl.owl_vocabulary import BEYOND_OWL, BUILT_IN_ANNOTATIONS, ORDER
 from dlhr.logic import axioms as written, special_roles
 from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
-from dlhr.logic.queries import Atom, Fact
-from dlhr.logic.terms import OWL, RDFS, Individual, Term, is_blank, is_iri, local_name
+from dlhr.logic.terms import is_blank, is_iri, local_name
 from dlhr.support.errors import Origin
 
 _CHARACTERISTICS: dict[str, Callable[[Role], Axiom]] = {
@@ -26,7 +24,6 @@ _DECLARED_ARITY = {
     **dict.fromkeys(("owl:AnnotationProperty", "owl:OntologyProperty"), 2),
     "owl:DeprecatedProperty": 2,
 }
-_CLASS, _SUBCLASS = OWL + "Class", RDFS + "subClassOf"
 _HEADERS = {"owl:Ontology", "owl:Axiom", "owl:Annotation"}
 _WITHOUT_MEANING = {
     *_DECLARED_ARITY,
@@ -35,6 +32,8 @@ _WITHOUT_MEANING = {
     *("owl:annotatedSource", "owl:annotatedProperty", "owl:annotatedTarget"),
     *("owl:imports", "owl:versionIRI"),
 }
+# Most triples of a large ontology have these properties, which state nothing of an unnamed node.
+_PARTS = {*CONSTRUCTORS, "rdf:first", "rdf:rest", "owl:someValuesFrom", "owl:allValuesFrom"}
 _ABOUT_INDIVIDUALS = {
     *("owl:sameAs", "owl:differentFrom", "owl:topObjectProperty", "owl:topDataProperty")
 }
@@ -50,117 +49,93 @@ class Ontology:
     axioms: list[Axiom] = field(default_factory=list)
     declared: set[Predicate] = field(default_factory=set)
     annotation_properties: set[str] = field(default_factory=lambda: set(BUILT_IN_ANNOTATIONS))
-    entities: set[Individual] = field(default_factory=set)
-    headers: set[Individual] = field(default_factory=set)
-    individuals: set[Individual] = field(default_factory=set)
+    entities: set[Node] = field(default_factory=set)
+    headers: set[Node] = field(default_factory=set)
+    individuals: set[Node] = field(default_factory=set)
 
 
-def read_ontology(facts: Iterable[Fact], unnamed_classes: Iterable[str]) -> Ontology:
+def read_ontology(triples: Triples, unnamed_classes: Iterable[str]) -> Ontology:
     """`unnamed_classes` are the blank nodes that the data uses as classes."""
-    ontology = Ontology()
-    rest, inclusions = _take_hierarchy(list(facts), ontology)
-    return _AxiomReader(Graph(rest), ontology).ontology(inclusions, unnamed_classes)
-
-
-def _take_hierarchy(
-    facts: Sequence[Fact], ontology: Ontology
-) -> tuple[list[Fact], dict[int, list[Axiom]]]:
-    """Read the declarations of named classes and the inclusions between them, without a graph.
-
-    They are most of a large ontology. Gives the other facts, and the inclusions by how many of
-    those come before them.
-    """
-    special = {ORDER, *special_roles.SPECIAL, *UNIVERSAL}
-    special.update(str(atom.terms[0]) for atom, _ in facts if atom.name == RDFS + "Datatype")
-
-    @cache
-    def plain(name: str) -> Named | None:
-        return None if name in special or is_blank(name) else Named(name)
-
-    seen: set[tuple[str, str]] = set()
-    rest: dict[Atom, Fact] = {}
-    inclusions: defaultdict[int, list[Axiom]] = defaultdict(list)
-    for fact in facts:
-        name, terms = fact.atom
-        first, last = terms[0], terms[-1]
-        if isinstance(first, Individual) and (sub := plain(first.name)):
-            if name == _CLASS and len(terms) == 1:
-                ontology.declared.add(Predicate(sub.name, 1))
-                ontology.entities.add(first)
-                continue
-            is_inclusion = name == _SUBCLASS and len(terms) == 2
-            if is_inclusion and isinstance(last, Individual) and (sup := plain(last.name)):
-                if (pair := (sub.name, sup.name)) not in seen:
-                    seen.add(pair)
-                    ontology.entities.add(first)
-                    axiom = written.ConceptInclusion(sub, sup, origin=fact.origin)
-                    inclusions[len(rest)].append(axiom)
-                continue
-        rest.setdefault(fact.atom, fact)
-    return list(rest.values()), inclusions
+    return _AxiomReader(triples).ontology(unnamed_classes)
 
 
 class _AxiomReader:
-    def __init__(self, graph: Graph, ontology: Ontology) -> None:
-        self._graph = graph
-        self._ontology = ontology
-        self._used: set[Triple] = set()
+    def __init__(self, triples: Triples) -> None:
+        self._triples = triples
+        self._graph = Graph(triples)
+        self._ontology = Ontology()
+        self._used: set[int] = set()
+        self._origin = lru_cache(1)(Origin)
 
-    def ontology(
-        self, inclusions: dict[int, list[Axiom]], unnamed_classes: Iterable[str]
-    ) -> Ontology:
-        graph, ontology = self._graph, self._ontology
-        for triple in graph.triples:
-            self._declare(triple)
-        for position, triple in enumerate(graph.triples):
-            ontology.axioms += inclusions.pop(position, ())
+    def ontology(self, unnamed_classes: Iterable[str]) -> Ontology:
+        ontology, (subjects, properties, *_) = self._ontology, self._triples
+        for triple in self._statements():
             self._collect(triple, self._axioms(triple))
-        ontology.axioms += (axiom for last in inclusions.values() for axiom in last)
-        for node in map(Individual, unnamed_classes):
-            for triple in graph.about(node)[:1]:
+        for node in unnamed_classes:
+            for triple in self._graph.about(node)[:1]:
                 self._collect(triple, self._membership(node))
         self._list_missing_imports()
         self._list_unread()
-        in_axioms = (t.subject for t in self._used if t.property not in _ABOUT_INDIVIDUALS)
-        ontology.entities |= {node for node in in_axioms if isinstance(node, Individual)}
+        in_axioms = {subjects[t] for t in self._used if properties[t] not in _ABOUT_INDIVIDUALS}
+        ontology.entities.update(node for node in in_axioms if isinstance(node, str))
         return ontology
 
-    def _declare(self, triple: Triple) -> None:
-        node, kind, ontology = triple.subject, str(triple.object), self._ontology
-        if triple.property != "a" or not isinstance(node, Individual):
-            return
-        if node.name == ORDER or node.name in special_roles.SPECIAL:
+    def _statements(self) -> list[int]:
+        """Take note of the declarations, and give the triples that may state an axiom."""
+        statements = []
+        for triple, (node, name, target) in enumerate(zip(*self._triples[:3], strict=True)):
+            if name == "a":
+                if isinstance(node, str):
+                    self._declare(node, str(target))
+                if target not in _WITHOUT_MEANING:
+                    statements.append(triple)
+            elif name not in _PARTS or (name in CONSTRUCTORS and not is_blank(str(node))):
+                statements.append(triple)
+        return statements
+
+    def _declare(self, node: str, kind: str) -> None:
+        ontology = self._ontology
+        if node == ORDER or node in special_roles.SPECIAL:
             ontology.entities.add(node)
         elif kind in _HEADERS:
             ontology.headers.add(node)
-        elif kind in _DECLARED_ARITY and not is_blank(node.name):
-            ontology.declared.add(Predicate(node.name, _DECLARED_ARITY[kind]))
+        elif kind in _DECLARED_ARITY and not is_blank(node):
+            ontology.declared.add(Predicate(node, _DECLARED_ARITY[kind]))
             ontology.entities.add(node)
         if kind == "owl:AnnotationProperty":
-            ontology.annotation_properties.add(node.name)
+            ontology.annotation_properties.add(node)
 
-    def _collect(self, triple: Triple, axioms: Iterable[Axiom]) -> None:
-        read = self._graph.read
+    def _collect(self, triple: int, axioms: Iterable[Axiom]) -> None:
+        read, roles = self._graph.read, self._graph.roles
         try:
             found = list(axioms)
         except MalformedError as error:
             found = [written.OpaqueAxiom(self._text(triple), str(error))]
         if found:
             read.append(triple)
-        lines = [part.origin.line for part in read if part.origin.file == triple.origin.file]
-        origin = Origin(triple.origin.file, min(filter(None, lines), default=None))
-        simple = filter(None, map(special_roles.simplified, found))
-        self._ontology.axioms += [replace(axiom, origin=origin) for axiom in simple]
+            if not roles.keys().isdisjoint(special_roles.SPECIAL):
+                found = list(filter(None, map(special_roles.simplified, found)))
+            origin = self._start(triple, read)
+            for axiom in found:
+                self._ontology.axioms.append(_placed(axiom, origin))
         self._used.update(read)
         read.clear()
 
-    def _axioms(self, triple: Triple) -> Iterator[Axiom]:
-        subject, name, target, _ = triple
+    def _start(self, triple: int, parts: list[int]) -> Origin:
+        """The first line of a statement in the file of its main triple."""
+        files, lines = self._triples.files, self._triples.lines
+        file = files[triple]
+        known = [line for part in parts if (line := lines[part]) and files[part] == file]
+        return self._origin(file, min(known) if known else None)
+
+    def _axioms(self, triple: int) -> Iterator[Axiom]:
+        subjects, properties, objects, _, _ = self._triples
+        subject, name, target = subjects[triple], properties[triple], objects[triple]
         concept, role = self._graph.concept, self._graph.role
         match name:
             case "rdfs:subClassOf":
                 sub = concept(subject)
-                functional = self._graph.functional_role(target) if sub == TOP else None
+                functional = self._graph.functional_role(target) if sub is TOP else None
                 if functional:
                     yield written.Functional(functional)
                 else:
@@ -171,7 +146,7 @@ class _AxiomReader:
                 yield from _equivalence(concept(subject), concept(target))
             case "owl:disjointWith":
                 yield written.DisjointConcepts(concept(subject), concept(target))
-            case "rdfs:domain" | "rdfs:range" | "rdfs:subPropertyOf" if self._says_nothing(triple):
+            case "rdfs:domain" | "rdfs:range" | "rdfs:subPropertyOf" if self._says_nothing(subject):
                 self._used.add(triple)
             case "rdfs:domain":
                 yield written.ConceptInclusion(written.Some(role(subject)), concept(target))
@@ -207,16 +182,17 @@ class _AxiomReader:
             case _ if name == BEYOND_OWL:
                 yield written.OpaqueAxiom(str(target), "this part of OBO is not supported")
             case "a":
-                yield from self._typed_axioms(triple)
+                yield from self._typed_axioms(triple, subject, str(target))
             case _ if name in CONSTRUCTORS and not is_blank(str(subject)):
                 yield from _equivalence(concept(subject), self._graph.construct(subject, name))
 
-    def _typed_axioms(self, triple: Triple) -> Iterator[Axiom]:
-        graph, node, kind = self._graph, triple.subject, str(triple.object)
+    def _typed_axioms(self, triple: int, node: Node, kind: str) -> Iterator[Axiom]:
+        graph = self._graph
         if kind in _CHARACTERISTICS:
             yield _CHARACTERISTICS[kind](graph.role(node))
         elif kind in ("owl:AllDisjointClasses", "owl:AllDisjointProperties", "owl:AllDifferent"):
-            members = list(graph.members(graph.take(node, "owl:members", "owl:distinctMembers")))
+            listed = graph.take_any(node, "owl:members", "owl:distinctMembers")
+            members = list(graph.members(listed))
             graph.read.append(triple)
             if kind == "owl:AllDifferent":
                 self._compare_names(members, equal=False)
@@ -228,62 +204,75 @@ class _AxiomReader:
                     written.DisjointRoles(*p) for p in combinations(map(graph.role, members), 2)
                 )
 
-    def _membership(self, node: Individual) -> Iterator[Axiom]:
+    def _membership(self, node: str) -> Iterator[Axiom]:
         """The data says `node(a)`; this axiom says what that means."""
-        yield written.ConceptInclusion(Named(node.name), self._graph.concept(node))
+        yield written.ConceptInclusion(Named(node), self._graph.concept(node))
 
-    def _says_nothing(self, triple: Triple) -> bool:
-        subject = triple.subject
+    def _says_nothing(self, subject: Node) -> bool:
         is_logical = any(
             self._graph.is_a(subject, kind)
             for kind in ("owl:ObjectProperty", "owl:DatatypeProperty")
         )
         return str(subject) in self._ontology.annotation_properties and not is_logical
 
-    def _mention(self, names: list[Term]) -> None:
-        self._ontology.individuals.update(name for name in names if isinstance(name, Individual))
+    def _mention(self, names: list[Node]) -> None:
+        self._ontology.individuals.update(name for name in names if isinstance(name, str))
 
-    def _compare_names(self, names: list[Term], equal: bool) -> None:
+    def _compare_names(self, names: list[Node], equal: bool) -> None:
         self._mention(names)
         if len(set(names)) != (1 if equal else len(names)):
             raise MalformedError("two names are always two individuals, and one name is one")
 
     def _list_missing_imports(self) -> None:
-        triples = self._graph.triples
-        versions = [triple.object for triple in triples if triple.property == "owl:versionIRI"]
+        _, properties, objects, files, lines = self._triples
+        imports = [triple for triple, name in enumerate(properties) if name == "owl:imports"]
+        if not imports:
+            return
+        versions = [objects[t] for t, name in enumerate(properties) if name == "owl:versionIRI"]
         given = {str(node).rstrip("#/") for node in (*self._ontology.headers, *versions)}
-        for triple in triples:
-            if triple.property == "owl:imports" and str(triple.object).rstrip("#/") not in given:
+        for triple in imports:
+            if str(objects[triple]).rstrip("#/") not in given:
                 reason = "that ontology is not among the given files"
-                text = f"owl:imports <{triple.object}>"
-                self._ontology.axioms.append(
-                    written.OpaqueAxiom(text, reason, origin=triple.origin)
-                )
+                text = f"owl:imports <{objects[triple]}>"
+                origin = Origin(files[triple], lines[triple])
+                self._ontology.axioms.append(written.OpaqueAxiom(text, reason, origin=origin))
 
     def _list_unread(self) -> None:
-        graph = self._graph
-        nested = {triple.object for triple in graph.triples if is_blank(str(triple.object))}
+        subjects, properties, objects, _, _ = self._triples
+        used = self._used
+        unread = {
+            triple: said
+            for triple, name in enumerate(properties)
+            if triple not in used
+            and (said := objects[triple] if name == "a" else name) not in _WITHOUT_MEANING
+        }
+        nested = {node for node in objects if is_blank(str(node))} if unread else set()
         # Outer nodes first: describing them covers the nodes inside.
-        for triple in sorted(graph.triples, key=lambda triple: triple.subject in nested):
-            said = str(triple.object) if triple.property == "a" else triple.property
-            if triple in self._used or said in _WITHOUT_MEANING:
-                continue
-            # Describing also ticks off the lists inside, which would otherwise pass for data.
-            unread = written.OpaqueAxiom(self._text(triple), f"{said} is not supported")
-            self._collect(triple, [] if self._is_bare_expression(triple) else [unread])
+        for triple in sorted(unread, key=lambda triple: subjects[triple] in nested):
+            if triple not in used:
+                # Describing also ticks off the lists inside, which would otherwise pass for data.
+                reason = f"{unread[triple]} is not supported"
+                axiom = written.OpaqueAxiom(self._text(triple), reason)
+                self._collect(triple, [] if self._is_bare_expression(subjects[triple]) else [axiom])
 
-    def _is_bare_expression(self, triple: Triple) -> bool:
+    def _is_bare_expression(self, node: Node) -> bool:
         """An unnamed class or property that no axiom uses states nothing."""
-        node, graph = triple.subject, self._graph
         builders = (*CONSTRUCTORS, "owl:inverseOf")
-        return is_blank(str(node)) and any(graph.has(node, name) for name in builders)
+        return is_blank(str(node)) and any(self._graph.has(node, name) for name in builders)
 
-    def _text(self, triple: Triple) -> str:
+    def _text(self, triple: int) -> str:
+        subjects, properties, objects, _, _ = self._triples
         try:
-            subject, target = map(self._graph.describe, (triple.subject, triple.object))
+            subject, target = map(self._graph.describe, (subjects[triple], objects[triple]))
         except MalformedError:
-            subject, target = local_name(str(triple.subject)), "..."
-        return f"{subject} {triple.property} {target}"
+            subject, target = local_name(str(subjects[triple])), "..."
+        return f"{subject} {properties[triple]} {target}"
+
+
+def _placed(axiom: Axiom, origin: Origin) -> Axiom:
+    if isinstance(axiom, written.ConceptInclusion):  # `replace` takes four times as long
+        return written.ConceptInclusion(axiom.sub, axiom.sup, origin=origin)
+    return replace(axiom, origin=origin)
 
 
 def _order(role: Role, text: str) -> written.Order:

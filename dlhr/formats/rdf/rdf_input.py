@@ -24,8 +24,9 @@ _LINE_TRACKING_SIZE = 4 << 20
 _TRIPLES_IN_BLOCK = 200_000
 _NO_TRIPLE = re.compile(rb"(?m)^[ \t]*(?:#[^\n]*)?\n")
 # A label such as the stable ones is replaced too, lest it meet one of them.
-_LABEL = rb"_:(?:[0-9a-f]{24,32}|anon-[0-9]+)"
-_RANDOM_LABEL = re.compile(rb"(?m)^%s(?= )|(?<=> )%s(?= \.$)" % (_LABEL, _LABEL))
+_LABEL = rb"(?:[0-9a-f]{24,32}|anon-[0-9]+)"
+# A pattern that starts with plain text is searched for many times faster.
+_RANDOM_LABEL = re.compile(rb"(?m)_:(?:(?<=^_:)%s(?= )|(?<=> _:)%s(?= \.$))" % (_LABEL, _LABEL))
 _MAPPING_NAMESPACE = re.compile(rb"/ns/r2rml#|/ns/rml#|w3id.org/rml/")
 _POSITION_PREFIX = re.compile(r"^Parser error (at|between) line .*?\d+: ")
 _ABOUT_IRI = re.compile(r"Invalid IRI|parsing IRI|absolute IRI|[Ii]nvalid .*IRI")
