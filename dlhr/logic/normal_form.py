@@ -19,14 +19,25 @@ class Generator(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Sourced:
-    """`source` is the written axiom to blame. With the `premises`, it implies this one."""
+    """`source` is the written axiom to blame. With the `premises`, it implies this one.
+
+    If this defines a helper for a class expression that several axioms have, they are its
+    `sharers`, and `source` is only the first of them.
+    """
 
     source: Axiom = field(compare=False, kw_only=True)
     premises: tuple[Axiom, ...] = field(default=(), compare=False, kw_only=True)
+    sharers: tuple[Axiom, ...] = field(default=(), compare=False, kw_only=True)
 
     @property
     def sources(self) -> tuple[Axiom, ...]:
-        return self.source, *self.premises
+        """What a proof cites. Of the sharers, the step that makes or uses the helper cites one."""
+        return self.premises if self.sharers else (self.source, *self.premises)
+
+    @property
+    def blamed(self) -> tuple[Axiom, ...]:
+        """The written axioms that this one is a part of."""
+        return self.sharers or (self.source,)
 
 
 class Constraint(Sourced):

@@ -6,8 +6,17 @@ from functools import cached_property
 from typing import TypeVar
 
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role
-from dlhr.logic.normal_form import Chain, Existence, Generator, Normal, SubRole, reads, writes
-from dlhr.support.graphs import Implications, grouped, reachable
+from dlhr.logic.normal_form import (
+    Chain,
+    Existence,
+    Generator,
+    Normal,
+    SubConcept,
+    SubRole,
+    reads,
+    writes,
+)
+from dlhr.support.graphs import grouped, reachable
 
 Kind = TypeVar("Kind", bound=Normal)
 
@@ -89,10 +98,26 @@ class TBox:
 
     def triggered_by(self, asserted: Iterable[Predicate]) -> "TBox":
         """The axioms that can apply when only these predicates have facts."""
-        reading = [(axiom, reads(axiom)) for axiom in self.axioms]
-        clauses = ((read, head) for axiom, read in reading for head in writes(axiom))
-        possible = Implications(clauses).closure([*asserted, EVERYTHING])
-        return TBox(axiom for axiom, read in reading if possible.issuperset(read))
+        # Each axiom waits for one predicate at a time, so one that never applies costs little.
+        waiting: defaultdict[tuple[str, int], list[Normal]] = defaultdict(list)
+        for axiom in self.axioms:
+            if isinstance(axiom, SubConcept):
+                waiting[axiom.conditions[0], 1].append(axiom)
+            elif isinstance(axiom, Existence):
+                waiting[axiom.concept, 1].append(axiom)
+            else:
+                waiting[reads(axiom)[0]].append(axiom)
+        possible, applying = {*asserted, EVERYTHING}, set()
+        pending = list(possible)
+        while pending:
+            for axiom in waiting.pop(pending.pop(), ()):
+                if missing := [read for read in reads(axiom) if read not in possible]:
+                    waiting[missing[0]].append(axiom)
+                    continue
+                applying.add(id(axiom))
+                pending += (new := set(writes(axiom)) - possible)
+                possible |= new
+        return TBox(axiom for axiom in self.axioms if id(axiom) in applying)
 
     @cached_property
     def _read(self) -> set[Predicate]:

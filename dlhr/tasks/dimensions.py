@@ -119,8 +119,9 @@ def _inadmissible(order: Order, layout: _Members, backend: Backend) -> Iterator[
             traits = backend.anonymous.traits(axiom.generator)
             if not any(level.name in traits for level in order.levels):
                 reason = "it calls for an object at no level"
-                yield Obstacle(contents.statement(axiom.source), reason)
-            yield from _wrong_anonymous_edges(order, axiom.source, backend)
+                yield from (Obstacle(contents.statement(one), reason) for one in axiom.blamed)
+            for source in axiom.blamed:
+                yield from _wrong_anonymous_edges(order, source, backend)
 
 
 def _wrong_anonymous_edges(order: Order, blamed: Axiom, backend: Backend) -> Iterator[Obstacle]:
