@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate, RoleInclusion
+from dlhr.logic.axioms import Axiom, Predicate, RoleInclusion
 from dlhr.logic.functionality import merge_consequences, unaccounted_merges
 from dlhr.logic.normal_form import Blame, Normal, reads
 from dlhr.logic.tbox import TBox
@@ -32,16 +32,19 @@ def obstacles(tbox: TBox, left_out: Sequence[Blame]) -> dict[str, list[Blame]]:
         ],
         "recursion-safe": [*_unsafe_chains(tbox, cycles), *_non_simple_guards(tbox)],
     }
-    return {fragment: _one_for_each_axiom([*common, *blames]) for fragment, blames in found.items()}
+    shared = _first_blames(common, {})
+    return {name: list(_first_blames(blames, shared).values()) for name, blames in found.items()}
 
 
 def _blame(axioms: Iterable[Normal], reason: str) -> Iterator[Blame]:
-    return (Blame(axiom.source, reason) for axiom in axioms)
+    return (Blame(source, reason) for axiom in axioms for source in axiom.blamed)
 
 
-def _one_for_each_axiom(blames: Sequence[Blame]) -> list[Blame]:
-    first = {blame.axiom: blame for blame in reversed(blames)}
-    return [first[axiom] for axiom in dict.fromkeys(blame.axiom for blame in blames)]
+def _first_blames(blames: Iterable[Blame], earlier: dict[Axiom, Blame]) -> dict[Axiom, Blame]:
+    first = earlier.copy()
+    for blame in blames:
+        first.setdefault(blame.axiom, blame)
+    return first
 
 
 def _beyond_dl_lite(tbox: TBox) -> Iterator[Blame]:
@@ -76,8 +79,9 @@ def _non_simple_guards(tbox: TBox) -> Iterator[Blame]:
 
 
 def _unsafe_chains(tbox: TBox, cycles: dict[Predicate, list[Predicate]]) -> Iterator[Blame]:
-    implied = {role.name for g in tbox.generators for role in tbox.super_roles(g.role)}
+    implied = {r.name for role in {g.role for g in tbox.generators} for r in tbox.super_roles(role)}
     recursive = {chain.sup.name for chain in tbox.of(normal.Chain) if _is_recursive(chain, cycles)}
+    searched: set[Predicate] = set()
     for chain in tbox.of(normal.Chain):
         if not implied.isdisjoint(_guards(chain)):
             yield Blame(chain.source, "an existential implies a role after the chain's first")
@@ -86,7 +90,10 @@ def _unsafe_chains(tbox: TBox, cycles: dict[Predicate, list[Predicate]]) -> Iter
         if chain.first != chain.sup:
             yield Blame(chain.source, "a chain for a recursive role must start with that role")
         cycle = cycles[chain.sup.predicate]
-        for member in cycle if len(cycle) > 1 else ():
+        if len(cycle) == 1 or cycle[0] in searched:
+            continue
+        searched.add(cycle[0])
+        for member in cycle:
             for axiom in tbox.writers(member):
                 if any(read != member and cycles[read] is cycle for read in reads(axiom)):
-                    yield Blame(axiom.source, "it lies on a longer cycle through a recursive role")
+                    yield from _blame([axiom], "it lies on a longer cycle through a recursive role")

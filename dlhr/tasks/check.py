@@ -1,17 +1,17 @@
 """Consistency, the fragments of the TBox, and its dimensions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from dlhr.backends.backend import EXPLAINED, Backend
 from dlhr.backends.consistency import Violation
-from dlhr.data.loading.contents import Contents
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normal_form import Blame
+from dlhr.support.graphs import grouped
 from dlhr.tasks.dimensions import Dimension, Obstacle, dimensions
 from dlhr.tasks.results import Grid, Result, counted
 
-_SHOWN = 3
+_SHOWN, _REASONS = 3, 5
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,7 @@ class Check(Result):
         size = f"{counted(self.axioms, 'axiom')}, {counted(self.facts, 'fact')}"
         fragments = [f"fragments: {', '.join(self.fragments)}"]
         for fragment, found in self.obstacles.items():
-            fragments += [f"not {fragment}:", *(f"  {obstacle}" for obstacle in found[:_SHOWN])]
-            if found[_SHOWN:]:
-                fragments.append(f"  and {len(found) - _SHOWN} more")
+            fragments += _summary(fragment, found)
         return [
             f"{verdict if self.consistent else 'inconsistent'} ({size})",
             *map(str, self.violations),
@@ -62,10 +60,32 @@ class Check(Result):
         ]
 
 
+def _summary(fragment: str, found: Sequence[Obstacle]) -> Iterator[str]:
+    """A few obstacles in full. Of more, the total and the shortest for each common reason."""
+    if len(found) <= _SHOWN:
+        yield f"not {fragment}:"
+        yield from (f"  {obstacle}" for obstacle in found)
+        return
+    yield f"not {fragment} ({counted(len(found), 'axiom')}):"
+    groups = sorted(grouped((one.reason, one) for one in found).values(), key=len, reverse=True)
+    for group in groups[:_REASONS]:
+        example = min(group, key=lambda obstacle: len(obstacle.statement.text))
+        yield f"  {example}" + (f" (and {len(group) - 1:,} more)" if group[1:] else "")
+    if rest := sum(map(len, groups[_REASONS:])):
+        yield f"  and {rest:,} for other reasons"
+
+
 def check(backend: Backend) -> Check:
     contents, verdict = backend.contents, backend.verdict
     blames = obstacles(contents.tbox, contents.left_out)
-    contents.prepare_statements({blame.axiom for own in blames.values() for blame in own})
+    # By identity, as an axiom is slow to hash, and equal ones may stand in different places.
+    blamed = {id(axiom): axiom for own in (*blames.values(), contents.left_out) for axiom, _ in own}
+    contents.prepare_statements(blamed.values())
+    statements = {key: contents.statement(axiom) for key, axiom in blamed.items()}
+
+    def listed(own: Iterable[Blame]) -> tuple[Obstacle, ...]:
+        return tuple(Obstacle(statements[id(axiom)], reason) for axiom, reason in own)
+
     found = dimensions(backend)
     warnings = list(contents.report(contents.usable)["warnings"]) if verdict.violators else []
     if verdict.violators > EXPLAINED:
@@ -79,14 +99,10 @@ def check(backend: Backend) -> Check:
         consistent=not verdict.violators,
         violations=backend.violations,
         fragments=tuple(name for name, own in blames.items() if not own) or (BEYOND,),
-        obstacles={name: _listed(own, contents) for name, own in blames.items() if own},
-        left_out=_listed(contents.left_out, contents),
+        obstacles={name: listed(own) for name, own in blames.items() if own},
+        left_out=listed(contents.left_out),
         dimensions=tuple(found.value),
         axioms=len(contents.axioms),
         facts=contents.facts.count_distinct(),
         **contents.report(outcome, *warnings, limit=None),
     )
-
-
-def _listed(blames: Iterable[Blame], contents: Contents) -> tuple[Obstacle, ...]:
-    return tuple(Obstacle(contents.statement(axiom), reason) for axiom, reason in blames)
