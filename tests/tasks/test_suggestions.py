@@ -272,7 +272,7 @@ def test_no_step_goes_the_wrong_way_and_every_count_is_right(seed, place, tmp_pa
 def test_no_restraining_detours_through_an_answer():
     facts = (f"takes(s{n}, c{(n + more) % 4})" for n in range(12) for more in (0, n // 6))
     result = dlhr.parse("\n".join(facts)).restrain("q(x) <- takes(x, y)", limit=30)
-    assert result and not [one.query for one in result if re.search(r"takes\(s\d", one.query)]
+    assert len(result) and not [one.query for one in result if re.search(r"takes\(s\d", one.query)]
 
 
 def test_no_restraining_names_one_thing_by_its_value():
@@ -374,3 +374,33 @@ def test_bounds_on_instants_leave_no_lines_in_the_log(database, caplog):
     result = dlhr.parse(text, db=database.address).restrain("q(x) <- Order(x)")
     assert len(result) == 2 and all(0 < one.count < 20 for one in result)
     assert [record for record in caplog.records if record.name == "sqlglot"] == []
+
+
+def test_a_key_in_an_iri_does_not_read_as_a_count():
+    kb = dlhr.parse("A <= B\nB(<http://example.com/student/7>)")
+    assert "that adds student/7." in str(kb.relax("q(x) <- A(x)"))
+
+
+def test_to_free_a_value_reads_otherwise_than_to_drop_its_atom():
+    kb = dlhr.parse("Zone(a)\nZone(b)\nZone(c)\nfedBy(a, fan)\nfedBy(b, pump)")
+    assert [one.summary for one in kb.relax("q(x) <- Zone(x), fedBy(x, fan)")] == [
+        "No longer requires that x is fedBy fan",
+        "fan becomes anything",
+    ]
+
+
+def test_a_misspelt_value_is_not_swapped():
+    result = dlhr.parse('name(a, "Smith")\nname(b, "Jones")').relax('q(x) <- name(x, "smith")')
+    assert (result[0].added, result.alternatives) == (('name(x, "Smith")',), ())
+
+
+def test_a_course_is_narrowed_by_its_school_and_not_by_a_student():
+    facts = [f"teaches(t{n}, c{n})\noffers(school{n % 2}, c{n})" for n in range(8)]
+    facts += [f"attends(s{n}, c{(n + more) % 8})" for n in range(8) for more in range(3)]
+    result = dlhr.parse("\n".join(facts)).restrain("q(x) <- teaches(x, y)")
+    assert [one.added for one in result] == [("offers(school0, y)",), ("offers(school1, y)",)]
+
+
+def test_a_name_that_two_share_is_no_facet():
+    kb = dlhr.parse("\n".join(f'Person(p{n})\nname(p{n}, "N{max(n, 1)}")' for n in range(30)))
+    assert len(kb.restrain("q(x) <- Person(x)")) == 0

@@ -12,6 +12,7 @@ from dlhr.tasks.suggest import prices
 from dlhr.tasks.suggest.evidence import RANKED_FACTS, Demand
 from dlhr.tasks.suggest.moves import Move
 from dlhr.tasks.suggest.offers.site import alone
+from dlhr.tasks.suggest.offers.splits import are_detours
 from dlhr.tasks.suggest.offers.supply import OfferSupply
 from dlhr.tasks.suggest.probe import Probe
 from dlhr.tasks.suggest.query_graph import Bounds, Explorer
@@ -181,7 +182,7 @@ class ByMeaning:
         self._count(numbers)
         self._vetted.update(numbers)
         useful = list(filter(self._is_useful, numbers))
-        self._rejected.update(set(numbers).difference(useful), self._identifying(useful))
+        self._rejected.update(set(numbers).difference(useful), self._detours(useful))
         # A step that relies on the data can go astray if a count is too low, or a name is unknown.
         probe, start = self._probe, self._query(0)
         if not probe.outcome.is_exact or probe.backend.strangers.of([(start,)]):
@@ -200,19 +201,23 @@ class ByMeaning:
         names_a_value = move and any(atom[0] in self._notation.equalities for atom in move.added)
         return size < start and not (size == 1 and names_a_value and move and move.rule != "level")
 
-    def _identifying(self, numbers: Iterable[int]) -> list[int]:
-        """Those that add a value which only one thing has, and so name it in a roundabout way."""
-        bearers = {}
+    def _detours(self, numbers: Iterable[int]) -> list[int]:
+        """Those that reach a variable through an arbitrary value."""
+        added = {}
         for number in numbers:
             move = self.space.nodes[number].move
             if move and move.rule == "facet" and move.reason.arguments[1].match("value", 2):
                 query, source = self._query(number), self._query(self._steps[number][1])
                 variable = self._notation.variable(move.reason.arguments[0].number)
                 if query.head != (variable,):
-                    added = (atom for atom in query.atoms if atom not in source.atoms)
-                    bearers[number] = alone(variable, *added)
-        sizes = self._probe.extents(bearers.values())
-        return [number for number, size in zip(bearers, sizes, strict=True) if size == 1]
+                    added[number] = alone(
+                        variable, *(a for a in query.atoms if a not in source.atoms)
+                    )
+        return [
+            n
+            for n, is_one in zip(added, are_detours(self._probe, [*added.values()]), strict=True)
+            if is_one
+        ]
 
     def _fold(self, numbers: Iterable[int]) -> None:
         """Of the queries with the same answers, the one closest to the user's stands for all."""

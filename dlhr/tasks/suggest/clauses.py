@@ -33,7 +33,7 @@ class Speaker:
         text, name = contents.words(thing), contents.printer.name(thing)
         if text == name and name.startswith("<"):
             label = contents.labels.of(thing)
-            return f'"{label}"' if label else local_name(thing.name) or name
+            return f'"{label}"' if label else _tail(thing.name) or name
         return text if text == name else f'"{text}"'
 
     def name(self, term: Term) -> str:
@@ -46,7 +46,11 @@ class Speaker:
             if isinstance(value, Individual) and (label := self._contents.labels.of(value)):
                 return f'"{label}"'
             text = self._contents.printer.value(value)
-            return local_name(text) or text if text == str(value) else text
+            return (
+                _tail(text) or text
+                if isinstance(value, Individual) and text == value.name
+                else text
+            )
 
         text = ", ".join(map(spoken, row))
         return f"({text})" if row[1:] else text
@@ -104,6 +108,14 @@ class Speaker:
 
 def is_edge(atom: Atom) -> bool:
     return len(atom.terms) == 2 and not atom.operator
+
+
+def _tail(iri: str) -> str:
+    """The local name, but `student/1` where a bare number would read as a count."""
+    name = local_name(iri)
+    if name == iri or any(map(str.isalpha, name)):
+        return name
+    return iri[iri.rfind("/", 0, len(iri) - len(name) - 1) + 1 :]
 
 
 def _with_article(noun: str) -> str:

@@ -66,14 +66,16 @@ class Summaries:
         added = [notation.atom(atom) for atom in new if atom not in old]
         kept = [notation.atom(atom) for atom in old if atom in new]
         anchors = [*map(notation.variable, node.state.head), *variables_in(kept)]
-        if not added and not gone[1:] and self._is_spare(gone[0], kept):
-            return f"{speaker.test(gone[0], gone[0].terms[0])} becomes anything"
+        if not added and not gone[1:] and self._is_spare(gone[0]):
+            value = speaker.test(gone[0], gone[0].terms[0])
+            # To drop the role atom too is another suggestion, which must read otherwise.
+            return f"{self._opening(gone[0], kept)}{value} becomes anything"
         if not added:
             edge, *tests = sorted(gone, key=lambda atom: not is_edge(atom))
             if tests and is_edge(edge) and all(test.is_comparison for test in tests):
                 # To drop just the comparison is another suggestion, which must read otherwise.
-                value = next((t for t in tests[0].terms if isinstance(t, Literal)), None)
-                return f"no longer requires that {speaker.clause([edge], anchors, value)} at all"
+                bound = next((t for t in tests[0].terms if isinstance(t, Literal)), None)
+                return f"no longer requires that {speaker.clause([edge], anchors, bound)} at all"
             return f"no longer requires that {self._clause(gone, kept, anchors)}"
         if not gone:
             return f"also requires that {self._clause(added, kept, anchors)}"
@@ -85,10 +87,7 @@ class Summaries:
             )
             if before == after:
                 before, after = (self._speaker.name(atom.terms[1]) for atom in (first, last))
-            is_bare = last.is_comparison or isinstance(first.terms[1], Literal)
-            is_bare &= not self._is_spare(first, kept)
-            subject = f"{self._subject(variable, kept)} " * is_bare
-            change = f"{subject}{before} becomes {after}"
+            change = f"{self._opening(first, kept)}{before} becomes {after}"
         elif len(gone) == len(added) == 1 and first.terms == last.terms and not first.operator:
             change = f"{speaker.words(first.predicate)} becomes {speaker.words(last.predicate)}"
         elif first.is_equality and not gone[1:]:
@@ -105,6 +104,8 @@ class Summaries:
             rule = f"{move.reason.name} {move.reason.arguments[0]}"
         if rule in _BY_AXIOMS or (is_clause and rule in _GROUND_OF):
             return "as the ontology allows"
+        if rule == "swap" and move.reason.name == "sibling":
+            return "another of its kind"
         if rule == "member up" and move.added[1:]:
             return ""
         if rule in _GROUND_OF:
@@ -122,13 +123,19 @@ class Summaries:
         edge = next(atom for atom in kept if is_edge(atom) and atom.terms[1] == variable)
         return self._speaker.clause([edge, *atoms], [v for v in anchors if v != variable])
 
-    def _is_spare(self, atom: Atom, kept: Sequence[Atom]) -> bool:
-        """Whether this equates a variable that the user has not seen, and no role names."""
+    def _is_spare(self, atom: Atom) -> bool:
+        """Whether this equates a variable that the user has not seen."""
         notation, variable = self._space.notation, atom.terms[0]
         if not atom.is_equality or not isinstance(variable, Variable):
             return False
-        is_written = notation.is_written(notation.place(variable))
-        return not is_written and self._subject(variable, kept) == str(variable)
+        return not notation.is_written(notation.place(variable))
+
+    def _opening(self, test: Atom, kept: Sequence[Atom]) -> str:
+        """What a number or a text is the value of. An individual speaks for itself."""
+        subject = self._subject(test.terms[0], kept)
+        is_nameless = subject == str(test.terms[0]) and self._is_spare(test)
+        is_bare = test.is_comparison or isinstance(test.terms[1], Literal)
+        return f"{subject} " * (is_bare and not is_nameless)
 
     def _subject(self, variable: Term, atoms: Sequence[Atom]) -> str:
         """The role that leads to the variable, if only one does, and else its name."""

@@ -1,7 +1,7 @@
 """Conditions that some answers meet and others do not: lower rungs, facets and bounds."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import nlargest
 from typing import TypeVar
 
@@ -14,18 +14,20 @@ from dlhr.support.graphs import grouped
 from dlhr.tasks.suggest.offers.bounds import new_bounds
 from dlhr.tasks.suggest.offers.site import Offer, Site, replaced
 from dlhr.tasks.suggest.offers.upward import tiers
+from dlhr.tasks.suggest.probe import Probe
 
 Item = TypeVar("Item")
 
 #: So many variables are looked at closely, and so many more for their classes.
 _DETAILED, _GLANCED = 3, 6
 _RUNGS, _VALUES, _CLASSES = 4, 3, 3
+_PEERS = 2
 _SUBROLES, _WEIGHED = 100, 200
 #: A bound takes a look at a role's values, so only the commonest roles get one.
 _BOUNDED = 12
 #: A condition that more of the answers meet hardly tells them apart.
 _TELLING = 0.9
-_RARE = 0.02
+_RARE, _COMMON = 0.02, 0.2
 
 
 def imbalance(share: float) -> float:
@@ -57,6 +59,26 @@ def splitting(site: Site, rules: Collection[str]) -> Iterator[Offer]:
                 if higher == atom.name:
                     levels = Predicate(higher, 1), role, Predicate(lower, 1)
                     yield Offer(("tier", "down", variable, *levels), 0.1, 0.5, (variable, None))
+
+
+def are_detours(probe: Probe, conditions: Sequence[CQ]) -> list[bool]:
+    """Each asks for what has a value. That is a detour if it names one thing, or if the value is
+    one of many that point at these things, as a student is for courses."""
+
+    def peers(condition: CQ) -> CQ:
+        edge = next(atom for atom in condition.atoms if not atom.operator)
+        peer, (variable,) = Variable("peer"), condition.head
+        if edge.terms[0] == variable:
+            return condition
+        return CQ((peer,), (*condition.atoms, Atom(edge.name, (peer, variable))))
+
+    sizes = probe.extents([*conditions, *(others := list(map(peers, conditions)))])
+    return [
+        own == 1 or (other != condition and many > _PEERS)
+        for condition, other, own, many in zip(
+            conditions, others, sizes, sizes[len(others) :], strict=False
+        )
+    ]
 
 
 class _Splits:
@@ -130,11 +152,12 @@ class _Splits:
         if role and self._leads_back(role):
             return
         # A value that one answer has is its identifier, and a rare text is most likely a name.
+        rare = min(_COMMON, max(_RARE, 2.5 / self._site.size))
         shared = {
             value: share
             for value, share in self._portrait.values.get(role, ())
             if share * self._site.size > 1.5 and not is_blank(str(value))
-            if isinstance(value, Individual) or share >= _RARE
+            if isinstance(value, Individual) or share >= rare
             if not self._class_named(role, value)
         }
         for value in _best(shared, self._most)[:_VALUES]:

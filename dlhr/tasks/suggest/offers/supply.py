@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 
 from dlhr.formats.asp.asp_rules import constant_term
 from dlhr.logic.axioms import Predicate, Role
@@ -65,9 +66,11 @@ class OfferSupply:
         return facts + [f"{self._notation.writer.declaration(p)}." for p in sorted(self._declared)]
 
     def _offers(self, site: Site) -> Iterator[Offer]:
-        for rule, offers in _RELAXING.items():
-            if (rule, "relax") in self.rules:
-                yield from offers(site)
+        made = (offers(site) for rule, offers in _RELAXING.items() if (rule, "relax") in self.rules)
+        relaxing = list(chain.from_iterable(made))
+        # Where a value is only misspelt, other values are beside the point.
+        misspelt = {o.term[1] for o in relaxing if o.term[0] == "alike" and not site.size}
+        yield from (o for o in relaxing if o.term[0] != "sibling" or o.term[1] not in misspelt)
         if restraining := {rule for rule, direction in self.rules if direction == "restrain"}:
             yield from splitting(site, restraining)
         if "bound" in restraining and site.size > 1:
