@@ -1,6 +1,6 @@
 """Random knowledge bases for each fragment, and queries drawn from their models."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
 
 from dlhr.logic import axioms
@@ -13,6 +13,8 @@ from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.tasks.crosscheck.chase import Chase, Object
 
 FRAGMENTS = ("DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe", BEYOND)
+#: TBoxes whose axioms apply among anonymous objects: as in the OBO library, or with endless trees.
+SHAPES = ("OBO", "cyclic")
 CONCEPTS = ("A", "B", "C", "D")
 ROLES = ("p", "r", "s", "t")
 INDIVIDUALS = tuple(map(Individual, "abcde"))
@@ -25,6 +27,8 @@ class CaseGenerator:
 
     def tbox(self, fragment: str) -> list[Axiom]:
         """Axioms are drawn one at a time, and those that would leave the fragment are put back."""
+        if fragment in SHAPES:
+            return list(dict.fromkeys(self._obo() if fragment == "OBO" else self._cyclic()))
         first: dict[str, Sequence[Callable[[], Axiom]]] = {
             "DL-Lite_F": [self._functional],
             "non-recursive": [self._chain],
@@ -97,6 +101,63 @@ class CaseGenerator:
                 images[target] = there
                 atoms.append(role_atom(role, variable, target))
         return list(dict.fromkeys(atoms))
+
+    def _obo(self) -> Iterator[Axiom]:
+        """Parts and wholes, chains along them, and classes that are defined by their parts."""
+        part, whole, place, other = map(Role, self._random.sample(ROLES, 4))
+        include = axioms.RoleInclusion
+        inverse = [include((whole,), part.inverse), include((part.inverse,), whole)]
+        about_roles: list[Sequence[Axiom]] = [
+            [axioms.Transitive(whole)],
+            inverse,
+            [include((place, part), place)],
+            [include((part, place), place)],
+            [include((whole, part), other)],
+            [include((place, whole), other)],
+            [include((other,), self._random.choice([part, place]))],
+        ]
+        yield axioms.Transitive(part)
+        for some in self._random.sample(about_roles, self._random.randint(1, 3)):
+            yield from some
+
+        def restriction(roles: Sequence[Role]) -> Concept:
+            return Some(self._random.choice(roles), self._concept())
+
+        for _ in range(self._random.randint(2, 4)):
+            yield ConceptInclusion(self._concept(), restriction([part, part, whole, place, other]))
+        for _ in range(self._random.randint(1, 2)):
+            name, body = self._concept(), restriction([part, whole, place, other])
+            body = And((self._concept(), body)) if self._chance(0.5) else body
+            yield ConceptInclusion(body, name)
+            yield from [ConceptInclusion(name, body)] * self._chance(0.3)
+        yield from (self._inclusion() for _ in range(self._random.randint(0, 2)))
+        yield from [axioms.DisjointConcepts(self._concept(), self._concept())] * self._chance(0.2)
+
+    def _cyclic(self) -> Iterator[Axiom]:
+        """Existentials that call for each other, and axioms that carry concepts up and down."""
+        ring = [self._concept() for _ in range(self._random.randint(1, 3))]
+        roles = [self._role() for _ in ring]
+        for concept, role, following in zip(ring, roles, [*ring[1:], ring[0]], strict=True):
+            yield ConceptInclusion(concept, Some(role, following))
+
+        def own() -> Role:
+            role = self._random.choice(roles) if self._chance(0.8) else self._role()
+            return role.inverse if self._chance(0.4) else role
+
+        def climbing() -> Axiom:
+            role = self._role()
+            return axioms.RoleInclusion((role, own())[:: self._random.choice([1, -1])], role)
+
+        def carrying() -> Axiom:
+            return ConceptInclusion(Some(own(), self._concept()), self._concept())
+
+        kinds: list[Callable[[], Axiom]] = [carrying, carrying, climbing, self._horn]
+        kinds += [self._inclusion, self._existence, self._constraint]
+        kinds.append(lambda: axioms.Transitive(own()))
+        kinds.append(lambda: axioms.Functional(own()))
+        kinds.append(lambda: axioms.RoleInclusion((own(),), self._role()))
+        kinds.append(lambda: axioms.RoleInclusion((own(), own()), self._role()))
+        yield from (self._random.choice(kinds)() for _ in range(self._random.randint(2, 5)))
 
     def _chance(self, probability: float) -> bool:
         return self._random.random() < probability
