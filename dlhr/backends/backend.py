@@ -32,8 +32,9 @@ from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import CQ, Union
-from dlhr.logic.rules import Element, RuleSet
+from dlhr.logic.rules import Element, RuleSet, Selection
 from dlhr.logic.taxonomy import Taxonomy
+from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import InconsistentError
 from dlhr.support.runtime import stage
@@ -133,7 +134,7 @@ class Backend(ABC):
     def reliability(self) -> Outcome[None]:
         """Has the doubts that may hide answers to any query, or an inconsistency."""
         undecided = (Blame(a, f"consistency is open: {why}") for a, why in self.verdict.undecided)
-        own = Outcome(None, (*unaccounted_merges(self.anonymous), *undecided))
+        own = Outcome(None, (*unaccounted_merges(self.anonymous, self._sees_merges()), *undecided))
         return own.resting_on(self.contents.usable)
 
     @cached_property
@@ -144,6 +145,10 @@ class Backend(ABC):
     @cached_property
     def rewriter(self) -> Rewriter:
         return Rewriter(self.tbox, self.data, self.contents.display.located)
+
+    def _sees_merges(self) -> bool:
+        """Whether it follows each merge by a functional role that no chain implies."""
+        return False
 
     @abstractmethod
     def using(self, method: Method, engine: EngineName) -> Backend:
@@ -194,6 +199,21 @@ class ModelBackend(Backend):
     @abstractmethod
     def run(self, rules: RuleSet) -> interfaces.Engine:
         """The least model of the rules over the facts."""
+
+    @abstractmethod
+    def by_bounds(self, fillers: int) -> ModelBackend:
+        """The back end that has only the chase and folded models, with about so many fillers."""
+
+    @abstractmethod
+    def exact_program(self, union: Union) -> tuple[RuleSet, Selection] | None:
+        """One that derives each clash and the answers or, with no query, all facts about constants.
+
+        None if saturation is out of reach.
+        """
+
+    @abstractmethod
+    def essential(self, query: CQ) -> TBox | None:
+        """Just the axioms that a true Boolean query needs, unless saturation is out of reach."""
 
     @abstractmethod
     def entailed(

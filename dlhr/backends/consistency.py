@@ -1,9 +1,10 @@
 """Whether the knowledge base has a model, and the axioms and facts behind each clash."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
+from math import inf
 from typing import NamedTuple
 
 from dlhr.backends.rewriter import Data, Rewriter
@@ -48,24 +49,38 @@ def described(clashes: Sequence[Clash], contents: Contents) -> "tuple[Violation,
     )
 
 
-def clashes_at(individuals: Sequence[int], program: RuleSet, facts: Facts) -> list[Clash]:
-    """A clash for each of the individuals and each constraint that is violated at or below it."""
+def clashes_at(
+    individuals: Sequence[int], programs: Iterable[RuleSet], facts: Facts, budget: float = inf
+) -> tuple[list[Clash], list[int]]:
+    """A clash for each of the individuals and each constraint that is violated at or below it.
+
+    Also returns the individuals for which the programs have found none.
+    """
     found: dict[tuple[Axiom, frozenset[Fact]], Clash] = {}
     pending = list(individuals)
-    for trace, given in traces(program, facts, [CLASH], pending):
+    for trace, given in traces(programs, facts, [CLASH], pending, budget):
         for individual in pending:
             for step in _violations(trace, (CLASH, (individual,)), set()):
                 clash = _supported(step, trace, given, facts)
                 found.setdefault((clash.axiom, frozenset(clash.facts)), clash)
         if not (pending := [number for number in pending if (CLASH, (number,)) not in trace]):
             break
-    return sorted(found.values(), key=lambda clash: _place(clash.axiom))
+    return sorted(found.values(), key=lambda clash: _place(clash.axiom)), pending
 
 
-def misfit(datatype: Predicate, literal: int, program: RuleSet, facts: Facts) -> Iterator[Clash]:
+def unexplained(tbox: TBox) -> Clash:
+    """For axioms that are all needed for a clash, where its facts have not been traced."""
+    blamed = next(iter(tbox.writers(CLASH)), tbox.axioms[0]).source
+    others = {source for axiom in tbox.axioms for source in axiom.sources} - {blamed}
+    return Clash(blamed, (), tuple(sorted(others, key=_place)))
+
+
+def misfit(
+    datatype: Predicate, literal: int, programs: Iterable[RuleSet], facts: Facts
+) -> Iterator[Clash]:
     """Why a literal that lies outside the datatype is required to be in it."""
     goal = (datatype, (literal,))
-    for trace, given in traces(program, facts, [datatype], [literal]):
+    for trace, given in traces(programs, facts, [datatype], [literal], _MAX_DERIVED):
         for step in trace.steps(goal):
             if step.rule.sources:
                 yield _supported(step, trace, given, facts)

@@ -1,9 +1,9 @@
 """Finds the few facts behind a conclusion, by deriving it again and remembering how."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, takewhile
+from itertools import takewhile, tee
 from math import inf
 from typing import NamedTuple
 
@@ -13,6 +13,9 @@ from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Anonymous, Element, Rule, RuleSet, depth_of
 from dlhr.logic.terms import Term
 from dlhr.support.graphs import connected_groups, grouped, reachable, strongly_connected
+
+#: The most facts that are derived in a first search for a proof, and in a thorough one.
+QUICK_TRACE, LONG_TRACE = 10_000, 500_000
 
 Ground = tuple[Predicate, tuple[Element, ...]]
 Binding = dict[Term, Element]
@@ -30,7 +33,7 @@ class Trace:
     """
 
     def __init__(self, program: RuleSet, facts: Iterable[Ground], budget: float = inf) -> None:
-        self._program = program
+        self.program = program
         self._first: dict[Ground, Inference | None] = dict.fromkeys(facts)
         self._steps: defaultdict[Ground, dict[Rule, Inference]] = defaultdict(dict)
         self._index: defaultdict[tuple[Predicate, int, Element], list[Ground]] = defaultdict(list)
@@ -118,7 +121,7 @@ class Trace:
         if any(binding[first] == binding[second] for first, second in rule.distinct):
             return False
         return all(
-            lowest <= depth_of(binding[variable], self._program) <= highest
+            lowest <= depth_of(binding[variable], self.program) <= highest
             for variable, lowest, highest in rule.depths
         )
 
@@ -140,19 +143,20 @@ _FEW = 2_000
 
 
 def traces(
-    program: RuleSet,
+    programs: Iterable[RuleSet],
     facts: Facts,
     goals: Collection[Predicate],
     objects: Collection[int],
     budget: float = inf,
-    deeper: Callable[[], Iterable[RuleSet]] = tuple,
     assumed: Sequence[StoredFact] = (),
 ) -> Iterator[tuple[Trace, dict[Ground, StoredFact]]]:
     """Traces from more and more facts around the objects, each with its given facts.
 
-    `deeper` gives the same program at greater depths. Each is tried if the last has added facts.
+    The `programs` differ only in their depth. Each is tried if the last has added facts.
     The `assumed` facts are always given.
     """
+    first, programs = tee(programs)
+    program = next(first)
     read = reachable(goals, program.depends_on)
     asserted = {program.asserted_as(predicate) or predicate for predicate in read}
     for stored in _surroundings(facts, asserted, objects):
@@ -161,7 +165,8 @@ def traces(
             predicate = program.inputs.get(fact.predicate, fact.predicate)
             given.setdefault((predicate, fact.numbers), fact)
         size = -1
-        for tried in chain([program], deeper()):
+        programs, deepening = tee(programs)
+        for tried in deepening:
             trace = Trace(replace(tried, rules=tried.rules_for(goals)), given, budget)
             yield trace, given
             if len(trace) == size or not trace.is_whole:

@@ -59,12 +59,29 @@ class AnonymousPart:
     @cached_property
     def entangling(self) -> list[Normal]:
         """The axioms that may carry information from one anonymous object to another."""
-        return [axiom for axiom in self.tbox.axioms if self._entangles(axiom)]
+        return [*filter(self._entangles, self.tbox.axioms), *self.late_merges]
+
+    @cached_property
+    def late_functionalities(self) -> list[normal.Functionality]:
+        """Of the roles that gain edges to anonymous objects after those objects are made."""
+        constraints = list(self.tbox.of(normal.Functionality))
+        late = {
+            role for axiom in self.tbox.axioms if constraints for role in self.late_roles(axiom)
+        }
+        return [constraint for constraint in constraints if constraint.role in late]
+
+    @cached_property
+    def late_merges(self) -> list[normal.Functionality]:
+        """Those of the `late_functionalities` whose role no chain implies."""
+        non_simple = self.tbox.non_simple_roles if self.late_functionalities else ()
+        return [axiom for axiom in self.late_functionalities if axiom.role.name not in non_simple]
 
     @cached_property
     def tangled(self) -> set[Predicate]:
         """The predicates that an entangling axiom can take part in deriving."""
-        return self.tbox.consequences_of(self.entangling)
+        # A merge passes on whatever an anonymous object was made for.
+        existences = self.tbox.of(normal.Existence) if self.late_merges else ()
+        return self.tbox.consequences_of([*self.entangling, *existences])
 
     def concludes_about_anonymous(self, axiom: Normal) -> bool:
         """Whether the axiom may tell more of an anonymous object than its generator does."""

@@ -49,13 +49,10 @@ def _is_range(tbox: TBox, concept: str, role: Role) -> bool:
     )
 
 
-def unaccounted_merges(anonymous: AnonymousPart) -> list[Blame]:
-    """Functional roles that gain edges to anonymous objects after those objects are made."""
-    if not any(anonymous.tbox.of(normal.Functionality)):
-        return []
-    late = {role for axiom in anonymous.tbox.axioms for role in anonymous.late_roles(axiom)}
+def unaccounted_merges(anonymous: AnonymousPart, by_chains: bool = False) -> list[Blame]:
+    """The merges that `merge_consequences` misses or, with `by_chains`, that saturation does."""
     return [
         Blame(constraint.source, "it may merge an anonymous object with another object")
-        for constraint in anonymous.tbox.of(normal.Functionality)
-        if constraint.role in late
+        for constraint in anonymous.late_functionalities
+        if not by_chains or constraint not in anonymous.late_merges
     ]

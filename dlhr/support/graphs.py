@@ -121,3 +121,15 @@ def longest_shortest_path(edges: Iterable[Sequence[int]], cycles: bool) -> int:
             length += 1
         longest = max(longest, length)
     return longest
+
+
+def minimal_subset(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
+    """Leave out halves, then quarters and so on, which is quick if few items are needed."""
+    kept = list(items)
+    for power in reversed(range(max(1, len(kept).bit_length() - 1))):
+        size = 2**power
+        for end in range(len(kept), 0, -size):
+            fewer = kept[: max(0, end - size)] + kept[end:]
+            if suffice(fewer):
+                kept = fewer
+    return kept

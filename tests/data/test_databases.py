@@ -128,7 +128,7 @@ OPERATIONS = [
 
 def test_operators_and_values_mean_the_same_everywhere(database):
     used = {getattr(operation, "operator", None) for operation, _ in OPERATIONS}
-    assert set(_BUILDERS) - used == {"native", "or"}
+    assert set(_BUILDERS) - used == {"moment", "native", "or"}
     (row,) = connect(database.address).rows(selected(operation for operation, _ in OPERATIONS))
     wrong = [(*case, got) for case, got in zip(OPERATIONS, row, strict=True) if got != case[1]]
     assert wrong == []

@@ -30,10 +30,12 @@ from dlhr.data.store.dictionary import SOMETHING
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Axiom, Predicate
-from dlhr.logic.normal_form import Blame
+from dlhr.logic.horn.automata import OutOfReachError
+from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, Union, instances_of, predicates_of
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
+from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import longest_shortest_path
@@ -53,7 +55,10 @@ class LocalBackend(ModelBackend):
     usual_form = "union"
 
     def __init__(
-        self, contents: Contents, method: Method = "auto", engine: EngineName = "auto"
+        self,
+        contents: Contents,
+        method: Method = "auto",
+        engine: EngineName = "auto",
     ) -> None:
         super().__init__(contents)
         self.engine = engines.choose(engine, len(contents.facts) + len(contents.axioms))
@@ -104,6 +109,29 @@ class LocalBackend(ModelBackend):
     def run(self, rules: RuleSet) -> Engine:
         return engines.start(self.engine, rules, self.contents.facts)
 
+    def by_bounds(self, fillers: int) -> LocalBackend:
+        bounded = LocalBackend(self.contents, "materialize", self.engine)
+        facts = self.contents.facts
+        bounded._materialiser = Materialiser(self.anonymous, facts, self.engine, fillers)
+        return bounded
+
+    def exact_program(self, union: Union) -> tuple[RuleSet, Selection] | None:
+        goals = [*predicates_of([union]), CLASH] if union else None
+        roles = (
+            []
+            if union
+            else sorted(n for n, arity in self.contents.vocabulary.queryable if arity == 2)
+        )
+        with suppress(OutOfReachError):
+            program = self._materialiser.horn_model(goals).program
+            return program.with_queries([union] * bool(union), checks=True, roles=roles)
+        return None
+
+    def essential(self, query: CQ) -> TBox | None:
+        with suppress(OutOfReachError):
+            return self._materialiser.horn_model(query.predicates).essential(query)
+        return None
+
     def entailed(
         self, predicates: Sequence[Predicate]
     ) -> Outcome[dict[Predicate, Sequence[tuple[Element, ...]]]]:
@@ -143,7 +171,9 @@ class LocalBackend(ModelBackend):
         return [one.map(lambda rows: [r for r in rows if SOMETHING not in r]) for one in found]
 
     def _rewritten_if_open(self, union: Union, found: Found) -> Found:
-        if found.is_exact or obstacle(self.tbox.relevant_to(predicates_of([union]))):
+        if found.is_exact or self.anonymous.late_merges:
+            return found
+        if obstacle(self.tbox.relevant_to(predicates_of([union]))):
             return found
         if self._method == "auto":
             with suppress(LimitError):
@@ -153,6 +183,12 @@ class LocalBackend(ModelBackend):
         return Outcome(
             found.value, tuple(Blame(a, f"{why}; --method rewrite can") for a, why in blames)
         )
+
+    def _sees_merges(self) -> bool:
+        with suppress(OutOfReachError):
+            is_needed = self._method != "rewrite" and self.anonymous.late_merges
+            return bool(is_needed and self._materialiser.horn_model())
+        return False
 
     def _verdict(self) -> Verdict:
         facts = self.contents.facts

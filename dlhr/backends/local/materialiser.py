@@ -1,13 +1,15 @@
 """Answers by materialising.
 
 As long as no axiom carries information between anonymous objects, the model E and tree witnesses
-are exact. Otherwise a chase bounds the answers from below, a folded model bounds them from above,
-and both grow until they meet, the chase ends, or it gets too large.
+are exact. Otherwise automata and saturation are, if the chains are regular and the work is within
+its budget. Failing that, a chase bounds the answers from below, a folded model bounds them from
+above, and both grow until they meet, the chase ends, or it gets too large.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import pairwise
 from statistics import median
@@ -16,11 +18,14 @@ from typing import TYPE_CHECKING, cast
 from dlhr.backends.consistency import Clash, Verdict, clashes_at, ill_typed_values, misfit
 from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.backends.local import engines
+from dlhr.backends.local.horn_model import HornModel, module
 from dlhr.compile.datalog.query_rules import QueryCompiler, query_rules
-from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox, needs, served
+from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, chases, compile_tbox, needs, served
 from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.functionality import unaccounted_merges
+from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import Union, instances_of, predicates_of
@@ -30,6 +35,7 @@ from dlhr.logic.tbox import TBox
 if TYPE_CHECKING:
     from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
 
+_Explaining = Callable[[Sequence[int]], Iterable[Clash]]
 _DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
 _UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
 #: The chase stops before it makes more fillers than this, plus two for each fact.
@@ -69,7 +75,14 @@ class Trend:
 
 
 class Materialiser:
-    def __init__(self, anonymous: AnonymousPart, facts: Facts, engine: EngineName) -> None:
+    """Given a number of `fillers`, it does not saturate, and its bounds stop at that size."""
+
+    def __init__(
+        self, anonymous: AnonymousPart, facts: Facts, engine: EngineName, fillers: int | None = None
+    ) -> None:
+        self._saturates = fillers is None
+        self._fillers = FILLER_BUDGET if fillers is None else fillers
+        self._horn_models: dict[frozenset[int] | None, HornModel | OutOfReachError] = {}
         self.anonymous = anonymous
         self._tbox = anonymous.tbox
         self.facts = facts
@@ -92,44 +105,82 @@ class Materialiser:
     def solve(self, unions: Sequence[Union]) -> list[Found]:
         plain = [union for union in unions if not self.is_tangled(union)]
         outcomes = dict(zip(plain, map(Outcome, self._exact(plain)), strict=True))
-        outcomes |= self._bounded([union for union in unions if union not in outcomes])
+        outcomes |= self._saturated([union for union in unions if union not in outcomes])
+        bounded = self._bounded([union for union in unions if union not in outcomes])
+        merges = Outcome(None, tuple(unaccounted_merges(self.anonymous)))
+        outcomes |= {union: found.resting_on(merges) for union, found in bounded.items()}
         return [outcomes[union] for union in unions]
 
     def is_tangled(self, union: Union) -> bool:
         return not self.anonymous.tangled.isdisjoint(predicates_of([union]))
 
+    def horn_model(self, goals: Iterable[Predicate] | None = None) -> HornModel:
+        """For the whole TBox or, if that is out of reach, for the axioms behind the goals."""
+        found = self._horn_model_of(self._tbox)
+        if isinstance(found, OutOfReachError) and goals is not None and self._saturates:
+            found = self._horn_model_of(module(self._tbox, goals))
+        if isinstance(found, OutOfReachError):
+            raise OutOfReachError(*found.blames)
+        return found
+
+    def _horn_model_of(self, tbox: TBox) -> HornModel | OutOfReachError:
+        key = None if tbox is self._tbox else frozenset(map(id, tbox.axioms))
+        if not self._saturates:
+            return OutOfReachError()
+        if key not in self._horn_models:
+            try:
+                self._horn_models[key] = HornModel(tbox, self.facts, self._engine)
+            except OutOfReachError as error:
+                self._horn_models[key] = error.with_traceback(None)
+        return self._horn_models[key]
+
+    def _saturated(self, unions: Sequence[Union]) -> dict[Union, Found]:
+        """Those of the unions that the exact method can answer."""
+        try:
+            found = self.horn_model(predicates_of(unions)).solve(unions) if unions else []
+        except OutOfReachError:
+            return {u: f for one in unions if unions[1:] for u, f in self._saturated([one]).items()}
+        return dict(zip(unions, map(Outcome, found), strict=True))
+
     def verdict(self) -> Verdict:
-        rows, program = self._clashing()
+        rows, explained = self._clashing()
         misfits = ill_typed_values(self._tbox, self.solve, self.facts)
 
         def clashes(limit: int) -> Iterator[Clash]:
             if individuals := sorted(number for (number,) in rows or ())[:limit]:
-                yield from clashes_at(individuals, program, self.facts)
+                yield from explained(individuals)
             for datatype, number, _ in misfits[: limit - len(individuals)]:
-                yield from misfit(datatype, number, self.model().program, self.facts)
+                programs = chases(self._tbox.relevant_to([datatype]), 1)
+                yield from misfit(datatype, number, programs, self.facts)
 
         undecided = self.unsettled([CLASH]) if rows is None else ()
         return Verdict(len(rows or ()) + len(misfits), undecided, clashes)
 
-    def _clashing(self) -> tuple[Sequence[Row] | None, RuleSet]:
+    def _clashing(self) -> tuple[Sequence[Row] | None, _Explaining]:
         """The individuals at or above a violated constraint, or None if the bounds leave that
-        open, and a program that derives them."""
+        open, and what finds the clashes of some."""
+
+        def by(program: RuleSet) -> _Explaining:
+            return lambda individuals: clashes_at(individuals, [program], self.facts)[0]
+
         clashing = instances_of(CLASH)
         if not self._tbox.writers(CLASH):
-            return [], RuleSet()
-        model = self.model()
+            return [], by(RuleSet())
         if not self.is_tangled(clashing):
-            return self._plain(model, [clashing])[0], model.program
+            return self._plain(self.model(), [clashing])[0], by(self.model().program)
+        with suppress(OutOfReachError):
+            horn = self.horn_model([CLASH])
+            return horn.solve([clashing])[0], horn.clashes
         for depth in self._depths([CLASH]):
             chase = self.model(depth, folded=False)
             anywhere = instances_of(SUSPECT, named=False)
             if not any(self._plain(self.model(depth), [clashing, anywhere])):
-                return [], chase.program
+                return [], by(chase.program)
             if (found := self._plain(chase, [clashing])[0]) or not self._open(depth, [CLASH]):
-                return found, chase.program
+                return found, by(chase.program)
             if depth == 1 and (untangled := self._untangled._clashing())[0]:
                 return untangled
-        return None, model.program
+        return None, by(RuleSet())
 
     @cached_property
     def _untangled(self) -> Materialiser:
@@ -163,7 +214,8 @@ class Materialiser:
 
     def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
         """Ever deeper bounds, while they are expected to fit the budgets."""
-        budget, patience = FILLER_BUDGET + 2 * len(self.facts), PATIENCE[self._engine]
+        budget = self._fillers + 2 * len(self.facts)
+        patience = PATIENCE[self._engine] * self._fillers / FILLER_BUDGET
         # Effort jumps once where a chain first applies, and much data can keep it high and level.
         # Neither is an explosion.
         width, effort, expected = Trend(), Trend(rates=3), 0.0
@@ -206,6 +258,12 @@ class Materialiser:
 
     def unsettled(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
         """The axioms to blame if the bounds on these predicates do not meet."""
+        goals = list(goals)
+        try:
+            self.horn_model(goals)
+        except OutOfReachError as error:
+            if error.blames:
+                return error.blames
         relevant = set(self._tbox.relevant_to(goals).axioms)
         sources = (axiom.source for axiom in self.anonymous.entangling if axiom in relevant)
         return tuple(Blame(source, _UNSETTLED) for source in dict.fromkeys(sources))

@@ -11,6 +11,7 @@ from dlhr.backends.local.relational.model_tables import union
 from dlhr.data.store.database import Database, values
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.comparisons import Threshold
+from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.lattice import Label, Lattice, Neighbour, Profile, Profiles
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Outcome
@@ -36,7 +37,7 @@ def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Ou
         return Outcome(read(depth, folded=True))
     for deeper in range(depth, depth + _EXTRA_DEPTHS):
         if (certain := read(deeper, folded=False)) == read(deeper, folded=True):
-            return Outcome(certain)
+            return Outcome(certain, tuple(unaccounted_merges(anonymous)))
         if models.relational(deeper, False, universal).tables.fillers > FILLER_BUDGET:
             break
     return Outcome(certain, tuple(Blame(a.source, _UNSETTLED) for a in anonymous.entangling))

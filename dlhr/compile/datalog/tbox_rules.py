@@ -7,6 +7,7 @@ from typing import assert_never
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.horn.tables import need_name
 from dlhr.logic.normal_form import Chain, Generator
 from dlhr.logic.queries import Atom, role_atom, variables_in
 from dlhr.logic.rules import Depth, Distinct, Invention, Rule, RuleSet, X, Y, Z
@@ -15,6 +16,7 @@ from dlhr.logic.terms import NOTHING, THING, Term, helper_name, local_name
 
 #: Holds of an object that breaks a constraint in a folded model, perhaps only by the folding.
 SUSPECT = Predicate(helper_name("suspect"), 1)
+_ENTANGLED_DEPTH = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +35,7 @@ class Shape:
 
 
 def needs(number: int) -> Predicate:
-    return Predicate(helper_name(f"needs{number + 1}"), 1)
+    return Predicate(need_name(number), 1)
 
 
 def link(number: int) -> Predicate:
@@ -48,6 +50,19 @@ def compile_tbox(anonymous: AnonymousPart, shape: Shape) -> RuleSet:
     compiler = _Compiler(anonymous, shape)
     rules = [rule for axiom in anonymous.tbox.axioms for rule in compiler.translate(axiom)]
     return _linearised(RuleSet(rules, shape.depth), anonymous.tbox)
+
+
+def chases(tbox: TBox, atoms: int, universal: bool = False) -> Iterator[RuleSet]:
+    """Ever deeper parts of the canonical model, for the proof of a query with so many atoms."""
+    anonymous = AnonymousPart(tbox)
+    # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
+    deepest = len(tbox.generators) + atoms + _ENTANGLED_DEPTH * bool(anonymous.entangling)
+    depth = 1
+    while True:
+        yield compile_tbox(anonymous, Shape(depth, folded=False, universal=universal))
+        if depth >= deepest or not tbox.generators:
+            return
+        depth = min(deepest, depth + 1 + depth // 8)
 
 
 def _concept(name: str, term: Term) -> Atom:
@@ -146,6 +161,10 @@ class _Compiler:
             yield Rule(edge, trigger, (far,), invention=Invention(number, True, None))
         meaning = (role_atom(generator.role, X, Y), *_filler(generator.filler, Y))
         yield from (Rule(atom, (edge,)) for atom in meaning)
+        # What a filler was made for also holds of each object that it merges with.
+        for axiom in () if shape.folded else self._anonymous.late_merges:
+            twins = edge, role_atom(axiom.role, X, Y), role_atom(axiom.role, X, Z)
+            yield from (Rule(a.substituted({Y: Z}), twins, sources=axiom.sources) for a in meaning)
         if self._universal:
             yield Rule(_concept(THING, Y), (edge,))
         if shape.restricted:

@@ -40,7 +40,11 @@ class Disagreement:
 
 @dataclass(frozen=True)
 class Crosscheck(Result):
-    """`needed_chain` and `needed_anonymous` count the cases that lose an answer without those."""
+    """`needed_chain` and `needed_anonymous` count the cases that lose an answer without those.
+
+    Of the `regular` cases, whose chains are regular and imply no functional role, so many were
+    `proved` complete by materialising.
+    """
 
     disagreements: tuple[Disagreement, ...]
     routes: tuple[Route, ...]
@@ -50,6 +54,8 @@ class Crosscheck(Result):
     inconsistent: int = 0
     needed_chain: int = 0
     needed_anonymous: int = 0
+    regular: int = 0
+    proved: int = 0
 
     @property
     def passed(self) -> bool:
@@ -76,7 +82,8 @@ class Crosscheck(Result):
             f"{counted(self.cases, 'case')}, {counted(len(self.disagreements), 'disagreement')}. "
             f"With answers: {self.with_answers:,}; inconsistent: {self.inconsistent:,}; "
             f"needing a chain: {self.needed_chain:,}; "
-            f"needing an anonymous object: {self.needed_anonymous:,}.",
+            f"needing an anonymous object: {self.needed_anonymous:,}; "
+            f"with regular chains: {self.regular:,}, of which proved complete: {self.proved:,}.",
         ]
 
 
@@ -151,6 +158,11 @@ class Tally:
         self._cases["all"] += 1
         self._cases["inconsistent"] += answers is None
         self._cases["answered"] += bool(answers)
+        if routes.is_regular:
+            self._cases["regular"] += 1
+            self._cases["proved"] += (
+                "clingo" in comparison.findings and comparison.findings["clingo"].exact
+            )
         if answers and CHASE in comparison.findings:
             self._cases.update(_needs(routes, union, len(answers)))
 
@@ -161,7 +173,8 @@ class Tally:
             refused, wrong = tally["refused"], tally["disagreed"]
             routes.append(Route(name, exact, bounded, refused, wrong, details.get(name, "")))
         cases = self._cases
-        counts = (cases[kind] for kind in ("all", "answered", "inconsistent", "chain", "anonymous"))
+        kinds = "all", "answered", "inconsistent", "chain", "anonymous", "regular", "proved"
+        counts = map(cases.__getitem__, kinds)
         return Crosscheck(tuple(self.disagreements), tuple(routes), (), *counts)
 
 

@@ -15,7 +15,7 @@ from dlhr.logic.axioms import Axiom
 from dlhr.logic.queries import CQ, Atom, variables_in
 from dlhr.support.errors import InputError, Origin
 from dlhr.tasks.crosscheck.agreement import Comparison, Crosscheck, Disagreement, Tally, compare
-from dlhr.tasks.crosscheck.generation import FRAGMENTS, CaseGenerator
+from dlhr.tasks.crosscheck.generation import FRAGMENTS, SHAPES, CaseGenerator
 from dlhr.tasks.crosscheck.random_values import ValueGenerator
 from dlhr.tasks.crosscheck.routes import Effort, Routes
 
@@ -60,12 +60,15 @@ def fuzz(
     folder: Path | None,
     progress: Callable[[str, int, int], None] | None,
 ) -> Crosscheck:
-    """A case is a knowledge base and a query. The fragments take turns."""
+    """A case is a knowledge base and a query. Half are of the shapes, and half of the fragments."""
     tally, done, number = Tally(), 0, 0
+    shaped, turns = 0, Counter[tuple[str, ...]]()
     shrunk: Counter[str] = Counter()
     while done < count:
         generator = CaseGenerator(Random(f"{seed}/{number}"))
-        tbox = generator.tbox(FRAGMENTS[number % len(FRAGMENTS)])
+        kinds = SHAPES if 2 * shaped < done else FRAGMENTS
+        tbox = generator.tbox(kinds[turns[kinds] % len(kinds)])
+        turns[kinds] += 1
         facts = generator.facts(tbox)
         queries = [generator.query(tbox, facts) for _ in range(_QUERIES_PER_KB)]
         if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1:
@@ -78,6 +81,7 @@ def fuzz(
             comparison = compare(routes, (case.query,))
             tally.add(comparison, routes, (case.query,))
             done += 1
+            shaped += kinds is SHAPES
             for route in comparison.dissenters:
                 shrunk[route] += 1
                 if shrunk[route] > _SHRUNK_PER_ROUTE:

@@ -16,7 +16,8 @@ from dlhr.compile.sql.statements import plain_tables, statements
 from dlhr.logic.axioms import EVERYTHING, ConceptInclusion, Predicate
 from dlhr.logic.containment import Packer
 from dlhr.logic.fragments import obstacles
-from dlhr.logic.normal_form import CLASH, Chain, Existence
+from dlhr.logic.horn.automata import RoleAutomata
+from dlhr.logic.normal_form import CLASH, Chain, Existence, Functionality
 from dlhr.logic.queries import CQ, Atom, Union, instances_of
 from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import THING, Constant, Individual, Literal
@@ -59,6 +60,7 @@ class Routes:
             "clingo": partial(self._reason, "materialize", "clingo"),
             "DuckDB": partial(self._reason, "materialize", "duckdb"),
             "pyDatalog": partial(self._reason, "materialize", "pydatalog"),
+            "bounds": lambda union: self._found(self._bounds, union),
             "rewriting, Datalog": partial(self._reason, "rewrite", "auto"),
             "rewriting, union": self._union,
             "rewriting, SQL": self._sql,
@@ -77,6 +79,12 @@ class Routes:
         return facts.atoms(facts.predicates)
 
     @cached_property
+    def is_regular(self) -> bool:
+        tbox = self.contents.tbox
+        functional = {axiom.role.name for axiom in tbox.of(Functionality)}
+        return not RoleAutomata(tbox).cycles and functional.isdisjoint(tbox.non_simple_roles)
+
+    @cached_property
     def chase(self) -> Chase:
         return self._chase_with([])
 
@@ -88,7 +96,15 @@ class Routes:
         return chase
 
     def _reason(self, method: Method, engine: EngineName, union: Union) -> Finding:
-        backend = self._backend.using(method, engine)
+        return self._found(self._backend.using(method, engine), union)
+
+    @cached_property
+    def _bounds(self) -> Backend:
+        if not self._backend.anonymous.entangling:
+            raise UnsupportedError("no axiom applies among anonymous objects")
+        return self._backend.by_bounds(self._effort.objects)
+
+    def _found(self, backend: Backend, union: Union) -> Finding:
         if backend.verdict.violators:
             return Finding(None, True)
         (outcome,) = backend.solve([union])
@@ -191,7 +207,8 @@ class Routes:
     def _on_bare_data(self, answers: frozenset[Answer]) -> Finding:
         """A rewriting presupposes consistency, so it takes the word of a method that checks."""
         is_consistent = not self._backend.verdict.violators
-        return Finding(answers if is_consistent else None, self._backend.reliability.is_exact)
+        is_exact = self._backend.reliability.is_exact and not self._backend.anonymous.late_merges
+        return Finding(answers if is_consistent else None, is_exact)
 
     def _decoded(self, rows: Sequence[Row]) -> frozenset[Answer]:
         written = self.contents.facts.dictionary.decoded(rows)

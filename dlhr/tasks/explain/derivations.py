@@ -1,24 +1,20 @@
 """A short proof of an answer, in the user's own facts and axioms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
 
 from dlhr.backends.backend import Backend
-from dlhr.backends.tracing import Ground, Trace, traces
-from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
+from dlhr.backends.tracing import LONG_TRACE, QUICK_TRACE, Ground, Trace, traces
+from dlhr.compile.datalog.tbox_rules import chases
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
-from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Axiom
 from dlhr.logic.queries import CQ, Atom, unifier
 from dlhr.logic.rules import Anonymous, Element, RuleSet
+from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Term, Variable, is_helper
 from dlhr.support.errors import LimitError
-
-#: The most facts that are derived in the search for one proof.
-MAX_DERIVED = 500_000
 
 
 def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
@@ -28,27 +24,29 @@ def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[St
     facts, named = backend.contents.facts, whole.without_comparisons()
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
     numbers = facts.dictionary.numbers(constants)
-    anonymous = AnonymousPart(backend.tbox.relevant_to(query.predicates))
-    # A match among anonymous objects is found no deeper than this, unless axioms entangle them.
-    deepest = len(anonymous.tbox.generators) + len(query.atoms) + 32 * bool(anonymous.entangling)
-    depths = range(2, deepest + 1) if anonymous.tbox.generators else ()
     goals = query.predicates
-
-    @cache
-    def program(depth: int) -> RuleSet:
-        return compile_tbox(anonymous, Shape(depth, folded=False, universal=EVERYTHING in goals))
-
-    deeper = partial(map, program, depths)
     # Even a name that no fact mentions is a thing.
     things = [StoredFact(EVERYTHING, (numbers[c],), ANY_INDIVIDUAL) for c in named.individuals]
-    for trace, given in traces(
-        program(1), facts, goals, numbers.values(), MAX_DERIVED, deeper, things
-    ):
-        if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
-            writer = _ProofWriter(backend.contents, program(1), trace, given)
-            steps, held = writer.steps(match), map(backend.contents.statement, whole.comparisons)
-            return steps, (*map(writer.statement, match), *held)
-    raise LimitError(f"it is an answer, but no proof was found among {MAX_DERIVED:,} derived facts")
+    for tbox, budget in _attempts(backend, whole):
+        programs = chases(tbox, len(query.atoms), universal=EVERYTHING in goals)
+        for trace, given in traces(programs, facts, goals, numbers.values(), budget, things):
+            if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
+                writer = _ProofWriter(backend.contents, trace.program, trace, given)
+                steps, held = (
+                    writer.steps(match),
+                    map(backend.contents.statement, whole.comparisons),
+                )
+                return steps, (*map(writer.statement, match), *held)
+    raise LimitError(f"it is an answer, but no proof was found among {LONG_TRACE:,} derived facts")
+
+
+def _attempts(backend: Backend, query: CQ) -> Iterator[tuple[TBox, int]]:
+    """Among anonymous objects a chase is bushy, unless it has only the axioms that are needed."""
+    relevant = backend.tbox.relevant_to(query.predicates)
+    if not backend.anonymous.tangled.isdisjoint(query.predicates):
+        yield relevant, QUICK_TRACE
+        relevant = backend.with_models().essential(query) or relevant
+    yield relevant, LONG_TRACE
 
 
 def _with_names(query: CQ, backend: Backend) -> CQ:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
-from typing import Literal, TypeVar
+from typing import Literal
 
 from dlhr.backends.backend import Backend
 from dlhr.data.store.facts import Facts
@@ -16,6 +16,7 @@ from dlhr.logic.queries import Union
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError, LimitError
+from dlhr.support.graphs import minimal_subset
 from dlhr.tasks.explain.derivations import ProofStep, proof
 from dlhr.tasks.results import Grid, Result
 from dlhr.tasks.suggest.failing import failing_parts
@@ -144,7 +145,6 @@ def explain(
 
 #: Each statement costs a run of the reasoner, or two.
 MAX_STATEMENTS = 300
-Item = TypeVar("Item")
 
 
 def _minimal_clash(backend: Backend) -> tuple[Statement, ...]:
@@ -157,19 +157,9 @@ def _minimal_clash(backend: Backend) -> tuple[Statement, ...]:
     facts, axioms = list(clash.facts), [clash.axiom, *clash.through]
     if len(facts) + len(axioms) > MAX_STATEMENTS:
         raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
-    axioms = _minimal(axioms, partial(still_clash, facts=Facts.of(atom for atom, _ in facts)))
-    facts = _minimal(facts, lambda some: still_clash(axioms, Facts.of(atom for atom, _ in some)))
+    axioms = minimal_subset(axioms, partial(still_clash, facts=Facts.of(atom for atom, _ in facts)))
+    facts = minimal_subset(
+        facts, lambda some: still_clash(axioms, Facts.of(atom for atom, _ in some))
+    )
     backend.contents.prepare_statements(axioms, (atom for atom, _ in facts))
     return (*map(backend.contents.statement, axioms), *backend.contents.statements(facts))
-
-
-def _minimal(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
-    """Leave out halves, then quarters and so on, which is quick if few items are needed."""
-    kept = list(items)
-    for power in reversed(range(max(1, len(kept).bit_length() - 1))):
-        size = 2**power
-        for end in range(len(kept), 0, -size):
-            fewer = kept[: max(0, end - size)] + kept[end:]
-            if suffice(fewer):
-                kept = fewer
-    return kept

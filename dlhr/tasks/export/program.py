@@ -1,10 +1,10 @@
 """A knowledge base as text for plain clingo: a program, or the input of the encodings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from dlhr.backends.backend import Backend
+from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.compile.datalog.query_rules import query_rules
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
@@ -15,9 +15,9 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import CLASH, Blame
-from dlhr.logic.outcome import Outcome
+from dlhr.logic.outcome import Outcome, Report
 from dlhr.logic.queries import CQ, Union, predicates_of
-from dlhr.logic.rules import Selection
+from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.terms import Constant, Variable, term_order
 from dlhr.support.errors import InconsistentError
 from dlhr.tasks.results import Text
@@ -45,28 +45,54 @@ _HEADER = """\
 % filler(X, N) is the object that existential N calls for at X, and shared(N) stands for all
 % such objects further from the constants. depth(X, 0) marks the constants."""
 _INEXACT = "it applies among anonymous objects, so this program may derive too much or too little"
+_SATURATED = """\
+% The least model of this program has the entailed facts about the constants that it shows. Run it
+% with `clingo FILE`. What anonymous objects give to a constant is stated as rules, for the kinds of
+% constant that these facts have, so compile it again for other facts. way and walk are states of
+% automata for role chains, and filler(X, N) is a part of the query that matches below X."""
 
 
-def clingo_program(backend: Backend, union: Union) -> Program:
+def clingo_program(backend: ModelBackend, union: Union) -> Program:
     """The rules and the facts. With a query, the program shows its answers and nothing else."""
     contents = backend.contents
-    anonymous = AnonymousPart(contents.merged_tbox)
     (asked,) = backend.strangers.settled([union])
     goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
-    text = "\n".join([_HEADER, *_lines(contents, anonymous, asked.value, goals)]) + "\n"
-    relevant = set(anonymous.tbox.relevant_to([*goals, CLASH]).axioms)
-    blames = tuple(Blame(a.source, _INEXACT) for a in backend.anonymous.entangling if a in relevant)
-    merges = Outcome(None, tuple(unaccounted_merges(backend.anonymous)))
-    outcome = Outcome(text, blames, not blames).resting_on(contents.usable, merges, asked)
-    return Program(text, **contents.report(outcome))
+    blames = _entangling(backend, goals)
+    exact = backend.exact_program(asked.value) if blames else None
+    if exact:
+        header, (program, selection), blames = _SATURATED, exact, ()
+    else:
+        anonymous = AnonymousPart(contents.merged_tbox)
+        header, program = _HEADER, compile_tbox(anonymous, Shape(universal=EVERYTHING in goals))
+        selection = query_rules(anonymous, program, [asked.value] * bool(union))
+    merges = Outcome(None, tuple(unaccounted_merges(backend.anonymous, by_chains=bool(exact))))
+    outcome = Outcome(None, blames, not blames).resting_on(contents.usable, merges, asked)
+    lines = _lines(contents, program, selection if union else None, asked.value, goals)
+    return _program([header], lines, contents.report(outcome))
+
+
+def _entangling(backend: Backend, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
+    """The axioms because of which the model E may be wrong about the goals."""
+    anonymous = backend.anonymous
+    relevant = {*backend.tbox.relevant_to([*goals, CLASH]).axioms, *anonymous.late_merges}
+    return tuple(Blame(a.source, _INEXACT) for a in anonymous.entangling if a in relevant)
+
+
+def _program(header: Iterable[str], lines: Iterable[str], report: Report) -> Program:
+    """A file outlives the warnings that came with it, so it repeats them."""
+    doubts = [f"% - {' '.join(warning.splitlines())}" for warning in report["warnings"]]
+    notice = ["% This text is NOT EXACT:", *doubts] if doubts else []
+    return Program("\n".join([*notice, *header, *lines]) + "\n", **report)
 
 
 def _lines(
-    contents: Contents, anonymous: AnonymousPart, union: Union, goals: set[Predicate]
+    contents: Contents,
+    program: RuleSet,
+    selection: Selection | None,
+    union: Union,
+    goals: set[Predicate],
 ) -> Iterator[str]:
-    program = compile_tbox(anonymous, Shape(universal=EVERYTHING in goals))
     name = Identifiers()
-    selection = query_rules(anonymous, program, [union]) if union else None
     answer = name.reserve(selection.goals[0], "answer") if selection else None
     stored = _stored_spellings(contents, selection) if selection else {}
     writer = RuleWriter(program, name, lambda constant: constant_term(stored[constant]))
@@ -80,7 +106,7 @@ def _lines(
         if sources:
             yield "\n% " + " ".join(", ".join(map(contents.printer.located, sources)).splitlines())
         yield from (line for rule in group for line in writer.lines(rule))
-    if anonymous.tbox.writers(CLASH):
+    if program.rules_of(CLASH):
         yield f"\n% An inconsistent knowledge base has no answer set.\n:- {name(CLASH)}(X)."
 
     yield "\n% The facts"
@@ -119,8 +145,11 @@ def _stored_spellings(contents: Contents, selection: Selection) -> dict[Constant
 
 def encoding_input(backend: Backend, query: CQ | None) -> Program:
     """The facts that the files in `encodings/` read."""
-    text = "\n".join(_input_lines(backend, query)) + "\n"
-    return Program(text, **backend.contents.report(backend.contents.usable))
+    blames = _entangling(backend, backend.contents.vocabulary.predicates)
+    reason = "it applies among anonymous objects, so model.lp may derive too much or too little"
+    doubts = Outcome(None, tuple(blame._replace(reason=reason) for blame in blames))
+    report = backend.contents.report(doubts.resting_on(backend.contents.usable))
+    return _program([], _input_lines(backend, query), report)
 
 
 def _input_lines(backend: Backend, query: CQ | None) -> Iterator[str]:
