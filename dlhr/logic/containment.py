@@ -1,10 +1,11 @@
 """Equality and containment between queries, on plain numbers because there are very many."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.long_queries import LongQuery
 from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.terms import Constant, Term, Variable
 
@@ -80,6 +81,8 @@ def _is_forest(neighbours: _Neighbours) -> bool:
 
 # The key under which a node of the trie in `minimal` keeps its queries. No feature is negative.
 _QUERIES = -1
+# Up to this many atoms, plain search is quicker than a `LongQuery`.
+_SHORT = 12
 
 
 class Packed(NamedTuple):
@@ -134,6 +137,8 @@ class Packer:
 
 def maps_into(general: Packed, specific: Packed) -> bool:
     """Whether every answer of the specific query is one of the general query, on all data."""
+    if len(general.atoms) > _SHORT or len(specific.atoms) > _SHORT:
+        return LongQuery(*general).maps_into(LongQuery(*specific))
     mapping: dict[int, int] = {}
     for term, image in zip(general.head, specific.head, strict=True):
         if (mapping.setdefault(term, image) if term >= 0 else term) != image:
@@ -170,7 +175,11 @@ def core(query: Packed) -> Packed:
     labels = [atom[0] for atom in query.atoms]
     if len(set(labels)) == len(labels):
         return query
-    for atom in reversed(query.atoms):
+    movable = query.atoms
+    if len(labels) > _SHORT:
+        images = (long := LongQuery(*query)).images_in(long) or {}
+        movable = tuple(a for a in movable if any(len(images[term]) > 1 for term in a[1:]))
+    for atom in reversed(movable):
         if labels.count(atom[0]) > 1:
             smaller = Packed(query.head, tuple([other for other in query.atoms if other != atom]))
             if maps_into(query, smaller):
@@ -182,7 +191,10 @@ def minimal(queries: Iterable[Packed]) -> list[Packed]:
     """An equivalent union of cores, none of which is contained in another."""
     numbers: dict[Hashable, int] = {}
     groups: dict[tuple[int, ...], list[Packed]] = {}
+    maps: Callable[[Packed, Packed], bool] = maps_into
     for query in queries:
+        if len(query.atoms) > _SHORT and maps is maps_into:
+            maps = _remembering()
         features = sorted({numbers.setdefault(f, len(numbers)) for f in _features(query)})
         groups.setdefault(tuple(features), []).append(query)
     # A query maps only into those with all its features, so the kept ones go in a trie of these.
@@ -192,8 +204,8 @@ def minimal(queries: Iterable[Packed]) -> list[Packed]:
         weaker = _subsets(trie, signature)
         survivors: list[Packed] = []
         for query in groups[signature]:
-            if not any(maps_into(general, query) for general in (*survivors, *weaker)):
-                survivors = [other for other in survivors if not maps_into(query, other)]
+            if not any(maps(general, query) for general in (*survivors, *weaker)):
+                survivors = [other for other in survivors if not maps(query, other)]
                 survivors.append(core(query))
         if survivors:
             node = trie
@@ -202,6 +214,23 @@ def minimal(queries: Iterable[Packed]) -> list[Packed]:
             node[_QUERIES] = survivors
             kept += survivors
     return kept
+
+
+def _remembering() -> Callable[[Packed, Packed], bool]:
+    """`maps_into` for long queries that are compared again and again."""
+    known: dict[int, tuple[Packed, LongQuery]] = {}  # holding a query keeps its id its own
+
+    def prepared(query: Packed) -> LongQuery:
+        if id(query) not in known:
+            known[id(query)] = query, LongQuery(*query)
+        return known[id(query)][1]
+
+    def maps(general: Packed, specific: Packed) -> bool:
+        if len(general.atoms) > _SHORT or len(specific.atoms) > _SHORT:
+            return prepared(general).maps_into(prepared(specific))
+        return maps_into(general, specific)
+
+    return maps
 
 
 def _features(query: Packed) -> Iterator[Hashable]:

@@ -2,6 +2,7 @@ import csv
 import importlib.util
 import itertools
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from random import Random
 
 import clingo
@@ -181,3 +182,20 @@ def test_a_repeated_answer_variable_does_not_spread_through_the_union():
 def test_a_limit_of_one_is_singular():
     with pytest.raises(dlhr.LimitError, match="limit of 1 query;"):
         dlhr.parse("A <= B").rewrite("q(x) <- B(x)", limit=1)
+
+
+def test_a_deep_chain_gives_a_path_of_each_length():
+    kb = dlhr.load(Path(__file__).parents[1] / "cases/faults/horn/rewrite-deep-chain/kb.dlhr")
+    found = kb.rewrite("q(y) <- r(a, y)")
+    assert [query.count("s(") for query in found.queries] == list(range(100))
+    assert found.complete
+    bare = dlhr.parse("r(a, m0)\n" + "\n".join(f"s(m{n}, m{n + 1})" for n in range(12)))
+    assert rows(bare.answer(found.queries[12])) == ["m12"]
+
+
+@pytest.mark.parametrize(
+    ("query", "size"),
+    [("q(x) <- r(x, x)", 31), ("q() <- A(x), r(x, y), A(y)", 31), ("q(x) <- r(x, y)", 1)],
+)
+def test_long_paths_are_dropped_only_if_a_short_one_covers_them(query, size):
+    assert len(dlhr.parse("r o s <= r\nconcept A").rewrite(query, k=30).queries) == size
