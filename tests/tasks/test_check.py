@@ -49,3 +49,15 @@ def test_a_flood_of_violations_is_counted():
     check = dlhr.parse("disj(A, B)\n" + "".join(f"A(a{n})\nB(a{n})\n" for n in range(150))).check()
     assert len(check.violations) == 100
     assert "150 objects" in check.warnings[0]
+
+
+def test_many_obstacles_are_summed_up():
+    text = "\n".join(f"A{n} and exists r.B <= C{n}" for n in range(12)) + "\nfunct(s)"
+    result = dlhr.parse(text).check()
+    assert [one.statement.line for one in result.obstacles["DL-Lite_R"]] == list(range(1, 14))
+    assert (
+        "not DL-Lite_R (13 axioms):\n"
+        "  A0 and exists r.B <= C0  (text:1): it has a qualified existential on the left"
+        " (and 11 more)\n"
+        "  funct(s)  (text:13): it makes a role functional\n"
+    ) in str(result)

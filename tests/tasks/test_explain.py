@@ -129,3 +129,22 @@ def test_a_shallow_proof_compiles_no_deep_program(monkeypatch):
     kb = dlhr.parse("".join(f"A{n} <= exists r.B{n}\nA{n}(a{n})\n" for n in range(40)))
     assert "A7 <= exists r.B7" in str(kb.explain("q(x) <- r(x, y)", "a7"))
     assert compiled.call_count == 1
+
+
+@pytest.mark.parametrize("chain", ["", "\ntrans(r)"])
+@pytest.mark.parametrize(
+    ("text", "query"),
+    [
+        ("X and exists r.(B and C) <= Y\nA and exists r.(B and C) <= D\nr(a, b)", "D(a)"),
+        (
+            "X <= exists r.(B and exists r.C)\nA <= exists r.(B and exists r.C)",
+            "r(a, x), r(x, y), C(y)",
+        ),
+        ("X and exists r.B <= Y\nA and exists r.B <= D\nA <= exists r.(B and C)", "D(a)"),
+    ],
+)
+def test_a_proof_does_not_cite_an_axiom_that_only_shares_an_expression(text, query, chain):
+    kb = dlhr.parse(f"{text}\nA(a)\nB(b)\nC(b)\nX(c){chain}")
+    lines = {axiom.line for step in kb.explain(f"q() <- {query}").steps for axiom in step.axioms}
+    assert 2 in lines
+    assert 1 not in lines
