@@ -14,6 +14,7 @@ SUITES = [
     "scale",
     "stress",
     "rewriting",
+    "classification",
     "reformulation",
     "suggestions",
     "families",

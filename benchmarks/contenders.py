@@ -43,6 +43,15 @@ def reasonable(ontology, triples):
     return reasoner.reason()
 
 
+def rustdl(ontology):
+    """The number of classes. It is spared listing the subsumptions and writing them out."""
+    from rustdl import classify
+
+    result = classify(ontology)
+    assert result.complete
+    return len(result.classes)
+
+
 if __name__ == "__main__":
     name, *arguments = sys.argv[1:]
     result = globals()[name](*arguments)
