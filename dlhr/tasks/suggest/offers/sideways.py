@@ -79,7 +79,10 @@ def _values(site: Site, atom: Atom, variable: Variable, value: Constant) -> list
 
 
 def _lineage(site: Site, value: Constant, edge: Atom) -> list[Constant]:
-    """What the edge's role leads to from the value, and from what it leads there."""
+    """What lies above and below the value, if chains derive the edge's role."""
+    implied = site.taxonomy.tbox.super_roles
+    if not any(r.name == edge.name for chain in site.taxonomy.chains for r in implied(chain.sup)):
+        return []
     ends = [Variable("near"), Variable("far")]
     queries = (
         alone(end, Atom(edge.name, tuple(ends)), Atom(EQUALS, (other, value)))
