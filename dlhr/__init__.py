@@ -35,7 +35,7 @@ __all__ += ["Answers", "Cell", "Check", "Cube", "Dimension", "Name", "Obstacle",
 __all__ += ["Reformulation", "Reformulations", "Space", "SpaceEdge", "SpaceNode", "Step"]
 __all__ += ["Crosscheck", "Disagreement", "Explanation", "FamilyReport", "Member", "ProofStep"]
 __all__ += ["Assertion", "Conversion", "Filler", "Model", "Program", "Rewriting", "Route"]
-__all__ += ["Facet", "Facets", "Names"]
+__all__ += ["Classification", "Facet", "Facets", "Names"]
 
 if not TYPE_CHECKING:
 

@@ -19,7 +19,7 @@ from dlhr.data.store.store_file import locked, refuse_to_lose
 from dlhr.formats.query import MAX_ATOMS, Query, QueryText, printed, source_of
 from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
 from dlhr.logic.selects import Select
-from dlhr.logic.terms import Constant, Variable
+from dlhr.logic.terms import Constant, Individual, Variable
 from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
 from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
@@ -95,35 +95,44 @@ class KnowledgeBase:
         method: Method = "auto",
         engine: EngineName = "auto",
         k: int | None = None,
+        classes: bool = False,
     ) -> tasks.Answers:
-        """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting."""
+        """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting.
+
+        With `classes`, the answers are the classes of which every member matches.
+        """
         require_at_least(0, k=k)
         if k is not None and method != "rewrite":
             raise InputError("k only applies with --method rewrite")
-        backend = self._using(method, engine)
         select, warnings = self._read(query, Contents.read_select)
-        return _warning(answer(backend, select, k), *warnings)
+        backend, more = self._for(select.union, classes, method, engine)
+        return _warning(answer(backend, select, k), *warnings, *more)
 
     @_exclusive
     def explain(
         self,
         query: QueryText | None = None,
         answer: Iterable[str | Constant] | str | Constant | None = None,
+        *,
+        classes: bool = False,
     ) -> tasks.Explanation:
         """A proof of an answer, or why it is missing. Without a query: what clashes, if any."""
         from dlhr.tasks.explain.explanation import explain
 
-        if query is None and answer is not None:
-            raise InputError("an answer needs its query; give it with -q or --query-file")
+        if query is None and (answer is not None or classes):
+            needy = "--classes" if answer is None else "an answer"
+            raise InputError(f"{needy} needs its query; give it with -q or --query-file")
         union, warnings = self._union(query)
         given = [answer] if isinstance(answer, str | Constant) else answer
-        backend = self._with_models()
-        read = [backend.contents.read_value(value) for value in given or ()]
+        chosen, more = self._for(union, classes)
+        backend = chosen.with_models()
+        reader = self._read_class if classes else backend.contents.read_value
+        read = [reader(value) for value in given or ()]
         values = None if given is None else [constant for constant, _ in read]
         unknown = [warning for _, own in read for warning in own]
         labelled = query is not None and self._uses_labels(query)
         explanation = explain(self._explorer(backend), union, values, labelled)
-        return _warning(explanation, *warnings, *unknown)
+        return _warning(explanation, *warnings, *more, *unknown)
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:
@@ -131,6 +140,13 @@ class KnowledgeBase:
         from dlhr.tasks.check import check
 
         return _warning(check(self._using(method, engine)), *self._contents.warnings)
+
+    @_exclusive
+    def classify(self, *, direct: bool = False) -> tasks.Classification:
+        """The entailed subsumptions between named classes, or only the `direct` ones."""
+        from dlhr.tasks.classes import classify
+
+        return _warning(classify(self._contents, direct), *self._contents.warnings)
 
     @_exclusive
     def rewrite(
@@ -209,10 +225,11 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
+        classes: bool = False,
     ) -> tasks.Reformulations:
         """The nearest queries with more answers, or with `all` every one within `depth`."""
         return self._suggest(
-            "relax", query, engine, all, limit, depth, rules, at_least, keep, extra
+            "relax", query, engine, all, limit, depth, rules, at_least, keep, extra, classes
         )
 
     def restrain(
@@ -227,10 +244,11 @@ class KnowledgeBase:
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
         engine: EngineName = "auto",
+        classes: bool = False,
     ) -> tasks.Reformulations:
         """The nearest queries with fewer answers, or with `all` every one within `depth`."""
         return self._suggest(
-            "restrain", query, engine, all, limit, depth, rules, at_most, keep, extra
+            "restrain", query, engine, all, limit, depth, rules, at_most, keep, extra, classes
         )
 
     def roll_up(
@@ -257,7 +275,12 @@ class KnowledgeBase:
 
     @_exclusive
     def facets(
-        self, query: QueryText, *, limit: int = 5, engine: EngineName = "auto"
+        self,
+        query: QueryText,
+        *,
+        limit: int = 5,
+        engine: EngineName = "auto",
+        classes: bool = False,
     ) -> tasks.Facets:
         """For each variable: its classes, its roles, and their commonest values or ranges."""
         from dlhr.tasks.facets import facets
@@ -265,10 +288,10 @@ class KnowledgeBase:
 
         require_at_least(1, limit=limit)
         select, warnings = self._read(query, Contents.read_select)
-        backend = self._using(engine=engine)
+        backend, more = self._for(select.union, classes, engine=engine)
         contents = backend.contents
         printer = contents.labelled_printer if self._uses_labels(query) else contents.printer
-        return _warning(facets(backend, Frame(select), limit, printer), *warnings)
+        return _warning(facets(backend, Frame(select), limit, printer), *warnings, *more)
 
     @_exclusive
     def cube(
@@ -365,6 +388,7 @@ class KnowledgeBase:
         target: int | None = None,
         keep: Iterable[str] = (),
         extra: Iterable[str | PathLike[str]] = (),
+        classes: bool = False,
     ) -> tasks.Reformulations:
         from dlhr.tasks.suggest.frame import Frame
         from dlhr.tasks.suggest.request import Request
@@ -385,8 +409,8 @@ class KnowledgeBase:
             list(map(Path, listed(extra))),
             labelled=self._uses_labels(text),
         )
-        explorer = self._explorer(self._using(engine=engine))
-        return _warning(suggest(explorer, frame, request).value, *warnings)
+        backend, more = self._for(select.union, classes, engine=engine)
+        return _warning(suggest(self._explorer(backend), frame, request).value, *warnings, *more)
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
         union, warnings = self._read(text, Contents.read_union)
@@ -421,6 +445,30 @@ class KnowledgeBase:
     def _using(self, method: Method = "auto", engine: EngineName = "auto") -> Backend:
         require_one_of(method=(method, Method), engine=(engine, EngineName))
         return self._backend.using(method, engine)
+
+    def _for(
+        self, union: Union, classes: bool, method: Method = "auto", engine: EngineName = "auto"
+    ) -> tuple[Backend, Sequence[str]]:
+        """The back end for a query about individuals or about classes, with its warnings."""
+        if not classes:
+            return self._using(method, engine), ()
+        from dlhr.tasks.classes import require_about_one_thing
+
+        require_one_of(method=(method, Method), engine=(engine, EngineName))
+        require_about_one_thing(union)
+        backend, warnings = self._of_classes
+        return backend.using(method, engine), warnings
+
+    @cached_property
+    def _of_classes(self) -> tuple[Backend, Sequence[str]]:
+        from dlhr.tasks.classes import of_classes
+
+        return of_classes(self._backend)
+
+    def _read_class(self, value: str | Constant) -> tuple[Constant, list[str]]:
+        if not isinstance(value, str):
+            return value, []
+        return Individual(self._contents.read_predicate(value, 1)[0].name), []
 
     def _with_models(self, engine: EngineName = "auto") -> ModelBackend:
         require_one_of(engine=(engine, EngineName))

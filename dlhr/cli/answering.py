@@ -22,6 +22,7 @@ _RDF = ("ntriples", "turtle")
 @options.method
 @options.engine
 @_k
+@options.classes
 @with_kb
 def answer(kb: KnowledgeBase, **given: Any) -> dlhr.Answers:
     """The certain answers to a query."""
@@ -31,10 +32,13 @@ def answer(kb: KnowledgeBase, **given: Any) -> dlhr.Answers:
 @command()
 @options.query(required=False)
 @click.option("-a", "--answer", multiple=True, metavar="VALUE", help="One for each variable.")
+@options.classes
 @with_kb
-def explain(kb: KnowledgeBase, query: Any, answer: tuple[str, ...]) -> dlhr.Explanation:
+def explain(
+    kb: KnowledgeBase, query: Any, answer: tuple[str, ...], classes: bool
+) -> dlhr.Explanation:
     """A proof of an answer, why it is missing, or what clashes."""
-    return kb.explain(query, answer or None)
+    return kb.explain(query, answer or None, classes=classes)
 
 
 @command()
@@ -44,6 +48,15 @@ def explain(kb: KnowledgeBase, query: Any, answer: tuple[str, ...]) -> dlhr.Expl
 def check(kb: KnowledgeBase, **given: Any) -> dlhr.Check:
     """Consistency, fragments, dimensions, and the axioms left out."""
     return kb.check(**given)
+
+
+@command()
+@options.flag("--direct", "Leave out what follows through a class between.")
+@with_kb
+def classify(kb: KnowledgeBase, **given: Any) -> dlhr.Classification:
+    """Which classes include which, and those that can have no member."""
+    with output.activity():
+        return kb.classify(**given)
 
 
 @command()

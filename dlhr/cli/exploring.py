@@ -29,6 +29,7 @@ _search = options.together(
     options.number("--depth", "The most steps: 2, or 4 towards a target or a first answer."),
     click.option("--rules", help=f"Use only these: {_RULES}"),
     _limits,
+    options.classes,
 )
 
 
@@ -72,6 +73,7 @@ def drill_down(kb: KnowledgeBase, **given: Any) -> dlhr.Reformulations:
 @options.query()
 @options.number("--limit", "The most classes, and values, in each list.", 5)
 @options.engine
+@options.classes
 @with_kb
 def facets(kb: KnowledgeBase, **given: Any) -> dlhr.Facets:
     """The classes, roles and commonest values of the answers."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dlhr.tasks.answer import Answers as Answers
     from dlhr.tasks.check import Check as Check
+    from dlhr.tasks.classes import Classification as Classification
     from dlhr.tasks.crosscheck.agreement import (
         Crosscheck as Crosscheck,
         Disagreement as Disagreement,
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 RESULT_TYPES = {
     "answer": ["Answers"],
     "check": ["Check"],
+    "classes": ["Classification"],
     "crosscheck.agreement": ["Crosscheck", "Disagreement", "Route"],
     "cube": ["Cell", "Cube"],
     "dimensions": ["Dimension", "Obstacle"],

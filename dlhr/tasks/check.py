@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from dlhr.backends.backend import EXPLAINED, Backend
 from dlhr.backends.consistency import Violation
+from dlhr.data.loading.contents import Contents
 from dlhr.logic.fragments import BEYOND, obstacles
+from dlhr.logic.horn.automata import RoleAutomata
 from dlhr.logic.normal_form import Blame
 from dlhr.support.graphs import grouped
 from dlhr.tasks.dimensions import Dimension, Obstacle, dimensions
 from dlhr.tasks.results import Grid, Result, counted
 
 _SHOWN, _REASONS = 3, 5
+_ROLES = 6
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Check(Result):
     """`consistent` is false only with a violation to show, and proved true only if `complete`.
 
     `fragments` are those that the TBox lies in, and `obstacles` keep it out of each of the others.
+    The `irregular` chains lie on a cycle of roles that no automaton follows.
     """
 
     consistent: bool
@@ -31,6 +35,7 @@ class Check(Result):
     axioms: int
     facts: int
     warnings: tuple[str, ...]
+    irregular: tuple[Obstacle, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -52,6 +57,8 @@ class Check(Result):
         fragments = [f"fragments: {', '.join(self.fragments)}"]
         for fragment, found in self.obstacles.items():
             fragments += _summary(fragment, found)
+        if self.irregular:
+            fragments += _summary("regular", self.irregular)
         return [
             f"{verdict if self.consistent else 'inconsistent'} ({size})",
             *map(str, self.violations),
@@ -78,8 +85,13 @@ def _summary(fragment: str, found: Sequence[Obstacle]) -> Iterator[str]:
 def check(backend: Backend) -> Check:
     contents, verdict = backend.contents, backend.verdict
     blames = obstacles(contents.tbox, contents.left_out)
+    irregular = list(_irregular(contents))
     # By identity, as an axiom is slow to hash, and equal ones may stand in different places.
-    blamed = {id(axiom): axiom for own in (*blames.values(), contents.left_out) for axiom, _ in own}
+    blamed = {
+        id(axiom): axiom
+        for own in (*blames.values(), contents.left_out, irregular)
+        for axiom, _ in own
+    }
     contents.prepare_statements(blamed.values())
     statements = {key: contents.statement(axiom) for key, axiom in blamed.items()}
 
@@ -104,5 +116,15 @@ def check(backend: Backend) -> Check:
         dimensions=tuple(found.value),
         axioms=len(contents.axioms),
         facts=contents.facts.count_distinct(),
+        irregular=listed(irregular),
         **contents.report(outcome, *warnings, limit=None),
     )
+
+
+def _irregular(contents: Contents) -> Iterator[Blame]:
+    for roles, blames in RoleAutomata(contents.tbox).cycles:
+        names = [contents.labelled_printer.role(role) for role in roles]
+        cycle = ", ".join(names[:_ROLES]) + f" and {len(names) - _ROLES} more" * bool(
+            names[_ROLES:]
+        )
+        yield from (Blame(axiom, f"it lies on a cycle through {cycle}") for axiom, _ in blames)

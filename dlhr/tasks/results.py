@@ -5,6 +5,7 @@ import html
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
@@ -104,14 +105,15 @@ class Result:
         headers, rows = self._table()
         special = re.compile(f'[{re.escape(delimiter)}"\r\n]')
 
-        def written(value: object) -> str:
+        @lru_cache(maxsize=100_000)
+        def written(text: str) -> str:
             # Python's own writer leaves a lone carriage return bare, where it would start a row.
-            text = "" if value is None else str(value)
             text = f"'{text}" if _FORMULA.match(text) else text
             return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
         return "".join(
-            (delimiter.join(map(written, row)) or '""') + "\n" for row in (headers, *rows)
+            (delimiter.join([written("" if v is None else str(v)) for v in row]) or '""') + "\n"
+            for row in (headers, *rows)
         )
 
     def to_pandas(self) -> Any:

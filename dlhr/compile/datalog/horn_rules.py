@@ -14,7 +14,7 @@ from dlhr.compile.datalog.walk_rules import WalkCompiler
 from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.horn.automata import RoleAutomata
-from dlhr.logic.horn.contexts import Contexts, Stem
+from dlhr.logic.horn.contexts import Contexts, Stem, budget_for
 from dlhr.logic.horn.matches import Walks
 from dlhr.logic.horn.propagation import is_about_paths, without_chains
 from dlhr.logic.horn.tables import RuleTables, need_name
@@ -24,11 +24,6 @@ from dlhr.logic.rules import Depth, Distinct, Rule, RuleSet, Selection, X, Y, Z
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import NOTHING, helper_name
 from dlhr.support.graphs import grouped
-
-
-def budget_for(tbox: TBox) -> int:
-    """What saturation gets through in a few seconds, and more for a large TBox."""
-    return 6_000_000 + 1_000 * len(tbox.axioms)
 
 
 class HornProgram:

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from urllib.parse import unquote
 
@@ -113,12 +114,26 @@ class Vocabulary:
         unknown = [term for term in unknown if term not in fits]
         warnings = self._cautions(fits)
         for name in map(str, unknown[:_SUGGESTED]):
+            if hint := self._if_class(name):
+                warnings.append(hint)
+                continue
             names = [self.short(Individual(n)) for n in self._facts.similar_individuals(name)]
             similar = [*self._near_labels(Individual(name)), *names][:_OFFERED]
             variable = [f"the variable ?{name}"] * (name.isidentifier() and name.islower())
             warnings.append(_unknown("individual", name, similar or variable))
         warnings += (_unknown("individual", str(name), []) for name in unknown[_SUGGESTED:])
         return dict(meant.items()), warnings
+
+    def _if_class(self, name: str) -> str | None:
+        """What to say of an unknown individual that is written like a class."""
+        with suppress(InputError):
+            if (meant := self.predicate(Predicate(name, 1))) in self.queryable:
+                text = label_text(name) if meant.name != name else self._printer.name(meant)
+                return (
+                    f"{text} is a class and not an individual; write a variable in its place and "
+                    f"add {text}(y), and with --classes ask about classes"
+                )
+        return None
 
     def _as_cells(self, iris: Iterable[Individual]) -> dict[Individual, Individual]:
         """The individuals that a table spells as a query spells these IRIs: with a prefix."""

@@ -11,10 +11,16 @@ from dataclasses import dataclass, field
 from dlhr.logic.axioms import Role
 from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.horn.tables import EdgeKind, Narrowings, RuleTables, passed
+from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import NOTHING, THING
 
 #: A round takes about as long as deriving this many concepts.
 _ROUND = 25
+
+
+def budget_for(tbox: TBox) -> int:
+    """What saturation gets through in a few seconds, and more for a large TBox."""
+    return 6_000_000 + 1_000 * len(tbox.axioms)
 
 
 @dataclass(eq=False, slots=True)
