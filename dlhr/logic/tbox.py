@@ -87,6 +87,12 @@ class TBox:
         kept = {id(axiom) for predicate in needed for axiom in self.writers(predicate)}
         return TBox(axiom for axiom in self.axioms if id(axiom) in kept)
 
+    def written(self, parts: Iterable[Normal]) -> list[Axiom]:
+        """The written axioms that these are parts of, so far as they have a say in this TBox."""
+        present = {id(axiom.source) for axiom in self.axioms if not axiom.sharers}
+        owners = ([s for s in part.sharers if id(s) in present] or [part.source] for part in parts)
+        return list(dict.fromkeys(source for own in owners for source in own))
+
     def consequences_of(self, axioms: Iterable[Normal]) -> set[Predicate]:
         """The predicates that one of these axioms can take part in deriving."""
         if not (heads := [head for axiom in axioms for head in writes(axiom)]):

@@ -236,3 +236,9 @@ def test_the_names_in_a_cube_may_have_dots(level):
 def test_a_path_that_cannot_be_read_names_the_step():
     with pytest.raises(dlhr.InputError, match=r"unknown concept urn:ex:City.v3; did you mean"):
         dlhr.parse(DOTTED).cube("q(x) <- at(x, y)", by="ex:at.ex:City.v3")
+
+
+def test_a_shared_expression_blames_the_axiom_that_matters():
+    kb = dlhr.parse("X and exists r.B <= Y\nA and exists r.B <= B\nX(a)\nA(a)\nB(b)\nr(a, b)")
+    with pytest.raises(dlhr.DlhrError, match=r"A and exists r\.B <= B"):
+        kb.rewrite("q(x) <- B(x), Y(x)")

@@ -264,6 +264,6 @@ class Materialiser:
         except OutOfReachError as error:
             if error.blames:
                 return error.blames
-        relevant = set(self._tbox.relevant_to(goals).axioms)
-        sources = (axiom.source for axiom in self.anonymous.entangling if axiom in relevant)
-        return tuple(Blame(source, _UNSETTLED) for source in dict.fromkeys(sources))
+        relevant = set((module := self._tbox.relevant_to(goals)).axioms)
+        sources = module.written(axiom for axiom in self.anonymous.entangling if axiom in relevant)
+        return tuple(Blame(source, _UNSETTLED) for source in sources)

@@ -40,7 +40,8 @@ def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Ou
             return Outcome(certain, tuple(unaccounted_merges(anonymous)))
         if models.relational(deeper, False, universal).tables.fillers > FILLER_BUDGET:
             break
-    return Outcome(certain, tuple(Blame(a.source, _UNSETTLED) for a in anonymous.entangling))
+    sources = anonymous.tbox.written(anonymous.entangling)
+    return Outcome(certain, tuple(Blame(source, _UNSETTLED) for source in sources))
 
 
 @contextmanager

@@ -162,5 +162,7 @@ def obstacle(tbox: TBox) -> Blame | None:
     cycle_of = {predicate: cycle for cycle in cycles for predicate in cycle}
     for axiom, head in zip(joins, heads, strict=True):
         if any(cycle_of[read] is cycle_of[head] for read in reads(axiom)):
-            return Blame(axiom.source, "it is recursive in a way that cannot be unfolded")
+            looping = (one for one in flat.axioms if cycle_of.get(writes(one)[0]) is cycle_of[head])
+            source = TBox(looping).written([axiom])[0]
+            return Blame(source, "it is recursive in a way that cannot be unfolded")
     return None

@@ -103,7 +103,8 @@ def materialise(backend: ModelBackend, fillers: bool) -> Model:
 
 def _model(backend: ModelBackend, predicates: list[Predicate]) -> Outcome[_Extensions]:
     extensions = backend.run(compile_tbox(backend.anonymous, Shape())).facts(predicates)
-    blames = tuple(Blame(axiom.source, _FOLDED) for axiom in backend.anonymous.entangling)
+    sources = backend.tbox.written(backend.anonymous.entangling)
+    blames = tuple(Blame(source, _FOLDED) for source in sources)
     return Outcome(extensions, blames, is_monotone=not blames)
 
 

@@ -74,8 +74,10 @@ def clingo_program(backend: ModelBackend, union: Union) -> Program:
 def _entangling(backend: Backend, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
     """The axioms because of which the model E may be wrong about the goals."""
     anonymous = backend.anonymous
-    relevant = {*backend.tbox.relevant_to([*goals, CLASH]).axioms, *anonymous.late_merges}
-    return tuple(Blame(a.source, _INEXACT) for a in anonymous.entangling if a in relevant)
+    module = backend.tbox.relevant_to([*goals, CLASH])
+    relevant = {*module.axioms, *anonymous.late_merges}
+    sources = module.written(axiom for axiom in anonymous.entangling if axiom in relevant)
+    return tuple(Blame(source, _INEXACT) for source in sources)
 
 
 def _program(header: Iterable[str], lines: Iterable[str], report: Report) -> Program:
