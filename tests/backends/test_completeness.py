@@ -4,11 +4,12 @@ import pytest
 from support import rows
 
 import dlhr
-from dlhr.backends.local import engines, materialiser as effort
+from dlhr.backends.local import deepening as effort, engines
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
 
+IRREGULAR = "A <= exists s.A\ns <= r\ns o r o s <= r\nA(a)"
 ENGINES = pytest.mark.parametrize("engine", ["clingo", "duckdb"])
 
 
@@ -30,16 +31,16 @@ def test_information_climbs_back_from_deep_anonymous_objects(engine):
 @ENGINES
 @pytest.mark.slow
 def test_bounds_that_never_meet_name_the_axiom(engine):
-    kb = dlhr.parse("A <= exists r.A\ntrans(r)\nA(a)")
+    kb = dlhr.parse(IRREGULAR)
     result = kb.answer("q() <- r(y, y)", engine=engine)
     assert (rows(result), result.complete) == ([], False)
-    assert "trans(r)` (text:2)" in result.warnings[0]
+    assert "s o r o s <= r` (text:3)" in result.warnings[0]
 
 
 @ENGINES
 @pytest.mark.slow
 def test_undecided_consistency_is_not_claimed(engine):
-    kb = dlhr.parse("A <= exists r.A\ntrans(r)\nirrefl(r)\nA(a)")
+    kb = dlhr.parse(IRREGULAR + "\nirrefl(r)")
     check = kb.check(engine=engine)
     assert (check.consistent, check.complete) == (True, False)
     assert not kb.answer("q(x) <- A(x)", engine=engine).complete

@@ -8,11 +8,12 @@ from support import case_file, cases, rows, run_json
 import dlhr
 
 ENGINES = ("clingo", "duckdb", "pydatalog")
+CASES = [*cases("answers.toml"), *cases("horn.toml")]
 ROUTES = [("auto", "auto"), *itertools.product(("materialize", "rewrite"), ENGINES)]
 
 
 @pytest.mark.parametrize(("method", "engine"), ROUTES)
-@pytest.mark.parametrize("case", cases("answers.toml"))
+@pytest.mark.parametrize("case", CASES)
 def test_python_api(case, method, engine, write):
     kb = dlhr.load(case_file(case, write))
     try:
@@ -28,7 +29,7 @@ def test_python_api(case, method, engine, write):
         assert case.get("refusable") == method
 
 
-@pytest.mark.parametrize("case", cases("answers.toml"))
+@pytest.mark.parametrize("case", CASES)
 @pytest.mark.slow
 def test_command_line(case, write):
     file = case_file(case, write)

@@ -30,6 +30,7 @@ from dlhr.data.store.dictionary import SOMETHING
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Found, Outcome, joined
@@ -163,12 +164,20 @@ class LocalBackend(ModelBackend):
     def _solve(self, unions: Sequence[Union], k: int | None) -> list[Found]:
         if self._method == "rewrite":
             found = self.rewriter.solve(unions, k)
+            if self._sees_merges():
+                found = list(map(self._doubted_if_short, found, self._materialiser.solve(unions)))
         else:
             found = list(map(self._rewritten_if_open, unions, self._materialiser.solve(unions)))
         if self.contents.facts.predicates:
             return found
         # Without facts the model is built on a stand-in object, which is no answer.
         return [one.map(lambda rows: [r for r in rows if SOMETHING not in r]) for one in found]
+
+    def _doubted_if_short(self, rewritten: Found, materialised: Found) -> Found:
+        """A rewriting cannot follow every merge, so it is complete only if no answer needs one."""
+        if materialised.is_exact and len(rewritten.value) == len(materialised.value):
+            return rewritten
+        return rewritten.resting_on(Outcome(None, tuple(unaccounted_merges(self.anonymous))))
 
     def _rewritten_if_open(self, union: Union, found: Found) -> Found:
         if found.is_exact or self.anonymous.late_merges:
@@ -186,13 +195,12 @@ class LocalBackend(ModelBackend):
 
     def _sees_merges(self) -> bool:
         with suppress(OutOfReachError):
-            is_needed = self._method != "rewrite" and self.anonymous.late_merges
-            return bool(is_needed and self._materialiser.horn_model())
+            return bool(self.anonymous.late_merges and self._materialiser.horn_model())
         return False
 
     def _verdict(self) -> Verdict:
         facts = self.contents.facts
-        if self._method == "rewrite":
+        if self._method == "rewrite" and not self._sees_merges():
             return consistency.by_rewriting(self.rewriter, facts)
         verdict = self._materialiser.verdict()
         if verdict.undecided and not verdict.violators and self._method == "auto":

@@ -8,70 +8,34 @@ above, and both grow until they meet, the chase ends, or it gets too large.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
-from itertools import pairwise
-from statistics import median
 from typing import TYPE_CHECKING, cast
 
 from dlhr.backends.consistency import Clash, Verdict, clashes_at, ill_typed_values, misfit
 from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.backends.local import engines
+from dlhr.backends.local.deepening import FILLER_BUDGET, Deepening
 from dlhr.backends.local.horn_model import HornModel, module
 from dlhr.compile.datalog.query_rules import QueryCompiler, query_rules
-from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, chases, compile_tbox, needs, served
+from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, chases, compile_tbox
 from dlhr.data.store.facts import Facts
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import Union, instances_of, predicates_of
-from dlhr.logic.rules import Row, RuleSet, depth_of
+from dlhr.logic.rules import Row, RuleSet
 from dlhr.logic.tbox import TBox
 
 if TYPE_CHECKING:
     from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
 
 _Explaining = Callable[[Sequence[int]], Iterable[Clash]]
-_DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
 _UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
-#: The chase stops before it makes more fillers than this, plus two for each fact.
-FILLER_BUDGET = 30_000
-#: The matches of rules that an engine gets through in some seconds.
-PATIENCE: dict[EngineName, int] = {"pydatalog": 100_000, "clingo": 2_000_000, "duckdb": 50_000_000}
-#: A filler takes about as long as this many matches.
-FILLER_EFFORT = 30
-
-
-def chain_matches(model: Engine, goals: Iterable[Predicate]) -> int:
-    """Of the rules that join two roles. They can grow as the cube of the number of objects."""
-    degrees, matches = cache(model.degrees), 0
-    for body in (rule.body for rule in model.program.rules_for(goals)):
-        is_join = [len(atom.terms) for atom in body] == [2, 2]
-        if is_join and len(shared := set(body[0].terms) & set(body[1].terms)) == 1:
-            (link,) = shared
-            first, second = (degrees(atom.predicate, atom.terms.index(link)) for atom in body)
-            matches += sum(count * second.get(element, 0) for element, count in first.items())
-    return matches
-
-
-class Trend:
-    """A measure at some depths, taken to go on growing at the median of its latest rates."""
-
-    def __init__(self, rates: int = 1) -> None:
-        self.last = 0
-        self._depth, self._rates = 0, [1.0] * rates
-
-    def add(self, depth: int, measure: int) -> None:
-        ratio = measure / self.last if self.last else 1.0
-        self._rates = [*self._rates[1:], max(1.0, ratio ** (1 / (depth - self._depth)))]
-        self._depth, self.last = depth, measure
-
-    def at(self, depth: int) -> float:
-        return self.last * median(self._rates) ** (depth - self._depth)
 
 
 class Materialiser:
@@ -81,12 +45,15 @@ class Materialiser:
         self, anonymous: AnonymousPart, facts: Facts, engine: EngineName, fillers: int | None = None
     ) -> None:
         self._saturates = fillers is None
-        self._fillers = FILLER_BUDGET if fillers is None else fillers
+        self.deepening = Deepening(
+            anonymous.tbox, facts, engine, self.model, fillers or FILLER_BUDGET
+        )
         self._horn_models: dict[frozenset[int] | None, HornModel | OutOfReachError] = {}
         self.anonymous = anonymous
         self._tbox = anonymous.tbox
         self.facts = facts
         self._engine = engine
+        self._without = cache(self._without_sources)
         self._models: dict[Shape, Engine] = {}
 
     def model(self, depth: int = 1, folded: bool = True, universal: bool = False) -> Engine:
@@ -171,16 +138,32 @@ class Materialiser:
         with suppress(OutOfReachError):
             horn = self.horn_model([CLASH])
             return horn.solve([clashing])[0], horn.clashes
-        for depth in self._depths([CLASH]):
+        for depth in self.deepening.depths([CLASH]):
             chase = self.model(depth, folded=False)
             anywhere = instances_of(SUSPECT, named=False)
             if not any(self._plain(self.model(depth), [clashing, anywhere])):
                 return [], by(chase.program)
-            if (found := self._plain(chase, [clashing])[0]) or not self._open(depth, [CLASH]):
+            if (found := self._plain(chase, [clashing])[0]) or not self.deepening.is_open(
+                depth, [CLASH]
+            ):
                 return found, by(chase.program)
             if depth == 1 and (untangled := self._untangled._clashing())[0]:
                 return untangled
-        return None, by(RuleSet())
+        for sound in self._weaker():
+            if (partly := sound._clashing())[0]:
+                return partly
+        chase = self.model(0, folded=False)
+        return self._plain(chase, [clashing])[0] or None, by(chase.program)
+
+    def _weaker(self) -> Iterator[Materialiser]:
+        """The one without the chains that are out of reach, if there are any."""
+        found = self._horn_model_of(self._tbox)
+        if isinstance(found, OutOfReachError) and found.blames:
+            yield self._without(frozenset(blame.axiom for blame in found.blames))
+
+    def _without_sources(self, blamed: frozenset[Axiom]) -> Materialiser:
+        rest = TBox(axiom for axiom in self._tbox.axioms if axiom.source not in blamed)
+        return Materialiser(AnonymousPart(rest), self.facts, self._engine)
 
     @cached_property
     def _untangled(self) -> Materialiser:
@@ -199,55 +182,24 @@ class Materialiser:
         outcomes: dict[Union, Found] = {}
         goals = predicates_of(unions)
         universal = EVERYTHING in goals
-        for depth in self._depths(goals, universal) if unions else ():
+        for depth in self.deepening.depths(goals, universal) if unions else ():
             lower = self._with_witnesses(self.model(depth, False, universal), unions)
             upper = self._plain(self.model(depth, True, universal), unions)
             outcomes |= zip(unions, map(Outcome, lower), strict=True)
             bounds = zip(unions, lower, upper, strict=True)
             unions = [union for union, below, above in bounds if len(below) < len(above)]
-            if not unions or not self._open(depth, predicates_of(unions), universal):
+            if not unions or not self.deepening.is_open(depth, predicates_of(unions), universal):
                 return outcomes
-        return outcomes | {
-            union: Outcome(outcomes[union].value, self.unsettled(predicates_of([union])))
-            for union in unions
-        }
+        return outcomes | {union: self._at_least(union, outcomes.get(union)) for union in unions}
 
-    def _depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
-        """Ever deeper bounds, while they are expected to fit the budgets."""
-        budget = self._fillers + 2 * len(self.facts)
-        patience = PATIENCE[self._engine] * self._fillers / FILLER_BUDGET
-        # Effort jumps once where a chain first applies, and much data can keep it high and level.
-        # Neither is an explosion.
-        width, effort, expected = Trend(), Trend(rates=3), 0.0
-        for reached, depth in pairwise((0, *_DEPTHS)):
-            expected += sum(width.at(level) for level in range(reached, depth))
-            if expected > budget or effort.at(depth) > max(patience, 2 * effort.last):
-                return
-            yield depth
-            bounds = [self.model(depth, folded, universal) for folded in (False, True)]
-            chased, folded = (len(self._frontier(bound, goals)) for bound in bounds)
-            width.add(depth, chased)
-            matches = max(chain_matches(bound, goals) for bound in bounds)
-            effort.add(depth, matches + FILLER_EFFORT * folded)
-
-    def _frontier(self, model: Engine, goals: Collection[Predicate]) -> list[tuple[int, object]]:
-        """Each generator that fires at one of the deepest own objects, with the object."""
-        numbers = [self._tbox.generators[g] for g in self._tbox.relevant_to(goals).generators]
-        needy = model.facts(list(map(needs, numbers)))
-        return [
-            (number, row)
-            for number in numbers
-            for row in needy[needs(number)]
-            if depth_of(row[0], model.program) == model.program.depth
-        ]
-
-    def _open(self, depth: int, goals: Collection[Predicate], universal: bool = False) -> bool:
-        """Whether the chase would go on."""
-        frontier = self._frontier(chase := self.model(depth, False, universal), goals)
-        numbers = {number for number, _ in frontier}
-        satisfied = chase.facts(list(map(served, numbers)))
-        done = {(number, row) for number in numbers for row in satisfied[served(number)]}
-        return not done.issuperset(frontier)
+    def _at_least(self, union: Union, chased: Found | None) -> Found:
+        """What the chase has found, and what follows without the chains that are out of reach."""
+        goals = predicates_of([union])
+        if chased is None:
+            model = self.model(0, False, EVERYTHING in goals)
+            chased = Outcome(self._with_witnesses(model, [union])[0])
+        others = (row for sound in self._weaker() for row in sound.solve([union])[0].value)
+        return Outcome(sorted({*chased.value, *others}), self.unsettled(goals))
 
     def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
         return model.select(query_rules(self.anonymous, model.program, unions))

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 
 from dlhr.backends.interfaces import Objects
 from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
-from dlhr.backends.local.materialiser import FILLER_BUDGET, Materialiser
+from dlhr.backends.local.materialiser import Materialiser
 from dlhr.backends.local.relational.model_tables import union
 from dlhr.data.store.database import Database, values
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
@@ -35,11 +36,11 @@ def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Ou
 
     if anonymous.tangled.isdisjoint(asked):
         return Outcome(read(depth, folded=True))
-    for deeper in range(depth, depth + _EXTRA_DEPTHS):
+    certain = read(depth, folded=False)
+    deepening = models.deepening.depths(asked, universal)
+    for deeper in islice((d for d in deepening if d >= depth), _EXTRA_DEPTHS):
         if (certain := read(deeper, folded=False)) == read(deeper, folded=True):
             return Outcome(certain, tuple(unaccounted_merges(anonymous)))
-        if models.relational(deeper, False, universal).tables.fillers > FILLER_BUDGET:
-            break
     sources = anonymous.tbox.written(anonymous.entangling)
     return Outcome(certain, tuple(Blame(source, _UNSETTLED) for source in sources))
 

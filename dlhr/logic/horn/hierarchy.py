@@ -21,12 +21,17 @@ from dlhr.support.errors import LimitError
 Superclasses = Mapping[str, Set[str]]
 
 
-def superclasses(tbox: TBox, classes: Set[str]) -> Outcome[Superclasses]:
-    """Chains that are out of reach are left out, and blamed."""
+def superclasses(
+    tbox: TBox, classes: Set[str], of: Collection[str] | None = None
+) -> Outcome[Superclasses]:
+    """Among the `classes`, for each of them or for those `of`.
+
+    Chains that are out of reach are left out, and blamed.
+    """
     blames: list[Blame] = unaccounted_merges(AnonymousPart(tbox), by_chains=True)
     while True:
         try:
-            return Outcome(_saturated(tbox, classes), tuple(blames))
+            return Outcome(_saturated(tbox, classes, classes if of is None else of), tuple(blames))
         except OutOfReachError as error:
             if not error.blames:
                 raise LimitError("the axioms call for too many kinds of anonymous object") from None
@@ -44,11 +49,11 @@ def direct(above: Superclasses) -> Superclasses:
     }
 
 
-def _saturated(tbox: TBox, classes: Set[str]) -> Superclasses:
+def _saturated(tbox: TBox, classes: Set[str], asked: Collection[str]) -> Superclasses:
     automata = RoleAutomata(tbox, asserted=())
     contexts = Contexts(RuleTables(tbox, without_chains(tbox, automata)), budget_for(tbox))
     own = {}
-    for name in sorted(classes):
+    for name in sorted(asked):
         own[name] = contexts.of([name])
         contexts.saturate()
     clashing = set(_breaking_path_constraints(tbox, automata, contexts, own.values()))

@@ -8,12 +8,10 @@ from typing import Any
 
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import Objects
-from dlhr.backends.tracing import Trace
-from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
-from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Predicate, Role
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.horn.hierarchy import superclasses
 from dlhr.logic.lattice import Label, Lattice, QueryTree, shape_of
 from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
 from dlhr.logic.spelling import read
@@ -103,11 +101,11 @@ def _implied_labels(label: Label, backend: Backend) -> Iterable[Label]:
         return [label]
     # What a lone member of the concept is entailed to be.
     concept = Predicate(label, 1)
-    anonymous = AnonymousPart(tbox.triggered_by([concept]))
-    shape = Shape(depth=3, folded=False) if anonymous.entangling else Shape()
-    trace = Trace(compile_tbox(anonymous, shape), [(concept, (1,)), (EVERYTHING, (1,))])
-    queryable = backend.contents.vocabulary.queryable & anonymous.tbox.predicates
-    return [label, *sorted(p.name for p in queryable - {concept} if (p, (1,)) in trace)]
+    reached = tbox.triggered_by([concept])
+    queryable = backend.contents.vocabulary.queryable & reached.predicates
+    names = {label, *(name for name, arity in queryable if arity == 1)}
+    above = superclasses(reached, names, of=[label]).value[label]
+    return [label, *sorted(above & names)]
 
 
 _PROPOSED_ATOMS = 40
