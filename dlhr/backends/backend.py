@@ -206,10 +206,7 @@ class ModelBackend(Backend):
 
     @abstractmethod
     def exact_program(self, union: Union) -> tuple[RuleSet, Selection] | None:
-        """One that derives each clash and the answers or, with no query, all facts about constants.
-
-        None if saturation is out of reach.
-        """
+        """One that derives the answers and each clash, unless saturation is out of reach."""
 
     @abstractmethod
     def essential(self, query: CQ) -> TBox | None:

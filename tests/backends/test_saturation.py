@@ -109,11 +109,12 @@ def test_the_printed_program_is_exact():
     assert [list(map(str, shown)) for shown in answer_sets(program.text)] == [['answer("b")']]
 
 
-def test_the_printed_program_without_a_query_has_the_roles_that_chains_imply():
-    program = dlhr.parse(ENDLESS + "partOf o partOf- <= near\npartOf(b, a)").compile()
-    (shown,) = answer_sets(program.text)
-    near = {str(atom) for atom in shown if atom.name == "near"}
-    assert near == {f'near("{x}","{y}")' for x in "ab" for y in "ab"} and program.complete
+def test_facets_show_what_follows_among_anonymous_objects():
+    kb = dlhr.parse(
+        ENDLESS
+        + "exists partOf-.Sick <= Hit\nexists partOf.Hit <= AtRisk\nPart(b)\nSick(b)\npartOf(c, b)"
+    )
+    assert {f.value: f.count for f in kb.facets("q(x) <- partOf(x, y)")}["AtRisk"] == 2
 
 
 def test_a_text_that_is_not_exact_says_so_itself():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -47,6 +47,10 @@ if TYPE_CHECKING:
     from dlhr.backends.totals import Relations
     from dlhr.compile.sql.unfolding import SqlSchema
     from dlhr.logic.lattice import Lattice, Profiles
+
+_MANY_GENERATORS = 200
+#: The most tangled predicates, times the facts, that a portrait takes in.
+_TANGLED_EFFORT = 5_000_000
 
 
 class LocalBackend(ModelBackend):
@@ -117,15 +121,9 @@ class LocalBackend(ModelBackend):
         return bounded
 
     def exact_program(self, union: Union) -> tuple[RuleSet, Selection] | None:
-        goals = [*predicates_of([union]), CLASH] if union else None
-        roles = (
-            []
-            if union
-            else sorted(n for n, arity in self.contents.vocabulary.queryable if arity == 2)
-        )
         with suppress(OutOfReachError):
-            program = self._materialiser.horn_model(goals).program
-            return program.with_queries([union] * bool(union), checks=True, roles=roles)
+            program = self._materialiser.horn_model([*predicates_of([union]), CLASH]).program
+            return program.with_queries([union], checks=True)
         return None
 
     def essential(self, query: CQ) -> TBox | None:
@@ -228,11 +226,22 @@ class LocalBackend(ModelBackend):
     def _portraits(self) -> ModelPortraits:
         from dlhr.backends.local.model_portraits import ModelPortraits
 
-        return ModelPortraits(self._in_duckdb, self.taxonomy, self.surveyed)
+        return ModelPortraits(self._in_duckdb, self.taxonomy, self.surveyed, self._tangled_facts())
+
+    def _tangled_facts(self) -> Mapping[Predicate, Sequence[Row]] | None:
+        """What E cannot be trusted to tell of the constants, unless that is too much to ask."""
+        tangled = sorted(self.contents.vocabulary.queryable - self.surveyed)
+        if len(tangled) * len(self.contents.facts) > _TANGLED_EFFORT:
+            return None
+        found = self.solve(list(map(instances_of, tangled))) if tangled else []
+        return {predicate: rows.value for predicate, rows in zip(tangled, found, strict=True)}
 
     @cached_property
     def _arrays(self) -> ArrayModel | None:
         if self.engine != "duckdb" or not self.contents.facts.predicates:
+            return None
+        # The arrays hold all of E, which is then large and serves only the few untangled queries.
+        if self.anonymous.entangling and len(self.tbox.generators) > _MANY_GENERATORS:
             return None
         from dlhr.backends.local.arrays import ArrayModel
 

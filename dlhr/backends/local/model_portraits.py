@@ -1,13 +1,13 @@
 """What the values of a variable have, estimated from a sample of the answers in the store."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from dlhr.backends.interfaces import Aspect, Detail, Portrait
 from dlhr.backends.local.materialiser import Materialiser
 from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT
-from dlhr.data.store.database import among, quoted
+from dlhr.data.store.database import among, quoted, values as table_of
 from dlhr.data.store.dictionary import as_select
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
@@ -18,18 +18,37 @@ from dlhr.logic.terms import Constant, Individual
 
 _SAMPLES: dict[Detail, int] = {"classes": 1_000, "brief": 1_000, "full": 10_000}
 _VALUES = 4
+_FIRST_OTHER = 1 << 28
+_UNSEEN = "classes and roles that follow only among anonymous objects were not looked for"
 
 
 class ModelPortraits:
-    """Only the stated and the joined facts are read. The taxonomy tells what lies above them."""
+    """Only the stated and the joined facts are read. The taxonomy tells what lies above them.
+
+    The model is read only for the `exact` predicates, and `others` has the facts of the rest.
+    """
 
     def __init__(
-        self, materialiser: Materialiser, taxonomy: Taxonomy, exact: Collection[Predicate]
+        self,
+        materialiser: Materialiser,
+        taxonomy: Taxonomy,
+        exact: Collection[Predicate],
+        others: Mapping[Predicate, Sequence[Row]] | None,
     ) -> None:
         self._model = materialiser.relational()
         self._facts = materialiser.facts
         self._taxonomy = taxonomy
         self._exact = exact
+        self._notes = () if others is not None else (_UNSEEN,)
+        self._others = dict(enumerate(others or (), _FIRST_OTHER))
+        self._table = self._facts.database.new_name("tangled")
+        rows = (
+            (code, row[0], (*row, 0)[1])
+            for code, p in self._others.items()
+            for row in (others or {})[p]
+        )
+        listed = table_of({"p": "INTEGER", "s": "BIGINT", "o": "BIGINT"}, rows)
+        self._facts.database.run(f"CREATE TABLE {self._table} AS FROM {listed}")
 
     def portrait(
         self, matches: Sequence[Row], arity: int, answers: int, detail: Detail
@@ -76,7 +95,9 @@ class ModelPortraits:
         # An answer whose variable has only anonymous values is in no sample.
         whole = max(size, answers / stride * 0.9) if stride > 1 else answers
         shares = {aspect: members.bit_count() / whole for aspect, members in having.items()}
-        return Portrait(shares, self._values(whole) if is_deep else {})
+        return Portrait(
+            shares, self._values(whole) if is_deep else {}, self._notes * (detail == "full")
+        )
 
     def _values(self, whole: float) -> dict[Role | None, list[tuple[Constant, float]]]:
         rows = self._facts.database.rows(
@@ -113,10 +134,11 @@ class ModelPortraits:
     def _rows(self, *arities: int) -> str:
         """The rows (p, s, o) of the predicates with one of these arities."""
         codes = [code for code, own in self._predicates.items() if own.arity in arities]
-        stated = self._facts.sql([code for code in codes if code > 0])
+        stated = self._facts.sql([code for code in codes if 0 < code < _FIRST_OTHER])
         joined = among("p", [-code for code in codes if code < 0])
         return f"""(SELECT p, s, o FROM {stated}
-            UNION ALL SELECT -p, s, o FROM {self._model.tables.produced} WHERE {joined})"""
+            UNION ALL SELECT -p, s, o FROM {self._model.tables.produced} WHERE {joined}
+            UNION ALL FROM {self._table} WHERE {among("p", self._others.keys() & codes)})"""
 
     @cached_property
     def _predicates(self) -> dict[int, Predicate]:
@@ -126,7 +148,9 @@ class ModelPortraits:
         heads = {head: own or head for head, own in meant.items() if (own or head) in self._exact}
         model.saturation.derive(heads)
         stated = {c: p for p in facts.predicates if p != EVERYTHING for c in facts.codes(p)}
-        return stated | {-model.tables.code(head): own for head, own in heads.items()}
+        return (
+            stated | self._others | {-model.tables.code(head): own for head, own in heads.items()}
+        )
 
 
 def _bitmap(blob: bytes, size: int) -> int:

@@ -60,19 +60,15 @@ class HornProgram:
         self._reach(self._opened_for(kinds))
         return len(self._rules) > before
 
-    def with_queries(
-        self, unions: Sequence[Union], checks: bool = False, roles: Iterable[str] = ()
-    ) -> tuple[RuleSet, Selection]:
+    def with_queries(self, unions: Sequence[Union], checks: bool) -> tuple[RuleSet, Selection]:
         """The program that these unions need, and the rules on top of it that answer them.
 
-        With `checks` it derives each clash, and it derives all facts of the `roles`.
+        With `checks` it derives each clash.
         """
         compiler = self._compiler()
         rules = list(self._path_constraints(compiler)) if checks else []
         clash = Atom(NOTHING, (X,))
         rules += (Rule(clash, (Atom(link, (X, Y)), Atom(NOTHING, (Y,)))) for link in compiler.links)
-        for role in (Atom(name, (X, Y)) for name in roles if name in self.tbox.non_simple_roles):
-            rules.append(Rule(role, compiler.query(CQ((X, Y), (role,))).atoms))
 
         def compiled(query: CQ) -> CQ:
             merged = query.without_equalities()

@@ -46,8 +46,8 @@ _HEADER = """\
 % such objects further from the constants. depth(X, 0) marks the constants."""
 _INEXACT = "it applies among anonymous objects, so this program may derive too much or too little"
 _SATURATED = """\
-% The least model of this program has the entailed facts about the constants that it shows. Run it
-% with `clingo FILE`. What anonymous objects give to a constant is stated as rules, for the kinds of
+% The least model of this program has the certain answers to the query at its end. Run it with
+% `clingo FILE`. What anonymous objects give to a constant is stated as rules, for the kinds of
 % constant that these facts have, so compile it again for other facts. way and walk are states of
 % automata for role chains, and filler(X, N) is a part of the query that matches below X."""
 
@@ -58,7 +58,7 @@ def clingo_program(backend: ModelBackend, union: Union) -> Program:
     (asked,) = backend.strangers.settled([union])
     goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
     blames = _entangling(backend, goals)
-    exact = backend.exact_program(asked.value) if blames else None
+    exact = backend.exact_program(asked.value) if blames and union else None
     if exact:
         header, (program, selection), blames = _SATURATED, exact, ()
     else:
