@@ -11,7 +11,6 @@ import pytest
 from support import EXAMPLES, PLAIN, RandomKb, answer_sets, rows, run, run_json, seeds, shape
 
 import dlhr
-from dlhr.backends.local import materialiser
 from dlhr.logic.containment import Packer, core, maps_into
 
 PATH = "r o s <= r\nr(e, a)\ns(a, b)\ns(b, c)\ns(c, d)\n"
@@ -115,7 +114,8 @@ def test_a_refusal_names_the_axiom_and_the_other_method():
 
 
 def test_auto_rewrites_what_materialising_leaves_open(monkeypatch):
-    monkeypatch.setattr(materialiser, "_DEPTHS", (1, 2))
+    monkeypatch.setattr("dlhr.logic.horn.automata.MAX_STATES", 2)
+    monkeypatch.setattr("dlhr.backends.local.deepening._DEPTHS", (1, 2))
     kb = dlhr.parse("A <= exists r.A\nr o r o r o r <= t\nA(a)")
     unsettled = kb.answer("q(x) <- t(x, y)", method="materialize")
     assert not unsettled.complete

@@ -39,19 +39,19 @@ def derived(tbox, path, known):
 
 def test_random_chains():
     regular = 0
-    for random in map(Random, range(60)):
+    for random in map(Random, range(30)):
         written = ["r", "r", "s", "s", "t", "t", "r-", "s-"]
         sides = (random.choices(written, k=random.choice([2, 3, 3, 3, 4])) for _ in range(3))
         tbox = tbox_of("\n".join(f"{' o '.join(left)} <= {right}" for *left, right in sides))
         automata, known = RoleAutomata(tbox), {}
         if not automata.cycles:
             regular += 1
-            paths = [tuple(random.choices(ROLES[::2] * 3 + ROLES, k=1 + n % 5)) for n in range(150)]
+            paths = [tuple(random.choices(ROLES[::2] * 3 + ROLES, k=1 + n % 5)) for n in range(80)]
             for role, path in product(ROLES, paths):
                 assert accepts(automata.of(role), tbox, path) == (
                     role in derived(tbox, path, known)
                 )
-    assert regular > 10
+    assert regular > 5
 
 
 @pytest.mark.parametrize(

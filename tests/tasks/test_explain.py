@@ -6,7 +6,7 @@ import pytest
 from support import EVENTS, EXAMPLES, PLAIN, RandomKb, case_file, cases, rows, run, run_json, seeds
 
 import dlhr
-from dlhr.tasks.explain import derivations
+from dlhr.compile.datalog import tbox_rules
 
 DECLARED = "concept A, B, C, D\nrole p, r, s, t\n"
 
@@ -124,8 +124,8 @@ def test_the_command(write):
 
 
 def test_a_shallow_proof_compiles_no_deep_program(monkeypatch):
-    compiled = Mock(wraps=derivations.compile_tbox)
-    monkeypatch.setattr(derivations, "compile_tbox", compiled)
+    compiled = Mock(wraps=tbox_rules.compile_tbox)
+    monkeypatch.setattr(tbox_rules, "compile_tbox", compiled)
     kb = dlhr.parse("".join(f"A{n} <= exists r.B{n}\nA{n}(a{n})\n" for n in range(40)))
     assert "A7 <= exists r.B7" in str(kb.explain("q(x) <- r(x, y)", "a7"))
     assert compiled.call_count == 1

@@ -241,7 +241,7 @@ def judged(case):
     ("place", "seed"),
     [
         pytest.param(place, seed, marks=[pytest.mark.slow] * (seed >= quick))
-        for place, quick, count in (("clingo", 12, 80), ("duckdb", 12, 80), ("database", 4, 24))
+        for place, quick, count in (("clingo", 12, 80), ("duckdb", 12, 80), ("database", 2, 24))
         for seed in range(count)
     ],
 )

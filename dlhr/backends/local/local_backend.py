@@ -163,7 +163,7 @@ class LocalBackend(ModelBackend):
         if self._method == "rewrite":
             found = self.rewriter.solve(unions, k)
             if self._sees_merges():
-                found = list(map(self._doubted_if_short, found, self._materialiser.solve(unions)))
+                found = list(map(self._refused_if_short, found, self._materialiser.solve(unions)))
         else:
             found = list(map(self._rewritten_if_open, unions, self._materialiser.solve(unions)))
         if self.contents.facts.predicates:
@@ -171,11 +171,16 @@ class LocalBackend(ModelBackend):
         # Without facts the model is built on a stand-in object, which is no answer.
         return [one.map(lambda rows: [r for r in rows if SOMETHING not in r]) for one in found]
 
-    def _doubted_if_short(self, rewritten: Found, materialised: Found) -> Found:
-        """A rewriting cannot follow every merge, so it is complete only if no answer needs one."""
-        if materialised.is_exact and len(rewritten.value) == len(materialised.value):
-            return rewritten
-        return rewritten.resting_on(Outcome(None, tuple(unaccounted_merges(self.anonymous))))
+    def _refused_if_short(self, rewritten: Found, materialised: Found) -> Found:
+        """A rewriting cannot follow every merge, so it serves only if no answer needs one."""
+        merges = unaccounted_merges(self.anonymous)
+        if rewritten.is_exact and len(rewritten.value) < len(materialised.value):
+            raise UnsupportedError(
+                f"rewriting cannot be exact here, because of "
+                f"{self.contents.printer.located(merges[0].axiom)}: {merges[0].reason}; "
+                "use --method materialize"
+            )
+        return rewritten.resting_on(materialised)
 
     def _rewritten_if_open(self, union: Union, found: Found) -> Found:
         if found.is_exact or self.anonymous.late_merges:

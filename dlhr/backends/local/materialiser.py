@@ -149,17 +149,23 @@ class Materialiser:
                 return found, by(chase.program)
             if depth == 1 and (untangled := self._untangled._clashing())[0]:
                 return untangled
-        for sound in self._weaker():
+        for sound in self._weaker([CLASH]):
             if (partly := sound._clashing())[0]:
                 return partly
         chase = self.model(0, folded=False)
         return self._plain(chase, [clashing])[0] or None, by(chase.program)
 
-    def _weaker(self) -> Iterator[Materialiser]:
-        """The one without the chains that are out of reach, if there are any."""
-        found = self._horn_model_of(self._tbox)
-        if isinstance(found, OutOfReachError) and found.blames:
-            yield self._without(frozenset(blame.axiom for blame in found.blames))
+    def _weaker(self, goals: Iterable[Predicate]) -> Iterator[Materialiser]:
+        """The one without the chains that are out of reach, if the goals depend on any."""
+        if blames := self._out_of_reach(goals):
+            yield self._without(frozenset(blame.axiom for blame in blames))
+
+    def _out_of_reach(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
+        try:
+            self.horn_model(goals := list(goals)).program.require_automata(goals)
+        except OutOfReachError as error:
+            return error.blames
+        return ()
 
     def _without_sources(self, blamed: frozenset[Axiom]) -> Materialiser:
         rest = TBox(axiom for axiom in self._tbox.axioms if axiom.source not in blamed)
@@ -198,7 +204,7 @@ class Materialiser:
         if chased is None:
             model = self.model(0, False, EVERYTHING in goals)
             chased = Outcome(self._with_witnesses(model, [union])[0])
-        others = (row for sound in self._weaker() for row in sound.solve([union])[0].value)
+        others = (row for sound in self._weaker(goals) for row in sound.solve([union])[0].value)
         return Outcome(sorted({*chased.value, *others}), self.unsettled(goals))
 
     def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:
@@ -211,11 +217,8 @@ class Materialiser:
     def unsettled(self, goals: Iterable[Predicate]) -> tuple[Blame, ...]:
         """The axioms to blame if the bounds on these predicates do not meet."""
         goals = list(goals)
-        try:
-            self.horn_model(goals)
-        except OutOfReachError as error:
-            if error.blames:
-                return error.blames
+        if blames := self._out_of_reach(goals):
+            return blames
         relevant = set((module := self._tbox.relevant_to(goals)).axioms)
         sources = module.written(axiom for axiom in self.anonymous.entangling if axiom in relevant)
         return tuple(Blame(source, _UNSETTLED) for source in sources)

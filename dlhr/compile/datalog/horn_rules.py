@@ -18,7 +18,7 @@ from dlhr.logic.horn.contexts import Contexts, Stem, budget_for
 from dlhr.logic.horn.matches import Walks
 from dlhr.logic.horn.propagation import is_about_paths, without_chains
 from dlhr.logic.horn.tables import RuleTables, need_name
-from dlhr.logic.normal_form import Normal, reads
+from dlhr.logic.normal_form import CLASH, Normal, reads
 from dlhr.logic.queries import CQ, Atom, Union, role_atom
 from dlhr.logic.rules import Depth, Distinct, Rule, RuleSet, Selection, X, Y, Z
 from dlhr.logic.tbox import TBox
@@ -76,6 +76,15 @@ class HornProgram:
 
         selection = QueryCompiler().compile([list(map(compiled, union)) for union in unions])
         return RuleSet([*self._rules, *compiler.rules, *rules], depth=1), selection
+
+    def require_automata(self, goals: Collection[Predicate]) -> None:
+        """Raise `OutOfReachError` if a query about the goals would, for want of an automaton."""
+        checked = (
+            a for a in self.tbox.writers(CLASH) if CLASH in goals and is_about_paths(a, self.tbox)
+        )
+        for name, arity in sorted({*goals, *(p for axiom in checked for p in reads(axiom))}):
+            if arity == 2:
+                self._automata.of(Role(name))
 
     def concepts(self) -> set[str]:
         """Those that some object may have."""
