@@ -1,5 +1,6 @@
 """Default suggestions on an open knowledge base, and `dlhr relax` beside `dlhr answer`."""
 
+import gc
 import statistics
 import sys
 
@@ -71,6 +72,7 @@ def run(bench):
     rows, targets = [], []
     for name, (source, database, searches) in sources.items():
         kb = dlhr.load(source, db=database)
+        gc.collect()  # The last knowledge base must not be freed on this one's time.
         first = sum(timed(search, WARM_UPS[name])[0] for search in (kb.relax, kb.restrain))
         print(f"{name}: the first two calls take {first:.1f} s")
         own = [[way, q, _search(bench, kb, way, q)] for way in searches for q in searches[way]]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, assert_never
 
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role, Some
-from dlhr.logic.terms import NOTHING, THING
+from dlhr.logic.terms import NOTHING, THING, helper_name
 
 #: What every violated constraint implies.
 CLASH = Predicate(NOTHING, 1)
@@ -128,6 +128,11 @@ class Blame(NamedTuple):
 
     axiom: Axiom
     reason: str
+
+
+def need_name(number: int) -> str:
+    """The concept that holds where the generator of this number fires."""
+    return helper_name(f"needs{number + 1}")
 
 
 def reads(axiom: Normal) -> list[Predicate]:

@@ -17,7 +17,6 @@ from dlhr.backends.consistency import Clash, Verdict, clashes_at, ill_typed_valu
 from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.backends.local import engines
 from dlhr.backends.local.deepening import FILLER_BUDGET, Deepening
-from dlhr.backends.local.horn_model import HornModel, module
 from dlhr.compile.datalog.query_rules import QueryCompiler, query_rules
 from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, chases, compile_tbox
 from dlhr.data.store.facts import Facts
@@ -33,6 +32,7 @@ from dlhr.logic.tbox import TBox
 
 if TYPE_CHECKING:
     from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
+    from dlhr.backends.local.horn_model import HornModel
 
 _Explaining = Callable[[Sequence[int]], Iterable[Clash]]
 _UNSETTLED = "it applies among anonymous objects, and the chase did not settle it"
@@ -83,6 +83,8 @@ class Materialiser:
 
     def horn_model(self, goals: Iterable[Predicate] | None = None) -> HornModel:
         """For the whole TBox or, if that is out of reach, for the axioms behind the goals."""
+        from dlhr.backends.local.horn_model import module
+
         found = self._horn_model_of(self._tbox)
         if isinstance(found, OutOfReachError) and goals is not None and self._saturates:
             found = self._horn_model_of(module(self._tbox, goals))
@@ -91,6 +93,8 @@ class Materialiser:
         return found
 
     def _horn_model_of(self, tbox: TBox) -> HornModel | OutOfReachError:
+        from dlhr.backends.local.horn_model import HornModel
+
         key = None if tbox is self._tbox else frozenset(map(id, tbox.axioms))
         if not self._saturates:
             return OutOfReachError()

@@ -17,8 +17,8 @@ from dlhr.logic.horn.automata import RoleAutomata
 from dlhr.logic.horn.contexts import Contexts, Stem, budget_for
 from dlhr.logic.horn.matches import Walks
 from dlhr.logic.horn.propagation import is_about_paths, without_chains
-from dlhr.logic.horn.tables import RuleTables, need_name
-from dlhr.logic.normal_form import CLASH, Normal, reads
+from dlhr.logic.horn.tables import RuleTables
+from dlhr.logic.normal_form import CLASH, Normal, need_name, reads
 from dlhr.logic.queries import CQ, Atom, Union, role_atom
 from dlhr.logic.rules import Depth, Distinct, Rule, RuleSet, Selection, X, Y, Z
 from dlhr.logic.tbox import TBox

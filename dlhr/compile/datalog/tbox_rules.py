@@ -7,8 +7,7 @@ from typing import assert_never
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
-from dlhr.logic.horn.tables import need_name
-from dlhr.logic.normal_form import Chain, Generator
+from dlhr.logic.normal_form import Chain, Generator, need_name
 from dlhr.logic.queries import Atom, role_atom, variables_in
 from dlhr.logic.rules import Depth, Distinct, Invention, Rule, RuleSet, X, Y, Z
 from dlhr.logic.tbox import TBox

@@ -85,6 +85,11 @@ class _BestTexts:
             if one.text.strip() and (rival is None or self._rank(one) < self._rank(rival)):
                 self._best[one.subject] = one
 
+    def subjects_if_few(self) -> Collection[str] | None:
+        self.fetch([""])
+        is_few = self._is_whole and len(self._best) <= _TEXTS_PER_LOOK_UP
+        return [name for name, best in self._best.items() if best] if is_few else None
+
     def get(self, name: str) -> Wording | None:
         if not self._is_whole and name not in self._best:
             self.fetch([name])
@@ -140,6 +145,10 @@ class Labels:
 
     def of_opaque(self, names: Collection[str]) -> dict[str, str]:
         """The same for many individuals at once."""
+        if len(names) > _TEXTS_PER_LOOK_UP and (few := self._labels.subjects_if_few()) is not None:
+            spaces = [(prefix, iri) for prefix, iri in self._prefixes.items() if iri]
+            cells = (f"{p}:{s[len(iri) :]}" for s in few for p, iri in spaces if s.startswith(iri))
+            names = {*few, *cells}.intersection(names)
         self._fetch(names)
         found = filter(None, map(self._label, sorted(names)))
         return {one.subject: label for one in found if (label := self._telling(one, False))}

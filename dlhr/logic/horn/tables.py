@@ -7,7 +7,7 @@ from typing import assert_never
 
 from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import Role
-from dlhr.logic.normal_form import Generator, Normal
+from dlhr.logic.normal_form import Generator, Normal, need_name
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import NOTHING, THING, helper_name
 
@@ -41,11 +41,6 @@ class EdgeKind:
         """Whether the child is the same below every parent."""
         is_plain = not self.by_parent and not self.by_child
         return is_plain and all(table.keys() <= {THING} for table in self.downward)
-
-
-def need_name(number: int) -> str:
-    """The concept that holds where the generator of this number fires."""
-    return helper_name(f"needs{number + 1}")
 
 
 class RuleTables:

@@ -74,10 +74,12 @@ class Structure:
             pending.remove(atom)
             needed = {*query.head, *(term for other in pending for term in other.terms)}
             kept = [t for t in dict.fromkeys((*bound, *atom.terms)) if t in needed]
+            answering = [t for t in atom.terms if isinstance(t, Variable) and t in query.head]
             rows = {
                 tuple(binding.get(term, term) for term in kept)
                 for row in rows
                 for binding in self._extensions(atom, dict(zip(bound, row, strict=True)))
+                if all(isinstance(binding[t], Individual | Literal) for t in answering)
             }
             bound = kept
         heads = (
