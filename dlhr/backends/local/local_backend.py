@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
@@ -16,6 +17,7 @@ from dlhr.backends.interfaces import (
     Detail,
     Engine,
     EngineName,
+    Histogram,
     Method,
     Objects,
     Portrait,
@@ -37,7 +39,7 @@ from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, Union, instances_of, predicates_of
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import Constant, Variable
+from dlhr.logic.terms import Constant, Variable, term_order
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import longest_shortest_path
 
@@ -98,6 +100,23 @@ class LocalBackend(ModelBackend):
     def portrait(self, query: CQ, variable: Variable, answers: int, detail: Detail) -> Portrait:
         matches = self.answers(CQ((variable, *query.head), query.atoms)).value
         return self._portraits.portrait(matches, len(query.head) + 1, answers, detail)
+
+    def histogram(
+        self, query: CQ, variable: Variable, limit: int, spread: int = 0
+    ) -> Outcome[Histogram]:
+        """On a small knowledge base, importing the writer of SQL takes longer than counting."""
+        if self.engine == "duckdb":
+            return super().histogram(query, variable, limit, spread)
+
+        def counted(rows: Sequence[Row]) -> Histogram:
+            counts = Counter(row[0] for row in rows)
+            constants = self.contents.facts.dictionary.constants(counts)
+            values = ((constants[number], count) for number, count in counts.items())
+            ranked = sorted(values, key=lambda pair: (-pair[1], term_order(pair[0])))
+            return Histogram(ranked[:limit], ranked, len(ranked), len(rows))
+
+        widened = CQ(tuple(dict.fromkeys((variable, *query.head))), query.atoms)
+        return self.answers(widened).map(counted, monotone=False)
 
     def lookalikes(self, texts: Collection[str], values: CQ) -> list[Constant]:
         from dlhr.backends.local.model_portraits import lookalikes
