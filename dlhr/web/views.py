@@ -65,6 +65,8 @@ class Views:
 
     def more(self, query: str, depth: int = 1) -> Json:
         try:
+            # The page shows a suggestion as a rule, so like `space` it takes no order or limit.
+            self._kb.space(query, depth=0)
             return _moves(self._nearest(self._kb.relax, query, depth))
         except dlhr.UnsupportedError:
             if obstacle := self._obstacle(query):

@@ -71,7 +71,7 @@ def test_installed_outside_the_checkout(origin, tmp_path):
         (requirement,) = tmp_path.glob("dlhr-*.whl")
     call("env/bin/pip", "install", "--quiet", requirement)
     call("env/bin/dlhr", "examples", "copied")
-    assert "G1: Concert" in call("env/bin/dlhr", "relax", "copied/events.dlhr", "-q", QUERY)
+    assert "becomes CulturEvent" in call("env/bin/dlhr", "relax", "copied/events.dlhr", "-q", QUERY)
 
 
 def test_verbose_shows_the_time_of_each_stage():

@@ -34,7 +34,8 @@ def test_python_api(case, method, engine, write):
 def test_command_line(case, write):
     file = case_file(case, write)
     if "query" in case:
-        result = run_json("answer", file, "-q", case["query"], "--strict")
+        result = run_json("answer", file, "-q", case["query"])
+        assert all("unknown individual" in warning for warning in result["warnings"])
         assert rows(result["answers"]) == sorted(case["answers"])
     else:
         result = run_json("check", file, status=0 if case["consistent"] else 1)

@@ -20,7 +20,7 @@ WRITTEN_CASES = {
     f"{file.stem}/{title}": case
     for file in sorted(CASES.glob("*.toml"))
     for title, case in tomllib.loads(file.read_text()).items()
-    if "kb" in case
+    if "kb" in case and "wanted" not in case  # The cases for suggestions name public data.
 }
 
 

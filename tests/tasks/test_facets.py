@@ -79,5 +79,5 @@ def test_the_flights_against_their_own_database(tmp_path):
         for facet in ranges:
             tests = " AND ".join(f"dep_delay {test}" for test in facet.value.split(", "))
             sql = f"SELECT count(*) FROM flights WHERE origin = 'JFK' AND {tests}"
-            assert database.sql(sql).fetchone() == (facet.count,)
+            assert database.sql(sql).fetchall() == [(facet.count,)]
     assert len(ranges) == 4

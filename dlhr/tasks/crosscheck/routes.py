@@ -101,7 +101,7 @@ class Routes:
     @cached_property
     def _bounds(self) -> Backend:
         if not self._backend.anonymous.entangling:
-            raise UnsupportedError("no axiom applies among anonymous objects")
+            return self._backend.using("materialize", "auto")
         return self._backend.by_bounds(self._effort.objects)
 
     def _found(self, backend: Backend, union: Union) -> Finding:
@@ -129,7 +129,8 @@ class Routes:
         return self._on_bare_data(_matches(self._bare, tuple(map(packer.unpack, members))))
 
     def _sql(self, union: Union) -> Finding:
-        if any(isinstance(term, Literal) for fact in self.facts for term in fact.terms):
+        atoms = (*self.facts, *(atom for query in union for atom in query.comparisons))
+        if any(isinstance(term, Literal) for atom in atoms for term in atom.terms):
             raise UnsupportedError("its plain tables cannot hold literals")
         with closing(sqlite3.connect(":memory:")) as database:
             tables: list[Predicate] = []
@@ -147,6 +148,8 @@ class Routes:
             try:
                 rows = database.execute(statement.whole().sql("sqlite")).fetchall()
             except sqlite3.OperationalError as error:
+                if "no such function" in str(error):
+                    raise UnsupportedError(f"plain SQLite cannot compare: {error}") from error
                 if "too many" not in str(error) and "at most" not in str(error):
                     raise
                 raise LimitError(f"SQLite refuses it: {error}") from error

@@ -67,7 +67,7 @@ export function move(found, take) {
 
 const OBSTACLES = {
   union: "Suggestions need a single conjunctive query. Ask for one part of the union to get them.",
-  modifiers: "Suggestions need a pattern with plain comparisons. Leave out COUNT and other filters to get them.",
+  modifiers: "Suggestions and proofs need a plain pattern. Leave out FILTER functions, COUNT, ORDER BY and LIMIT to get them.",
 };
 
 export function moves(reply, take, further = undefined) {
@@ -76,7 +76,8 @@ export function moves(reply, take, further = undefined) {
   return [
     failing,
     reply.moves.length ? reply.moves.map((found) => move(found, take)) : quiet("None nearby."),
-    reply.alternatives?.length > 0 && [quiet("Or ask something else:"), reply.alternatives.map((found) => move(found, take))],
+    reply.alternatives?.length > 0 && quiet("Or ask something else:"),
+    (reply.alternatives ?? []).map((found) => move(found, take)),
     further && element("button.link", { onclick: further }, "Look further"),
   ];
 }
