@@ -60,18 +60,21 @@ def fuzz(
     folder: Path | None,
     progress: Callable[[str, int, int], None] | None,
 ) -> Crosscheck:
-    """A case is a knowledge base and a query. Half are of the shapes, and half of the fragments."""
+    """A case is a knowledge base and a query. Half are of the shapes, and half of the fragments.
+
+    The papers claim nothing about those shapes or about comparisons, so `as_printed` has neither.
+    """
     tally, done, number = Tally(), 0, 0
     shaped, turns = 0, Counter[tuple[str, ...]]()
     shrunk: Counter[str] = Counter()
     while done < count:
         generator = CaseGenerator(Random(f"{seed}/{number}"))
-        kinds = SHAPES if 2 * shaped < done else FRAGMENTS
+        kinds = SHAPES if 2 * shaped < done and not as_printed else FRAGMENTS
         tbox = generator.tbox(kinds[turns[kinds] % len(kinds)])
         turns[kinds] += 1
         facts = generator.facts(tbox)
         queries = [generator.query(tbox, facts) for _ in range(_QUERIES_PER_KB)]
-        if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1:
+        if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1 and not as_printed:
             values = ValueGenerator(Random(f"{seed}/{number}/values"))
             tbox, facts = tbox + values.axioms(), facts + values.facts()
             queries = list(map(values.compared, queries))
