@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, Literal as Choice, NamedTuple, TypeVar
 
-from dlhr.logic.terms import NOTHING, THING
+from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, Term
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped, reachable
 
@@ -73,13 +73,70 @@ class Not:
 
 
 @dataclass(frozen=True, slots=True)
+class OneOf:
+    """Just these individuals, or these values. OWL's `hasValue` is `Some` of one."""
+
+    members: tuple[Constant, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class HasSelf:
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Cardinality:
+    bound: Choice["atleast", "atmost", "exactly"]
+    count: int
+    role: Role
+    filler: Concept = TOP
+
+
+@dataclass(frozen=True, slots=True)
+class Restricted:
+    """The values of a datatype that pass each facet, given by its local name: `minInclusive`."""
+
+    datatype: str
+    facets: tuple[tuple[str, Literal], ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Opaque:
     """An OWL class expression that dlhr can show but not reason with."""
 
     text: str
 
 
-Concept = Named | Some | Only | And | Or | Not | Opaque
+_Compound = Some | Only | And | Or | Not | HasSelf | Cardinality
+Concept = Named | OneOf | Restricted | Opaque | _Compound
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """In a rule: the term is in the concept."""
+
+    concept: Concept
+    term: Term
+
+
+@dataclass(frozen=True, slots=True)
+class Related:
+    """In a rule: the role leads from the subject to the target."""
+
+    role: Role
+    subject: Term
+    target: Term
+
+
+@dataclass(frozen=True, slots=True)
+class BuiltIn:
+    """In a rule: `=`, `!=`, `<`, `<=`, `>` or `>=`, or else the IRI of one of SWRL's built-ins."""
+
+    name: str
+    terms: tuple[Term, ...]
+
+
+Condition = Member | Related | BuiltIn
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,16 +229,43 @@ class Order(Written):
 
 
 @dataclass(frozen=True, slots=True)
+class Key(Written):
+    """Two individuals of the concept that share a named value for each of the roles are one."""
+
+    concept: Concept
+    roles: tuple[Role, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SafeRule(Written):
+    """A SWRL rule. Its variables match only constants, and an empty head forbids the body."""
+
+    head: tuple[Condition, ...]
+    body: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Different(Written):
+    individuals: tuple[Individual, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class OpaqueAxiom(Written):
-    """An OWL axiom that dlhr can show but not reason with."""
+    """An OWL axiom that dlhr can show but not reason with.
+
+    It can derive facts only of the predicates that it `concerns`, or of any if that is None.
+    """
 
     text: str
     reason: str
+    concerns: tuple[Named | Role, ...] | None = field(default=None, compare=False)
 
 
 _AboutRoles = RoleInclusion | DisjointRoles | Functional | Transitive | Reflexive | Irreflexive
+_AboutNames = Key | SafeRule | Different
 #: A match over these ends in `assert_never`, so mypy finds each place that a new kind concerns.
-Axiom = ConceptInclusion | DisjointConcepts | Order | OpaqueAxiom | _AboutRoles
+Axiom = ConceptInclusion | DisjointConcepts | Order | OpaqueAxiom | _AboutRoles | _AboutNames
+_WITH_PARTS = Written | _Compound | Condition
 Syntax = TypeVar("Syntax", bound=Written | Concept)
 
 
@@ -205,9 +289,26 @@ def predicates_in(syntax: object) -> Iterator[Predicate]:
         case tuple():
             for part in syntax:
                 yield from predicates_in(part)
-        case Written() | Some() | Only() | And() | Or() | Not():
+        case _ if isinstance(syntax, _WITH_PARTS) and not isinstance(syntax, OpaqueAxiom):
             for slot in syntax.__match_args__:
                 yield from predicates_in(getattr(syntax, slot))
+
+
+def constants_in(syntax: object) -> Iterator[Constant]:
+    """Those that an axiom is about, which the bounds of facets are not."""
+    if isinstance(syntax, Constant):
+        yield syntax
+    elif type(syntax) is tuple:
+        for part in syntax:
+            yield from constants_in(part)
+    elif isinstance(syntax, _WITH_PARTS | OneOf):
+        for slot in syntax.__match_args__:
+            yield from constants_in(getattr(syntax, slot))
+
+
+def assertion(concept: Concept, individual: Individual) -> ConceptInclusion:
+    """That the individual is in the concept. `not r(a, b)` is one with `not exists r.{b}`."""
+    return ConceptInclusion(OneOf((individual,)), concept)
 
 
 def predicates_among(axioms: Iterable[Axiom]) -> set[Predicate]:
@@ -229,16 +330,22 @@ def predicates_among(axioms: Iterable[Axiom]) -> set[Predicate]:
     return found.union([Predicate(name, 1) for name in concepts], [r.predicate for r in roles])
 
 
-def renamed(syntax: Syntax, new_name: Callable[[Predicate], str]) -> Syntax:
+def renamed(
+    syntax: Syntax,
+    new_name: Callable[[Predicate], str],
+    new_individual: Callable[[str], str] = str,
+) -> Syntax:
     def rename(part: Any) -> Any:
         match part:
+            case Individual(name):
+                return Individual(new_individual(name))
             case Named(name):
                 return Named(new_name(Predicate(name, 1)))
             case Role():
                 return Role(new_name(part.predicate), part.is_inverse)
             case tuple():
                 return tuple(map(rename, part))
-            case Written() | Some() | Only() | And() | Or() | Not():
+            case _ if isinstance(part, _WITH_PARTS | OneOf):
                 return replace(
                     part, **{f.name: rename(getattr(part, f.name)) for f in fields(part)}
                 )

@@ -119,6 +119,17 @@ class Functionality(Constraint):
     role: Role
 
 
+@dataclass(frozen=True, slots=True)
+class Uniqueness(Constraint):
+    """Two constants of the concept that share a constant along each of the roles are one.
+
+    Without roles, the concept has one member.
+    """
+
+    concept: str
+    roles: tuple[Role, ...]
+
+
 _AboutRoles = SubRole | Chain | Reflexivity | Irreflexivity | RoleDisjointness | Functionality
 Normal = SubConcept | Domain | Existence | Narrowing | _AboutRoles
 

@@ -121,6 +121,8 @@ class _Normaliser:
                 yield normal.Irreflexivity(role, source=axiom)
             case written.OpaqueAxiom(_, reason):
                 raise _NotHornError(reason)
+            case written.Key() | written.SafeRule() | written.Different():
+                raise _NotHornError("this kind of axiom is not supported")
             case written.Order():
                 pass
             case _:

@@ -54,7 +54,9 @@ def _axiom(axiom: Axiom) -> Axiom | None:
             return None if role.name in EMPTY else axiom
         case axioms.Transitive():
             return None
-        case axioms.Order() | axioms.OpaqueAxiom():
+        case axioms.Order() | axioms.OpaqueAxiom() | axioms.Different():
+            return axiom
+        case axioms.Key() | axioms.SafeRule():
             return axiom
         case _:
             assert_never(axiom)

@@ -19,6 +19,7 @@ OBO_IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
 
 THING = OWL + "Thing"
 NOTHING = OWL + "Nothing"
+SAME_AS = OWL + "sameAs"
 
 IRI_START = r"[A-Za-z][A-Za-z0-9+.-]*:"
 LOCAL_NAME = r"[^#/:]*$"

@@ -6,6 +6,7 @@ import re
 import threading
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TypeVar
@@ -55,6 +56,21 @@ class Contents:
     #: The concept that each cell of a table names.
     cell_concepts: Mapping[str, str]
     lock: threading.RLock = field(default_factory=threading.RLock)
+    #: Whether two names may be one individual, and whether facts that clash are set aside.
+    merges: bool = False
+    is_tolerant: bool = False
+    _stated: Contents | None = None
+
+    @property
+    def stated(self) -> Contents:
+        """With the facts as they were read. A back end may work on others."""
+        return self._stated or self
+
+    def with_facts(self, facts: Facts) -> Contents:
+        """The same knowledge base, with the facts in a form that suits reasoning."""
+        changed = copy(self)
+        changed.facts, changed._stated = facts, self.stated
+        return changed
 
     @property
     def warnings(self) -> list[str]:

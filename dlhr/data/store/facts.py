@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from itertools import count
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
@@ -59,6 +61,7 @@ class Facts:
         self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
         self._aliases: dict[str, str] = {}
+        self._new_codes = count(max(raw.predicates.values(), default=0) + 1)
         self.texts = Texts(raw, self.codes, self._aliases, self._sizes)
 
     @classmethod
@@ -269,14 +272,31 @@ class Facts:
     def mention(self, individuals: Iterable[Individual]) -> None:
         """Make these stored individuals members of owl:Thing, if no fact does."""
         if numbers := self.dictionary.numbers(Facts.unknown(self, individuals)).values():
-            code = max(self._sizes) + 1
-            rows = values({"s": "INTEGER"}, zip(numbers))
-            self.database.run(
-                _ADJUSTED, f"INSERT INTO adjusted (p, s) SELECT {code}, s FROM {rows}"
-            )
-            self._sizes[code] = len(numbers)
-            self._adjusted.add(code)
-            self._codes.setdefault(EVERYTHING, []).append(code)
+            self._add({EVERYTHING: numbers})
+
+    def with_members(self, members: Mapping[Predicate, Collection[int]]) -> Self:
+        """A copy that also has these constants in these concepts."""
+        changed = self._copy()
+        changed._add(members)
+        return changed
+
+    def _copy(self) -> Self:
+        """It shares all rows, so it may add rows under new codes, and must change none."""
+        other = copy(self)
+        other._codes = {predicate: list(codes) for predicate, codes in self._codes.items()}
+        other.derived = None
+        return other
+
+    def _add(self, members: Mapping[Predicate, Collection[int]]) -> None:
+        rows = []
+        for concept, numbers in members.items():
+            if numbers:
+                self._adjusted.add(code := next(self._new_codes))
+                self._sizes[code] = len(numbers)
+                self._codes.setdefault(concept, []).append(code)
+                rows += [(code, number) for number in numbers]
+        table = values({"p": "INTEGER", "s": "INTEGER"}, rows)
+        self.database.run(_ADJUSTED, f"INSERT INTO adjusted (p, s) FROM {table}")
 
     def identify(self, aliases: Mapping[str, str]) -> None:
         """Read each of these individuals' names as another."""

@@ -89,6 +89,8 @@ class FactWriter:
                 pass
             case axioms.Functional() | axioms.Reflexive() | axioms.Irreflexive():
                 pass
+            case axioms.Key() | axioms.SafeRule() | axioms.Different():
+                pass
             case _:
                 assert_never(axiom)
 
