@@ -28,12 +28,14 @@ class Outcome(Generic[Payload]):
     """Without doubts the value is exact, and with them a lower bound or unknown.
 
     It `is_monotone` if more answers could only add to it. `method` is how they were found.
+    The `remarks` are warnings that leave it complete.
     """
 
     value: Payload
     doubts: tuple[Doubt, ...] = ()
     is_monotone: bool = True
     method: str = "materialize"
+    remarks: tuple[str, ...] = ()
 
     @property
     def certainty(self) -> Literal["exact", "lower bound", "unknown"]:
@@ -46,13 +48,14 @@ class Outcome(Generic[Payload]):
     def map(self, function: Callable[[Payload], Item], monotone: bool = True) -> "Outcome[Item]":
         """Transform the value. A count, a negation or a cut of sorted rows is not `monotone`."""
         is_monotone = self.is_monotone and monotone
-        return Outcome(function(self.value), self.doubts, is_monotone, self.method)
+        return Outcome(function(self.value), self.doubts, is_monotone, self.method, self.remarks)
 
     def resting_on(self, *others: "Outcome[object]") -> "Outcome[Payload]":
         """The same value, with the doubts of the outcomes that went into it in front."""
         doubts = dict.fromkeys(doubt for one in (*others, self) for doubt in one.doubts)
         is_monotone = all(one.is_monotone or one.is_exact for one in others) and self.is_monotone
-        return Outcome(self.value, tuple(doubts), is_monotone, self.method)
+        remarks = dict.fromkeys(remark for one in (*others, self) for remark in one.remarks)
+        return Outcome(self.value, tuple(doubts), is_monotone, self.method, tuple(remarks))
 
     def report(
         self, locate: Callable[[Axiom], str], *remarks: str, limit: int | None = LISTED_DOUBTS
@@ -66,7 +69,7 @@ class Outcome(Generic[Payload]):
             lines.append(f"{rest} more axioms may hide answers; `dlhr check` lists those left out")
         if self.certainty == "unknown":
             lines.append(_UNKNOWN)
-        return Report(complete=self.is_exact, warnings=(*lines, *remarks))
+        return Report(complete=self.is_exact, warnings=(*lines, *self.remarks, *remarks))
 
 
 #: The answers to a query, as rows of the numbers that their constants have in the store.

@@ -66,7 +66,7 @@ class BitmapSets:
         if trees := self._trees:
             for at, union in enumerate(self._backend.prepared([(query,) for query in queries])):
                 if (handle := trees.answers(union.value[0])) is not None:
-                    found[at] = Outcome(handle, union.doubts)
+                    found[at] = Outcome(handle).resting_on(union)
         rest = iter([at for at in range(len(queries)) if at not in found])
         while batch := list(islice(rest, _BATCH)):
             solved = self._backend.solve([(queries[at],) for at in batch])
