@@ -1,8 +1,9 @@
 """Runs the exact program for a Horn TBox, once it knows every kind of individual in the data."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import cast
 
 from dlhr.backends.consistency import Clash, clashes_at, unexplained
 from dlhr.backends.interfaces import EngineName
@@ -49,6 +50,11 @@ class HornModel:
         with stage("match the query in the anonymous part"), without_collection():
             rules, selection = self.program.with_queries(unions, CLASH in predicates_of(unions))
         return engines.start(self._engine, rules, self._facts).select(selection)
+
+    def of_constants(self, predicates: Collection[Predicate]) -> Mapping[Predicate, Sequence[Row]]:
+        """The facts that follow about constants. Those of a role are its single edges."""
+        engine = engines.start(self._engine, self.program.rules, self._facts)
+        return cast("dict[Predicate, list[Row]]", engine.facts(predicates))
 
     def clashes(self, individuals: Sequence[int]) -> Iterator[Clash]:
         """Most lie near the individuals. A deeper one is traced with just the axioms it needs."""

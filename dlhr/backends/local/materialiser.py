@@ -153,13 +153,13 @@ class Materialiser:
                 return found, by(chase.program)
             if depth == 1 and (untangled := self._untangled._clashing())[0]:
                 return untangled
-        for sound in self._weaker([CLASH]):
+        for sound in self.weaker([CLASH]):
             if (partly := sound._clashing())[0]:
                 return partly
         chase = self.model(0, folded=False)
         return self._plain(chase, [clashing])[0] or None, by(chase.program)
 
-    def _weaker(self, goals: Iterable[Predicate]) -> Iterator[Materialiser]:
+    def weaker(self, goals: Iterable[Predicate]) -> Iterator[Materialiser]:
         """The one without the chains that are out of reach, if the goals depend on any."""
         if blames := self._out_of_reach(goals):
             yield self._without(frozenset(blame.axiom for blame in blames))
@@ -208,7 +208,7 @@ class Materialiser:
         if chased is None:
             model = self.model(0, False, EVERYTHING in goals)
             chased = Outcome(self._with_witnesses(model, [union])[0])
-        others = (row for sound in self._weaker(goals) for row in sound.solve([union])[0].value)
+        others = (row for sound in self.weaker(goals) for row in sound.solve([union])[0].value)
         return Outcome(sorted({*chased.value, *others}), self.unsettled(goals))
 
     def _with_witnesses(self, model: Engine, unions: Sequence[Union]) -> Sequence[Sequence[Row]]:

@@ -5,7 +5,7 @@ that the data has, and stated as plain rules.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from dlhr.compile.datalog.query_rules import QueryCompiler
@@ -54,6 +54,11 @@ class HornProgram:
         passing = self._contexts.tables.passing_concepts() if self._varying else set()
         return self._varying, {name for name in passing if (name, 1) in self._possible}
 
+    def trees(self) -> tuple[Contexts, Mapping[Stem, Sequence[str]]]:
+        """The contexts, with a new budget, and the concepts that give an individual each stem."""
+        self._contexts.renew(budget_for(self.tbox))
+        return self._contexts, self._openings
+
     def admit(self, kinds: Iterable[Collection[str]]) -> bool:
         """Saturate what lies below individuals with these concepts. Did that add a rule?"""
         before = len(self._rules)
@@ -99,13 +104,10 @@ class HornProgram:
             yield replace(rule, body=body, depths=tuple(Depth(v, 0, 0) for v in named))
 
     def _compiler(self) -> WalkCompiler:
-        self._contexts.renew(budget_for(self.tbox))
         non_simple = self.tbox.non_simple_roles
-        return WalkCompiler(
-            self._contexts, self._openings, self._walks_of, lambda r: r.name not in non_simple
-        )
+        return WalkCompiler(*self.trees(), self.walks_of, lambda r: r.name not in non_simple)
 
-    def _walks_of(self, role: Role) -> Walks:
+    def walks_of(self, role: Role) -> Walks:
         if role not in self._walks:
             self._walks[role] = Walks(self._automata.of(role), self._contexts)
         return self._walks[role]

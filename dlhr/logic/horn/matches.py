@@ -22,15 +22,15 @@ Relation = tuple[int, ...]
 _EFFORT = 20
 
 
-def _image(relation: Relation, states: int) -> int:
+def image(relation: Relation, states: int) -> int:
     return reduce(or_, map(relation.__getitem__, members(states)), 0)
 
 
-def _preimage(relation: Relation, states: int) -> int:
+def preimage(relation: Relation, states: int) -> int:
     return bitmap(state for state, targets in enumerate(relation) if targets & states)
 
 
-def _transitive(relation: Sequence[int]) -> Relation:
+def transitive(relation: Sequence[int]) -> Relation:
     rows = list(relation)
     for middle in range(len(rows)):
         if (onward := rows[middle]) != 1 << middle:
@@ -47,7 +47,7 @@ class Walks:
         self._loops: dict[Context, Relation] = {}
         self.step = cache(self._step)
         self._detour = cache(self._down_and_up)
-        self._widened = cache(lambda a, b: _transitive(list(map(or_, a, b))))
+        self._widened = cache(lambda a, b: transitive(list(map(or_, a, b))))
         for context in contexts.all.values():
             if context.loop:
                 self._loops[context] = self._widened(self._stay, self.step(context.loop, False))
@@ -76,7 +76,7 @@ class Walks:
 
     def _down_and_up(self, kind: EdgeKind, below: Relation) -> Relation:
         up = self.step(kind, True)
-        return tuple(_image(up, _image(below, states)) for states in self.step(kind, False))
+        return tuple(image(up, image(below, states)) for states in self.step(kind, False))
 
 
 class PathAtom(NamedTuple):
@@ -157,15 +157,15 @@ class Matches:
     def _loop(self, item: Item, loops: Sequence[Relation]) -> Item:
         ends = []
         for loop, ahead, behind in zip(loops, item.ends[::2], item.ends[1::2], strict=True):
-            ends += [_image(loop, ahead), behind and _preimage(loop, behind)]
+            ends += [image(loop, ahead), behind and preimage(loop, behind)]
         return Item(item.variables, _closed(ends))
 
     def _climb(self, item: Item, kind: EdgeKind) -> Item | None:
         """The item at the parent, unless one of its walks cannot take the edge."""
         ends = []
         for atom, ahead, behind in zip(self._atoms, item.ends[::2], item.ends[1::2], strict=True):
-            ends.append(_image(atom.walks.step(kind, True), ahead))
-            ends.append(behind and _preimage(atom.walks.step(kind, False), behind))
+            ends.append(image(atom.walks.step(kind, True), ahead))
+            ends.append(behind and preimage(atom.walks.step(kind, False), behind))
         if any(old and not new for old, new in zip(item.ends, ends, strict=True)):
             return None
         return Item(item.variables, tuple(ends))
