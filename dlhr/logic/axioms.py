@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Any, ClassVar, Literal as Choice, NamedTuple, TypeVar
 
-from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, Term
+from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped, reachable
 
@@ -304,6 +304,19 @@ def constants_in(syntax: object) -> Iterator[Constant]:
     elif isinstance(syntax, _WITH_PARTS | OneOf):
         for slot in syntax.__match_args__:
             yield from constants_in(getattr(syntax, slot))
+
+
+def terms_of(condition: Condition) -> tuple[Term, ...]:
+    if isinstance(condition, Related):
+        return condition.subject, condition.target
+    return (condition.term,) if isinstance(condition, Member) else condition.terms
+
+
+def unbound_variables(rule: SafeRule) -> list[Variable]:
+    """Those of the head that the body lacks."""
+    bound = {term for condition in rule.body for term in terms_of(condition)}
+    wanted = (term for condition in rule.head for term in terms_of(condition))
+    return [term for term in wanted if isinstance(term, Variable) and term not in bound]
 
 
 def assertion(concept: Concept, individual: Individual) -> ConceptInclusion:

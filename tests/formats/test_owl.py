@@ -42,10 +42,10 @@ def test_constructs(triples, expected, turtle):
     ("triples", "named"),
     [
         (":A rdfs:subClassOf [ owl:unionOf (:B :C) ] .", "A <= B or C"),
-        (":A rdfs:subClassOf [ owl:onProperty :r ; owl:maxCardinality 2 ] .", "maxCardinality 2"),
-        (":A owl:equivalentClass [ owl:oneOf (:a :b) ] .", "oneOf"),
+        (":A rdfs:subClassOf [ owl:onProperty :r ; owl:maxCardinality 2 ] .", "atmost 2 r"),
+        (":A owl:equivalentClass [ owl:oneOf (:a :b) ] .", "{a, b}"),
         (":a owl:sameAs :b .", "sameAs"),
-        (":A owl:hasKey (:r) .", "hasKey"),
+        (":A owl:hasKey (:r) .", "key(A; r)"),
         ("<http://example.org/o> a owl:Ontology ; owl:imports :missing .", "missing"),
     ],
 )

@@ -59,6 +59,8 @@ class Contents:
     #: Whether two names may be one individual, and whether facts that clash are set aside.
     merges: bool = False
     is_tolerant: bool = False
+    #: The roles that are declared to have data values, or that an axiom shows to have them.
+    data_roles: Collection[str] = ()
     _stated: Contents | None = None
 
     @property

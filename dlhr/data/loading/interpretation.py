@@ -15,6 +15,7 @@ from dlhr.formats.input.detection import R2RML
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
 from dlhr.formats.owl.owl_graph import Node, Triples
+from dlhr.formats.owl.role_kinds import role_kinds
 from dlhr.formats.text.documents import Document, read_lines
 from dlhr.logic import axioms as written, spelling
 from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_among
@@ -44,7 +45,9 @@ def interpret(
     facts = Facts(raw) if in_place is None else in_place
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     successors = Successors(facts) if any(s.cell_concepts for s in raw.sources) else None
+    mentioned = _take_mentioned(facts)
     ontology = _take_ontology(facts)
+    facts.mention(mentioned)
     if CLASH in facts.predicates:
         # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
         facts.rename(CLASH, STATED_NOTHING)
@@ -68,16 +71,26 @@ def interpret(
         concepts = CellConcepts({*known, *mentioned_in(statements)}, prefixes, successors)
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
         cells = concepts.meant
-    axioms, predicates = resolve(statements, known, facts)
+    axioms, predicates = resolve(statements, known, facts, aliases)
+    data_roles = ontology.data_roles | role_kinds(axioms, ())[0]
     vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:
         in_place.refuse_two_spellings()
     axioms = [*ontology.axioms, *axioms]
-    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells)
+    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles)
 
 
 def _reread(source: Source) -> Document:
     return read_lines(source.lines, source.file, source.prefixes)
+
+
+def _take_mentioned(facts: Facts) -> list[Individual]:
+    """The individuals that the axioms of `.dlhr` files name."""
+    if owl.MENTIONED not in facts.predicates:
+        return []
+    constants = [atom.terms[0] for atom in facts.atoms([owl.MENTIONED])]
+    facts.drop([owl.MENTIONED])
+    return [constant for constant in constants if isinstance(constant, Individual)]
 
 
 def _take_ontology(facts: Facts) -> Ontology:

@@ -1,16 +1,18 @@
 """Settles what the names of the text syntax stand for: a concept or a role, and which IRI."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from dlhr.data.store.facts import Facts
 from dlhr.formats.text.documents import Declaration, Line, Unsorted
-from dlhr.logic.axioms import Axiom, Predicate, predicates_in, renamed
+from dlhr.logic.axioms import Axiom, Predicate, SafeRule, predicates_in, renamed
 from dlhr.logic.terms import NOTHING, THING, Individual, is_blank, is_iri, local_name
 from dlhr.support.errors import InputError, Origin
 from dlhr.support.graphs import connected_groups, grouped
 
 KINDS = {1: "concept", 2: "role"}
 _LISTED = 10
+_BARE_NOTHING = Predicate("Nothing", 1)
 
 
 def the_one(name: str, iris: Sequence[str], origin: Origin | None) -> str:
@@ -43,9 +45,15 @@ def mentioned_in(statements: Iterable[Line]) -> Iterator[Predicate]:
 
 
 def resolve(
-    statements: Sequence[Line], known: Collection[Predicate], facts: Facts
+    statements: Sequence[Line],
+    known: Collection[Predicate],
+    facts: Facts,
+    aliases: Mapping[str, str],
 ) -> tuple[list[Axiom], set[Predicate]]:
-    """The axioms and all predicates, with names settled in `facts` too. `known` come from OWL."""
+    """The axioms and all predicates, with names settled in `facts` too. `known` come from OWL.
+
+    `aliases` are the IRIs of bare individuals.
+    """
     declared = {s.predicate for s in statements if isinstance(s, Declaration)}
     uses: dict[Predicate, Origin | None] = {}
     for statement in statements:
@@ -64,6 +72,11 @@ def resolve(
             uses.setdefault(Predicate(name, arities[statement]), statement.origin)
     present.update(uses)
     names = _names(present, declared, first_use)
+    if _BARE_NOTHING in uses and _BARE_NOTHING not in {*names, *facts.predicates}:
+        # Only a rule can conclude a bare `Nothing`. Any other use makes it the user's own concept.
+        others = (replace(s, head=()) if isinstance(s, SafeRule) else s for s in statements)
+        if _BARE_NOTHING not in mentioned_in(others):
+            names[_BARE_NOTHING] = NOTHING
 
     for old, new in names.items():
         facts.rename(old, Predicate(new, old.arity))
@@ -72,8 +85,11 @@ def resolve(
         for statement in statements
         if not isinstance(statement, Declaration)
     ]
-    if names:
-        axioms = [renamed(axiom, lambda p: names.get(p, p.name)) for axiom in axioms]
+    if names or aliases:
+        axioms = [
+            renamed(axiom, lambda p: names.get(p, p.name), lambda name: aliases.get(name, name))
+            for axiom in axioms
+        ]
     return axioms, {Predicate(names.get(p, p.name), p.arity) for p in present}
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, product
 
 from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Node, Triples
 from dlhr.formats.owl.owl_vocabulary import BEYOND_OWL, BUILT_IN_ANNOTATIONS, ORDER
+from dlhr.formats.owl.swrl import read_rule
 from dlhr.logic import axioms as written, special_roles
 from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
 from dlhr.logic.terms import is_blank, is_iri, local_name
@@ -30,7 +31,7 @@ _WITHOUT_MEANING = {
     *_HEADERS,
     *("owl:Restriction", "rdfs:Datatype", "owl:DataRange", "rdf:List", "rdf:first", "rdf:rest"),
     *("owl:annotatedSource", "owl:annotatedProperty", "owl:annotatedTarget"),
-    *("owl:imports", "owl:versionIRI"),
+    *("owl:imports", "owl:versionIRI", "swrl:Variable", "swrl:AtomList", "swrl:Builtin"),
 }
 # Most triples of a large ontology have these properties, which state nothing of an unnamed node.
 _PARTS = {*CONSTRUCTORS, "rdf:first", "rdf:rest", "owl:someValuesFrom", "owl:allValuesFrom"}
@@ -43,7 +44,8 @@ _ABOUT_INDIVIDUALS = {
 class Ontology:
     """`entities` are the nodes whose annotations are not data; nothing about `headers` is.
 
-    `individuals` are named in statements that say nothing else of them.
+    `individuals` are those that the axioms name, and `data_roles` the roles that are declared or
+    seen to have data values.
     """
 
     axioms: list[Axiom] = field(default_factory=list)
@@ -52,6 +54,7 @@ class Ontology:
     entities: set[Node] = field(default_factory=set)
     headers: set[Node] = field(default_factory=set)
     individuals: set[Node] = field(default_factory=set)
+    data_roles: set[str] = field(default_factory=set)
 
 
 def read_ontology(triples: Triples, unnamed_classes: Iterable[str]) -> Ontology:
@@ -63,7 +66,10 @@ class _AxiomReader:
     def __init__(self, triples: Triples) -> None:
         self._triples = triples
         self._graph = Graph(triples)
-        self._ontology = Ontology()
+        self._ontology = Ontology(
+            individuals=self._graph.individuals, data_roles=self._graph.data_roles
+        )
+        self._equivalents: dict[Node, list[Node]] = {}
         self._used: set[int] = set()
         self._origin = lru_cache(1)(Origin)
 
@@ -104,6 +110,10 @@ class _AxiomReader:
             ontology.entities.add(node)
         if kind == "owl:AnnotationProperty":
             ontology.annotation_properties.add(node)
+        elif kind == "owl:DatatypeProperty":
+            ontology.data_roles.add(node)
+        elif kind == "swrl:Variable":
+            ontology.entities.add(node)
 
     def _collect(self, triple: int, axioms: Iterable[Axiom]) -> None:
         read, roles = self._graph.read, self._graph.roles
@@ -143,7 +153,8 @@ class _AxiomReader:
             case "owl:equivalentClass" if self._graph.defines_datatype(subject):
                 concept(subject)  # Each use of the name is read as its definition.
             case "owl:equivalentClass":
-                yield from _equivalence(concept(subject), concept(target))
+                for first, second in self._equated(subject, target):
+                    yield from _equivalence(concept(first), concept(second))
             case "owl:disjointWith":
                 yield written.DisjointConcepts(concept(subject), concept(target))
             case "rdfs:domain" | "rdfs:range" | "rdfs:subPropertyOf" if self._says_nothing(subject):
@@ -151,7 +162,8 @@ class _AxiomReader:
             case "rdfs:domain":
                 yield written.ConceptInclusion(written.Some(role(subject)), concept(target))
             case "rdfs:range":
-                yield written.ConceptInclusion(written.Some(role(subject).inverse), concept(target))
+                values = self._graph.filler(role(subject), target)
+                yield written.ConceptInclusion(written.Some(role(subject).inverse), values)
             case "rdfs:subPropertyOf":
                 yield written.RoleInclusion((role(subject),), role(target))
             case "owl:equivalentProperty":
@@ -169,9 +181,15 @@ class _AxiomReader:
                 parts = [concept(member) for member in self._graph.members(target)]
                 yield from _equivalence(concept(subject), whole)
                 yield from (written.DisjointConcepts(*pair) for pair in combinations(parts, 2))
-            case "owl:differentFrom" | "owl:sameAs":
-                self._compare_names([subject, target], equal=name == "owl:sameAs")
+            case "owl:differentFrom":
+                yield written.Different(tuple(map(self._graph.individual, (subject, target))))
+            case "owl:sameAs":
+                self._compare_names([subject, target], equal=True)
                 self._used.add(triple)
+            case "owl:hasKey":
+                yield written.Key(concept(subject), tuple(map(role, self._graph.members(target))))
+            case "owl:sourceIndividual":
+                yield self._denial(subject)
             case "owl:topObjectProperty" | "owl:topDataProperty":
                 self._mention([subject, target])
                 self._used.add(triple)
@@ -190,12 +208,15 @@ class _AxiomReader:
         graph = self._graph
         if kind in _CHARACTERISTICS:
             yield _CHARACTERISTICS[kind](graph.role(node))
+        elif kind == "swrl:Imp":
+            yield read_rule(graph, node)
         elif kind in ("owl:AllDisjointClasses", "owl:AllDisjointProperties", "owl:AllDifferent"):
             listed = graph.take_any(node, "owl:members", "owl:distinctMembers")
             members = list(graph.members(listed))
             graph.read.append(triple)
             if kind == "owl:AllDifferent":
-                self._compare_names(members, equal=False)
+                individuals = tuple(map(graph.individual, members))
+                yield from [written.Different(individuals)] if individuals[1:] else []
             elif kind == "owl:AllDisjointClasses":
                 pairs = combinations(map(graph.concept, members), 2)
                 yield from (written.DisjointConcepts(*pair) for pair in pairs)
@@ -203,6 +224,25 @@ class _AxiomReader:
                 yield from (
                     written.DisjointRoles(*p) for p in combinations(map(graph.role, members), 2)
                 )
+
+    def _equated(self, first: Node, second: Node) -> list[tuple[Node, Node]]:
+        """Classes that equal one unnamed class equal each other, even if that one is not Horn."""
+        left, right = (self._equivalents.get(node, [node]) for node in (first, second))
+        if left is right:
+            return [(first, second)]
+        group = left + right
+        self._equivalents.update((node, group) for node in group if is_blank(str(node)))
+        return list(product(left, right))
+
+    def _denial(self, node: Node) -> Axiom:
+        graph = self._graph
+        role = graph.role(graph.take(node, "owl:assertionProperty"))
+        subject = graph.individual(graph.take(node, "owl:sourceIndividual"))
+        if (target := graph.take_any(node, "owl:targetIndividual", "owl:targetValue")) is None:
+            raise MalformedError("the negative assertion has no target")
+        graph.read += graph.about(node, "a")
+        denied = written.Some(role, written.OneOf((graph.constant(target),)))
+        return written.assertion(written.Not(denied), subject)
 
     def _membership(self, node: str) -> Iterator[Axiom]:
         """The data says `node(a)`; this axiom says what that means."""

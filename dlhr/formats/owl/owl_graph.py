@@ -3,27 +3,49 @@
 Every triple that gets read is ticked off, so that the rest can be listed.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from dlhr.formats.owl.owl_vocabulary import FACETS, prefixed
+from dlhr.formats.owl.role_kinds import is_data_range
 from dlhr.logic import datatypes
-from dlhr.logic.axioms import BOTTOM, TOP, And, Concept, Named, Not, Only, Opaque, Or, Role, Some
-from dlhr.logic.terms import OWL, RDF, RDFS, Literal, is_blank, local_name
+from dlhr.logic.axioms import (
+    BOTTOM,
+    TOP,
+    And,
+    Cardinality,
+    Concept,
+    HasSelf,
+    Named,
+    Not,
+    OneOf,
+    Only,
+    Opaque,
+    Or,
+    Restricted,
+    Role,
+    Some,
+)
+from dlhr.logic.terms import OWL, RDF, RDFS, Constant, Individual, Literal, is_blank, local_name
 
 _NIL = RDF + "nil"
 _MAX_NESTING = 60
 UNIVERSAL = {RDFS + "Resource", datatypes.ANY_LITERAL, OWL + "Thing"}
-_OPAQUE_CONSTRUCTORS = ("owl:oneOf", "owl:onDatatype", "owl:datatypeComplementOf")
 CONSTRUCTORS = (
-    *("owl:intersectionOf", "owl:unionOf", "owl:complementOf", "owl:onProperty"),
-    *_OPAQUE_CONSTRUCTORS,
+    *("owl:intersectionOf", "owl:unionOf", "owl:complementOf", "owl:onProperty", "owl:oneOf"),
+    *("owl:onDatatype", "owl:datatypeComplementOf", "owl:onProperties"),
 )
 _CONSTRUCTORS = frozenset(CONSTRUCTORS)
 _NONE = frozenset[str]()
 _AT_LEAST = ("owl:minCardinality", "owl:minQualifiedCardinality")
 _AT_MOST = ("owl:maxCardinality", "owl:maxQualifiedCardinality")
 _EXACTLY = ("owl:cardinality", "owl:qualifiedCardinality")
-_OTHER_BOUNDS = {*_AT_LEAST, *_EXACTLY, "owl:someValuesFrom", "owl:allValuesFrom", "owl:hasValue"}
+_VALUES = ("owl:someValuesFrom", "owl:allValuesFrom", "owl:hasValue", "owl:hasSelf")
+_OTHER_BOUNDS = {*_AT_LEAST, *_EXACTLY, *_VALUES}
+_DEMANDS = frozenset({*_OTHER_BOUNDS, *_AT_MOST})
+_FACETS = {prefixed(iri): name for name, iri in FACETS.items()}
+_TRUE = Literal("true", datatypes.BOOLEAN)
 
 
 #: An IRI or a blank node is a plain string, which Python hashes and compares fastest.
@@ -52,6 +74,9 @@ class Graph:
         self.read: list[int] = []
         #: The roles that have been read so far.
         self.roles: dict[Node | None, Role] = {}
+        #: The individuals that have been read so far, and the roles seen with data values.
+        self.individuals: set[Node] = set()
+        self.data_roles: set[str] = set()
         self._objects = triples.objects
         self._named: dict[Node, Concept] = dict.fromkeys(UNIVERSAL, TOP)
         # For each node the first triple of each property, and any later ones apart.
@@ -158,11 +183,18 @@ class Graph:
     def construct(self, node: Node, constructor: str, depth: int = 0) -> Concept:
         if constructor == "owl:onProperty":
             return self._restriction(node, depth + 1)
-        if constructor in _OPAQUE_CONSTRUCTORS:
-            return Opaque(self.describe(node))
+        if constructor == "owl:onProperties":
+            return Opaque(self.describe(node, expand=True))
+        if constructor == "owl:onDatatype":
+            return self._restricted(node, depth + 1)
         value = self.take(node, constructor) or node
-        if constructor == "owl:complementOf":
+        if constructor in ("owl:complementOf", "owl:datatypeComplementOf"):
             return Not(self.concept(value, depth + 1))
+        if constructor == "owl:oneOf":
+            members = tuple(map(self.constant, self.members(value)))
+            if len(set(map(type, members))) > 1:
+                raise MalformedError("it lists both individuals and literals")
+            return OneOf(members) if members else BOTTOM
         parts = tuple([self.concept(member, depth + 1) for member in self.members(value)])
         if len(parts) == 1:
             return parts[0]
@@ -170,29 +202,82 @@ class Graph:
             return Or(parts) if parts else BOTTOM
         return And(parts) if parts else TOP
 
+    def constant(self, node: Node) -> Constant:
+        if isinstance(node, Literal):
+            return node
+        self.individuals.add(node)
+        return Individual(node)
+
+    def individual(self, node: Node | None) -> Individual:
+        if not isinstance(node, str):
+            raise MalformedError("an individual is missing, or is a literal")
+        self.individuals.add(node)
+        return Individual(node)
+
+    def filler(self, role: Role, node: Node, depth: int = 0) -> Concept:
+        """What the values of the role are in. It may show that the role is a data property."""
+        concept = self.concept(node, depth)
+        if node == datatypes.ANY_LITERAL or is_data_range(concept):
+            self.data_roles.add(role.name)
+        return concept
+
     def _restriction(self, node: Node, depth: int) -> Concept:
         role = self.role(self.take(node, "owl:onProperty"))
-        if (filler := self.take(node, "owl:someValuesFrom")) is not None:
-            return Some(role, self.concept(filler, depth))
-        if (filler := self.take(node, "owl:allValuesFrom")) is not None:
-            return Only(role, self.concept(filler, depth))
-        least, most, exactly = (
-            _count(self.take_any(node, *n)) for n in (_AT_LEAST, _AT_MOST, _EXACTLY)
-        )
-        filler = self.take_any(node, "owl:onClass", "owl:onDataRange")
-        match least, most, exactly:
-            case 0, None, None:
-                return TOP
-            case (1, None, None) | (None, 0, None) | (None, None, 0):
-                some = Some(role, TOP if filler is None else self.concept(filler, depth))
-                return some if least else Not(some)
-        return Opaque(self.describe(node))
+        demands = _DEMANDS.intersection(self._first[node])
+        if not demands:
+            return Opaque(self.describe(node, expand=True))
+        parts = [self._demand(node, role, name, depth) for name in sorted(demands)]
+        return And(tuple(parts)) if parts[1:] else parts[0]
 
-    def describe(self, node: Node, depth: int = 0) -> str:
-        """The node in a Turtle-like notation. Its triples count as read."""
+    def _demand(self, node: Node, role: Role, name: str, depth: int) -> Concept:
+        value = self.take(node, name) or node
+        if name == "owl:someValuesFrom":
+            return Some(role, self.filler(role, value, depth))
+        if name == "owl:allValuesFrom":
+            return Only(role, self.filler(role, value, depth))
+        if name == "owl:hasValue":
+            if isinstance(value, Literal):
+                self.data_roles.add(role.name)
+            return Some(role, OneOf((self.constant(value),)))
+        if name == "owl:hasSelf":
+            is_true = datatypes.canonical(Literal(str(value), datatypes.BOOLEAN)) == _TRUE
+            return HasSelf(role) if is_true else Opaque(self.describe(node, expand=True))
+        if (count := _count(value)) is None:
+            return Opaque(self.describe(node, expand=True))
+        qualifier = self.take_any(node, "owl:onClass", "owl:onDataRange")
+        filler = TOP if qualifier is None else self.filler(role, qualifier, depth)
+        if name in _AT_LEAST and count < 2:
+            return Some(role, filler) if count else TOP
+        if name in _AT_LEAST:
+            return Cardinality("atleast", count, role, filler)
+        if not count:
+            return Not(Some(role, filler))
+        return Cardinality("atmost" if name in _AT_MOST else "exactly", count, role, filler)
+
+    def _restricted(self, node: Node, depth: int) -> Concept:
+        base = self.concept(self.take(node, "owl:onDatatype") or node, depth)
+        cells = list(self.members(self.take(node, "owl:withRestrictions")))
+        self.read += (triples := [t for cell in cells for t in self.about(cell)])
+        said = [(self.triples.properties[t], self._objects[t]) for t in triples]
+        facets = tuple(
+            (_FACETS[name], to) for name, to in said if name in _FACETS and isinstance(to, Literal)
+        )
+        if len(facets) == len(said) >= len(cells):
+            if isinstance(base, Restricted):
+                return Restricted(base.datatype, base.facets + facets)
+            if isinstance(base, Named) and datatypes.is_datatype(base.name):
+                return Restricted(base.name, facets) if facets else base
+        return Opaque(self.describe(node, expand=True))
+
+    def describe(self, node: Node, depth: int = 0, expand: bool = False) -> str:
+        """The node in a Turtle-like notation. Its triples count as read.
+
+        With `expand`, a name that has a constructor of its own is described by that.
+        """
         if isinstance(node, Literal):
             return node.lexical if node.lexical.isdigit() else f'"{node.lexical}"'
-        if not is_blank(node) or node not in self._first or depth > 4:
+        is_defined = not depth and not _CONSTRUCTORS.isdisjoint(self._first.get(node, ()))
+        if not (is_blank(node) or (is_defined and expand)) or node not in self._first or depth > 4:
             return local_name(node)
         if self.has(node, "rdf:first"):
             return f"({' '.join(self.describe(m, depth + 1) for m in self.members(node))})"
@@ -202,9 +287,7 @@ class Graph:
         return f"[{'; '.join(pairs)}]"
 
 
-def _count(term: Node | None) -> int | None:
-    """A cardinality of 0 or 1. Any other is -1."""
-    if term is None:
-        return None
-    number = datatypes.canonical(Literal(str(term), datatypes.INTEGER))
-    return {"0": 0, "1": 1}.get(number.lexical, -1)
+def _count(term: Node) -> int | None:
+    """The cardinality, if the term is one."""
+    digits = datatypes.canonical(Literal(str(term), datatypes.INTEGER)).lexical
+    return int(digits) if re.fullmatch("[0-9]{1,18}", digits) else None

@@ -1,17 +1,27 @@
 """Axioms as the RDF triples that spell them in OWL, and what OWL 2 DL asks of their roles."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count
 from typing import assert_never
 
-from dlhr.formats.owl.owl_vocabulary import ORDER
+from dlhr.formats.owl.owl_vocabulary import FACETS, OPERATORS, ORDER, SWRL
+from dlhr.formats.owl.role_kinds import data_terms, is_data_range
 from dlhr.logic import axioms
-from dlhr.logic.axioms import TOP, And, Axiom, Concept, Named, Not, Only, Or, Role, Some
-from dlhr.logic.datatypes import ANY_LITERAL, is_datatype
+from dlhr.logic.axioms import TOP, And, Axiom, Concept, Named, Not, OneOf, Only, Or, Role, Some
+from dlhr.logic.datatypes import ANY_LITERAL, BOOLEAN
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.queries import Atom
-from dlhr.logic.terms import OWL, RDF, RDFS, Individual, Literal, Term
+from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Individual, Literal, Term, Variable
 from dlhr.support.graphs import grouped, reachable
+
+_BUILT_INS = {operator: iri for iri, operator in OPERATORS.items()}
+_EQUATIONS = {"=": "SameIndividualAtom", "!=": "DifferentIndividualsAtom"}
+_CARDINALITIES = {
+    "atleast": ("minCardinality", "minQualifiedCardinality"),
+    "atmost": ("maxCardinality", "maxQualifiedCardinality"),
+    "exactly": ("cardinality", "qualifiedCardinality"),
+}
+_VARIABLES = "urn:dlhr:variable#"
 
 
 class UnwritableError(Exception):
@@ -48,6 +58,14 @@ class OwlWriter:
                 say(role(Role(name)), RDFS + "range", self._filler(Role(name), sup))
             case axioms.ConceptInclusion(Some(Role(name), axioms.TOP), sup):
                 say(role(Role(name)), RDFS + "domain", concept(sup))
+            case axioms.ConceptInclusion(
+                OneOf((Individual() as subject,)), Not(Some(denied, OneOf((target,))))
+            ):
+                link = "targetValue" if isinstance(target, Literal) else "targetIndividual"
+                parts = {"sourceIndividual": subject, "assertionProperty": role(denied)}
+                self._blank(OWL + "NegativePropertyAssertion", **parts, **{link: target})
+            case axioms.ConceptInclusion(OneOf((Individual() as subject,)), sup):
+                self._type(subject, str(concept(sup)))
             case axioms.ConceptInclusion(sub, sup):
                 say(concept(sub), RDFS + "subClassOf", concept(sup))
             case axioms.DisjointConcepts(first, second):
@@ -72,10 +90,53 @@ class OwlWriter:
             case axioms.Order(one, chains):
                 levels = (" < ".join(self._iri(level.name) for level in chain) for chain in chains)
                 say(role(one), ORDER, Literal(" , ".join(levels)))
+            case axioms.Key(keyed, roles):
+                say(concept(keyed), OWL + "hasKey", self._list(list(map(role, roles))))
+            case axioms.Different((left, right)):
+                say(left, OWL + "differentFrom", right)
+            case axioms.Different(individuals):
+                self.all_different(individuals)
+            case axioms.SafeRule():
+                self._rule(axiom)
             case axioms.OpaqueAxiom():
                 raise UnwritableError("dlhr does not understand it")
             case _:
                 assert_never(axiom)
+
+    def _rule(self, rule: axioms.SafeRule) -> None:
+        values = data_terms(rule, self._data_roles)
+        node = self._blank(SWRL + "Imp")
+        for link, side in (("body", rule.body), ("head", rule.head)):
+            atoms = [self._atom(condition, values) for condition in side]
+            self._say(node, SWRL + link, self._list(atoms, SWRL + "AtomList"))
+
+    def _atom(self, condition: axioms.Condition, values: Collection[Term]) -> Term:
+        terms = axioms.terms_of(condition)
+        is_data, arguments = terms[-1] in values, list(map(self._argument, terms))
+        parts = {f"argument{number}": term for number, term in enumerate(arguments, 1)}
+        match condition:
+            case axioms.Member(concept) if is_data_range(concept):
+                kind, parts["dataRange"] = "DataRangeAtom", self._concept(concept, is_data=True)
+            case axioms.Member(concept):
+                kind, parts["classPredicate"] = "ClassAtom", self._concept(concept)
+            case axioms.Related(role):
+                kind = "DatavaluedPropertyAtom" if is_data else "IndividualPropertyAtom"
+                parts["propertyPredicate"] = self._role(role)
+            case axioms.BuiltIn(name) if name in _EQUATIONS and not is_data:
+                kind = _EQUATIONS[name]
+            case axioms.BuiltIn(name):
+                kind, builtin = "BuiltinAtom", Individual(_BUILT_INS.get(name, name))
+                parts = {"builtin": builtin, "arguments": self._list(arguments)}
+        node = self._blank(SWRL + kind)
+        for link, part in parts.items():
+            self._say(node, SWRL + link, part)
+        return node
+
+    def _argument(self, term: Term) -> Term:
+        if not isinstance(term, Variable):
+            return term
+        self._type(variable := Individual(self._iri(_VARIABLES + term.name)), SWRL + "Variable")
+        return variable
 
     def _role(self, role: Role) -> Term:
         named = Individual(self._iri(role.name))
@@ -90,14 +151,32 @@ class OwlWriter:
     def _concept(self, concept: Concept, is_data: bool = False) -> Term:
         kind = RDFS + "Datatype" if is_data else OWL + "Class"
         match concept:
-            case Named(name) if is_datatype(name) and not is_data:
+            case Named() | OneOf() | axioms.Restricted() if is_data_range(concept) and not is_data:
                 raise UnwritableError("a datatype stands where OWL needs a class")
             case Named(name):
                 return Individual(self._iri(name))
+            case OneOf(constants):
+                return self._blank(kind, oneOf=self._list(constants))
+            case axioms.Restricted(datatype, facets):
+                cells = [self._blank(None) for _ in facets]
+                for cell, (facet, value) in zip(cells, facets, strict=True):
+                    self._say(cell, FACETS[facet], value)
+                base = Individual(datatype)
+                return self._blank(kind, onDatatype=base, withRestrictions=self._list(cells))
+            case Some(role, OneOf((member,))):
+                return self._restriction(role, hasValue=member)
+            case axioms.HasSelf(role):
+                return self._restriction(role, hasSelf=Literal("true", BOOLEAN))
+            case axioms.Cardinality(bound, number, role, filler):
+                link = _CARDINALITIES[bound][filler != TOP]
+                said: dict[str, Term] = {link: Literal(str(number), XSD + "nonNegativeInteger")}
+                if filler != TOP:
+                    link = "onDataRange" if is_data_range(filler) else "onClass"
+                    said[link] = self._filler(role, filler)
+                return self._restriction(role, **said)
             case Some(role, filler) | Only(role, filler):
                 link = "someValuesFrom" if isinstance(concept, Some) else "allValuesFrom"
-                values = {"onProperty": self._role(role), link: self._filler(role, filler)}
-                return self._blank(OWL + "Restriction", **values)
+                return self._restriction(role, **{link: self._filler(role, filler)})
             case And(parts) | Or(parts):
                 link = "intersectionOf" if isinstance(concept, And) else "unionOf"
                 members = self._list([self._concept(part, is_data) for part in parts])
@@ -107,10 +186,13 @@ class OwlWriter:
                 return self._blank(kind, **{link: self._concept(inner, is_data)})
         raise UnwritableError("dlhr does not understand it")
 
-    def _list(self, members: Sequence[Term]) -> Term:
+    def _restriction(self, role: Role, **values: Term) -> Term:
+        return self._blank(OWL + "Restriction", onProperty=self._role(role), **values)
+
+    def _list(self, members: Sequence[Term], kind: str | None = None) -> Term:
         rest: Term = Individual(RDF + "nil")
         for member in reversed(members):
-            cell = self._blank(None)
+            cell = self._blank(kind)
             self._say(cell, RDF + "first", member)
             self._say(cell, RDF + "rest", rest)
             rest = cell
@@ -130,73 +212,6 @@ class OwlWriter:
 
     def _say(self, subject: Term, name: str, target: Term) -> None:
         self.triples.append(Atom(name, (subject, target)))
-
-
-# A role's name, and whether it was seen with a data value or with an object.
-_Use = tuple[str, bool]
-
-
-def role_kinds(tbox: Sequence[Axiom], facts: Iterable[Atom]) -> tuple[set[str], set[str]]:
-    """The roles that must be data properties, and those that must be object properties."""
-    uses = {(f.name, isinstance(f.terms[1], Literal)) for f in facts if f.terms[1:]}
-    uses.update(use for axiom in tbox for use in _axiom_uses(axiom))
-    pairs = [pair for axiom in tbox for pair in _linked(axiom)]
-    linked = grouped([*pairs, *((second, first) for first, second in pairs)])
-    data, objects = (
-        reachable([name for name, is_data in uses if is_data == kind], linked.__getitem__)
-        for kind in (True, False)
-    )
-    return data, objects
-
-
-def is_data_range(concept: Concept) -> bool:
-    match concept:
-        case Named(name):
-            return is_datatype(name)
-        case And(parts) | Or(parts):
-            return any(map(is_data_range, parts))
-        case Not(inner):
-            return is_data_range(inner)
-    return False
-
-
-def _linked(axiom: Axiom) -> Iterator[tuple[str, str]]:
-    if isinstance(axiom, axioms.DisjointRoles):
-        yield axiom.first.name, axiom.second.name
-    elif isinstance(axiom, axioms.RoleInclusion) and not axiom.chain[1:]:
-        yield axiom.chain[0].name, axiom.sup.name
-
-
-def _axiom_uses(axiom: Axiom) -> Iterator[_Use]:
-    match axiom:
-        case axioms.ConceptInclusion(Some(Role(name, True), axioms.TOP), sup):
-            if sup != TOP and not isinstance(sup, axioms.Opaque):
-                yield name, is_data_range(sup)
-            yield from _concept_uses(sup)
-        case axioms.ConceptInclusion(first, second) | axioms.DisjointConcepts(first, second):
-            yield from _concept_uses(And((first, second)))
-        case axioms.RoleInclusion((one,), other) | axioms.DisjointRoles(one, other):
-            if one.is_inverse != other.is_inverse:
-                yield one.name, False
-        case axioms.Functional(Role(_, False)) | axioms.OpaqueAxiom():
-            pass
-        case axioms.RoleInclusion() | axioms.Characteristic() | axioms.Order():
-            yield from ((name, False) for name, arity in axioms.predicates_in(axiom) if arity == 2)
-        case _:
-            assert_never(axiom)
-
-
-def _concept_uses(concept: Concept) -> Iterator[_Use]:
-    match concept:
-        case Some(role, filler) | Only(role, filler):
-            if role.is_inverse or (filler != TOP and not isinstance(filler, axioms.Opaque)):
-                yield role.name, is_data_range(filler) and not role.is_inverse
-            yield from _concept_uses(filler)
-        case And(parts) | Or(parts):
-            for part in parts:
-                yield from _concept_uses(part)
-        case Not(inner):
-            yield from _concept_uses(inner)
 
 
 def beyond_owl_dl(tbox: Sequence[Axiom]) -> Iterator[Blame]:

@@ -29,6 +29,8 @@ _SORTS = {
     "U": "an IRI",
     "S": "an IRI or an anonymous individual",
     "V": "an IRI, an anonymous individual or a literal",
+    "X": "an individual or a variable",
+    "Y": "a literal or a variable",
 }
 _ENTITIES = {
     "Class": ("C", "Class"),
@@ -109,6 +111,20 @@ _DENIALS = {
     "NegativeObjectPropertyAssertion": ("PII", "targetIndividual"),
     "NegativeDataPropertyAssertion": ("DIL", "targetValue"),
 }
+# The signature of an atom of a rule, its class in SWRL, and the property for each part.
+_ATOMS = {
+    "ClassAtom": ("CX", "ClassAtom", "classPredicate argument1"),
+    "DataRangeAtom": ("RY", "DataRangeAtom", "dataRange argument1"),
+    "ObjectPropertyAtom": (
+        "PXX",
+        "IndividualPropertyAtom",
+        "propertyPredicate argument1 argument2",
+    ),
+    "DataPropertyAtom": ("DXY", "DatavaluedPropertyAtom", "propertyPredicate argument1 argument2"),
+    "BuiltInAtom": ("UY+", "BuiltinAtom", "builtin arguments"),
+    "SameIndividualAtom": ("XX", "SameIndividualAtom", "argument1 argument2"),
+    "DifferentIndividualsAtom": ("XX", "DifferentIndividualsAtom", "argument1 argument2"),
+}
 
 
 def triples_of(nodes: Iterable[Construct], file: str) -> Iterator[tuple[Triple, int]]:
@@ -123,7 +139,7 @@ def triples_of(nodes: Iterable[Construct], file: str) -> Iterator[tuple[Triple, 
 @cache
 def _word(name: str) -> NamedNode:
     prefix, _, local = name.rpartition(":")
-    return NamedNode(STANDARD_PREFIXES[prefix or "owl"] + local)
+    return NamedNode((STANDARD_PREFIXES | {"swrl": SWRL})[prefix or "owl"] + local)
 
 
 def _is(part: object, *names: str) -> bool:
@@ -204,13 +220,28 @@ class _Mapper:
                 self._add(self._ontology, "imports", self._parts(node, "U")[0])
             case "Annotation", _:
                 self._parts(node, "AV")
-            case "DLSafeRule", _:
-                # Enough for the rule to be listed as left out.
-                self._add(self._blank(), "rdf:type", NamedNode(SWRL + "Imp"))
-            case "Declaration" | "HasKey", _:
+            case "DLSafeRule", [Construct("Body") as body, Construct("Head") as head]:
+                sides = {"swrl:body": self._atoms(body), "swrl:head": self._atoms(head)}
+                self._described("swrl:Imp", **sides)
+            case "Declaration" | "HasKey" | "DLSafeRule", _:
                 raise self._error(f"{node.name} has the wrong arguments", node)
             case _:
                 raise self._error(f"{node.name}(...) is not an OWL 2 axiom", node)
+
+    def _atoms(self, side: Construct) -> Any:
+        atoms = []
+        for atom in side.parts:
+            if not _is(atom, *_ATOMS):
+                raise self._error(
+                    f"the {side.name} of a rule holds something that is no atom", side
+                )
+            signature, kind, links = _ATOMS[atom.name]
+            parts = self._parts(atom, signature)
+            if signature.endswith("+"):
+                parts = [parts[0], self._list(parts[1:])]
+            values = {f"swrl:{link}": part for link, part in zip(links.split(), parts, strict=True)}
+            atoms.append(self._described(f"swrl:{kind}", **values))
+        return self._list(atoms)
 
     def _unannotated(self, node: Construct) -> Construct:
         for part in node.parts:
@@ -229,6 +260,11 @@ class _Mapper:
 
     def _part(self, part: Any, sort: str, within: Construct) -> Any:
         match part:
+            case Construct("Variable") if sort in "XY":
+                self._add(variable := self._parts(part, "U")[0], "rdf:type", _word("swrl:Variable"))
+                return variable
+            case _ if sort in "XY":
+                return self._part(part, "I" if sort == "X" else "L", within)
             case NamedNode() if sort not in "LN":
                 if sort == "A":
                     self._declare_annotation(part)

@@ -7,12 +7,30 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD
 
 SWRL = "http://www.w3.org/2003/11/swrl#"
+SWRLB = "http://www.w3.org/2003/11/swrlb#"
 STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
 #: The annotation that holds a role's order constraint, as `IRI < IRI < IRI , IRI < IRI`.
 ORDER = "urn:dlhr:annotation:order"
 #: The property whose value is the text of an OBO statement that OWL cannot express.
 BEYOND_OWL = "urn:dlhr:annotation:beyondOwl"
+#: Holds the constants of a `.dlhr` file's axioms, so that a store keeps them among its terms.
+MENTIONED = Predicate("urn:dlhr:annotation:mentioned", 1)
+
+#: SWRL's built-ins that dlhr writes as operators.
+OPERATORS = {
+    SWRLB + "equal": "=",
+    SWRLB + "notEqual": "!=",
+    SWRLB + "lessThan": "<",
+    SWRLB + "lessThanOrEqual": "<=",
+    SWRLB + "greaterThan": ">",
+    SWRLB + "greaterThanOrEqual": ">=",
+}
+#: The facets that dlhr writes as operators.
+BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
+_OTHER_FACETS = ("length", "minLength", "maxLength", "pattern", "totalDigits", "fractionDigits")
+#: The IRI of each facet.
+FACETS = {name: XSD + name for name in (*BOUNDS, *_OTHER_FACETS)} | {"langRange": RDF + "langRange"}
 
 OBO = "http://purl.obolibrary.org/obo/"
 OBO_IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"

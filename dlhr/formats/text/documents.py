@@ -4,25 +4,25 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
-from typing import Any
 
 from lark import Token, v_args
 
-from dlhr.formats.owl.owl_vocabulary import STANDARD_PREFIXES, is_schema
+from dlhr.formats.owl.owl_vocabulary import MENTIONED, STANDARD_PREFIXES, is_schema
 from dlhr.formats.text import tokens
+from dlhr.formats.text.concept_text import ConceptBuilder, Side, as_concept
 from dlhr.formats.text.grammar import STATEMENT_GRAMMAR
 from dlhr.formats.text.map_text import read_mapping_line
-from dlhr.formats.text.text_terms import TermBuilder
+from dlhr.formats.text.rule_text import read_rule_line
 from dlhr.logic import axioms
-from dlhr.logic.axioms import Axiom, Concept, Named, Predicate, Role
+from dlhr.logic.axioms import Axiom, Named, Predicate, Role
 from dlhr.logic.mapping import Mapping, TableNote
 from dlhr.logic.queries import Atom
-from dlhr.logic.terms import Individual, Literal, Variable
+from dlhr.logic.terms import Individual, Literal, Term, Variable
 from dlhr.support.errors import InputError, Origin
 from dlhr.support.graphs import grouped, strongly_connected
 
 _PREFIX = re.compile(rf"\s*prefix\s+({tokens.WORD})?:\s*<([^<>\0]*)>\s*\.?\s*(#.*)?$")
-_MAPPING = re.compile(r"\s*(map|table)\s++(?!(o|and|or)\s|[<=⊑≡⊓⊔·∘◦⋅(⁻-])")
+_MAPPING = re.compile(r"\s*(map|table)\s++(?!(o|and|or)\s|[<=!≠⊑≡⊓⊔·∘◦⋅(⁻-])")
 _NAME = r"\s*([A-Za-z_]\w*)\s*"
 # Most lines of a large file have one of these forms, and a full parse costs twenty times more.
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_NAME}(?:,{_NAME})?\)\s*$")
@@ -99,11 +99,16 @@ def read_lines(
             document.statements.append(Unsorted(plain[1], plain[2], False, origin=origin))
             document.statement_lines.append((number, line))
             continue
-        parsed = builder.read(STATEMENT_GRAMMAR, line, origin, _HINT)
+        try:
+            parsed = builder.read(STATEMENT_GRAMMAR, line, origin, _HINT)
+        except InputError as error:
+            parsed = read_rule_line(line, prefixes, origin, error)
         if isinstance(parsed, Atom):
             document.facts.append((_checked_fact(parsed, origin), number))
         elif parsed:
             document.statements += [replace(axiom, origin=origin) for axiom in parsed]
+            constants = axioms.constants_in(tuple(parsed))
+            document.facts += ((Atom(MENTIONED.name, (one,)), number) for one in constants)
             document.statement_lines.append((number, line))
     return document
 
@@ -120,11 +125,7 @@ def _checked_fact(atom: Atom, origin: Origin) -> Atom:
     return atom
 
 
-# One side of an axiom: a concept, or a chain of roles. A lone name is taken for a concept.
-_Side = Concept | tuple[Role, ...]
-
-
-def _axiom(left: _Side, right: _Side, is_disjointness: bool = False) -> Line:
+def _axiom(left: Side, right: Side, is_disjointness: bool = False) -> Line:
     if (
         isinstance(right, axioms.Not)
         and not is_disjointness
@@ -140,10 +141,10 @@ def _is_name_or_role(*sides: object) -> bool:
     return all(isinstance(side, Named | tuple) for side in sides)
 
 
-def _sorted_axiom(left: _Side, right: _Side, is_disjointness: bool) -> Axiom:
+def _sorted_axiom(left: Side, right: Side, is_disjointness: bool) -> Axiom:
     if not isinstance(left, tuple) and not isinstance(right, tuple):
         kind = axioms.DisjointConcepts if is_disjointness else axioms.ConceptInclusion
-        return kind(_concept(left), _concept(right))
+        return kind(as_concept(left), as_concept(right))
     chain, (role, *extra) = _roles(left), _roles(right)
     if extra or (is_disjointness and len(chain) > 1):
         raise InputError("a chain can only stand on the left of `<=`")
@@ -152,7 +153,7 @@ def _sorted_axiom(left: _Side, right: _Side, is_disjointness: bool) -> Axiom:
     return axioms.RoleInclusion(chain, role)
 
 
-def _roles(side: _Side) -> tuple[Role, ...]:
+def _roles(side: Side) -> tuple[Role, ...]:
     if isinstance(side, Named):
         return (Role(side.name),)
     if not isinstance(side, tuple):
@@ -160,29 +161,18 @@ def _roles(side: _Side) -> tuple[Role, ...]:
     return side
 
 
-def _concept(side: Any) -> Concept:
-    if isinstance(side, axioms.Not):
-        _concept(side.concept)
-    if isinstance(side, tuple):
-        raise InputError(
-            f"the role {side[0].name} stands where a concept should; is `exists` missing?"
-        )
-    concept: Concept = side
-    return concept
-
-
 @v_args(inline=True)
-class _StatementBuilder(TermBuilder):
+class _StatementBuilder(ConceptBuilder):
     def start(self, statement: Atom | list[Line] | None = None) -> Atom | list[Line] | None:
         return statement
 
-    def inclusion(self, left: _Side, right: _Side) -> list[Line]:
+    def inclusion(self, left: Side, right: Side) -> list[Line]:
         return [_axiom(left, right)]
 
-    def equivalence(self, left: _Side, right: _Side) -> list[Line]:
+    def equivalence(self, left: Side, right: Side) -> list[Line]:
         return [_axiom(left, right), _axiom(right, left)]
 
-    def disjointness(self, *sides: _Side) -> list[Line]:
+    def disjointness(self, *sides: Side) -> list[Line]:
         return [_axiom(left, right, is_disjointness=True) for left, right in combinations(sides, 2)]
 
     def characteristic(self, keyword: Token, role: Role) -> list[Line]:
@@ -201,35 +191,20 @@ class _StatementBuilder(TermBuilder):
     def declaration(self, sort: Token, *names: str) -> list[Line]:
         return [Declaration(Predicate(name, 1 if sort == "concept" else 2)) for name in names]
 
-    def role(self, name: str, inverse: Token | None) -> Role:
-        return Role(name, inverse is not None)
-
-    def chain(self, *roles: Role) -> _Side:
+    def chain(self, *roles: Role) -> Side:
         return roles
 
-    def inverted(self, name: str, _: Token) -> _Side:
-        return (Role(name, is_inverse=True),)
-
-    def named(self, name: str) -> _Side:
-        return Named(name)
-
-    def top(self) -> _Side:
-        return axioms.TOP
-
-    def bottom(self) -> _Side:
-        return axioms.BOTTOM
-
-    def negation(self, inner: Concept) -> _Side:
-        return axioms.Not(inner)
-
-    def conjunction(self, *parts: _Side) -> _Side:
-        return axioms.And(tuple(map(_concept, parts)))
-
-    def union(self, *parts: _Side) -> _Side:
-        return axioms.Or(tuple(map(_concept, parts)))
-
-    def some(self, role: Role, filler: _Side | None) -> _Side:
-        return axioms.Some(role, axioms.TOP if filler is None else _concept(filler))
-
-    def only(self, role: Role, filler: _Side) -> _Side:
-        return axioms.Only(role, _concept(filler))
+    def assertion(self, side: Side, *terms: Term) -> list[Line]:
+        if any(isinstance(term, Variable) for term in terms):
+            raise InputError("an assertion cannot have a variable")
+        subject, *targets = terms
+        match side, targets:
+            case _, []:
+                concept = as_concept(side)
+            case axioms.Not(Named() | tuple() as denied), [Individual() | Literal() as target]:
+                concept = axioms.Not(axioms.Some(_roles(denied)[0], axioms.OneOf((target,))))
+            case _:
+                raise InputError("a concept has one argument; only `not r(a, b)` has two")
+        if not isinstance(subject, Individual):
+            raise InputError("an assertion cannot be about a literal")
+        return [axioms.assertion(concept, subject)]

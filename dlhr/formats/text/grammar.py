@@ -34,9 +34,36 @@ _COMMON = rf"""
     %ignore /#[^\n]*/
 """
 
+# A keyword counts only where a name of the same spelling could not stand.
+_CONCEPT = rf"""
+    ?union: conjunction (_OR conjunction)*
+    ?conjunction: primary (_AND primary)*
+    ?primary: name -> named | name INVERSE -> inverted | compound
+    ?compound: "(" union ")" | "⊤" -> top | "⊥" -> bottom | _NOT primary -> negation
+             | _EXISTS role [_DOT primary] -> some | _FORALL role _DOT primary -> only
+             | BOUND COUNT role [_DOT primary] -> cardinality | _SELF role -> has_self
+             | "{{" term (_COMMA term)* "}}" -> one_of
+             | name "[" facet (_COMMA facet)* "]" -> restricted
+    facet: (FACET_SIGN | WORD) term
+    role: name [INVERSE]
+
+    _DOT.2: /\.(?!\s*(#|$))/
+    _AND.4: /and{_END}|⊓/
+    _OR.4: /or{_END}|⊔/
+    _NOT.4: /not{_END}|¬/
+    _EXISTS.4: /exists{_THEN_NAME}|∃/
+    _FORALL.4: /forall{_THEN_NAME}|∀/
+    _SELF.4: /self{_THEN_NAME}(?!\s+(o|and|or){_END})/
+    BOUND.4: /(atleast|atmost|exactly)(?=\s+[0-9])|[≥≤]/
+    COUNT: /[0-9]{{1,18}}(?![0-9])/
+    FACET_SIGN: /[<>]=?|[≤≥]/
+"""
+
 _STATEMENT = rf"""
     start: (_statement "."?)?
-    _statement: atom | inclusion | equivalence | disjointness | characteristic | order | declaration
+    _statement: atom | assertion | inclusion | equivalence | disjointness | characteristic | order
+              | declaration
+    assertion: compound "(" term (_COMMA term)* ")"
     inclusion: expression _BELOW expression
     equivalence: expression _SAME expression
     disjointness: _DISJ "(" expression (_COMMA expression)+ ")"
@@ -47,27 +74,36 @@ _STATEMENT = rf"""
 
     ?expression: union | chain
     chain: role (_COMPOSE role)+
-    ?union: conjunction (_OR conjunction)*
-    ?conjunction: primary (_AND primary)*
-    ?primary: name -> named | name INVERSE -> inverted | "(" union ")"
-            | "⊤" -> top | "⊥" -> bottom | _NOT primary -> negation
-            | _EXISTS role [_DOT primary] -> some | _FORALL role _DOT primary -> only
-    role: name [INVERSE]
 
     _BELOW: "<=" | "⊑"
     _SAME: "==" | "≡"
     _BEFORE: "<" | "≺"
-    _DOT.2: /\.(?!\s*(#|$))/
     _COMPOSE.4: /o{_END}|[·∘◦⋅]/
-    _AND.4: /and{_END}|⊓/
-    _OR.4: /or{_END}|⊔/
-    _NOT.4: /not{_END}|¬/
-    _EXISTS.4: /exists{_THEN_NAME}|∃/
-    _FORALL.4: /forall{_THEN_NAME}|∀/
     _DISJ.4: /disj(?=\s*\()/
     _ORD.4: /ord(?=\s*\()/
     CHARACTERISTIC.4: /({"|".join(CHARACTERISTICS)})(?=\s*\()/
     SORT.4: /(concept|role){_THEN_NAME}(?!\s+(o|and|or)\s)/
+"""
+
+_ARROW = "<-|←|:-"
+_RULE = rf"""
+    start: (rule | equation | key | different) "."?
+    rule: conditions _ARROW conditions
+    conditions: (_condition ((_COMMA | "∧") _condition)*)?
+    _condition: applied | member | compared
+    applied: name [INVERSE] "(" argument (_COMMA argument)* ")"
+    member: "(" union ")" "(" argument ")"
+    compared: argument COMPARATOR argument
+    equation: argument COMPARATOR argument
+    ?argument: WORD | NUMBER -> word_term | literal
+             | PREFIXED -> prefixed_term | BRACKETED -> bracketed_term | VARIABLE -> variable
+    key: _KEY "(" union (";" | (";" | _COMMA) role (_COMMA role)*) ")"
+    different: _DIFFERENT "(" term (_COMMA term)+ ")"
+
+    COMPARATOR: /<=?|>=?|!?=|[≤≥≠]/
+    _ARROW.4: /{_ARROW}/
+    _KEY.4: /key(?=\s*\((?![^#]*\)\s*({_ARROW})))/
+    _DIFFERENT.4: /different(?=\s*\((?![^#]*\)\s*({_ARROW})))/
 """
 
 _QUERY = rf"""
@@ -117,7 +153,9 @@ _MAPPING = rf"""
 
 
 MAPPING_GRAMMAR = _MAPPING + _COMMON
-STATEMENT_GRAMMAR = _STATEMENT + _COMMON
+STATEMENT_GRAMMAR = _STATEMENT + _CONCEPT + _COMMON
+#: Rules, keys and equations. They can start like a fact, so they are tried second.
+RULE_GRAMMAR = _RULE + _CONCEPT + _COMMON
 #: It lacks a `start`: that is `query+`, or one of the parts `body`, `term` and `directed`.
 QUERY_GRAMMAR = _QUERY + _COMMON
 

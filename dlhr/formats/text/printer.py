@@ -7,13 +7,26 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import assert_never
 
+from dlhr.formats.owl.owl_vocabulary import BOUNDS, OPERATORS, SWRLB
 from dlhr.formats.text import tokens
 from dlhr.formats.text.query_text import PLAIN_VARIABLE
 from dlhr.formats.text.tokens import unicode_escape
 from dlhr.logic import axioms, datatypes
-from dlhr.logic.axioms import And, Axiom, Concept, Named, Not, Only, Or, Predicate, Role, Some
+from dlhr.logic.axioms import (
+    And,
+    Axiom,
+    Concept,
+    Named,
+    Not,
+    OneOf,
+    Only,
+    Or,
+    Predicate,
+    Role,
+    Some,
+)
 from dlhr.logic.queries import CQ, EQUALS, Atom, fresh_variables, variables_in
-from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
+from dlhr.logic.terms import SAME_AS, Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import Origin
 
 _WORD = re.compile(tokens.WORD)
@@ -106,6 +119,8 @@ class Printer:
         return self.prefixed(constant.name) or constant.name
 
     def fact(self, atom: Atom) -> str:
+        if atom.predicate == (SAME_AS, 2) and all(isinstance(t, Individual) for t in atom.terms):
+            return " = ".join(map(self.term, atom.terms))
         return self.atoms([atom], head=None)
 
     def query(self, query: CQ) -> str:
@@ -147,14 +162,19 @@ class Printer:
         match concept:
             case Named(name):
                 return self.name(Predicate(name, 1))
-            case Some(role, axioms.TOP):
-                return f"exists {self.role(role)}"
-            case Some(role, filler) | Only(role, filler):
-                quantifier = "exists" if isinstance(concept, Some) else "forall"
-                inner = self.concept(filler, nested=True)
-                # After a prefixed name, a dot without a space would read as part of the name.
-                gap = " " if ":" in self.role(role) and not self.role(role).startswith("<") else ""
-                return f"{quantifier} {self.role(role)}.{gap}{inner}"
+            case Some(role, filler):
+                return f"exists {self._qualified(role, filler)}"
+            case Only(role, filler):
+                return f"forall {self._qualified(role, filler, is_optional=False)}"
+            case axioms.Cardinality(bound, count, role, filler):
+                return f"{bound} {count} {self._qualified(role, filler)}"
+            case axioms.HasSelf(role):
+                return f"self {self.role(role)}"
+            case OneOf(members):
+                return f"{{{', '.join(map(self.term, members))}}}"
+            case axioms.Restricted(datatype, facets):
+                tests = (f"{BOUNDS.get(name, name)} {self.literal(to)}" for name, to in facets)
+                return f"{self.long_name(datatype)}[{', '.join(tests)}]"
             case Not(inner_concept):
                 return f"not {self.concept(inner_concept, nested=True)}"
             case And(parts) | Or(parts):
@@ -163,8 +183,18 @@ class Printer:
                 return f"({text})" if nested else text
         return self._unread(concept.text)
 
+    def _qualified(self, role: Role, filler: Concept, is_optional: bool = True) -> str:
+        name = self.role(role)
+        if is_optional and filler == axioms.TOP:
+            return name
+        # After a prefixed name, a dot without a space would read as part of the name.
+        gap = " " if ":" in name and not name.startswith("<") else ""
+        return f"{name}.{gap}{self.concept(filler, nested=True)}"
+
     def axiom(self, axiom: Axiom) -> str:
         match axiom:
+            case axioms.ConceptInclusion(OneOf((Individual() as one,)), sup):
+                return self._assertion(sup, self.term(one))
             case axioms.ConceptInclusion(sub, sup):
                 return f"{self.concept(sub)} <= {self.concept(sup)}"
             case axioms.RoleInclusion(chain, role):
@@ -178,10 +208,42 @@ class Printer:
                 return f"ord({self.role(role)}, {', '.join(orders)})"
             case axioms.Characteristic(role):
                 return f"{axiom.keyword}({self.role(role)})"
+            case axioms.Key(concept, roles):
+                return f"key({self.concept(concept)}; {', '.join(map(self.role, roles))})"
+            case axioms.SafeRule(head, body):
+                sides = (", ".join(map(self.condition, side)) for side in (head, body))
+                return " <- ".join(sides).strip()
+            case axioms.Different(individuals):
+                names = list(map(self.term, individuals))
+                return f"different({', '.join(names)})" if names[2:] else " != ".join(names)
             case axioms.OpaqueAxiom(text):
                 return self._unread(text)
             case _:
                 assert_never(axiom)
+
+    def _assertion(self, concept: Concept, individual: str) -> str:
+        match concept:
+            case Named():  # `A(a)` would read back as a fact
+                return f"{{{individual}}} <= {self.concept(concept)}"
+            case Not(Some(role, OneOf((target,)))):
+                return f"not {self.role(role)}({individual}, {self.term(target)})"
+        return f"{self.concept(concept, nested=True)}({individual})"
+
+    def condition(self, condition: axioms.Condition) -> str:
+        terms = [self.term(term, head=()) for term in axioms.terms_of(condition)]
+        match condition:
+            case axioms.Member(Named() as concept):
+                predicate = self.concept(concept)
+            case axioms.Member(concept):
+                predicate = f"({self.concept(concept)})"
+            case axioms.Related(role):
+                predicate = self.role(role)
+            case axioms.BuiltIn(name) if name in OPERATORS.values():
+                return f" {name} ".join(terms)
+            case axioms.BuiltIn(name):
+                is_standard = name.startswith(SWRLB) and self.prefixes.get("swrlb", SWRLB) == SWRLB
+                predicate = name.replace(SWRLB, "swrlb:") if is_standard else self.long_name(name)
+        return f"{predicate}({', '.join(terms)})"
 
     def _unread(self, text: str) -> str:
         """A part of an OWL file that was kept only as text."""

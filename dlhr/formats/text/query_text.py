@@ -15,7 +15,7 @@ from dlhr.support.errors import InputError, Origin
 
 PLAIN_VARIABLE = re.compile(r"[u-z][0-9]*")
 
-_ASCII = {"≤": "<=", "≥": ">=", "≠": "!="}
+ASCII_SIGNS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _HINT = "a query looks like `q(x) <- Concert(x), occursIn(x, y), y = Vienna`"
 
 
@@ -72,7 +72,7 @@ class _QueryBuilder(TermBuilder):
         return Atom(EQUALS, (left, right))
 
     def comparison(self, left: Term, operator: Token, right: Term) -> Atom:
-        return Atom(helper_name(_ASCII.get(operator, str(operator))), (left, right))
+        return Atom(helper_name(ASCII_SIGNS.get(operator, str(operator))), (left, right))
 
     def query(self, _: Token, head: tuple[Term, ...], atoms: tuple[Atom, ...]) -> CQ:
         return _settled(head, atoms)

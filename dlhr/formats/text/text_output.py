@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import assert_never
 
+from dlhr.formats.owl.owl_vocabulary import OPERATORS, SWRLB
 from dlhr.formats.text.printer import Printer
 from dlhr.logic import axioms
 from dlhr.logic.axioms import TOP, And, Axiom, Concept, Named, Not, Only, Or, Predicate, Some
@@ -55,6 +56,12 @@ def sayable_part(axiom: Axiom) -> Axiom | None:
             return None if _is_opaque(sub) or weaker == TOP else replace(axiom, sup=weaker)
         case axioms.DisjointConcepts(first, second) if _is_opaque(first) or _is_opaque(second):
             return None
+        case axioms.Key(concept):
+            return None if _is_opaque(concept) else axiom
+        case axioms.SafeRule(head, body):
+            return axiom if all(map(_is_sayable, head + body)) else None
+        case axioms.Different():
+            return axiom
         case axioms.ConceptInclusion() | axioms.DisjointConcepts() | axioms.Order():
             return axiom
         case axioms.RoleInclusion() | axioms.DisjointRoles() | axioms.Characteristic():
@@ -63,9 +70,16 @@ def sayable_part(axiom: Axiom) -> Axiom | None:
             assert_never(axiom)
 
 
+def _is_sayable(condition: axioms.Condition) -> bool:
+    """A built-in from outside SWRL would read back as a concept or a role."""
+    if isinstance(condition, axioms.BuiltIn):
+        return condition.name in OPERATORS.values() or condition.name.startswith(SWRLB)
+    return isinstance(condition, axioms.Related) or not _is_opaque(condition.concept)
+
+
 def _is_opaque(concept: Concept) -> bool:
     match concept:
-        case Some(_, inner) | Only(_, inner) | Not(inner):
+        case Some(_, inner) | Only(_, inner) | Not(inner) | axioms.Cardinality(filler=inner):
             return _is_opaque(inner)
         case And(parts) | Or(parts):
             return any(map(_is_opaque, parts))
@@ -103,6 +117,9 @@ def _with_clear_kind(axiom: Axiom) -> Axiom:
             | axioms.DisjointRoles()
             | axioms.Characteristic()
             | axioms.Order()
+            | axioms.Key()
+            | axioms.SafeRule()
+            | axioms.Different()
         ):
             return axiom
         case _:

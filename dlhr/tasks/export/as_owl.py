@@ -8,7 +8,8 @@ from functools import cache
 
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.owl import owl_vocabulary as owl
-from dlhr.formats.owl.owl_output import OwlWriter, UnwritableError, beyond_owl_dl, role_kinds
+from dlhr.formats.owl.owl_output import OwlWriter, UnwritableError, beyond_owl_dl
+from dlhr.formats.owl.role_kinds import role_kinds
 from dlhr.formats.rdf import rdf_output
 from dlhr.formats.rdf.turtle_output import prefixes_for
 from dlhr.logic.axioms import Axiom, Functional, Order, Predicate, predicates_in

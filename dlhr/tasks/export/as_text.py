@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from dlhr.data.loading.contents import Contents
 from dlhr.formats.owl import owl_vocabulary as owl
-from dlhr.formats.owl.owl_output import role_kinds
+from dlhr.formats.owl.role_kinds import role_kinds
 from dlhr.formats.rdf.rdf_output import named_node
 from dlhr.formats.rdf.turtle_output import prefixes_for
 from dlhr.formats.text import text_output

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.store.facts import Facts
+from dlhr.formats.owl.owl_vocabulary import MENTIONED
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import NOTHING, THING, Individual, Literal, Term, helper_name, is_iri
@@ -30,6 +31,7 @@ def facts(contents: Contents) -> list[Atom]:
 def triples(contents: Contents) -> list[Atom]:
     """The data, and all that spells or annotates an OWL ontology."""
     stored = Facts(contents.raw)
+    stored.drop([MENTIONED])
     # Under its own name, owl:Thing would list every node.
     stated_thing = Predicate(helper_name("thing"), 1)
     stored.rename(EVERYTHING, stated_thing)
