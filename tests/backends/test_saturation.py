@@ -149,7 +149,7 @@ def test_suggestions_and_counts_see_the_deep_answers():
     assert (wider[0].query, wider[0].count, wider.complete) == (query, 2, True)
     assert (kb.restrain(query)[0].count, kb.facets(query).count) == (1, 2)
     assert [cell.count for cell in kb.cube(query, by="on").cells] == [1, 1]
-    assert kb.family(query, query).count(query) <= 2
+    assert kb.family(query, query).count(query) == 2
 
 
 @pytest.mark.slow

@@ -163,15 +163,15 @@ class LocalBackend(ModelBackend):
         return bounded.map(lambda rows: named | dict(zip(tangled, rows, strict=True)))
 
     def around(self, roots: Sequence[int], depth: int) -> AbstractContextManager[Objects]:
-        from dlhr.backends.local.profiling import objects_at
+        from dlhr.backends.local.profiles.model_choice import around
 
-        model = self._in_duckdb.relational(max(depth, 1), folded=not self.anonymous.entangling)
-        return objects_at(roots, model, self.contents.vocabulary.queryable)
+        predicates = self.contents.vocabulary.queryable
+        return around(roots, depth, predicates, self._materialiser, self._in_duckdb)
 
     def profiles(self, lattice: Lattice, roots: Sequence[int]) -> Outcome[Profiles]:
-        from dlhr.backends.local.profiling import profiles
+        from dlhr.backends.local.profiles.model_choice import profiles
 
-        return profiles(lattice, roots, self._in_duckdb)
+        return profiles(lattice, roots, self._materialiser, self._in_duckdb)
 
     def snapshot(self) -> Derived | None:
         # Where axioms link anonymous objects the model can be huge, and a query needs little of it.

@@ -31,8 +31,8 @@ class HornProgram:
 
     def __init__(self, tbox: TBox, asserted: Collection[Predicate]) -> None:
         self.tbox = tbox
-        self._automata = RoleAutomata(tbox, asserted)
-        axioms = list(without_chains(tbox, self._automata))
+        self.automata = RoleAutomata(tbox, asserted)
+        axioms = list(without_chains(tbox, self.automata))
         self._contexts = Contexts(RuleTables(tbox, axioms), budget_for(tbox))
         self._readers = grouped((p, axiom) for axiom in axioms for p in reads(axiom))
         self._rules: dict[Rule, None] = {}
@@ -89,7 +89,7 @@ class HornProgram:
         )
         for name, arity in sorted({*goals, *(p for axiom in checked for p in reads(axiom))}):
             if arity == 2:
-                self._automata.of(Role(name))
+                self.automata.of(Role(name))
 
     def concepts(self) -> set[str]:
         """Those that some object may have."""
@@ -109,7 +109,7 @@ class HornProgram:
 
     def walks_of(self, role: Role) -> Walks:
         if role not in self._walks:
-            self._walks[role] = Walks(self._automata.of(role), self._contexts)
+            self._walks[role] = Walks(self.automata.of(role), self._contexts)
         return self._walks[role]
 
     def _reach(self, predicates: Iterable[Predicate]) -> None:

@@ -1,48 +1,20 @@
-"""Reads off a model what query families need: the labels that occur, and the profiles."""
+"""Labels and profiles in a finite model, which DuckDB holds."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from itertools import islice
 
 from dlhr.backends.interfaces import Objects
 from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
-from dlhr.backends.local.materialiser import Materialiser
+from dlhr.backends.local.profiles.numbering import Numbering
 from dlhr.backends.local.relational.model_tables import union
 from dlhr.data.store.database import Database, values
-from dlhr.logic.axioms import EVERYTHING, Predicate, Role
+from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.comparisons import Threshold
-from dlhr.logic.functionality import unaccounted_merges
-from dlhr.logic.lattice import Label, Lattice, Neighbour, Profile, Profiles
-from dlhr.logic.normal_form import Blame
-from dlhr.logic.outcome import Outcome
+from dlhr.logic.lattice import Label
 from dlhr.logic.rules import View
 from dlhr.support.bitmaps import bitmap, members
 
 _TABLES_PER_NODE = ("objects", "edges", "kinds", "profiled")
-_EXTRA_DEPTHS = 5
-_UNSETTLED = "it applies among anonymous objects, and the two bounds on the model did not meet"
-
-
-def profiles(lattice: Lattice, roots: Sequence[int], models: Materialiser) -> Outcome[Profiles]:
-    """A match gets no further from the individuals than the upper bound is high."""
-    profiler, anonymous, asked = _Profiler(lattice), models.anonymous, lattice.predicates
-    depth = max(1, lattice.height) if anonymous.nested_generators else 1
-    universal = EVERYTHING in asked
-
-    def read(depth: int, folded: bool) -> Profiles:
-        model = models.relational(depth, folded, universal)
-        return Profiles(profiler.profiles, profiler.read(model, roots))
-
-    if anonymous.tangled.isdisjoint(asked):
-        return Outcome(read(depth, folded=True))
-    certain = read(depth, folded=False)
-    deepening = models.deepening.depths(asked, universal)
-    for deeper in islice((d for d in deepening if d >= depth), _EXTRA_DEPTHS):
-        if (certain := read(deeper, folded=False)) == read(deeper, folded=True):
-            return Outcome(certain, tuple(unaccounted_merges(anonymous)))
-    sources = anonymous.tbox.written(anonymous.entangling)
-    return Outcome(certain, tuple(Blame(source, _UNSETTLED) for source in sources))
 
 
 @contextmanager
@@ -89,20 +61,16 @@ def _scratch_tables(database: Database) -> Iterator[list[str]]:
         database.run(*(f"DROP TABLE IF EXISTS {name}" for name in names))
 
 
-class _Profiler:
-    """Profiles keep their numbers from one model to the next, so that two can be compared."""
-
-    def __init__(self, lattice: Lattice) -> None:
-        self._lattice = lattice
-        self.profiles: list[list[Profile]] = [[] for _ in lattice.parents]
-        self._numbers: dict[tuple[int, Profile], int] = {}
-        self._covers = cache(self._offers_all_of)
+class TableProfiler:
+    def __init__(self, numbering: Numbering) -> None:
+        self._numbering = numbering
+        self._lattice = numbering.lattice
 
     def read(self, model: DuckDbEngine, roots: Sequence[int]) -> dict[int, int]:
         """The profile of each of these individuals."""
         database = model.tables.database
         with _scratch_tables(database) as tables:
-            nodes = range(len(self.profiles))
+            nodes = range(len(self._lattice.parents))
             tables += (f"{table}_{node}" for node in nodes for table in _TABLES_PER_NODE)
             database.run(f"CREATE TABLE objects_0 AS FROM {values({'id': 'BIGINT'}, zip(roots))}")
             self._descend(0, model)
@@ -166,28 +134,5 @@ class _Profiler:
     def _number(
         self, node: int, labels: Sequence[int], ties: Sequence[list[list[int]] | None]
     ) -> int:
-        best = (
-            self._best(child, [(bitmap(roles), end) for *roles, end in own or ()])
-            for child, own in zip(self._lattice.children[node], ties, strict=True)
-        )
-        profile = Profile(bitmap(labels), tuple(best))
-        if (node, profile) not in self._numbers:
-            self._numbers[node, profile] = len(self.profiles[node])
-            self.profiles[node].append(profile)
-        return self._numbers[node, profile]
-
-    def _best(self, child: int, ties: Sequence[Neighbour]) -> tuple[Neighbour, ...]:
-        """A tie is of no use beside one that offers all that it does."""
-        useful = (t for t in ties if not any(o != t and self._covers(child, o, t) for o in ties))
-        return tuple(sorted(useful))
-
-    def _offers_all_of(self, node: int, better: Neighbour, worse: Neighbour) -> bool:
-        more, less = (self.profiles[node][end] for _, end in (better, worse))
-        if worse[0] & ~better[0] or less.labels & ~more.labels:
-            return False
-        children = self._lattice.children[node]
-        return all(
-            any(self._covers(child, offer, tie) for offer in offers)
-            for child, offers, ties in zip(children, more.ties, less.ties, strict=True)
-            for tie in ties
-        )
+        own = ([(bitmap(roles), end) for *roles, end in one or ()] for one in ties)
+        return self._numbering.number(node, bitmap(labels), own)
