@@ -1,13 +1,13 @@
 % The model E: the individuals, a filler of their own for each existential that applies to them,
 % and one shared filler for each existential that applies to a filler.
 %
-% Input   normal(Axiom), asserted(Fact), constant/1, individual/1, role_name/1, thing/1
-%         (`dlhr compile --facts` writes them)
+% Input   normal(Axiom), asserted(Fact), constant/1, individual/1, role_name/1, thing/1, values/1
+%         (`dlhr compile --facts` writes them, and each SWRL rule as a rule)
 % Output  concept(A, X), role(R, X, Y), link(Generator, X, Y)
 %         X and Y are constants, filler(Constant, Generator) or shared(Generator)
 
 #defined normal/1.  #defined asserted/1.  #defined constant/1.  #defined individual/1.
-#defined thing/1.  #defined role_name/1.  #defined concept_name/1.
+#defined thing/1.  #defined role_name/1.  #defined concept_name/1.  #defined values/1.
 
 % --- Facts ---
 
@@ -23,6 +23,8 @@ related(S, X, Y) :- normal(subrole(R, S)), related(R, X, Y).
 related(T, X, Z) :- normal(chain(then(R, S), T)), related(R, X, Y), related(S, Y, Z).
 related(S, X, Y) :- normal(narrowing(A, R, S)), is(A, X), related(R, X, Y).
 related(R, X, X) :- normal(reflexive(R)), thing(Thing), is(Thing, X).
+related(R, X, X) :- normal(reflexive(A, R)), is(A, X).
+related(R, X, Y) :- normal(pointing(A, R, Nominal)), is(A, X), is(Nominal, Y), constant(Y).
 
 % --- Concepts ---
 
@@ -31,6 +33,7 @@ condition(C; D) :- condition(and(C, D)).
 is(and(C, D), X) :- condition(and(C, D)), is(C, X), is(D, X).
 is(some(R, top), X) :- condition(some(R, top)), related(R, X, _).
 is(some(R, C), X) :- condition(some(R, C)), related(R, X, Y), is(C, Y).
+is(self(R), X) :- condition(self(R)), related(R, X, X).
 is(A, X) :- normal(subconcept(C, A)), is(C, X).
 
 % --- Fillers ---
@@ -41,7 +44,7 @@ link(Generator, X, shared(Generator)) :- needs(X, Generator), not constant(X).
 
 related(R, X, Y) :- link(some(R, _), X, Y).
 is(C, Y) :- link(some(_, C), _, Y), C != top.
-is(Thing, Y) :- link(_, _, Y), thing(Thing).
+is(Thing, Y) :- link(some(_, C), _, Y), not values(C), thing(Thing).
 
 % --- The model ---
 

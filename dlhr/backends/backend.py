@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from dlhr.backends import interfaces
 from dlhr.backends.consistency import Verdict, Violation, described
+from dlhr.backends.given import with_given
 from dlhr.backends.interfaces import (
     AnswerSets,
     CubePath,
@@ -57,7 +58,7 @@ class Backend(ABC):
     data: Data
 
     def __init__(self, contents: Contents) -> None:
-        self.contents = contents
+        self.contents = contents = with_given(contents)
         # Axioms that no fact can trigger neither cost time nor cast doubt.
         self.tbox = contents.merged_tbox.triggered_by(contents.facts.predicates)
         self.anonymous = AnonymousPart(self.tbox)
@@ -78,6 +79,7 @@ class Backend(ABC):
     def prepared(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
         """Check consistency, and give the unions to evaluate, with the doubts about any query."""
         self.require_consistent()
+        unions = [tuple(map(self.contents.normal_form.with_stand_ins, union)) for union in unions]
         return [union.resting_on(self.reliability) for union in self.strangers.settled(unions)]
 
     def totals(
@@ -144,7 +146,7 @@ class Backend(ABC):
 
     @cached_property
     def rewriter(self) -> Rewriter:
-        return Rewriter(self.tbox, self.data, self.contents.display.located)
+        return Rewriter(self.tbox, self.data, self.contents)
 
     def _sees_merges(self) -> bool:
         """Whether it follows each merge by a functional role that no chain implies."""
@@ -161,6 +163,10 @@ class Backend(ABC):
     @abstractmethod
     def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
         """A back end for other axioms and facts, with the same names."""
+
+    @abstractmethod
+    def about_classes(self, members: Facts) -> ModelBackend:
+        """A back end for the same axioms, whose facts make up a member for each class."""
 
     @abstractmethod
     def answer_sets(self) -> AnswerSets: ...

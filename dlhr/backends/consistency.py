@@ -3,11 +3,11 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from math import inf
 from typing import NamedTuple
 
-from dlhr.backends.rewriter import Data, Rewriter
+from dlhr.backends.rewriter import Data, Rewriter, differing
 from dlhr.backends.tracing import Ground, Inference, Trace, traces
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.compile.rewriting.union import minimal_union
@@ -23,7 +23,7 @@ from dlhr.logic.outcome import Found
 from dlhr.logic.queries import CQ, Atom, Fact, Union, instances_of, variables_in
 from dlhr.logic.rules import Distinct, Rule, RuleSet, Selection
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import Individual, Literal, Term, Variable, helper_name
+from dlhr.logic.terms import Individual, Literal, Term, Variable, helper_name, is_helper
 from dlhr.support.errors import LimitError
 
 _MAX_DERIVED = 100_000
@@ -113,7 +113,8 @@ def axioms_behind(
 def _supported(
     step: Inference, trace: Trace, given: dict[Ground, StoredFact], facts: Facts
 ) -> Clash:
-    stored = sorted((given[fact] for fact in trace.support(step.premises)[0]), key=_position)
+    used = (given[fact] for fact in trace.support(step.premises)[0])
+    stored = sorted((fact for fact in used if not is_helper(fact.predicate.name)), key=_position)
     return Clash(step.rule.sources[0], facts.decoded(stored), _others(step, trace))
 
 
@@ -179,7 +180,8 @@ class Verdict(NamedTuple):
 
 def by_rewriting(rewriter: Rewriter, facts: Facts) -> Verdict:
     tbox = rewriter.tbox
-    violated = [(axiom, CLASH, rules) for axiom, rules in rewriter.violated()]
+    checked = rewriter.violated()
+    violated = [(axiom, CLASH, rules) for axiom, rules in checked.value]
     misfits = ill_typed_values(tbox, rewriter.solve, facts)
 
     def clashes(limit: int) -> Iterator[Clash]:
@@ -192,33 +194,38 @@ def by_rewriting(rewriter: Rewriter, facts: Facts) -> Verdict:
                 axiom.source, facts.located(atoms), axioms_behind(axiom.source, goal, atoms, tbox)
             )
             for axiom, goal, rules in chain(violated, wrong_values)
-            for atoms in _matches(rules, rewriter.data, facts)
+            for atoms in _matches(rules, differing(axiom) * (goal == CLASH), rewriter.data, facts)
         )
         return islice(found, limit)
 
-    return Verdict(len(violated) + len(misfits), (), clashes)
+    undecided = [doubt for doubt in checked.doubts if isinstance(doubt, Blame)]
+    return Verdict(len(violated) + len(misfits), undecided, clashes)
 
 
 def _member(datatype: Predicate, value: Literal) -> Union:
     return (CQ((), (Atom(datatype.name, (value,)),)),)
 
 
-def _matches(violation: Selection, data: Data, facts: Facts) -> Iterator[frozenset[Atom]]:
+def _matches(
+    violation: Selection, columns: Sequence[tuple[int, int]], data: Data, facts: Facts
+) -> Iterator[frozenset[Atom]]:
     """The sets of asserted facts that match a member of the rewriting of a violation."""
     packer, seen = Packer(), set()
     members = []
     with suppress(LimitError):
         members = minimal_union(violation, packer, _TRIED_MEMBERS)
     for query in map(packer.unpack, members):
-        if query.head and query.head[0] == query.head[1]:
+        pairs = [(query.head[first], query.head[second]) for first, second in columns]
+        if any(first == second for first, second in pairs):
             continue
         match = Atom(helper_name("match"), tuple(variables_in(query.atoms)))
-        pair = [term for term in query.head if isinstance(term, Variable)]
-        rule = Rule(match, query.atoms, distinct=(Distinct(*pair),) if pair[1:] else ())
+        free = ((a, b) for a, b in pairs if isinstance(a, Variable) and isinstance(b, Variable))
+        rule = Rule(match, query.atoms, distinct=tuple(starmap(Distinct, free)))
         for row in sorted(data.select(Selection([rule], [match.predicate]))[0]):
             (constants,) = facts.dictionary.decoded([row])
             values: dict[Term, Term] = dict(zip(match.terms, constants, strict=True))
-            if (atoms := frozenset(query.substituted(values).atoms)) not in seen:
+            is_violated = all(values.get(a, a) != values.get(b, b) for a, b in pairs)
+            if is_violated and (atoms := frozenset(query.substituted(values).atoms)) not in seen:
                 seen.add(atoms)
                 yield atoms
     if not seen:

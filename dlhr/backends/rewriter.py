@@ -1,19 +1,31 @@
 """Answers by first-order rewriting: the query changes, and the data stays as it is."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cached_property
 from operator import itemgetter
 from typing import NamedTuple, Protocol
 
 from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.compile.rewriting.compact import compact_rewriting, without_implied_atoms
 from dlhr.compile.rewriting.recursion import Recursion, obstacle, recursions, unfold
-from dlhr.logic.axioms import Axiom, Predicate, Role
-from dlhr.logic.normal_form import CLASH, Blame, Existence, Functionality, Normal
+from dlhr.data.loading.contents import Contents
+from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.fragments import is_extended
+from dlhr.logic.normal_form import (
+    CLASH,
+    Blame,
+    Existence,
+    Functionality,
+    NamedRule,
+    Normal,
+    Uniqueness,
+    reads,
+)
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import CQ, Atom, Union, instances_of, predicates_of, role_atom
 from dlhr.logic.rules import Distinct, Row, Rule, Selection, X, Y, Z
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import helper_name
+from dlhr.logic.terms import Constant, Variable, helper_name
 from dlhr.support.errors import UnsupportedError
 
 #: Chooses another k for a recursion than the one that was measured on the data.
@@ -34,20 +46,20 @@ class Rewritten(NamedTuple):
 
     selection: Selection
     k: int | None
-    too_shallow: tuple[Blame, ...]
+    doubts: tuple[Blame, ...]
 
     @property
     def outcome(self) -> Outcome[Selection]:
-        return Outcome(self.selection, self.too_shallow, method="rewrite")
+        return Outcome(self.selection, self.doubts, method="rewrite")
 
 
 class Rewriter:
     def __init__(
-        self, tbox: TBox, data: Data, locate: Callable[[Axiom], str], as_printed: bool = False
+        self, tbox: TBox, data: Data, contents: Contents, as_printed: bool = False
     ) -> None:
         self.tbox = tbox
         self.data = data
-        self._locate = locate
+        self._contents = contents
         self._as_printed = as_printed
         self._measured: dict[tuple[Role, ...], int] = {}
 
@@ -57,20 +69,45 @@ class Rewriter:
 
     def rewrite(self, unions: Sequence[Union], k: int | ChooseK | None = None) -> Rewritten:
         """Each recursion is unfolded `k` times, or else as often as the data needs."""
-        module = self.tbox.relevant_to(predicates_of(unions))
-        if blame := obstacle(module):
-            raise UnsupportedError(
-                f"rewriting cannot be exact here, because of {self._locate(blame.axiom)}: "
-                f"{blame.reason}; use --method materialize, or a store from `dlhr load`"
-            )
+        module, skipped = self._rewritable(predicates_of(unions))
         measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
         depths = {r: k(r, n) if callable(k) else n if k is None else k for r, n in measured.items()}
         doubts = tuple(_too_small(r, n, measured[r]) for r, n in depths.items() if n < measured[r])
         unions = unions if self._as_printed else without_implied_atoms(module, unions)
         unfolded = unfold(module, depths, self._as_printed)
-        return Rewritten(
-            compact_rewriting(unfolded, unions), max(depths.values(), default=None), doubts
-        )
+        selection = compact_rewriting(unfolded, unions, self._nominals)
+        return Rewritten(selection, max(depths.values(), default=None), (*skipped, *doubts))
+
+    @cached_property
+    def _nominals(self) -> dict[str, Constant]:
+        given = self._contents.normal_form.given.items()
+        concepts = (Predicate(name, 1) for name, one in given if isinstance(one, Constant))
+        atoms = self._contents.facts.atoms(concepts)
+        return {name: member for name, (member,) in atoms if isinstance(member, Constant)}
+
+    def _rewritable(self, goals: Collection[Predicate]) -> tuple[TBox, list[Blame]]:
+        """The axioms behind the goals, and those that were skipped so that the rest can serve.
+
+        Only what goes beyond inclusions and chains is skipped. Any other obstacle is refused.
+        """
+        module, given = self.tbox.relevant_to(goals), self._contents.normal_form.given
+        ranges = {Predicate(n, 1) for n, one in given.items() if not isinstance(one, Constant)}
+        tests = [a for a in module.axioms if ranges and not ranges.isdisjoint(reads(a))]
+        skipped = [
+            Blame(a, "a rewriting cannot test a range of values") for a in module.written(tests)
+        ]
+        while blame := obstacle(module := _without(module, skipped, goals)):
+            if is_extended(blame.axiom):
+                skipped.append(blame._replace(reason=f"not rewritten: {blame.reason}"))
+            elif others := list(filter(is_extended, module.written(module.axioms))):
+                skipped += (Blame(axiom, "not rewritten: it may be recursive") for axiom in others)
+            else:
+                raise UnsupportedError(
+                    "rewriting cannot be exact here, because of "
+                    f"{self._contents.display.located(blame.axiom)}: {blame.reason}; "
+                    "use --method materialize, or a store from `dlhr load`"
+                )
+        return module, skipped
 
     def measure(self, recursion: Recursion) -> int:
         """The longest shortest path along the guards, which also serves cyclic data."""
@@ -78,29 +115,30 @@ class Rewriter:
         if key not in self._measured:
             rest = TBox(axiom for axiom in self.tbox.axioms if axiom not in recursion.chains)
             steps = tuple(CQ((X, Y), (role_atom(guard, X, Y),)) for guard in recursion.guards)
-            edges = Rewriter(rest, self.data, self._locate).rewrite([steps]).selection
+            edges = Rewriter(rest, self.data, self._contents).rewrite([steps]).selection
             self._measured[key] = self.data.longest_shortest_path(edges, recursion.is_transitivity)
         return self._measured[key]
 
-    def violated(self) -> list[tuple[Normal, Selection]]:
+    def violated(self) -> Outcome[list[tuple[Normal, Selection]]]:
         """The constraints that the data violates, each with the rules that find the violations.
 
         As in QuOnto, a constraint is a query that must have no answer.
         """
         constraints = list(self._constraints())
         if not constraints:
-            return []
-        selection = self.rewrite([union for _, union in constraints]).selection
+            return Outcome([])
+        selection, _, doubts = self.rewrite([union for _, union in constraints])
         rules, goals = list(selection.rules), list[Predicate]()
-        for goal in selection.goals:
+        for (axiom, _), goal in zip(constraints, selection.goals, strict=True):
             goals.append(Predicate(helper_name(f"violation{len(goals)}"), 0))
-            rules.append(_any_violation(goals[-1], goal))
+            rules.append(_any_violation(goals[-1], goal, differing(axiom)))
         found = self.data.select(Selection(rules, goals))
-        return [
+        violated = [
             (axiom, Selection(selection.rules, [goal]))
             for (axiom, _), goal, rows in zip(constraints, selection.goals, found, strict=True)
             if rows
         ]
+        return Outcome(violated, doubts)
 
     def _constraints(self) -> Iterator[tuple[Normal, Union]]:
         for axiom in self.tbox.writers(CLASH):
@@ -110,7 +148,23 @@ class Rewriter:
             elif isinstance(axiom, Existence):
                 yield axiom, instances_of(Predicate(axiom.concept, 1), named=False)
             else:
-                yield axiom, (CQ((), plain_rule(axiom).body),)
+                rule = plain_rule(axiom)
+                yield axiom, (CQ(tuple(depth.variable for depth in rule.depths), rule.body),)
+
+
+def differing(constraint: Normal) -> list[tuple[int, int]]:
+    """The columns of its query that must differ, for a row to violate the constraint."""
+    if isinstance(constraint, NamedRule | Uniqueness):
+        rule = plain_rule(constraint)
+        column = [depth.variable for depth in rule.depths].index
+        return [(column(first), column(second)) for first, second in rule.distinct]
+    return [(0, 1)] * isinstance(constraint, Functionality)
+
+
+def _without(tbox: TBox, skipped: Sequence[Blame], goals: Iterable[Predicate]) -> TBox:
+    if not (sources := {blame.axiom for blame in skipped}):
+        return tbox
+    return TBox(a for a in tbox.axioms if not sources.issuperset(a.blamed)).relevant_to(goals)
 
 
 def _too_small(recursion: Recursion, k: int, needed: int) -> Blame:
@@ -118,8 +172,7 @@ def _too_small(recursion: Recursion, k: int, needed: int) -> Blame:
     return Blame(recursion.chains[0].source, reason)
 
 
-def _any_violation(violation: Predicate, goal: Predicate) -> Rule:
-    """Two values of a functional role violate it only if they differ."""
-    terms = (Y, Z)[: goal.arity]
-    distinct = (Distinct(Y, Z),) if terms else ()
+def _any_violation(violation: Predicate, goal: Predicate, pairs: Sequence[tuple[int, int]]) -> Rule:
+    terms = tuple(Variable(f"V{column}") for column in range(goal.arity))
+    distinct = tuple(Distinct(terms[first], terms[second]) for first, second in pairs)
     return Rule(Atom(violation.name, ()), (Atom(goal.name, terms),), distinct=distinct)

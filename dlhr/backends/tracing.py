@@ -11,7 +11,7 @@ from dlhr.data.store.facts import Facts, StoredFact
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Anonymous, Element, Rule, RuleSet, depth_of
-from dlhr.logic.terms import Term
+from dlhr.logic.terms import Term, is_helper
 from dlhr.support.graphs import connected_groups, grouped, reachable, strongly_connected
 
 #: The most facts that are derived in a first search for a proof, and in a thorough one.
@@ -159,6 +159,9 @@ def traces(
     program = next(first)
     read = reachable(goals, program.depends_on)
     asserted = {program.asserted_as(predicate) or predicate for predicate in read}
+    # An axiom that names a constant reaches it from anywhere.
+    named = facts.stored(p for p in asserted if is_helper(p.name) and facts.size(p) == 1)
+    assumed = [*assumed, *named]
     for stored in _surroundings(facts, asserted, objects):
         given: dict[Ground, StoredFact] = {}
         for fact in (*stored, *assumed):

@@ -8,7 +8,7 @@ from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.normal_form import Generator, Normal, joins_objects, reads
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import THING
+from dlhr.logic.terms import THING, is_helper
 from dlhr.support.graphs import Implications, grouped, reachable
 
 # A trait of an object is a concept name it has, a role that starts at it, or a generator that
@@ -29,7 +29,7 @@ class AnonymousPart:
 
     def traits(self, generator: Generator) -> set[Hashable]:
         if generator not in self._traits:
-            given = (THING, generator.filler, generator.role.inverse)
+            given = (*[THING] * (not generator.is_value), generator.filler, generator.role.inverse)
             self._traits[generator] = self._certain.closure(given)
         return self._traits[generator]
 
@@ -68,6 +68,11 @@ class AnonymousPart:
         late = {
             role for axiom in self.tbox.axioms if constraints for role in self.late_roles(axiom)
         }
+        for axiom in self.tbox.of(normal.Narrowing):
+            # A part of a role, as "at most one" makes it, gains an edge when the role does.
+            if is_helper(axiom.narrower.name):
+                ways = (axiom.role, axiom.narrower), (axiom.role.inverse, axiom.narrower.inverse)
+                late.update(part for whole, part in ways if whole in late)
         return [constraint for constraint in constraints if constraint.role in late]
 
     @cached_property
@@ -92,6 +97,12 @@ class AnonymousPart:
                 return filler != THING and self.may_hold(role)
             case normal.Narrowing(_, role) | normal.Reflexivity(role):
                 return self.may_hold(role) or self.may_hold(role.inverse)
+            case normal.Looping(role):
+                return self._may_link_anonymous(role)
+            case normal.Pointing(concept):
+                return self.may_hold(concept)
+            case normal.NamedRule():
+                return False
             case normal.SubConcept() | normal.Existence() | normal.SubRole() | normal.Constraint():
                 return False
             case _:
@@ -112,10 +123,17 @@ class AnonymousPart:
             case normal.Narrowing(concept, role, narrower):
                 gained = above(narrower.inverse) - above(role.inverse)
                 yield from gained if self.may_hold(concept) else ()
-            case normal.Reflexivity(role):
-                yield from above(role) | above(role.inverse) if self.tbox.generators else ()
+            case normal.Reflexivity(role, concept):
+                yield from above(role) | above(role.inverse) if self.may_hold(concept) else ()
+            case normal.Pointing(concept, role) if self.may_hold(concept):
+                # The constant may be the parent, and others may point at it too.
+                parents = (above(generator.role.inverse) for generator in self.tbox.generators)
+                yield from above(role.inverse) | (above(role) & frozenset().union(*parents))
             case (
                 normal.SubConcept()
+                | normal.Pointing()
+                | normal.Looping()
+                | normal.NamedRule()
                 | normal.Domain()
                 | normal.Existence()
                 | normal.SubRole()
@@ -133,8 +151,12 @@ class AnonymousPart:
                 return filler != THING and self._may_link_anonymous(role) and self.may_hold(filler)
             case normal.Narrowing(concept, role):
                 return self._may_link_anonymous(role) and self.may_hold(concept)
-            case normal.Reflexivity():
-                return bool(self.tbox.generators)
+            case normal.Reflexivity(_, concept) | normal.Pointing(concept):
+                return self.may_hold(concept)
+            case normal.Looping(role):
+                return self._may_link_anonymous(role)
+            case normal.NamedRule():
+                return False
             case normal.SubConcept() | normal.Existence() | normal.SubRole() | normal.Constraint():
                 return False
             case _:
@@ -178,6 +200,9 @@ def _certain(axiom: Normal) -> Iterator[Clause]:
             | normal.Chain()
             | normal.Narrowing()
             | normal.Reflexivity()
+            | normal.Looping()
+            | normal.Pointing()
+            | normal.NamedRule()
             | normal.Constraint()
         ):
             pass
@@ -199,10 +224,14 @@ def _possible(axiom: Normal) -> Iterator[Clause]:
         case normal.Narrowing(_, role, narrower):
             yield [role], narrower
             yield [role.inverse], narrower.inverse
-        case normal.Reflexivity(role):
-            yield [], role
-            yield [], role.inverse
-        case normal.SubConcept() | normal.SubRole() | normal.Constraint():
+        case normal.Reflexivity(role, concept):
+            yield [concept], role
+            yield [concept], role.inverse
+        case normal.Looping(role, concept):
+            yield [role, role.inverse], concept
+        case normal.Pointing(concept, role):
+            yield [concept], role
+        case normal.SubConcept() | normal.SubRole() | normal.NamedRule() | normal.Constraint():
             pass
         case _:
             assert_never(axiom)

@@ -1,22 +1,24 @@
 """Which of the papers' fragments a TBox lies in, and the axioms that keep it out of the others."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
-from dlhr.logic import normal_form as normal
+from dlhr.logic import axioms as written, normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Axiom, Predicate, RoleInclusion
+from dlhr.logic.axioms import Axiom, Concept, Predicate, RoleInclusion
 from dlhr.logic.functionality import merge_consequences, unaccounted_merges
 from dlhr.logic.normal_form import Blame, Normal, reads
+from dlhr.logic.normaliser import NormalForm
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
-from dlhr.support.graphs import strongly_connected
+from dlhr.support.graphs import grouped, strongly_connected
 
 BEYOND = "beyond"
 
 
-def obstacles(tbox: TBox, left_out: Sequence[Blame]) -> dict[str, list[Blame]]:
+def obstacles(form: NormalForm) -> dict[str, list[Blame]]:
     """For each fragment, the axioms that it does not allow. The TBox lies in those with none."""
-    common = [*left_out, *_beyond_dl_lite(tbox)]
+    tbox = form.tbox
+    common = [*form.left_out, *_beyond_dl_lite(form)]
     chains = list(_blame(tbox.of(normal.Chain), "it is a role chain"))
     functional = _blame(tbox.of(normal.Functionality), "it makes a role functional")
     inclusions = _blame(tbox.of(normal.SubRole), "it is a role inclusion")
@@ -36,6 +38,35 @@ def obstacles(tbox: TBox, left_out: Sequence[Blame]) -> dict[str, list[Blame]]:
     return {name: list(_first_blames(blames, shared).values()) for name, blames in found.items()}
 
 
+def is_extended(axiom: Axiom) -> bool:
+    """Whether it says more than chains and inclusions with `exists`, `and`, `forall` and `not`."""
+    match axiom:
+        case written.ConceptInclusion(sub, sup):
+            return not _is_condition(sub) or not _is_conclusion(sup)
+        case written.DisjointConcepts(first, second):
+            return not _is_condition(first) or not _is_condition(second)
+    return isinstance(axiom, written.Key | written.SafeRule)
+
+
+def _is_condition(concept: Concept) -> bool:
+    if isinstance(concept, written.And | written.Or):
+        return all(map(_is_condition, concept.parts))
+    if isinstance(concept, written.Some):
+        return _is_condition(concept.filler)
+    return isinstance(concept, written.Named)
+
+
+def _is_conclusion(concept: Concept) -> bool:
+    match concept:
+        case written.And(parts):
+            return all(map(_is_conclusion, parts))
+        case written.Some(_, filler) | written.Only(_, filler):
+            return _is_conclusion(filler)
+        case written.Not(inner):
+            return _is_condition(inner)
+    return isinstance(concept, written.Named)
+
+
 def _blame(axioms: Iterable[Normal], reason: str) -> Iterator[Blame]:
     return (Blame(source, reason) for axiom in axioms for source in axiom.blamed)
 
@@ -47,10 +78,18 @@ def _first_blames(blames: Iterable[Blame], earlier: dict[Axiom, Blame]) -> dict[
     return first
 
 
-def _beyond_dl_lite(tbox: TBox) -> Iterator[Blame]:
+def _beyond_dl_lite(form: NormalForm) -> Iterator[Blame]:
+    tbox = form.tbox
+    readers = grouped((p, axiom) for axiom in tbox.axioms if form.given for p in reads(axiom))
     qualified = (axiom for axiom in tbox.of(normal.Domain) if axiom.filler != THING)
     yield from _blame(qualified, "it has a qualified existential on the left")
     yield from _blame(tbox.of(normal.Reflexivity), "it makes a role reflexive")
+    yield from _blame(tbox.of(normal.Looping), "it has `Self` on the left")
+    yield from _blame(tbox.of(normal.Narrowing), "it bounds a number for only some objects")
+    yield from _blame(tbox.of(normal.NamedRule), "it is a rule")
+    yield from _blame((a for a in tbox.of(normal.Uniqueness) if a.roles), "it is a key")
+    given = (axiom for name in form.given for axiom in readers[Predicate(name, 1)])
+    yield from _blame([*given, *tbox.of(normal.Pointing)], "it names individuals or values")
     yield from _blame(merge_consequences(tbox), "an existential specialises this functional role")
     yield from unaccounted_merges(AnonymousPart(tbox))
 

@@ -10,25 +10,28 @@ from collections.abc import Iterator
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, Role
-from dlhr.logic.normal_form import Blame, Normal
+from dlhr.logic.normal_form import SOME_VALUE, Blame, Normal
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
 
 
 def merge_consequences(tbox: TBox) -> Iterator[Normal]:
     """With `funct(r)` and `A <= exists s.B` for some `s <= r`, the one r-value of an A is both."""
-    constraints = list(tbox.of(normal.Functionality))
+    parts = {axiom.narrower: axiom for axiom in tbox.of(normal.Narrowing)}
+    constraints = [(axiom, parts.get(axiom.role)) for axiom in tbox.of(normal.Functionality)]
     for existence in tbox.of(normal.Existence):
         role, filler = existence.generator
-        for constraint in constraints:
+        for constraint, part in constraints:
+            # "At most one" makes the part of a role functional that starts in some concept.
             functional, source = constraint.role, constraint.source
-            if functional not in tbox.super_roles(role):
+            whole = part.role if part else functional
+            if whole not in tbox.super_roles(role):
                 continue
-            why = (*existence.sources, *tbox.inclusions_between(role, functional))
+            why = (*existence.sources, *tbox.inclusions_between(role, whole))
             concept = existence.concept
-            if role not in tbox.super_roles(functional):
+            if role not in tbox.super_roles(whole):
                 yield normal.Narrowing(concept, functional, role, source=source, premises=why)
-            if filler != THING and not _is_range(tbox, filler, role):
+            if filler not in (THING, SOME_VALUE) and not _is_range(tbox, filler, role):
                 yield normal.Domain(
                     functional.inverse, concept, filler, source=source, premises=why
                 )

@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, assert_never
 
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role, Some
-from dlhr.logic.terms import NOTHING, THING, helper_name
+from dlhr.logic.queries import Atom, role_atom
+from dlhr.logic.terms import NOTHING, THING, Variable, helper_name
 
 #: What every violated constraint implies.
 CLASH = Predicate(NOTHING, 1)
+#: The filler for any data value. The name of each narrower one starts with it.
+SOME_VALUE = helper_name("value")
 
 
 class Generator(NamedTuple):
@@ -15,6 +18,11 @@ class Generator(NamedTuple):
 
     role: Role
     filler: str
+
+    @property
+    def is_value(self) -> bool:
+        """Whether it makes a data value, which is no owl:Thing."""
+        return self.filler.startswith(SOME_VALUE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +108,36 @@ class Narrowing(Sourced):
 
 @dataclass(frozen=True, slots=True)
 class Reflexivity(Sourced):
+    """The role leads from each member of the concept to itself."""
+
     role: Role
+    concept: str = THING
+
+
+@dataclass(frozen=True, slots=True)
+class Looping(Sourced):
+    """Whatever the role leads from to itself is in the concept."""
+
+    role: Role
+    concept: str
+
+
+@dataclass(frozen=True, slots=True)
+class Pointing(Sourced):
+    """The role leads from each member of the concept to the one constant in `nominal`."""
+
+    concept: str
+    role: Role
+    nominal: str
+
+
+@dataclass(frozen=True, slots=True)
+class NamedRule(Sourced):
+    """A rule without constants, whose variables match only constants."""
+
+    head: Atom
+    body: tuple[Atom, ...]
+    distinct: tuple[tuple[Variable, Variable], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,9 +166,18 @@ class Uniqueness(Constraint):
     concept: str
     roles: tuple[Role, ...]
 
+    @property
+    def rule(self) -> NamedRule:
+        one, other = pair = Variable("Y"), Variable("Z")
+        shared = [(role, Variable(f"V{n}")) for n, role in enumerate(self.roles)]
+        body = [Atom(self.concept, (end,)) for end in pair]
+        body += (role_atom(role, end, value) for role, value in shared for end in (one, other))
+        return NamedRule(Atom(NOTHING, (one,)), tuple(body), (pair,), source=self.source)
+
 
 _AboutRoles = SubRole | Chain | Reflexivity | Irreflexivity | RoleDisjointness | Functionality
-Normal = SubConcept | Domain | Existence | Narrowing | _AboutRoles
+_AboutConstants = Pointing | NamedRule | Uniqueness
+Normal = SubConcept | Domain | Existence | Narrowing | Looping | _AboutRoles | _AboutConstants
 
 
 class Blame(NamedTuple):
@@ -159,10 +205,16 @@ def reads(axiom: Normal) -> list[Predicate]:
             return [first.predicate, second.predicate]
         case Narrowing(concept, role):
             return [Predicate(concept, 1), role.predicate]
-        case SubRole(role) | Irreflexivity(role) | Functionality(role):
+        case SubRole(role) | Irreflexivity(role) | Functionality(role) | Looping(role):
             return [role.predicate]
-        case Reflexivity():
-            return [EVERYTHING]
+        case Reflexivity(_, concept):
+            return [Predicate(concept, 1)]
+        case Pointing(concept, _, nominal):
+            return [Predicate(concept, 1), Predicate(nominal, 1)]
+        case NamedRule(_, body):
+            return [atom.predicate for atom in body]
+        case Uniqueness(concept, roles):
+            return [Predicate(concept, 1), *(role.predicate for role in roles)]
         case _:
             assert_never(axiom)
 
@@ -170,12 +222,16 @@ def reads(axiom: Normal) -> list[Predicate]:
 def writes(axiom: Normal) -> list[Predicate]:
     """The predicates that the axiom can derive."""
     match axiom:
-        case SubConcept(concept=concept) | Domain(concept=concept):
+        case SubConcept(concept=concept) | Domain(concept=concept) | Looping(concept=concept):
             return [Predicate(concept, 1)]
         case Existence(_, generator):
             return [generator.role.predicate, Predicate(generator.filler, 1), EVERYTHING]
         case SubRole(sup=role) | Chain(sup=role) | Narrowing(narrower=role) | Reflexivity(role):
             return [role.predicate]
+        case Pointing(role=role):
+            return [role.predicate]
+        case NamedRule(head):
+            return [head.predicate]
         case Constraint():
             return [CLASH]
         case _:
@@ -184,4 +240,6 @@ def writes(axiom: Normal) -> list[Predicate]:
 
 def joins_objects(axiom: Normal) -> bool:
     """Whether the axiom combines an edge with another edge, or with a concept at one end."""
+    if isinstance(axiom, NamedRule | Looping):
+        return True
     return len(reads(axiom)) > 1 and not isinstance(axiom, SubConcept | Constraint)

@@ -70,9 +70,13 @@ def _concept(concept: Concept) -> Concept:
     match concept:
         case Some(role, _) | Only(role, _) if role.name in EMPTY:
             return BOTTOM if isinstance(concept, Some) else TOP
+        case axioms.HasSelf(role) if role.name in SPECIAL:
+            return BOTTOM if role.name in EMPTY else TOP
+        case axioms.Cardinality(bound, count, role) if role.name in EMPTY:
+            return BOTTOM if count and bound != "atmost" else TOP
         case Some(role, axioms.TOP) if role.name in FULL:
             return TOP
-        case Some(_, filler) | Only(_, filler):
+        case Some(_, filler) | Only(_, filler) | axioms.Cardinality(filler=filler):
             return replace(concept, filler=_concept(filler))
         case And(parts) | Or(parts):
             return replace(concept, parts=tuple(map(_concept, parts)))

@@ -84,7 +84,7 @@ def _summary(fragment: str, found: Sequence[Obstacle]) -> Iterator[str]:
 
 def check(backend: Backend) -> Check:
     contents, verdict = backend.contents, backend.verdict
-    blames = obstacles(contents.tbox, contents.left_out)
+    blames = obstacles(contents.normal_form)
     irregular = list(_irregular(contents))
     # By identity, as an axiom is slow to hash, and equal ones may stand in different places.
     blamed = {

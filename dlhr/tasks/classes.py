@@ -60,6 +60,7 @@ class Classification(Listing[tuple[Constant, ...]]):
 
 @without_collection()
 def classify(contents: Contents, only_direct: bool) -> Classification:
+    contents = contents.about_classes(contents.facts)
     found = _superclasses(contents)
     empty = sorted(name for name, above in found.value.items() if NOTHING in above)
     shown = found.map(direct, monotone=False) if only_direct else found
@@ -89,14 +90,14 @@ def of_classes(backend: Backend) -> tuple[ModelBackend, list[str]]:
     contents = backend.contents
     names, warnings = sorted(_classes(contents)), []
     if contents.merged_tbox.writers(CLASH):
-        above = _superclasses(contents).value
+        above = _superclasses(contents.about_classes(contents.facts)).value
         if empty := [name for name in names if NOTHING in above[name]]:
             names = [name for name in names if NOTHING not in above[name]]
             some = ", ".join(contents.words(Predicate(name, 1)) for name in empty[:_NAMED])
             amount = counted(len(empty), "unsatisfiable class is", "unsatisfiable classes are")
             warnings.append(f"{amount} left out: {some}{', ...' * bool(empty[_NAMED:])}")
     members = Facts.of(Atom(name, (Individual(name),)) for name in names)
-    return backend.about(contents.axioms, members), warnings
+    return backend.about_classes(members), warnings
 
 
 def require_about_one_thing(union: Union) -> None:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from dlhr.backends import consistency
 from dlhr.backends.backend import ModelBackend
 from dlhr.backends.consistency import Verdict
+from dlhr.backends.given import knowing
 from dlhr.backends.interfaces import (
     AnswerSets,
     Detail,
@@ -68,6 +69,7 @@ class LocalBackend(ModelBackend):
         engine: EngineName = "auto",
     ) -> None:
         super().__init__(contents)
+        contents = self.contents
         self.engine = engines.choose(engine, len(contents.facts) + len(contents.axioms))
         self.data = _StoredData(partial(self.run, RuleSet()))
         self._method = method
@@ -85,7 +87,10 @@ class LocalBackend(ModelBackend):
         return self.using("auto", engine)
 
     def about(self, axioms: list[Axiom], facts: Facts) -> LocalBackend:
-        return LocalBackend(replace(self.contents, axioms=axioms, facts=facts))
+        return LocalBackend(replace(self.contents, axioms=axioms, facts=knowing(axioms, facts)))
+
+    def about_classes(self, members: Facts) -> ModelBackend:
+        return LocalBackend(self.contents.about_classes(members))
 
     def answer_sets(self) -> AnswerSets:
         if self._sets is None or self._sets.is_heavy:
@@ -208,7 +213,8 @@ class LocalBackend(ModelBackend):
             return found
         if self._method == "auto":
             with suppress(LimitError):
-                return self.rewriter.solve([union])[0]
+                if (rewritten := self.rewriter.solve([union])[0]).is_exact:
+                    return rewritten
             return found
         blames = self._materialiser.unsettled(predicates_of([union]))
         return Outcome(
@@ -227,7 +233,8 @@ class LocalBackend(ModelBackend):
         verdict = self._materialiser.verdict()
         if verdict.undecided and not verdict.violators and self._method == "auto":
             with suppress(UnsupportedError, LimitError):
-                return consistency.by_rewriting(self.rewriter, facts)
+                rewritten = consistency.by_rewriting(self.rewriter, facts)
+                return rewritten if rewritten.violators or not rewritten.undecided else verdict
         return verdict
 
     def _relations(

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from dlhr.backends import consistency
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.consistency import Verdict
+from dlhr.backends.given import knowing
 from dlhr.backends.interfaces import AnswerSets, Detail, EngineName, Method, Portrait, Survey
 from dlhr.backends.local.local_backend import LocalBackend
 from dlhr.backends.mapped.database_portraits import DatabasePortraits
@@ -34,6 +35,7 @@ class MappedBackend(Backend):
 
     def __init__(self, contents: Contents) -> None:
         super().__init__(contents)
+        contents = self.contents
         assert isinstance(contents.facts, MappedFacts)
         self._facts = contents.facts
         self.data = MappedData(contents.facts)
@@ -47,7 +49,10 @@ class MappedBackend(Backend):
         return self._copy.with_models(engine)
 
     def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
-        return LocalBackend(replace(self.contents, axioms=axioms, facts=facts))
+        return LocalBackend(replace(self.contents, axioms=axioms, facts=knowing(axioms, facts)))
+
+    def about_classes(self, members: Facts) -> ModelBackend:
+        return LocalBackend(self.contents.about_classes(members))
 
     def answer_sets(self) -> AnswerSets:
         return SqlSets(self, self.data)

@@ -13,10 +13,10 @@ from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.compile.datalog.walk_rules import WalkCompiler
 from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
-from dlhr.logic.horn.automata import RoleAutomata
+from dlhr.logic.horn.automata import OutOfReachError, RoleAutomata
 from dlhr.logic.horn.contexts import Contexts, Stem, budget_for
 from dlhr.logic.horn.matches import Walks
-from dlhr.logic.horn.propagation import is_about_paths, without_chains
+from dlhr.logic.horn.propagation import is_about_paths, pairs_of, without_chains
 from dlhr.logic.horn.tables import RuleTables
 from dlhr.logic.normal_form import CLASH, Normal, need_name, reads
 from dlhr.logic.queries import CQ, Atom, Union, role_atom
@@ -42,11 +42,14 @@ class HornProgram:
         self._opened: set[tuple[frozenset[str], Stem]] = set()
         self._varying: set[str] = set()
         self._walks: dict[Role, Walks] = {}
-        self._reach([*asserted, EVERYTHING])
+        #: The roles that a chain implies, and whose pairs a rule over names reads.
+        self._followed = [r for r in sorted(tbox.non_simple_roles) if pairs_of(r) in self._readers]
+        self._reach([*asserted, EVERYTHING, *map(pairs_of, self._followed)])
 
     @property
     def rules(self) -> RuleSet:
-        return RuleSet(list(self._rules), depth=1)
+        paths = self._compiler().rules if self._followed else []
+        return RuleSet([*self._rules, *paths], depth=1)
 
     @property
     def telling(self) -> tuple[set[str], set[str]]:
@@ -61,9 +64,11 @@ class HornProgram:
 
     def admit(self, kinds: Iterable[Collection[str]]) -> bool:
         """Saturate what lies below individuals with these concepts. Did that add a rule?"""
-        before = len(self._rules)
+        before = len(self._rules), len(self._opened) * bool(self._followed)
         self._reach(self._opened_for(kinds))
-        return len(self._rules) > before
+        if blames := self._contexts.beyond_trees():
+            raise OutOfReachError(*blames)
+        return (len(self._rules), len(self._opened) * bool(self._followed)) > before
 
     def with_queries(self, unions: Sequence[Union], checks: bool) -> tuple[RuleSet, Selection]:
         """The program that these unions need, and the rules on top of it that answer them.
@@ -105,7 +110,11 @@ class HornProgram:
 
     def _compiler(self) -> WalkCompiler:
         non_simple = self.tbox.non_simple_roles
-        return WalkCompiler(*self.trees(), self.walks_of, lambda r: r.name not in non_simple)
+        compiler = WalkCompiler(*self.trees(), self.walks_of, lambda r: r.name not in non_simple)
+        for role in self._followed:
+            walked = compiler.query(CQ((X, Y), (Atom(role, (X, Y)),)))
+            compiler.rules.append(Rule(Atom(pairs_of(role).name, (X, Y)), walked.atoms))
+        return compiler
 
     def walks_of(self, role: Role) -> Walks:
         if role not in self._walks:

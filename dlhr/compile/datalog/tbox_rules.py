@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import assert_never
 
 from dlhr.logic import normal_form as normal
@@ -85,8 +86,18 @@ def plain_rule(axiom: normal.Normal) -> Rule:
             atoms = [role_atom(sup, X, Z), role_atom(first, X, Y), role_atom(second, Y, Z)]
         case normal.Narrowing(concept, role, narrower):
             atoms = [role_atom(narrower, X, Y), _concept(concept, X), role_atom(role, X, Y)]
-        case normal.Reflexivity(role):
-            atoms = [role_atom(role, X, X), _concept(THING, X)]
+        case normal.Reflexivity(role, concept):
+            atoms = [role_atom(role, X, X), _concept(concept, X)]
+        case normal.Looping(role, concept):
+            atoms = [_concept(concept, X), role_atom(role, X, X)]
+        case normal.Pointing(concept, role, nominal):
+            atoms = [role_atom(role, X, Y), _concept(concept, X), _concept(nominal, Y)]
+            return Rule(atoms[0], tuple(atoms[1:]), (Depth(Y, 0, 0),), sources=axiom.sources)
+        case normal.NamedRule(head, body, pairs):
+            depths = tuple(Depth(variable, 0, 0) for variable in variables_in(body))
+            return Rule(head, body, depths, tuple(starmap(Distinct, pairs)), sources=axiom.sources)
+        case normal.Uniqueness():
+            return plain_rule(axiom.rule)
         case normal.Irreflexivity(role):
             atoms = [_concept(NOTHING, X), role_atom(role, X, X)]
         case normal.RoleDisjointness(first, second):
@@ -128,7 +139,9 @@ class _Compiler:
                 yield Rule(_concept(SUSPECT.name, X), body, depths[1:], distinct)
             case normal.SubConcept() | normal.Domain() | normal.SubRole() | normal.Chain():
                 yield plain_rule(axiom)
-            case normal.Narrowing() | normal.Reflexivity():
+            case normal.Narrowing() | normal.Reflexivity() | normal.Looping():
+                yield plain_rule(axiom)
+            case normal.Pointing() | normal.NamedRule() | normal.Uniqueness():
                 yield plain_rule(axiom)
             case _:
                 assert_never(axiom)
@@ -164,7 +177,7 @@ class _Compiler:
         for axiom in () if shape.folded else self._anonymous.late_merges:
             twins = edge, role_atom(axiom.role, X, Y), role_atom(axiom.role, X, Z)
             yield from (Rule(a.substituted({Y: Z}), twins, sources=axiom.sources) for a in meaning)
-        if self._universal:
+        if self._universal and not generator.is_value:
             yield Rule(_concept(THING, Y), (edge,))
         if shape.restricted:
             # In a folded model only individuals serve, so that no filler depends on the engine.

@@ -1,6 +1,6 @@
 """The rewriting as a non-recursive Datalog program over the asserted facts."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from dlhr.compile.datalog.query_rules import QueryCompiler
@@ -9,11 +9,11 @@ from dlhr.compile.rewriting.existentials import Eliminator
 from dlhr.compile.rewriting.recursion import Unfolded
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.normal_form import Existence, Functionality
+from dlhr.logic.normal_form import Existence, Functionality, NamedRule, Normal, Uniqueness
 from dlhr.logic.queries import CQ, Atom, Union
-from dlhr.logic.rules import Rule, RuleSet, Selection, View, X, Y, as_view, contained
+from dlhr.logic.rules import Depth, Rule, RuleSet, Selection, View, X, Y, as_view, contained
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import helper_name, is_helper, local_name
+from dlhr.logic.terms import Constant, helper_name, is_helper, local_name
 from dlhr.logic.trees import Witness, tree_witnesses
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped, strongly_connected
@@ -28,17 +28,24 @@ def without_implied_atoms(tbox: TBox, unions: Sequence[Union]) -> list[Union]:
     return [tuple(map(implied.without_implied, union)) for union in unions]
 
 
-def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
-    """A goal for each union. The TBox must have no recursion left that joins objects."""
+def compact_rewriting(
+    unfolded: Unfolded, unions: Sequence[Union], nominals: Mapping[str, Constant]
+) -> Selection:
+    """A goal for each union. The TBox must have no recursion left that joins objects.
+
+    `nominals` has the one member of each concept that stands for a constant.
+    """
     anonymous = AnonymousPart(unfolded.tbox)
     eliminator = Eliminator(anonymous)
     among_individuals = [
-        Rule(Atom(rule.head.name, query.head), query.atoms)
+        Rule(Atom(rule.head.name, query.head), query.atoms, _named(axiom, rule))
         for axiom in unfolded.tbox.axioms
-        if not isinstance(axiom, Existence | Functionality)
+        if not isinstance(axiom, Existence | Functionality | Uniqueness)
         for rule in [plain_rule(axiom)]
-        for query in eliminator.rewrite(CQ(rule.head.terms, rule.body))
+        for body in [CQ(rule.head.terms, rule.body)]
+        for query in ([body] if isinstance(axiom, NamedRule) else eliminator.rewrite(body))
     ]
+    among_individuals += (Rule(Atom(name, (member,)), ()) for name, member in nominals.items())
     implied = _Implied(among_individuals)
 
     def witnesses(query: CQ) -> list[Witness]:
@@ -61,7 +68,12 @@ def compact_rewriting(unfolded: Unfolded, unions: Sequence[Union]) -> Selection:
     top = QueryCompiler(None, witnesses, eliminator.triggers.__getitem__).compile(prepared)
     for name, concepts in eliminator.unions.items():
         among_individuals += (Rule(Atom(name, (X,)), (Atom(part, (X,)),)) for part in concepts)
-    return _Flattening(among_individuals).below(top)
+    return _Flattening([replace(rule, depths=()) for rule in among_individuals]).below(top)
+
+
+def _named(axiom: Normal, rule: Rule) -> tuple[Depth, ...]:
+    """Marks a rule over names, which implies nothing of an anonymous object."""
+    return rule.depths if isinstance(axiom, NamedRule) else ()
 
 
 class _Implied:

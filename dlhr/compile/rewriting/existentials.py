@@ -13,7 +13,7 @@ from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.containment import Packer, core
-from dlhr.logic.normal_form import Existence, Generator
+from dlhr.logic.normal_form import Existence, Generator, NamedRule
 from dlhr.logic.queries import CQ, Atom, unifier, variables_in
 from dlhr.logic.terms import Term, Variable, helper_name
 from dlhr.support.errors import LimitError
@@ -121,7 +121,7 @@ class Eliminator:
         for name in self._concepts(atom.name) if len(atom.terms) == 1 else [atom.name]:
             predicate = Predicate(name, len(atom.terms))
             for axiom in self._tbox.writers(predicate) if predicate in self.joined else ():
-                if isinstance(axiom, Existence):
+                if isinstance(axiom, Existence | NamedRule):
                     continue
                 rule = plain_rule(axiom)
                 apart: dict[Term, Term] = {

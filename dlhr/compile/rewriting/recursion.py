@@ -44,11 +44,7 @@ class Unfolded(NamedTuple):
     hats: Mapping[Role, Role]
 
     def query(self, query: CQ) -> CQ:
-        def hatted(atom: Atom) -> Atom:
-            hat = self.hats.get(Role(atom.name)) if len(atom.terms) == 2 else None
-            return role_atom(hat, *atom.terms) if hat else atom
-
-        return CQ(query.head, tuple(map(hatted, query.atoms)))
+        return CQ(query.head, tuple(_hatted(atom, self.hats) for atom in query.atoms))
 
 
 def recursions(tbox: TBox) -> list[Recursion]:
@@ -125,9 +121,18 @@ def _needs_no_levels(axiom: Normal, owner: Mapping[str, Recursion]) -> bool:
 
 
 def _reading(axiom: Normal, hats: Mapping[Role, Role]) -> Normal:
+    if isinstance(axiom, normal.Reflexivity | normal.Pointing):
+        return axiom
+    if isinstance(axiom, normal.NamedRule):
+        return replace(axiom, body=tuple(_hatted(atom, hats) for atom in axiom.body))
     read = (field.name for field in fields(axiom) if field.name in _READ_ROLES)
     roles: dict[str, Any] = {n: hats[role] for n in read if (role := getattr(axiom, n)) in hats}
-    return replace(axiom, **roles) if roles and reads(axiom)[-1].name != THING else axiom
+    return replace(axiom, **roles) if roles else axiom
+
+
+def _hatted(atom: Atom, hats: Mapping[Role, Role]) -> Atom:
+    hat = hats.get(Role(atom.name)) if len(atom.terms) == 2 else None
+    return role_atom(hat, *atom.terms) if hat else atom
 
 
 def unfold_as_printed(tbox: TBox, k: int) -> Unfolded:
@@ -148,6 +153,9 @@ def unfold_as_printed(tbox: TBox, k: int) -> Unfolded:
 
 def obstacle(tbox: TBox) -> Blame | None:
     """An axiom that keeps the TBox from being first-order rewritable, even with unfolding."""
+    for rule in tbox.of(normal.NamedRule):
+        if rule.distinct and rule.head.predicate != normal.CLASH:
+            return Blame(rule.source, "a rewriting cannot say that two names differ")
     found = recursions(tbox)
     anonymous = AnonymousPart(tbox)
     for recursion in found:

@@ -23,7 +23,7 @@ from dlhr.formats.text.tokens import WORD, UndeclaredPrefixError, composed
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.normaliser import normalise
+from dlhr.logic.normaliser import NormalForm, normalise
 from dlhr.logic.outcome import LISTED_DOUBTS, Outcome, Report
 from dlhr.logic.queries import CQ, Atom, Fact, Union
 from dlhr.logic.selects import Select
@@ -146,7 +146,7 @@ class Contents:
 
     @property
     def tbox(self) -> TBox:
-        return self._normalised[0]
+        return self.normal_form.tbox
 
     @cached_property
     def merged_tbox(self) -> TBox:
@@ -154,7 +154,7 @@ class Contents:
 
     @property
     def left_out(self) -> list[Blame]:
-        return self._normalised[1]
+        return self.normal_form.left_out
 
     @property
     def usable(self) -> Outcome[None]:
@@ -169,9 +169,19 @@ class Contents:
 
     @cached_property
     @stage("normalise the axioms")
-    def _normalised(self) -> tuple[TBox, list[Blame]]:
-        normal, left_out = normalise(self.axioms)
-        return TBox(normal), left_out
+    def normal_form(self) -> NormalForm:
+        return normalise(self.axioms, self.data_roles, lambda: not self.may_merge)
+
+    def about_classes(self, members: Facts) -> Contents:
+        """With these facts, which make up a member for each class."""
+        changed = replace(self, facts=members, merges=False, _stated=None)
+        changed.normal_form = self.normal_form.about_classes()
+        return changed
+
+    @cached_property
+    def may_merge(self) -> bool:
+        """Whether two constants that are not said to be one thing may still turn out to be."""
+        return self.merges or self.facts.has_blank_nodes()
 
     def statement(self, stated: Axiom | Atom, origin: Origin | None = None) -> Statement:
         """An axiom, or a fact with the place where it is asserted."""

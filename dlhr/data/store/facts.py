@@ -22,6 +22,7 @@ from dlhr.support.graphs import grouped
 #: Where a fact of owl:Thing comes from.
 ANY_INDIVIDUAL = Origin("(any individual)")
 _EVERYTHING_CODE = 0
+_MENTIONED = Predicate("(mentioned)", 1)
 _LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
 _IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
 _ADJUSTED = "CREATE TABLE IF NOT EXISTS adjusted AS FROM triples LIMIT 0"
@@ -65,12 +66,16 @@ class Facts:
         self.texts = Texts(raw, self.codes, self._aliases, self._sizes)
 
     @classmethod
-    def of(cls, atoms: Iterable[Atom]) -> "Facts":
-        """These few facts, in a database of their own."""
+    def of(cls, atoms: Iterable[Atom], others: Collection[Constant] = ()) -> "Facts":
+        """These few facts in a database of their own, which stores some other constants too."""
         encoder = Encoder(database := Database())
-        encoder.add_facts(0, ((atom, 0) for atom in atoms))
+        mentions = (Atom(_MENTIONED.name, (constant,)) for constant in others)
+        encoder.add_facts(0, ((atom, 0) for atom in (*atoms, *mentions)))
         encoder.finish()
-        return Facts(Raw(database, [Source("")], encoder.predicates))
+        facts = Facts(Raw(database, [Source("")], encoder.predicates))
+        facts.drop([_MENTIONED])
+        facts.mention(constant for constant in others if isinstance(constant, Individual))
+        return facts
 
     @property
     def predicates(self) -> Collection[Predicate]:
@@ -136,6 +141,10 @@ class Facts:
             )
             for code, subject, target, source, line in rows
         ]
+
+    def has_blank_nodes(self) -> bool:
+        blank = "SELECT id FROM terms WHERE starts_with(text, '<_:')"
+        return bool(self.database.rows(f"{blank} AND id IN {self._mentioned()} LIMIT 1"))
 
     def columns(self, predicates: Iterable[Predicate]) -> Columns:
         """The distinct facts of these predicates, each where the input first has it."""

@@ -10,9 +10,10 @@ from dlhr.formats.asp.asp_rules import constant_term, string
 from dlhr.logic import axioms, normal_form as normal
 from dlhr.logic.axioms import EVERYTHING, Axiom, Concept, Named, Predicate, Role
 from dlhr.logic.datatypes import STRING, TAGGED_STRING, is_datatype
-from dlhr.logic.queries import Atom
+from dlhr.logic.normal_form import NamedRule
+from dlhr.logic.queries import Atom, variables_in
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import NOTHING, Constant, Individual, Literal, is_blank, is_helper
+from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, is_blank, is_helper
 
 
 def read_constant(symbol: clingo.Symbol) -> Constant:
@@ -95,7 +96,7 @@ class FactWriter:
                 assert_never(axiom)
 
     def normal(self, axiom: normal.Normal) -> str | None:
-        """A part of the normal form, unless it only forbids something."""
+        """A part of the normal form, unless it only forbids something or is a rule over names."""
         match axiom:
             case normal.SubConcept(conditions, concept) if concept != NOTHING:
                 left = axioms.And(tuple(map(Named, conditions)))
@@ -113,9 +114,17 @@ class FactWriter:
             case normal.Narrowing(concept, role, narrower):
                 roles = f"{self.role(role)},{self.role(narrower)}"
                 return f"narrowing({self.concept(Named(concept))},{roles})"
-            case normal.Reflexivity(role):
-                return f"reflexive({self.role(role)})"
-            case normal.SubConcept() | normal.Domain() | normal.Constraint():
+            case normal.Reflexivity(role, concept):
+                start = "" if concept == THING else f"{self.concept(Named(concept))},"
+                return f"reflexive({start}{self.role(role)})"
+            case normal.Looping(role, concept) if concept != NOTHING:
+                return f"subconcept(self({self.role(role)}),{self.concept(Named(concept))})"
+            case normal.Pointing(concept, role, nominal):
+                start, end = self.concept(Named(concept)), self.concept(Named(nominal))
+                return f"pointing({start},{self.role(role)},{end})"
+            case normal.NamedRule():
+                return None
+            case normal.SubConcept() | normal.Domain() | normal.Looping() | normal.Constraint():
                 return None
             case _:
                 assert_never(axiom)
@@ -127,12 +136,26 @@ class FactWriter:
         yield from map(self.declaration, sorted({*predicates, *tbox.predicates}))
         yield f"thing({self.name(EVERYTHING)})"
         yield from (f"normal({term})" for axiom in tbox.axioms if (term := self.normal(axiom)))
+        values = {Named(generator.filler) for generator in tbox.generators if generator.is_value}
+        yield from sorted(f"values({self.concept(filler)})" for filler in values)
+        yield from map(self._rule, tbox.of(normal.NamedRule))
         for constant in dict.fromkeys(term for fact in facts for term in fact.terms):
             if isinstance(constant, Individual | Literal):
                 yield f"constant({constant_term(constant)})"
             if isinstance(constant, Individual):
                 yield f"individual({constant_term(constant)})"
         yield from (f"asserted({self.fact(fact)})" for fact in facts)
+
+    def _rule(self, rule: NamedRule) -> str:
+        """As a rule of clingo's, over the predicates of `model.lp`."""
+
+        def written(atom: Atom) -> str:
+            terms = ",".join(map(str, atom.terms))
+            return f"{'related' if atom.terms[1:] else 'is'}({self.name(atom.predicate)},{terms})"
+
+        named = (f"constant({variable})" for variable in variables_in(rule.body))
+        apart = (f"{first}!={second}" for first, second in rule.distinct)
+        return f"{written(rule.head)} :- {', '.join([*map(written, rule.body), *named, *apart])}"
 
     def _chain(self, chain: Sequence[Role], role: Role) -> str:
         return f"chain({_nested('then', list(map(self.role, chain)))},{self.role(role)})"

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Axiom, Predicate, Role
-from dlhr.logic.normal_form import Blame, Chain, Reflexivity, SubRole
+from dlhr.logic.normal_form import Blame, Chain, NamedRule, Pointing, Reflexivity, SubRole
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import is_helper
 from dlhr.support.graphs import grouped, reachable, strongly_connected
@@ -150,7 +150,8 @@ class RoleAutomata:
         tbox = self._tbox
         roles = [Role(name) for name, arity in self._asserted or () if arity == 2]
         roles += (generator.role for generator in tbox.generators)
-        roles += (axiom.role for axiom in tbox.of(Reflexivity))
+        roles += (axiom.role for axiom in tbox.axioms if isinstance(axiom, Reflexivity | Pointing))
+        roles += (Role(rule.head.name) for rule in tbox.of(NamedRule) if rule.head.terms[1:])
         return {role.name for role in reachable(roles, tbox.roles_above)}
 
     def _without_narrower_letters(self, automaton: Automaton) -> Automaton:

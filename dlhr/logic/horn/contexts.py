@@ -11,11 +11,14 @@ from dataclasses import dataclass, field
 from dlhr.logic.axioms import Role
 from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.horn.tables import EdgeKind, Narrowings, RuleTables, passed
+from dlhr.logic.normal_form import SOME_VALUE, Blame
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import NOTHING, THING
 
 #: A round takes about as long as deriving this many concepts.
 _ROUND = 25
+_POINTS = "it links anonymous objects to a name, and the chase did not settle what follows"
+_MERGES = "it may merge an anonymous object with its parent"
 
 
 def budget_for(tbox: TBox) -> int:
@@ -28,7 +31,8 @@ class Context:
     """`concepts` are those that every object with this core has. `loop` is its edge to itself."""
 
     pending: set[str]
-    loop: EdgeKind | None
+    is_value: bool
+    loop: EdgeKind | None = None
     concepts: set[str] = field(default_factory=set)
     stems: dict[EdgeKind, Stem] = field(default_factory=dict)
     #: Those to children that depend on it, and those from parents whose edges it can narrow.
@@ -68,7 +72,6 @@ class Contexts:
         self.tables = tables
         self.all: dict[frozenset[str], Context] = {}
         self._budget = budget
-        self._own_edge = tables.own_edge
         self._due: list[Context] = []
         self._stale: dict[Link, None] = {}
         self._fixed: dict[str, Stem | None] = {}
@@ -76,7 +79,10 @@ class Contexts:
     def of(self, core: Iterable[str]) -> Context:
         """It is complete only after `saturate`."""
         if (key := frozenset(core) | {THING}) not in self.all:
-            self.all[key] = Context(set(), self._own_edge)
+            self.all[key] = Context(set(), any(name.startswith(SOME_VALUE) for name in key))
+            if self.all[key].is_value:
+                # Here it only stands for "anything", and no axiom about things must see it arrive.
+                self.all[key].concepts.add(THING)
             self._tell(self.all[key], key)
         return self.all[key]
 
@@ -100,6 +106,19 @@ class Contexts:
     def stems(self) -> Iterator[Stem]:
         return (stem for context in self.all.values() for stem in context.stems.values())
 
+    def beyond_trees(self) -> list[Blame]:
+        """The axioms that give an anonymous object an edge, or a twin, that no context shows."""
+        tables, found = self.tables, list[Blame]()
+        is_loop_global = tables.loops.keys() <= {THING}
+        for stem in self.stems() if tables.pointings or not is_loop_global else ():
+            child = stem.child
+            for concept in tables.pointings.keys() & child.concepts:
+                found += (Blame(axiom.source, _POINTS) for axiom in tables.pointings[concept])
+            if child.loop and not is_loop_global:
+                merging = tables.merging_with_parent(stem.kind, child.loop)
+                found += (Blame(axiom.source, _MERGES) for axiom in merging)
+        return list(dict.fromkeys(found))
+
     def renew(self, budget: int) -> None:
         self._budget = budget
 
@@ -118,7 +137,7 @@ class Contexts:
     def _close(self, context: Context) -> None:
         known, gained = context.concepts, set[str]()
         told, partners, generators = self.tables.told, self.tables.partners, self.tables.generators
-        new, context.pending = context.pending - known, set()
+        new, context.pending, loops = context.pending - known, set(), self.tables.loops
         while new:
             self.spend(len(new) + _ROUND)
             known |= new
@@ -136,6 +155,10 @@ class Contexts:
                     kind = self.tables.kind([generators[need].role])
                     context.links.append(link := Link(context, need, kind))
                     self._stale[link] = None
+            if roles := loops and _narrower([loops], new):
+                context.loop = self.tables.loop(
+                    [*roles, *(context.loop.roles if context.loop else ())]
+                )
             if context.loop:
                 more |= self._around(context, context.loop)
             new = more - known
@@ -146,8 +169,7 @@ class Contexts:
         """What an object's edge to itself gives it."""
         while roles := _narrower(loop.by_parent, context.concepts) - loop.roles:
             loop = context.loop = self.tables.loop([*loop.roles, *roles])
-        clash = {NOTHING} if self.tables.forbids_loop(loop) else set()
-        return passed(loop.upward, context.concepts) | clash
+        return passed(loop.upward, context.concepts) | self.tables.given_by_loop(loop)
 
     def _announce(self, context: Context, gained: set[str]) -> None:
         for stem in context.stems.values():

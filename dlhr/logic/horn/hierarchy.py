@@ -56,6 +56,8 @@ def _saturated(tbox: TBox, classes: Set[str], asked: Collection[str]) -> Supercl
     for name in sorted(asked):
         own[name] = contexts.of([name])
         contexts.saturate()
+    if blames := contexts.beyond_trees():
+        raise OutOfReachError(*blames)
     clashing = set(_breaking_path_constraints(tbox, automata, contexts, own.values()))
     return {
         name: {NOTHING}

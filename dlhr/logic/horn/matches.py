@@ -13,7 +13,7 @@ from typing import NamedTuple
 from dlhr.logic.horn.automata import Automaton
 from dlhr.logic.horn.contexts import Context, Contexts, Stem
 from dlhr.logic.horn.tables import EdgeKind
-from dlhr.logic.terms import Term, Variable
+from dlhr.logic.terms import THING, Term, Variable
 from dlhr.support.bitmaps import bitmap, members
 
 #: For each state of an automaton, the bitmap of those that it leads to.
@@ -117,7 +117,7 @@ class Matches:
             (context, item)
             for item, asked in ((self._alone(v), asked) for v, asked in concepts.items())
             for context in contexts.all.values()
-            if context.concepts.issuperset(asked)
+            if context.concepts.issuperset(asked) and not (context.is_value and THING in asked)
         ]
         while pending:
             pending += self._consequences(*pending.pop())

@@ -1,27 +1,32 @@
 """Takes the chains out of a TBox, by passing a concept along each edge of their paths."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
-from dlhr.logic.axioms import Role
+from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.horn.automata import Automaton, OutOfReachError, RoleAutomata, shortest
 from dlhr.logic.normal_form import (
     Blame,
     Chain,
     Constraint,
     Domain,
+    Looping,
+    NamedRule,
     Narrowing,
     Normal,
     SubConcept,
+    Uniqueness,
     reads,
 )
+from dlhr.logic.queries import Atom
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import THING, helper_name
+from dlhr.logic.terms import THING, helper_name, local_name
 
 
 def is_about_paths(axiom: Normal, tbox: TBox) -> bool:
     """Whether it is a constraint on a role that a chain implies, which takes a query to check."""
-    is_constraint = isinstance(axiom, Constraint)
+    is_constraint = isinstance(axiom, Constraint) and not isinstance(axiom, Uniqueness)
     return is_constraint and any(p.name in tbox.non_simple_roles for p in reads(axiom))
 
 
@@ -44,8 +49,23 @@ def without_chains(tbox: TBox, automata: RoleAutomata) -> Iterator[Normal]:
             yield SubConcept((starts[key],), axiom.concept, source=axiom.source)
         elif isinstance(axiom, Narrowing) and axiom.role.name in tbox.non_simple_roles:
             raise OutOfReachError(Blame(axiom.source, "a chain implies this functional role"))
+        elif isinstance(axiom, Looping) and axiom.role.name in tbox.non_simple_roles:
+            raise OutOfReachError(Blame(axiom.source, "a chain implies the role of its `Self`"))
+        elif isinstance(axiom, NamedRule | Uniqueness):
+            rule = axiom if isinstance(axiom, NamedRule) else axiom.rule
+            yield replace(rule, body=tuple(_along_paths(atom, tbox) for atom in rule.body))
         elif not isinstance(axiom, Chain) and not is_about_paths(axiom, tbox):
             yield axiom
+
+
+def pairs_of(role: str) -> Predicate:
+    """What a rule reads for a role that a chain implies: all its pairs of constants."""
+    return Predicate(helper_name(f"all_{local_name(role)}#{role}"), 2)
+
+
+def _along_paths(atom: Atom, tbox: TBox) -> Atom:
+    is_path = len(atom.terms) == 2 and atom.name in tbox.non_simple_roles
+    return Atom(pairs_of(atom.name).name, atom.terms) if is_path else atom
 
 
 def _passing(automaton: Automaton, domain: Domain, stem: str) -> Iterator[Normal]:

@@ -1,13 +1,13 @@
 """A TBox without chains, arranged so that many concepts can be looked up at once."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import assert_never
 
 from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import Role
-from dlhr.logic.normal_form import Generator, Normal, need_name
+from dlhr.logic.normal_form import SOME_VALUE, Generator, Normal, need_name
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import NOTHING, THING, helper_name
 
@@ -57,24 +57,29 @@ class RuleTables:
         self._along: defaultdict[Role, dict[str, list[str]]] = defaultdict(dict)
         self._narrowings: dict[Role, dict[str, list[Role]]] = {}
         self._functional: dict[Role, normal.Functionality] = {}
-        self._reflexive: list[Role] = []
-        self._irreflexive: set[Role] = set()
+        #: The roles that lead from each member of a concept to itself.
+        self.loops: defaultdict[str, list[Role]] = defaultdict(list)
+        #: The axioms that take an anonymous member of a concept out of its tree.
+        self.pointings: defaultdict[str, list[Normal]] = defaultdict(list)
+        self._looping: defaultdict[Role, list[str]] = defaultdict(list)
         self._disjoint: list[tuple[Role, Role]] = []
         self._pairs: dict[tuple[str, ...], str] = {}
         self._kinds: dict[frozenset[Role], EdgeKind] = {}
         for axiom in axioms:
             self._add(axiom)
 
-    @property
-    def own_edge(self) -> EdgeKind | None:
-        """The edge that reflexive roles give from each object to itself."""
-        return self.loop(self._reflexive) if self._reflexive else None
-
     def loop(self, roles: Iterable[Role]) -> EdgeKind:
         return self.kind(one for role in roles for one in (role, role.inverse))
 
-    def forbids_loop(self, kind: EdgeKind) -> bool:
-        return kind.clashes or not self._irreflexive.isdisjoint(kind.roles)
+    def given_by_loop(self, kind: EdgeKind) -> set[str]:
+        """What an object is if it has this edge to itself."""
+        found = {name for role in kind.roles for name in self._looping.get(role, ())}
+        return found | {NOTHING} if kind.clashes else found
+
+    def merging_with_parent(self, edge: EdgeKind, loop: EdgeKind) -> Iterator[Normal]:
+        """The functional roles that lead from a child both to itself and to its parent."""
+        roles = (role for role in loop.functional if role.inverse in edge.roles)
+        return map(self._functional.__getitem__, roles)
 
     def kind(self, given: Iterable[Role]) -> EdgeKind:
         roles = frozenset[Role]().union(*map(self._tbox.super_roles, given))
@@ -102,7 +107,7 @@ class RuleTables:
             source = self._functional[functional].source
             role, filler = generator
             self.merges[name] = [normal.Narrowing(name, functional, role, source=source)]
-            if filler != THING:
+            if filler not in (THING, SOME_VALUE):
                 self.merges[name] += [
                     normal.Domain(functional.inverse, name, filler, source=source)
                 ]
@@ -142,13 +147,17 @@ class RuleTables:
                 self._functional[role] = axiom
                 self._narrowings.setdefault(role, {})
                 self._along.setdefault(role.inverse, {})
-            case normal.Reflexivity(role):
-                self._reflexive.append(role)
+            case normal.Reflexivity(role, concept):
+                self.loops[concept].append(role)
             case normal.Irreflexivity(role):
-                self._irreflexive.add(role)
+                self._looping[role].append(NOTHING)
+            case normal.Looping(role, concept):
+                self._looping[role].append(concept)
+            case normal.Pointing(concept):
+                self.pointings[concept].append(axiom)
             case normal.RoleDisjointness(first, second):
                 self._disjoint.append((first, second))
-            case normal.SubRole():
+            case normal.SubRole() | normal.NamedRule() | normal.Uniqueness():
                 pass
             case normal.Chain():
                 raise TypeError(axiom)

@@ -8,7 +8,6 @@ from dlhr.logic.axioms import TOP, And, Axiom, Concept, ConceptInclusion, Named,
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normaliser import normalise
 from dlhr.logic.queries import CQ, Atom, role_atom, variables_in
-from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.tasks.crosscheck.chase import Chase, Object
 
@@ -216,5 +215,4 @@ class CaseGenerator:
 
 
 def _lies_in(tbox: Sequence[Axiom], fragment: str) -> bool:
-    normal, left_out = normalise(tbox)
-    return fragment == BEYOND or not obstacles(TBox(normal), left_out)[fragment]
+    return fragment == BEYOND or not obstacles(normalise(tbox))[fragment]

@@ -185,9 +185,8 @@ class Routes:
 
     def _printed_unfolding(self, union: Union) -> Finding:
         backend = self._within_the_papers()
-        located = self.contents.printer.located
-        rewriter = Rewriter(backend.tbox, backend.data, located, as_printed=True)
-        if rewriter.violated():
+        rewriter = Rewriter(backend.tbox, backend.data, backend.contents, as_printed=True)
+        if rewriter.violated().value:
             return Finding(None, True)
         return Finding(self._decoded(rewriter.solve([union])[0].value), True)
 
@@ -201,7 +200,7 @@ class Routes:
 
     def _within_the_papers(self) -> Backend:
         tbox = self.contents.tbox
-        if obstacles(tbox, self.contents.left_out)["recursion-safe"]:
+        if obstacles(self.contents.normal_form)["recursion-safe"]:
             raise UnsupportedError("the papers claim this for recursion-safe TBoxes only")
         if any(chain.is_transitivity for chain in tbox.of(Chain)):
             raise UnsupportedError("the papers do not allow transitive roles")

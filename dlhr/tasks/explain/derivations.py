@@ -19,6 +19,7 @@ from dlhr.support.errors import LimitError
 
 def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
     """For a true Boolean query: the steps, and the facts and comparisons that match it."""
+    query = backend.contents.normal_form.with_stand_ins(query)
     merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
     whole = _with_names(CQ((), tuple(a for a in merged.atoms if not a.is_equality)), backend)
     facts, named = backend.contents.facts, whole.without_comparisons()

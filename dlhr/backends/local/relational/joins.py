@@ -7,7 +7,7 @@ from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, wit
 from dlhr.data.store.database import among, values
 from dlhr.logic.rules import Rule
 from dlhr.logic.terms import Term
-from dlhr.support.graphs import grouped
+from dlhr.support.graphs import connected_groups, grouped
 
 # With more rules than this for one predicate, pairing its facts with rules first would multiply
 # them more than pairing them with other facts does.
@@ -30,12 +30,22 @@ def _fan_out(rules: Sequence[Rule], position: int) -> int:
     return max(Counter(rule.body[position].name for rule in rules).values())
 
 
+def _connected_order(rule: Rule, first: int) -> list[int]:
+    """The places in the body, each sharing a variable with an earlier one if any does."""
+    order, rest = [first], [at for at in range(len(rule.body)) if at != first]
+    while rest:
+        bound = {term for at in order for term in rule.body[at].terms}
+        order.append(min(rest, key=lambda at: bound.isdisjoint(rule.body[at].terms)))
+        rest.remove(order[-1])
+    return order
+
+
 def consequences(
     rules: Sequence[Rule], position: int, news: str, known: str, tables: Tables
 ) -> str:
     """The heads that follow if the atom at `position` is in `news` and the others in `known`."""
     sample = rules[0]
-    order = [position, *(other for other in range(len(sample.body)) if other != position)]
+    order = _connected_order(sample, position)
     codes = [[tables.code(a.predicate) for a in (*rule.body, rule.head)] for rule in rules]
     shared = (tables.program.depth + 1) << DEPTH_SHIFT
     parameters = values(
@@ -45,7 +55,8 @@ def consequences(
             for rule, own in zip(rules, codes, strict=True)
         ],
     )
-    early = 1 if _fan_out(rules, position) <= _MANY_RULES else len(order)
+    is_split = len(connected_groups(sample.body, lambda atom: atom.terms)) > 1
+    early = 1 if is_split or _fan_out(rules, position) <= _MANY_RULES else len(order)
     columns: dict[Term, str] = {}
     joins, conditions = [], []
     for step, at in enumerate(order):
@@ -55,7 +66,7 @@ def consequences(
                 links.append(f"{column} = {columns[term]}")
         rows = f"(FROM {known if step else news} WHERE {among('p', {own[at] for own in codes})})"
         if step:
-            joins.append(f"JOIN {rows} b{at} ON {' AND '.join(links)}")
+            joins.append(f"JOIN {rows} b{at} ON {' AND '.join(links) or 'true'}")
         else:
             joins.append(f"{rows} b{at}")
             conditions += links
