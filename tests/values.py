@@ -20,7 +20,13 @@ STANDARD = [
 ODD = [
     *literals(integer=f"9007199254740992|9007199254740993|{10**400}|-{10**120}|many"),
     *literals(decimal="0.10000000000000000001", double="9007199254740992|NaN|1e300|-0.0|1e999"),
-    *literals(float="0.1", boolean="true|0|maybe", string="a\"|it's", gYear="2020", token="a"),
+    *literals(
+        float="0.1|0.100000001|9007199254740993|1e39",
+        boolean="true|0|maybe",
+        string="a\"|it's",
+        gYear="2020",
+        token="a",
+    ),
     *literals(date="2020-01-01Z|2020-01-01+02:00|2020-02-30|0900-01-01"),
     *literals(dateTime="2020-01-01T00:00:00|2019-12-31T19:00:00-05:00|2020-01-01 00:30|soon"),
     Literal("a", "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString", "en"),

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from dlhr.logic import datatypes, spelling
+from dlhr.logic.floats import Single, narrowed
 from dlhr.logic.terms import XSD, Constant, Individual
 
 DATE = XSD + "date"
@@ -45,8 +46,13 @@ class Threshold(NamedTuple):
             return other.operator.startswith(self.operator)
         if kind not in ORDERED or self.operator == "!=":
             return False
-        # A double meets both bounds rounded, so they must differ even then.
-        own, bound = (rounded(own), rounded(bound)) if kind == "number" else (own, bound)
+        if kind == "number":
+            # A floating-point value meets both bounds rounded, so they must differ even then.
+            # Between exact bounds, that harms only `>=` against `>`.
+            is_exact = not isinstance(own, float) and not isinstance(bound, float)
+            own, bound = rounded(own), rounded(bound)
+            if not is_exact or self.operator[1:] > other.operator[1:]:
+                own, bound = narrowed(own), narrowed(bound)
         return ORDERS[self.operator[0]](own, bound)
 
 
@@ -61,7 +67,9 @@ def passes(first: Constant, name: str, second: Constant) -> bool:
 def compared(name: str, first: Constant, second: Constant) -> bool:
     (kind, left), (other_kind, right) = typed(first), typed(second)
     is_ordered = kind == other_kind and kind in ORDERED
-    if is_ordered and float in (type(left), type(right)):
+    if is_ordered and Single in (type(left), type(right)):
+        left, right = narrowed(rounded(left)), narrowed(rounded(right))
+    elif is_ordered and float in (type(left), type(right)):
         left, right = rounded(left), rounded(right)
     if name in ("=", "!="):
         is_equal = left == right if is_ordered else spelling.key(first) == spelling.key(second)
@@ -76,6 +84,8 @@ def typed(constant: Constant) -> tuple[str, Any]:
     if isinstance(constant, Individual):
         return "individual", constant.name
     value, datatype = constant.value, datatypes.canonical(constant).datatype
+    if datatype == datatypes.FLOAT and isinstance(value, float):
+        return "number", Single(value)
     if not isinstance(value, str):
         return "boolean" if isinstance(value, bool) else "number", value
     if datatype in (datatypes.DATE_TIME, DATE) and (found := moment(value.strip())):

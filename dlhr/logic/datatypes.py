@@ -4,7 +4,10 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
+
+from dlhr.logic import floats
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
@@ -14,6 +17,7 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 STRING = XSD + "string"
 INTEGER = XSD + "integer"
 DECIMAL = XSD + "decimal"
+RATIONAL = OWL + "rational"
 DOUBLE = XSD + "double"
 FLOAT = XSD + "float"
 BOOLEAN = XSD + "boolean"
@@ -22,7 +26,7 @@ TAGGED_STRING = RDF + "langString"
 PLAIN_LITERAL = RDF + "PlainLiteral"
 ANY_LITERAL = RDFS + "Literal"
 
-_INTEGER_RANGES: dict[str, tuple[float, float]] = {
+INTEGER_RANGES: dict[str, tuple[float, float]] = {
     INTEGER: (-math.inf, math.inf),
     XSD + "nonNegativeInteger": (0, math.inf),
     XSD + "positiveInteger": (1, math.inf),
@@ -30,8 +34,8 @@ _INTEGER_RANGES: dict[str, tuple[float, float]] = {
     XSD + "negativeInteger": (-math.inf, -1),
 }
 for _kind, _bits in (("byte", 8), ("short", 16), ("int", 32), ("long", 64)):
-    _INTEGER_RANGES[XSD + _kind] = (-(2 ** (_bits - 1)), 2 ** (_bits - 1) - 1)
-    _INTEGER_RANGES[XSD + "unsigned" + _kind.title()] = (0, 2**_bits - 1)
+    INTEGER_RANGES[XSD + _kind] = (-(2 ** (_bits - 1)), 2 ** (_bits - 1) - 1)
+    INTEGER_RANGES[XSD + "unsigned" + _kind.title()] = (0, 2**_bits - 1)
 
 _STRING_PATTERNS = {
     STRING: r"(?s).*",
@@ -42,12 +46,12 @@ _STRING_PATTERNS = {
     XSD + "Name": r"(?![\d.-])[\w.:-]+",
     XSD + "NCName": r"(?![\d.-])[\w.-]+",
 }
-_NUMBERS = {*_INTEGER_RANGES, DECIMAL, OWL + "real", OWL + "rational"}
+_NUMBERS = {*INTEGER_RANGES, DECIMAL, OWL + "real", RATIONAL}
 _STRINGS = {*_STRING_PATTERNS, TAGGED_STRING, PLAIN_LITERAL}
 _INSTANTS = {DATE_TIME, XSD + "dateTimeStamp"}
 _OTHERS = {ANY_LITERAL, RDF + "XMLLiteral", RDF + "HTML", RDF + "JSON"}
 _NESTED = (
-    (INTEGER, DECIMAL, OWL + "rational", OWL + "real"),
+    (INTEGER, DECIMAL, RATIONAL, OWL + "real"),
     [XSD + name for name in ("NCName", "Name", "NMTOKEN", "token", "normalizedString", "string")],
     (STRING, PLAIN_LITERAL),
     (TAGGED_STRING, PLAIN_LITERAL),
@@ -58,8 +62,9 @@ _NEXT_WIDER = {narrower: wider for chain in _NESTED for narrower, wider in pairw
 #: Datatypes in which one value has several spellings.
 RESPELT = frozenset(
     {
-        *_INTEGER_RANGES,
+        *INTEGER_RANGES,
         DECIMAL,
+        RATIONAL,
         DOUBLE,
         FLOAT,
         BOOLEAN,
@@ -71,6 +76,7 @@ RESPELT = frozenset(
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*?)0*)?")
 _FLOATING = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_QUOTIENT = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
 _NOT_FINITE = ("INF", "+INF", "-INF", "NaN")
 _TRUTH = {"1": "true", "true": "true", "0": "false", "false": "false"}
 
@@ -108,8 +114,11 @@ def canonical(literal: Literal) -> Literal:
         return canonical(Literal(lexical, STRING, language))
     if datatype in _NUMBERS and (match := _DECIMAL.fullmatch(text)):
         return _canonical_decimal(*match.groups())
-    if datatype in (DOUBLE, FLOAT) and _FLOATING.fullmatch(text) and math.isfinite(float(text)):
-        return Literal(repr(float(text)), datatype)
+    if datatype == RATIONAL and (number := exact_number(literal)) is not None:
+        return number_literal(number)
+    if datatype in (DOUBLE, FLOAT) and (_FLOATING.fullmatch(text) or text in _NOT_FINITE):
+        rounded = repr(float(text) if datatype == DOUBLE else floats.shortest(floats.read(text)))
+        return Literal(rounded.replace("inf", "INF").replace("nan", "NaN"), datatype)
     if datatype == BOOLEAN and text in _TRUTH:
         return Literal(_TRUTH[text], BOOLEAN)
     if datatype in _INSTANTS:
@@ -123,6 +132,33 @@ def _canonical_decimal(sign: str, whole: str, fraction: str | None) -> Literal:
     if fraction:
         return Literal(f"{sign}{whole or 0}.{fraction}", DECIMAL)
     return Literal(f"{sign}{whole or 0}", INTEGER)
+
+
+def exact_number(literal: Literal) -> Fraction | None:
+    """The value of an integer, a decimal or a rational number, unless it is malformed."""
+    text = literal.lexical.strip()
+    if literal.datatype == RATIONAL and (match := _QUOTIENT.fullmatch(text)):
+        return Fraction(Decimal(match[1])) / Fraction(Decimal(match[2]))
+    return Fraction(Decimal(text)) if _DECIMAL.fullmatch(text) else None
+
+
+def has_decimal_form(denominator: int) -> bool:
+    return pow(10, denominator.bit_length(), denominator) == 0
+
+
+def number_literal(number: Fraction) -> Literal:
+    """The canonical literal with this value."""
+    if not has_decimal_form(number.denominator):
+        return Literal(f"{Decimal(number.numerator)}/{Decimal(number.denominator)}", RATIONAL)
+    places = number.denominator.bit_length()
+    digits = str(Decimal(int(abs(number) * 10**places))).zfill(places)
+    text = f"{'-' * (number < 0)}{digits[:-places]}.{digits[-places:]}"
+    return canonical(Literal(text, DECIMAL))
+
+
+def fits_text(datatype: str, text: str) -> bool:
+    """Whether the text is a value of xsd:string, or of a datatype that is derived from it."""
+    return re.fullmatch(_STRING_PATTERNS[datatype], text) is not None
 
 
 def native(literal: Literal) -> str | bool | int | float | Decimal:
@@ -143,18 +179,18 @@ def _family(datatype: str) -> str:
 
 
 def are_disjoint(first: str, second: str) -> bool:
-    if first in _INTEGER_RANGES and second in _INTEGER_RANGES:
-        lows, highs = zip(_INTEGER_RANGES[first], _INTEGER_RANGES[second], strict=True)
+    if first in INTEGER_RANGES and second in INTEGER_RANGES:
+        lows, highs = zip(INTEGER_RANGES[first], INTEGER_RANGES[second], strict=True)
         return max(lows) > min(highs)
     return ANY_LITERAL not in (first, second) and _family(first) != _family(second)
 
 
 def includes(wider: str, narrower: str) -> bool:
     """Whether every value of one datatype is known to be a value of the other."""
-    if wider in _INTEGER_RANGES and narrower in _INTEGER_RANGES:
-        (low, high), (least, most) = _INTEGER_RANGES[wider], _INTEGER_RANGES[narrower]
+    if wider in INTEGER_RANGES and narrower in INTEGER_RANGES:
+        (low, high), (least, most) = INTEGER_RANGES[wider], INTEGER_RANGES[narrower]
         return low <= least and most <= high
-    step: str | None = INTEGER if narrower in _INTEGER_RANGES else narrower
+    step: str | None = INTEGER if narrower in INTEGER_RANGES else narrower
     while step and step != wider:
         step = _NEXT_WIDER.get(step)
     return step is not None or wider == ANY_LITERAL
@@ -168,12 +204,12 @@ def excludes(datatype: str, literal: Literal) -> bool:
     if are_disjoint(datatype, value.datatype):
         return True
     if datatype in _NUMBERS and not _DECIMAL.fullmatch(value.lexical):
-        return value.datatype != OWL + "rational"
-    if datatype in _INTEGER_RANGES:
-        low, high = _INTEGER_RANGES[datatype]
+        return value.datatype != RATIONAL
+    if datatype in INTEGER_RANGES:
+        low, high = INTEGER_RANGES[datatype]
         return value.datatype != INTEGER or not low <= Decimal(value.lexical) <= high
     if datatype in _STRING_PATTERNS:
-        return bool(value.language) or not re.fullmatch(_STRING_PATTERNS[datatype], value.lexical)
+        return bool(value.language) or not fits_text(datatype, value.lexical)
     if datatype == XSD + "dateTimeStamp":
         return not re.search(r"(Z|[+-][0-9]{2}:[0-9]{2})$", value.lexical)
     return datatype == TAGGED_STRING and not value.language

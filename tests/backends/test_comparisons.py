@@ -103,6 +103,7 @@ COLUMNS = {
     "stamps": ("TIMESTAMP", "", [datetime.datetime(*parts) for parts in STAMPS]),
     "digits": ("TEXT", "decimal", ["-10", "-2.50", "+9", "010", "9.5", "many", f"{10**50}.5"]),
     "floats": ("TEXT", "double", ["1e-1", "9", "-2.5"]),
+    "singles": ("DOUBLE PRECISION", "float", [0.100000001, 9.0, -2.55, 2.0**53 + 2]),
     "flags": ("TEXT", "boolean", ["1", "false", "maybe"]),
     "dates": ("TEXT", "date", ["1999-12-31", "2020-01-01Z", "2020-01-01+02:00", "soon"]),
     "times": ("TEXT", "dateTime", ["2020-01-01T01:00:00+01:00", "2020-01-01T00:00:00.50", "soon"]),

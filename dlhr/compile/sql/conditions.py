@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from dlhr.compile.sql.expressions import Call, Expression, Value, call
 from dlhr.compile.sql.forms import FLOATING, Form
 from dlhr.compile.sql.sql_terms import NUMBER, SqlTerm, as_text, built, converted, is_among
-from dlhr.logic import datatypes
+from dlhr.logic import datatypes, floats
 from dlhr.logic.comparisons import DATE, UNORDERED, is_nan, passes, rounded, typed
 from dlhr.logic.queries import mirrored
 from dlhr.logic.terms import Constant, Literal
@@ -29,12 +29,16 @@ _CLOCK = "[T ]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?"
 
 
 class _Operand(NamedTuple):
-    """A value of an ordered kind, wherever `fits` holds. `type` is its kind of column."""
+    """A value of an ordered kind, wherever `fits` holds. `type` is its kind of column.
+
+    It `is_single` if it is compared in 32 bits.
+    """
 
     kind: str
     type: str
     value: Expression
     fits: Expression = ALWAYS
+    is_single: bool = False
 
 
 def comparing(left: SqlTerm | Constant, operator: str, right: SqlTerm | Constant) -> Expression:
@@ -52,6 +56,8 @@ def comparing(left: SqlTerm | Constant, operator: str, right: SqlTerm | Constant
     second = _column(right) if isinstance(right, SqlTerm) else _constant(right)
     if not first or not second or first.kind != second.kind:
         return _differing(left, right) if operator == "!=" else Value(operator == UNORDERED)
+    if any(_is_single(side) for side in (left, right)):
+        first = first._replace(is_single=True)
     fits = _all(first.fits, second.fits)
     if operator == UNORDERED:
         return _not(fits)
@@ -69,6 +75,12 @@ def _known(side: SqlTerm | Constant) -> SqlTerm | Constant:
         return side
     keys = [key.value for key in side.keys if isinstance(key, Value)]
     return side.form.constant(keys) if len(keys) == len(side.keys) else side
+
+
+def _is_single(side: SqlTerm | Constant) -> bool:
+    if isinstance(side, SqlTerm):
+        return side.form.value_space == datatypes.FLOAT
+    return isinstance(typed(side)[1], floats.Single)
 
 
 def _typed_like(term: SqlTerm, operator: str, other: SqlTerm | Constant) -> SqlTerm:
@@ -177,6 +189,14 @@ def _numbers(first: _Operand, operator: str, second: _Operand) -> Expression:
     bound: Any = second.value.value if isinstance(second.value, Value) else None
     if is_nan(bound):
         return NEVER
+    if first.is_single and bound is not None:
+        bound = floats.edge(rounded(bound), -math.inf if operator in ("<", ">=") else math.inf)
+        first, second = _as_double(first), _Operand("number", "double", Value(bound))
+    elif first.is_single:
+        first, second = (
+            one._replace(value=call("narrowed", one.value))
+            for one in map(_as_double, (first, second))
+        )
     is_exact = bound is not None and (second.type != "double" or abs(bound) < 2**53)
     if first.type == "integer" and is_exact:
         whole = math.ceil(bound) if operator in ("<", ">=") else math.floor(bound)

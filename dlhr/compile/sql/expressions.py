@@ -4,6 +4,7 @@
 """
 
 import datetime
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,6 +12,8 @@ from functools import cache
 from typing import Any
 
 from sqlglot import Dialect, ErrorLevel, exp
+
+from dlhr.logic import floats
 
 #: The kinds of column, named after the XSD datatype of their values, with a type for each.
 SQL_TYPES = {
@@ -96,6 +99,16 @@ def _cast(value: Any, kind: Any) -> Any:
     return exp.cast(value, _sql_type(kind.this).copy(), copy=False)
 
 
+def _narrowed(double: Any) -> Any:
+    """A cast alone would fail on a number that is rounded to infinity or to zero."""
+    case = exp.case()
+    for limit, beyond in ((math.inf, exp.GTE), (0.0, exp.LTE)):
+        edge = _constant(floats.edge(limit, -math.inf if limit else math.inf))
+        is_beyond = beyond(this=exp.Abs(this=double.copy()), expression=edge)
+        case = case.when(is_beyond, exp.Mul(this=double.copy(), expression=_constant(limit)))
+    return case.else_(exp.cast(exp.cast(double, "FLOAT"), "DOUBLE"))
+
+
 @cache
 def _sql_type(kind: str) -> exp.DataType:
     return exp.DataType.build(SQL_TYPES[kind])
@@ -116,6 +129,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "concat": _concatenation,
     # From text, to a wider number, from an exact number or a date to text, or bytes to `hex`.
     "cast": _cast,
+    # A double, rounded to 32 bits.
+    "narrowed": _narrowed,
     "if": lambda condition, yes, no: exp.case().when(condition, yes).else_(no),
     # An instant, from a date, a timestamp or a text. One without a zone is in UTC.
     "moment": lambda value: exp.TryCast(this=value, to=exp.DataType.build("TIMESTAMPTZ")),

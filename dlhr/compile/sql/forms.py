@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, Literal as Choice
 from urllib.parse import quote, unquote
 
-from dlhr.logic import datatypes
+from dlhr.logic import datatypes, floats
 from dlhr.logic.terms import XSD, Constant, Individual, Literal
 
 Kind = Choice["individual", "literal", "any", "unnamed"]
@@ -86,6 +86,8 @@ class Form:
 
     def constant(self, keys: Sequence[Any]) -> Constant:
         pieces = [self.texts[0]]
+        if self._is_single and isinstance(keys[0], float):
+            keys = [floats.shortest(floats.narrowed(keys[0]))]
         for key, kind, text in zip(keys, self.types, self.texts[1:], strict=True):
             piece = key if kind == "string" and type(key) is str else lexical(key, kind)
             pieces += iri_safe(piece) if self.escapes and kind != "integer" else piece, text
@@ -107,6 +109,8 @@ class Form:
             keys = tuple(_PARSERS[kind](text) for kind, text in zip(self.types, texts, strict=True))
         except (ValueError, LookupError, ArithmeticError):
             return None
+        if self._is_single:
+            keys = (floats.narrowed(keys[0]),)
         made = self.constant(keys)
         made = datatypes.canonical(made) if isinstance(made, Literal) else made
         return keys if self.kind == "any" or made == constant else None
@@ -152,6 +156,11 @@ class Form:
         """Whether a floating-point key counts by its text, and not by its value."""
         is_number = self.texts == ("", "") and self.value_space in FLOATING
         return "double" in self.types and not is_number
+
+    @cached_property
+    def _is_single(self) -> bool:
+        """Whether the one key is a double that stands for the nearest xsd:float."""
+        return (self.texts, self.types, self.datatype) == (("", ""), ("double",), datatypes.FLOAT)
 
     @property
     def _marks(self) -> str:

@@ -151,7 +151,8 @@ def _value(term: SqlTerm, form: Form) -> Expression:
     if form.types != ("string",):
         if term.form.is_natural:
             return term.keys[0]
-        return call("cast", term.keys[0] if is_number else built(term), form.types[0])
+        number = call("cast", term.keys[0] if is_number else built(term), form.types[0])
+        return call("narrowed", number) if form.value_space == datatypes.FLOAT else number
     if term.form.is_natural or isinstance(term.keys[0], Value):
         return as_text(term.keys[0], term.form.types[0])
     text = call("cast", term.keys[0], "string") if is_number else built(term)

@@ -16,6 +16,7 @@ from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
 from dlhr.data.databases.connection import Connection, Misfit, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
 from dlhr.logic.comparisons import microseconds, moment
+from dlhr.logic.floats import narrowed
 
 _DECLARED = {
     r"INT(EGER|[0-9]*)\b": Reading("integer"),
@@ -92,6 +93,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "TO_STRING": _string,
     "TO_INTEGER": int,
     "TO_DECIMAL": _decimal,
+    "TO_FLOAT": narrowed,
     "TO_DOUBLE": float,
     "TO_BOOLEAN": lambda value: _TRUTHS[str(value).strip().lower()],
     "TO_DATE": lambda text: datetime.date.fromisoformat(text).isoformat(),
@@ -149,6 +151,8 @@ class _SQLiteSpelling(Spelling):
                 upper = node.this if isinstance(node, exp.GT | exp.GTE) else node.expression
                 if isinstance(upper, exp.Column):
                     return self.filled("({0} AND {1} < '')", node, upper)
+            case exp.Cast() if node.is_type("FLOAT"):
+                return self.filled("TO_FLOAT({0})", node.this)
             case exp.Cast() if node.to.this in _KINDS and not isinstance(node.this, exp.Null):
                 # SQLite's CAST makes 0 of any text.
                 return self.filled(f"TO_{_KINDS[node.to.this].upper()}({{0}})", node.this)

@@ -208,7 +208,8 @@ class Reader:
         return reader.finish()
 
     def _encoded(self) -> Raw:
-        if len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty:
+        is_alone = len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty
+        if is_alone and not self._stores[0][0].is_stale:
             # With no other facts to merge, the store is read where it lies.
             store = self._stores[0][0]
             for table in ("terms", "triples"):

@@ -1,8 +1,9 @@
 """Comparisons as SQL over the numbers of the stored constants.
 
-The literals of each ordered kind get rows (id, rough, fine), the first time that they are compared.
+The literals of each ordered kind get rows (id, rough, fine, is_single) when first compared.
 They are ordered by `rough`, a double, and then by `fine`, a text. A floating-point number has no
-`fine`, since whatever is compared with it is rounded too, and NaN has neither.
+`fine`, since whatever is compared with it is rounded too, and NaN has neither. Beside an
+xsd:float, which `is_single`, both are rounded to 32 bits.
 """
 
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typing import Any
 from dlhr.data.store.database import Database, quoted, values
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.comparisons import DATE, ORDERED, UNORDERED, is_nan, microseconds, rounded, typed
+from dlhr.logic.floats import Single
 from dlhr.logic.terms import Constant
 
 _DAY = "[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}"
@@ -37,8 +39,8 @@ _READINGS: dict[str, list[tuple[tuple[str, ...], str, str, str]]] = {
     "instant": [((datatypes.DATE_TIME,), f"{_DAY}{_CLOCK}(Z|{_ZONE})?", "0", _MOMENT)],
     "day": [((DATE,), _DAY, "0", _MOMENT)],
 }
-_TEXTS = """(SELECT id, 0::DOUBLE AS rough, text[2:-2] AS fine FROM terms
-    WHERE starts_with(text, '"') AND ends_with(text, '"'))"""
+_TEXTS = """(SELECT id, 0::DOUBLE AS rough, text[2:-2] AS fine, false AS is_single
+    FROM terms WHERE starts_with(text, '"') AND ends_with(text, '"'))"""
 
 
 class OrderedValues:
@@ -60,6 +62,7 @@ class OrderedValues:
             return is_stored if operator == UNORDERED else "false"
         rough, fine = _place(kind, value)
         given = f"SELECT {_text(rough)}::DOUBLE AS rough, {_text(fine)}::VARCHAR AS fine"
+        given += f", {isinstance(value, Single)} AS is_single"
         is_negated = operator in ("!=", UNORDERED)
         test = "true" if operator == UNORDERED else _test("l", "=" if is_negated else operator, "r")
         found = f"(SELECT id FROM {self._table(kind)} l, ({given}) r WHERE {test})"
@@ -91,7 +94,8 @@ class OrderedValues:
     def _table(self, kind: str) -> str:
         if kind not in self._tables:
             name = self._database.new_name("ordered")
-            self._database.run(f"CREATE TABLE {name} (id INTEGER, rough DOUBLE, fine VARCHAR)")
+            columns = "id INTEGER, rough DOUBLE, fine VARCHAR, is_single BOOLEAN"
+            self._database.run(f"CREATE TABLE {name} ({columns})")
             for reading in _READINGS[kind]:
                 self._fill(name, kind, *reading)
             self._tables[kind] = name
@@ -106,21 +110,29 @@ class OrderedValues:
             FROM terms WHERE starts_with(text, '"') AND ({is_typed}))"""
         is_read = f"{rough if kind == 'number' else fine} IS NOT NULL"
         is_usual = f"regexp_full_match(lexical, '{usual}') AND {is_read}"
+        is_single = f"ends_with(text, {quoted(datatypes.FLOAT)})"
         self._database.run(
-            f"INSERT INTO {table} SELECT id, {rough}, {fine} FROM {literals} WHERE {is_usual}"
+            f"""INSERT INTO {table} SELECT id, {rough}, {fine}, {is_single}
+                FROM {literals} WHERE {is_usual}"""
         )
         others = self._database.rows(
             f"SELECT id, text FROM {literals} ANTI JOIN {table} USING (id)"
         )
         read = ((number, *typed(spelling.read(text))) for number, text in others)
-        if rows := [(number, *_place(kind, value)) for number, own, value in read if own == kind]:
-            columns = {"id": "INTEGER", "rough": "VARCHAR", "fine": "VARCHAR"}
+        fitting = ((number, value) for number, own, value in read if own == kind)
+        if rows := [(n, *_place(kind, v), int(isinstance(v, Single))) for n, v in fitting]:
+            columns = {"id": "INTEGER", "rough": "VARCHAR", "fine": "VARCHAR", "single": "INTEGER"}
             self._database.run(f"INSERT INTO {table} FROM {values(columns, rows)}")
 
 
 def _test(left: str, operator: str, right: str) -> str:
     finely = f"coalesce({left}.fine {operator} {right}.fine, {'=' in operator})"
-    return f"if({left}.rough = {right}.rough, {finely}, {left}.rough {operator} {right}.rough)"
+    widely = f"if({left}.rough = {right}.rough, {finely}, {left}.rough {operator} {right}.rough)"
+    narrowly = f" {operator} ".join(
+        f"coalesce(try_cast({side}.rough AS FLOAT), {side}.rough * 'inf'::DOUBLE)"
+        for side in (left, right)
+    )
+    return f"if({left}.is_single OR {right}.is_single, {narrowly}, {widely})"
 
 
 def _place(kind: str, value: Any) -> tuple[str | None, str | None]:

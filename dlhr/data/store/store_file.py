@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dlhr.data.store.database import Database, quoted
+from dlhr.logic import spelling
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.datatypes import DOUBLE, FLOAT, RATIONAL
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
 
@@ -53,12 +55,13 @@ _MAGIC, _MAGIC_AT = b"DUCK", 8
 
 
 class Attached(NamedTuple):
-    """`catalog` has the tables `terms` and `triples`."""
+    """`catalog` has the tables `terms` and `triples`. If `is_stale`, they must be encoded anew."""
 
     catalog: str
     sources: list[Source]
     predicates: dict[Predicate, int]
     derived: Derived | None
+    is_stale: bool
 
 
 def is_store(path: Path) -> bool:
@@ -102,7 +105,17 @@ def attach(database: Database, path: Path) -> Attached:
         ],
         {Predicate(name, arity): code for name, arity, code in contents["predicates"]},
         Derived(f"{catalog}.derived", contents["derived"]) if contents["derived"] else None,
+        not contents.get("rounds_floats") and _has_stale_numbers(database, catalog),
     )
+
+
+def _has_stale_numbers(database: Database, catalog: str) -> bool:
+    """An earlier dlhr kept apart some spellings of one float, infinity or rational number."""
+    is_suspect = " OR ".join(f"ends_with(text, {quoted(one)})" for one in (FLOAT, DOUBLE, RATIONAL))
+    is_plain = f"ends_with(text, {quoted(DOUBLE)}) AND regexp_matches(text, '^.-?[0-9.]{{1,30}}\"')"
+    sql = f"SELECT text FROM {catalog}.terms WHERE ({is_suspect}) AND NOT ({is_plain})"
+    texts = database.column(sql)
+    return any(spelling.key(spelling.read(text)) != text for text in texts)
 
 
 def write(raw: Raw, derived: Derived | None, path: Path) -> None:
@@ -114,6 +127,7 @@ def write(raw: Raw, derived: Derived | None, path: Path) -> None:
     contents = {
         # Apart from the sources, where an earlier dlhr would stumble over them.
         "cell_concepts": {at: source.pop("cell_concepts") for at, source in enumerate(sources)},
+        "rounds_floats": True,
         "sources": sources,
         "predicates": [[*predicate, code] for predicate, code in raw.predicates.items()],
         "derived": derived and derived.description,

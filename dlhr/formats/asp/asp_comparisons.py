@@ -5,13 +5,14 @@ from itertools import permutations
 from typing import Any
 
 from dlhr.logic.comparisons import ORDERED, compared, is_nan, rounded, typed
+from dlhr.logic.floats import Single, narrowed
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Constant, Term, Variable
 from dlhr.support.graphs import grouped
 
 _LEGEND = """
 % The order of the literals, for the comparisons. Compile again after adding a literal.
-% _rank(L, Kind, Low, High) spans several ranks if L is a double to which other numbers round.
+% _rank(L, Kind, Low, High) spans several ranks if L is a float or double to which others round.
 #defined _rank/4. #defined _equal/2. #defined _nan/1."""
 
 
@@ -59,6 +60,8 @@ def _span(kind: str, value: Any) -> list[tuple[Any, ...]]:
     """Sort keys for the lowest and the highest place of a value."""
     if kind != "number":
         return [(value,)] * 2
-    if isinstance(value, float):
-        return [(value, -1), (value, 1)]
-    return [(rounded(value), 0, value)] * 2
+    double = rounded(value)
+    if isinstance(value, Single):
+        return [(narrowed(double), -1), (narrowed(double), 1)]
+    start = narrowed(double), 0, double
+    return [(*start, -1), (*start, 1)] if isinstance(value, float) else [(*start, 0, value)] * 2

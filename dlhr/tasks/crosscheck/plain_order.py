@@ -2,6 +2,7 @@
 
 import operator
 from contextlib import suppress
+from ctypes import c_double, c_float
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
@@ -18,7 +19,9 @@ def stands_in(first: Constant, relation: str, second: Constant) -> bool:
     if space is None or space != other_space:
         return relation == "!=" and first != second
     if isinstance(left, float) or isinstance(right, float):
-        left, right = float(left), float(right)
+        is_narrow = any(getattr(c, "datatype", "") == datatypes.FLOAT for c in (first, second))
+        kind = c_float if is_narrow else c_double
+        left, right = kind(float(left)).value, kind(float(right)).value
     return bool(_TESTS.get(relation, operator.ne)(left, right))
 
 

@@ -1,0 +1,61 @@
+"""XML Schema's regular expressions, as far as Python's can stand in for them."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable
+from functools import cache
+
+_PARTS = re.compile(r"\\[pP]\{[^}]*\}|\\.|.", re.DOTALL)
+_CLASSES: dict[str, Callable[[str], bool]] = {
+    "s": lambda char: char in " \t\n\r",
+    "w": lambda char: unicodedata.category(char)[0] not in "PZC",
+    "i": lambda char: char.isalpha() or char in "_:",
+    "c": lambda char: char.isalnum() or char in "_:.-",
+}
+_OUTSIDE_BRACKETS = {"^": r"\^", "$": r"\$", ".": r"[^\n\r]", "(": "(?:"}
+_CATEGORY = re.compile(r"\\[pP]\{([LMNPZSC][a-z]?)\}")
+
+
+def matches(pattern: str, text: str) -> bool | None:
+    """None if Python cannot tell. It knows the named classes of characters only within ASCII."""
+    compiled, needs_ascii = _translated(pattern)
+    if compiled is None or (needs_ascii and not text.isascii()):
+        return None
+    return compiled.fullmatch(text) is not None
+
+
+@cache
+def _translated(pattern: str) -> tuple[re.Pattern[str] | None, bool]:
+    parts, is_inside, needs_ascii = [], False, False
+    for part in _PARTS.findall(pattern):
+        if (members := _named_class(part)) is not None:
+            parts.append(members if is_inside else f"[{members}]")
+            needs_ascii |= part != r"\s"
+        elif (part[1:].isalnum() and part[1:] not in "nrtdD") or part[2:]:
+            return None, False
+        elif is_inside and part == "[":
+            return None, False  # One class is subtracted from another.
+        else:
+            parts.append(part if is_inside else _OUTSIDE_BRACKETS.get(part, part))
+            is_inside = part == "[" or (is_inside and part != "]")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return re.compile("".join(parts)), needs_ascii
+    except (re.error, OverflowError, RecursionError):
+        return None, False
+
+
+def _named_class(escape: str) -> str | None:
+    """Its members, as they are written between brackets."""
+    characters = list(map(chr, range(128)))
+    if category := _CATEGORY.fullmatch(escape):
+        members = {c for c in characters if unicodedata.category(c).startswith(category[1])}
+    elif test := _CLASSES.get(escape[1:].lower()):
+        members = set(filter(test, characters))
+    else:
+        return None
+    if escape[1].isupper():
+        members = set(characters) - members
+    # Brackets must not be empty, and no ASCII text has this character.
+    return "".join(f"\\x{ord(char):02x}" for char in sorted(members)) or "\uffff"
