@@ -324,7 +324,7 @@ def assertion(concept: Concept, individual: Individual) -> ConceptInclusion:
     return ConceptInclusion(OneOf((individual,)), concept)
 
 
-def predicates_among(axioms: Iterable[Axiom]) -> set[Predicate]:
+def predicates_among(axioms: Iterable[Axiom | Concept]) -> set[Predicate]:
     """All `predicates_in` the axioms, several times faster for the usual shapes."""
     concepts, roles, found = set[str](), set[Role](), set[Predicate]()
     pending: list[Axiom | Concept] = list(axioms)

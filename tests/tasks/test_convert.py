@@ -9,9 +9,12 @@ import pytest
 from support import CASES, EVENTS, EXAMPLES, PLAIN, TURTLE, RandomKb, rows, run, seeds
 
 import dlhr
+from dlhr.data.loading.assertions import with_assertions
 from dlhr.formats.text.text_output import sayable_part
 from dlhr.logic import axioms
 from dlhr.logic.axioms import Named, Not, Role
+from dlhr.logic.queries import Atom
+from dlhr.logic.terms import THING
 from dlhr.tasks.export import stated
 
 SUFFIXES = {"dlhr": "dlhr", "turtle": "ttl", "rdfxml": "owl", "ntriples": "nt"}
@@ -49,9 +52,14 @@ def plain(axiom):
 
 
 def meaning(kb):
-    contents = kb._contents
-    sayable = filter(None, map(sayable_part, stated.axioms(contents)))
-    return set(map(plain, sayable)), set(stated.facts(contents)), stated.predicates(contents)
+    contents = kb._contents.stated
+    # That names differ is assumed anyway, and is stated on the way to OWL where it matters.
+    own = [axiom for axiom in stated.axioms(contents) if not isinstance(axiom, axioms.Different)]
+    own, asserted = with_assertions(own, contents.facts)
+    sayable = set(map(plain, filter(None, map(sayable_part, own))))
+    implied = {Atom(THING, (one,)) for one in axioms.constants_in(tuple(contents.axioms))}
+    facts = {fact for fact in stated.facts(contents) if fact.predicate not in asserted} - implied
+    return sayable, facts, stated.predicates(contents)
 
 
 @pytest.mark.parametrize("name", ["events.dlhr", "staff.dlhr"])
@@ -95,6 +103,7 @@ def test_a_random_knowledge_base_comes_back(seed, through):
                     "go-nucleus/go-nucleus.owl",
                     "go-nucleus/go-nucleus.ofn",
                 ),
+                *("wine/wine.owl", "family-history/tsars.owl", "relation-ontology/ro.owl.gz"),
             )
         ),
     ],
@@ -159,23 +168,23 @@ def test_what_xml_cannot_hold_is_refused(text):
 
 def test_what_text_cannot_say_is_named_and_kept_as_a_comment(write, through):
     triples = """:A rdfs:label "an\\nA(b)" ; rdfs:subClassOf
-        [ owl:intersectionOf (:B [ owl:onProperty :r ; owl:maxCardinality 2 ]) ] .
+        [ owl:intersectionOf (:B [ owl:onProperty :r ; owl:maxCardinality -2 ]) ] .
         :a a :A, [ owl:onProperty :r ; owl:someValuesFrom :C ] . :d a owl:DatatypeProperty ."""
     kb = dlhr.load(write("kb.ttl", TURTLE + triples))
     result = kb.convert("dlhr")
     cardinality, data_property, annotation = result.warnings
     assert not result.complete
-    assert "maxCardinality 2" in cardinality
+    assert 'maxCardinality "-2"' in cardinality
     assert data_property.endswith("for d")
     assert "1 comment" in annotation
     comments = [line for line in result.text.splitlines() if line.startswith("#")]
-    assert "maxCardinality 2" in comments[0]
+    assert 'maxCardinality "-2"' in comments[0]
     assert "rdfs:label" in comments[1]
     for back in (through(kb, "dlhr"), through(kb, "dlhr", "turtle")):
         assert rows(back.answer("q(x) <- :B(x), r(x, y), C(y)")) == ["a"]
     in_owl = kb.convert("turtle")
     assert (in_owl.complete, in_owl.warnings) == (True, ())
-    assert "owl:maxCardinality 2" in in_owl.text
+    assert "owl:maxCardinality -2" in in_owl.text
     assert "rdfs:label" in in_owl.text
 
 
@@ -195,6 +204,25 @@ def test_what_owl_does_not_allow_is_named(text, warning, complete):
     assert result.complete == complete
     assert ("\n# " in result.text) != complete
     assert list(pyoxigraph.parse(result.text, pyoxigraph.RdfFormat.TURTLE))
+
+
+@pytest.mark.parametrize(
+    ("text", "apart"),
+    [
+        ("funct(r)", "a, b, c"),
+        ("key(A; r)\na = b", "a, c"),
+        ("A <= atmost 2 r\nB <= exists r.{e}", "a, b, c, e"),
+        ("atleast 2 r <= A", "a, b, c"),
+        ("A <= forall r.{a, b}", "a, b, c"),
+        ("A(x) <- r(x, y), x != y", "a, b, c"),
+        ("A <= atleast 2 r and exists r.{a}\n{a, b} <= A", None),
+        ("funct(d)\nA <= atmost 1 d\nd(a, 1)", None),
+    ],
+)
+def test_owl_is_told_that_names_differ_where_that_matters(text, apart, through):
+    back = through(dlhr.parse(f"r(a, b)\nr(c, b)\n{text}"), "turtle", "dlhr", "turtle", "dlhr")
+    groups = [a.individuals for a in back._contents.axioms if isinstance(a, axioms.Different)]
+    assert [", ".join(sorted(map(str, group))) for group in groups] == [apart] * bool(apart)
 
 
 def test_several_files_become_one_ontology(write, through):

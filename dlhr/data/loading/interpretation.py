@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
+from dlhr.data.loading.assertions import with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
@@ -19,6 +20,7 @@ from dlhr.formats.owl.role_kinds import role_kinds
 from dlhr.formats.text.documents import Document, read_lines
 from dlhr.logic import axioms as written, spelling
 from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_among
+from dlhr.logic.fragments import is_extended
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.terms import Individual, Literal, is_blank
 from dlhr.support.errors import InputError, Origin
@@ -72,7 +74,7 @@ def interpret(
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
         cells = concepts.meant
     axioms, predicates = resolve(statements, known, facts, aliases)
-    data_roles = ontology.data_roles | role_kinds(axioms, ())[0]
+    data_roles = role_kinds(axioms, (), ontology.data_roles)[0]
     vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:
         in_place.refuse_two_spellings()
@@ -107,6 +109,10 @@ def _take_ontology(facts: Facts) -> Ontology:
     unnamed_classes = [name for name, _ in facts.predicates if is_blank(name)]
     ontology = read_ontology(_triples(columns, nodes), unnamed_classes)
     facts.drop(schema)
+    # A plain class expression stays a fact, which keeps the ontology in its fragment of DL-Lite.
+    ontology.axioms, asserted = with_assertions(ontology.axioms, facts, is_extended)
+    ontology.individuals.update(str(atom.terms[0]) for atom in facts.atoms(asserted))
+    facts.drop(asserted)
     annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
     for subjects, predicates in (
         (ontology.entities, [*annotations, *owl.LIST_PREDICATES]),

@@ -8,9 +8,10 @@ from itertools import combinations, product
 from dlhr.formats.owl.owl_graph import CONSTRUCTORS, Graph, MalformedError, Node, Triples
 from dlhr.formats.owl.owl_vocabulary import BEYOND_OWL, BUILT_IN_ANNOTATIONS, ORDER
 from dlhr.formats.owl.swrl import read_rule
+from dlhr.formats.owl.unread import unread
 from dlhr.logic import axioms as written, special_roles
 from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
-from dlhr.logic.terms import is_blank, is_iri, local_name
+from dlhr.logic.terms import is_blank, is_iri
 from dlhr.support.errors import Origin
 
 _CHARACTERISTICS: dict[str, Callable[[Role], Axiom]] = {
@@ -120,7 +121,7 @@ class _AxiomReader:
         try:
             found = list(axioms)
         except MalformedError as error:
-            found = [written.OpaqueAxiom(self._text(triple), str(error))]
+            found = [unread(self._graph, triple, str(error))]
         if found:
             read.append(triple)
             if not roles.keys().isdisjoint(special_roles.SPECIAL):
@@ -150,7 +151,7 @@ class _AxiomReader:
                     yield written.Functional(functional)
                 else:
                     yield written.ConceptInclusion(sub, concept(target))
-            case "owl:equivalentClass" if self._graph.defines_datatype(subject):
+            case _ if self._graph.definitions.get(subject) == triple:
                 concept(subject)  # Each use of the name is read as its definition.
             case "owl:equivalentClass":
                 for first, second in self._equated(subject, target):
@@ -187,7 +188,11 @@ class _AxiomReader:
                 self._compare_names([subject, target], equal=True)
                 self._used.add(triple)
             case "owl:hasKey":
-                yield written.Key(concept(subject), tuple(map(role, self._graph.members(target))))
+                if not (key := tuple(map(role, self._graph.members(target)))):
+                    raise MalformedError("the key is empty")
+                yield written.Key(concept(subject), key)
+            case "swrl:head" if not self._graph.is_a(subject, "swrl:Imp"):
+                yield read_rule(self._graph, subject)
             case "owl:sourceIndividual":
                 yield self._denial(subject)
             case "owl:topObjectProperty" | "owl:topDataProperty":
@@ -280,33 +285,24 @@ class _AxiomReader:
     def _list_unread(self) -> None:
         subjects, properties, objects, _, _ = self._triples
         used = self._used
-        unread = {
+        left = {
             triple: said
             for triple, name in enumerate(properties)
             if triple not in used
             and (said := objects[triple] if name == "a" else name) not in _WITHOUT_MEANING
         }
-        nested = {node for node in objects if is_blank(str(node))} if unread else set()
+        nested = {node for node in objects if is_blank(str(node))} if left else set()
+        in_axioms = {subjects[triple] for triple in used} if left else set()
         # Outer nodes first: describing them covers the nodes inside.
-        for triple in sorted(unread, key=lambda triple: subjects[triple] in nested):
+        for triple in sorted(left, key=lambda triple: subjects[triple] in nested):
             if triple not in used:
                 # Describing also ticks off the lists inside, which would otherwise pass for data.
-                reason = f"{unread[triple]} is not supported"
-                axiom = written.OpaqueAxiom(self._text(triple), reason)
-                self._collect(triple, [] if self._is_bare_expression(subjects[triple]) else [axiom])
-
-    def _is_bare_expression(self, node: Node) -> bool:
-        """An unnamed class or property that no axiom uses states nothing."""
-        builders = (*CONSTRUCTORS, "owl:inverseOf")
-        return is_blank(str(node)) and any(self._graph.has(node, name) for name in builders)
-
-    def _text(self, triple: int) -> str:
-        subjects, properties, objects, _, _ = self._triples
-        try:
-            subject, target = map(self._graph.describe, (subjects[triple], objects[triple]))
-        except MalformedError:
-            subject, target = local_name(str(subjects[triple])), "..."
-        return f"{subject} {properties[triple]} {target}"
+                axiom = unread(self._graph, triple, f"{left[triple]} is not supported")
+                # An unnamed class or property that no axiom uses states nothing.
+                is_idle = (node := subjects[triple]) not in in_axioms and self._graph.is_expression(
+                    node
+                )
+                self._collect(triple, [] if is_idle else [axiom])
 
 
 def _placed(axiom: Axiom, origin: Origin) -> Axiom:

@@ -37,6 +37,7 @@ CONSTRUCTORS = (
     *("owl:onDatatype", "owl:datatypeComplementOf", "owl:onProperties"),
 )
 _CONSTRUCTORS = frozenset(CONSTRUCTORS)
+_DEFINING = _CONSTRUCTORS | {"owl:equivalentClass"}
 _NONE = frozenset[str]()
 _AT_LEAST = ("owl:minCardinality", "owl:minQualifiedCardinality")
 _AT_MOST = ("owl:maxCardinality", "owl:maxQualifiedCardinality")
@@ -45,6 +46,7 @@ _VALUES = ("owl:someValuesFrom", "owl:allValuesFrom", "owl:hasValue", "owl:hasSe
 _OTHER_BOUNDS = {*_AT_LEAST, *_EXACTLY, *_VALUES}
 _DEMANDS = frozenset({*_OTHER_BOUNDS, *_AT_MOST})
 _FACETS = {prefixed(iri): name for name, iri in FACETS.items()}
+_OBVIOUS = {"owl:Class", "owl:Restriction", "rdfs:Datatype"}
 _TRUE = Literal("true", datatypes.BOOLEAN)
 
 
@@ -88,11 +90,23 @@ class Graph:
                 first[node] = {name: triple}
             elif (earlier := said.setdefault(name, triple)) != triple:
                 later.setdefault(earlier, []).append(triple)
-        self._datatypes = {
-            node
-            for node, name, kind in zip(*triples[:3], strict=True)
-            if kind == "rdfs:Datatype" and name == "a"
-        }
+        #: The triple that defines each of the user's own datatypes.
+        self.definitions = dict(self._definitions())
+
+    def _definitions(self) -> Iterator[tuple[Node, int]]:
+        subjects, properties, objects, _, _ = self.triples
+        kinds = ("rdfs:Datatype", "owl:DataRange")
+        typed = zip(subjects, properties, objects, strict=True)
+        declared = {node for node, name, kind in typed if name == "a" and kind in kinds}
+        for triple, name in enumerate(properties):
+            if name in _DEFINING and not is_blank(str(node := subjects[triple])):
+                to = objects[triple]
+                is_equated = name == "owl:equivalentClass" and (
+                    to in declared or datatypes.is_datatype(str(to))
+                )
+                is_data = node in declared or is_equated or name == "owl:onDatatype"
+                if is_data and not datatypes.is_datatype(str(node)):
+                    yield node, triple
 
     def about(self, node: Node, *names: str) -> list[int]:
         """The node's triples with one of these properties, or else all of them."""
@@ -152,22 +166,24 @@ class Graph:
             raise MalformedError("a literal stands where a class should")
         if depth > _MAX_NESTING:
             raise MalformedError(f"it is cyclic, or nested more than {_MAX_NESTING} deep")
-        if node in self._datatypes and self.defines_datatype(node):
-            return self.concept(self.take(node, "owl:equivalentClass") or node, depth + 1)
+        if (definition := self.definitions.get(node)) is not None:
+            if (name := self.triples.properties[definition]) in _CONSTRUCTORS:
+                return self.construct(node, name, depth)
+            return self.concept(self.take(node, name) or node, depth + 1)
         built = _CONSTRUCTORS.intersection(self._first.get(node, ())) if is_blank(node) else _NONE
         if len(built) == 1:
             (constructor,) = built
             return self.construct(node, constructor, depth)
         if built:
             return And(tuple(self.construct(node, n, depth) for n in CONSTRUCTORS if n in built))
+        if is_blank(node) and not _DEMANDS.isdisjoint(self._first.get(node, ())):
+            return Opaque(self.describe(node))
         return self._named.setdefault(node, Named(node))
 
-    def defines_datatype(self, node: Node) -> bool:
-        return (
-            node in self._datatypes
-            and self.has(node, "owl:equivalentClass")
-            and not datatypes.is_datatype(str(node))
-        )
+    def is_expression(self, node: Node) -> bool:
+        """Whether it is an unnamed class, data range or inverse property."""
+        said = self._first.get(node, {})
+        return is_blank(str(node)) and any(n in _CONSTRUCTORS or n == "owl:inverseOf" for n in said)
 
     def functional_role(self, node: Node) -> Role | None:
         """The role of an unqualified restriction to at most one value."""
@@ -242,9 +258,9 @@ class Graph:
         if name == "owl:hasSelf":
             is_true = datatypes.canonical(Literal(str(value), datatypes.BOOLEAN)) == _TRUE
             return HasSelf(role) if is_true else Opaque(self.describe(node, expand=True))
-        if (count := _count(value)) is None:
-            return Opaque(self.describe(node, expand=True))
         qualifier = self.take_any(node, "owl:onClass", "owl:onDataRange")
+        if (count := _count(value)) is None or (qualifier is None and "qualified" in name.lower()):
+            return Opaque(self.describe(node, expand=True))
         filler = TOP if qualifier is None else self.filler(role, qualifier, depth)
         if name in _AT_LEAST and count < 2:
             return Some(role, filler) if count else TOP
@@ -283,8 +299,9 @@ class Graph:
             return f"({' '.join(self.describe(m, depth + 1) for m in self.members(node))})"
         self.read += (about := self.about(node))
         said = ((self.triples.properties[triple], self._objects[triple]) for triple in about)
-        pairs = (f"{name} {self.describe(to, depth + 1)}" for name, to in said if name != "a")
-        return f"[{'; '.join(pairs)}]"
+        pairs = [(name, to if name == "a" else self.describe(to, depth + 1)) for name, to in said]
+        shown = (f"{name} {to}" for name, to in pairs if name != "a" or to not in _OBVIOUS)
+        return f"[{'; '.join(sorted(shown))}]"
 
 
 def _count(term: Node) -> int | None:

@@ -40,9 +40,6 @@ class OwlWriter:
     def declare(self, name: str, kind: str) -> None:
         self._type(Individual(self._iri(name)), kind)
 
-    def all_different(self, individuals: Sequence[Term]) -> None:
-        self._blank(OWL + "AllDifferent", distinctMembers=self._list(individuals))
-
     def add(self, axiom: Axiom) -> None:
         before = len(self.triples)
         try:
@@ -95,7 +92,7 @@ class OwlWriter:
             case axioms.Different((left, right)):
                 say(left, OWL + "differentFrom", right)
             case axioms.Different(individuals):
-                self.all_different(individuals)
+                self._blank(OWL + "AllDifferent", distinctMembers=self._list(individuals))
             case axioms.SafeRule():
                 self._rule(axiom)
             case axioms.OpaqueAxiom():

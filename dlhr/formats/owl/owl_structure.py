@@ -85,7 +85,6 @@ _LINKS = {
     "DataPropertyRange": ("DR", "rdfs:range"),
     "AnnotationPropertyDomain": ("AU", "rdfs:domain"),
     "AnnotationPropertyRange": ("AU", "rdfs:range"),
-    "DatatypeDefinition": ("RR", "equivalentClass"),
     "SameIndividual": ("II+", "sameAs"),
 }
 # The property between two parts, and the class of a group of more.
@@ -169,6 +168,10 @@ class _Mapper:
         if name == "SubObjectPropertyOf" and parts and _is(parts[0], "ObjectPropertyChain"):
             (role,) = self._parts(node._replace(parts=parts[1:]), "P")
             self._add(role, "propertyChainAxiom", self._list(self._parts(parts[0], "P+")))
+        elif name == "DatatypeDefinition":
+            datatype, definition = self._parts(node, "RR")
+            self._add(datatype, "rdf:type", _word("rdfs:Datatype"))
+            self._add(datatype, "equivalentClass", definition)
         elif name in _LINKS:
             for first, second in pairwise(self._parts(node, _LINKS[name][0])):
                 self._add(first, _LINKS[name][1], second)

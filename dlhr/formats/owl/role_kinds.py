@@ -15,9 +15,12 @@ from dlhr.support.graphs import grouped, reachable
 _Use = tuple[str, bool]
 
 
-def role_kinds(tbox: Sequence[Axiom], facts: Iterable[Atom]) -> tuple[set[str], set[str]]:
+def role_kinds(
+    tbox: Sequence[Axiom], facts: Iterable[Atom], known_data: Iterable[str] = ()
+) -> tuple[set[str], set[str]]:
     """The roles that must be data properties, and those that must be object properties."""
     uses = {(f.name, isinstance(f.terms[1], Literal)) for f in facts if f.terms[1:]}
+    uses.update((name, True) for name in known_data)
     uses.update(use for axiom in tbox for use in _axiom_uses(axiom))
     pairs = [pair for axiom in tbox for pair in _linked(axiom)]
     linked = grouped([*pairs, *((second, first) for first, second in pairs)])

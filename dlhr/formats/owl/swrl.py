@@ -3,8 +3,9 @@
 import re
 
 from dlhr.formats.owl.owl_graph import Graph, MalformedError, Node
-from dlhr.formats.owl.owl_vocabulary import OPERATORS
-from dlhr.logic.axioms import BuiltIn, Condition, Member, Related, SafeRule
+from dlhr.formats.owl.owl_vocabulary import OPERATORS, is_schema, prefixed
+from dlhr.logic import special_roles
+from dlhr.logic.axioms import TOP, BuiltIn, Condition, Member, Related, SafeRule, unbound_variables
 from dlhr.logic.terms import OWL, RDF, SAME_AS, Term, Variable, is_blank, local_name
 
 _NIL = RDF + "nil"
@@ -23,9 +24,11 @@ class _RuleReader:
 
     def rule(self, node: Node) -> SafeRule:
         sides = [self._graph.take(node, side) for side in ("swrl:head", "swrl:body")]
-        if sides == [None, None]:
-            raise MalformedError("the rule has neither a head nor a body")
         head, body = (tuple(map(self._condition, self._graph.members(s or _NIL))) for s in sides)
+        if not head and not body:
+            raise MalformedError("the rule has neither a head nor a body")
+        if unbound := unbound_variables(SafeRule(head, body)):
+            body += tuple(Member(TOP, variable) for variable in dict.fromkeys(unbound))
         return SafeRule(head, body)
 
     def _condition(self, atom: Node) -> Condition:
@@ -46,6 +49,8 @@ class _RuleReader:
         role = graph.role(graph.take(atom, "swrl:propertyPredicate"))
         if role.name in _AS_PROPERTIES:
             return BuiltIn(_AS_PROPERTIES[role.name], (first, second))
+        if is_schema(role.name) and role.name not in special_roles.SPECIAL:
+            raise MalformedError(f"a rule cannot use {prefixed(role.name)}, which is OWL's own")
         if graph.is_a(atom, "swrl:DatavaluedPropertyAtom"):
             graph.data_roles.add(role.name)
         return (

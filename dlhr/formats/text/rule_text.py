@@ -10,7 +10,7 @@ from dlhr.formats.text import tokens
 from dlhr.formats.text.concept_text import ConceptBuilder, Side, as_concept
 from dlhr.formats.text.grammar import RULE_GRAMMAR
 from dlhr.formats.text.query_text import ASCII_SIGNS, PLAIN_VARIABLE
-from dlhr.logic import axioms
+from dlhr.logic import axioms, special_roles
 from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Member, Named, Related, Role
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import Atom
@@ -89,7 +89,8 @@ class _RuleBuilder(ConceptBuilder):
         if name in _OPERATORS or name.startswith(SWRLB):
             return BuiltIn(_OPERATORS.get(name, name), terms[::-1] if inverse else terms)
         name, terms = self.atom(name, inverse, *terms)
-        if is_schema(name) and not (is_datatype(name) and len(terms) == 1):
+        is_usable = name in special_roles.SPECIAL if terms[1:] else is_datatype(name)
+        if is_schema(name) and not is_usable:
             raise InputError(f"<{name}> is OWL's own vocabulary, which a rule cannot use")
         return Related(Role(name), *terms) if terms[1:] else Member(Named(name), terms[0])
 

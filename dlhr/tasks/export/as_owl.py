@@ -12,11 +12,12 @@ from dlhr.formats.owl.owl_output import OwlWriter, UnwritableError, beyond_owl_d
 from dlhr.formats.owl.role_kinds import role_kinds
 from dlhr.formats.rdf import rdf_output
 from dlhr.formats.rdf.turtle_output import prefixes_for
-from dlhr.logic.axioms import Axiom, Functional, Order, Predicate, predicates_in
+from dlhr.logic.axioms import Order, Predicate, predicates_in
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Individual, Term, is_blank, is_iri
 from dlhr.tasks.export import stated
+from dlhr.tasks.export.unique_names import unique_names
 
 _CLASS, _DATA, _OBJECT = OWL + "Class", OWL + "DatatypeProperty", OWL + "ObjectProperty"
 _ANNOTATION, _ONTOLOGY, _IMPORTS = OWL + "AnnotationProperty", OWL + "Ontology", OWL + "imports"
@@ -31,8 +32,7 @@ def as_owl(contents: Contents, syntax: str, base: str) -> tuple[Outcome[str], li
     axioms = [axiom for axiom in everything if axiom.origin and axiom.origin.file in text_files]
     facts, located = stated.facts(contents), contents.display.located
     triples, merged = _with_one_header(stated.triples(contents), base)
-    data_roles, object_roles = role_kinds(everything, facts)
-    data_roles |= {str(t.terms[0]) for t in triples if t.name == _DATA}
+    data_roles, object_roles = role_kinds(everything, facts, contents.data_roles)
     # A class of the text syntax needs a name, even if it came from an unnamed one.
     unnamed = {name for axiom in axioms for name, _ in predicates_in(axiom) if is_blank(name)}
 
@@ -52,8 +52,8 @@ def as_owl(contents: Contents, syntax: str, base: str) -> tuple[Outcome[str], li
             writer.add(axiom)
         except UnwritableError as error:
             lost.append(f"{located(axiom)}: left out: {error}")
-    if individuals := _kept_apart(axioms, facts, data_roles):
-        writer.all_different(individuals)
+    if not contents.merges and (apart := unique_names(axioms, everything, facts, data_roles)):
+        writer.add(apart)
 
     notes = [f"the header of <{name}> is left out: a file has one" for name in merged]
     warnings = [
@@ -67,7 +67,7 @@ def as_owl(contents: Contents, syntax: str, base: str) -> tuple[Outcome[str], li
     ]
     passed_on = [Atom(iri(t.name), t.terms) if t.name in unnamed else t for t in triples]
     atoms = [passed_on[0], *writer.triples, *passed_on[1:]]
-    names = [*sorted(p.name for p in predicates), *stated.names_in(facts)]
+    names = [*sorted(p.name for p in predicates), *stated.names_in(facts, axioms)]
     warnings += (
         f"<{name}> is not an IRI, so it is written as <{iri(name)}>"
         for name in names
@@ -114,12 +114,3 @@ def _missing_declarations(
             yield name, _ANNOTATION
         else:
             yield name, _DATA if name in data_roles else _OBJECT
-
-
-def _kept_apart(axioms: Sequence[Axiom], facts: Sequence[Atom], data: set[str]) -> list[Term]:
-    """OWL would merge two values of a functional role, where dlhr keeps two names apart."""
-    if not any(isinstance(axiom, Functional) and axiom.role.name not in data for axiom in axioms):
-        return []
-    terms = dict.fromkeys(term for fact in facts for term in fact.terms)
-    named: list[Term] = [t for t in terms if isinstance(t, Individual) and not is_blank(t.name)]
-    return named if named[1:] else []

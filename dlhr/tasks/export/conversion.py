@@ -35,5 +35,6 @@ def convert(contents: Contents, to: str, base: str | None) -> Conversion:
         raise InputError(f"the base {base!r} is not an IRI")
     # A bare name must stay the local name of its IRI, or queries would no longer find it.
     base += "" if base.endswith(("#", "/", ":")) else "#"
+    contents = contents.stated
     text, remarks = as_text(contents, base) if to == "dlhr" else as_owl(contents, to, base)
     return Conversion(text.value, to, **contents.report(text, *remarks, limit=None))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import MENTIONED
-from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate
+from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, constants_in
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import NOTHING, THING, Individual, Literal, Term, helper_name, is_iri
 
@@ -47,9 +47,10 @@ def triples(contents: Contents) -> list[Atom]:
     return list(dict.fromkeys(resolved))
 
 
-def names_in(atoms: Iterable[Atom]) -> Iterator[str]:
+def names_in(atoms: Iterable[Atom], axioms: Iterable[Axiom] = ()) -> Iterator[str]:
     """Those of the individuals and datatypes."""
     terms = dict.fromkeys(term for atom in atoms for term in atom.terms)
+    terms.update(dict.fromkeys(constants_in(tuple(axioms))))
     return iter({(t.datatype if isinstance(t, Literal) else t.name): None for t in terms})
 
 
