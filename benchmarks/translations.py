@@ -13,7 +13,7 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Existence
 from dlhr.logic.queries import Atom, role_atom
 from dlhr.logic.terms import RDF, THING, Individual, Variable
-from dlhr.tasks.crosscheck.chase import Structure
+from dlhr.tasks.crosscheck.structure import Structure
 
 _OF_NEMO = re.compile(r'<(.*)>|"(.*)"(\^\^.*)?')
 

@@ -18,8 +18,9 @@ from dlhr.backends import backend_for
 from dlhr.logic.comparisons import UNORDERED, passes
 from dlhr.logic.queries import CQ, MIRRORED, Atom, comparison
 from dlhr.logic.terms import Individual, Variable
-from dlhr.tasks.crosscheck.chase import Chase, by_value
+from dlhr.tasks.crosscheck.chase import Chase
 from dlhr.tasks.crosscheck.generation import FRAGMENTS
+from dlhr.tasks.crosscheck.structure import by_value
 
 REWRITABLE = FRAGMENTS[:4]
 WAYS = list(product(["materialize", "rewrite"], ["clingo", "duckdb", "pydatalog"]))

@@ -18,7 +18,7 @@ from values import ODD, STANDARD, holding
 import dlhr
 from dlhr.logic.comparisons import Threshold, passes
 from dlhr.logic.queries import MIRRORED
-from dlhr.tasks.crosscheck.chase import by_value
+from dlhr.tasks.crosscheck.structure import by_value
 
 REWRITABLE = ["DL-Lite_R", "non-recursive", "recursion-safe"]
 PEOPLE = """

@@ -190,7 +190,7 @@ def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
     if unchained != axioms:
         weakened["chain"] = unchained, routes.chase.depth
     for kind, (tbox, depth) in weakened.items():
-        chase = Chase(tbox, routes.facts)
+        chase = Chase(tbox, routes.facts, merges=routes.contents.merges)
         while chase.depth < depth and not chase.has_ended and chase.size <= routes.chase.size:
             chase.deepen()
         if len(set().union(*map(chase.answers, union))) < answers:

@@ -9,7 +9,8 @@ from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.normaliser import normalise
 from dlhr.logic.queries import CQ, Atom, role_atom, variables_in
 from dlhr.logic.terms import Individual, Term, Variable
-from dlhr.tasks.crosscheck.chase import Chase, Object
+from dlhr.tasks.crosscheck.chase import Chase
+from dlhr.tasks.crosscheck.structure import Object
 
 FRAGMENTS = ("DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe", BEYOND)
 #: TBoxes whose axioms apply among anonymous objects: as in the OBO library, or with endless trees.

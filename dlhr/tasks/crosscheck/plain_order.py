@@ -1,4 +1,4 @@
-"""Comparisons once more, for the plain chase, from the datatypes of the two literals."""
+"""Comparisons and value ranges once more, for the plain chase."""
 
 import operator
 from contextlib import suppress
@@ -8,9 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from dlhr.logic import datatypes
+from dlhr.logic.axioms import And, Concept, Named, Not, OneOf, Or, Restricted
 from dlhr.logic.terms import XSD, Constant, Literal
 
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 
 
 def stands_in(first: Constant, relation: str, second: Constant) -> bool:
@@ -40,3 +42,49 @@ def _point(constant: Constant) -> tuple[str | None, Any]:
             time = datetime.fromisoformat(f"{text[:10]}T00{text[10:]}" if has_only_a_zone else text)
             return constant.datatype, time.replace(tzinfo=time.tzinfo or UTC)
     return None, None
+
+
+def is_range(concept: Concept) -> bool:
+    """Whether it is a set of values."""
+    match concept:
+        case Named(name):
+            return datatypes.is_datatype(name)
+        case OneOf(members):
+            return any(isinstance(member, Literal) for member in members)
+        case And(parts) | Or(parts):
+            return any(map(is_range, parts))
+        case Not(inner):
+            return is_range(inner)
+    return isinstance(concept, Restricted)
+
+
+def lies_in(value: Literal, values: Concept) -> bool | None:
+    """None if that takes more than comparing it with other values."""
+    match values:
+        case Named(name) if name in (value.datatype, datatypes.ANY_LITERAL):
+            return True
+        case Named(name) if datatypes.is_datatype(name):
+            if datatypes.excludes(name, value):
+                return False
+            return True if value.datatype == datatypes.INTEGER else None
+        case OneOf(members):
+            return value in (datatypes.canonical(m) for m in members if isinstance(m, Literal))
+        case Restricted(name, facets):
+            return _all([lies_in(value, Named(name)), *(_passes(value, *f) for f in facets)])
+        case And(parts):
+            return _all([lies_in(value, part) for part in parts])
+        case Or(parts):
+            return lies_in(value, Not(And(tuple(map(Not, parts)))))
+        case Not(inner):
+            return None if (inside := lies_in(value, inner)) is None else not inside
+    return None
+
+
+def _all(verdicts: list[bool | None]) -> bool | None:
+    return False if False in verdicts else None if None in verdicts else True
+
+
+def _passes(value: Literal, facet: str, bound: Literal) -> bool | None:
+    if facet in _BOUNDS and _point(value)[0] == _point(bound)[0] == "numbers":
+        return stands_in(value, _BOUNDS[facet], datatypes.canonical(bound))
+    return None

@@ -23,7 +23,8 @@ from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import THING, Constant, Individual, Literal
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import connected_groups
-from dlhr.tasks.crosscheck.chase import Answer, Chase, Structure, by_value
+from dlhr.tasks.crosscheck.chase import Chase
+from dlhr.tasks.crosscheck.structure import Answer, Structure, by_value
 from dlhr.tasks.suggest.query_graph import Bounds, QueryGraph
 from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
@@ -89,7 +90,8 @@ class Routes:
         return self._chase_with([])
 
     def _chase_with(self, strangers: Sequence[Constant]) -> Chase:
-        chase = Chase(self.contents.axioms, [*self.facts, *(Atom(THING, (s,)) for s in strangers)])
+        facts = [*self.facts, *(Atom(THING, (stranger,)) for stranger in strangers)]
+        chase = Chase(self.contents.axioms, facts, merges=self.contents.merges)
         room = chase.size + self._effort.objects
         while not chase.has_ended and chase.depth < _DEEPEST_CHASE and chase.size < room:
             chase.deepen()
@@ -118,7 +120,7 @@ class Routes:
             return Finding(None, True)
         existentials = len(list(self.contents.tbox.of(Existence)))
         enough = max(len(query.atoms) for query in union) + 2 * existentials + 4
-        is_exact = (chase.has_ended or chase.depth >= enough) and not self.contents.left_out
+        is_exact = (chase.has_ended or chase.depth >= enough) and not chase.is_undecided
         found = (a for q in union for a in chase.answers(q) if _is_listed(a, q, strangers))
         return Finding(frozenset(found), is_exact)
 
