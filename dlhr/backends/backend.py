@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
@@ -32,7 +32,8 @@ from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Found, Outcome
-from dlhr.logic.queries import CQ, Union
+from dlhr.logic.queries import CQ, Union, predicates_of
+from dlhr.logic.relevance import Relevance
 from dlhr.logic.rules import Element, RuleSet, Selection
 from dlhr.logic.taxonomy import Taxonomy
 from dlhr.logic.tbox import TBox
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
 
 #: The most objects whose violations are explained.
 EXPLAINED = 100
+_UNPROVED = "it is not proved that the knowledge base is consistent; `dlhr check` says why"
 
 
 class Backend(ABC):
@@ -62,14 +64,20 @@ class Backend(ABC):
         # Axioms that no fact can trigger neither cost time nor cast doubt.
         self.tbox = contents.merged_tbox.triggered_by(contents.facts.predicates)
         self.anonymous = AnonymousPart(self.tbox)
+        self.relevance = Relevance(
+            contents.normal_form, contents.facts.predicates, lambda: contents.may_merge
+        )
         self.strangers = Strangers(
             self.tbox, contents.facts, lambda facts: self.about(contents.axioms, facts).answers
         )
 
     def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Found]:
         """The certain answers to each union. `k` is how far a rewriting unfolds recursion."""
-        prepared = self.prepared(unions)
-        found = self._solve([union.value for union in prepared], k)
+        prepared = self._checked(unions)
+        asked = [union.value for union in prepared]
+        found = self._solve(asked, k)
+        if self.relevance.residue:
+            found = self._beyond_horn(asked, found)
         return [rows.resting_on(union) for union, rows in zip(prepared, found, strict=True)]
 
     def answers(self, query: CQ) -> Found:
@@ -77,10 +85,20 @@ class Backend(ABC):
         return self.solve([(query,)])[0]
 
     def prepared(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
-        """Check consistency, and give the unions to evaluate, with the doubts about any query."""
+        """The unions to evaluate by the Horn axioms alone, with the doubts that this leaves."""
+        checked = self._checked(unions)
+        return [one.resting_on(self.doubts_about(predicates_of([one.value]))) for one in checked]
+
+    def doubts_about(self, goals: Iterable[Predicate]) -> Outcome[None]:
+        """Blames the axioms that are not Horn, and may tell more about these predicates."""
+        return Outcome(None, self.relevance.blames(self.relevance.parts(goals)))
+
+    def _checked(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
+        """Check consistency, and give the unions to evaluate."""
         self.require_consistent()
         unions = [tuple(map(self.contents.normal_form.with_stand_ins, union)) for union in unions]
-        return [union.resting_on(self.reliability) for union in self.strangers.settled(unions)]
+        settled = self.strangers.settled(unions)
+        return [one.resting_on(self._caveat, self._unseen_merges(one.value)) for one in settled]
 
     def totals(
         self,
@@ -110,7 +128,8 @@ class Backend(ABC):
 
     def may_have(self, predicate: Predicate) -> bool:
         """False if no fact states the predicate, and none can lead to it."""
-        return predicate in self.contents.facts.predicates or bool(self.tbox.writers(predicate))
+        tbox = self.relevance.upper if self.relevance.residue else self.tbox
+        return predicate in self.contents.facts.predicates or bool(tbox.writers(predicate))
 
     @cached_property
     def has_obstacle(self) -> bool:
@@ -120,7 +139,9 @@ class Backend(ABC):
     @cached_property
     @stage("check consistency")
     def verdict(self) -> Verdict:
-        return self._verdict()
+        horn = self._verdict()
+        is_settled = horn.violators or not self.relevance.against_consistency
+        return horn if is_settled else self._verdict_beyond_horn(horn)
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
@@ -134,15 +155,40 @@ class Backend(ABC):
 
     @cached_property
     def reliability(self) -> Outcome[None]:
-        """Has the doubts that may hide answers to any query, or an inconsistency."""
-        undecided = (Blame(a, f"consistency is open: {why}") for a, why in self.verdict.undecided)
-        own = Outcome(None, (*unaccounted_merges(self.anonymous, self._sees_merges()), *undecided))
-        return own.resting_on(self.contents.usable)
+        """Has the doubts that may hide an inconsistency."""
+        reasons = ((a, why.removeprefix("not settled: ")) for a, why in self.verdict.undecided)
+        undecided = (Blame(axiom, f"consistency is open: {why}") for axiom, why in reasons)
+        return Outcome(None, (*self._unaccounted_merges, *undecided))
+
+    @cached_property
+    def _caveat(self) -> Outcome[None]:
+        """A result is complete if there is a model, so it only remarks that this is not proved."""
+        return Outcome(None, remarks=(_UNPROVED,) * (not self.reliability.is_exact))
+
+    @cached_property
+    def _unaccounted_merges(self) -> tuple[Blame, ...]:
+        return tuple(unaccounted_merges(self.anonymous, self._sees_merges()))
+
+    def _unseen_merges(self, union: Union) -> Outcome[None]:
+        """A merge passes on only what an anonymous object was made for."""
+        blames = self._unaccounted_merges
+        matters = blames and self.tbox.relevant_to(predicates_of([union])).generators
+        return Outcome(None, blames if matters else ())
+
+    def _beyond_horn(self, unions: Sequence[Union], found: Sequence[Found]) -> list[Found]:
+        """Given what the Horn axioms find, all that the back end can tell."""
+        doubts = (self.doubts_about(predicates_of([union])) for union in unions)
+        return list(map(Outcome.resting_on, found, doubts))
+
+    def _verdict_beyond_horn(self, horn: Verdict) -> Verdict:
+        blames = self.relevance.blames(self.relevance.against_consistency)
+        return horn._replace(undecided=(*blames, *horn.undecided))
 
     @cached_property
     def surveyed(self) -> set[Predicate]:
         """The predicates that a survey covers. On the others the model E is not exact."""
-        return self.contents.vocabulary.queryable - self.anonymous.tangled
+        queryable = self.contents.vocabulary.queryable
+        return queryable - self.anonymous.tangled - self.relevance.open_to_cases(queryable)
 
     @cached_property
     def rewriter(self) -> Rewriter:
@@ -217,6 +263,10 @@ class ModelBackend(Backend):
     @abstractmethod
     def essential(self, query: CQ) -> TBox | None:
         """Just the axioms that a true Boolean query needs, unless saturation is out of reach."""
+
+    @abstractmethod
+    def by_cases(self, query: CQ) -> interfaces.Grounds | None:
+        """What a true Boolean query rests on, if the Horn axioms alone do not give it."""
 
     @abstractmethod
     def entailed(

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
-from dlhr.logic.axioms import Predicate, Role
+from dlhr.data.store.facts import StoredFact
+from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.lattice import Label
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
@@ -29,6 +30,13 @@ class Engine(Protocol):
 
     def degrees(self, role: Predicate, end: int) -> Mapping[Hashable, int]:
         """How many of the role's facts have each object at that end, by the engine's own keys."""
+
+
+class Grounds(NamedTuple):
+    """What a conclusion by cases rests on. Nothing of it can be left out."""
+
+    axioms: Sequence[Axiom]
+    facts: Sequence[StoredFact]
 
 
 class AnswerSet(NamedTuple):

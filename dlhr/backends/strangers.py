@@ -5,17 +5,21 @@ connected part of a query that names one can match only in the model of that one
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import EVERYTHING
+from dlhr.logic.normal_form import Blame, NamedRule, Normal, Pointing, reads
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, variables_in
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, Constant, Individual, Term, Variable
+from dlhr.support.errors import InconsistentError
 from dlhr.support.graphs import connected_groups
 
 _SOMEONE = Individual("_:stranger")
+_LINKS = "it may link a name that no fact mentions to others; state that it is an owl:Thing"
+_NO_ROOM = "the axioms allow no individual besides those that they name"
 _Answering = Callable[[CQ], Found]
 
 
@@ -52,7 +56,7 @@ class Strangers:
             if len(constants) == 1 and constants <= strangers:
                 named = [*constants, *(v for v in variables_in(part) if v in pattern.head)]
                 boolean = CQ((), tuple(part)).substituted(dict.fromkeys(named, _SOMEONE))
-                asked.append(holds := self._alone()(boolean))
+                asked.append(holds := self._holds(boolean))
                 if holds.value:
                     values |= dict.fromkeys(named, named[0])
                     continue
@@ -62,4 +66,21 @@ class Strangers:
             kept += (Atom(EQUALS, pair) for pair in meant if pair[0] != pair[1])
             kept += (atom.substituted(values) for atom in merged.comparisons)
             query = CQ(query.head, tuple(kept))
-        return Outcome(query).resting_on(*asked)
+        is_asked = not query.individuals.isdisjoint(strangers) or asked
+        return Outcome(query, self._links if is_asked else ()).resting_on(*asked)
+
+    def _holds(self, query: CQ) -> Found:
+        try:
+            return self._alone()(query)
+        except InconsistentError:
+            return Outcome([], (_NO_ROOM,))
+
+    @cached_property
+    def _links(self) -> tuple[Blame, ...]:
+        """The axioms that may link even a stranger to other constants."""
+        tbox = self._tbox
+        linking: list[Normal] = [*tbox.of(Pointing), *tbox.of(NamedRule)]
+        if not linking:
+            return ()
+        own = {EVERYTHING, *tbox.triggered_by([]).derivable}
+        return tuple(Blame(a.source, _LINKS) for a in linking if not own.isdisjoint(reads(a)))

@@ -26,6 +26,7 @@ class AnonymousPart:
     def __init__(self, tbox: TBox) -> None:
         self.tbox = tbox
         self._traits: dict[Generator, set[Hashable]] = {}
+        self._possible_traits: dict[Generator, set[Hashable]] = {}
 
     def traits(self, generator: Generator) -> set[Hashable]:
         if generator not in self._traits:
@@ -50,6 +51,25 @@ class AnonymousPart:
     def may_hold(self, trait: Hashable) -> bool:
         """False only if no anonymous object has the trait, whatever the data."""
         return trait in self._possible
+
+    def makers_of(self, trait: Hashable) -> list[Generator]:
+        """The generators whose objects may have the trait."""
+        generators = self.tbox.generators if self.may_hold(trait) else ()
+        return [generator for generator in generators if trait in self._possible_below(generator)]
+
+    def merged_by(self, constraint: normal.Functionality) -> list[Generator]:
+        """The generators whose objects it may merge with others."""
+        tbox = self.tbox
+
+        def below(role: Predicate) -> Iterator[Predicate]:
+            return (other for other in tbox.depends_on(role) if other.arity == 2)
+
+        roles = reachable([constraint.role.predicate], below)
+        writers = (axiom for role in roles for axiom in tbox.writers(role))
+        is_far = any(
+            isinstance(a, normal.Chain | normal.Pointing | normal.Reflexivity) for a in writers
+        )
+        return [one for one in tbox.generators if is_far or one.role.predicate in roles]
 
     @cached_property
     def nested_generators(self) -> list[Generator]:
@@ -178,8 +198,19 @@ class AnonymousPart:
     def _possible(self) -> set[Hashable]:
         if not self.tbox.generators:
             return set()
-        clauses = (c for axiom in self.tbox.axioms for c in (*_certain(axiom), *_possible(axiom)))
-        return Implications(clauses).closure([THING])
+        made = ((g.filler, g.role.inverse) for g in self.tbox.generators)
+        return self._conceivable.closure([THING, *(trait for own in made for trait in own)])
+
+    def _possible_below(self, generator: Generator) -> set[Hashable]:
+        if generator not in self._possible_traits:
+            given = (THING, generator.filler, generator.role.inverse)
+            self._possible_traits[generator] = self._conceivable.closure(given)
+        return self._possible_traits[generator]
+
+    @cached_property
+    def _conceivable(self) -> Implications:
+        axioms = self.tbox.axioms
+        return Implications(c for axiom in axioms for c in (*_certain(axiom), *_possible(axiom)))
 
 
 def _certain(axiom: Normal) -> Iterator[Clause]:
@@ -215,9 +246,6 @@ def _possible(axiom: Normal) -> Iterator[Clause]:
     match axiom:
         case normal.Domain(role, _, concept):
             yield [role], concept
-        case normal.Existence(_, generator):
-            yield [], generator.role.inverse
-            yield [], generator.filler
         case normal.Chain(first, second, sup):
             yield [first], sup
             yield [second.inverse], sup.inverse
@@ -231,7 +259,9 @@ def _possible(axiom: Normal) -> Iterator[Clause]:
             yield [role, role.inverse], concept
         case normal.Pointing(concept, role):
             yield [concept], role
-        case normal.SubConcept() | normal.SubRole() | normal.NamedRule() | normal.Constraint():
+        case normal.SubConcept() | normal.Existence() | normal.SubRole() | normal.NamedRule():
+            pass
+        case normal.Constraint():
             pass
         case _:
             assert_never(axiom)

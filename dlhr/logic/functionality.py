@@ -9,10 +9,29 @@ from collections.abc import Iterator
 
 from dlhr.logic import normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.normal_form import SOME_VALUE, Blame, Normal
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING
+
+
+def at_most_one(
+    concept: str, role: Role, filler: str, name: str, source: Axiom
+) -> Iterator[Normal]:
+    """Makes the part of the role functional that leads from the concept to the filler.
+
+    `name` starts the names of the helper roles.
+    """
+    if filler != THING:
+        wider, role = role, Role(f"{name}_to")
+        yield normal.Narrowing(filler, wider.inverse, role.inverse, source=source)
+    if concept != THING or filler == THING:
+        wider, role = role, Role(name)
+        if concept == THING:
+            yield normal.SubRole(wider, role, source=source)
+        else:
+            yield normal.Narrowing(concept, wider, role, source=source)
+    yield normal.Functionality(role, source=source)
 
 
 def merge_consequences(tbox: TBox) -> Iterator[Normal]:

@@ -6,6 +6,7 @@ from itertools import count
 from dlhr.logic import axioms as written, datatypes, normal_form as normal, special_roles
 from dlhr.logic.axioms import TOP, And, Axiom, Cardinality, Concept, Named, OneOf, Or, Role, Some
 from dlhr.logic.clauses import sides
+from dlhr.logic.functionality import at_most_one
 from dlhr.logic.normal_form import SOME_VALUE, Generator, Normal
 from dlhr.logic.residue import AtLeast, AtMost, Choice, Identity, Residue, Unread
 from dlhr.logic.terms import NOTHING, THING, helper_name, is_helper
@@ -175,14 +176,10 @@ class Inclusions:
         if count > 1:
             self.parts.append(AtMost(trigger, count, role, counted, source=source))
             return
-        # At most one makes a part of the role functional: from the trigger to what is counted.
-        if counted != THING:
-            wider, role = role, Role(self.helper("counted"))
-            self.parts.append(normal.Narrowing(counted, wider.inverse, role.inverse, source=source))
-        if trigger != THING:
-            wider, role = role, Role(self.helper("single"))
-            self.parts.append(normal.Narrowing(trigger, wider, role, source=source))
-        self.parts.append(normal.Functionality(role, source=source))
+        if trigger == counted == THING:
+            self.parts.append(normal.Functionality(role, source=source))
+        else:
+            self.parts += at_most_one(trigger, role, counted, self.helper("single"), source)
 
     def _implies(self, sub: Concept, concept: str) -> None:
         source = self._source

@@ -15,6 +15,7 @@ from dlhr.logic.safe_rules import rule_parts
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Term
 from dlhr.logic.value_concepts import Extent
+from dlhr.support.graphs import grouped
 from dlhr.support.runtime import without_collection
 
 _NAMES = "it names a constant, and questions about classes use no facts"
@@ -27,16 +28,15 @@ class NormalForm:
     tbox: TBox
     residue: Sequence[Residue]
     given: Mapping[str, Extent]
+    is_about_classes: bool = False
     #: In questions about classes, the concepts that take the place of constants.
     stand_ins: Mapping[Term, str] = field(default_factory=dict)
 
     @cached_property
     def left_out(self) -> list[Blame]:
         """The axioms that have a residue, each once."""
-        first: dict[Axiom, Blame] = {}
-        for part in self.residue:
-            first.setdefault(part.source, blame_for(part))
-        return list(first.values())
+        blames = map(blame_for, grouped((part.source, part) for part in self.residue).values())
+        return [Blame(axiom, reason.partition(": ")[2]) for axiom, reason in blames]
 
     def about_classes(self) -> "NormalForm":
         """For made-up members of classes, which must not meet at an individual or obey a rule.
@@ -68,7 +68,7 @@ class NormalForm:
             one: name for name, one in self.given.items() if isinstance(one, Constant)
         }
         tbox = self.tbox if axioms == self.tbox.axioms else TBox(axioms)
-        return NormalForm(tbox, residue, {}, stand_ins)
+        return NormalForm(tbox, residue, {}, True, stand_ins)
 
     def with_stand_ins(self, query: CQ) -> CQ:
         """The query with a member of its concept for each constant that has one."""

@@ -12,7 +12,8 @@ Payload = TypeVar("Payload", covariant=True)
 Item = TypeVar("Item")
 #: Why something may be missing: an axiom to blame, or a sentence where there is none.
 Doubt = Blame | str
-LISTED_DOUBTS = 25
+#: The most lines that a result spends on its doubts, unless more are asked for.
+LISTED_DOUBTS = 5
 _UNKNOWN = "with these doubts, what is shown may be wrong as well as incomplete"
 
 
@@ -58,17 +59,19 @@ class Outcome(Generic[Payload]):
         return Outcome(self.value, tuple(doubts), is_monotone, self.method, tuple(remarks))
 
     def report(
-        self, locate: Callable[[Axiom], str], *remarks: str, limit: int | None = LISTED_DOUBTS
+        self, locate: Callable[[Axiom], str], *remarks: str, limit: int = LISTED_DOUBTS
     ) -> Report:
         """A warning for each doubt, and then the remarks. `locate` quotes an axiom."""
-        doubts = list(dict.fromkeys(self.doubts))
-        lines = [
-            d if isinstance(d, str) else f"{locate(d.axiom)}: {d.reason}" for d in doubts[:limit]
-        ]
+        doubts, is_unknown = list(dict.fromkeys(self.doubts)), self.certainty == "unknown"
+        room = limit - is_unknown
+        shown = doubts if len(doubts) <= room else doubts[: max(0, room - 1)]
+        lines = [d if isinstance(d, str) else f"{locate(d.axiom)}: {d.reason}" for d in shown]
         if rest := len(doubts) - len(lines):
-            lines.append(f"{rest} more axioms may hide answers; `dlhr check` lists those left out")
-        if self.certainty == "unknown":
-            lines.append(_UNKNOWN)
+            more = f"{rest:,} {'more ' * bool(shown)}axiom{'s' * (rest > 1)}"
+            lines.append(
+                f"{more} may change this result; --doubts {len(doubts) + is_unknown} lists all"
+            )
+        lines += [_UNKNOWN] * is_unknown
         return Report(complete=self.is_exact, warnings=(*lines, *self.remarks, *remarks))
 
 

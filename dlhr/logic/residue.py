@@ -1,5 +1,6 @@
 """The parts of axioms that no Horn rule says, in a few simple forms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
@@ -75,7 +76,9 @@ def needs_of(part: Residue) -> list[Predicate]:
             assert_never(part)
 
 
-def blame_for(part: Residue) -> Blame:
+def blame_for(parts: Sequence[Residue]) -> Blame:
+    """For the parts of one axiom, by the one that tells most."""
+    part = min(parts, key=lambda part: (not isinstance(part, Unread), isinstance(part, Identity)))
     match part:
         case Choice():
             reason = "it leaves a choice between cases"
@@ -83,8 +86,8 @@ def blame_for(part: Residue) -> Blame:
             reason = "it counts beyond one"
         case Identity():
             reason = "it may give an anonymous object a name"
-        case Unread(reason=reason):
-            pass
+        case Unread():
+            return Blame(part.source, f"left out: {part.reason}")
         case _:
             assert_never(part)
-    return Blame(part.source, reason)
+    return Blame(part.source, f"not settled: {reason}")

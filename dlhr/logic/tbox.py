@@ -1,7 +1,7 @@
 """A TBox in normal form, with the look-ups that reasoning needs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
@@ -70,6 +70,10 @@ class TBox:
     @property
     def predicates(self) -> set[Predicate]:
         return {*self._read, *self._writers}
+
+    @property
+    def derivable(self) -> Collection[Predicate]:
+        return self._writers.keys()
 
     def is_read(self, predicate: Predicate) -> bool:
         return predicate in self._read

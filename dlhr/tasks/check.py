@@ -55,10 +55,17 @@ class Check(Result):
         )
         size = f"{counted(self.axioms, 'axiom')}, {counted(self.facts, 'fact')}"
         fragments = [f"fragments: {', '.join(self.fragments)}"]
+        # What keeps the TBox out of every fragment is shown once.
+        shown = set(self.left_out)
+        fragments += _summary("not Horn, or not read", self.left_out)
+        if BEYOND in self.fragments:
+            first, *others = self.obstacles.values()
+            common = set(first).difference(shown).intersection(*others)
+            fragments += _summary("in no fragment", [one for one in first if one in common])
+            shown |= common
         for fragment, found in self.obstacles.items():
-            fragments += _summary(fragment, found)
-        if self.irregular:
-            fragments += _summary("regular", self.irregular)
+            fragments += _summary(f"not {fragment}", [one for one in found if one not in shown])
+        fragments += _summary("not regular", self.irregular)
         return [
             f"{verdict if self.consistent else 'inconsistent'} ({size})",
             *map(str, self.violations),
@@ -67,13 +74,13 @@ class Check(Result):
         ]
 
 
-def _summary(fragment: str, found: Sequence[Obstacle]) -> Iterator[str]:
+def _summary(heading: str, found: Sequence[Obstacle]) -> Iterator[str]:
     """A few obstacles in full. Of more, the total and the shortest for each common reason."""
     if len(found) <= _SHOWN:
-        yield f"not {fragment}:"
+        yield from [f"{heading}:"] * bool(found)
         yield from (f"  {obstacle}" for obstacle in found)
         return
-    yield f"not {fragment} ({counted(len(found), 'axiom')}):"
+    yield f"{heading} ({counted(len(found), 'axiom')}):"
     groups = sorted(grouped((one.reason, one) for one in found).values(), key=len, reverse=True)
     for group in groups[:_REASONS]:
         example = min(group, key=lambda obstacle: len(obstacle.statement.text))
@@ -99,7 +106,7 @@ def check(backend: Backend) -> Check:
         return tuple(Obstacle(statements[id(axiom)], reason) for axiom, reason in own)
 
     found = dimensions(backend)
-    warnings = list(contents.report(contents.usable)["warnings"]) if verdict.violators else []
+    warnings = list[str]()
     if verdict.violators > EXPLAINED:
         warnings.append(
             f"{verdict.violators:,} objects violate a constraint; "
@@ -117,7 +124,7 @@ def check(backend: Backend) -> Check:
         axioms=len(contents.axioms),
         facts=contents.facts.count_distinct(),
         irregular=listed(irregular),
-        **contents.report(outcome, *warnings, limit=None),
+        **contents.report(outcome, *warnings),
     )
 
 

@@ -72,13 +72,14 @@ def classify(contents: Contents, only_direct: bool) -> Classification:
             if NOTHING not in above
             for higher in sorted(above)
         ]
+    goals = [CLASH, *(Predicate(name, 1) for name in spelt)]
     return Classification(
         Rows(pairs, contents.printer),
         tuple(empty),
         len(spelt),
         labels=contents.labels_of(spelt.keys),
         _empty=Rows([(spelt[name],) for name in empty], contents.printer),
-        **contents.report(shown.resting_on(contents.usable)),
+        **contents.report(shown.resting_on(contents.doubts_for_any_data(goals))),
     )
 
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from dlhr.backends.backend import ModelBackend
 from dlhr.data.store import store_file
+from dlhr.logic.outcome import Outcome
+from dlhr.logic.residue import Unread, blame_for
 from dlhr.tasks.results import Grid, Result, counted
 
 
@@ -28,5 +30,7 @@ def save(backend: ModelBackend, path: Path) -> Stored:
     """Write the store. The caller holds its lock."""
     contents = backend.contents
     store_file.write(contents.raw, backend.snapshot(), path)
-    warnings = (*contents.warnings, *contents.report(contents.usable)["warnings"])
+    unread = (part for part in contents.normal_form.residue if isinstance(part, Unread))
+    left_out = Outcome(None, tuple(blame_for([part]) for part in unread))
+    warnings = (*contents.warnings, *contents.report(left_out)["warnings"])
     return Stored(str(path), contents.facts.count_distinct(), len(contents.axioms), warnings)

@@ -65,7 +65,7 @@ class BitmapSets:
         found: dict[int, Outcome[int]] = {}
         if trees := self._trees:
             for at, union in enumerate(self._backend.prepared([(query,) for query in queries])):
-                if (handle := trees.answers(union.value[0])) is not None:
+                if union.is_exact and (handle := trees.answers(union.value[0])) is not None:
                     found[at] = Outcome(handle).resting_on(union)
         rest = iter([at for at in range(len(queries)) if at not in found])
         while batch := list(islice(rest, _BATCH)):

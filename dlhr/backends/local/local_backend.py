@@ -18,6 +18,7 @@ from dlhr.backends.interfaces import (
     Detail,
     Engine,
     EngineName,
+    Grounds,
     Histogram,
     Method,
     Objects,
@@ -46,6 +47,7 @@ from dlhr.support.graphs import longest_shortest_path
 
 if TYPE_CHECKING:
     from dlhr.backends.local.arrays import ArrayModel
+    from dlhr.backends.local.cases.beyond_horn import BeyondHorn
     from dlhr.backends.local.model_portraits import ModelPortraits
     from dlhr.backends.totals import Relations
     from dlhr.compile.sql.unfolding import SqlSchema
@@ -155,10 +157,18 @@ class LocalBackend(ModelBackend):
             return self._materialiser.horn_model(query.predicates).essential(query)
         return None
 
+    def by_cases(self, query: CQ) -> Grounds | None:
+        is_horn = (
+            not self.relevance.parts(query.predicates) or self._solve([(query,)], None)[0].value
+        )
+        return None if is_horn else self._cases.grounds((query,))
+
     def entailed(
         self, predicates: Sequence[Predicate]
     ) -> Outcome[dict[Predicate, Sequence[tuple[Element, ...]]]]:
-        tangled = [predicate for predicate in predicates if predicate in self.anonymous.tangled]
+        tangled = [
+            p for p in predicates if p in self.anonymous.tangled or self.relevance.parts([p])
+        ]
         bounded = joined(self.solve(list(map(instances_of, tangled))))
         plain = self._materialiser.model().facts(set(predicates).difference(tangled))
         named: dict[Predicate, Sequence[tuple[Element, ...]]] = {
@@ -194,6 +204,22 @@ class LocalBackend(ModelBackend):
             return found
         # Without facts the model is built on a stand-in object, which is no answer.
         return [one.map(lambda rows: [r for r in rows if SOMETHING not in r]) for one in found]
+
+    def _beyond_horn(self, unions: Sequence[Union], found: Sequence[Found]) -> list[Found]:
+        if self._method == "rewrite":
+            return super()._beyond_horn(unions, found)
+        return self._cases.settled(unions, found)
+
+    def _verdict_beyond_horn(self, horn: Verdict) -> Verdict:
+        if self._method == "rewrite":
+            return super()._verdict_beyond_horn(horn)
+        return self._cases.verdict(horn)
+
+    @cached_property
+    def _cases(self) -> BeyondHorn:
+        from dlhr.backends.local.cases.beyond_horn import BeyondHorn
+
+        return BeyondHorn(self.contents, self.relevance, self.engine)
 
     def _refused_if_short(self, rewritten: Found, materialised: Found) -> Found:
         """A rewriting cannot follow every merge, so it serves only if no answer needs one."""

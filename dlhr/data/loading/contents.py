@@ -22,10 +22,11 @@ from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import WORD, UndeclaredPrefixError, composed
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import with_merge_consequences
-from dlhr.logic.normal_form import Blame
+from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.normaliser import NormalForm, normalise
 from dlhr.logic.outcome import LISTED_DOUBTS, Outcome, Report
 from dlhr.logic.queries import CQ, Atom, Fact, Union
+from dlhr.logic.relevance import Relevance
 from dlhr.logic.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
@@ -61,6 +62,7 @@ class Contents:
     is_tolerant: bool = False
     #: The roles that are declared to have data values, or that an axiom shows to have them.
     data_roles: Collection[str] = ()
+    listed_doubts: int = LISTED_DOUBTS
     _stated: Contents | None = None
 
     @property
@@ -156,14 +158,16 @@ class Contents:
     def left_out(self) -> list[Blame]:
         return self.normal_form.left_out
 
-    @property
-    def usable(self) -> Outcome[None]:
-        """What any result rests on: the axioms that were not left out."""
-        return Outcome(None, tuple(Blame(a, f"left out: {why}") for a, why in self.left_out))
+    def doubts_for_any_data(self, goals: Collection[Predicate]) -> Outcome[None]:
+        """Blames the axioms that are not Horn, and with some facts tell more about the goals."""
+        form = self.normal_form
+        asserted = self.vocabulary.predicates.union(Predicate(name, 1) for name in form.given)
+        relevance = Relevance(form, asserted, lambda: self.may_merge)
+        clashing = relevance.against_consistency if CLASH in goals else ()
+        return Outcome(None, relevance.blames(relevance.parts(goals).union(clashing)))
 
-    def report(
-        self, outcome: Outcome[object], *remarks: str, limit: int | None = LISTED_DOUBTS
-    ) -> Report:
+    def report(self, outcome: Outcome[object], *remarks: str, lists_all: bool = False) -> Report:
+        limit = len(outcome.doubts) + 1 if lists_all else self.listed_doubts
         self.prepare_statements(d.axiom for d in outcome.doubts[:limit] if isinstance(d, Blame))
         return outcome.report(self.display.located, *remarks, limit=limit)
 

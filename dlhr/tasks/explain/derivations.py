@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from dlhr.backends.backend import Backend
+from dlhr.backends.interfaces import Grounds
 from dlhr.backends.tracing import LONG_TRACE, QUICK_TRACE, Ground, Trace, traces
 from dlhr.compile.datalog.tbox_rules import chases
 from dlhr.data.loading.contents import Contents
@@ -21,6 +23,8 @@ def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[St
     """For a true Boolean query: the steps, and the facts and comparisons that match it."""
     query = backend.contents.normal_form.with_stand_ins(query)
     merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
+    if grounds := backend.with_models().by_cases(query):
+        return _by_cases(backend.contents, merged, grounds)
     whole = _with_names(CQ((), tuple(a for a in merged.atoms if not a.is_equality)), backend)
     facts, named = backend.contents.facts, whole.without_comparisons()
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -39,6 +43,21 @@ def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[St
                 )
                 return steps, (*map(writer.statement, match), *held)
     raise LimitError(f"it is an answer, but no proof was found among {LONG_TRACE:,} derived facts")
+
+
+def _by_cases(
+    contents: Contents, query: CQ, grounds: Grounds
+) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
+    """One step from the facts to the query, which holds in each case, though by different ways."""
+    facts = contents.statements(contents.facts.decoded(grounds.facts))
+    atoms = [atom for atom in query.atoms if not atom.is_equality and not is_helper(atom.name)]
+    contents.prepare_statements(grounds.axioms, atoms)
+    match = tuple(map(contents.statement, atoms))
+    text, shown = (", ".join(map(attrgetter(way), match)) for way in ("text", "_shown"))
+    conclusion = Statement(text, None, None, f"in every case: {shown}")
+    axioms = tuple(map(contents.statement, grounds.axioms))
+    last = ProofStep(conclusion, axioms, tuple(range(1, len(facts) + 1)))
+    return (*map(ProofStep, facts), last), match
 
 
 def _attempts(backend: Backend, query: CQ) -> Iterator[tuple[TBox, int]]:

@@ -37,4 +37,4 @@ def convert(contents: Contents, to: str, base: str | None) -> Conversion:
     base += "" if base.endswith(("#", "/", ":")) else "#"
     contents = contents.stated
     text, remarks = as_text(contents, base) if to == "dlhr" else as_owl(contents, to, base)
-    return Conversion(text.value, to, **contents.report(text, *remarks, limit=None))
+    return Conversion(text.value, to, **contents.report(text, *remarks, lists_all=True))

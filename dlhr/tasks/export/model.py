@@ -11,6 +11,7 @@ from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Blame, Existence
 from dlhr.logic.outcome import Outcome
+from dlhr.logic.queries import instances_of
 from dlhr.logic.rules import Anonymous, Element
 from dlhr.logic.terms import Constant
 from dlhr.tasks.results import Grid, Listing, counted
@@ -97,7 +98,7 @@ def materialise(backend: ModelBackend, fillers: bool) -> Model:
     values = {element: value(element) for element in elements}
     facts = tuple(Assertion(p.name, tuple([values[element] for element in row])) for p, row in rows)
     show = partial(_shown, contents.printer.detached(predicates))
-    report = contents.report(found.resting_on(backend.reliability))
+    report = contents.report(found)
     return Model(facts, **report, _show=show, _prefixes=contents.prefixes)
 
 
@@ -105,7 +106,8 @@ def _model(backend: ModelBackend, predicates: list[Predicate]) -> Outcome[_Exten
     extensions = backend.run(compile_tbox(backend.anonymous, Shape())).facts(predicates)
     sources = backend.tbox.written(backend.anonymous.entangling)
     blames = tuple(Blame(source, _FOLDED) for source in sources)
-    return Outcome(extensions, blames, is_monotone=not blames)
+    asked = backend.prepared([tuple(q for p in predicates for q in instances_of(p))])
+    return Outcome(extensions, blames, is_monotone=not blames).resting_on(*asked)
 
 
 def _position(element: Element) -> tuple[int, int, int]:

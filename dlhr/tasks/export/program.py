@@ -66,7 +66,8 @@ def clingo_program(backend: ModelBackend, union: Union) -> Program:
         header, program = _HEADER, compile_tbox(anonymous, Shape(universal=EVERYTHING in goals))
         selection = query_rules(anonymous, program, [asked.value] * bool(union))
     merges = Outcome(None, tuple(unaccounted_merges(backend.anonymous, by_chains=bool(exact))))
-    outcome = Outcome(None, blames, not blames).resting_on(contents.usable, merges, asked)
+    residue = backend.doubts_about(goals)
+    outcome = Outcome(None, blames, not blames).resting_on(residue, merges, asked)
     lines = _lines(contents, program, selection if union else None, asked.value, goals)
     return _program([header], lines, contents.report(outcome))
 
@@ -150,7 +151,8 @@ def encoding_input(backend: Backend, query: CQ | None) -> Program:
     blames = _entangling(backend, backend.contents.vocabulary.predicates)
     reason = "it applies among anonymous objects, so model.lp may derive too much or too little"
     doubts = Outcome(None, tuple(blame._replace(reason=reason) for blame in blames))
-    report = backend.contents.report(doubts.resting_on(backend.contents.usable))
+    residue = backend.doubts_about(backend.contents.vocabulary.predicates)
+    report = backend.contents.report(doubts.resting_on(residue))
     return _program([], _input_lines(backend, query), report)
 
 

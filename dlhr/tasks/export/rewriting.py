@@ -18,7 +18,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.containment import Edge, Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.outcome import Doubt, Outcome
-from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables
+from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables, predicates_of
 from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.terms import Term
 from dlhr.support.errors import InputError
@@ -107,7 +107,8 @@ def rewrite(
         doubts.append(_AS_PRINTED)
     if "the data" in origins and not contents.facts.predicates:
         doubts.append("there is no data to measure k on, so no recursion is unfolded; give -k")
-    outcome = Outcome(texts, tuple(doubts)).resting_on(contents.usable, asked, rewritten.outcome)
+    residue = contents.doubts_for_any_data(predicates_of([union]))
+    outcome = Outcome(texts, tuple(doubts)).resting_on(residue, asked, rewritten.outcome)
     k_from = " and ".join(origins) or None
     lacks_order = form == "datalog" and any(map(needs_order, selection.comparisons))
     report = contents.report(outcome, *[_NEEDS_ORDER] * lacks_order)

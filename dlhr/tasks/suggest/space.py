@@ -128,7 +128,7 @@ def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     edges = tuple(
         SpaceEdge(a, b, (why := step(move)).rule, why.because) for a, b, move in space.edges
     )
-    outcome = sets.resting_on(explorer.contents.usable, *([probe.outcome] if probe else []))
+    outcome = sets.resting_on(*([probe.outcome] if probe else []))
     return Space(
         nodes=nodes,
         edges=edges,

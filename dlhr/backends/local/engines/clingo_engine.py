@@ -22,7 +22,7 @@ class ClingoEngine:
         self._facts = facts
         self._control = clingo.Control(["--warn=none"])
         self._numbers = count()
-        self._comparer = _Comparer(facts.dictionary)
+        self._comparer = Comparer(facts.dictionary)
         self._names: dict[Predicate, str] = {}
         self._ground(f"depth(0..{facts.dictionary.stored}, 0).")
 
@@ -106,7 +106,7 @@ class ClingoEngine:
         return f"p{next(self._numbers)}"
 
 
-class _Comparer:
+class Comparer:
     """clingo has only small integers, so it calls back to compare two values."""
 
     def __init__(self, dictionary: Dictionary) -> None:

@@ -1,0 +1,1 @@
+"""What lies beyond Horn rules: an upper bound, and reasoning by cases."""

@@ -1,0 +1,142 @@
+"""Settles the doubts about the residue: by an upper bound where that will do, or else by cases."""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property, lru_cache
+
+from dlhr.backends.consistency import Clash, Verdict
+from dlhr.backends.interfaces import EngineName, Grounds
+from dlhr.backends.local.cases.problems import Problem
+from dlhr.backends.local.materialiser import Materialiser
+from dlhr.data.loading.contents import Contents
+from dlhr.data.store.dictionary import SOMETHING
+from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.normal_form import CLASH, Constraint, Normal, reads, writes
+from dlhr.logic.outcome import Found, Outcome
+from dlhr.logic.queries import Union, predicates_of
+from dlhr.logic.relevance import SAME, Parts, Relevance
+from dlhr.logic.residue import Unread
+from dlhr.support.graphs import grouped
+from dlhr.support.runtime import stage
+
+#: The most facts that go into one program for the cases.
+MAX_FACTS = 30_000
+#: Up to so many facts and axioms, all queries share one program.
+_SMALL = 5_000
+
+
+class BeyondHorn:
+    def __init__(self, contents: Contents, relevance: Relevance, engine: EngineName) -> None:
+        self._contents = contents
+        self._relevance = relevance
+        self._engine = engine
+        self._problem = lru_cache(8)(self._new_problem)
+
+    def settled(self, unions: Sequence[Union], found: Sequence[Found]) -> list[Found]:
+        """`found` has what the Horn axioms give for each union."""
+        relevance, results = self._relevance, list(found)
+        parts = {at: relevance.parts(predicates_of([union])) for at, union in enumerate(unions)}
+        doubted = [at for at, own in parts.items() if own]
+        bounded = [at for at in doubted if found[at].is_exact and self._is_bounded(parts[at])]
+        with stage("find an upper bound"):
+            upper = self._upper.solve([unions[at] for at in bounded]) if bounded else []
+        for at, most in zip(bounded, upper, strict=True):
+            if most.is_exact and len(most.value) == len(found[at].value):
+                doubted.remove(at)
+        with stage("reason by cases"):
+            keyed = ((self._key(parts[at], unions[at]), at) for at in doubted)
+            for key, own in grouped(keyed).items():
+                doubts = {at: Outcome(None, relevance.blames(parts[at])) for at in own}
+                if not (problem := key and self._problem(*key)):
+                    for at in own:
+                        results[at] = found[at].resting_on(doubts[at])
+                    continue
+                decided = problem.decide(
+                    [unions[at] for at in own], [found[at].value for at in own]
+                )
+                for at, (rows, is_exact) in zip(own, decided, strict=True):
+                    lower = Outcome(sorted(row for row in rows if SOMETHING not in row))
+                    results[at] = lower if is_exact else lower.resting_on(doubts[at], found[at])
+        return results
+
+    @stage("reason by cases")
+    def verdict(self, horn: Verdict) -> Verdict:
+        """Given that the Horn axioms show no clash."""
+        parts = self._relevance.against_consistency
+        if self._relevance.is_bounded(parts) and self._is_upper_consistent:
+            return horn._replace(undecided=())
+        problem = (key := self._key(parts, ())) and self._problem(*key)
+        # Among made-up members, a clash shows only that some class is empty.
+        is_made_up = self._contents.normal_form.is_about_classes
+        if not problem or problem.has_model is None or (is_made_up and not problem.has_model):
+            return horn._replace(undecided=(*self._relevance.blames(parts), *horn.undecided))
+
+        def clashes(_: int) -> Iterator[Clash]:
+            if grounds := problem.grounds(None):
+                yield self._clash(grounds, parts)
+
+        return horn if problem.has_model else Verdict(1, (), clashes)
+
+    def grounds(self, union: Union) -> Grounds | None:
+        """What a true Boolean query rests on, if it takes cases to show it."""
+        key = self._key(self._relevance.parts(predicates_of([union])), union)
+        return problem.grounds(union) if (problem := key and self._problem(*key)) else None
+
+    def _clash(self, grounds: Grounds, parts: Parts) -> Clash:
+        """It blames an axiom that is not Horn."""
+        open_ones = {blame.axiom for blame in self._relevance.blames(parts)}
+        first, *others = sorted(grounds.axioms, key=lambda axiom: axiom not in open_ones)
+        return Clash(first, self._contents.facts.decoded(grounds.facts), tuple(others))
+
+    def _is_bounded(self, parts: Parts) -> bool:
+        """The upper bound merges no constants, which is right if none clash in it."""
+        relevance = self._relevance
+        return relevance.is_bounded(parts) and (not relevance.merging or self._is_upper_consistent)
+
+    @cached_property
+    def _upper(self) -> Materialiser:
+        facts = self._contents.facts
+        usable = self._relevance.upper.triggered_by(facts.predicates)
+        return Materialiser(AnonymousPart(usable), facts, self._engine)
+
+    @cached_property
+    @stage("find an upper bound")
+    def _is_upper_consistent(self) -> bool:
+        if self._relevance.upper.writers(SAME):
+            return False
+        verdict = self._upper.verdict()
+        return not verdict.violators and not verdict.undecided
+
+    def _key(self, parts: Parts, union: Union) -> tuple[Parts, frozenset[Predicate]] | None:
+        """What tells the problem for a union, unless cases cannot help."""
+        contents, relevance = self._contents, self._relevance
+        if all(isinstance(relevance.residue[at], Unread) for at in parts):
+            return None
+        operators = {atom.operator for query in union for atom in query.comparisons}
+        if ("!=" in operators and contents.may_merge) or self._may_state_equality:
+            return None
+        is_small = len(contents.facts) + len(relevance.upper.axioms) <= _SMALL
+        goals = {*relevance.upper.predicates, *contents.facts.predicates, EVERYTHING}
+        return relevance.knot(parts).parts, frozenset(goals if is_small else predicates_of([union]))
+
+    @cached_property
+    def _may_state_equality(self) -> bool:
+        """Cases take two names for two things, unless all names may merge."""
+        return bool(self._relevance.upper.writers(SAME))
+
+    def _new_problem(self, parts: Parts, goals: Collection[Predicate]) -> Problem | None:
+        relevance, facts = self._relevance, self._contents.facts
+        residue = [relevance.residue[at] for at in sorted(parts)]
+        knot = relevance.knot(parts)
+        needed = relevance.needed({*goals, *relevance.read_by(knot)} - {CLASH})
+        if sum(map(facts.size, needed)) > MAX_FACTS:
+            return None
+        horn = set(self._contents.tbox.axioms)
+
+        def belongs(axiom: Normal) -> bool:
+            if isinstance(axiom, Constraint) and needed.issuperset(reads(axiom)):
+                return True
+            return axiom in knot.constraints or not needed.isdisjoint(writes(axiom))
+
+        axioms = [axiom for axiom in relevance.upper.axioms if axiom in horn and belongs(axiom)]
+        return Problem([*axioms, *residue], facts.stored(needed), self._contents)
