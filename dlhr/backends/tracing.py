@@ -139,7 +139,8 @@ def _ground(atom: Atom, binding: Mapping[Term, Element]) -> Ground:
 
 
 # Up to this many facts, tracing them all is quicker than looking for the near ones.
-_FEW = 2_000
+FEW_FACTS = 2_000
+_STEPS_AHEAD = 32
 
 
 def traces(
@@ -162,7 +163,7 @@ def traces(
     # An axiom that names a constant reaches it from anywhere.
     named = facts.stored(p for p in asserted if is_helper(p.name) and facts.size(p) == 1)
     assumed = [*assumed, *named]
-    for stored in _surroundings(facts, asserted, objects):
+    for stored in surroundings(facts, asserted, objects, budget):
         given: dict[Ground, StoredFact] = {}
         for fact in (*stored, *assumed):
             predicate = program.inputs.get(fact.predicate, fact.predicate)
@@ -177,14 +178,17 @@ def traces(
             size = len(trace)
 
 
-def _surroundings(
-    facts: Facts, predicates: Collection[Predicate], objects: Collection[int]
+def surroundings(
+    facts: Facts, predicates: Collection[Predicate], objects: Collection[int], most: float
 ) -> Iterator[list[StoredFact]]:
-    if objects and len(facts) > _FEW:
+    """Ever more facts around the objects, and at last all, unless they outgrow `most` before."""
+    if objects and len(facts) > FEW_FACTS:
         yield from _ahead(facts, predicates, objects)
     near, found, radius = set(objects), -1, 0
-    while near and len(facts) > _FEW:
+    while near and len(facts) > FEW_FACTS:
         stored = facts.stored(predicates, touching=near)
+        if len(stored) > most:
+            return
         if len(stored) == found:
             break
         # Tracing only at powers of two keeps a long path from costing quadratic time.
@@ -202,10 +206,12 @@ def _ahead(
 ) -> Iterator[list[StoredFact]]:
     """Many facts may lead to an object, but few start from it, so those are tried first."""
     near = set(objects)
-    for _ in range(3):
+    for step in range(1, _STEPS_AHEAD + 1):
         stored = facts.stored(predicates, touching=near, ends="s")
-        yield stored
         wider = near.union(*(fact.numbers for fact in stored))
-        if wider == near:
+        is_last = wider == near or (step >= 3 and len(stored) > FEW_FACTS)
+        if is_last or step <= 3 or step.bit_count() == 1:
+            yield stored
+        if is_last:
             return
         near = wider

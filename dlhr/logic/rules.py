@@ -149,6 +149,15 @@ def as_view(rule: Rule) -> View | None:
     return View(rule.body[0].predicate, tuple(map(terms.index, rule.head.terms)))
 
 
+def joined_ends(rule: Rule) -> list[tuple[Predicate, int]]:
+    """If the rule's body is a path of two roles, each role and the column in which they meet."""
+    if [len(atom.terms) for atom in rule.body] != [2, 2]:
+        return []
+    shared = set(rule.body[0].terms) & set(rule.body[1].terms)
+    meeting = shared if len(shared) == 1 else ()
+    return [(atom.predicate, atom.terms.index(term)) for term in meeting for atom in rule.body]
+
+
 def contained(views: Iterable[View], below: Mapping[Predicate, Sequence[View]]) -> set[View]:
     """The views, and all that such rules put into one of them. `below` has those rules by head."""
 

@@ -137,6 +137,31 @@ def test_irregular_chains_give_the_sound_answers_and_are_named():
     assert "not regular:" in str(kb.check())
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("engine", ["clingo", "duckdb"])
+def test_irregular_chains_on_much_data_stop_before_shared_fillers_link_everyone(engine):
+    axioms = f"P <= exists parent.P\nparent o parent- <= sib\n{IRREGULAR}\ntrans(sib)\n"
+    kb = dlhr.parse(axioms + "".join(f"P(p{n})\nparent(c{n}, p{n})\n" for n in range(5000)))
+    result = kb.answer("q(x, y) <- sib(x, y)", engine=engine)
+    assert set(rows(result)) == {f"{who}{n} {who}{n}" for who in "pc" for n in range(5000)}
+    assert not result.complete and "not regular" in result.warnings[0]
+
+
+def test_irregular_chains_on_much_data_are_exact_if_the_bounds_meet():
+    axioms = f"P <= exists parent\nparent o parent- <= sib\n{IRREGULAR}\nP(a)\nparent(b, a)\n"
+    kb = dlhr.parse(axioms + "".join(f"parent(c{n}, p{n})\n" for n in range(2000)))
+    result = kb.answer("q(x) <- sib(x, y)")
+    assert (len(result), result.complete) == (2002, True)
+
+
+@pytest.mark.slow
+def test_a_deep_proof_on_much_data_is_found_near_the_answer():
+    others = "".join(f"\nS(s{n})\nin(s{n}, s{n // 2})" for n in range(1, 2000))
+    kb = dlhr.parse(bushy(9) + "in o hasPart <= near\nS(hub)\nin(k, a)\nin(a, hub)" + others)
+    proof = kb.explain("q(x) <- near(x, y), L9(y)", "k")
+    assert proof.kind == "proof" and "in(k, a)" in [step.fact.text for step in proof.steps]
+
+
 def test_an_irregular_chain_casts_no_doubt_on_other_roles():
     kb = dlhr.parse(ENDLESS + "r o s o r- <= s\nPart <= exists r.Part\nPart <= exists s")
     assert kb.answer("q(x) <- partOf(x, y), partOf(y, y)").complete

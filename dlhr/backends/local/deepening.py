@@ -10,7 +10,7 @@ from dlhr.compile.datalog.tbox_rules import needs, served
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Chain
-from dlhr.logic.rules import depth_of
+from dlhr.logic.rules import depth_of, joined_ends
 from dlhr.logic.tbox import TBox
 
 _DEPTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
@@ -22,17 +22,16 @@ PATIENCE: dict[EngineName, int] = {"pydatalog": 100_000, "clingo": 2_000_000, "d
 FILLER_EFFORT = 30
 #: On data below this size, a depth is skipped if its chains could match so many times too often.
 _SMALL_DATA, _WORST_CASE = 2_000, 15
+#: On more data, a model is given up once its chains match so often, and so much more for each fact.
+_MATCHES, _MATCHES_PER_FACT = 2_000_000, 20
 
 
 def chain_matches(model: Engine, goals: Iterable[Predicate]) -> int:
     """Of the rules that join two roles. They can grow as the cube of the number of objects."""
     degrees, matches = cache(model.degrees), 0
-    for body in (rule.body for rule in model.program.rules_for(goals)):
-        is_join = [len(atom.terms) for atom in body] == [2, 2]
-        if is_join and len(shared := set(body[0].terms) & set(body[1].terms)) == 1:
-            (link,) = shared
-            first, second = (degrees(atom.predicate, atom.terms.index(link)) for atom in body)
-            matches += sum(count * second.get(element, 0) for element, count in first.items())
+    for ends in filter(None, map(joined_ends, model.program.rules_for(goals))):
+        first, second = (degrees(*end) for end in ends)
+        matches += sum(count * second.get(element, 0) for element, count in first.items())
     return matches
 
 
@@ -68,6 +67,7 @@ class Deepening:
         self._engine = engine
         self._model = model
         self._fillers = fillers
+        self._fitting: dict[tuple[frozenset[Chain], int, bool], bool] = {}
 
     def depths(self, goals: Collection[Predicate], universal: bool = False) -> Iterator[int]:
         """Ever deeper bounds, while they are expected to fit the budgets."""
@@ -87,12 +87,38 @@ class Deepening:
             objects = self._facts.dictionary.stored + first + expected
             if is_small and chains * objects**3 > _WORST_CASE * max(patience, PATIENCE["clingo"]):
                 return
+            if not all(self.fits(goals, depth, folded, universal) for folded in (True, False)):
+                return
             yield depth
             bounds = [self._model(depth, folded, universal) for folded in (False, True)]
             chased, folded = (len(self._frontier(bound, goals)) for bound in bounds)
             width.add(depth, chased)
             matches = max(chain_matches(bound, goals) for bound in bounds)
             effort.add(depth, matches + FILLER_EFFORT * folded)
+
+    def fits(
+        self, goals: Collection[Predicate], depth: int, folded: bool, universal: bool = False
+    ) -> bool:
+        """On large data, whether the model's chains stay within a budget, which DuckDB can watch.
+
+        If DuckDB is the engine, what it derives here is not derived again.
+        """
+        if len(self._facts) < _SMALL_DATA:
+            return True
+        from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
+
+        chains = frozenset(self._tbox.relevant_to(goals).of(Chain))
+        if chains and (key := (chains, depth, folded)) not in self._fitting:
+            model = self._model(depth, folded, universal)
+            if not isinstance(model, DuckDbEngine):
+                model = DuckDbEngine(model.program, self._facts)
+            budget = _MATCHES + _MATCHES_PER_FACT * len(self._facts)
+            self._fitting[key] = model.saturation.fits(goals, budget)
+        return not chains or self._fitting[key]
+
+    def least_depth(self, goals: Collection[Predicate], universal: bool = False) -> int:
+        """Of the chase, where no pair of bounds is within the budgets."""
+        return int(len(self._facts) >= _SMALL_DATA and self.fits(goals, 1, False, universal))
 
     def _frontier(self, model: Engine, goals: Collection[Predicate]) -> list[tuple[int, object]]:
         """Each generator that fires at one of the deepest own objects, with the object."""

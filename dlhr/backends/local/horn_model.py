@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import cast
 
 from dlhr.backends.consistency import Clash, clashes_at, unexplained
 from dlhr.backends.interfaces import EngineName
 from dlhr.backends.local import engines
-from dlhr.backends.tracing import LONG_TRACE, QUICK_TRACE
+from dlhr.backends.tracing import FEW_FACTS, LONG_TRACE, QUICK_TRACE, surroundings
 from dlhr.compile.datalog.horn_rules import HornProgram
 from dlhr.compile.datalog.tbox_rules import chases
 from dlhr.data.store.facts import Facts
@@ -77,13 +78,30 @@ class HornModel:
         def may_apply(axiom: Normal) -> bool:
             return all(arity == 2 or name in concepts for name, arity in reads(axiom))
 
-        def suffice(axioms: list[Normal]) -> bool:
+        def suffice(axioms: Sequence[Normal], facts: Facts) -> bool:
+            engine = engines.choose("auto", len(facts) + len(axioms))
             with suppress(OutOfReachError):
-                return bool(HornModel(TBox(axioms), self._facts, self._engine).solve([(query,)])[0])
+                return bool(HornModel(TBox(axioms), facts, engine).solve([(query,)])[0])
             return False
 
-        usable = TBox(filter(may_apply, self.program.tbox.axioms))
-        return TBox(minimal_subset(module(usable, query.predicates).axioms, suffice))
+        tbox = module(TBox(filter(may_apply, self.program.tbox.axioms)), query.predicates)
+        # Each trial runs the whole reasoner, so it gets just the nearest facts that will do.
+        facts = next((f for f in self._near(query, tbox) if suffice(tbox.axioms, f)), self._facts)
+        return TBox(minimal_subset(tbox.axioms, partial(suffice, facts=facts)))
+
+    def _near(self, query: CQ, tbox: TBox) -> Iterator[Facts]:
+        """Ever larger parts of large data, around the individuals in the query."""
+        facts, names = self._facts, query.individuals
+        if not names or len(facts) <= FEW_FACTS:
+            return
+        predicates = {*tbox.predicates, *query.predicates}
+        numbers = facts.dictionary.numbers(names).values()
+        for stored in surroundings(facts, predicates, numbers, len(facts) // 4):
+            constants = facts.dictionary.constants({n for fact in stored for n in fact.numbers})
+            atoms = (
+                Atom(f.predicate.name, tuple(map(constants.__getitem__, f.numbers))) for f in stored
+            )
+            yield Facts.of(atoms, names)
 
     def _kinds(self) -> list[frozenset[str]]:
         """Of each individual whose children depend on it, the concepts that they depend on."""

@@ -36,7 +36,7 @@ from dlhr.data.store.store_file import Derived
 from dlhr.logic.axioms import Axiom, Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.horn.automata import OutOfReachError
-from dlhr.logic.normal_form import CLASH, Blame
+from dlhr.logic.normal_form import CLASH, Blame, Chain
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, Union, instances_of, predicates_of
 from dlhr.logic.rules import Element, Row, RuleSet, Selection
@@ -299,6 +299,9 @@ class LocalBackend(ModelBackend):
             return None
         # The arrays hold all of E, which is then large and serves only the few untangled queries.
         if self.anonymous.entangling and len(self.tbox.generators) > _MANY_GENERATORS:
+            return None
+        # A chain through a shared filler can link everything with everything.
+        if any(isinstance(axiom, Chain) for axiom in self.anonymous.entangling):
             return None
         from dlhr.backends.local.arrays import ArrayModel
 

@@ -156,7 +156,7 @@ class Materialiser:
         for sound in self.weaker([CLASH]):
             if (partly := sound._clashing())[0]:
                 return partly
-        chase = self.model(0, folded=False)
+        chase = self.model(self.deepening.least_depth([CLASH]), folded=False)
         return self._plain(chase, [clashing])[0] or None, by(chase.program)
 
     def weaker(self, goals: Iterable[Predicate]) -> Iterator[Materialiser]:
@@ -206,7 +206,8 @@ class Materialiser:
         """What the chase has found, and what follows without the chains that are out of reach."""
         goals = predicates_of([union])
         if chased is None:
-            model = self.model(0, False, EVERYTHING in goals)
+            universal = EVERYTHING in goals
+            model = self.model(self.deepening.least_depth(goals, universal), False, universal)
             chased = Outcome(self._with_witnesses(model, [union])[0])
         others = (row for sound in self.weaker(goals) for row in sound.solve([union])[0].value)
         return Outcome(sorted({*chased.value, *others}), self.unsettled(goals))

@@ -58,7 +58,8 @@ def _from_tables(
     for depth in islice(models.deepening.depths(asked, universal), height + _EXTRA_DEPTHS):
         if (certain := read(depth, folded=False)) == read(depth, folded=True):
             return Outcome(certain, tuple(unaccounted_merges(anonymous)))
-    certain = read(0, folded=False) if certain is None else certain
+    if certain is None:
+        certain = read(models.deepening.least_depth(asked, universal), folded=False)
     for sound in models.weaker(asked):
         more = _saturated_or_less(numbering, roots, sound)
         certain = {root: numbering.united(own, more[root]) for root, own in certain.items()}

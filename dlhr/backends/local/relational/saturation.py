@@ -6,13 +6,16 @@ from dlhr.backends.local.relational.joins import by_shape, consequences, most_se
 from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, fed, union, within
 from dlhr.data.store.database import among, values
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.rules import Rule
+from dlhr.logic.rules import Rule, joined_ends
 from dlhr.support.graphs import grouped, strongly_connected
 
 # Components of equal height run together. Past this many heights, neighbouring ones do too.
 _MAX_STRATA = 12
 _SINGLE_ROUNDS = 12
 _FEW_FACTS = 100_000
+_CLEAR = "DROP TABLE known; DROP TABLE IF EXISTS fresh; DROP TABLE IF EXISTS invented"
+#: A round takes about as long as this many matches.
+_ROUND_EFFORT = 20_000
 
 #: Rules of one shape, and the position of the atom that a join starts from.
 _Start = tuple[list[Rule], int]
@@ -28,6 +31,10 @@ def _makes_own_filler(rule: Rule) -> bool:
     return rule.invention is not None and not rule.invention.shared
 
 
+class _OverBudgetError(Exception):
+    pass
+
+
 class Saturation:
     """`done` holds the predicates for which nothing is left to derive."""
 
@@ -35,15 +42,26 @@ class Saturation:
         self._tables = tables
         self.done: set[Predicate] = set()
 
-    def derive(self, goals: Iterable[Predicate]) -> None:
+    def fits(self, goals: Iterable[Predicate], budget: float) -> bool:
+        """Derive the goals, unless the chains of a stratum would match more than `budget` times.
+
+        A stratum that is given up leaves nothing behind.
+        """
+        try:
+            self.derive(goals, budget)
+        except _OverBudgetError:
+            self._tables.database.run(_CLEAR)
+            return False
+        return True
+
+    def derive(self, goals: Iterable[Predicate], budget: float | None = None) -> None:
         producers = self._tables.hierarchy.producers
         heights = self._heights(goal for goal in goals if goal not in self.done)
         width = max(heights.values(), default=0) // _MAX_STRATA + 1
         strata = grouped((heights[head] // width, head) for head in heights if head in producers)
         for _, stratum in sorted(strata.items()):
-            _Stratum(
-                self._tables, [rule for head in stratum for rule in producers[head]]
-            ).saturate()
+            rules = [rule for head in stratum for rule in producers[head]]
+            _Stratum(self._tables, rules, budget).saturate()
             self.done.update(stratum)
         self.done.update(heights)
 
@@ -69,8 +87,10 @@ class _Stratum:
     Where the two are the same rows, they are held once.
     """
 
-    def __init__(self, tables: Tables, rules: Sequence[Rule]) -> None:
+    def __init__(self, tables: Tables, rules: Sequence[Rule], budget: float | None) -> None:
         self._tables = tables
+        self._budget = budget
+        self._chains = [] if budget is None else list(filter(None, map(joined_ends, rules)))
         self._database = tables.database
         self._inventions = list(filter(_makes_own_filler, rules))
         self._rules = [rule for rule in rules if not _makes_own_filler(rule)]
@@ -98,6 +118,7 @@ class _Stratum:
         self._present = set(database.column("SELECT DISTINCT p FROM known"))
         self._grown = set(self._present)
         joins = [(rules, most_selective(rules)) for rules in by_shape(self._applicable())]
+        self._require_budget(0)
         news = self._add(self._unknown(joins, "known"), few=False) if joins else {}
         rounds = 0
         while news or (news := self._invent()):
@@ -105,9 +126,10 @@ class _Stratum:
             if not (joins := self._joins(news)):
                 news = {}
                 continue
+            self._require_budget(rounds)
             found = self._unknown(joins, "fresh")
             few = sum(news.values()) < _FEW_FACTS
-            if rounds > _SINGLE_ROUNDS:
+            if rounds > _SINGLE_ROUNDS and not self._chains:
                 # A long recursion runs inside one statement, which joins new facts with old ones
                 # until nothing follows. The next round then joins the new ones with each other.
                 further = self._unknown(self._joins(self._growing, self._rules), "found")
@@ -117,8 +139,27 @@ class _Stratum:
         database.run(
             f"""INSERT INTO {tables.produced} SELECT abs(p), s, o FROM known
                 WHERE {among("p", self._derived.values())} ORDER BY p""",
-            "DROP TABLE known; DROP TABLE IF EXISTS fresh; DROP TABLE IF EXISTS invented",
+            _CLEAR,
         )
+
+    def _require_budget(self, rounds: int) -> None:
+        """The degrees of the objects tell how often the chains match, without joining them."""
+        if self._budget is None or not self._chains:
+            return
+        code = self._tables.code
+        rows = [(code(p), end, code(q), start) for (p, end), (q, start) in self._chains]
+        chains = values(dict.fromkeys(("p1", "end1", "p2", "end2"), "INTEGER"), rows)
+        roles = among("p", {role for row in rows for role in row[::2]})
+        matches = self._database.value(
+            f"""WITH degrees AS (
+                    SELECT p, 0 AS side, s AS id, count(*) n FROM known WHERE {roles} GROUP BY ALL
+                    UNION ALL SELECT p, 1, o, count(*) FROM known WHERE {roles} GROUP BY p, o)
+                SELECT coalesce(sum(a.n * b.n), 0) FROM {chains}
+                JOIN degrees a ON a.p = p1 AND a.side = end1
+                JOIN degrees b ON b.p = p2 AND b.side = end2 AND b.id = a.id"""
+        )
+        if matches + rounds * _ROUND_EFFORT > self._budget:
+            raise _OverBudgetError
 
     def _applicable(self) -> list[Rule]:
         code, present = self._tables.code, self._present
