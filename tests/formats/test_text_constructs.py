@@ -77,6 +77,7 @@ def test_it_is_read_and_printed(text):
         ("key(A; r, s)", "key(A, r, s)"),
         ("A(x) <- r(y, x), y >= 3, y <= 4", "A(?x) :- r-(x, y) ∧ y ≥ 3, y ≤ 4."),
         ("A(x) <- r(x, y), y < 3", "A(x) ← r(x, y), swrlb:lessThan(y, 3)"),
+        ("A(x) <- B(x), r(x, y)", "A(x) <- B(x) and r(x, y)"),
         ("x = y <- r(x, y)", "owl:sameAs(x, y) <- r(x, y)"),
         ("s(x, z) <- r(x, y), swrlb:add(z, y, 1)", "s(x,z)<-r(x,y),swrlb:add(z,y,1)"),
         (
@@ -141,6 +142,7 @@ def test_any_name_is_printed_so_that_it_reads_back(word):
         ("A(x) <- r(x, y, z)", "r has 3 arguments"),
         ("A(x) <- ex:B(x)", "1:9: the prefix 'ex:' is not declared"),
         ("A(x) <- rdfs:subClassOf(x, y)", "OWL's own vocabulary"),
+        ("A(x), B(x) -> C(x)", "a rule looks like"),
         ("<-", "the rule is empty"),
         ("r(a, b, c)", "r has 3 arguments"),
     ],
@@ -149,6 +151,23 @@ def test_a_mistake_is_explained(text, message):
     with pytest.raises(dlhr.InputError) as caught:
         dlhr.parse(text)
     assert message in str(caught.value).replace("?x", "x")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("s(x, z) <- r(x, p), r(p, z)", "p is read as an individual"),
+        ("s(x, x) <- r(x, b)", None),
+        ("s(x, p) <- A(x)\nA(x) <- s(x, p)", None),
+        ("different(a, b)", "write `a != b`"),
+        ("role different\ndifferent(a, b)", None),
+        ("key(A, r)", "write `key(A; r)`"),
+        ("key(door, k1)", None),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(text, warning):
+    found = dlhr.parse(f"A(a)\nr(a, b)\n{text}").answer("q(x) <- r(x, y)").warnings
+    assert [":3: " in line and warning in line for line in found] == [True] * bool(warning)
 
 
 def test_names_in_axioms_stand_for_iris_and_are_individuals(write):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
+from dlhr.data.loading import slips
 from dlhr.data.loading.assertions import with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
@@ -49,7 +50,6 @@ def interpret(
     successors = Successors(facts) if any(s.cell_concepts for s in raw.sources) else None
     mentioned = _take_mentioned(facts)
     ontology = _take_ontology(facts)
-    facts.mention(mentioned)
     if CLASH in facts.predicates:
         # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
         facts.rename(CLASH, STATED_NOTHING)
@@ -74,6 +74,12 @@ def interpret(
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
         cells = concepts.meant
     axioms, predicates = resolve(statements, known, facts, aliases)
+    facts.warnings = [
+        *facts.warnings,
+        *slips.individuals_for_variables(axioms, facts),
+        *slips.facts_for_axioms(facts, predicates, statements),
+    ]
+    facts.mention(mentioned)
     data_roles = role_kinds(axioms, (), ontology.data_roles)[0]
     vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:

@@ -89,7 +89,7 @@ _ARROW = "<-|←|:-"
 _RULE = rf"""
     start: (rule | equation | key | different) "."?
     rule: conditions _ARROW conditions
-    conditions: (_condition ((_COMMA | "∧") _condition)*)?
+    conditions: (_condition ((_COMMA | _AND | "∧") _condition)*)?
     _condition: applied | member | compared
     applied: name [INVERSE] "(" argument (_COMMA argument)* ")"
     member: "(" union ")" "(" argument ")"

@@ -18,11 +18,12 @@ from dlhr.logic.terms import OWL, SAME_AS, Individual, Term, Variable
 from dlhr.support.errors import InputError, Origin
 
 _KEYWORD = re.compile(r"\s*(key|different)\s*\(")
-_ARROW = re.compile(r"<-|←|:-")
+_ARROW = re.compile(r"<-|←|:-|->|→")
 _EQUATION = re.compile(r"≠|(?<![<=>])=(?![<=>])")
 _OPERATORS = OPERATORS | {SAME_AS: "=", OWL + "differentFrom": "!="}
 _HINTS = {
-    "rule": "a rule looks like `Adult(x) <- Person(x), age(x, y), y >= 18`",
+    "rule": "a rule looks like `Adult(x) <- Person(x), age(x, y), y >= 18`, "
+    "with any other concept in parentheses: `(exists r)(x)`",
     "key": "a key looks like `key(Person; ssn, born)`",
     "different": "write `different(a, b, c)`",
     "equation": "`a = b` and `a != b` are about individuals, and `A == B` is about concepts",
