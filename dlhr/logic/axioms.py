@@ -112,7 +112,7 @@ Concept = Named | OneOf | Restricted | Opaque | _Compound
 
 
 @dataclass(frozen=True, slots=True)
-class Member:
+class Instance:
     """In a rule: the term is in the concept."""
 
     concept: Concept
@@ -136,7 +136,7 @@ class BuiltIn:
     terms: tuple[Term, ...]
 
 
-Condition = Member | Related | BuiltIn
+Condition = Instance | Related | BuiltIn
 
 
 @dataclass(frozen=True, slots=True)
@@ -309,7 +309,7 @@ def constants_in(syntax: object) -> Iterator[Constant]:
 def terms_of(condition: Condition) -> tuple[Term, ...]:
     if isinstance(condition, Related):
         return condition.subject, condition.target
-    return (condition.term,) if isinstance(condition, Member) else condition.terms
+    return (condition.term,) if isinstance(condition, Instance) else condition.terms
 
 
 def unbound_variables(rule: SafeRule) -> list[Variable]:

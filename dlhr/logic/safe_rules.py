@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from dlhr.logic import special_roles
-from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Member, Related, SafeRule
+from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Instance, Related, SafeRule
 from dlhr.logic.comparisons import Threshold, passes
 from dlhr.logic.inclusions import FULL_ROLE, Inclusions
 from dlhr.logic.normal_form import CLASH, NamedRule
@@ -47,7 +47,7 @@ _BUILT_IN = helper_name("built-in ")
 
 def _atom(condition: Condition, inclusions: Inclusions, is_head: bool) -> Atom:
     match condition:
-        case Member(concept, term):
+        case Instance(concept, term):
             return Atom((inclusions.below if is_head else inclusions.above)(concept), (term,))
         case Related(role, subject, target):
             return role_atom(role, subject, target)

@@ -156,6 +156,11 @@ def test_a_datatype_stands_for_its_definition(definition, write):
             "[owl:onKlass C; owl:onProperty r; owl:someValuesFrom B] owl:onKlass C",
             "BCr",
         ),
+        (
+            "[] a owl:AllDifferent ; owl:members [ rdf:first :a ] .",
+            "[a owl:AllDifferent; owl:members (a ...)]",
+            "a",
+        ),
         (":A owl:hasKey () .", "A owl:hasKey nil", None),
         (":r a owl:FunctionalObjectProperty .", "r a owl:FunctionalObjectProperty", None),
     ],

@@ -10,7 +10,7 @@ from dlhr.logic.axioms import (
     BuiltIn,
     Cardinality,
     ConceptInclusion,
-    Member,
+    Instance,
     Named,
     Not,
     OneOf,
@@ -47,10 +47,10 @@ MEANINGS = {
     "ann != bo": axioms.Different((ANN, BO)),
     "different(ann, bo, x)": axioms.Different((ANN, BO, Individual("x"))),
     "A(x), s(x, ann) <- r(x, y), y < 3": axioms.SafeRule(
-        (Member(A, X), Related(S, X, ANN)), (Related(R, X, Y), BuiltIn("<", (Y, THREE)))
+        (Instance(A, X), Related(S, X, ANN)), (Related(R, X, Y), BuiltIn("<", (Y, THREE)))
     ),
     "<- (exists r)(x), x != <y>": axioms.SafeRule(
-        (), (Member(Some(R), X), BuiltIn("!=", (X, Individual("y"))))
+        (), (Instance(Some(R), X), BuiltIn("!=", (X, Individual("y"))))
     ),
 }
 

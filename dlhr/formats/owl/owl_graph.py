@@ -296,12 +296,18 @@ class Graph:
         if not (is_blank(node) or (is_defined and expand)) or node not in self._first or depth > 4:
             return local_name(node)
         if self.has(node, "rdf:first"):
-            return f"({' '.join(self.describe(m, depth + 1) for m in self.members(node))})"
+            shown = []
+            try:
+                for member in self.members(node):
+                    shown.append(self.describe(member, depth + 1))
+            except MalformedError:
+                shown.append("...")
+            return f"({' '.join(shown)})"
         self.read += (about := self.about(node))
         said = ((self.triples.properties[triple], self._objects[triple]) for triple in about)
         pairs = [(name, to if name == "a" else self.describe(to, depth + 1)) for name, to in said]
-        shown = (f"{name} {to}" for name, to in pairs if name != "a" or to not in _OBVIOUS)
-        return f"[{'; '.join(sorted(shown))}]"
+        said_of_it = (f"{name} {to}" for name, to in pairs if name != "a" or to not in _OBVIOUS)
+        return f"[{'; '.join(sorted(said_of_it))}]"
 
 
 def _count(term: Node) -> int | None:

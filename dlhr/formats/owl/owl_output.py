@@ -112,9 +112,9 @@ class OwlWriter:
         is_data, arguments = terms[-1] in values, list(map(self._argument, terms))
         parts = {f"argument{number}": term for number, term in enumerate(arguments, 1)}
         match condition:
-            case axioms.Member(concept) if is_data_range(concept):
+            case axioms.Instance(concept) if is_data_range(concept):
                 kind, parts["dataRange"] = "DataRangeAtom", self._concept(concept, is_data=True)
-            case axioms.Member(concept):
+            case axioms.Instance(concept):
                 kind, parts["classPredicate"] = "ClassAtom", self._concept(concept)
             case axioms.Related(role):
                 kind = "DatavaluedPropertyAtom" if is_data else "IndividualPropertyAtom"

@@ -55,7 +55,7 @@ def data_terms(rule: axioms.SafeRule, data_roles: Collection[str] = ()) -> set[T
                 equations += [terms, terms[::-1]]
             case axioms.BuiltIn():
                 found.update(terms)
-            case axioms.Member(concept, term) if is_data_range(concept):
+            case axioms.Instance(concept, term) if is_data_range(concept):
                 found.add(term)
             case axioms.Related(role, _, target) if role.name in data_roles:
                 found.add(target)
@@ -66,7 +66,7 @@ def _rule_uses(rule: axioms.SafeRule) -> Iterator[_Use]:
     values, conditions = data_terms(rule), rule.head + rule.body
     subjects = {axioms.terms_of(c)[0] for c in conditions if not isinstance(c, axioms.BuiltIn)}
     for condition in conditions:
-        if isinstance(condition, axioms.Member):
+        if isinstance(condition, axioms.Instance):
             yield from _concept_uses(condition.concept)
         elif isinstance(condition, axioms.Related):
             target = condition.target

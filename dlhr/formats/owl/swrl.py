@@ -5,7 +5,15 @@ import re
 from dlhr.formats.owl.owl_graph import Graph, MalformedError, Node
 from dlhr.formats.owl.owl_vocabulary import OPERATORS, is_schema, prefixed
 from dlhr.logic import special_roles
-from dlhr.logic.axioms import TOP, BuiltIn, Condition, Member, Related, SafeRule, unbound_variables
+from dlhr.logic.axioms import (
+    TOP,
+    BuiltIn,
+    Condition,
+    Instance,
+    Related,
+    SafeRule,
+    unbound_variables,
+)
 from dlhr.logic.terms import OWL, RDF, SAME_AS, Term, Variable, is_blank, local_name
 
 _NIL = RDF + "nil"
@@ -28,7 +36,7 @@ class _RuleReader:
         if not head and not body:
             raise MalformedError("the rule has neither a head nor a body")
         if unbound := unbound_variables(SafeRule(head, body)):
-            body += tuple(Member(TOP, variable) for variable in dict.fromkeys(unbound))
+            body += tuple(Instance(TOP, variable) for variable in dict.fromkeys(unbound))
         return SafeRule(head, body)
 
     def _condition(self, atom: Node) -> Condition:
@@ -41,7 +49,7 @@ class _RuleReader:
             return BuiltIn(OPERATORS.get(str(builtin), str(builtin)), terms)
         first = self._term(graph.take(atom, "swrl:argument1"))
         if concept := graph.take_any(atom, "swrl:classPredicate", "swrl:dataRange"):
-            return Member(graph.concept(concept), first)
+            return Instance(graph.concept(concept), first)
         second = self._term(graph.take(atom, "swrl:argument2"))
         for kind, operator in _EQUATIONS.items():
             if graph.is_a(atom, kind):

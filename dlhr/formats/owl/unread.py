@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from dlhr.formats.owl.owl_graph import Graph, MalformedError
+from dlhr.formats.owl.owl_graph import Graph
 from dlhr.formats.owl.owl_vocabulary import is_schema
 from dlhr.logic.axioms import Named, OpaqueAxiom, Role
 from dlhr.logic.datatypes import is_datatype
-from dlhr.logic.terms import NOTHING, THING, is_blank, local_name
+from dlhr.logic.terms import NOTHING, THING, is_blank
 from dlhr.support.graphs import reachable
 
 # A word of OWL with one of these in it may make two individuals one, which can change any answer.
@@ -20,13 +20,9 @@ def unread(graph: Graph, triple: int, reason: str) -> OpaqueAxiom:
 
 def _text(graph: Graph, triple: int) -> str:
     subject, name, target = (column[triple] for column in graph.triples[:3])
-    try:
-        if is_blank(str(subject)) and not graph.is_expression(subject):
-            return graph.describe(subject)
-        shown = target if name == "a" else graph.describe(target)
-        return f"{graph.describe(subject)} {name} {shown}"
-    except MalformedError:
-        return f"{'[...]' if is_blank(str(subject)) else local_name(str(subject))} {name} ..."
+    if is_blank(str(subject)) and not graph.is_expression(subject):
+        return graph.describe(subject)
+    return f"{graph.describe(subject)} {name} {target if name == 'a' else graph.describe(target)}"
 
 
 def _concerns(graph: Graph, triple: int) -> tuple[Named | Role, ...] | None:

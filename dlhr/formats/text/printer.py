@@ -232,9 +232,9 @@ class Printer:
     def condition(self, condition: axioms.Condition) -> str:
         terms = [self.term(term, head=()) for term in axioms.terms_of(condition)]
         match condition:
-            case axioms.Member(Named() as concept):
+            case axioms.Instance(Named() as concept):
                 predicate = self.concept(concept)
-            case axioms.Member(concept):
+            case axioms.Instance(concept):
                 predicate = f"({self.concept(concept)})"
             case axioms.Related(role):
                 predicate = self.role(role)

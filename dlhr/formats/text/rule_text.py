@@ -11,7 +11,7 @@ from dlhr.formats.text.concept_text import ConceptBuilder, Side, as_concept
 from dlhr.formats.text.grammar import RULE_GRAMMAR
 from dlhr.formats.text.query_text import ASCII_SIGNS, PLAIN_VARIABLE
 from dlhr.logic import axioms, special_roles
-from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Member, Named, Related, Role
+from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Instance, Named, Related, Role
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, SAME_AS, Individual, Term, Variable
@@ -93,10 +93,10 @@ class _RuleBuilder(ConceptBuilder):
         is_usable = name in special_roles.SPECIAL if terms[1:] else is_datatype(name)
         if is_schema(name) and not is_usable:
             raise InputError(f"<{name}> is OWL's own vocabulary, which a rule cannot use")
-        return Related(Role(name), *terms) if terms[1:] else Member(Named(name), terms[0])
+        return Related(Role(name), *terms) if terms[1:] else Instance(Named(name), terms[0])
 
     def member(self, concept: Side, argument: _Argument) -> Condition:
-        return Member(as_concept(concept), _term(argument))
+        return Instance(as_concept(concept), _term(argument))
 
     def compared(self, left: _Argument, sign: Token, right: _Argument) -> Condition:
         return BuiltIn(ASCII_SIGNS.get(sign, str(sign)), (_term(left), _term(right)))

@@ -59,7 +59,7 @@ class NamedRules(Requirements):
         constants = {one for one in constants if not isinstance(one, int)}
         for condition in body:
             match condition:
-                case axioms.Member(concept, term):
+                case axioms.Instance(concept, term):
                     among = constants if concept != TOP else self.members[THING]
                     self.members[repr(concept)] = members(concept, set(among))
                     atoms.append(Atom(repr(concept), (term,)))
@@ -79,7 +79,7 @@ class NamedRules(Requirements):
 
     def _conclude(self, condition: axioms.Condition, ends: Sequence[Object]) -> None:
         match condition:
-            case axioms.Member(concept):
+            case axioms.Instance(concept):
                 self._require(concept, set(ends))
             case axioms.Related(role):
                 self.connect(role, *ends)
@@ -95,7 +95,7 @@ class NamedRules(Requirements):
 
 def _terms(condition: axioms.Condition) -> tuple[Term, ...]:
     match condition:
-        case axioms.Member(_, term):
+        case axioms.Instance(_, term):
             return (term,)
         case axioms.Related(_, subject, target):
             return subject, target

@@ -45,7 +45,7 @@ def _needs_it(axiom: Axiom, data_roles: Collection[str]) -> bool:
             return any(
                 condition.name == ("=" if is_head else "!=")
                 if isinstance(condition, axioms.BuiltIn)
-                else isinstance(condition, axioms.Member)
+                else isinstance(condition, axioms.Instance)
                 and _equates(condition.concept, data_roles, is_head)
                 for is_head, side in ((True, head), (False, body))
                 for condition in side
