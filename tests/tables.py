@@ -9,6 +9,7 @@ import duckdb
 from support import EXAMPLES
 
 import dlhr
+from dlhr.formats.owl.owl_vocabulary import MENTIONED
 from dlhr.formats.text.documents import read_document
 from dlhr.logic.datatypes import DECIMAL, DOUBLE, INTEGER, Literal
 from dlhr.support.graphs import grouped
@@ -24,6 +25,8 @@ def moved(text, database, random=None):
     written = text.splitlines()
     stored = []
     for atom, line in document.facts:
+        if atom.predicate == MENTIONED:
+            continue
         if random and random.random() < 0.1:
             lines.append(written[line - 1])
         else:

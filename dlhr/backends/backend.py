@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
@@ -89,9 +89,9 @@ class Backend(ABC):
         checked = self._checked(unions)
         return [one.resting_on(self.doubts_about(predicates_of([one.value]))) for one in checked]
 
-    def doubts_about(self, goals: Iterable[Predicate]) -> Outcome[None]:
+    def doubts_about(self, goals: Collection[Predicate]) -> Outcome[None]:
         """Blames the axioms that are not Horn, and may tell more about these predicates."""
-        return Outcome(None, self.relevance.blames(self.relevance.parts(goals)))
+        return Outcome(None, self.relevance.blames(self.relevance.parts(goals), goals))
 
     def _checked(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
         """Check consistency, and give the unions to evaluate."""

@@ -165,11 +165,12 @@ class Inclusions:
 
     def _bounded(self, trigger: str, bounds: Cardinality) -> None:
         count, role, filler, source = bounds.count, bounds.role, bounds.filler, self._source
-        if bounds.bound != "atmost":
+        if bounds.bound != "atmost" and count == 1:
             self._existence(trigger, Some(role, filler))
-            if count > 1:
-                name = self._filler(role, filler)
-                self.parts.append(AtLeast(trigger, count, role, name, source=source))
+        elif bounds.bound != "atmost":
+            first, some = Generator(role, self._filler(role, filler)), Some(role, filler)
+            self.parts.append(normal.Existence(trigger, first, written=some, source=source))
+            self.parts.append(AtLeast(trigger, count, role, first.filler, source=source))
         if bounds.bound == "atleast" or role in self._functional:
             return
         counted = THING if self._range_within(role, filler) is not None else self.above(filler)

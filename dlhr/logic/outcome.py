@@ -7,6 +7,7 @@ from typing import Generic, Literal, TypedDict, TypeVar
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.rules import Row
+from dlhr.support.graphs import grouped
 
 Payload = TypeVar("Payload", covariant=True)
 Item = TypeVar("Item")
@@ -61,18 +62,25 @@ class Outcome(Generic[Payload]):
     def report(
         self, locate: Callable[[Axiom], str], *remarks: str, limit: int = LISTED_DOUBTS
     ) -> Report:
-        """A warning for each doubt, and then the remarks. `locate` quotes an axiom."""
-        doubts, is_unknown = list(dict.fromkeys(self.doubts)), self.certainty == "unknown"
-        room = limit - is_unknown
-        shown = doubts if len(doubts) <= room else doubts[: max(0, room - 1)]
-        lines = [d if isinstance(d, str) else f"{locate(d.axiom)}: {d.reason}" for d in shown]
-        if rest := len(doubts) - len(lines):
-            more = f"{rest:,} {'more ' * bool(shown)}axiom{'s' * (rest > 1)}"
-            lines.append(
-                f"{more} may change this result; --doubts {len(doubts) + is_unknown} lists all"
-            )
-        lines += [_UNKNOWN] * is_unknown
-        return Report(complete=self.is_exact, warnings=(*lines, *self.remarks, *remarks))
+        """The doubts in at most `limit` lines, and then the remarks. `locate` quotes an axiom."""
+        doubts, notes = list(dict.fromkeys(self.doubts)), [_UNKNOWN] * (self.certainty == "unknown")
+        notes += self.remarks
+        room = max(1, limit - len(notes))
+        if len(doubts) <= room:
+            lines = [_line([doubt], locate) for doubt in doubts]
+        else:
+            alike = grouped((d if isinstance(d, str) else d.reason, d) for d in doubts).values()
+            lines = [_line(group, locate) for group in list(alike)[: room - 1]]
+            everything = f"--doubts {len(doubts) + len(notes)}"
+            lines.append(f"{len(doubts):,} doubts bear on this result; {everything} lists them all")
+        return Report(complete=self.is_exact, warnings=(*lines, *notes, *remarks))
+
+
+def _line(alike: Sequence[Doubt], locate: Callable[[Axiom], str]) -> str:
+    if isinstance(first := alike[0], str):
+        return first
+    others = f" and {len(alike) - 1:,} more" * (len(alike) > 1)
+    return f"{locate(first.axiom)}{others}: {first.reason}"
 
 
 #: The answers to a query, as rows of the numbers that their constants have in the store.

@@ -8,6 +8,7 @@ even there does not matter to it, provided that there is a model at all.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from math import inf
 from typing import NamedTuple, assert_never
 
 from dlhr.logic import datatypes, normal_form as normal
@@ -53,7 +54,7 @@ class Relevance:
         self.residue = form.residue
         self._asserted = asserted
         self._may_merge = may_merge
-        self._feeding: dict[Predicate, Parts] = {}
+        self._feeding: dict[Predicate, dict[int, int]] = {}
 
     def parts(self, goals: Iterable[Predicate]) -> Parts:
         if not self.residue or not self._live:
@@ -65,9 +66,15 @@ class Relevance:
         readable = {at for at, part in enumerate(self.residue) if not isinstance(part, Unread)}
         return {p for p in predicates if readable and not readable.isdisjoint(self.parts([p]))}
 
-    def blames(self, parts: Iterable[int]) -> tuple[Blame, ...]:
-        """One for each axiom."""
-        by_axiom = grouped((self.residue[at].source, self.residue[at]) for at in sorted(parts))
+    def blames(self, parts: Parts, goals: Collection[Predicate] = ()) -> tuple[Blame, ...]:
+        """One for each axiom, those nearest to the goals first."""
+        steps = [self._steps_behind(goal) for goal in goals] if parts else []
+
+        def distance(at: int) -> tuple[float, int]:
+            return min((own.get(at, inf) for own in steps), default=0), at
+
+        nearest = (self.residue[at] for at in sorted(parts, key=distance))
+        by_axiom = grouped((part.source, part) for part in nearest)
         return tuple(map(blame_for, by_axiom.values()))
 
     @cached_property
@@ -149,9 +156,21 @@ class Relevance:
         )
 
     def _parts_behind(self, goal: Predicate) -> Parts:
+        return frozenset(self._steps_behind(goal))
+
+    def _steps_behind(self, goal: Predicate) -> dict[int, int]:
+        """The parts that can feed the goal, each with how many axioms lie between."""
         if goal not in self._feeding:
-            behind = self.needed([goal]) if goal in self._affected else ()
-            self._feeding[goal] = frozenset(at for p in behind for at in self._writers.get(p, ()))
+            found, steps = dict[int, int](), {goal: 0}
+            pending = [goal] * (goal in self._affected)
+            for predicate in pending:
+                for at in self._writers.get(predicate, ()):
+                    found.setdefault(at, steps[predicate])
+                for read in self._depends_on(predicate):
+                    if read not in steps and read in self._affected:
+                        steps[read] = steps[predicate] + 1
+                        pending.append(read)
+            self._feeding[goal] = found
         return self._feeding[goal]
 
     def _depends_on(self, predicate: Predicate) -> Iterator[Predicate]:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from sys import maxsize
 from typing import TypeVar
 
 from dlhr.data.loading.display import DisplayPrinter
@@ -164,10 +165,10 @@ class Contents:
         asserted = self.vocabulary.predicates.union(Predicate(name, 1) for name in form.given)
         relevance = Relevance(form, asserted, lambda: self.may_merge)
         clashing = relevance.against_consistency if CLASH in goals else ()
-        return Outcome(None, relevance.blames(relevance.parts(goals).union(clashing)))
+        return Outcome(None, relevance.blames(relevance.parts(goals).union(clashing), goals))
 
     def report(self, outcome: Outcome[object], *remarks: str, lists_all: bool = False) -> Report:
-        limit = len(outcome.doubts) + 1 if lists_all else self.listed_doubts
+        limit = maxsize if lists_all else self.listed_doubts
         self.prepare_statements(d.axiom for d in outcome.doubts[:limit] if isinstance(d, Blame))
         return outcome.report(self.display.located, *remarks, limit=limit)
 

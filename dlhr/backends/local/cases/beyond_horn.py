@@ -5,10 +5,9 @@ from functools import cached_property, lru_cache
 
 from dlhr.backends.consistency import Clash, Verdict
 from dlhr.backends.interfaces import EngineName, Grounds
-from dlhr.backends.local.cases.problems import Problem
+from dlhr.backends.local.cases.problems import Decided, Problem
 from dlhr.backends.local.materialiser import Materialiser
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.dictionary import SOMETHING
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import CLASH, Constraint, Normal, reads, writes
@@ -16,6 +15,7 @@ from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import Union, predicates_of
 from dlhr.logic.relevance import SAME, Parts, Relevance
 from dlhr.logic.residue import Unread
+from dlhr.logic.rules import Row
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage
 
@@ -23,6 +23,8 @@ from dlhr.support.runtime import stage
 MAX_FACTS = 30_000
 #: Up to so many facts and axioms, all queries share one program.
 _SMALL = 5_000
+#: What tells a problem: its parts of the residue, and the predicates that can be asked for.
+_Key = tuple[Parts, frozenset[Predicate]]
 
 
 class BeyondHorn:
@@ -43,21 +45,24 @@ class BeyondHorn:
         for at, most in zip(bounded, upper, strict=True):
             if most.is_exact and len(most.value) == len(found[at].value):
                 doubted.remove(at)
-        with stage("reason by cases"):
-            keyed = ((self._key(parts[at], unions[at]), at) for at in doubted)
-            for key, own in grouped(keyed).items():
-                doubts = {at: Outcome(None, relevance.blames(parts[at])) for at in own}
-                if not (problem := key and self._problem(*key)):
-                    for at in own:
-                        results[at] = found[at].resting_on(doubts[at])
-                    continue
-                decided = problem.decide(
-                    [unions[at] for at in own], [found[at].value for at in own]
-                )
-                for at, (rows, is_exact) in zip(own, decided, strict=True):
-                    lower = Outcome(sorted(row for row in rows if SOMETHING not in row))
-                    results[at] = lower if is_exact else lower.resting_on(doubts[at], found[at])
+        for key, own in grouped((self._key(parts[at], unions[at]), at) for at in doubted).items():
+            asked, known = [unions[at] for at in own], [found[at].value for at in own]
+            for at, (rows, is_exact) in zip(own, self._decided(key, asked, known), strict=True):
+                if is_exact:
+                    results[at] = Outcome(rows)
+                else:
+                    blames = relevance.blames(parts[at], predicates_of([unions[at]]))
+                    results[at] = Outcome(rows, blames).resting_on(found[at])
         return results
+
+    @stage("reason by cases")
+    def _decided(
+        self, key: _Key | None, unions: Sequence[Union], known: Sequence[Sequence[Row]]
+    ) -> list[Decided]:
+        problem = key and self._problem(*key)
+        return (
+            problem.decide(unions, known) if problem else [Decided(rows, False) for rows in known]
+        )
 
     @stage("reason by cases")
     def verdict(self, horn: Verdict) -> Verdict:
@@ -107,7 +112,7 @@ class BeyondHorn:
         verdict = self._upper.verdict()
         return not verdict.violators and not verdict.undecided
 
-    def _key(self, parts: Parts, union: Union) -> tuple[Parts, frozenset[Predicate]] | None:
+    def _key(self, parts: Parts, union: Union) -> _Key | None:
         """What tells the problem for a union, unless cases cannot help."""
         contents, relevance = self._contents, self._relevance
         if all(isinstance(relevance.residue[at], Unread) for at in parts):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import count
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import clingo
 
@@ -115,7 +115,7 @@ class CaseSolver:
     ) -> tuple[clingo.SolveResult, Sequence[clingo.Symbol] | None]:
         options = self._control.configuration.solve
         options.enum_mode, options.models = mode, models  # type: ignore[union-attr]
-        with cast(clingo.SolveHandle, self._control.solve(async_=True)) as search:
+        with self._control.solve(async_=True) as search:
             if not search.wait(_SECONDS):
                 search.cancel()
             result, last = search.get(), search.last()

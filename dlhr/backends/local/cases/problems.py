@@ -33,7 +33,7 @@ _EXTENTS = (Extent(0, 1), Extent(1, 1), Extent(2, 2), Extent(3, 3), Extent(5, 3)
 class Decided(NamedTuple):
     """Certain answers, and whether they are all."""
 
-    rows: set[Row]
+    rows: Sequence[Row]
     is_exact: bool
 
 
@@ -75,7 +75,9 @@ class Problem:
                 open_ones = [at for at in open_ones if certain[at] != possible.get(at)]
                 if not open_ones:
                     break
-        return [Decided(rows, at not in open_ones) for at, rows in enumerate(certain)]
+        # Without facts the program is built on a stand-in object, which is no answer.
+        named = (sorted(row for row in rows if SOMETHING not in row) for rows in certain)
+        return [Decided(rows, at not in open_ones) for at, rows in enumerate(named)]
 
     def grounds(self, union: Union | None) -> Grounds | None:
         """For a true Boolean query or, without one, for a clash. None if no extent shows it."""
