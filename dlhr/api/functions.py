@@ -9,7 +9,7 @@ from pathlib import Path
 
 from dlhr import tasks
 from dlhr.api.knowledge_base import KnowledgeBase
-from dlhr.backends import backend_for
+from dlhr.backends import as_stated
 from dlhr.data.loading.interpretation import interpret
 from dlhr.data.loading.reading import Progress, Reader, files_in
 from dlhr.data.store import store_file
@@ -27,6 +27,8 @@ def load(
     progress: Progress | None = None,
     lenient: bool = False,
     language: str | None = None,
+    merge: bool = False,
+    tolerant: bool = False,
 ) -> KnowledgeBase:
     """Read any mix of ontologies, data, mappings, tables, folders and stores.
 
@@ -34,25 +36,38 @@ def load(
     "2GB", work spills to disk. `progress` is called with a file's name, the bytes read from it so
     far, and its size. With `lenient`, invalid IRIs are repaired, with a warning. Labels in the
     `language`, a tag such as "de", are shown before others.
+
+    With `merge`, functional roles and keys make two names one, where they would clash. With
+    `tolerant`, the facts that take part in a clash are set aside.
     """
     if not paths:
         raise InputError("no file was given")
     files = files_in(map(Path, paths))
     (reader := Reader(memory, progress, lenient)).add_files(files)
-    return _opened(reader, db, language)
+    return _opened(reader, db, language, merge, tolerant)
 
 
-def parse(text: str, *, db: File | None = None, language: str | None = None) -> KnowledgeBase:
+def parse(
+    text: str,
+    *,
+    db: File | None = None,
+    language: str | None = None,
+    merge: bool = False,
+    tolerant: bool = False,
+) -> KnowledgeBase:
     """Read a knowledge base in the text syntax."""
     (reader := Reader()).add_text(text, "text")
-    return _opened(reader, db, language)
+    return _opened(reader, db, language, merge, tolerant)
 
 
-def _opened(reader: Reader, db: File | None, language: str | None) -> KnowledgeBase:
+def _opened(
+    reader: Reader, db: File | None, language: str | None, merge: bool, tolerant: bool
+) -> KnowledgeBase:
     reader.add_imports()
     in_place = reader.apply_mappings(None if db is None else fspath(db), in_place=True)
     contents = reader.finish(in_place)
     contents.labels.prefer(language)
+    contents.merges, contents.is_tolerant = merge, tolerant
     return KnowledgeBase(contents)
 
 
@@ -89,7 +104,7 @@ def update(
         if reader.source_count > kept:
             raw, warnings = without_last_sources(contents, kept)
             contents = interpret(raw, {})
-        stored = save(backend_for(contents).with_models(), path)
+        stored = save(as_stated(contents), path)
     return replace(stored, warnings=(*stored.warnings, *warnings))
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
 
 from dlhr import tasks
 from dlhr.api.family import Family
-from dlhr.backends import backend_for
+from dlhr.backends import as_stated, backend_for
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import EngineName, Method
 from dlhr.data.loading.contents import Contents
@@ -193,7 +193,7 @@ class KnowledgeBase:
         """
         from dlhr.tasks.export.conversion import convert
 
-        contents = self._with_models().contents
+        contents = self._as_stated.contents.stated
         return _warning(convert(contents, to, base), *contents.warnings)
 
     @_exclusive
@@ -211,7 +211,7 @@ class KnowledgeBase:
 
         with locked(path := Path(store)):
             refuse_to_lose(path, self._contents.raw, replace)
-            return save(self._with_models(), path)
+            return save(self._as_stated, path)
 
     def relax(
         self,
@@ -337,8 +337,10 @@ class KnowledgeBase:
         start, pinned, warnings = self._start(query, keep)
         directions = ["relax", "restrain"] if direction == "both" else [direction]
         files = list(map(Path, listed(extra)))
-        extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
         explorer = self._explorer(self._using(engine=engine))
+        meant = explorer.backend.things.representatives(start.individuals)
+        start, pinned = start.substituted(meant), [atom.substituted(meant) for atom in pinned]
+        extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
         return _warning(enumerate_space(explorer, start, extent), *warnings)
 
     @_exclusive
@@ -397,7 +399,11 @@ class KnowledgeBase:
         require_at_least(1, limit=limit)
         require_at_least(0, depth=depth, target=target)
         select, warnings = self._read(text, Contents.read_select)
-        frame = Frame(select)
+        backend, more = self._for(select.union, classes, engine=engine)
+        # The rules on the data find a thing's facts under the one name that stands for it.
+        meant = backend.things.representatives(n for q in select.union for n in q.individuals)
+        pinned = [atom.substituted(meant) for atom in self._pinned(keep, Frame(select).query)]
+        frame = Frame(replace(select, union=tuple(q.substituted(meant) for q in select.union)))
         request = Request(
             direction,
             depth,
@@ -405,11 +411,10 @@ class KnowledgeBase:
             everything,
             limit or (None if everything else _LIMIT),
             target,
-            self._pinned(keep, frame.query),
+            pinned,
             list(map(Path, listed(extra))),
             labelled=self._uses_labels(text),
         )
-        backend, more = self._for(select.union, classes, engine=engine)
         return _warning(suggest(self._explorer(backend), frame, request).value, *warnings, *more)
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
@@ -441,6 +446,10 @@ class KnowledgeBase:
     @cached_property
     def _backend(self) -> Backend:
         return backend_for(self._contents)
+
+    @cached_property
+    def _as_stated(self) -> ModelBackend:
+        return as_stated(self._contents)
 
     def _using(self, method: Method = "auto", engine: EngineName = "auto") -> Backend:
         require_one_of(method=(method, Method), engine=(engine, EngineName))

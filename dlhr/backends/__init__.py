@@ -1,7 +1,7 @@
 """One protocol for reaching the data, and its two implementations."""
 
-from dlhr.backends.backend import Backend
-from dlhr.backends.local.local_backend import LocalBackend
+from dlhr.backends.backend import Backend, ModelBackend
+from dlhr.backends.local.local_backend import LocalBackend, settled
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
 
@@ -9,7 +9,16 @@ from dlhr.data.store.facts import Facts
 def backend_for(contents: Contents) -> Backend:
     """The one place that asks where the facts are."""
     if type(contents.facts) is Facts:
-        return LocalBackend(contents)
+        return settled(contents)
     from dlhr.backends.mapped.mapped_backend import MappedBackend
 
     return MappedBackend(contents)
+
+
+def as_stated(contents: Contents) -> ModelBackend:
+    """For writing the facts out: none is merged or set aside. Those of a database are copied."""
+    if type(contents.facts) is Facts:
+        return LocalBackend(contents)
+    from dlhr.backends.mapped.mapped_backend import copied
+
+    return LocalBackend(copied(contents))

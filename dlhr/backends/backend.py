@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 from dlhr.backends import interfaces
-from dlhr.backends.consistency import Verdict, Violation, described
-from dlhr.backends.given import with_given
+from dlhr.backends.consistency import Clash, Verdict, Violation, described
+from dlhr.backends.equality import identified, merging_axioms
+from dlhr.backends.equality_reasons import Merges
+from dlhr.backends.given import knowing, with_given
 from dlhr.backends.interfaces import (
     AnswerSets,
     CubePath,
@@ -23,16 +25,17 @@ from dlhr.backends.interfaces import (
 )
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.strangers import Strangers
+from dlhr.backends.things import Things
 from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.axioms import Axiom, Different, Predicate, constants_in
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Found, Outcome
-from dlhr.logic.queries import CQ, Union, predicates_of
+from dlhr.logic.queries import CQ, Atom, Union, predicates_of
 from dlhr.logic.relevance import Relevance
 from dlhr.logic.rules import Element, RuleSet, Selection
 from dlhr.logic.taxonomy import Taxonomy
@@ -49,6 +52,9 @@ if TYPE_CHECKING:
 #: The most objects whose violations are explained.
 EXPLAINED = 100
 _UNPROVED = "it is not proved that the knowledge base is consistent; `dlhr check` says why"
+UNIQUE_NAMES = "rests on unique names: with --merge, two names may be one individual"
+_TOLERANT = "--tolerant answers from the facts that take part in none"
+_NO_FACT = "--tolerant sets only facts aside, while these axioms clash without any"
 
 
 class Backend(ABC):
@@ -67,6 +73,8 @@ class Backend(ABC):
         self.relevance = Relevance(
             contents.normal_form, contents.facts.predicates, lambda: contents.may_merge
         )
+        self.things = Things(contents)
+        self.merges = Merges(contents.facts, self.tbox)
         self.strangers = Strangers(
             self.tbox, contents.facts, lambda facts: self.about(contents.axioms, facts).answers
         )
@@ -74,11 +82,17 @@ class Backend(ABC):
     def solve(self, unions: Sequence[Union], k: int | None = None) -> list[Found]:
         """The certain answers to each union. `k` is how far a rewriting unfolds recursion."""
         prepared = self._checked(unions)
-        asked = [union.value for union in prepared]
-        found = self._solve(asked, k)
-        if self.relevance.residue:
-            found = self._beyond_horn(asked, found)
+
+        def rows_of(asked: Sequence[Union]) -> list[Found]:
+            found = self._solve(asked, k)
+            return self._beyond_horn(asked, found) if self.relevance.residue else found
+
+        found = self.things.solved([union.value for union in prepared], rows_of)
         return [rows.resting_on(union) for union, rows in zip(prepared, found, strict=True)]
+
+    def unchecked(self, unions: Sequence[Union]) -> list[Found]:
+        """What the Horn axioms derive, even if the facts clash."""
+        return self._solve(unions, None)
 
     def answers(self, query: CQ) -> Found:
         """The certain answers to one conjunctive query."""
@@ -97,7 +111,8 @@ class Backend(ABC):
         """Check consistency, and give the unions to evaluate."""
         self.require_consistent()
         unions = [tuple(map(self.contents.normal_form.with_stand_ins, union)) for union in unions]
-        settled = self.strangers.settled(unions)
+        asked = self.things.asked(unions)
+        settled = map(Outcome.resting_on, self.strangers.settled([u.value for u in asked]), asked)
         return [one.resting_on(self._caveat, self._unseen_merges(one.value)) for one in settled]
 
     def totals(
@@ -110,7 +125,8 @@ class Backend(ABC):
         """The answers counted by the ends of some paths, with the values at the end of another."""
         from dlhr.backends.totals import totals
 
-        return totals(partial(self._relations, k=k), union, axes, measure)
+        found = totals(partial(self._relations, k=k), union, axes, measure)
+        return found.resting_on(self.things.counting)
 
     def histogram(
         self, query: CQ, variable: Variable, limit: int, spread: int = 0
@@ -140,30 +156,62 @@ class Backend(ABC):
     @stage("check consistency")
     def verdict(self) -> Verdict:
         horn = self._verdict()
-        is_settled = horn.violators or not self.relevance.against_consistency
-        return horn if is_settled else self._verdict_beyond_horn(horn)
+        clashes = horn.violators or any(self.things.not_different())
+        is_settled = clashes or not self.relevance.against_consistency
+        found = horn if is_settled else self._verdict_beyond_horn(horn)
+        return self.merges.verdict(found, self.things)
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
-        return described(list(self.verdict.clashes(EXPLAINED)), self.contents)
+        return described(self.clashes, self.contents)
+
+    @cached_property
+    def clashes(self) -> list[Clash]:
+        return list(self.verdict.clashes(EXPLAINED))
+
+    def would_clash(self, axioms: list[Axiom], atoms: Iterable[Atom], merges: bool) -> bool:
+        """Whether other axioms and facts have no model."""
+        contents = self.contents.about(axioms, knowing(axioms, Facts.of(atoms)))
+        contents.merges = merges
+        return bool(identified(contents, self._local).verdict.violators)
+
+    def rests_on_unique_names(self, clash: Clash) -> bool:
+        """Whether merging names would mend it, as far as its own statements tell."""
+        axioms = [clash.axiom, *clash.through]
+        if self.contents.merges or clash.axiom not in self.tbox.written(merging_axioms(self.tbox)):
+            return False
+        names = {term for atom, _ in clash.facts for term in atom.terms}
+        names.update(constants_in(tuple(axioms)))
+        for axiom in (one for one in self.contents.axioms if isinstance(one, Different)):
+            listed = tuple(name for name in axiom.individuals if name in names)
+            axioms += [Different(listed)] if listed[1:] else []
+        return not self.would_clash(axioms, (atom for atom, _ in clash.facts), merges=True)
 
     def require_consistent(self) -> None:
         if self.verdict.violators:
-            found = self.violations
-            message = f"the knowledge base is inconsistent: {found[0]._sentence}"
-            raise InconsistentError(f"{message}; `dlhr check` lists the violations", None, found)
+            raise InconsistentError(self._complaint, None, self.violations)
+
+    @cached_property
+    def _complaint(self) -> str:
+        parts = [f"the knowledge base is inconsistent: {self.violations[0]._sentence}"]
+        parts += [f"that {UNIQUE_NAMES}"] * self.rests_on_unique_names(self.clashes[0])
+        advice = _NO_FACT if self.contents.is_tolerant else _TOLERANT
+        return "; ".join([*parts, f"`dlhr check` lists the violations, and {advice}"])
 
     @cached_property
     def reliability(self) -> Outcome[None]:
         """Has the doubts that may hide an inconsistency."""
         reasons = ((a, why.removeprefix("not settled: ")) for a, why in self.verdict.undecided)
         undecided = (Blame(axiom, f"consistency is open: {why}") for axiom, why in reasons)
-        return Outcome(None, (*self._unaccounted_merges, *undecided))
+        return Outcome(None, (*self._unaccounted_merges, *undecided)).resting_on(
+            self.contents.caveats
+        )
 
     @cached_property
     def _caveat(self) -> Outcome[None]:
         """A result is complete if there is a model, so it only remarks that this is not proved."""
-        return Outcome(None, remarks=(_UNPROVED,) * (not self.reliability.is_exact))
+        remark = Outcome(None, remarks=(_UNPROVED,) * (not self.reliability.is_exact))
+        return remark.resting_on(self.contents.caveats)
 
     @cached_property
     def _unaccounted_merges(self) -> tuple[Blame, ...]:
@@ -194,6 +242,14 @@ class Backend(ABC):
     def rewriter(self) -> Rewriter:
         return Rewriter(self.tbox, self.data, self.contents)
 
+    def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
+        """A back end for other axioms and facts, with the same names."""
+        return self._local(self.contents.about(axioms, knowing(axioms, facts)))
+
+    def about_classes(self, members: Facts) -> ModelBackend:
+        """A back end for the same axioms, whose facts make up a member for each class."""
+        return self._local(self.contents.about_classes(members))
+
     def _sees_merges(self) -> bool:
         """Whether it follows each merge by a functional role that no chain implies."""
         return False
@@ -207,12 +263,8 @@ class Backend(ABC):
         """A back end that can materialise. Facts in the user's database are copied for it, once."""
 
     @abstractmethod
-    def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
-        """A back end for other axioms and facts, with the same names."""
-
-    @abstractmethod
-    def about_classes(self, members: Facts) -> ModelBackend:
-        """A back end for the same axioms, whose facts make up a member for each class."""
+    def _local(self, contents: Contents) -> ModelBackend:
+        """A back end for contents whose facts are all in the store."""
 
     @abstractmethod
     def answer_sets(self) -> AnswerSets: ...

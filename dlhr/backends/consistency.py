@@ -27,6 +27,7 @@ from dlhr.logic.terms import Individual, Literal, Term, Variable, helper_name, i
 from dlhr.support.errors import LimitError
 
 _MAX_DERIVED = 100_000
+_QUOTED = 8
 
 
 class Clash(NamedTuple):
@@ -135,6 +136,11 @@ def _violations(trace: Trace, clash: Ground, seen: set[Ground]) -> Iterator[Infe
             yield from _violations(trace, step.premises[-1], seen)
 
 
+def in_order(facts: Iterable[StoredFact]) -> list[StoredFact]:
+    """As the input has them."""
+    return sorted(facts, key=_position)
+
+
 def _position(fact: StoredFact) -> tuple[object, ...]:
     return fact.origin.file, fact.origin.line or 0, fact.predicate, fact.numbers
 
@@ -154,7 +160,8 @@ class Violation:
 
     @property
     def _sentence(self) -> str:
-        facts = ", ".join(f"{fact._shown} ({fact._place})" for fact in self.facts)
+        facts = ", ".join(f"{fact._shown} ({fact._place})" for fact in self.facts[:_QUOTED])
+        facts += f" and {len(self.facts) - _QUOTED:,} more" * bool(self.facts[_QUOTED:])
         where = f" ({self.axiom._place})" if self.axiom.file else ""
         return f"`{self.axiom._shown}`{where} is violated{facts and ' by '}{facts}"
 

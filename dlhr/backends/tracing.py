@@ -64,6 +64,13 @@ class Trace:
         """For each rule that derives the fact, its first application."""
         return self._steps.get(fact, {}).values()
 
+    def all_steps(self) -> Iterator[tuple[Ground, tuple[Ground, ...]]]:
+        """Every application of a rule: what it derives, and its premises."""
+        facts = grouped((fact[0], fact) for fact in self._first)
+        for rule in self.program.rules:
+            for fact in facts[rule.body[0].predicate] if rule.body else ():
+                yield from ((found, step.premises) for found, step in self._apply(rule, 0, fact))
+
     def match(self, atoms: Sequence[Atom], binding: Binding) -> list[Ground] | None:
         """A fact for each atom. The binding has the constants."""
         found = dict(binding)

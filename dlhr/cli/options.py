@@ -67,5 +67,7 @@ def sources(required: bool = True, shows_labels: bool = True) -> Decorator:
         click.option("--db", metavar="URL|FILE", help="The database that mappings read."),
         memory,
         flag("--lenient", "Repair invalid IRIs, with a warning."),
+        flag("--merge", "Let functional roles and keys make two names one."),
+        flag("--tolerant", "Set aside the facts that clash."),
         *[language] * shows_labels,
     )

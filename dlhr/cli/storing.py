@@ -26,6 +26,9 @@ def load(
     """Write a store, which opens at once wherever a KB is expected."""
     if add + remove + replace > 1:
         raise dlhr.InputError("give only one of --add, --remove and --replace")
+    if unkept := [f"--{name}" for name in ("merge", "tolerant") if given.pop(name)]:
+        advice = f"give {' and '.join(unkept)} to the commands that read it"
+        output.say("warning", f"a store keeps the facts as they are stated; {advice}")
     with output.progress_bars() as progress:
         if add or remove:
             added, removed = (sources, ()) if add else ((), sources)

@@ -1,6 +1,6 @@
 """What SPARQL does to the answers of a union: filter, count, sort and cut."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -83,10 +83,15 @@ _TESTS = {"CONTAINS": str.__contains__, "STRSTARTS": str.startswith, "STRENDS": 
 FUNCTIONS = {"STR": 1, "LANG": 1, "LCASE": 1, **dict.fromkeys(_TESTS, 2)}
 
 
-def holds(condition: Operation | Term, values: Mapping[Term, Constant]) -> bool:
+Compare = Callable[[str, Constant, Constant], bool]
+
+
+def holds(
+    condition: Operation | Term, values: Mapping[Term, Constant], compare: Compare = compared
+) -> bool:
     if isinstance(condition, Operation) and condition.operator in ("&&", "||"):
-        return _connected(condition, values)
-    value = _value(condition, values)
+        return _connected(condition, values, compare)
+    value = _value(condition, values, compare)
     kind, native = typed(value)
     if kind not in ("boolean", "number", "text"):
         raise MismatchError("a test", value)
@@ -141,12 +146,12 @@ def sort_key(constant: Constant) -> tuple[Any, ...]:
     return (1, "~", 0) if is_nan(native) else (1, kind, native)
 
 
-def _connected(condition: Operation, values: Mapping[Term, Constant]) -> bool:
+def _connected(condition: Operation, values: Mapping[Term, Constant], compare: Compare) -> bool:
     """One side can decide, even if the other is an error."""
     deciding, mismatch = condition.operator == "||", None
     for operand in condition.operands:
         try:
-            if holds(operand, values) == deciding:
+            if holds(operand, values, compare) == deciding:
                 return deciding
         except MismatchError as error:
             mismatch = error
@@ -155,15 +160,18 @@ def _connected(condition: Operation, values: Mapping[Term, Constant]) -> bool:
     return not deciding
 
 
-def _value(expression: Operation | Term, values: Mapping[Term, Constant]) -> Constant:
+def _value(
+    expression: Operation | Term, values: Mapping[Term, Constant], compare: Compare
+) -> Constant:
     if not isinstance(expression, Operation):
         return values[expression] if isinstance(expression, Variable) else expression
     name, operands = expression
     if name in ("&&", "||", "!"):
-        return _truth(not holds(operands[0], values) if name == "!" else holds(expression, values))
-    first, *rest = (_value(operand, values) for operand in operands)
+        inner = operands[0] if name == "!" else expression
+        return _truth(holds(inner, values, compare) != (name == "!"))
+    first, *rest = (_value(operand, values, compare) for operand in operands)
     if name not in FUNCTIONS:
-        return _truth(compared(name, first, rest[0]))
+        return _truth(compare(name, first, rest[0]))
     if name == "STR":
         return Literal(str(first))
     if name == "LANG" and isinstance(first, Literal):

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     )
     from dlhr.tasks.cube import Cell as Cell, Cube as Cube
     from dlhr.tasks.dimensions import Dimension as Dimension, Obstacle as Obstacle
-    from dlhr.tasks.explain.derivations import ProofStep as ProofStep
     from dlhr.tasks.explain.explanation import Explanation as Explanation
+    from dlhr.tasks.explain.proof_steps import ProofStep as ProofStep
     from dlhr.tasks.export.conversion import Conversion as Conversion
     from dlhr.tasks.export.model import Assertion as Assertion, Filler as Filler, Model as Model
     from dlhr.tasks.export.program import Program as Program
@@ -45,7 +45,7 @@ RESULT_TYPES = {
     "crosscheck.agreement": ["Crosscheck", "Disagreement", "Route"],
     "cube": ["Cell", "Cube"],
     "dimensions": ["Dimension", "Obstacle"],
-    "explain.derivations": ["ProofStep"],
+    "explain.proof_steps": ["ProofStep"],
     "explain.explanation": ["Explanation"],
     "export.conversion": ["Conversion"],
     "export.model": ["Assertion", "Filler", "Model"],

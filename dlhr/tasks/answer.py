@@ -26,6 +26,8 @@ class Answers(Listing[tuple[Constant, ...]]):
     method: str
     engine: str
     labels: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    #: How many answers there are if all the names of one individual count as one.
+    _things: int | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.answers)
@@ -50,6 +52,8 @@ class Answers(Listing[tuple[Constant, ...]]):
 
     def _notes(self) -> list[str]:
         summary = counted(len(self), "answer")
+        if self._things and self._things < len(self):
+            summary += f" by name, {self._things:,} if each individual counts once"
         if not self.variables:
             summary = "yes" if self.answers else "no" if self.complete else "not proved"
         verdict = "complete" if self.complete else "possibly incomplete"
@@ -59,6 +63,7 @@ class Answers(Listing[tuple[Constant, ...]]):
 def answer(backend: Backend, select: Select, k: int | None) -> Answers:
     """The certain answers, with SPARQL's modifiers applied to them."""
     contents, remarks = backend.contents, list[str]()
+    things = None
     if select.modifiers:
         from dlhr.tasks.modifiers import modified
 
@@ -66,7 +71,8 @@ def answer(backend: Backend, select: Select, k: int | None) -> Answers:
     else:
         (numbered,) = backend.solve([select.union], k)
         with stage("fetch the answers"):
-            rows = numbered.map(contents.facts.dictionary.spelt)
+            rows = numbered.map(backend.things.spelt)
+        things = len(numbered.value) if backend.things.identities.names else None
         remarks = type_warnings(backend, select, k)
     answers = Rows(rows.value, contents.printer)
     if not rows.value:
@@ -79,5 +85,6 @@ def answer(backend: Backend, select: Select, k: int | None) -> Answers:
         method=rows.method,
         engine=backend.engine,
         labels=contents.labels_of(answers._individuals),
+        _things=things,
         **contents.report(rows, *remarks),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from dlhr.backends.backend import EXPLAINED, Backend
+from dlhr.backends.backend import EXPLAINED, UNIQUE_NAMES, Backend
 from dlhr.backends.consistency import Violation
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.fragments import BEYOND, obstacles
@@ -107,6 +107,9 @@ def check(backend: Backend) -> Check:
 
     found = dimensions(backend)
     warnings = list[str]()
+    for axiom, (clash, *_) in grouped((one.axiom, one) for one in backend.clashes).items():
+        if backend.rests_on_unique_names(clash):
+            warnings.append(f"{contents.display.located(axiom)}: its violation {UNIQUE_NAMES}")
     if verdict.violators > EXPLAINED:
         warnings.append(
             f"{verdict.violators:,} objects violate a constraint; "
@@ -122,7 +125,7 @@ def check(backend: Backend) -> Check:
         left_out=listed(contents.left_out),
         dimensions=tuple(found.value),
         axioms=len(contents.axioms),
-        facts=contents.facts.count_distinct(),
+        facts=contents.stated.facts.count_distinct(),
         irregular=listed(irregular),
         **contents.report(outcome, *warnings),
     )

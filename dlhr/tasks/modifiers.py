@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import product
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import CubePath, Totals
+from dlhr.backends.things import OPEN_DIFFERENCE, OpenDifferenceError
 from dlhr.logic.comparisons import MismatchError
 from dlhr.logic.datatypes import INTEGER
 from dlhr.logic.outcome import Outcome, joined
@@ -25,13 +27,25 @@ def modified(
     backend: Backend, select: Select, k: int | None
 ) -> tuple[Outcome[list[tuple[str, ...]]], list[str]]:
     """The rows to show, and warnings about the filters."""
-    mismatches = Mismatches()
+    mismatches, things, doubts = Mismatches(), backend.things, set[str]()
+
+    def passes(number: int, solution: _Solution) -> bool:
+        """A thing that is counted passes if it does under any of its names."""
+        condition = Operation("&&", select.filters[number])
+        if not (is_counting and things.identities):
+            return holds(condition, solution, things.compared)
+        read = [term for term in dict.fromkeys(condition.terms) if term in solution]
+        choices = product(*(things.names_of(solution[variable]) for variable in read))
+        named = (dict(zip(read, names, strict=True)) for names in choices)
+        return any(holds(condition, values, things.compared) for values in named)
 
     def passing(number: int, found: Iterable[_Weighted]) -> Iterator[_Weighted]:
         for solution, times in found:
             try:
-                if holds(Operation("&&", select.filters[number]), solution):
+                if passes(number, solution):
                     yield solution, times
+            except OpenDifferenceError:
+                doubts.add(OPEN_DIFFERENCE)
             except MismatchError as error:
                 mismatches[error.args] += times
 
@@ -48,12 +62,14 @@ def modified(
     found = joined((_tallies if is_counting else _matches)(backend, select, k))
     is_cut = select.offset or (select.order and select.limit is not None)
     rows = found.map(shown, monotone=not (select.counts or is_cut))
-    return rows, type_warnings(backend, select, k, mismatches)
+    return rows.resting_on(Outcome(None, tuple(doubts))), type_warnings(
+        backend, select, k, mismatches
+    )
 
 
 def _matches(backend: Backend, select: Select, k: int | None) -> list[Outcome[list[_Weighted]]]:
     def solutions(head: Sequence[Term], rows: Sequence[Row]) -> list[_Weighted]:
-        spelt = backend.contents.facts.dictionary.spelt(rows)
+        spelt = backend.things.spelt(rows)
         return [(dict(zip(head, map(read, row), strict=True)), 1) for row in spelt]
 
     def narrowed(query: CQ, filters: tuple[Operation, ...]) -> Union:

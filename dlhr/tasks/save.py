@@ -28,7 +28,7 @@ class Stored(Result):
 
 def save(backend: ModelBackend, path: Path) -> Stored:
     """Write the store. The caller holds its lock."""
-    contents = backend.contents
+    contents = backend.contents.stated
     store_file.write(contents.raw, backend.snapshot(), path)
     unread = (part for part in contents.normal_form.residue if isinstance(part, Unread))
     left_out = Outcome(None, tuple(blame_for([part]) for part in unread))

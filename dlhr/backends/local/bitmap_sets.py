@@ -65,7 +65,8 @@ class BitmapSets:
         found: dict[int, Outcome[int]] = {}
         if trees := self._trees:
             for at, union in enumerate(self._backend.prepared([(query,) for query in queries])):
-                if union.is_exact and (handle := trees.answers(union.value[0])) is not None:
+                is_plain = union.is_exact and not self._backend.things.is_open(union.value[0])
+                if is_plain and (handle := trees.answers(union.value[0])) is not None:
                     found[at] = Outcome(handle).resting_on(union)
         rest = iter([at for at in range(len(queries)) if at not in found])
         while batch := list(islice(rest, _BATCH)):

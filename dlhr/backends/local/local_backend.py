@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
-from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 from dlhr.backends import consistency
 from dlhr.backends.backend import ModelBackend
 from dlhr.backends.consistency import Verdict
-from dlhr.backends.given import knowing
+from dlhr.backends.equality import identified
 from dlhr.backends.interfaces import (
     AnswerSets,
     Detail,
@@ -31,9 +30,8 @@ from dlhr.backends.local.materialiser import Materialiser
 from dlhr.compile.rewriting.recursion import obstacle
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.dictionary import SOMETHING
-from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.normal_form import CLASH, Blame, Chain
@@ -88,11 +86,8 @@ class LocalBackend(ModelBackend):
     def with_models(self, engine: EngineName = "auto") -> LocalBackend:
         return self.using("auto", engine)
 
-    def about(self, axioms: list[Axiom], facts: Facts) -> LocalBackend:
-        return LocalBackend(replace(self.contents, axioms=axioms, facts=knowing(axioms, facts)))
-
-    def about_classes(self, members: Facts) -> ModelBackend:
-        return LocalBackend(self.contents.about_classes(members))
+    def _local(self, contents: Contents) -> LocalBackend:
+        return LocalBackend(contents)
 
     def answer_sets(self) -> AnswerSets:
         if self._sets is None or self._sets.is_heavy:
@@ -306,6 +301,15 @@ class LocalBackend(ModelBackend):
         from dlhr.backends.local.arrays import ArrayModel
 
         return ArrayModel(self._materialiser)
+
+
+def settled(contents: Contents) -> ModelBackend:
+    """The back end in which each thing has one name and, if that is asked for, no fact clashes."""
+    if not contents.is_tolerant:
+        return identified(contents, LocalBackend)
+    from dlhr.backends.tolerance import tolerating
+
+    return tolerating(contents, LocalBackend)
 
 
 class _StoredData:

@@ -7,21 +7,19 @@ from functools import cached_property, partial
 from dlhr.backends import consistency
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.consistency import Verdict
-from dlhr.backends.given import knowing
 from dlhr.backends.interfaces import AnswerSets, Detail, EngineName, Method, Portrait, Survey
-from dlhr.backends.local.local_backend import LocalBackend
+from dlhr.backends.local.local_backend import LocalBackend, settled
 from dlhr.backends.mapped.database_portraits import DatabasePortraits
 from dlhr.backends.mapped.database_survey import DatabaseSurvey
 from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.mapped.sql_sets import SqlSets
+from dlhr.backends.mapped.unmerged import may_be_merged_away, refusal, same_as_doubts
 from dlhr.backends.totals import Relations
 from dlhr.compile.sql.statements import with_definitions
 from dlhr.compile.sql.unfolding import SqlSchema, Unfolder
 from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.reading import Reader
 from dlhr.data.mappings.mapped_facts import MappedFacts
-from dlhr.data.store.facts import Facts
-from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, Union
 from dlhr.logic.rules import Selection
@@ -40,6 +38,12 @@ class MappedBackend(Backend):
         self._facts = contents.facts
         self.data = MappedData(contents.facts)
         self.engine = self.data.connection.dialect
+        contents.caveats = Outcome(None, tuple(same_as_doubts(contents, self.tbox)))
+
+    def prepared(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
+        if any(self.things.is_open(query) for union in unions for query in union):
+            raise refusal("with --merge, != has to find the names that are stated to differ")
+        return super().prepared(unions)
 
     def using(self, method: Method, engine: EngineName) -> Backend:
         stays = method != "materialize" and engine == "auto"
@@ -48,11 +52,8 @@ class MappedBackend(Backend):
     def with_models(self, engine: EngineName = "auto") -> ModelBackend:
         return self._copy.with_models(engine)
 
-    def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
-        return LocalBackend(replace(self.contents, axioms=axioms, facts=knowing(axioms, facts)))
-
-    def about_classes(self, members: Facts) -> ModelBackend:
-        return LocalBackend(self.contents.about_classes(members))
+    def _local(self, contents: Contents) -> LocalBackend:
+        return LocalBackend(contents)
 
     def answer_sets(self) -> AnswerSets:
         return SqlSets(self, self.data)
@@ -74,7 +75,13 @@ class MappedBackend(Backend):
         return self.rewriter.solve(unions, k)
 
     def _verdict(self) -> Verdict:
-        return consistency.by_rewriting(self.rewriter, self._facts)
+        verdict, contents = consistency.by_rewriting(self.rewriter, self._facts), self.contents
+        if verdict.violators and contents.is_tolerant:
+            raise refusal("some facts clash, and --tolerant has to set them aside")
+        for clash in verdict.clashes(1):
+            if may_be_merged_away(clash, contents, self.tbox):
+                raise refusal(f"{contents.display.located(clash.axiom)} may have to merge names")
+        return verdict
 
     def _relations(
         self, unions: Sequence[Union], links: Sequence[Sequence[tuple[int, int]]], k: int | None
@@ -104,8 +111,14 @@ class MappedBackend(Backend):
         return DatabasePortraits(self, self.data)
 
     @cached_property
-    @stage("copy the facts from the database")
-    def _copy(self) -> LocalBackend:
-        copy = Reader.copy_of(self.contents.raw, self._facts.mappings)
-        copy.labels.prefer(self.contents.labels.language)
-        return LocalBackend(replace(copy, lock=self.contents.lock))
+    def _copy(self) -> ModelBackend:
+        return settled(copied(self.contents))
+
+
+@stage("copy the facts from the database")
+def copied(contents: Contents) -> Contents:
+    assert isinstance(contents.facts, MappedFacts)
+    copy = Reader.copy_of(contents.raw, contents.facts.mappings)
+    copy.labels.prefer(contents.labels.language)
+    copy.merges, copy.is_tolerant = contents.merges, contents.is_tolerant
+    return replace(copy, lock=contents.lock)

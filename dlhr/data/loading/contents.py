@@ -64,6 +64,8 @@ class Contents:
     #: The roles that are declared to have data values, or that an axiom shows to have them.
     data_roles: Collection[str] = ()
     listed_doubts: int = LISTED_DOUBTS
+    #: What a back end's changes to the facts leave in doubt, or call for a remark on.
+    caveats: Outcome[None] = field(default_factory=lambda: Outcome(None))
     _stated: Contents | None = None
 
     @property
@@ -76,6 +78,10 @@ class Contents:
         changed = copy(self)
         changed.facts, changed._stated = facts, self.stated
         return changed
+
+    def about(self, axioms: list[Axiom], facts: Facts) -> Contents:
+        """Other axioms and facts, with the same names."""
+        return replace(self, axioms=axioms, facts=facts, caveats=Outcome(None), _stated=None)
 
     @property
     def warnings(self) -> list[str]:
@@ -179,7 +185,7 @@ class Contents:
 
     def about_classes(self, members: Facts) -> Contents:
         """With these facts, which make up a member for each class."""
-        changed = replace(self, facts=members, merges=False, _stated=None)
+        changed = replace(self, facts=members, merges=False, caveats=Outcome(None), _stated=None)
         changed.normal_form = self.normal_form.about_classes()
         return changed
 

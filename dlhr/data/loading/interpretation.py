@@ -10,6 +10,7 @@ from dlhr.data.loading.assertions import with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
+from dlhr.data.loading.same_as import between_predicates
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Columns, Facts
 from dlhr.data.store.store_file import Raw, Source
@@ -19,6 +20,7 @@ from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
 from dlhr.formats.owl.owl_graph import Node, Triples
 from dlhr.formats.owl.role_kinds import role_kinds
 from dlhr.formats.text.documents import Document, read_lines
+from dlhr.formats.text.printer import Printer
 from dlhr.logic import axioms as written, spelling
 from dlhr.logic.axioms import BOTTOM, EVERYTHING, Named, Predicate, predicates_among
 from dlhr.logic.fragments import is_extended
@@ -84,7 +86,8 @@ def interpret(
     vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:
         in_place.refuse_two_spellings()
-    axioms = [*ontology.axioms, *axioms]
+    printer = Printer(prefixes, vocabulary.short)
+    axioms = [*ontology.axioms, *axioms, *between_predicates(facts, predicates, printer)]
     return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles)
 
 

@@ -15,7 +15,17 @@ from dlhr.formats.text.tokens import STEERING
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.queries import CQ, Atom, Union
-from dlhr.logic.terms import BASE, NOTHING, THING, Individual, Term, is_blank, is_iri, local_name
+from dlhr.logic.terms import (
+    BASE,
+    NOTHING,
+    SAME_AS,
+    THING,
+    Individual,
+    Term,
+    is_blank,
+    is_iri,
+    local_name,
+)
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 from dlhr.support.graphs import grouped
 
@@ -47,7 +57,7 @@ class Vocabulary:
         return {
             predicate
             for predicate in self.predicates
-            if predicate.name not in (THING, NOTHING)
+            if predicate.name not in (THING, NOTHING, SAME_AS)
             and not (is_blank(predicate.name) or is_datatype(predicate.name))
         }
 

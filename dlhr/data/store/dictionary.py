@@ -1,6 +1,7 @@
 """Look-ups between constants and their numbers."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import overload
 
@@ -62,6 +63,7 @@ class Dictionary:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._scans = 0
+        self._representatives: Mapping[int, int] = {}
         self._numbers: dict[str, int] = {}
         self._unstored: dict[int, Constant] = {SOMETHING: Individual("_:something")}
 
@@ -109,7 +111,30 @@ class Dictionary:
             if key not in self._numbers:
                 self._numbers[key] = number = self.stored + len(self._unstored)
                 self._unstored[number] = constant
-        return {constant: self._numbers[key] for constant, key in keys.items()}
+        own = {constant: self._numbers[key] for constant, key in keys.items()}
+        moved = self._representatives
+        return {constant: moved.get(n, n) for constant, n in own.items()} if moved else own
+
+    def through(self, representatives: Mapping[int, int]) -> "Dictionary":
+        """The dictionary whose `numbers` gives these constants those of their representatives."""
+        other = copy(self)
+        other._representatives = representatives
+        return other
+
+    def stored_numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
+        """The own numbers of those that are stored. The others get none."""
+        keys = {spelling.key(constant): constant for constant in constants}
+        wanted = values({"text": "VARCHAR"}, ([key] for key in keys))
+        found = self._database.rows(f"SELECT text, id FROM terms WHERE text IN {wanted}")
+        return {keys[key]: number for key, number in found}
+
+    def names_and_blank_nodes(self, numbers: Collection[int]) -> tuple[set[int], set[int]]:
+        """The stored individuals among these constants."""
+        found = self._database.rows(
+            f"""SELECT id, starts_with(text, '<_:') FROM terms
+                WHERE starts_with(text, '<') AND {among("id", numbers)}"""
+        )
+        return {n for n, blank in found if not blank}, {n for n, blank in found if blank}
 
     def constants(self, numbers: Collection[int]) -> dict[int, Constant]:
         """Each constant as it was written."""

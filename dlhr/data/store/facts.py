@@ -11,10 +11,12 @@ from typing import NamedTuple, Self
 from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
 from dlhr.data.store.encoder import Encoder
+from dlhr.data.store.identities import Identities
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.data.store.texts import Texts
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, Fact
+from dlhr.logic.rules import Row
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped
@@ -52,6 +54,9 @@ class Facts:
 
     #: About these facts as they are held, which would not apply to a copy of them.
     warnings: Sequence[str] = ()
+    #: The constants that others stand for, and the facts from before the last of them gave way.
+    identities = Identities()
+    before_merge: "Facts | None" = None
 
     def __init__(self, raw: Raw) -> None:
         self.database = database = raw.database
@@ -141,6 +146,11 @@ class Facts:
             )
             for code, subject, target, source, line in rows
         ]
+
+    def rows(self, predicate: Predicate) -> list[Row]:
+        """Its distinct facts, as numbers alone."""
+        ends = ", ".join("so"[: predicate.arity])
+        return self.database.rows(f"SELECT DISTINCT {ends} FROM {self.sql(self.codes(predicate))}")
 
     def has_blank_nodes(self) -> bool:
         blank = "SELECT id FROM terms WHERE starts_with(text, '<_:')"
@@ -288,6 +298,53 @@ class Facts:
         changed = self._copy()
         changed._add(members)
         return changed
+
+    def with_identities(self, identities: Identities) -> Self:
+        """A copy in which each constant has given way to its representative."""
+        changed = self._copy()
+        changed.identities, changed.before_merge = identities, self
+        changed.dictionary = self.dictionary.through(identities.representatives)
+        known = self.identities.representatives
+        moved = [pair for pair in identities.representatives.items() if pair[0] not in known]
+        table = values({"old": "INTEGER", "new": "INTEGER"}, moved)
+        self.database.run(f"CREATE OR REPLACE TABLE moved AS FROM {table}")
+        is_moved = "s IN (SELECT old FROM moved) OR o IN (SELECT old FROM moved)"
+        sql = f"SELECT DISTINCT p FROM {self.sql(self._all_codes())} WHERE {is_moved}"
+        touched = self.database.column(sql)
+        changed._replace(
+            touched,
+            f"""SELECT p, coalesce(a.new, s) AS s, coalesce(b.new, o) AS o, source, line
+                FROM {self.sql(touched)}
+                LEFT JOIN moved a ON a.old = s LEFT JOIN moved b ON b.old = o""",
+        )
+        return changed
+
+    def without(self, unwanted: Iterable[StoredFact]) -> Self:
+        """A copy without these facts, wherever they are asserted."""
+        changed = self._copy()
+        changed.discard(unwanted)
+        return changed
+
+    def discard(self, unwanted: Iterable[StoredFact]) -> None:
+        rows = [(c, f.numbers[0], f.numbers[-1]) for f in unwanted for c in self.codes(f.predicate)]
+        table = values({"code": "INTEGER", "first": "INTEGER", "last": "INTEGER"}, rows)
+        if codes := {code for code, _, _ in rows}:
+            is_unwanted = "p = code AND s = first AND coalesce(o, s) = last"
+            self._replace(codes, f"FROM {self.sql(codes)} ANTI JOIN {table} ON {is_unwanted}")
+
+    def _replace(self, codes: Collection[int], rows: str) -> None:
+        """Hold the rows (p, s, o, source, line) under new codes, in the place of these."""
+        fresh = {code: next(self._new_codes) for code in sorted(codes)}
+        table = values({"p": "INTEGER", "code": "INTEGER"}, fresh.items())
+        renumbered = f"SELECT code, s, o, source, line FROM ({rows}) JOIN {table} USING (p)"
+        self.database.run(_ADJUSTED, f"INSERT INTO adjusted {renumbered} ORDER BY code")
+        self._adjusted.update(fresh.values())
+        sizes = f"SELECT p, count(*) FROM adjusted WHERE {among('p', fresh.values())} GROUP BY p"
+        self._sizes.update(dict(self.database.rows(sizes)))
+        for predicate, own in list(self._codes.items()):
+            if not fresh.keys().isdisjoint(own):
+                own[:] = [new for code in own if self._sizes[new := fresh.get(code, code)]]
+                self.drop([] if own else [predicate])
 
     def _copy(self) -> Self:
         """It shares all rows, so it may add rows under new codes, and must change none."""

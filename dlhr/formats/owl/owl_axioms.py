@@ -36,9 +36,7 @@ _WITHOUT_MEANING = {
 }
 # Most triples of a large ontology have these properties, which state nothing of an unnamed node.
 _PARTS = {*CONSTRUCTORS, "rdf:first", "rdf:rest", "owl:someValuesFrom", "owl:allValuesFrom"}
-_ABOUT_INDIVIDUALS = {
-    *("owl:sameAs", "owl:differentFrom", "owl:topObjectProperty", "owl:topDataProperty")
-}
+_ABOUT_INDIVIDUALS = {*("owl:differentFrom", "owl:topObjectProperty", "owl:topDataProperty")}
 
 
 @dataclass
@@ -184,9 +182,6 @@ class _AxiomReader:
                 yield from (written.DisjointConcepts(*pair) for pair in combinations(parts, 2))
             case "owl:differentFrom":
                 yield written.Different(tuple(map(self._graph.individual, (subject, target))))
-            case "owl:sameAs":
-                self._compare_names([subject, target], equal=True)
-                self._used.add(triple)
             case "owl:hasKey":
                 if not (key := tuple(map(role, self._graph.members(target)))):
                     raise MalformedError("the key is empty")
@@ -262,11 +257,6 @@ class _AxiomReader:
 
     def _mention(self, names: list[Node]) -> None:
         self._ontology.individuals.update(name for name in names if isinstance(name, str))
-
-    def _compare_names(self, names: list[Node], equal: bool) -> None:
-        self._mention(names)
-        if len(set(names)) != (1 if equal else len(names)):
-            raise MalformedError("two names are always two individuals, and one name is one")
 
     def _list_missing_imports(self) -> None:
         _, properties, objects, files, lines = self._triples

@@ -47,7 +47,7 @@ BUILT_IN_ANNOTATIONS = frozenset(
 
 _PLAIN_DATA = re.compile(
     rf"{RDF}(value|first|rest|Statement|subject|predicate|object|Bag|Seq|Alt|_\d+)"
-    rf"|{RDFS}(member|Resource)|{OWL}(Thing|Nothing|NamedIndividual)"
+    rf"|{RDFS}(member|Resource)|{OWL}(Thing|Nothing|NamedIndividual|sameAs)"
 )
 
 

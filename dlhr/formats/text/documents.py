@@ -120,7 +120,7 @@ def _checked_fact(atom: Atom, origin: Origin) -> Atom:
         text = atom.terms[0].lexical
         message = f"a fact cannot be about a literal; write <{text}> for an individual of that name"
         raise InputError(message, origin)
-    if is_schema(atom.name) and not atom.name.endswith(("#sameAs", "#differentFrom")):
+    if is_schema(atom.name) and not atom.name.endswith("#differentFrom"):
         raise InputError(f"<{atom.name}> is OWL's own vocabulary; write an axiom instead", origin)
     return atom
 

@@ -1,7 +1,6 @@
 """A short proof of an answer, in the user's own facts and axioms."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 
 from dlhr.backends.backend import Backend
@@ -13,15 +12,18 @@ from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import EVERYTHING, Axiom
 from dlhr.logic.queries import CQ, Atom, unifier
-from dlhr.logic.rules import Anonymous, Element, RuleSet
+from dlhr.logic.rules import Anonymous, Element
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Term, Variable, is_helper
 from dlhr.support.errors import LimitError
+from dlhr.tasks.explain.proof_steps import ProofStep, Steps
 
 
-def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
+def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[Statement, ...]]:
     """For a true Boolean query: the steps, and the facts and comparisons that match it."""
     query = backend.contents.normal_form.with_stand_ins(query)
+    (asked,) = backend.things.asked([(query,)])
+    names, (query,) = sorted(query.individuals, key=str), asked.value
     merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
     if grounds := backend.with_models().by_cases(query):
         return _by_cases(backend.contents, merged, grounds)
@@ -36,12 +38,12 @@ def proof(backend: Backend, query: CQ) -> "tuple[tuple[ProofStep, ...], tuple[St
         programs = chases(tbox, len(query.atoms), universal=EVERYTHING in goals)
         for trace, given in traces(programs, facts, goals, numbers.values(), budget, things):
             if (match := trace.match(named.atoms, dict(numbers.items()))) is not None:
-                writer = _ProofWriter(backend.contents, trace.program, trace, given)
-                steps, held = (
-                    writer.steps(match),
-                    map(backend.contents.statement, whole.comparisons),
-                )
-                return steps, (*map(writer.statement, match), *held)
+                steps = Steps(backend)
+                writer = _ProofWriter(backend.contents, steps, trace, given)
+                writer.write(match)
+                equal = [steps.all[number - 1].fact for number in steps.equalities(names)]
+                held = map(backend.contents.statement, whole.comparisons)
+                return tuple(steps.all), (*map(writer.statement, match), *held, *equal)
     raise LimitError(f"it is an answer, but no proof was found among {LONG_TRACE:,} derived facts")
 
 
@@ -82,22 +84,22 @@ class _ProofWriter:
     """Leaves out the steps with helper names, and keeps the axioms that they use."""
 
     def __init__(
-        self, contents: Contents, program: RuleSet, trace: Trace, given: Mapping[Ground, StoredFact]
+        self, contents: Contents, steps: Steps, trace: Trace, given: Mapping[Ground, StoredFact]
     ) -> None:
         self._contents = contents
-        self._program = program
+        self._steps = steps
+        self._program = trace.program
         self._trace = trace
         self._given = given
         self._names: dict[Element, Term] = {}
 
-    def steps(self, goals: Sequence[Ground]) -> "tuple[ProofStep, ...]":
+    def write(self, goals: Sequence[Ground]) -> None:
         derivation = self._trace.derivation(goals)
         self._name([element for _, elements in derivation for element in elements])
         self._contents.prepare_statements(
             (axiom for step in derivation.values() if step for axiom in step.rule.sources),
             (atom for atom in map(self._atom, derivation) if not is_helper(atom.name)),
         )
-        steps: list[ProofStep] = []
         numbers: dict[Ground, int] = {}
         # What a later step inherits from each fact: steps to cite, and axioms not yet shown.
         legacies: dict[Ground, tuple[list[int], list[Axiom]]] = {}
@@ -110,12 +112,11 @@ class _ProofWriter:
             if is_helper(shown[0].name) or (shown[0] == EVERYTHING and fact not in goals):
                 legacies[fact] = premises, axioms
                 continue
-            if shown not in numbers:
-                numbers[shown] = len(steps) + 1
-                cited = tuple(map(self._contents.statement, dict.fromkeys(axioms)))
-                steps.append(ProofStep(self.statement(fact), cited, tuple(premises)))
+            if shown not in numbers and fact in self._given:
+                numbers[shown] = self._steps.given(self._given[fact])
+            elif shown not in numbers:
+                numbers[shown] = self._steps.derived(self.statement(fact), axioms, premises)
             legacies[fact] = [numbers[shown]], []
-        return tuple(steps)
 
     def statement(self, fact: Ground) -> Statement:
         asserted = self._given.get(fact)
@@ -135,13 +136,3 @@ class _ProofWriter:
         fillers = dict.fromkeys(element for element in elements if isinstance(element, Anonymous))
         self._names = {number: constants[number] for number in numbers}
         self._names |= {filler: Variable(f"some{n}") for n, filler in enumerate(fillers, 1)}
-
-
-@dataclass(frozen=True)
-class ProofStep:
-    """The fact is asserted, with a file and line, or it follows by the axioms from the premises,
-    which are the numbers of earlier steps, counted from 1."""
-
-    fact: Statement
-    axioms: tuple[Statement, ...] = ()
-    premises: tuple[int, ...] = ()

@@ -6,18 +6,19 @@ from functools import partial
 from operator import attrgetter
 from typing import Literal
 
-from dlhr.backends.backend import Backend
-from dlhr.data.store.facts import Facts
+from dlhr.backends.backend import UNIQUE_NAMES, Backend
+from dlhr.backends.consistency import Clash
 from dlhr.formats.query import Query, printed
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import joined
-from dlhr.logic.queries import Union
+from dlhr.logic.queries import Fact, Union
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError, LimitError
 from dlhr.support.graphs import minimal_subset
-from dlhr.tasks.explain.derivations import ProofStep, proof
+from dlhr.tasks.explain.derivations import proof
+from dlhr.tasks.explain.proof_steps import ProofStep
 from dlhr.tasks.results import Grid, Result
 from dlhr.tasks.suggest.failing import failing_parts
 from dlhr.tasks.suggest.frame import Frame
@@ -65,8 +66,11 @@ class Explanation(Result):
                 number,
                 text(step.fact),
                 ", ".join(map(str, step.premises)),
-                "; ".join(map(text, step.axioms)) or "asserted",
-                "; ".join(cited._place for cited in step.axioms or [step.fact]),
+                "; ".join(map(text, step.axioms))
+                or ("equal names" if step.premises else "asserted"),
+                "; ".join(
+                    cited._place for cited in step.axioms or [step.fact] * (not step.premises)
+                ),
             )
             for number, step in enumerate(self.steps, 1)
         ]
@@ -104,7 +108,9 @@ def explain(
     """Without an answer, the first one is proved. An inconsistency comes before all else."""
     backend, contents = explorer.backend, explorer.contents
     if backend.verdict.violators:
-        return Explanation("inconsistent", clash=_minimal_clash(backend))
+        clash = min(backend.verdict.clashes(5), key=lambda one: len(one.facts) + len(one.through))
+        hints = (f"this clash {UNIQUE_NAMES}",) * backend.rests_on_unique_names(clash)
+        return Explanation("inconsistent", clash=_minimal_clash(clash, backend), warnings=hints)
     if not union:
         return Explanation("consistent", **contents.report(backend.reliability))
     if answer is not None and len(answer) != (arity := len(union[0].head)):
@@ -123,7 +129,13 @@ def explain(
             subject = f"{name} is an answer" if name else "the query holds"
             subject += f": {', '.join(fact._shown for fact in match)}"
             texts = tuple(fact.text for fact in match)
-            return about("proof", steps=steps, match=texts, _subject=subject)
+            return about(
+                "proof",
+                steps=steps,
+                match=texts,
+                _subject=subject,
+                warnings=contents.caveats.remarks,
+            )
     failing = joined([failing_parts(query, backend) for query in asked])
     request = Request("relax", limit=1, target=1, admitted=answer, labelled=labelled)
     frames = (Frame(Select((query,), query.head)) for query in union)
@@ -147,19 +159,16 @@ def explain(
 MAX_STATEMENTS = 300
 
 
-def _minimal_clash(backend: Backend) -> tuple[Statement, ...]:
+def _minimal_clash(clash: Clash, backend: Backend) -> tuple[Statement, ...]:
     """Axioms and facts that clash, and from which none can be left out."""
 
-    def still_clash(axioms: list[Axiom], facts: Facts) -> bool:
-        return bool(backend.about(axioms, facts).verdict.violators)
+    def still_clash(axioms: list[Axiom], facts: list[Fact]) -> bool:
+        return backend.would_clash(axioms, (atom for atom, _ in facts), backend.contents.merges)
 
-    clash = min(backend.verdict.clashes(5), key=lambda one: len(one.facts) + len(one.through))
     facts, axioms = list(clash.facts), [clash.axiom, *clash.through]
     if len(facts) + len(axioms) > MAX_STATEMENTS:
         raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
-    axioms = minimal_subset(axioms, partial(still_clash, facts=Facts.of(atom for atom, _ in facts)))
-    facts = minimal_subset(
-        facts, lambda some: still_clash(axioms, Facts.of(atom for atom, _ in some))
-    )
+    axioms = minimal_subset(axioms, partial(still_clash, facts=facts))
+    facts = minimal_subset(facts, partial(still_clash, axioms))
     backend.contents.prepare_statements(axioms, (atom for atom, _ in facts))
     return (*map(backend.contents.statement, axioms), *backend.contents.statements(facts))

@@ -7,6 +7,7 @@ from functools import partial
 from dlhr.backends.backend import ModelBackend
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.store.dictionary import SOMETHING
+from dlhr.data.store.identities import SAME
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Blame, Existence
@@ -76,10 +77,14 @@ def materialise(backend: ModelBackend, fillers: bool) -> Model:
     contents = backend.contents
     predicates = sorted(contents.vocabulary.queryable)
     found = _model(backend, predicates) if fillers else backend.entailed(predicates)
+    identities = backend.things.identities
+    named = {p: identities.by_names(list(found.value[p])) for p in predicates}
+    # All pairs would be the square of the names, and these imply the others.
+    named[SAME] = [(own, n) for own, names in identities.names.items() for n in names if n != own]
     rows = [
         (predicate, row)
-        for predicate in predicates
-        for row in sorted(found.value[predicate], key=lambda row: list(map(_position, row)))
+        for predicate in sorted(named)
+        for row in sorted(named[predicate], key=lambda row: list(map(_position, row)))
     ]
     elements = {element for _, row in rows for element in row}
     numbers = {_position(element)[1] for element in elements}
@@ -97,8 +102,8 @@ def materialise(backend: ModelBackend, fillers: bool) -> Model:
 
     values = {element: value(element) for element in elements}
     facts = tuple(Assertion(p.name, tuple([values[element] for element in row])) for p, row in rows)
-    show = partial(_shown, contents.printer.detached(predicates))
-    report = contents.report(found)
+    show = partial(_shown, contents.printer.detached(list(named)))
+    report = contents.report(found.resting_on(contents.caveats))
     return Model(facts, **report, _show=show, _prefixes=contents.prefixes)
 
 

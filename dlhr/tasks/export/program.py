@@ -18,7 +18,7 @@ from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.outcome import Outcome, Report
 from dlhr.logic.queries import CQ, Union, predicates_of
 from dlhr.logic.rules import RuleSet, Selection
-from dlhr.logic.terms import Constant, Variable, term_order
+from dlhr.logic.terms import Constant, Variable, helper_name, term_order
 from dlhr.support.errors import InconsistentError
 from dlhr.tasks.results import Text
 from dlhr.tasks.suggest.offers.supply import OfferSupply
@@ -45,6 +45,7 @@ _HEADER = """\
 % filler(X, N) is the object that existential N calls for at X, and shared(N) stands for all
 % such objects further from the constants. depth(X, 0) marks the constants."""
 _INEXACT = "it applies among anonymous objects, so this program may derive too much or too little"
+_BY_NAME = "this program takes != to hold of any two names that --merge has not made one"
 _SATURATED = """\
 % The least model of this program has the certain answers to the query at its end. Run it with
 % `clingo FILE`. What anonymous objects give to a constant is stated as rules, for the kinds of
@@ -55,8 +56,9 @@ _SATURATED = """\
 def clingo_program(backend: ModelBackend, union: Union) -> Program:
     """The rules and the facts. With a query, the program shows its answers and nothing else."""
     contents = backend.contents
-    (asked,) = backend.strangers.settled([union])
-    goals = predicates_of([union]) if union else contents.vocabulary.predicates - {EVERYTHING}
+    (named,) = backend.things.asked([union])
+    asked = backend.strangers.settled([named.value])[0].resting_on(named, contents.caveats)
+    goals = predicates_of([named.value]) if union else contents.vocabulary.predicates - {EVERYTHING}
     blames = _entangling(backend, goals)
     exact = backend.exact_program(asked.value) if blames and union else None
     if exact:
@@ -68,6 +70,8 @@ def clingo_program(backend: ModelBackend, union: Union) -> Program:
     merges = Outcome(None, tuple(unaccounted_merges(backend.anonymous, by_chains=bool(exact))))
     residue = backend.doubts_about(goals)
     outcome = Outcome(None, blames, not blames).resting_on(residue, merges, asked)
+    if any(map(backend.things.is_open, union)):
+        outcome = outcome.resting_on(Outcome(None, (_BY_NAME,), is_monotone=False))
     lines = _lines(contents, program, selection if union else None, asked.value, goals)
     return _program([header], lines, contents.report(outcome))
 
@@ -96,6 +100,7 @@ def _lines(
     goals: set[Predicate],
 ) -> Iterator[str]:
     name = Identifiers()
+    name.reserve(Predicate(helper_name("also called"), 2), "also_called")
     answer = name.reserve(selection.goals[0], "answer") if selection else None
     stored = _stored_spellings(contents, selection) if selection else {}
     writer = RuleWriter(program, name, lambda constant: constant_term(stored[constant]))
@@ -131,10 +136,34 @@ def _lines(
             yield from order_facts(compared, constant_term)
         yield "\n% " + "\n% ".join(map(contents.printer.query, union))
         yield from (line for rule in selection.rules for line in writer.lines(rule))
+        yield from _under_all_names(contents, str(answer), len(union[0].head))
         yield f"#show {answer}/{len(union[0].head)}."
     else:
+        if contents.facts.identities.names:
+            yield "\n% Of several names for one individual, the facts use the first."
+            yield from _other_names(contents)
+            yield "#show also_called/2."
         yield "\n#show."
         yield from (f"#show {name(predicate)}/{predicate.arity}." for predicate in sorted(goals))
+
+
+def _other_names(contents: Contents) -> Iterator[str]:
+    names = contents.facts.identities.names
+    constants = contents.facts.dictionary.constants([n for own in names.values() for n in own])
+    for first, own in names.items():
+        pairs = ((constants[first], constants[n]) for n in own if n != first)
+        yield from (f"also_called({', '.join(map(constant_term, pair))})." for pair in pairs)
+
+
+def _under_all_names(contents: Contents, answer: str, arity: int) -> Iterator[str]:
+    if contents.facts.identities.names and arity:
+        yield "% An answer holds under each name of its individuals."
+        yield from _other_names(contents)
+        variables = [f"X{number}" for number in range(arity)]
+        for variable in variables:
+            head = ", ".join("N" if other == variable else other for other in variables)
+            body = f"{answer}({', '.join(variables)}), also_called({variable}, N)"
+            yield f"{answer}({head}) :- {body}."
 
 
 def _stored_spellings(contents: Contents, selection: Selection) -> dict[Constant, Constant]:
@@ -152,7 +181,7 @@ def encoding_input(backend: Backend, query: CQ | None) -> Program:
     reason = "it applies among anonymous objects, so model.lp may derive too much or too little"
     doubts = Outcome(None, tuple(blame._replace(reason=reason) for blame in blames))
     residue = backend.doubts_about(backend.contents.vocabulary.predicates)
-    report = backend.contents.report(doubts.resting_on(residue))
+    report = backend.contents.report(doubts.resting_on(residue, backend.contents.caveats))
     return _program([], _input_lines(backend, query), report)
 
 

@@ -11,6 +11,7 @@ from dlhr.backends.backend import Backend
 from dlhr.backends.rewriter import Rewriter
 from dlhr.compile.rewriting.recursion import Recursion
 from dlhr.compile.rewriting.union import minimal_union
+from dlhr.data.store.identities import SAME
 from dlhr.formats.asp.asp_comparisons import needs_order
 from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
 from dlhr.formats.text.printer import Printer
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
 
 RewritingForm = Literal["union", "datalog", "sql"]
 _AS_PRINTED = "this is the unfolding as the papers print it, which can lose answers"
+_EQUALITY = "a rewriting cannot follow the names that stand for one individual"
 _NEEDS_ORDER = (
     "clingo cannot compare literals, so these rules read facts about their order, "
     "which `dlhr compile` states for the same query"
@@ -103,11 +105,14 @@ def rewrite(
     else:
         texts = [_sql(schema, selection, union, dialect)] if schema else list(_datalog(selection))
     doubts: list[Doubt] = [*unaccounted_merges(AnonymousPart(contents.merged_tbox))]
+    asks_same = SAME in predicates_of([union]) or any(map(backend.things.is_open, union))
+    if backend.things.identities or asks_same:
+        doubts.append(_EQUALITY)
     if as_printed and rewritten.k is not None:
         doubts.append(_AS_PRINTED)
     if "the data" in origins and not contents.facts.predicates:
         doubts.append("there is no data to measure k on, so no recursion is unfolded; give -k")
-    residue = contents.doubts_for_any_data(predicates_of([union]))
+    residue = contents.doubts_for_any_data(predicates_of([union])).resting_on(contents.caveats)
     outcome = Outcome(texts, tuple(doubts)).resting_on(residue, asked, rewritten.outcome)
     k_from = " and ".join(origins) or None
     lacks_order = form == "datalog" and any(map(needs_order, selection.comparisons))

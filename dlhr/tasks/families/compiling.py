@@ -10,15 +10,18 @@ from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import Objects
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
+from dlhr.data.store.identities import SAME
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.horn.hierarchy import superclasses
 from dlhr.logic.lattice import Label, Lattice, QueryTree, shape_of
 from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in
 from dlhr.logic.spelling import read
 from dlhr.logic.terms import THING, Individual, Term
-from dlhr.support.errors import InputError
+from dlhr.support.errors import InputError, UnsupportedError
 from dlhr.support.graphs import grouped
 from dlhr.tasks.families.compilation import Compilation, name_key
+
+_COUNTS_NAMES = "counts are of names: an individual with several is an answer under each"
 
 
 def compile_family(
@@ -31,7 +34,9 @@ def compile_family(
         return contents.display.atoms([atom], lower.head)
 
     # Atoms that hold of any stranger are no part of the tree, and a member may have them or not.
-    (settled,) = backend.prepared([bounds])
+    backend.require_consistent()
+    _refuse_equality(backend, bounds)
+    (settled,) = backend.strangers.settled([bounds])
     lower, upper = settled.value[0], upper and settled.value[1]
     dropped = {*bounds[0].atoms, *bounds[1].atoms}.difference(*(q.atoms for q in settled.value))
     granted = sorted((atom for atom in dropped if not variables_in([atom])), key=repr)
@@ -54,7 +59,13 @@ def compile_family(
     profiles = backend.profiles(lattice, roots)
     report = contents.report(profiles.resting_on(settled, answers))
     named = {*lattice.predicates, *(atom.predicate for atom in granted)} | upper.individuals
-    numbers = map(profiles.value.of_root.__getitem__, roots)
+    names = backend.things.identities.names
+    numbers = [profiles.value.of_root[root] for root in roots]
+    if not names.keys().isdisjoint(roots):
+        every = sorted((n, root) for root in roots for n in names.get(root, [root]))
+        spelt = [text for (text,) in contents.facts.dictionary.spelt([(n,) for n, _ in every])]
+        numbers = [profiles.value.of_root[root] for _, root in every]
+        report["warnings"] += (_COUNTS_NAMES,)
     return Compilation(
         lattice=lattice,
         lower=least,
@@ -66,6 +77,20 @@ def compile_family(
         granted=granted,
         **_wordings(contents, named, spelt),
     )
+
+
+def _refuse_equality(backend: Backend, bounds: Sequence[CQ]) -> None:
+    """A family tells constants apart by their names."""
+    for query in bounds:
+        compared = (
+            t for atom in query.comparisons for t in atom.terms if isinstance(t, Individual)
+        )
+        if SAME in query.predicates:
+            raise UnsupportedError("a bound cannot ask for owl:sameAs")
+        if backend.things.is_open(query) or backend.things.representatives(compared):
+            raise UnsupportedError(
+                "a bound cannot use != on an individual that may have other names"
+            )
 
 
 def _wordings(

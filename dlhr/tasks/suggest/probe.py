@@ -32,7 +32,7 @@ class Probe:
         self.sets = backend.answer_sets()
         self.answered = answered
         self._narrowed = narrowed
-        self.outcome: Outcome[object] = Outcome(None)
+        self.outcome: Outcome[object] = backend.things.counting
         self.failing = cache(self._failing)
         self.values = cache(self._values)
         self.histogram = cache(self._histogram)

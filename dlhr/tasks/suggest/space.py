@@ -118,6 +118,7 @@ def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     explorer.contents.vocabulary.prepare(notation.constants)
     queries = [notation.plain_query(node.state) for node in space.nodes if extent.counts]
     sets = joined(explorer.backend.answer_sets().measure(queries) if queries else [])
+    sets = sets.resting_on(explorer.backend.things.counting) if queries else sets
     counts = {number: answers.size for number, answers in enumerate(sets.value)}
     text = notation.printing(printer)
     nodes = tuple(

@@ -98,7 +98,9 @@ export function proof({ steps }) {
   const because = ({ fact, axioms, premises }) =>
     axioms.length
       ? [element("span.quiet", {}, premises.length ? `from ${premises.join(" and ")} by` : "by"), axioms.map(cited)]
-      : [element("span.quiet", {}, "asserted "), source(fact)];
+      : premises.length
+        ? [element("span.quiet", {}, `from ${premises.join(" and ")} by equal names`)]
+        : [element("span.quiet", {}, "asserted "), source(fact)];
   const line = (step) => element("li", {}, element("div", {}, code(step.fact.labelled ?? step.fact.text), element("div", {}, ...because(step))));
   return element("ol", {}, steps.map(line));
 }
