@@ -44,7 +44,6 @@ def test_constructs(triples, expected, turtle):
         (":A rdfs:subClassOf [ owl:unionOf (:B :C) ] .", "A <= B or C"),
         (":A rdfs:subClassOf [ owl:onProperty :r ; owl:maxCardinality 2 ] .", "atmost 2 r"),
         (":A owl:equivalentClass [ owl:oneOf (:a :b) ] .", "{a, b}"),
-        (":a owl:sameAs :b .", "sameAs"),
         (":A owl:hasKey (:r) .", "key(A; r)"),
         ("<http://example.org/o> a owl:Ontology ; owl:imports :missing .", "missing"),
     ],

@@ -189,7 +189,7 @@ PROBES = {
         "[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :a ; owl:assertionProperty :r ;"
         "owl:targetIndividual :b ."
     ),
-    "SameIndividual(a b)": Probe(":a owl:sameAs :b ."),
+    "SameIndividual(a b)": Probe(":a owl:sameAs :b .", ":a a :A .", "A(b)"),
 }
 ROWS = re.findall(
     r"(?m)^\| (.+?) \|(.*)\| (used|no effect|left out) \|$", (ROOT / "docs/owl.md").read_text()

@@ -20,8 +20,6 @@ RDF_ATTRIBUTE = f"{{{RDF}}}"
 #: Why dlhr gives no verdict on these.
 UNDECIDED = {
     ("RoleChainViolationLumen", "consistency"): "owl:hasSelf is left out",
-    ("FS2RDF-same-individual-2-annotation-ar", "consistency"): "owl:sameAs is left out",
-    ("FS2RDF-same-individual-3-annotation-ar", "consistency"): "owl:sameAs is left out",
 }
 
 

@@ -307,7 +307,7 @@ def settled(contents: Contents) -> ModelBackend:
     """The back end in which each thing has one name and, if that is asked for, no fact clashes."""
     if not contents.is_tolerant:
         return identified(contents, LocalBackend)
-    from dlhr.backends.tolerance import tolerating
+    from dlhr.backends.local.tolerance import tolerating
 
     return tolerating(contents, LocalBackend)
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from dlhr.backends.backend import EXPLAINED, ModelBackend
-from dlhr.backends.conflicts import behind, in_least_clashes, is_stated
 from dlhr.backends.consistency import ill_typed_values, in_order
 from dlhr.backends.equality import identified
 from dlhr.backends.equality_reasons import encoded
 from dlhr.backends.interfaces import Engine
 from dlhr.backends.local import engines
+from dlhr.backends.local.conflicts import behind, in_least_clashes, is_stated
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts, StoredFact
