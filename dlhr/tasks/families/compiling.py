@@ -57,7 +57,9 @@ def compile_family(
     except InputError as error:
         raise InputError(f"in the lower bound, {error}") from error
     profiles = backend.profiles(lattice, roots)
-    report = contents.report(profiles.resting_on(settled, answers))
+    report = contents.report(
+        profiles.resting_on(settled, answers, backend.doubts_about(lattice.predicates))
+    )
     named = {*lattice.predicates, *(atom.predicate for atom in granted)} | upper.individuals
     names = backend.things.identities.names
     numbers = [profiles.value.of_root[root] for root in roots]
