@@ -105,6 +105,11 @@ class KnowledgeBase:
         if k is not None and method != "rewrite":
             raise InputError("k only applies with --method rewrite")
         select, warnings = self._read(query, Contents.read_select)
+        if classes and method == engine == "auto":
+            from dlhr.tasks.classes import subclasses
+
+            if (found := subclasses(self._contents, select)) is not None:
+                return _warning(found, *warnings)
         backend, more = self._for(select.union, classes, method, engine)
         return _warning(answer(backend, select, k), *warnings, *more)
 

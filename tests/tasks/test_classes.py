@@ -10,7 +10,7 @@ from support import CASES, PLAIN, rows, run, run_json, seeds
 import dlhr
 from dlhr.logic.terms import NOTHING, local_name
 from dlhr.tasks.crosscheck.chase import Chase
-from dlhr.tasks.crosscheck.generation import CONCEPTS, SHAPES, CaseGenerator
+from dlhr.tasks.crosscheck.generation import CONCEPTS, ROLES, SHAPES, CaseGenerator
 
 CART = CASES / "faults/horn/class-level/kb.ttl"
 PARTS = "q(x) <- partOf(x, y), Cart(y)"
@@ -97,6 +97,28 @@ def test_suggestions_and_facets_about_classes():
     for one in (*kb.restrain(query, classes=True), *kb.facets(query, classes=True)):
         assert len(kb.answer(one.query, classes=True)) == one.count
     assert kb.restrain(query, classes=True)[0].count == 3
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_the_subclasses_of_a_tree_are_what_an_engine_finds(seed):
+    tbox = CaseGenerator(random := Random(seed)).tbox(SHAPES[seed % 2])
+    kb = dlhr.parse("\n".join(["concept A, B, C, D", "role p, r, s, t", *map(PLAIN.axiom, tbox)]))
+    for _ in range(4):
+        atoms = [f"{random.choice(CONCEPTS)}({v})" for v in "xy" if random.random() < 0.4]
+        for ends in random.choice([["xy"], ["yx"], ["xy", "yz"], ["xy", "zy"], ["xy", "xz"]]):
+            atoms.append(f"{random.choice(ROLES)}({', '.join(ends)})")
+        found = kb.answer(query := f"q(x) <- {', '.join(atoms)}", classes=True)
+        expected = kb.answer(query, classes=True, engine="clingo")
+        assert rows(found) == rows(expected) or not expected.complete, query
+        assert found.warnings == expected.warnings or found.complete != expected.complete
+
+
+def test_only_a_tree_is_answered_by_classifying():
+    kb = dlhr.parse(BODY)
+    either = kb.answer("q(x) <- Hand(x)\nq(x) <- partOf(x, y), Hand(y)", classes=True)
+    assert (rows(either), either.engine) == (["Digit", "Finger", "Hand", "Thumb"], "saturation")
+    cycle = kb.answer("q(x) <- partOf(x, y), partOf(y, z), partOf(x, z)", classes=True)
+    assert (rows(cycle), cycle.engine) == (["Digit", "Finger", "Thumb"], "clingo")
 
 
 @pytest.mark.parametrize("query", ["q(x, y) <- partOf(x, y)", "q(x) <- Cart(x), Wheel(y)"])
