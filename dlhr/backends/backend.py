@@ -113,7 +113,13 @@ class Backend(ABC):
         unions = [tuple(map(self.contents.normal_form.with_stand_ins, union)) for union in unions]
         asked = self.things.asked(unions)
         settled = map(Outcome.resting_on, self.strangers.settled([u.value for u in asked]), asked)
-        return [one.resting_on(self._caveat, self._unseen_merges(one.value)) for one in settled]
+        return [
+            one.resting_on(self._caveat, self._unseen_merges(one.value), self._few(one.value))
+            for one in settled
+        ]
+
+    def _few(self, union: Union) -> Outcome[None]:
+        return Outcome(None, self.relevance.few_values(union))
 
     def totals(
         self,

@@ -198,7 +198,9 @@ def by_rewriting(rewriter: Rewriter, facts: Facts) -> Verdict:
         )
         found = (
             Clash(
-                axiom.source, facts.located(atoms), axioms_behind(axiom.source, goal, atoms, tbox)
+                axiom.source,
+                facts.located([atom for atom in atoms if not is_helper(atom.name)]),
+                axioms_behind(axiom.source, goal, atoms, tbox),
             )
             for axiom, goal, rules in chain(violated, wrong_values)
             for atoms in _matches(rules, differing(axiom) * (goal == CLASH), rewriter.data, facts)
@@ -220,7 +222,7 @@ def _matches(
     packer, seen = Packer(), set()
     members = []
     with suppress(LimitError):
-        members = minimal_union(violation, packer, _TRIED_MEMBERS)
+        members = minimal_union(violation, packer, _TRIED_MEMBERS, facts.predicates)
     for query in map(packer.unpack, members):
         pairs = [(query.head[first], query.head[second]) for first, second in columns]
         if any(first == second for first, second in pairs):

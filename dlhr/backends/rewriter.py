@@ -55,8 +55,15 @@ class Rewritten(NamedTuple):
 
 class Rewriter:
     def __init__(
-        self, tbox: TBox, data: Data, contents: Contents, as_printed: bool = False
+        self,
+        tbox: TBox,
+        data: Data,
+        contents: Contents,
+        as_printed: bool = False,
+        has_given: bool = True,
     ) -> None:
+        """Without `has_given`, the rewriting is for data that lacks the members of ranges."""
+        self._has_given = has_given
         self.tbox = tbox
         self.data = data
         self._contents = contents
@@ -75,8 +82,14 @@ class Rewriter:
         doubts = tuple(_too_small(r, n, measured[r]) for r, n in depths.items() if n < measured[r])
         unions = unions if self._as_printed else without_implied_atoms(module, unions)
         unfolded = unfold(module, depths, self._as_printed)
-        selection = compact_rewriting(unfolded, unions, self._nominals)
+        selection = compact_rewriting(unfolded, unions, self._nominals, self.ranges)
         return Rewritten(selection, max(depths.values(), default=None), (*skipped, *doubts))
+
+    @cached_property
+    def ranges(self) -> set[Predicate]:
+        """The concepts whose members are the values in some range."""
+        given = self._contents.normal_form.given.items()
+        return {Predicate(name, 1) for name, one in given if not isinstance(one, Constant)}
 
     @cached_property
     def _nominals(self) -> dict[str, Constant]:
@@ -90,9 +103,8 @@ class Rewriter:
 
         Only what goes beyond inclusions and chains is skipped. Any other obstacle is refused.
         """
-        module, given = self.tbox.relevant_to(goals), self._contents.normal_form.given
-        ranges = {Predicate(n, 1) for n, one in given.items() if not isinstance(one, Constant)}
-        tests = [a for a in module.axioms if ranges and not ranges.isdisjoint(reads(a))]
+        module, lacking = self.tbox.relevant_to(goals), not self._has_given and self.ranges
+        tests = [a for a in module.axioms if lacking and not lacking.isdisjoint(reads(a))]
         skipped = [
             Blame(a, "a rewriting cannot test a range of values") for a in module.written(tests)
         ]

@@ -10,7 +10,8 @@ from dlhr.logic.functionality import at_most_one
 from dlhr.logic.normal_form import SOME_VALUE, Generator, Normal
 from dlhr.logic.residue import AtLeast, AtMost, Choice, Identity, Residue, Unread
 from dlhr.logic.terms import NOTHING, THING, helper_name, is_helper
-from dlhr.logic.value_concepts import Extent, ValueConcepts, is_data_range
+from dlhr.logic.value_concepts import Extent, ValueConcepts
+from dlhr.logic.value_ranges import is_data_range
 from dlhr.support.graphs import grouped
 
 FULL_ROLE = "a role that links everything is not supported as a condition"
@@ -24,7 +25,7 @@ class Inclusions:
 
     def __init__(self, axioms: Sequence[Axiom], data_roles: Collection[str]) -> None:
         self.parts: list[Normal | Residue] = []
-        self.values = ValueConcepts()
+        self.values = ValueConcepts(self.concept_of)
         self._ranges = grouped(_datatype_ranges(axioms))
         self._data_roles = {*data_roles, *(role.name for role in self._ranges)}
         self._functional = {a.role for a in axioms if type(a) is written.Functional}

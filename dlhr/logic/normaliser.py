@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import assert_never
 
 from dlhr.logic import axioms as written, normal_form as normal, special_roles
+from dlhr.logic.anonymous_values import about_anonymous_values
 from dlhr.logic.axioms import Axiom, Role
+from dlhr.logic.few_values import FewValues
 from dlhr.logic.inclusions import FULL_ROLE, Inclusions
 from dlhr.logic.normal_form import Blame, Normal
 from dlhr.logic.queries import CQ, Atom, fresh_variables, variables_in
@@ -31,6 +33,9 @@ class NormalForm:
     is_about_classes: bool = False
     #: In questions about classes, the concepts that take the place of constants.
     stand_ins: Mapping[Term, str] = field(default_factory=dict)
+    few_values: Sequence[FewValues] = ()
+    #: More residue, of which each part counts once the last of its needs has given members.
+    untold: Sequence[Unread] = ()
 
     @cached_property
     def left_out(self) -> list[Blame]:
@@ -68,7 +73,7 @@ class NormalForm:
             one: name for name, one in self.given.items() if isinstance(one, Constant)
         }
         tbox = self.tbox if axioms == self.tbox.axioms else TBox(axioms)
-        return NormalForm(tbox, residue, {}, True, stand_ins)
+        return NormalForm(tbox, residue, {}, True, stand_ins, self.few_values)
 
     def with_stand_ins(self, query: CQ) -> CQ:
         """The query with a member of its concept for each constant that has one."""
@@ -116,12 +121,17 @@ class _Normaliser:
     def normal_form(self) -> NormalForm:
         """What several axioms share comes first, and then the parts of each axiom in turn."""
         values = self._inclusions.values
-        self._keep(values.relations())
+        self._keep(values.relations(self._inclusions.given))
+        found = list(about_anonymous_values([*self._normal, *self._residue.values()], values))
+        self._keep(part for part in found if not isinstance(part, FewValues))
+        few = [part for part in found if isinstance(part, FewValues)]
         shared = [replace(part, sharers=tuple(own)) for part, own in self._sharers.items()]
         replaced = set(map(id, self._sharers))
         axioms = shared + [part for part in self._normal if id(part) not in replaced]
         given = {**self._inclusions.given, **values.given}
-        return NormalForm(TBox(axioms), list(self._residue.values()), given)
+        return NormalForm(
+            TBox(axioms), list(self._residue.values()), given, few_values=few, untold=values.untold
+        )
 
     def _keep(self, parts: Iterable[Normal | Residue]) -> None:
         for part in parts:

@@ -1,9 +1,10 @@
 """XML Schema's regular expressions, as far as Python's can stand in for them."""
 
+import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 
 _PARTS = re.compile(r"\\[pP]\{[^}]*\}|\\.|.", re.DOTALL)
@@ -15,6 +16,9 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
 }
 _OUTSIDE_BRACKETS = {"^": r"\^", "$": r"\$", ".": r"[^\n\r]", "(": "(?:"}
 _CATEGORY = re.compile(r"\\[pP]\{([LMNPZSC][a-z]?)\}")
+_PIECES = re.compile(
+    r"(\[(?:\\.|[^]\\])*\]|\\[pP]\{[^}]*\}|\\.|.)(?:([?*+])|\{([0-9]+)(,?)([0-9]*)\})?", re.DOTALL
+)
 
 
 def matches(pattern: str, text: str) -> bool | None:
@@ -23,6 +27,36 @@ def matches(pattern: str, text: str) -> bool | None:
     if compiled is None or (needs_ascii and not text.isascii()):
         return None
     return compiled.fullmatch(text) is not None
+
+
+def fewest_matches(pattern: str) -> float:
+    """At least so many texts match."""
+    return _fewest(_PIECES.finditer(pattern))[0] if _translated(pattern)[0] else 0
+
+
+def _fewest(pieces: Iterator[re.Match[str]]) -> tuple[float, re.Match[str] | None]:
+    """Counts texts of one length up to a closing bracket, and gives that too."""
+    best, count = 0.0, 1.0
+    for piece in pieces:
+        if piece[1] == ")":
+            return max(best, count), piece
+        if piece[1] == "|":
+            best, count = max(best, count), 1
+            continue
+        end: re.Match[str] | None = piece
+        if piece[1] == "(":
+            own, end = _fewest(pieces)
+        else:
+            own = sum(matches(piece[1], chr(code)) is True for code in range(128))
+        _, sign, least, comma, most = end.groups() if end else [""] * 5
+        times = int(most or least or 1)
+        is_endless = sign in ("*", "+") or (comma and not most)
+        # A group that has one match may have only the empty one.
+        if is_endless and own > (piece[1] == "("):
+            own = math.inf
+        own = math.inf if own > 1e9 and times else own ** min(times, 30)
+        count = count * own if count and own else 0
+    return max(best, count), None
 
 
 @cache

@@ -14,9 +14,11 @@ from typing import NamedTuple, assert_never
 from dlhr.logic import datatypes, normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.few_values import told_apart
 from dlhr.logic.functionality import at_most_one, with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame, Generator, Normal, reads
 from dlhr.logic.normaliser import NormalForm
+from dlhr.logic.queries import Union, predicates_of
 from dlhr.logic.residue import (
     AtLeast,
     AtMost,
@@ -65,6 +67,17 @@ class Relevance:
         """Those of which reasoning by cases may show more."""
         readable = {at for at, part in enumerate(self.residue) if not isinstance(part, Unread)}
         return {p for p in predicates if readable and not readable.isdisjoint(self.parts([p]))}
+
+    def few_values(self, union: Union) -> tuple[Blame, ...]:
+        """Blames the existentials over a small range whose values the union tells apart."""
+
+        def is_asked(conditions: Collection[Predicate]) -> bool:
+            needs = (p for at in self._live for p in needs_of(self.residue[at]))
+            return not self.needed([*predicates_of([union]), CLASH, *needs]).isdisjoint(conditions)
+
+        told = told_apart(union, self._form.few_values, is_asked)
+        live = (one for one in told if self._triggered[1].issuperset(one.needs))
+        return tuple(dict.fromkeys(one.blame for one in live))
 
     def blames(self, parts: Parts, goals: Collection[Predicate] = ()) -> tuple[Blame, ...]:
         """One for each axiom, those nearest to the goals first."""

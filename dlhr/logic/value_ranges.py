@@ -76,24 +76,28 @@ class _Outside:
 _Test = _Within | _Listed | _Uneven | _Joined | _Outside
 
 
-def is_value_range(concept: Concept) -> bool:
+def is_data_range(concept: Concept) -> bool:
     """Whether it is a set of data values, rather than of individuals."""
     match concept:
         case Named(name):
             return datatypes.is_datatype(name)
         case OneOf(members):
-            return bool(members) and all(isinstance(member, Literal) for member in members)
-        case Not(inner):
-            return is_value_range(inner)
+            return any(isinstance(member, Literal) for member in members)
         case And(parts) | Or(parts):
-            telling = [part for part in parts if part not in (TOP, BOTTOM)]
-            return bool(telling) and all(map(is_value_range, telling))
+            return any(map(is_data_range, parts))
+        case Not(inner):
+            return is_data_range(inner)
     return isinstance(concept, Restricted)
 
 
 def holds(values: Concept, literal: Literal) -> bool | None:
     """Whether the literal's value lies in the range."""
-    return _passes(_test(values), value_spaces.place(literal), datatypes.canonical(literal))
+    return _passes(_test(values), *_placed(literal))
+
+
+@lru_cache(100_000)
+def _placed(literal: Literal) -> tuple[Stretch | None, Literal]:
+    return value_spaces.place(literal), datatypes.canonical(literal)
 
 
 @lru_cache(10_000)
@@ -240,22 +244,18 @@ class Values:
 
 
 class Partition:
-    """Splits all values into cells, so that each of the ranges is a union of cells.
-
-    `cuts` has the positions at which the ranges cut each space, and `listed` the values they name.
-    """
+    """Splits all values into cells, so that each of the ranges is a union of cells."""
 
     def __init__(self, ranges: Iterable[Concept]) -> None:
         leaves = {leaf for values in ranges for leaf in _leaves(_test(values))}
         bounds = [leaf for leaf in leaves if isinstance(leaf, _Within)]
-        self.cuts = grouped((s, b.cut) for b in bounds for s in b.spaces if b.cut is not None)
-        self.listed = {v for leaf in leaves if isinstance(leaf, _Listed) for v in leaf.values}
-        self.is_even = not any(isinstance(leaf, _Uneven) for leaf in leaves)
-        self._cells = [_Cell(value_spaces.place(v), v, 1) for v in sorted(self.listed)]
+        cuts = grouped((s, b.cut) for b in bounds for s in b.spaces if b.cut is not None)
+        self._listed = {v for leaf in leaves if isinstance(leaf, _Listed) for v in leaf.values}
+        self._cells = [_Cell(value_spaces.place(v), v, 1) for v in sorted(self._listed)]
         points = grouped((cell.where.space, cell.where.low) for cell in self._cells if cell.where)
         for space in value_spaces.SPACES:
             taken = Counter(points[space])
-            for where in value_spaces.stretches(space, set(self.cuts[space])):
+            for where in value_spaces.stretches(space, set(cuts[space])):
                 inside = (n for at, n in taken.items() if where.low < at < where.high)
                 left = value_spaces.fewest(where) - (
                     taken[where.low] if where.is_point else sum(inside)
@@ -293,7 +293,7 @@ class Partition:
             return None
         if sum(cell.fewest for cell in cells) > most:
             return None
-        unlisted = (v for s in stretches for v in value_spaces.listed(s) if v not in self.listed)
+        unlisted = (v for s in stretches for v in value_spaces.listed(s) if v not in self._listed)
         return [*(cell.value for cell in cells if cell.value), *unlisted]
 
     def _among(self, bits: int) -> list[_Cell]:

@@ -130,3 +130,18 @@ def test_relations_agree_with_membership():
         assert partition.includes(second, own) is (inside <= others), ranges
         if (members := partition.members(own, 9)) is not None:
             assert set(members) == set(map(canonical, inside)), first
+
+
+@pytest.mark.parametrize(
+    ("pattern", "fewest"),
+    [
+        ("[0-9]{4}", 10_000),
+        ("M|F", 1),
+        ("(a|[xy])[01]", 4),
+        ("a.*", math.inf),
+        ("()*", 1),
+        ("(", 0),
+    ],
+)
+def test_a_pattern_has_at_least_so_many_matches(pattern, fewest):
+    assert patterns.fewest_matches(pattern) == fewest

@@ -1,6 +1,6 @@
 """The rewriting as a non-recursive Datalog program over the asserted facts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from dlhr.compile.datalog.query_rules import QueryCompiler
@@ -29,11 +29,15 @@ def without_implied_atoms(tbox: TBox, unions: Sequence[Union]) -> list[Union]:
 
 
 def compact_rewriting(
-    unfolded: Unfolded, unions: Sequence[Union], nominals: Mapping[str, Constant]
+    unfolded: Unfolded,
+    unions: Sequence[Union],
+    nominals: Mapping[str, Constant],
+    ranges: Collection[Predicate] = (),
 ) -> Selection:
     """A goal for each union. The TBox must have no recursion left that joins objects.
 
-    `nominals` has the one member of each concept that stands for a constant.
+    `nominals` has the one member of each concept that stands for a constant. The `ranges` are
+    the only helper concepts that have facts.
     """
     anonymous = AnonymousPart(unfolded.tbox)
     eliminator = Eliminator(anonymous)
@@ -68,7 +72,7 @@ def compact_rewriting(
     top = QueryCompiler(None, witnesses, eliminator.triggers.__getitem__).compile(prepared)
     for name, concepts in eliminator.unions.items():
         among_individuals += (Rule(Atom(name, (X,)), (Atom(part, (X,)),)) for part in concepts)
-    return _Flattening([replace(rule, depths=()) for rule in among_individuals]).below(top)
+    return _Flattening([replace(rule, depths=()) for rule in among_individuals], ranges).below(top)
 
 
 def _named(axiom: Normal, rule: Rule) -> tuple[Depth, ...]:
@@ -99,7 +103,8 @@ class _Implied:
 class _Flattening:
     """Gives each predicate that is read one helper, which lists everything that implies it."""
 
-    def __init__(self, rules: Sequence[Rule]) -> None:
+    def __init__(self, rules: Sequence[Rule], ranges: Collection[Predicate]) -> None:
+        self._ranges = ranges
         self._below = grouped((r.head.predicate, view) for r in rules if (view := as_view(r)))
         self._joins = RuleSet([rule for rule in rules if not as_view(rule)])
         self._origins: dict[Predicate, list[View]] = {}
@@ -144,7 +149,7 @@ class _Flattening:
     ) -> Iterator[Rule]:
         name = _entailed_name(predicate, left)
         for source, columns in self._sources(predicate):
-            if not is_helper(source.name):
+            if not is_helper(source.name) or source in self._ranges:
                 atom = Atom(source.name, (X, Y)[: source.arity])
                 yield Rule(Atom(name, tuple(atom.terms[column] for column in columns)), (atom,))
             for rule in self._joins.rules_of(source):

@@ -1,6 +1,6 @@
 """The compact rewriting multiplied out: the minimal union of conjunctive queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge, Packed, Packer, minimal
@@ -14,12 +14,18 @@ from dlhr.support.graphs import strongly_connected
 _SLACK = 10
 
 
-def minimal_union(selection: Selection, packer: Packer, limit: int) -> list[Packed]:
-    """Of the first goal. Each helper is made minimal before anything multiplies it."""
+def minimal_union(
+    selection: Selection, packer: Packer, limit: int, stored: Collection[Predicate] = ()
+) -> list[Packed]:
+    """Of the first goal. Each helper is made minimal before anything multiplies it.
+
+    The `stored` helpers have facts, and stay.
+    """
     program = RuleSet(selection.rules)
     multiplier = _Multiplier(packer, limit)
     for (predicate,) in strongly_connected(selection.goals[:1], program.depends_on):
-        multiplier.define(predicate, program.rules_of(predicate))
+        is_defined = is_helper(predicate.name) and predicate not in stored
+        multiplier.define(predicate, program.rules_of(predicate) if is_defined else None)
     members = multiplier.unions[packer.predicate(selection.goals[0])]
     if not selection.comparisons:
         return members
@@ -34,9 +40,9 @@ class _Multiplier:
         self._limit = limit
         self.unions: dict[int, list[Packed]] = {}
 
-    def define(self, predicate: Predicate, rules: Sequence[Rule]) -> None:
+    def define(self, predicate: Predicate, rules: Sequence[Rule] | None) -> None:
         number = self._packer.predicate(predicate)
-        if is_helper(predicate.name):
+        if rules is not None:
             parts = [part for part in map(self._multiplied, rules) if part]
             union = parts[0] if len(parts) == 1 else minimal(q for part in parts for q in part)
             self._check(len(union), 1)

@@ -58,16 +58,20 @@ def comparing(left: SqlTerm | Constant, operator: str, right: SqlTerm | Constant
         return _differing(left, right) if operator == "!=" else Value(operator == UNORDERED)
     if any(_is_single(side) for side in (left, right)):
         first = first._replace(is_single=True)
-    fits = _all(first.fits, second.fits)
+    fits = all_of(first.fits, second.fits)
     if operator == UNORDERED:
-        return _not(fits)
+        return negation(fits)
     if operator != "!=":
         test = _ordered(first, operator, second)
-        return _all(*_near(left, operator, second), _if(fits, test, NEVER))
+        return all_of(*_near(left, operator, second), _if(fits, test, NEVER))
     if first.kind in ("text", "boolean"):
         return _differing(left, right)
-    is_equal = _all(_ordered(first, "<=", second), _ordered(first, ">=", second))
-    return _not(is_equal) if fits == ALWAYS else _if(fits, _not(is_equal), _differing(left, right))
+    is_equal = all_of(_ordered(first, "<=", second), _ordered(first, ">=", second))
+    return (
+        negation(is_equal)
+        if fits == ALWAYS
+        else _if(fits, negation(is_equal), _differing(left, right))
+    )
 
 
 def _known(side: SqlTerm | Constant) -> SqlTerm | Constant:
@@ -142,7 +146,7 @@ def _differing(term: SqlTerm, other: SqlTerm | Constant) -> Expression:
     if not isinstance(other, SqlTerm):
         if term.form.kind == "any":
             return call("!=", term.keys[0], str(other))
-        return _not(is_among(term, [other]))
+        return negation(is_among(term, [other]))
     if term.form != other.form:
         return ALWAYS
     return call("or", *(call("!=", *pair) for pair in zip(term.keys, other.keys, strict=True)))
@@ -211,7 +215,7 @@ def _numbers(first: _Operand, operator: str, second: _Operand) -> Expression:
     if isinstance(upper.value, Value) or upper.type == "integer" or upper.fits != ALWAYS:
         return test
     value = upper.value if upper.type == "double" else call("cast", upper.value, "double")
-    return _all(test, call("<=", value, Value(math.inf)))
+    return all_of(test, call("<=", value, Value(math.inf)))
 
 
 def _as_double(number: _Operand) -> _Operand:
@@ -233,7 +237,7 @@ def _as_digits(number: _Operand) -> Expression:
 def _digits(first: Expression, operator: str, second: Expression) -> Expression:
     """For numbers in their one spelling. They may be too long for any type of the database."""
     if operator in ("<=", ">="):
-        return _not(_digits(first, "<" if operator == ">=" else ">", second))
+        return negation(_digits(first, "<" if operator == ">=" else ">", second))
     low, high = (first, second) if operator == "<" else (second, first)
     among_negative = _if(_is_negative(high), _is_shorter(high, low), ALWAYS)
     return _if(
@@ -258,14 +262,14 @@ def _is_shorter(first: Expression, second: Expression) -> Expression:
     return call("if", call("=", *widths), _texts(first, "<", second), call("<", *widths))
 
 
-def _all(*conditions: Expression) -> Expression:
+def all_of(*conditions: Expression) -> Expression:
     needed = [condition for condition in conditions if condition != ALWAYS]
     if NEVER in needed or not needed:
         return Value(not needed)
     return call("and", *needed) if needed[1:] else needed[0]
 
 
-def _not(condition: Expression) -> Expression:
+def negation(condition: Expression) -> Expression:
     return Value(not condition.value) if isinstance(condition, Value) else call("not", condition)
 
 

@@ -2,15 +2,16 @@
 
 import re
 from collections import ChainMap
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Self
 
 from dlhr.compile.datalog.query_rules import QueryCompiler
 from dlhr.compile.sql.branches import Branch, merged
 from dlhr.compile.sql.expressions import Expression, Value, call
+from dlhr.compile.sql.range_conditions import belonging
 from dlhr.compile.sql.sql_terms import SqlTerm, built, fixed, is_among
 from dlhr.compile.sql.statements import statement_of, statements
 from dlhr.compile.sql.unfolding import Mapped
@@ -22,8 +23,10 @@ from dlhr.data.store.dictionary import OpenDictionary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw
 from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.comparisons import Threshold
 from dlhr.logic.queries import Atom, instances_of
 from dlhr.logic.terms import Constant, Individual, Variable, is_blank, is_iri, local_name
+from dlhr.logic.value_concepts import Extent, Sieve
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 from dlhr.support.graphs import grouped
 
@@ -63,6 +66,30 @@ class MappedFacts(Facts):
         super().rename(old, new)
         if old != new and old in self._bound:
             self._bound.setdefault(new, []).extend(self._bound.pop(old))
+
+    def with_mapped_members(self, extents: Mapping[Predicate, Extent]) -> Self:
+        found = {c: list(self._members(c, extent)) for c, extent in extents.items()}
+        added = {concept: own for concept, own in found.items() if own}
+        if not added:
+            return self
+        changed = self._copy()
+        changed._bound, changed._mapped = self._bound | added, {}
+        return changed
+
+    def _members(self, concept: Predicate, extent: Extent) -> Iterator[Bound]:
+        if not isinstance(extent, Threshold | Sieve):
+            return
+        roles = extent.roles if isinstance(extent, Sieve) else ()
+        is_doubt = isinstance(extent, Sieve) and extent.verdict is None
+        for role in sorted(roles or (p for p in self._bound if p.arity == 2)):
+            for bound in self._bound.get(role, ()):
+                values = bound.branch._replace(terms=bound.branch.terms[1:])
+                for branch in _where([values], partial(belonging, extent)):
+                    if not is_doubt or self._has_rows(branch):
+                        yield bound._replace(predicate=concept, branch=branch, whole=None)
+
+    def _has_rows(self, branch: Branch) -> bool:
+        return bool(self.connection.rows(statement_of([branch], ["found"]).select.limit(1)))
 
     def count_distinct(self) -> int:
         selection = QueryCompiler().compile(map(instances_of, self.predicates))

@@ -18,6 +18,7 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.rules import Row
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
+from dlhr.logic.value_concepts import Extent
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped
 
@@ -345,6 +346,10 @@ class Facts:
             if not fresh.keys().isdisjoint(own):
                 own[:] = [new for code in own if self._sizes[new := fresh.get(code, code)]]
                 self.drop([] if own else [predicate])
+
+    def with_mapped_members(self, extents: Mapping[Predicate, Extent]) -> Self:
+        """With the values that lie in the user's database in these concepts too, if any do."""
+        return self
 
     def _copy(self) -> Self:
         """It shares all rows, so it may add rows under new codes, and must change none."""

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dlhr.formats.owl.owl_vocabulary import FACETS, prefixed
-from dlhr.formats.owl.role_kinds import is_data_range
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import (
     BOTTOM,
@@ -28,6 +27,7 @@ from dlhr.logic.axioms import (
     Some,
 )
 from dlhr.logic.terms import OWL, RDF, RDFS, Constant, Individual, Literal, is_blank, local_name
+from dlhr.logic.value_ranges import is_data_range
 
 _NIL = RDF + "nil"
 _MAX_NESTING = 60

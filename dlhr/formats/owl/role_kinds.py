@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import assert_never
 
 from dlhr.logic import axioms
-from dlhr.logic.axioms import TOP, And, Axiom, Concept, Named, Not, Only, Or, Role, Some
-from dlhr.logic.datatypes import is_datatype
+from dlhr.logic.axioms import TOP, And, Axiom, Concept, Not, Only, Or, Role, Some
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Literal, Term, Variable
+from dlhr.logic.value_ranges import is_data_range
 from dlhr.support.graphs import grouped, reachable
 
 # A role's name, and whether it was seen with a data value or with an object.
@@ -29,19 +29,6 @@ def role_kinds(
         for kind in (True, False)
     )
     return data, objects
-
-
-def is_data_range(concept: Concept) -> bool:
-    match concept:
-        case Named(name):
-            return is_datatype(name)
-        case And(parts) | Or(parts):
-            return any(map(is_data_range, parts))
-        case Not(inner):
-            return is_data_range(inner)
-        case axioms.OneOf(members):
-            return isinstance(members[0], Literal)
-    return isinstance(concept, axioms.Restricted)
 
 
 def data_terms(rule: axioms.SafeRule, data_roles: Collection[str] = ()) -> set[Term]:

@@ -94,7 +94,9 @@ def rewrite(
 
     schema = backend.sql_schema() if form == "sql" else None
     tbox = schema.tbox if schema else contents.merged_tbox
-    rewriter = Rewriter(tbox, backend.data, contents, as_printed)
+    rewriter = Rewriter(
+        tbox, backend.data, contents, as_printed, form == backend.usual_form == "sql"
+    )
     # The union itself stays, for data in which its strangers do occur.
     (asked,) = backend.strangers.settled([union])
     rewritten = rewriter.rewrite([tuple(dict.fromkeys((*union, *asked.value)))], depth)
