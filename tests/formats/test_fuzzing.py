@@ -42,6 +42,11 @@ ord(s, A < B < C)
 r(a, "x\\n"@en)
 r(<a b>, "1"^^xsd:integer)
 r(ex:a, -4.2e1)
+{a, b} and self r <= atmost 1 s.exists t.xsd:int[> 1, pattern "1+"]
+key(A; r, s)
+A(x), x = y <- r(x, ?y), (not B)(y), y >= 3
+not r(a, 1)
+a != b
 """,
     "map.dlhr": """prefix ex: <http://example.org/>
 table people.csv missing "n/a"

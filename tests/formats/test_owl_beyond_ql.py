@@ -102,7 +102,17 @@ def test_an_assertion_comes_back_as_it_was_written(text, write):
 @pytest.mark.parametrize(
     ("axioms", "expected"),
     [
-        ("DisjointUnion(:A :B :C)", ["A <= B or C", "B or C <= A", "disj(B, C)"]),
+        (
+            "DisjointUnion(:A :B :C) DisjointUnion(:A :D :E)",
+            [
+                "A <= B or C",
+                "A <= D or E",
+                "B or C <= A",
+                "D or E <= A",
+                "disj(B, C)",
+                "disj(D, E)",
+            ],
+        ),
         (
             "EquivalentClasses(:A ObjectUnionOf(:B :C) :D)",
             ["A <= B or C", "A <= D", "B or C <= A", "B or C <= D", "D <= A", "D <= B or C"],

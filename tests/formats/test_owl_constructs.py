@@ -1,6 +1,7 @@
 """Holds each row of the tables in docs/owl.md true."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 import pytest
@@ -35,6 +36,24 @@ def typed(kind, *rest, role=":r"):
     return Probe(f"{role} a owl:{kind}Property .", *rest)
 
 
+def above(bound):
+    return f"[ owl:onDatatype xsd:integer ; owl:withRestrictions ([ xsd:minExclusive {bound} ]) ]"
+
+
+def rule(built_in, argument):
+    return (
+        "@prefix swrl: <http://www.w3.org/2003/11/swrl#> ."
+        ":x a swrl:Variable . :y a swrl:Variable . [] a swrl:Imp ;"
+        "swrl:head ([ swrl:classPredicate :B ; swrl:argument1 :x ]) ;"
+        "swrl:body ([ swrl:propertyPredicate :d ; swrl:argument1 :x ; swrl:argument2 :y ]"
+        f"[ swrl:builtin <http://www.w3.org/2003/11/swrlb#{built_in}> ;"
+        f"swrl:arguments (:y {argument}) ]) ."
+    )
+
+
+SELF = on(":r", "owl:hasSelf true")
+BOTH = ":B rdfs:subClassOf :D . :C rdfs:subClassOf :D ."
+DENIAL = "[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :a ; owl:assertionProperty"
 A, R, D, RR = ":a a :A .", ":a :r :b .", ":a :d 1 .", ":a :r :b, :c ."
 TOP_ROLE = "owl:topObjectProperty"
 PROBES = {
@@ -66,7 +85,7 @@ PROBES = {
         some(":d", "xsd:decimal"), ":B", D + ":d rdfs:range xsd:int .", "B(a)"
     ),
     "DataSomeValuesFrom(d xsd:decimal) as subclass, otherwise": below(
-        some(":d", "xsd:decimal"), ":B", D + ":d rdfs:range owl:real ."
+        some(":d", "xsd:decimal"), ":B", D + ":d rdfs:range owl:real .", "B(a)"
     ),
     "SubObjectPropertyOf(r s)": Probe(":r rdfs:subPropertyOf :s .", R, "s(a, b)"),
     "ObjectInverseOf(s)": Probe(":r rdfs:subPropertyOf [ owl:inverseOf :s ] .", R, "s(b, a)"),
@@ -97,7 +116,7 @@ PROBES = {
     f"ObjectSomeValuesFrom({TOP_ROLE} B) as superclass": below(
         ":A", some(TOP_ROLE, ":B"), A, "B(y)"
     ),
-    f"{TOP_ROLE} as subproperty": Probe(f"{TOP_ROLE} rdfs:subPropertyOf :r ."),
+    f"{TOP_ROLE} as subproperty": Probe(f"{TOP_ROLE} rdfs:subPropertyOf :r .", R, "r(b, a)"),
     "DataIntersectionOf(xsd:integer xsd:string)": Probe(
         ":d rdfs:range [ a rdfs:Datatype ; owl:intersectionOf (xsd:integer xsd:string) ] .",
         D,
@@ -111,11 +130,7 @@ PROBES = {
     "ClassAssertion(B a)": Probe(":a a :B .", "", "B(a)"),
     "ObjectPropertyAssertion(r a b)": Probe(R, "", "r(a, b)"),
     "DataPropertyAssertion(d a 1)": Probe(D, "", "d(a, 1)"),
-    "DifferentIndividuals(a b), which only makes them members of owl:Thing": Probe(
-        ":a owl:differentFrom :b . [] a owl:AllDifferent ; owl:members (:a :b :c) .",
-        ":d a :B .",
-        "owl:Thing(x), x != :d",
-    ),
+    "DifferentIndividuals(a b)": Probe(":a owl:differentFrom :b .", ":a owl:sameAs :b .", CLASH),
     "Declaration(NamedIndividual(a)), which makes a a member of owl:Thing": Probe(
         ":a a owl:NamedIndividual .", ":b a :B .", "owl:Thing(x), x != :b"
     ),
@@ -140,7 +155,9 @@ PROBES = {
     "Import of an ontology that is given": Probe(
         ":o a owl:Ontology ; owl:imports :p . :p a owl:Ontology ."
     ),
-    "Import of an ontology that is missing": Probe(":o a owl:Ontology ; owl:imports :p ."),
+    "Import of an ontology that is missing": Probe(
+        ":o a owl:Ontology ; owl:imports :p .", R, "r(b, a)"
+    ),
     "ObjectPropertyChain(r s)": Probe(
         ":t owl:propertyChainAxiom (:r :s) .", R + ":b :s :c .", "t(a, c)"
     ),
@@ -148,21 +165,6 @@ PROBES = {
     "FunctionalObjectProperty(r)": typed("Functional", RR, CLASH),
     "InverseFunctionalObjectProperty(r)": typed("InverseFunctional", R + ":c :r :b .", CLASH),
     "FunctionalDataProperty(d)": typed("Functional", ":a :d 1, 2 .", CLASH, role=":d"),
-    "SubClassOf(owl:Thing ObjectMaxCardinality(1 r))": below(
-        "owl:Thing", on(":r", "owl:maxCardinality 1"), RR, CLASH
-    ),
-    "ObjectMaxCardinality(0 r) as superclass": below(
-        ":A", on(":r", "owl:maxCardinality 0"), A + R, CLASH
-    ),
-    "ObjectExactCardinality(0 r B) as superclass": below(
-        ":A", on(":r", "owl:qualifiedCardinality 0 ; owl:onClass :B"), A + R + ":b a :B .", CLASH
-    ),
-    "ObjectMinCardinality(1 r)": below(":A", on(":r", "owl:minCardinality 1"), A, "r(a, y)"),
-    "any other cardinality": Probe(
-        f":A rdfs:subClassOf {on(':r', 'owl:maxCardinality 1')} ."
-        f":A rdfs:subClassOf {on(':r', 'owl:minCardinality 2')} ."
-        f"owl:Thing rdfs:subClassOf {on(':r', 'owl:maxQualifiedCardinality 1; owl:onClass :B')} ."
-    ),
     "ObjectSomeValuesFrom(r A) as subclass": below(
         some(":r", ":A"), ":B", A + ":b :r :a .", "B(b)"
     ),
@@ -173,28 +175,77 @@ PROBES = {
     "ObjectAllValuesFrom(r B) as superclass": below(
         ":A", on(":r", "owl:allValuesFrom :B"), A + R, "B(b)"
     ),
+    "ObjectHasSelf(r) as subclass": below(SELF, ":B", ":a :r :a .", "B(a)"),
+    "ObjectHasSelf(r) as superclass": below(":A", SELF, A, "r(a, a)"),
+    "ObjectUnionOf(B C) as superclass": below(":A", "[ owl:unionOf (:B :C) ]", A + BOTH, "D(a)"),
+    "DisjointUnion(A B C)": Probe(":A owl:disjointUnionOf (:B :C) .", A + BOTH, "D(a)"),
+    "ObjectComplementOf(A) as subclass": below(
+        "[ owl:complementOf :A ]", ":B", R + BOTH + ":A rdfs:subClassOf :D .", "D(a)"
+    ),
+    "ObjectAllValuesFrom(r A) as subclass": below(
+        on(":r", "owl:allValuesFrom :A"), ":B", R + ":r rdfs:range :A .", "B(b)"
+    ),
+    "SubClassOf(owl:Thing ObjectMaxCardinality(1 r))": below(
+        "owl:Thing", on(":r", "owl:maxCardinality 1"), RR, CLASH
+    ),
+    "ObjectMaxCardinality(0 r) as superclass": below(
+        ":A", on(":r", "owl:maxCardinality 0"), A + R, CLASH
+    ),
+    "ObjectExactCardinality(0 r B) as superclass": below(
+        ":A", on(":r", "owl:qualifiedCardinality 0 ; owl:onClass :B"), A + R + ":b a :B .", CLASH
+    ),
+    "ObjectMinCardinality(1 r)": below(":A", on(":r", "owl:minCardinality 1"), A, "r(a, y)"),
+    "ObjectMaxCardinality(1 r B) as superclass": below(
+        ":A",
+        on(":r", "owl:maxQualifiedCardinality 1 ; owl:onClass :B"),
+        A + RR + ":b a :B . :c a :B .",
+        CLASH,
+    ),
+    "ObjectExactCardinality(1 r) as superclass": below(
+        ":A", on(":r", "owl:cardinality 1"), A, "r(a, y)"
+    ),
+    "DataMaxCardinality(1 d) as superclass": below(
+        ":A", on(":d", "owl:maxCardinality 1"), A + ":a :d 1, 2 .", CLASH
+    ),
+    "ObjectMinCardinality(2 r) as superclass": below(
+        ":A", on(":r", "owl:minCardinality 2"), A + ":r a owl:FunctionalProperty .", CLASH
+    ),
+    "ObjectMinCardinality(2 r) as subclass": below(
+        on(":r", "owl:minCardinality 2"), ":B", RR, "B(a)"
+    ),
+    "ObjectMaxCardinality(2 r) as superclass": below(
+        ":A", on(":r", "owl:maxCardinality 2"), A + RR + ":a :r :a .", CLASH
+    ),
+    "ObjectHasValue(r b) as subclass": below(on(":r", "owl:hasValue :b"), ":B", R, "B(a)"),
+    "ObjectHasValue(r b) as superclass": below(":A", on(":r", "owl:hasValue :b"), A, "r(a, b)"),
+    "DataHasValue(d 1)": below(":A", on(":d", "owl:hasValue 1"), A, "d(a, 1)"),
+    "ObjectOneOf(a b) as subclass": below("[ owl:oneOf (:a :b) ]", ":B", A, "B(a)"),
+    "ObjectOneOf(b c) as superclass": below(":A", "[ owl:oneOf (:b :c) ]", A, CLASH),
     "ClassAssertion of a class expression": Probe(f":a a {some(':r', ':B')} .", A, "r(a, y), B(y)"),
-    "ObjectUnionOf(B C) as superclass": below(":A", "[ owl:unionOf (:B :C) ]"),
-    "ObjectComplementOf(A) as subclass": below("[ owl:complementOf :A ]", ":B"),
-    "ObjectAllValuesFrom(r A) as subclass": below(on(":r", "owl:allValuesFrom :A"), ":B"),
-    "ObjectHasValue, ObjectHasSelf, ObjectOneOf": below(
-        ":A", f"{on(':r', 'owl:hasValue :a')}, {on(':r', 'owl:hasSelf true')}, [ owl:oneOf (:a) ]"
+    "NegativeObjectPropertyAssertion(r a b)": Probe(
+        f"{DENIAL} :r ; owl:targetIndividual :b .", R, CLASH
     ),
-    "DatatypeRestriction, DataOneOf, DataComplementOf": Probe(
-        ":d rdfs:range [ owl:onDatatype xsd:int ; owl:withRestrictions ([ xsd:minInclusive 1 ]) ],"
-        "[ owl:oneOf (1 2) ], [ owl:datatypeComplementOf xsd:string ] ."
+    "NegativeDataPropertyAssertion(d a 1)": Probe(f"{DENIAL} :d ; owl:targetValue 1 .", D, CLASH),
+    "SameIndividual(a b), which is the fact a = b": Probe(":a owl:sameAs :b .", A, "A(b)"),
+    "HasKey(A (r) ())": Probe(":A owl:hasKey (:r) .", A + R + ":c a :A ; :r :b .", CLASH),
+    "DatatypeRestriction as a condition": below(some(":d", above(0)), ":B", D, "B(a)"),
+    "DatatypeRestriction as a range": Probe(f":d rdfs:range {above(1)} .", D, CLASH),
+    "DataOneOf(2 3) as a range": Probe(":d rdfs:range [ owl:oneOf (2 3) ] .", D, CLASH),
+    "DataComplementOf(xsd:integer) as a range": Probe(
+        ":d rdfs:range [ owl:datatypeComplementOf xsd:integer ] .", D, CLASH
     ),
-    "HasKey": Probe(":A owl:hasKey (:r) ."),
-    "NegativeObjectPropertyAssertion": Probe(
-        "[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :a ; owl:assertionProperty :r ;"
-        "owl:targetIndividual :b ."
+    "a SWRL rule": Probe(rule("greaterThan", "0"), D, "B(a)"),
+    "a SWRL rule with a built-in other than a comparison": Probe(rule("abs", ":y"), D, "B(a)"),
+    "a word that OWL does not have, or a malformed axiom": Probe(
+        ":A owl:subClassOf :B .", A + ":B a owl:Class .", "B(a)"
     ),
-    "SameIndividual(a b)": Probe(":a owl:sameAs :b .", ":a a :A .", "A(b)"),
 }
 ROWS = re.findall(
-    r"(?m)^\| (.+?) \|(.*)\| (used|no effect|left out) \|$", (ROOT / "docs/owl.md").read_text()
+    r"(?m)^\| (.+?) \|(.*)\| (used|by cases|no effect|left out) \|$",
+    (ROOT / "docs/owl.md").read_text(),
 )
 TABLE = {construct.replace("`", ""): rest for construct, *rest in ROWS}
+REASONED = ("used", "by cases")
 
 
 def holds(kb, effect, method="auto"):
@@ -213,10 +264,15 @@ def load(write):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("construct", [name for name, probe in PROBES.items() if probe.effect])
+@pytest.mark.parametrize("construct", [name for name in PROBES if TABLE[name][1] in REASONED])
 def test_the_effect_is_the_constructs_and_rewriting_finds_it_too(construct, load):
     triples, facts, effect = PROBES[construct]
-    assert holds(load(f"{triples}\n{facts}"), effect, "rewrite")
+    kb = load(f"{triples}\n{facts}")
+    if not holds(kb, effect, "rewrite"):
+        asked = kb.check if effect == CLASH else partial(kb.answer, f"q() <- {effect}")
+        result = asked(method="rewrite")
+        assert not result.complete
+        assert TABLE[construct][1] == "by cases" or "range of values" in "".join(result.warnings)
     assert not holds(load(facts), effect)
 
 
@@ -230,9 +286,9 @@ def test_row(construct, load):
         assert sorted(map(contents.printer.axiom, own)) == expected
     if treatment == "left out":
         assert len(check.left_out) == len(own) > 0
-        assert not kb.answer("q(x) <- owl:Thing(x)").complete
+        assert not kb.answer(f"q() <- {effect}").complete
         return
-    assert check.left_out == ()
+    assert bool(check.left_out) == (treatment == "by cases")
     if treatment == "no effect":
         assert (check.axioms, check.facts, check.complete) == (0, 0, True)
     else:

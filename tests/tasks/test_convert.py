@@ -225,6 +225,12 @@ def test_owl_is_told_that_names_differ_where_that_matters(text, apart, through):
     assert [", ".join(sorted(map(str, group))) for group in groups] == [apart] * bool(apart)
 
 
+def test_with_merge_owl_is_not_told_that_names_differ():
+    text = "funct(r)\nr(a, b)\nr(a, c)"
+    assert "AllDifferent" in dlhr.parse(text).convert("turtle").text
+    assert "different" not in dlhr.parse(text, merge=True).convert("turtle").text.lower()
+
+
 def test_several_files_become_one_ontology(write, through):
     files = [
         write("b.ttl", TURTLE + ":p a owl:Ontology . :A rdfs:subClassOf :B . :b a :C ."),

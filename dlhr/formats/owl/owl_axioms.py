@@ -176,7 +176,7 @@ class _AxiomReader:
                     raise MalformedError("the chain is empty")
                 yield written.RoleInclusion(chain, role(subject))
             case "owl:disjointUnionOf":
-                whole = self._graph.construct(subject, name)
+                whole = self._graph.construct(subject, name, value=target)
                 parts = [concept(member) for member in self._graph.members(target)]
                 yield from _equivalence(concept(subject), whole)
                 yield from (written.DisjointConcepts(*pair) for pair in combinations(parts, 2))
@@ -202,7 +202,8 @@ class _AxiomReader:
             case "a":
                 yield from self._typed_axioms(triple, subject, str(target))
             case _ if name in CONSTRUCTORS and not is_blank(str(subject)):
-                yield from _equivalence(concept(subject), self._graph.construct(subject, name))
+                built = self._graph.construct(subject, name, value=target)
+                yield from _equivalence(concept(subject), built)
 
     def _typed_axioms(self, triple: int, node: Node, kind: str) -> Iterator[Axiom]:
         graph = self._graph

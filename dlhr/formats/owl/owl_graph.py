@@ -196,14 +196,17 @@ class Graph:
         self.read += self.about(node)
         return self.role(self.take(node, "owl:onProperty"))
 
-    def construct(self, node: Node, constructor: str, depth: int = 0) -> Concept:
+    def construct(
+        self, node: Node, constructor: str, depth: int = 0, value: Node | None = None
+    ) -> Concept:
+        """A named class may have a constructor several times, so its `value` can be given."""
         if constructor == "owl:onProperty":
             return self._restriction(node, depth + 1)
         if constructor == "owl:onProperties":
             return Opaque(self.describe(node, expand=True))
         if constructor == "owl:onDatatype":
             return self._restricted(node, depth + 1)
-        value = self.take(node, constructor) or node
+        value = value or self.take(node, constructor) or node
         if constructor in ("owl:complementOf", "owl:datatypeComplementOf"):
             return Not(self.concept(value, depth + 1))
         if constructor == "owl:oneOf":
