@@ -83,6 +83,15 @@ def test_two_roles_must_lead_to_the_same_object():
     assert rows(family.answer(f"{ANYTHING}, r(x, y), C(y)")) == ["a", "d", "e", "g"]
 
 
+def test_a_value_that_merely_exists_is_no_thing():
+    kb = dlhr.parse(
+        "trans(r)\nA <= exists r.A\nA <= exists size\nexists size- <= xsd:integer\nA(a)"
+    )
+    upper = f"{ANYTHING}, r(x, y), size(y, z), owl:Thing(z)"
+    family = kb.family(ANYTHING, upper)
+    assert (family.count(f"{ANYTHING}, r(x, y), size(y, z)"), family.count(upper)) == (1, 0)
+
+
 def kin(more=""):
     files = (
         CASES / "faults/horn/family-blowup" / name for name in ("kin-full.dlhr", "line10.dlhr")

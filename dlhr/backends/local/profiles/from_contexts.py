@@ -15,6 +15,7 @@ from dlhr.logic.horn.contexts import Stem
 from dlhr.logic.lattice import Label, Neighbour
 from dlhr.logic.queries import comparison
 from dlhr.logic.rules import X
+from dlhr.logic.terms import THING
 from dlhr.support.bitmaps import bitmap, members
 
 #: The child that some roles lead to, the features that each role implies, and their ties.
@@ -53,9 +54,11 @@ class ContextProfiler:
         edges, features = list(self._edges(node)), self._lattice.features
         profile = self._profile(node, edges)
         own = [(n, features[n].label) for n in members(self._lattice.labels[node])]
+        things = bitmap(n for n, label in own if label == THING)
 
         def of_anonymous(stem: Stem, reached: Sequence[Reached]) -> int:
-            return profile(bitmap(n for n, label in own if label in stem.child.concepts), *reached)
+            held = (n for n, label in own if label in stem.child.concepts)
+            return profile(bitmap(held) & ~(things if stem.child.is_value else 0), *reached)
 
         self._model.renew()
         ties = [one for _, _, one in edges]
