@@ -33,7 +33,7 @@ from dlhr.data.store.store_file import Derived
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Axiom, Different, Predicate, constants_in
 from dlhr.logic.functionality import unaccounted_merges
-from dlhr.logic.normal_form import Blame
+from dlhr.logic.normal_form import Blame, NamedRule
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import CQ, Atom, Union, predicates_of
 from dlhr.logic.relevance import Relevance
@@ -184,7 +184,7 @@ class Backend(ABC):
     def rests_on_unique_names(self, clash: Clash) -> bool:
         """Whether merging names would mend it, as far as its own statements tell."""
         axioms = [clash.axiom, *clash.through]
-        if self.contents.merges or clash.axiom not in self.tbox.written(merging_axioms(self.tbox)):
+        if self.contents.merges or self._telling_names_apart.isdisjoint(axioms):
             return False
         names = {term for atom, _ in clash.facts for term in atom.terms}
         names.update(constants_in(tuple(axioms)))
@@ -192,6 +192,13 @@ class Backend(ABC):
             listed = tuple(name for name in axiom.individuals if name in names)
             axioms += [Different(listed)] if listed[1:] else []
         return not self.would_clash(axioms, (atom for atom, _ in clash.facts), merges=True)
+
+    @cached_property
+    def _telling_names_apart(self) -> set[Axiom]:
+        """The axioms to which it may matter whether two names are one."""
+        rules = (rule for rule in self.tbox.of(NamedRule) if rule.distinct)
+        written = self.tbox.written([*merging_axioms(self.tbox), *rules])
+        return {*written, *(part.source for part in self.relevance.residue)}
 
     def require_consistent(self) -> None:
         if self.verdict.violators:

@@ -26,7 +26,7 @@ def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[Sta
     names, (query,) = sorted(query.individuals, key=str), asked.value
     merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
     if grounds := backend.with_models().by_cases(query):
-        return _by_cases(backend.contents, merged, grounds)
+        return _by_cases(backend, merged, names, grounds)
     whole = _with_names(CQ((), tuple(a for a in merged.atoms if not a.is_equality)), backend)
     facts, named = backend.contents.facts, whole.without_comparisons()
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -41,25 +41,26 @@ def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[Sta
                 steps = Steps(backend)
                 writer = _ProofWriter(backend.contents, steps, trace, given)
                 writer.write(match)
-                equal = [steps.all[number - 1].fact for number in steps.equalities(names)]
+                equal = steps.equal(names)
                 held = map(backend.contents.statement, whole.comparisons)
                 return tuple(steps.all), (*map(writer.statement, match), *held, *equal)
     raise LimitError(f"it is an answer, but no proof was found among {LONG_TRACE:,} derived facts")
 
 
 def _by_cases(
-    contents: Contents, query: CQ, grounds: Grounds
-) -> "tuple[tuple[ProofStep, ...], tuple[Statement, ...]]":
+    backend: Backend, query: CQ, names: Sequence[Term], grounds: Grounds
+) -> tuple[tuple[ProofStep, ...], tuple[Statement, ...]]:
     """One step from the facts to the query, which holds in each case, though by different ways."""
-    facts = contents.statements(contents.facts.decoded(grounds.facts))
+    contents, steps = backend.contents, Steps(backend)
+    premises = list(map(steps.given, grounds.facts))
     atoms = [atom for atom in query.atoms if not atom.is_equality and not is_helper(atom.name)]
     contents.prepare_statements(grounds.axioms, atoms)
     match = tuple(map(contents.statement, atoms))
     text, shown = (", ".join(map(attrgetter(way), match)) for way in ("text", "_shown"))
     conclusion = Statement(text, None, None, f"in every case: {shown}")
-    axioms = tuple(map(contents.statement, grounds.axioms))
-    last = ProofStep(conclusion, axioms, tuple(range(1, len(facts) + 1)))
-    return (*map(ProofStep, facts), last), match
+    equal = steps.equal(names)
+    steps.derived(conclusion, grounds.axioms, premises)
+    return tuple(steps.all), (*match, *equal)
 
 
 def _attempts(backend: Backend, query: CQ) -> Iterator[tuple[TBox, int]]:

@@ -23,7 +23,7 @@ class ProofStep:
 
 
 class Steps:
-    """Each method adds the steps that are missing, and gives the number of its last."""
+    """Each method adds the steps that are missing. A step is known by its number."""
 
     def __init__(self, backend: Backend) -> None:
         self.all: list[ProofStep] = []
@@ -38,15 +38,18 @@ class Steps:
         number = self._added(ProofStep(self._contents.statement(*stated)))
         if stated.atom == merged.atom:
             return number
-        premises = [number, *self.equalities(stated.atom.terms)]
+        premises = [number, *self._equalities_of(stated.atom.terms)]
         return self.derived(self._contents.statement(merged.atom), [], premises)
 
     def derived(self, fact: Statement, axioms: Sequence[Axiom], premises: Iterable[int]) -> int:
-        equal = self.equalities(constants_in(tuple(axioms)))
+        equal = self._equalities_of(constants_in(tuple(axioms)))
         return self._step(fact, axioms, {*premises, *equal})
 
-    def equalities(self, terms: Iterable[Term]) -> list[int]:
-        """The steps that show each of the names to be one with its representative."""
+    def equal(self, names: Iterable[Term]) -> list[Statement]:
+        """What makes each of the names one with its representative."""
+        return [self.all[number - 1].fact for number in self._equalities_of(names)]
+
+    def _equalities_of(self, terms: Iterable[Term]) -> list[int]:
         names = [term for term in terms if isinstance(term, Individual)]
         meant = self._backend.things.representatives(names)
         for name, own in meant.items():
