@@ -13,6 +13,7 @@ from dlhr.backends import as_stated
 from dlhr.data.loading.interpretation import interpret
 from dlhr.data.loading.reading import Progress, Reader, files_in
 from dlhr.data.store import store_file
+from dlhr.logic.outcome import LISTED_DOUBTS
 from dlhr.support.errors import InputError, Origin, listed, require_at_least
 from dlhr.support.runtime import stage
 
@@ -29,6 +30,7 @@ def load(
     language: str | None = None,
     merge: bool = False,
     tolerant: bool = False,
+    doubts: int = LISTED_DOUBTS,
 ) -> KnowledgeBase:
     """Read any mix of ontologies, data, mappings, tables, folders and stores.
 
@@ -38,13 +40,14 @@ def load(
     `language`, a tag such as "de", are shown before others.
 
     With `merge`, functional roles and keys make two names one, where they would clash. With
-    `tolerant`, the facts that take part in a clash are set aside.
+    `tolerant`, the facts that take part in a clash are set aside. A result has at most `doubts`
+    lines of doubts.
     """
     if not paths:
         raise InputError("no file was given")
     files = files_in(map(Path, paths))
     (reader := Reader(memory, progress, lenient)).add_files(files)
-    return _opened(reader, db, language, merge, tolerant)
+    return _opened(reader, db, language, merge, tolerant, doubts)
 
 
 def parse(
@@ -54,20 +57,23 @@ def parse(
     language: str | None = None,
     merge: bool = False,
     tolerant: bool = False,
+    doubts: int = LISTED_DOUBTS,
 ) -> KnowledgeBase:
     """Read a knowledge base in the text syntax."""
     (reader := Reader()).add_text(text, "text")
-    return _opened(reader, db, language, merge, tolerant)
+    return _opened(reader, db, language, merge, tolerant, doubts)
 
 
 def _opened(
-    reader: Reader, db: File | None, language: str | None, merge: bool, tolerant: bool
+    reader: Reader, db: File | None, language: str | None, merge: bool, tolerant: bool, doubts: int
 ) -> KnowledgeBase:
+    require_at_least(1, number_of_doubts=doubts)
     reader.add_imports()
     in_place = reader.apply_mappings(None if db is None else fspath(db), in_place=True)
     contents = reader.finish(in_place)
     contents.labels.prefer(language)
     contents.merges, contents.is_tolerant = merge, tolerant
+    contents.listed_doubts = doubts
     return KnowledgeBase(contents)
 
 

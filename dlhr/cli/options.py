@@ -69,5 +69,6 @@ def sources(required: bool = True, shows_labels: bool = True) -> Decorator:
         flag("--lenient", "Repair invalid IRIs, with a warning."),
         flag("--merge", "Let functional roles and keys make two names one."),
         flag("--tolerant", "Set aside the facts that clash."),
+        number("--doubts", "The most lines of doubts for a result.", 5),
         *[language] * shows_labels,
     )

@@ -29,11 +29,14 @@ def load(
     if unkept := [f"--{name}" for name in ("merge", "tolerant") if given.pop(name)]:
         advice = f"give {' and '.join(unkept)} to the commands that read it"
         output.say("warning", f"a store keeps the facts as they are stated; {advice}")
+    doubts = given.pop("doubts")
     with output.progress_bars() as progress:
         if add or remove:
             added, removed = (sources, ()) if add else ((), sources)
             return dlhr.update(into, add=added, remove=removed, progress=progress, **given)
-        return dlhr.load(*sources, progress=progress, **given).save(into, replace=replace)
+        return dlhr.load(*sources, progress=progress, doubts=doubts, **given).save(
+            into, replace=replace
+        )
 
 
 @app.command()

@@ -121,4 +121,4 @@ def copied(contents: Contents) -> Contents:
     copy = Reader.copy_of(contents.raw, contents.facts.mappings)
     copy.labels.prefer(contents.labels.language)
     copy.merges, copy.is_tolerant = contents.merges, contents.is_tolerant
-    return replace(copy, lock=contents.lock)
+    return replace(copy, lock=contents.lock, listed_doubts=contents.listed_doubts)
