@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, wraps
+from inspect import signature
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
@@ -14,9 +15,11 @@ from dlhr.api.family import Family
 from dlhr.backends import as_stated, backend_for
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import EngineName, Method
+from dlhr.data.loading import notes
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked, refuse_to_lose
-from dlhr.formats.query import MAX_ATOMS, Query, QueryText, printed, source_of
+from dlhr.formats.query import MAX_ATOMS, Query, QueryFile, QueryText, printed, source_of
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
 from dlhr.logic.selects import Select
 from dlhr.logic.terms import Constant, Individual, Variable
@@ -48,6 +51,27 @@ def _exclusive(
     return alone  # type: ignore[return-value]
 
 
+def _asking(
+    method: Callable[Concatenate[KnowledgeBase, Parameters], Returned],
+) -> Callable[Concatenate[KnowledgeBase, Parameters], Returned]:
+    """Like `_exclusive`. A query about annotations goes to the knowledge base that shows all."""
+    names = {"query", "text", "lower", "upper"}
+    parameters = signature(method)
+
+    @wraps(method)
+    def asked(self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
+        call = parameters.bind(self, *args, **kwargs)
+        given = call.arguments
+        for name in sorted(names & given.keys()):
+            if isinstance(given[name], PathLike):
+                given[name] = QueryFile(given[name])
+            if isinstance(text := given[name], str) and self._needs_notes(text):
+                given["self"] = self._with_notes
+        return method(*call.args, **call.kwargs)
+
+    return _exclusive(asked)
+
+
 def _warning(result: Returned, *warnings: str) -> Returned:
     """The result with the warnings about the files and the query in front of its own."""
     return replace(result, warnings=(*warnings, *result.warnings))  # type: ignore[attr-defined, type-var]
@@ -65,7 +89,7 @@ class KnowledgeBase:
         files = ", ".join(source.file for source in self._contents.raw.sources)
         return f"<KnowledgeBase from {files}>"
 
-    @_exclusive
+    @_asking
     def query(self, query: QueryText) -> Query:
         """The query as a value, with its names checked and written as briefly as they can be."""
         text, file = source_of(query, [])
@@ -87,7 +111,7 @@ class KnowledgeBase:
         predicate, is_inverse = self._contents.read_predicate(name, len(terms))
         return Atom(predicate.name, tuple(reversed(ends) if is_inverse else ends))
 
-    @_exclusive
+    @_asking
     def answer(
         self,
         query: QueryText,
@@ -113,7 +137,7 @@ class KnowledgeBase:
         backend, more = self._for(select.union, classes, method, engine)
         return _warning(answer(backend, select, k), *warnings, *more)
 
-    @_exclusive
+    @_asking
     def explain(
         self,
         query: QueryText | None = None,
@@ -153,7 +177,7 @@ class KnowledgeBase:
 
         return _warning(classify(self._contents, direct), *self._contents.warnings)
 
-    @_exclusive
+    @_asking
     def rewrite(
         self,
         query: QueryText,
@@ -178,7 +202,7 @@ class KnowledgeBase:
         union, warnings = self._union(query)
         return _warning(rewrite(self._backend, union, to, k, limit, as_printed, dialect), *warnings)
 
-    @_exclusive
+    @_asking
     def compile(self, query: QueryText | None = None, *, facts: bool = False) -> tasks.Program:
         """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
         from dlhr.tasks.export.program import clingo_program, encoding_input
@@ -278,7 +302,7 @@ class KnowledgeBase:
         """The query at a lower level of a dimension, or at a member below its own."""
         return self._suggest("drill_down", query, engine, all, limit)
 
-    @_exclusive
+    @_asking
     def facets(
         self,
         query: QueryText,
@@ -298,7 +322,7 @@ class KnowledgeBase:
         printer = contents.labelled_printer if self._uses_labels(query) else contents.printer
         return _warning(facets(backend, Frame(select), limit, printer), *warnings, *more)
 
-    @_exclusive
+    @_asking
     def cube(
         self,
         query: QueryText,
@@ -318,7 +342,7 @@ class KnowledgeBase:
         counted = cube(backend, union, levels, "avg" if avg else "sum", sum or avg)
         return _warning(counted, *warnings, *type_warnings(backend, Select(union, ()), None))
 
-    @_exclusive
+    @_asking
     def space(
         self,
         query: QueryText,
@@ -348,7 +372,7 @@ class KnowledgeBase:
         extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
         return _warning(enumerate_space(explorer, start, extent), *warnings)
 
-    @_exclusive
+    @_asking
     def family(self, lower: QueryText, upper: QueryText | None = None, *, depth: int = 1) -> Family:
         """Compile the queries between two bounds. Without `upper`, one of `depth` is proposed."""
         from dlhr.tasks.families.compiling import compile_family
@@ -359,7 +383,7 @@ class KnowledgeBase:
         distinct = list(dict.fromkeys([*warnings, *more]))
         return Family(compile_family(self._with_models(), least, most, depth, distinct))
 
-    @_exclusive
+    @_asking
     def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> tasks.Crosscheck:
         """The answers by every route that applies, and who agrees."""
         from dlhr.tasks.crosscheck.agreement import crosscheck
@@ -382,7 +406,7 @@ class KnowledgeBase:
 
         return described(self._contents, list(values))
 
-    @_exclusive
+    @_asking
     def _suggest(
         self,
         direction: str,
@@ -447,6 +471,17 @@ class KnowledgeBase:
         warnings = self._contents.warnings
         read, more = reader(self._contents, *source_of(query, warnings))
         return read, warnings + more
+
+    def _needs_notes(self, text: str) -> bool:
+        return bool(roles := self._noted_roles) and notes.asks_for(roles, text, self._contents)
+
+    @cached_property
+    def _noted_roles(self) -> set[Predicate]:
+        return notes.noted_roles(self._contents)
+
+    @cached_property
+    def _with_notes(self) -> KnowledgeBase:
+        return KnowledgeBase(notes.with_notes(self._contents))
 
     @cached_property
     def _backend(self) -> Backend:

@@ -144,10 +144,25 @@ def _checked(select: Select, origin: Origin | None) -> Select:
     return select
 
 
+class QueryFile(str):
+    """The text of a query that is read only once, since its file may be a pipe."""
+
+    file: str
+    warnings: list[str]
+
+    def __new__(cls, path: PathLike[str]) -> "QueryFile":
+        text = super().__new__(cls, read_text(Path(path), warnings := list[str]()))
+        text.file, text.warnings = str(path), warnings
+        return text
+
+
 def source_of(query: QueryText, warnings: list[str]) -> tuple[str, str]:
     """The text of a query, and what an error calls it."""
     if isinstance(query, PathLike):
-        return read_text(Path(query), warnings), str(query)
+        query = QueryFile(query)
+    if isinstance(query, QueryFile):
+        warnings += query.warnings
+        return str(query), query.file
     if not isinstance(query, str):
         raise InputError(f"a query is a Query, a text or a path, not {type(query).__name__}")
     return query, "query"

@@ -1,7 +1,6 @@
 """SQL in the user's database. Only rewriting reaches the facts there."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 
 from dlhr.backends import consistency
@@ -18,6 +17,7 @@ from dlhr.backends.totals import Relations
 from dlhr.compile.sql.statements import with_definitions
 from dlhr.compile.sql.unfolding import SqlSchema, Unfolder
 from dlhr.data.loading.contents import Contents
+from dlhr.data.loading.notes import with_notes
 from dlhr.data.loading.reading import Reader
 from dlhr.data.mappings.mapped_facts import MappedFacts
 from dlhr.logic.outcome import Found, Outcome, joined
@@ -121,4 +121,5 @@ def copied(contents: Contents) -> Contents:
     copy = Reader.copy_of(contents.raw, contents.facts.mappings)
     copy.labels.prefer(contents.labels.language)
     copy.merges, copy.is_tolerant = contents.merges, contents.is_tolerant
-    return replace(copy, lock=contents.lock, listed_doubts=contents.listed_doubts)
+    copy.listed_doubts, copy.lock = contents.listed_doubts, contents.lock
+    return with_notes(copy) if contents.facts.shows_notes else copy

@@ -148,7 +148,7 @@ class Contents:
         """Whether the query names something by a label or synonym."""
         if not self.labels.exist:
             return False
-        union = self._parsed(text, partial(read_select, text, file=file)).union
+        union = self.unresolved(text, file).union
         written: list[Predicate | Individual] = [p for query in union for p in query.predicates]
         written += (individual for query in union for individual in query.individuals)
         return self.vocabulary.are_labels(written)
@@ -216,8 +216,12 @@ class Contents:
             self._parsed(text, partial(read_union, text, file=file)), Origin(file)
         )
 
+    def unresolved(self, text: str, file: str = "query") -> Select:
+        """The query with its names as they are written."""
+        return self._parsed(text, partial(read_select, text, file=file))
+
     def read_select(self, text: str, file: str = "query") -> tuple[Select, list[str]]:
-        select = self._parsed(text, partial(read_select, text, file=file))
+        select = self.unresolved(text, file)
         union, warnings = self.vocabulary.resolve(select.union, Origin(file))
         terms = (term for own in select.filters for condition in own for term in condition.terms)
         named = list(dict.fromkeys(term for term in terms if isinstance(term, Individual)))

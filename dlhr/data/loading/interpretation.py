@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
-from dlhr.data.loading import slips
+from dlhr.data.loading import schema_lookalikes, slips
 from dlhr.data.loading.assertions import with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
@@ -51,6 +51,11 @@ def interpret(
     aliases = resolve_individuals(facts) if any(s.has_bare_names for s in raw.sources) else {}
     successors = Successors(facts) if any(s.cell_concepts for s in raw.sources) else None
     mentioned = _take_mentioned(facts)
+    prefixes = dict(owl.STANDARD_PREFIXES)
+    for source in reversed(raw.sources):
+        prefixes |= source.prefixes
+    facts.warnings = [*facts.warnings, *schema_lookalikes.misspelt_namespaces(facts, prefixes)]
+    followed = schema_lookalikes.restate(facts)
     ontology = _take_ontology(facts)
     if CLASH in facts.predicates:
         # A clash is told by the axiom that is violated, so a member of owl:Nothing gets one too.
@@ -62,9 +67,6 @@ def interpret(
         for statement in (parsed.get(number) or _reread(source)).statements
     ]
     known = ontology.declared | predicates_among(ontology.axioms)
-    prefixes = dict(owl.STANDARD_PREFIXES)
-    for source in reversed(raw.sources):
-        prefixes |= source.prefixes
     if in_mappings:
         unknown = unknown_concepts(
             in_mappings, ontology.declared, {*known, *mentioned_in(statements)}
@@ -88,6 +90,7 @@ def interpret(
         in_place.refuse_two_spellings()
     printer = Printer(prefixes, vocabulary.short)
     axioms = [*ontology.axioms, *axioms, *between_predicates(facts, predicates, printer)]
+    axioms += schema_lookalikes.unfollowed(axioms, followed, {b.predicate.name for b in mapped})
     return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles)
 
 
@@ -123,11 +126,13 @@ def _take_ontology(facts: Facts) -> Ontology:
     ontology.individuals.update(str(atom.terms[0]) for atom in facts.atoms(asserted))
     facts.drop(asserted)
     annotations = [Predicate(name, 2) for name in ontology.annotation_properties]
-    for subjects, predicates in (
-        (ontology.entities, [*annotations, *owl.LIST_PREDICATES]),
-        (ontology.headers, list(facts.predicates)),
-    ):
-        facts.hide([number for number, node in nodes.items() if node in subjects], predicates)
+    headers = [number for number, node in nodes.items() if node in ontology.headers]
+    entities = {number: node for number, node in nodes.items() if node in ontology.entities}
+    named = [number for number, node in entities.items() if not is_blank(str(node))]
+    facts.hide(headers, list(facts.predicates))
+    facts.hide(entities.keys() - named, [*annotations, *owl.LIST_PREDICATES])
+    facts.hide(named, annotations, as_notes=True)
+    facts.hide(named, owl.LIST_PREDICATES)
     facts.mention(Individual(str(node)) for node in ontology.individuals)
     return ontology
 

@@ -39,10 +39,16 @@ Nameable = Predicate | Individual
 
 class Vocabulary:
     def __init__(
-        self, predicates: Collection[Predicate], facts: Facts, prefixes: Mapping[str, str]
+        self,
+        predicates: Collection[Predicate],
+        facts: Facts,
+        prefixes: Mapping[str, str],
+        others: Iterable[Predicate] = (),
     ) -> None:
-        self.predicates = {*predicates, EVERYTHING, Predicate(NOTHING, 1)}
-        built_in = iris_by_local_name([EVERYTHING, Predicate(NOTHING, 1)])
+        """A bare name stands for one of the `others` only if it fits none of the `predicates`."""
+        last = {*others, EVERYTHING, Predicate(NOTHING, 1)}
+        self.predicates = {*predicates, *last}
+        built_in = iris_by_local_name(sorted(last))
         self._iris = {p: iris for p, iris in built_in.items() if p not in predicates}
         self._iris |= iris_by_local_name(p for p in predicates if p.name not in (THING, NOTHING))
         self._facts = facts

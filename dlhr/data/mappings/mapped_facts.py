@@ -73,8 +73,13 @@ class MappedFacts(Facts):
         if not added:
             return self
         changed = self._copy()
-        changed._bound, changed._mapped = self._bound | added, {}
+        changed._bound = self._bound | added
         return changed
+
+    def _copy(self) -> Self:
+        other = super()._copy()
+        other._mapped = {}
+        return other
 
     def _members(self, concept: Predicate, extent: Extent) -> Iterator[Bound]:
         if not isinstance(extent, Threshold | Sieve):

@@ -68,6 +68,8 @@ class Facts:
         self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
         self._aliases: dict[str, str] = {}
+        self._notes: dict[Predicate, list[int]] = {}
+        self._no_things = ""  # a table of the constants that only notes mention
         self._new_codes = count(max(raw.predicates.values(), default=0) + 1)
         self.texts = Texts(raw, self.codes, self._aliases, self._sizes)
 
@@ -119,6 +121,7 @@ class Facts:
             branches.append(
                 f"SELECT {_EVERYTHING_CODE}, id, NULL, NULL, NULL FROM terms "
                 f"WHERE starts_with(text, '<') AND id IN {self._mentioned()}"
+                + (self._no_things and f" AND id NOT IN (FROM {self._no_things})")
             )
         return f"({' UNION ALL '.join(branches)})"
 
@@ -276,18 +279,71 @@ class Facts:
         if old != new and old in self._codes:
             self._codes.setdefault(new, []).extend(self._codes.pop(old))
 
-    def hide(self, subjects: Collection[int], predicates: Iterable[Predicate]) -> None:
-        """Leave out what these predicates say about these subjects."""
-        codes = [code for predicate in predicates for code in self._codes.get(predicate, ())]
-        if not subjects or not codes:
+    def hide(
+        self, subjects: Collection[int], predicates: Iterable[Predicate], as_notes: bool = False
+    ) -> None:
+        """Leave out what these predicates say about these subjects, or keep it only as `notes`."""
+        owner = {code: p for p in predicates for code in self._codes.get(p, ())}
+        if not subjects or not owner:
             return
         condition = among("s", subjects)
-        if touched := self._adjust(codes, condition):
-            self.database.run(f"DELETE FROM adjusted WHERE {among('p', touched)} AND {condition}")
-            left = dict(self.database.rows("SELECT p, count(*) FROM adjusted GROUP BY p"))
-            for code in touched:
-                self._sizes[code] = left.get(code, 0)
+        if touched := self._adjust(owner, condition):
+            aside = {code: next(self._new_codes) for code in sorted(touched)}
+            table = values({"old": "INTEGER", "new": "INTEGER"}, aside.items())
+            self.database.run(
+                f"UPDATE adjusted SET p = a.new FROM {table} a WHERE p = a.old AND {condition}"
+            )
+            sizes = dict(self.database.rows("SELECT p, count(*) FROM adjusted GROUP BY p"))
+            for code, new in aside.items():
+                self._sizes[code], self._sizes[new] = sizes.get(code, 0), sizes[new]
+                if as_notes:
+                    self._adjusted.add(new)
+                    self._notes.setdefault(owner[code], []).append(new)
             self.drop([p for p, own in self._codes.items() if not any(map(self._sizes.get, own))])
+
+    @property
+    def notes(self) -> Mapping[Predicate, int]:
+        """The roles that annotate classes or properties, each with how often it does."""
+        return {role: sum(self._sizes[c] for c in codes) for role, codes in self._notes.items()}
+
+    @property
+    def shows_notes(self) -> bool:
+        return bool(self._no_things)
+
+    def with_notes(self, roles: Collection[Predicate]) -> Self:
+        """A copy that has the notes of these roles as facts, and no others."""
+        changed = self._copy()
+        changed._notes, changed._no_things = {}, self.database.new_name("no_things")
+        for role in roles:
+            changed._codes.setdefault(role, []).extend(self._notes[role])
+        new = f"FROM {changed._mentioned()} EXCEPT FROM {self._mentioned()}"
+        self.database.run(
+            f"CREATE TABLE {changed._no_things} AS FROM ({new}) new(id) WHERE id IS NOT NULL"
+        )
+        return changed
+
+    def restate(self, role: Predicate, other: Predicate | None) -> None:
+        """Say the role's facts with another too or, without one, as members of their targets."""
+        rows = self.sql(self._codes.get(role, ()))
+        if other:
+            meant, target = {0: other}, "o"
+        else:
+            named = f"FROM terms WHERE starts_with(text, '<') AND id IN (SELECT o FROM {rows})"
+            found = self.database.rows(f"SELECT id, text[2:] {named} ORDER BY id")
+            meant, target = {number: Predicate(name, 1) for number, name in found}, "NULL"
+        codes = {number: next(self._new_codes) for number in meant}
+        table = values({"object": "INTEGER", "code": "INTEGER"}, codes.items())
+        self.database.run(
+            _ADJUSTED,
+            f"""INSERT INTO adjusted SELECT code, s, {target}, source, line
+                FROM {rows} JOIN {table} ON {"true" if other else "object = o"}""",
+        )
+        sizes = dict(self.database.rows("SELECT p, count(*) FROM adjusted GROUP BY p"))
+        for number, code in codes.items():
+            if size := sizes.get(code):
+                self._adjusted.add(code)
+                self._sizes[code] = size
+                self._codes.setdefault(meant[number], []).append(code)
 
     def mention(self, individuals: Iterable[Individual]) -> None:
         """Make these stored individuals members of owl:Thing, if no fact does."""

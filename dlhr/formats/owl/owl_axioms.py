@@ -156,8 +156,11 @@ class _AxiomReader:
                     yield from _equivalence(concept(first), concept(second))
             case "owl:disjointWith":
                 yield written.DisjointConcepts(concept(subject), concept(target))
-            case "rdfs:domain" | "rdfs:range" | "rdfs:subPropertyOf" if self._says_nothing(subject):
+            case "rdfs:domain" | "rdfs:range" if self._only_annotates(subject):
                 self._used.add(triple)
+            case "rdfs:subPropertyOf" if self._only_annotates(subject) and self._is_logical(target):
+                reason = "it links an annotation property to a property of individuals"
+                yield written.OpaqueAxiom(self._text(triple), reason, (role(target),))
             case "rdfs:domain":
                 yield written.ConceptInclusion(written.Some(role(subject)), concept(target))
             case "rdfs:range":
@@ -249,12 +252,12 @@ class _AxiomReader:
         """The data says `node(a)`; this axiom says what that means."""
         yield written.ConceptInclusion(Named(node), self._graph.concept(node))
 
-    def _says_nothing(self, subject: Node) -> bool:
-        is_logical = any(
-            self._graph.is_a(subject, kind)
-            for kind in ("owl:ObjectProperty", "owl:DatatypeProperty")
-        )
-        return str(subject) in self._ontology.annotation_properties and not is_logical
+    def _only_annotates(self, node: Node) -> bool:
+        return str(node) in self._ontology.annotation_properties and not self._is_logical(node)
+
+    def _is_logical(self, node: Node) -> bool:
+        kinds = "owl:ObjectProperty", "owl:DatatypeProperty"
+        return any(self._graph.is_a(node, kind) for kind in kinds)
 
     def _mention(self, names: list[Node]) -> None:
         self._ontology.individuals.update(name for name in names if isinstance(name, str))

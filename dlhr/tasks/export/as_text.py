@@ -23,7 +23,7 @@ from dlhr.tasks.results import counted
 _LISTED = 5
 _ABOUT_THE_FILE = {OWL + "Ontology", OWL + "versionIRI"}
 _NO_REMARKS = {EVERYTHING, owl.NAMED_INDIVIDUAL, *owl.LIST_PREDICATES}
-_ABOUT_A_PROPERTY = {RDFS + "domain", RDFS + "range", RDFS + "subPropertyOf"}
+_ABOUT_A_PROPERTY = {RDFS + "domain", RDFS + "range"}
 
 
 def as_text(contents: Contents, base: str) -> tuple[Outcome[str], list[str]]:
