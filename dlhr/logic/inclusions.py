@@ -5,7 +5,7 @@ from itertools import count
 
 from dlhr.logic import axioms as written, datatypes, normal_form as normal, special_roles
 from dlhr.logic.axioms import TOP, And, Axiom, Cardinality, Concept, Named, OneOf, Or, Role, Some
-from dlhr.logic.clauses import sides
+from dlhr.logic.sides import sides
 from dlhr.logic.functionality import at_most_one
 from dlhr.logic.normal_form import SOME_VALUE, Generator, Normal
 from dlhr.logic.residue import AtLeast, AtMost, Choice, Identity, Residue, Unread
