@@ -65,3 +65,9 @@ def test_a_catalog_that_leads_to_no_file(target, cycle, write):
     assert (answers, complete) == ([], False)
     assert any("catalog-v001.xml:2" in warning and target in warning for warning in warnings)
     assert any(f"owl:imports <{EX}b>" in warning for warning in warnings)
+
+
+def test_a_bare_name_is_not_taken_for_an_ontology(write):
+    header = write("o.ttl", "<http://a.org/pizza> a <http://www.w3.org/2002/07/owl#Ontology> .")
+    kb = dlhr.load(header, write("menu.dlhr", "Dish(pizza)"))
+    assert rows(kb.answer("q(x) <- Dish(x)")) == ["pizza"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dlhr.data.store.facts import Facts
 from dlhr.formats.text.documents import Declaration, Line, Unsorted
 from dlhr.logic.axioms import Axiom, Predicate, SafeRule, predicates_in, renamed
-from dlhr.logic.terms import NOTHING, THING, Individual, is_blank, is_iri, local_name
+from dlhr.logic.terms import NOTHING, OWL, THING, Individual, is_blank, is_iri, local_name
 from dlhr.support.errors import InputError, Origin
 from dlhr.support.graphs import connected_groups, grouped
 
@@ -154,7 +154,11 @@ def _names(
 def resolve_individuals(facts: Facts) -> Mapping[str, str]:
     """Read each bare individual as the IRI that it stands for, and return those pairs."""
     aliases = {}
-    for name, iris in facts.individuals_by_local_name(facts.bare_individuals()).items():
+    # What is said of an ontology is no fact, so no bare name may be taken for one.
+    headers = {str(atom.terms[0]) for atom in facts.atoms([Predicate(OWL + "Ontology", 1)])}
+    for name, fits in facts.individuals_by_local_name(facts.bare_individuals()).items():
+        if not (iris := [iri for iri in fits if iri not in headers]):
+            continue
         origin = None
         if iris[1:]:
             number = facts.dictionary.numbers([Individual(name)]).values()
