@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from dlhr.data.store.identities import Link, Merging
+from dlhr.data.store.identities import Equation, Merging
 from dlhr.logic.rules import Row
 
 
@@ -14,7 +14,7 @@ class Congruence:
     """
 
     def __init__(self, names: set[int], blank: Collection[int], merges_names: bool) -> None:
-        self.links: list[Link] = []
+        self.links: list[Equation] = []
         self._names, self._blank = names, blank
         self._merges_names = merges_names
         self._parents: dict[int, int] = {}
@@ -28,7 +28,7 @@ class Congruence:
     def add_pairs(self, axiom: Merging | None, pairs: Iterable[Row]) -> None:
         for first, second in pairs:
             if self._is_individual(first) and self._is_individual(second):
-                self._unite(Link(first, second, axiom))
+                self._unite(Equation(first, second, axiom))
                 self._settle()
 
     def add_keyed(self, axiom: Merging, rows: Iterable[Row]) -> None:
@@ -56,9 +56,9 @@ class Congruence:
             axiom, row = self._pending.pop()
             holder = self._holders.setdefault((id(axiom), tuple(map(self._root, row[:-1]))), row)
             if holder is not row:
-                self._unite(Link(holder[-1], row[-1], axiom, holder[:-1], row[:-1]))
+                self._unite(Equation(holder[-1], row[-1], axiom, holder[:-1], row[:-1]))
 
-    def _unite(self, link: Link) -> None:
+    def _unite(self, link: Equation) -> None:
         kept, dropped = self._root(link.first), self._root(link.second)
         are_names = kept in self._named and dropped in self._named
         if kept == dropped or (link.axiom and are_names and not self._merges_names):

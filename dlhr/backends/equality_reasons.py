@@ -10,7 +10,7 @@ from dlhr.backends.things import Things
 from dlhr.backends.tracing import LONG_TRACE, Binding, Ground, traces
 from dlhr.compile.datalog.tbox_rules import chases
 from dlhr.data.store.facts import Facts, StoredFact
-from dlhr.data.store.identities import SAME, Link
+from dlhr.data.store.identities import SAME, Equation
 from dlhr.logic.axioms import EVERYTHING, Axiom, constants_in
 from dlhr.logic.normal_form import Functionality
 from dlhr.logic.queries import Atom, Fact
@@ -124,10 +124,10 @@ class _Forest:
             for here, there in (link[:2], link[1::-1])
         )
         self._depths: dict[int, int] = {}
-        self._above: dict[int, tuple[int, Link]] = {}
+        self._above: dict[int, tuple[int, Equation]] = {}
 
-    def between(self, pairs: Iterable[tuple[int, int]]) -> list[Link]:
-        used: dict[Link, None] = {}
+    def between(self, pairs: Iterable[tuple[int, int]]) -> list[Equation]:
+        used: dict[Equation, None] = {}
         pending = list(pairs)
         while pending:
             for link in self._path(*pending.pop()):
@@ -136,7 +136,7 @@ class _Forest:
                     pending += zip(link.first_key, link.second_key, strict=True)
         return list(used)
 
-    def _path(self, first: int, second: int) -> Iterator[Link]:
+    def _path(self, first: int, second: int) -> Iterator[Equation]:
         if first != second and first not in self._depths:
             self._hang_from(first)
         while first != second:
@@ -158,7 +158,7 @@ class _Forest:
 _Premise = tuple[Sequence[Atom], Binding]
 
 
-def _premises(link: Link) -> Iterator[_Premise]:
+def _premises(link: Equation) -> Iterator[_Premise]:
     if link.axiom is None:
         yield [Atom(SAME.name, (X, Y))], {X: link.first, Y: link.second}
     elif isinstance(link.axiom, Functionality) and not link.first_key:
@@ -170,7 +170,7 @@ def _premises(link: Link) -> Iterator[_Premise]:
             yield from (([atom], values) for atom in query.atoms)
 
 
-def _behind(links: Sequence[Link], facts: Facts, tbox: TBox) -> Support:
+def _behind(links: Sequence[Equation], facts: Facts, tbox: TBox) -> Support:
     """The asserted facts and the axioms from which the links follow."""
     premises = [premise for link in links for premise in _premises(link)]
     found = Support([], [source for link in links if link.axiom for source in link.axiom.sources])

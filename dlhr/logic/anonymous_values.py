@@ -15,7 +15,7 @@ from dlhr.logic.normal_form import CLASH, Existence, Generator, Normal, SubConce
 from dlhr.logic.residue import AtLeast, Choice, Residue, Unread
 from dlhr.logic.terms import NOTHING, helper_name
 from dlhr.logic.value_concepts import ValueConcepts, implied
-from dlhr.logic.value_flow import Surroundings, ValueFlow
+from dlhr.logic.value_flow import Circumstances, ValueFlow
 from dlhr.logic.value_ranges import Partition, Values
 from dlhr.logic.value_witnesses import witnesses
 from dlhr.support.graphs import minimal_subset
@@ -85,7 +85,7 @@ def _demands(parts: Iterable[Normal | Residue]) -> Iterator[_Demand]:
 class _Study:
     """The `meetings` that a value can be in, unless `is_cut_short`, and the `axioms` on them."""
 
-    def __init__(self, around: Surroundings, is_value: bool, values: ValueConcepts) -> None:
+    def __init__(self, around: Circumstances, is_value: bool, values: ValueConcepts) -> None:
         self.meetings: list[_Meeting] = []
         self.axioms: list[Normal] = []
         #: The conditions that every value meets.
@@ -174,7 +174,7 @@ class _Study:
 
 
 def _for_demand(
-    demand: _Demand, around: Surroundings, study: _Study, values: ValueConcepts
+    demand: _Demand, around: Circumstances, study: _Study, values: ValueConcepts
 ) -> Iterator[Normal | Residue | FewValues]:
     concept, generator, amount, source = demand
     own = (generator.filler,) * generator.is_value

@@ -40,11 +40,10 @@ def obstacles(form: NormalForm) -> dict[str, list[Blame]]:
 
 def is_extended(axiom: Axiom) -> bool:
     """Whether it says more than chains and inclusions with `exists`, `and`, `forall` and `not`."""
-    match axiom:
-        case written.ConceptInclusion(sub, sup):
-            return not _is_condition(sub) or not _is_conclusion(sup)
-        case written.DisjointConcepts(first, second):
-            return not _is_condition(first) or not _is_condition(second)
+    if isinstance(axiom, written.ConceptInclusion):
+        return not _is_condition(axiom.sub) or not _is_conclusion(axiom.sup)
+    if isinstance(axiom, written.DisjointConcepts):
+        return not _is_condition(axiom.first) or not _is_condition(axiom.second)
     return isinstance(axiom, written.Key | written.SafeRule)
 
 

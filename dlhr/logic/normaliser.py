@@ -9,7 +9,7 @@ from dlhr.logic import axioms as written, normal_form as normal, special_roles
 from dlhr.logic.anonymous_values import about_anonymous_values
 from dlhr.logic.axioms import Axiom, Role
 from dlhr.logic.few_values import FewValues
-from dlhr.logic.inclusions import FULL_ROLE, Inclusions
+from dlhr.logic.inclusions import FULL_ROLE, InclusionSplitter
 from dlhr.logic.normal_form import Blame, Normal
 from dlhr.logic.queries import CQ, Atom, fresh_variables, variables_in
 from dlhr.logic.residue import Identity, Residue, Unread, blame_for, needs_of
@@ -95,7 +95,7 @@ def normalise(
 ) -> NormalForm:
     """Without unique names, a rule cannot tell that two constants differ."""
     axioms = list(axioms)
-    normaliser = _Normaliser(Inclusions(axioms, data_roles), has_unique_names)
+    normaliser = _Normaliser(InclusionSplitter(axioms, data_roles), has_unique_names)
     has_special = not special_roles.SPECIAL.isdisjoint(
         n for n, _ in written.predicates_among(axioms)
     )
@@ -106,7 +106,7 @@ def normalise(
 
 
 class _Normaliser:
-    def __init__(self, inclusions: Inclusions, has_unique_names: Callable[[], bool]) -> None:
+    def __init__(self, inclusions: InclusionSplitter, has_unique_names: Callable[[], bool]) -> None:
         self._inclusions = inclusions
         self._has_unique_names = has_unique_names
         self._normal: dict[Normal, Normal] = {}

@@ -6,7 +6,7 @@ from itertools import count
 from dlhr.logic import special_roles
 from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Instance, Related, SafeRule
 from dlhr.logic.comparisons import Threshold, passes
-from dlhr.logic.inclusions import FULL_ROLE, Inclusions
+from dlhr.logic.inclusions import FULL_ROLE, InclusionSplitter
 from dlhr.logic.normal_form import CLASH, NamedRule
 from dlhr.logic.queries import EQUALS, MIRRORED, Atom, comparison, role_atom, variables_in
 from dlhr.logic.residue import Unread
@@ -27,7 +27,7 @@ class _UnsupportedError(Exception):
 
 
 def rule_parts(
-    rule: SafeRule, source: Axiom, inclusions: Inclusions, has_unique_names: bool
+    rule: SafeRule, source: Axiom, inclusions: InclusionSplitter, has_unique_names: bool
 ) -> Iterator[NamedRule | Unread]:
     body = [_atom(one, inclusions, is_head=False) for one in rule.body]
     heads: list[Atom | None] = [_atom(one, inclusions, is_head=True) for one in rule.head]
@@ -45,7 +45,7 @@ def rule_parts(
 _BUILT_IN = helper_name("built-in ")
 
 
-def _atom(condition: Condition, inclusions: Inclusions, is_head: bool) -> Atom:
+def _atom(condition: Condition, inclusions: InclusionSplitter, is_head: bool) -> Atom:
     match condition:
         case Instance(concept, term):
             return Atom((inclusions.below if is_head else inclusions.above)(concept), (term,))
@@ -63,7 +63,7 @@ def _is_plain(atom: Atom) -> bool:
 
 
 def _named_rule(
-    head: Atom | None, body: Sequence[Atom], inclusions: Inclusions, has_unique_names: bool
+    head: Atom | None, body: Sequence[Atom], inclusions: InclusionSplitter, has_unique_names: bool
 ) -> tuple[Atom, tuple[Atom, ...], tuple[tuple[Variable, Variable], ...]] | None:
     """None if the body can never hold."""
     if head and head.operator == "!=":

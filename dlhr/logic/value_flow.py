@@ -14,7 +14,7 @@ from dlhr.logic.value_concepts import ValueConcepts
 from dlhr.support.graphs import grouped, reachable
 
 
-class Surroundings(NamedTuple):
+class Circumstances(NamedTuple):
     """Of an anonymous value: the conclusions that it surely has and those that it may get, the
     conditions that may be tested on it, and the roles that may lead to it.
 
@@ -55,7 +55,7 @@ class ValueFlow:
         for part in parts:
             self._note(part)
 
-    def around(self, generator: Generator) -> Surroundings | None:
+    def around(self, generator: Generator) -> Circumstances | None:
         """None if no range has to do with it."""
         role, filler = generator
         if role not in self._by_role:
@@ -67,7 +67,7 @@ class ValueFlow:
         sure = reachable({filler, *stated}, lambda name: self._implied.get(name, ()))
         tested = {name for one in (*roles, None) for name in self._tests.get(one, ())}
         others = sure - {THING} - self._values.conclusions.keys()
-        return Surroundings(
+        return Circumstances(
             tuple(sorted(possible & sure)),
             tuple(sorted(possible - sure)),
             tuple(sorted(tested & self._values.conditions.keys())),

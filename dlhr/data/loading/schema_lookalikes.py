@@ -78,7 +78,7 @@ def unfollowed(axioms: Sequence[Axiom], followed: Links, mapped: Collection[str]
             is_own = is_plain and is_schema(roles[0].name)
             # A transitive stand-in tells nothing that its own links do not.
             is_idle = is_own or set(roles) == {axiom.sup}
-            if is_open and not is_idle and (is_schema(concluded) or concluded in stand_ins):
+            if is_open and not is_idle and (_spells_axioms(concluded) or concluded in stand_ins):
                 text = f"what implies {prefixed(concluded)}"
                 reason = (
                     "that is part of an axiom or a class assertion, which must be stated in RDF"
@@ -88,12 +88,16 @@ def unfollowed(axioms: Sequence[Axiom], followed: Links, mapped: Collection[str]
             roles = (axiom.sub.role,)
         else:
             continue
-        if read := next((role.name for role in roles if is_schema(role.name)), None):
+        if read := next((role.name for role in roles if _spells_axioms(role.name)), None):
             own = (p for p in predicates_in(axiom.sup) if not is_schema(p.name))
             if concerns := tuple(Named(n) if arity == 1 else Role(n) for n, arity in own):
                 text, reason = f"what {prefixed(read)} implies", "its triples are not facts"
                 doubts.append(OpaqueAxiom(text, reason, concerns, origin=axiom.origin))
     return doubts
+
+
+def _spells_axioms(name: str) -> bool:
+    return is_schema(name) and not name.startswith((OWL + "top", OWL + "bottom"))
 
 
 def misspelt_namespaces(facts: Facts, prefixes: Mapping[str, str]) -> Iterator[str]:

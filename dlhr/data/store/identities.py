@@ -22,7 +22,7 @@ MAX_ADDED_ROWS = 5_000_000
 Elements = TypeVar("Elements", bound=tuple[Element, ...])
 
 
-class Link(NamedTuple):
+class Equation(NamedTuple):
     """Two constants are one, by owl:sameAs or because the axiom allows one for each key.
 
     The key of a functional role is empty if it is an anonymous object.
@@ -42,7 +42,7 @@ class Identities:
 
     representatives: Mapping[int, int] = field(default_factory=dict)
     blank: frozenset[int] = frozenset()
-    links: Sequence[Link] = ()
+    links: Sequence[Equation] = ()
 
     def __bool__(self) -> bool:
         return bool(self.representatives)
@@ -72,7 +72,7 @@ class Identities:
         return cast("list[Elements]", list(chain.from_iterable(choices)))
 
     def joined(
-        self, moved: Mapping[int, int], blank: Collection[int], links: Sequence[Link]
+        self, moved: Mapping[int, int], blank: Collection[int], links: Sequence[Equation]
     ) -> "Identities":
         """After these representatives have given way in their turn."""
         earlier = {number: moved.get(own, own) for number, own in self.representatives.items()}

@@ -27,7 +27,7 @@ class OverBudgetError(Exception):
     pass
 
 
-class Extent(NamedTuple):
+class Scope(NamedTuple):
     """The constants `reach` and `copies` of the encoding."""
 
     reach: int
@@ -59,16 +59,18 @@ class CaseSolver:
     """One ground program, for any number of queries. Each step may raise `OverBudgetError`."""
 
     def __init__(
-        self, lines: Sequence[str], extent: Extent, writer: CaseWriter, dictionary: Dictionary
+        self, lines: Sequence[str], scope: Scope, writer: CaseWriter, dictionary: Dictionary
     ) -> None:
         self._writer = writer
         self._dictionary = dictionary
         self._comparer = Comparer(dictionary)
         self._batches = count()
         self._counter = _Counter(len(lines))
-        constants = [f"-c{name}={value}" for name, value in extent._asdict().items()]
+        constants = [f"-c{name}={value}" for name, value in scope._asdict().items()]
         text = [*lines, "depth(X, 0) :- constant(X). #show."]
         self._control = _grounded(text, constants, self._counter)
+        #: Whether a search gave up, as it then would on a larger program too.
+        self.is_spent = False
         self.has_model = self._search("auto", 1)[0].satisfiable
 
     def common(self, unions: Sequence[Union]) -> Common | None:
@@ -119,6 +121,7 @@ class CaseSolver:
             if not search.wait(_SECONDS):
                 search.cancel()
             result, last = search.get(), search.last()
+            self.is_spent |= not (result.exhausted or (models and result.satisfiable))
             return result, list(last.symbols(shown=True)) if last else None
 
 

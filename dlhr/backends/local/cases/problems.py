@@ -9,8 +9,8 @@ from typing import NamedTuple
 from dlhr.backends.interfaces import Grounds
 from dlhr.backends.local.cases.case_solver import (
     CaseSolver,
-    Extent,
     OverBudgetError,
+    Scope,
     known_in_every_case,
 )
 from dlhr.compile.datalog.tbox_rules import plain_rule
@@ -27,7 +27,7 @@ from dlhr.logic.rules import Row
 from dlhr.logic.terms import Constant, Literal, is_blank, is_helper
 from dlhr.support.graphs import minimal_subset
 
-_EXTENTS = (Extent(0, 1), Extent(1, 1), Extent(2, 2), Extent(3, 3), Extent(5, 3))
+_SCOPES = (Scope(0, 1), Scope(1, 1), Scope(2, 2), Scope(3, 3), Scope(5, 3))
 
 
 class Decided(NamedTuple):
@@ -47,7 +47,7 @@ class Problem:
         given = contents.normal_form.given
         nominals = (f for f in facts if isinstance(given.get(f.predicate.name), Constant))
         self._writer = CaseWriter(plain_rule, {p.name: number for p, (number,), _ in nominals})
-        self._solvers: dict[Extent, CaseSolver | None] = {}
+        self._solvers: dict[Scope, CaseSolver | None] = {}
         # A model of the other axioms need not be one of an axiom that cannot be read.
         self._finds_models = not any(isinstance(axiom, Unread) for axiom in axioms)
 
@@ -80,7 +80,7 @@ class Problem:
         return [Decided(rows, at not in open_ones) for at, rows in enumerate(named)]
 
     def grounds(self, union: Union | None) -> Grounds | None:
-        """For a true Boolean query or, without one, for a clash. None if no extent shows it."""
+        """For a true Boolean query or, without one, for a clash. None if no scope shows it."""
 
         def shows(solver: CaseSolver | None) -> bool:
             if not solver or solver.has_model is False or not union:
@@ -89,16 +89,16 @@ class Problem:
                 return bool((found := solver.common([union])) and found.is_final and found.rows[0])
             return False
 
-        extents = (extent._replace(copies=0) for extent in _EXTENTS)
-        extent = next((one for one in extents if shows(self._solver(one))), None)
-        if extent is None:
+        scopes = (scope._replace(copies=0) for scope in _SCOPES)
+        scope = next((one for one in scopes if shows(self._solver(one))), None)
+        if scope is None:
             return None
         given = [fact for fact in self._facts if is_helper(fact.predicate.name)]
 
         def suffice(sources: Sequence[Axiom], facts: Sequence[StoredFact]) -> bool:
             kept = set(sources)
             axioms = [axiom for axiom in self._axioms if not kept.isdisjoint(axiom.blamed)]
-            return shows(Problem(axioms, [*facts, *given], self._contents)._solver(extent))
+            return shows(Problem(axioms, [*facts, *given], self._contents)._solver(scope))
 
         sources = list(dict.fromkeys(source for axiom in self._axioms for source in axiom.blamed))
         stated = [fact for fact in self._facts if not is_helper(fact.predicate.name)]
@@ -108,22 +108,22 @@ class Problem:
     def _attempts(self) -> Iterator[tuple[CaseSolver, bool]]:
         """Ever larger programs, each with whether its answer sets are models."""
         kinds = [True, False] if self._finds_models else [False]
-        for extent in _EXTENTS:
+        for scope in _SCOPES:
             for is_model in list(kinds):
-                if solver := self._solver(extent if is_model else extent._replace(copies=0)):
+                if solver := self._solver(scope if is_model else scope._replace(copies=0)):
                     yield solver, is_model
-                elif is_model:
-                    kinds.remove(is_model)
-                else:
+                elif not is_model:
                     return
+                if not solver or solver.is_spent:
+                    kinds.remove(is_model)
 
-    def _solver(self, extent: Extent) -> CaseSolver | None:
-        if extent not in self._solvers:
-            self._solvers[extent] = None
+    def _solver(self, scope: Scope) -> CaseSolver | None:
+        if scope not in self._solvers:
+            self._solvers[scope] = None
             with suppress(OverBudgetError):
                 dictionary = self._contents.facts.dictionary
-                self._solvers[extent] = CaseSolver(self._lines, extent, self._writer, dictionary)
-        return self._solvers[extent]
+                self._solvers[scope] = CaseSolver(self._lines, scope, self._writer, dictionary)
+        return self._solvers[scope]
 
     @cached_property
     def _lines(self) -> list[str]:
