@@ -15,6 +15,9 @@
 % Output  link(X, Existential, Y), passes(X, Y), last(X, Existential)
 %         X and Y are constants, or filler(Steps, Parent, Existential, Number)
 
+#defined constant/1.  #defined individual/1.  #defined loose/1.  #defined different/2.
+#defined least/2.  #defined most/2.  #defined applies/2.  #defined serves/3.  #defined counted/3.
+
 #const reach = 1.
 #const copies = 0.
 % With sure = 1 nothing is chosen or made, and grounding alone shows what the facts settle.

@@ -13,6 +13,7 @@ from support import EVENTS, run
 
 import dlhr
 from dlhr.cli.running import app
+from dlhr.logic.terms import OWL
 
 VIENNA = "q(x) <- Concert(x), occursIn(x, y), y = Vienna"
 EVENT = "q(x) <- Event(x)"
@@ -20,9 +21,11 @@ AUSTRIA = "q(x) <- occursIn(x, y), y = Austria"
 FILES = {
     "clash.dlhr": "disj(A, B)\nC <= A\nC(a)\nB(a)",
     "beyond.dlhr": "A <= B or C\nA <= exists r.B\nord(s, A < B)\nA(a)\ns(a, b)\np(a, 2)",
+    "importing.ttl": f"<urn:a> a <{OWL}Ontology>; <{OWL}imports> <urn:missing> .",
     "looping.dlhr": "A <= exists r\nexists r- <= A\nA(a)",
     "broken.dlhr": "A <=",
 }
+BEYOND = "beyond.dlhr", "importing.ttl"
 #: Between them, these fill every list of every result, and end with every exit status.
 COMMAND_LINES = {
     "answer": ["answer", EVENTS, "-q", VIENNA],
@@ -33,11 +36,11 @@ COMMAND_LINES = {
     "answer, strict": ["answer", EVENTS, "-q", "q(x) <- Evnt(x)", "--strict"],
     "check": ["check", EVENTS],
     "check, inconsistent": ["check", "clash.dlhr"],
-    "check, beyond": ["check", "beyond.dlhr"],
+    "check, beyond": ["check", *BEYOND],
     "compile": ["compile", EVENTS, "-q", VIENNA],
     "convert": ["convert", EVENTS],
     "crosscheck": ["crosscheck", "looping.dlhr", "-q", "q() <- r(y, y)", "--as-printed"],
-    "cube": ["cube", "beyond.dlhr", "-q", "q(x) <- A(x)", "--by", "s.A", "--sum", "p"],
+    "cube": ["cube", *BEYOND, "-q", "q(x) <- A(x)", "--by", "s.A", "--sum", "p"],
     "drill-down": ["drill-down", EVENTS, "-q", AUSTRIA],
     "explain, proof": ["explain", EVENTS, "-q", VIENNA, "-a", "c1"],
     "explain, missing": ["explain", EVENTS, "-q", VIENNA, "-a", "ex1"],

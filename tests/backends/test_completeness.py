@@ -79,10 +79,12 @@ def test_an_unrelated_query_stays_complete():
     assert dlhr.parse("A <= exists r.A\ntrans(r)\nA(a)").answer("q(x) <- A(x)").complete
 
 
-def test_a_left_out_axiom_is_listed_and_its_horn_part_kept():
-    result = dlhr.parse("A <= D and (B or C)\nA(a)").answer("q(x) <- D(x)")
-    assert (rows(result), result.complete) == (["a"], False)
-    assert "A <= D and (B or C)" in result.warnings[0]
+def test_a_rewriting_keeps_the_horn_part_of_an_axiom_and_doubts_only_the_rest():
+    kb = dlhr.parse("A <= D and (B or C)\nA(a)")
+    result = kb.answer("q(x) <- D(x)", method="rewrite")
+    assert (rows(result), result.complete) == (["a"], True)
+    result = kb.answer("q(x) <- B(x)", method="rewrite")
+    assert not result.complete and "A <= D and (B or C)" in result.warnings[0]
 
 
 def test_a_functional_role_passes_a_filler_concept_to_the_named_value():

@@ -116,6 +116,7 @@ OPERATIONS = [
     (call("cast", Value(2**53 + 1), "decimal"), 2**53 + 1),
     (call("cast", "7.022E1", "double"), 70.22),
     (call("cast", "-INF", "double"), -math.inf),
+    (call("narrowed", Value(16_777_217.0)), 16_777_216.0),
     (call("cast", "true", "boolean"), True),
     (call("=", call("cast", "2020-02-29", "date"), Value(DAY)), True),
     (call("cast", "00FF", "hexBinary"), b"\0\xff"),

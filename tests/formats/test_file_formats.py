@@ -124,8 +124,9 @@ def test_an_assertion_of_an_inverse(write):
         owl_xml('<HasKey>\n<Class IRI="A"/><DataProperty IRI="d"/></HasKey>'),
     ],
 )
-def test_what_is_left_out_keeps_its_line(text, write):
-    assert {out.statement.line for out in dlhr.load(write("kb.owl", text)).check().left_out} == {5}
+def test_an_axiom_that_check_lists_keeps_its_line(text, write):
+    obstacles = dlhr.load(write("kb.owl", text)).check().obstacles["DL-Lite_R"]
+    assert {obstacle.statement.line for obstacle in obstacles} == {5}
 
 
 @pytest.mark.parametrize(

@@ -81,10 +81,7 @@ PROBES = {
     "DataSomeValuesFrom(d rdfs:Literal) as subclass": below(
         some(":d", "rdfs:Literal"), ":B", D, "B(a)"
     ),
-    "DataSomeValuesFrom(d xsd:decimal) as subclass, if the range of d lies in that datatype": below(
-        some(":d", "xsd:decimal"), ":B", D + ":d rdfs:range xsd:int .", "B(a)"
-    ),
-    "DataSomeValuesFrom(d xsd:decimal) as subclass, otherwise": below(
+    "DataSomeValuesFrom(d xsd:decimal) as subclass": below(
         some(":d", "xsd:decimal"), ":B", D + ":d rdfs:range owl:real .", "B(a)"
     ),
     "SubObjectPropertyOf(r s)": Probe(":r rdfs:subPropertyOf :s .", R, "s(a, b)"),
@@ -141,16 +138,21 @@ PROBES = {
     "AnnotationAssertion on an individual, which can be queried like a fact": Probe(
         ':a rdfs:label "a" .', A + ":a owl:differentFrom :b .", 'rdfs:label(a, "a")'
     ),
-    "AnnotationAssertion on a class, property or ontology": Probe(
-        ':A a owl:Class ; rdfs:label "A" . :o a owl:Ontology ; :by "me" .'
+    "AnnotationAssertion on a class or property, [likewise](#annotations)": Probe(
+        ':A rdfs:label "A" .', ":A a owl:Class .", 'rdfs:label(x, "A")'
     ),
+    "AnnotationAssertion on the ontology": Probe(':o a owl:Ontology ; :by "me" .'),
     "Annotation of an axiom": Probe(
         "[] a owl:Axiom ; owl:annotatedSource :A ; owl:annotatedProperty rdfs:subClassOf ;"
         'owl:annotatedTarget :B ; rdfs:comment "why" .'
     ),
-    "SubAnnotationPropertyOf, AnnotationPropertyDomain, AnnotationPropertyRange": Probe(
-        ":n a owl:AnnotationProperty ; rdfs:subPropertyOf rdfs:label ; rdfs:domain :A ;"
-        "rdfs:range :B ."
+    "SubAnnotationPropertyOf(n rdfs:label)": Probe(
+        ":n a owl:AnnotationProperty ; rdfs:subPropertyOf rdfs:label .",
+        ':a :n "A" .',
+        'rdfs:label(a, "A")',
+    ),
+    "AnnotationPropertyDomain, AnnotationPropertyRange": Probe(
+        ":n a owl:AnnotationProperty ; rdfs:domain :A ; rdfs:range :B ."
     ),
     "Import of an ontology that is given": Probe(
         ":o a owl:Ontology ; owl:imports :p . :p a owl:Ontology ."

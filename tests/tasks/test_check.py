@@ -56,8 +56,9 @@ def test_many_obstacles_are_summed_up():
     result = dlhr.parse(text).check()
     assert [one.statement.line for one in result.obstacles["DL-Lite_R"]] == list(range(1, 14))
     assert (
-        "not DL-Lite_R (13 axioms):\n"
+        "in no fragment (12 axioms):\n"
         "  A0 and exists r.B <= C0  (text:1): it has a qualified existential on the left"
         " (and 11 more)\n"
-        "  funct(s)  (text:13): it makes a role functional\n"
+        "not DL-Lite_R:\n"
+        "  funct(s)  (text:13): it makes a role functional"
     ) in str(result)

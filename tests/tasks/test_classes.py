@@ -53,10 +53,10 @@ def test_a_constraint_on_a_chain_can_empty_a_class():
     assert kb.classify().unsatisfiable == ("A", "B")
 
 
-def test_what_is_left_out_makes_it_incomplete():
+def test_what_is_not_settled_makes_it_incomplete():
     result = dlhr.parse(BODY + "r o s o r- <= s\nexists s.Hand <= Odd\nA <= B or C").classify()
     assert "Thumb < ArmPart" in pairs(result) and not result.complete
-    assert [("not regular" in w, "left out" in w) for w in result.warnings] == [(0, 1), (1, 0)]
+    assert [("not regular" in w, "not settled" in w) for w in result.warnings] == [(0, 1), (1, 0)]
 
 
 @pytest.mark.parametrize("seed", seeds(120))

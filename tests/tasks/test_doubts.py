@@ -14,6 +14,7 @@ from dlhr.logic.queries import CQ
 from dlhr.tasks.crosscheck.chase import Chase
 
 FAULTS = CASES / "faults/doubts"
+ABSOLUTE = "<http://www.w3.org/2003/11/swrlb#abs>"
 REWRITABLE = ["DL-Lite_R", "DL-Lite_F", "non-recursive", "recursion-safe"]
 
 
@@ -53,9 +54,11 @@ def verdicts(kb, query):
 @pytest.mark.parametrize("seed", seeds(48))
 def test_all_commands_agree_on_count_and_completeness(seed, tmp_path):
     case, random = RandomKb.consistent(seed, REWRITABLE), Random(seed)
-    # A third of the cases speak of everything, and a third have an axiom that is left out.
-    text = case.text + ["", "\nowl:Thing <= E\nE <= exists u.F", "\nA <= E or F"][seed % 3]
-    query = PLAIN.query(case.query())
+    name, terms = (drawn := case.query()).atoms[0]
+    # A union that cannot matter, axioms about everything, or a rule that is left out and matters.
+    unread = f"{name}({', '.join('x' * len(terms))}) <- owl:Thing(x), {ABSOLUTE}(x, x)"
+    more = ["A <= E or F", "owl:Thing <= E\nE <= exists u.F", unread][seed % 3]
+    text, query = f"{case.text}\n{more}", PLAIN.query(drawn)
     if seed % 3 == 1:
         query += random.choice([", E(zed)", ", u(zed, w), F(w)", ", F(zed)", ", owl:Thing(zed)"])
     local, mapped = dlhr.parse(text), moved(text, servers.SQLite(tmp_path), random)
@@ -153,7 +156,7 @@ def test_an_added_rule_sees_all_the_data(unrelated, write):
     ],
 )
 def test_a_count_or_a_cut_of_incomplete_rows_is_not_certain(query, is_certain):
-    result = dlhr.parse("A <= B or C\nA(a)").answer(query)
+    result = dlhr.parse("D <= A or B\nA(a)\nD(d)").answer(query, method="rewrite")
     assert not result.complete
     assert ("may be wrong" in result.warnings[-1]) != is_certain
 

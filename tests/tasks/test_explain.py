@@ -95,7 +95,8 @@ def test_a_missing_answer_gets_its_failing_atoms_and_a_relaxation(events):
 
 
 def test_a_missing_answer_is_not_denied_where_axioms_were_left_out():
-    found = dlhr.parse("A <= B or C\nA(a)").explain("q(x) <- B(x)", "a")
+    kb = dlhr.parse("B(x) <- d(x, y), <http://www.w3.org/2003/11/swrlb#abs>(y, y)\nd(a, 1)")
+    found = kb.explain("q(x) <- B(x)", "a")
     assert not found.complete and "not known to be" in str(found)
 
 

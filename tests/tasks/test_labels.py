@@ -228,9 +228,10 @@ def test_clashes_show_labels(kitchen, write):
 def test_warnings_show_labels(kitchen, write):
     more = """:C3 rdfs:subClassOf [ owl:unionOf (:C5 :Lamp :C1) ] .
         :C1 rdfs:subClassOf [ owl:onProperty :P1 ; owl:minCardinality 2 ] ."""
-    warnings = " ".join(dlhr.load(kitchen, write("more.ttl", HEADER + more)).check().warnings)
-    assert "`room <= C5 (Lamp) or Lamp or kettle`" in warnings
-    assert re.search(r"`kettle <= \[.*owl:onProperty <stands in>", warnings)
+    check = dlhr.load(kitchen, write("more.ttl", HEADER + more)).check(method="rewrite")
+    warnings = str(check)
+    assert "room <= C5 (Lamp) or Lamp or kettle" in warnings
+    assert "kettle <= atleast 2 <stands in>" in warnings
 
 
 def test_a_label_cannot_steer_the_terminal(write):

@@ -19,6 +19,7 @@ MULE = "https://example.org/bikes#mule"
 IN_VIENNA = "q(x) <- Concert(x), occursIn(x, y), y = Vienna"
 EDGES = "".join(f"r(a{m}, a{n})\n" for m in range(40) for n in range(40) if m != n)
 CLIQUE = ", ".join(f"r(x{m}, x{n})" for m in range(9) for n in range(m))
+UNREAD = "A(y) <- A(x), <http://www.w3.org/2003/11/swrlb#abs>(x, y)"
 SLOW = f"q(x0, x3, x5, x7, x8) <- {CLIQUE}"
 
 
@@ -189,7 +190,7 @@ def test_clients_at_once_get_their_own_answers(client):
 
 
 def test_a_slow_request_is_stopped_and_the_next_one_served(write):
-    with served(write("kb.dlhr", f"A <= B or C\nA(a1)\n{EDGES}"), "--timeout", 2) as running:
+    with served(write("kb.dlhr", f"{UNREAD}\nA(a1)\n{EDGES}"), "--timeout", 2) as running:
         ask = httpx.Client(base_url=running.address, trust_env=False, timeout=60)
         slow = ask.get("sparql", params={"query": SLOW})
         assert (slow.status_code, slow.text) == (503, "stopped at the time limit of 2 s")
