@@ -243,7 +243,7 @@ class Relevance:
         upper, found = self.upper, list[Knot]()
 
         def behind(predicates: Iterable[Predicate]) -> Parts:
-            return frozenset[int]().union(*map(self._parts_behind, predicates))
+            return self.merging.union(*map(self._parts_behind, predicates))
 
         counting = grouped(
             (counted, at)

@@ -176,3 +176,15 @@ def test_check_shows_each_axiom_once_with_totals():
     shown = str(dlhr.load(FAULTS / "check-list/kb.dlhr").check())
     assert shown.count("A1 <= B1 or C1") == 1
     assert "(6 axioms)" in shown
+
+
+@pytest.mark.parametrize(
+    ("axioms", "facts"),
+    [
+        ("funct(r-); exists r- <= {a, b}", "r(x, y); not r(y, x)"),
+        ("r <= r-; exists r- <= {a, b}", "r(x, y); r(y, z); not r(x, z)"),
+    ],
+)
+def test_a_merge_by_cases_can_violate_any_constraint(axioms, facts):
+    text = f"{axioms}; r(a, a); r(b, b); {facts}".replace("; ", "\n")
+    assert not dlhr.parse(text, merge=True).check().consistent
