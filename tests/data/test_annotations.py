@@ -125,3 +125,8 @@ def test_a_misspelt_namespace_is_pointed_out(write, namespace, meant):
     assert [f"<{namespace}> is not the namespace of {meant}," in w for w in warnings] == [
         True
     ] * bool(meant)
+
+
+def test_the_top_property_is_no_part_of_the_schema(write):
+    text = ":r rdfs:subPropertyOf owl:topObjectProperty; owl:inverseOf :s . :a :r :b ."
+    assert found(dlhr.load(write("kb.ttl", TURTLE + text)), "q(x, y) <- s(x, y)") == ["b a"]

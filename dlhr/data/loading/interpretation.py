@@ -90,7 +90,8 @@ def interpret(
         in_place.refuse_two_spellings()
     printer = Printer(prefixes, vocabulary.short)
     axioms = [*ontology.axioms, *axioms, *between_predicates(facts, predicates, printer)]
-    axioms += schema_lookalikes.unfollowed(axioms, followed, {b.predicate.name for b in mapped})
+    in_tables = {binding.predicate.name for binding in mapped}
+    axioms += list(schema_lookalikes.unfollowed(axioms, followed, in_tables, printer))
     return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import is_schema, prefixed
+from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import (
     Axiom,
     ConceptInclusion,
@@ -40,10 +41,10 @@ def restate(facts: Facts) -> Links:
     done: Links = set()
     while True:
         links = _links(facts)
-        below = grouped((sup, sub) for sub, sup in links if not is_schema(sub))
+        below = grouped((sup, sub) for sub, sup in links if not _spells_axioms(sub))
         meant = {
             (sub, sup)
-            for sup in list(filter(is_schema, below))
+            for sup in list(filter(_spells_axioms, below))
             for sub in reachable(below[sup], below.__getitem__)
         }
         for sub, sup in sorted(meant - done):
@@ -63,27 +64,26 @@ def _links(facts: Facts) -> Links:
     return links
 
 
-def unfollowed(axioms: Sequence[Axiom], followed: Links, mapped: Collection[str]) -> list[Axiom]:
+def unfollowed(
+    axioms: Sequence[Axiom], followed: Links, mapped: Collection[str], printer: Printer
+) -> Iterator[Axiom]:
     """One to doubt for each other axiom that ties a property to the schema's own.
 
     The facts of the `mapped` roles lie in a database, so they were not restated.
     """
-    stand_ins, doubts = {sub for sub, _ in followed}, list[Axiom]()
+    stand_ins = {sub for sub, _ in followed}
     for axiom in axioms:
         if type(axiom) is RoleInclusion:
             roles, concluded = axiom.chain, axiom.sup.name
             is_plain = len(roles) == 1 and roles[0].is_inverse == axiom.sup.is_inverse
             is_followed = is_plain and (roles[0].name, concluded) in followed
             is_open = not is_followed or roles[0].name in mapped
-            is_own = is_plain and is_schema(roles[0].name)
+            is_own = is_plain and _spells_axioms(roles[0].name)
             # A transitive stand-in tells nothing that its own links do not.
             is_idle = is_own or set(roles) == {axiom.sup}
             if is_open and not is_idle and (_spells_axioms(concluded) or concluded in stand_ins):
-                text = f"what implies {prefixed(concluded)}"
-                reason = (
-                    "that is part of an axiom or a class assertion, which must be stated in RDF"
-                )
-                doubts.append(OpaqueAxiom(text, reason, origin=axiom.origin))
+                reason = "it derives triples of the schema, which count only if they are stated"
+                yield OpaqueAxiom(printer.axiom(axiom), reason, origin=axiom.origin)
         elif type(axiom) is ConceptInclusion and type(axiom.sub) is Some:
             roles = (axiom.sub.role,)
         else:
@@ -91,9 +91,8 @@ def unfollowed(axioms: Sequence[Axiom], followed: Links, mapped: Collection[str]
         if read := next((role.name for role in roles if _spells_axioms(role.name)), None):
             own = (p for p in predicates_in(axiom.sup) if not is_schema(p.name))
             if concerns := tuple(Named(n) if arity == 1 else Role(n) for n, arity in own):
-                text, reason = f"what {prefixed(read)} implies", "its triples are not facts"
-                doubts.append(OpaqueAxiom(text, reason, concerns, origin=axiom.origin))
-    return doubts
+                reason = f"triples with {prefixed(read)} are not facts"
+                yield OpaqueAxiom(printer.axiom(axiom), reason, concerns, origin=axiom.origin)
 
 
 def _spells_axioms(name: str) -> bool:
