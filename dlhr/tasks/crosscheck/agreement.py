@@ -42,7 +42,7 @@ class Disagreement:
 class Crosscheck(Result):
     """`needed_chain` and `needed_anonymous` count the cases that lose an answer without those.
 
-    Of the `regular` cases, whose chains are regular and imply no functional role, so many were
+    Of the `regular` cases, which are Horn and have regular chains, so many were
     `proved` complete by materialising.
     """
 
@@ -83,7 +83,8 @@ class Crosscheck(Result):
             f"With answers: {self.with_answers:,}; inconsistent: {self.inconsistent:,}; "
             f"needing a chain: {self.needed_chain:,}; "
             f"needing an anonymous object: {self.needed_anonymous:,}; "
-            f"with regular chains: {self.regular:,}, of which proved complete: {self.proved:,}.",
+            f"Horn with regular chains: {self.regular:,}, "
+            f"of which proved complete: {self.proved:,}.",
         ]
 
 

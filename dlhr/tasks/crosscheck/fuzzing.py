@@ -16,12 +16,13 @@ from dlhr.logic.queries import CQ, Atom, variables_in
 from dlhr.support.errors import InputError, Origin
 from dlhr.tasks.crosscheck.agreement import Comparison, Crosscheck, Disagreement, Tally, compare
 from dlhr.tasks.crosscheck.generation import FRAGMENTS, SHAPES, CaseGenerator
+from dlhr.tasks.crosscheck.random_constructs import ConstructGenerator
 from dlhr.tasks.crosscheck.random_values import ValueGenerator
 from dlhr.tasks.crosscheck.routes import Effort, Routes
 
 _QUICK = Effort(objects=200, states=60, members=200)
 _QUERIES_PER_KB = 5
-_ONE_WITH_VALUES_IN = 4
+_ONE_WITH_VALUES_IN, _ONE_WITH_CONSTRUCTS_IN = 4, 3
 _SHRUNK_PER_ROUTE = 2
 _PRINTER = Printer({})
 
@@ -30,6 +31,7 @@ class Case(NamedTuple):
     tbox: Sequence[Axiom]
     facts: Sequence[Atom]
     query: CQ
+    merges: bool = False
 
     @property
     def text(self) -> str:
@@ -38,7 +40,9 @@ class Case(NamedTuple):
     def routes(self, as_printed: bool) -> Routes:
         reader = Reader()
         reader.add_text(self.text, "case")
-        return Routes(backend_for(reader.finish()).with_models(), _QUICK, as_printed)
+        contents = reader.finish()
+        contents.merges = self.merges
+        return Routes(backend_for(contents).with_models(), _QUICK, as_printed)
 
     def smaller(self) -> "Iterator[Case]":
         for at in range(len(self.tbox)):
@@ -62,7 +66,8 @@ def fuzz(
 ) -> Crosscheck:
     """A case is a knowledge base and a query. Half are of the shapes, and half of the fragments.
 
-    The papers claim nothing about those shapes or about comparisons, so `as_printed` has neither.
+    Some get comparisons, and some OWL's other constructs, half of those with `--merge`. The papers
+    claim nothing about any of this, so `as_printed` has only the fragments.
     """
     tally, done, number = Tally(), 0, 0
     shaped, turns = 0, Counter[tuple[str, ...]]()
@@ -72,13 +77,17 @@ def fuzz(
         kinds = SHAPES if 2 * shaped < done and not as_printed else FRAGMENTS
         tbox = generator.tbox(kinds[turns[kinds] % len(kinds)])
         turns[kinds] += 1
-        facts = generator.facts(tbox)
+        facts, merges = generator.facts(tbox), False
+        if number % _ONE_WITH_CONSTRUCTS_IN == _ONE_WITH_CONSTRUCTS_IN - 1 and not as_printed:
+            random = Random(f"{seed}/{number}/constructs")
+            axioms, more = ConstructGenerator(random).statements()
+            tbox, facts, merges = tbox + axioms, facts + more, random.random() < 0.5
         queries = [generator.query(tbox, facts) for _ in range(_QUERIES_PER_KB)]
         if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1 and not as_printed:
             values = ValueGenerator(Random(f"{seed}/{number}/values"))
             tbox, facts = tbox + values.axioms(), facts + values.facts()
             queries = list(map(values.compared, queries))
-        cases = [Case(tbox, facts, query) for query in queries]
+        cases = [Case(tbox, facts, query, merges) for query in queries]
         routes = cases[0].routes(as_printed)
         for case in cases[: count - done]:
             comparison = compare(routes, (case.query,))
@@ -115,6 +124,7 @@ def _shrink(
 
 def _reported(case: Case, comparison: Comparison, route: str, path: Path | None) -> Disagreement:
     query, finding = printed(case.query, _PRINTER), comparison.described(route)
+    finding += " (with --merge)" * case.merges
     if path:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
+from itertools import product
 from typing import NamedTuple
 
 from dlhr.backends.backend import Backend, ModelBackend
@@ -13,14 +14,16 @@ from dlhr.compile.datalog.query_rules import QueryCompiler
 from dlhr.compile.datalog.tbox_rules import SUSPECT, Shape, compile_tbox
 from dlhr.compile.rewriting.union import minimal_union
 from dlhr.compile.sql.statements import plain_tables, statements
+from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import EVERYTHING, ConceptInclusion, Predicate
 from dlhr.logic.containment import Packer
-from dlhr.logic.fragments import obstacles
+from dlhr.logic.fragments import is_extended, obstacles
 from dlhr.logic.horn.automata import RoleAutomata
-from dlhr.logic.normal_form import CLASH, Chain, Existence, Functionality
+from dlhr.logic.normal_form import CLASH, Chain, Existence, Functionality, Looping, Narrowing
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Atom, Union, instances_of
 from dlhr.logic.rules import Row, Selection
-from dlhr.logic.terms import THING, Constant, Individual, Literal
+from dlhr.logic.terms import SAME_AS, THING, Constant, Individual, Literal
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import connected_groups
 from dlhr.tasks.crosscheck.chase import Chase
@@ -74,16 +77,21 @@ class Routes:
 
     @cached_property
     def facts(self) -> list[Atom]:
-        facts = self.contents.facts
-        if len(facts) > _PYTHON_FACTS:
-            raise LimitError(f"it takes {_PYTHON_FACTS:,} facts at most")
-        return facts.atoms(facts.predicates)
+        """As they are stated, unless some were set aside."""
+        contents = self.contents
+        if not contents.is_tolerant:
+            return _atoms(contents.stated.facts)
+        facts = contents.facts
+        equal = facts.dictionary.decoded(list(facts.identities.representatives.items()))
+        return [*_atoms(facts), *(Atom(SAME_AS, pair) for pair in equal)]
 
     @cached_property
     def is_regular(self) -> bool:
+        """Whether it is Horn, with regular chains that imply no role which must be simple."""
         tbox = self.contents.tbox
-        functional = {axiom.role.name for axiom in tbox.of(Functionality)}
-        return not RoleAutomata(tbox).cycles and functional.isdisjoint(tbox.non_simple_roles)
+        counting = (a for a in tbox.axioms if isinstance(a, Functionality | Narrowing | Looping))
+        is_simple = tbox.non_simple_roles.isdisjoint(axiom.role.name for axiom in counting)
+        return is_simple and not self._backend.relevance.residue and not RoleAutomata(tbox).cycles
 
     @cached_property
     def chase(self) -> Chase:
@@ -114,6 +122,7 @@ class Routes:
 
     def _chased(self, union: Union) -> Finding:
         """An endless chase is trusted if it went far deeper than a match should need."""
+        self._refuse_open_differences(union)
         strangers = self.contents.facts.unknown(set().union(*(q.individuals for q in union)))
         chase = self._chase_with(strangers) if strangers else self.chase
         if chase.has_clash:
@@ -122,18 +131,27 @@ class Routes:
         enough = max(len(query.atoms) for query in union) + 2 * existentials + 4
         is_exact = (chase.has_ended or chase.depth >= enough) and not chase.is_undecided
         found = (a for q in union for a in chase.answers(q) if _is_listed(a, q, strangers))
-        return Finding(frozenset(found), is_exact)
+        # A blank node that is some other thing is shown as that.
+        shown = (tuple(self._unblanked.get(one, one) for one in row) for row in found)
+        return Finding(self._by_names(shown) if self._unblanked else frozenset(shown), is_exact)
 
     def _union(self, union: Union) -> Finding:
-        packer = Packer()
-        selection = self._rewritten(union)
-        members = minimal_union(selection, packer, self._effort.members)
-        return self._on_bare_data(_matches(self._bare, tuple(map(packer.unpack, members))))
+        return self._on_bare_data(union, self._by_union)
+
+    def _by_union(self, union: Union) -> Outcome[frozenset[Answer]]:
+        def matches(selection: Selection) -> frozenset[Answer]:
+            members = minimal_union(selection, packer := Packer(), self._effort.members)
+            return _matches(self._bare, tuple(map(packer.unpack, members)))
+
+        return self._rewritten(union).map(matches)
 
     def _sql(self, union: Union) -> Finding:
         atoms = (*self.facts, *(atom for query in union for atom in query.comparisons))
         if any(isinstance(term, Literal) for atom in atoms for term in atom.terms):
             raise UnsupportedError("its plain tables cannot hold literals")
+        return self._on_bare_data(union, lambda own: self._rewritten(own).map(self._in_sqlite))
+
+    def _in_sqlite(self, selection: Selection) -> frozenset[Answer]:
         with closing(sqlite3.connect(":memory:")) as database:
             tables: list[Predicate] = []
 
@@ -145,7 +163,6 @@ class Routes:
                 database.executemany(f"INSERT INTO p{len(tables)} VALUES (?, ?)", cells)
                 return f"p{len(tables)}"
 
-            selection = self._rewritten(union)
             (statement,) = statements(selection, plain_tables(table))
             try:
                 rows = database.execute(statement.whole().sql("sqlite")).fetchall()
@@ -156,9 +173,12 @@ class Routes:
                     raise
                 raise LimitError(f"SQLite refuses it: {error}") from error
         found = ([Individual(str(c)) for c in statement.constants(row)] for row in rows)
-        return self._on_bare_data(frozenset(map(tuple, found)))
+        return frozenset(map(tuple, found))
 
     def _restrained(self, union: Union) -> Finding:
+        return self._on_bare_data(union, self._by_rules)
+
+    def _by_rules(self, union: Union) -> Outcome[frozenset[Answer]]:
         contents, axioms = self.contents, self._written
         rules = choose_rules(["restrain"], "ontology")
         found: set[Answer] = set()
@@ -172,8 +192,8 @@ class Routes:
             members = (query.with_pattern(notation.query(node.state)) for node in space.nodes)
             found |= _matches(self._bare, tuple(members))
             is_exact &= not space.cuts and EVERYTHING not in query.predicates
-        finding = self._on_bare_data(frozenset(found))
-        return finding._replace(exact=finding.exact and is_exact and not contents.left_out)
+        is_exact &= not contents.left_out
+        return Outcome(frozenset(found), () if is_exact else ("the rules may not reach all",))
 
     @cached_property
     def _rules_say_everything(self) -> bool:
@@ -183,7 +203,8 @@ class Routes:
         positive = {a.source for a in tbox.axioms if a not in tbox.writers(CLASH)}
         used = self._written.usable()
         unused = [a for a in positive - used if isinstance(a, ConceptInclusion) and a.sub != a.sup]
-        return tbox is contents.tbox and not tbox.is_read(EVERYTHING) and not unused
+        is_plain = tbox is contents.tbox and not any(map(is_extended, contents.axioms))
+        return is_plain and not tbox.is_read(EVERYTHING) and not unused
 
     def _printed_unfolding(self, union: Union) -> Finding:
         backend = self._within_the_papers()
@@ -208,27 +229,54 @@ class Routes:
             raise UnsupportedError("the papers do not allow transitive roles")
         return self._backend.using("rewrite", "auto")
 
-    def _on_bare_data(self, answers: frozenset[Answer]) -> Finding:
-        """A rewriting presupposes consistency, so it takes the word of a method that checks."""
-        is_consistent = not self._backend.verdict.violators
-        is_exact = self._backend.reliability.is_exact and not self._backend.anonymous.late_merges
-        return Finding(answers if is_consistent else None, is_exact)
+    def _on_bare_data(
+        self, union: Union, route: Callable[[Union], Outcome[frozenset[Answer]]]
+    ) -> Finding:
+        """A rewriting presupposes consistency and one name for each thing, so for those it takes
+        the word of another method."""
+        backend = self._backend
+        self._refuse_open_differences(union)
+        if backend.verdict.violators:
+            return Finding(None, True)
+        (asked,) = backend.prepared([union])
+        found = route(asked.value).resting_on(asked, backend.reliability)
+        is_exact = found.is_exact and not backend.anonymous.late_merges
+        return Finding(self._by_names(found.value), is_exact)
+
+    def _refuse_open_differences(self, union: Union) -> None:
+        if any(map(self._backend.things.is_open, union)):
+            raise UnsupportedError("it takes two names for two things, which --merge does not")
+
+    def _by_names(self, answers: Iterable[Answer]) -> frozenset[Answer]:
+        names = self._backend.things.names_of
+        return frozenset(row for answer in answers for row in product(*map(names, answer)))
+
+    @cached_property
+    def _unblanked(self) -> dict[Constant, Constant]:
+        facts = self.contents.facts
+        pairs = [(blank, facts.identities.of(blank)) for blank in facts.identities.blank]
+        return {pair[0]: pair[1] for pair in facts.dictionary.decoded(pairs)}
 
     def _decoded(self, rows: Sequence[Row]) -> frozenset[Answer]:
         written = self.contents.facts.dictionary.decoded(rows)
-        return frozenset(tuple(map(by_value, row)) for row in written)
+        return self._by_names(tuple(map(by_value, row)) for row in written)
 
-    def _rewritten(self, union: Union) -> Selection:
-        backend = self._backend.using("rewrite", "auto")
-        return backend.rewriter.rewrite([backend.strangers.settled([union])[0].value]).selection
+    def _rewritten(self, union: Union) -> Outcome[Selection]:
+        return self._backend.using("rewrite", "auto").rewriter.rewrite([union]).outcome
 
     @cached_property
     def _bare(self) -> Structure:
-        return Structure(self.facts)
+        return Structure(_atoms(self.contents.facts))
 
     @cached_property
     def _written(self) -> WrittenAxioms:
         return WrittenAxioms(self.contents)
+
+
+def _atoms(facts: Facts) -> list[Atom]:
+    if len(facts) > _PYTHON_FACTS:
+        raise LimitError(f"it takes {_PYTHON_FACTS:,} facts at most")
+    return facts.atoms(facts.predicates)
 
 
 def _matches(structure: Structure, union: Union) -> frozenset[Answer]:
