@@ -15,6 +15,7 @@ SUITES = [
     "stress",
     "rewriting",
     "classification",
+    "ontologies",
     "reformulation",
     "suggestions",
     "families",

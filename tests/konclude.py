@@ -47,21 +47,27 @@ def axiom(one):
 
 def members(tbox, facts, folder):
     """The pairs (class, individual) that are entailed, or None if there is no model."""
-    if not shutil.which("Konclude"):
-        pytest.skip("Konclude is not installed")
     names = sorted({f":{term}" for fact in facts for term in fact.terms})
     lines = list(map(axiom, tbox))
     lines += [f"DifferentIndividuals({' '.join(names)})"] * bool(names[1:])
     for name, terms in facts:
         kind = "ObjectProperty" if terms[1:] else "Class"
         lines.append(f"{kind}Assertion(:{name} {' '.join(f':{term}' for term in terms)})")
-    given, found = folder / "given.ofn", folder / "found.xml"
+    given = folder / "given.ofn"
     given.write_text("\n".join([f"Prefix(:=<{BASE}>)", f"Ontology(<{BASE}>", *lines, ")"]))
-    found.unlink(missing_ok=True)
+    if (pairs := realised(given, folder)) is None:
+        return None
+    return {(a.removeprefix(BASE), b.removeprefix(BASE)) for a, b in pairs if a != THING}
+
+
+def realised(given, folder):
+    """The same for the ontology in a file, as IRIs."""
+    if not shutil.which("Konclude"):
+        pytest.skip("Konclude is not installed")
+    (found := folder / "found.xml").unlink(missing_ok=True)
     command = ["Konclude", "realization", "-w", "2", "-i", given, "-o", found]
     log = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
     if "is inconsistent" in log:
         return None
     pairs = ElementTree.parse(found).iter(f"{OWL}ClassAssertion")
-    iris = ([part.get("IRI") for part in pair] for pair in pairs)
-    return {(a.removeprefix(BASE), b.removeprefix(BASE)) for a, b in iris if a != THING}
+    return {tuple(part.get("IRI") for part in pair) for pair in pairs}

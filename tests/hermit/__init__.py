@@ -1,0 +1,1 @@
+"""Holds dlhr's answers against those of the reasoner HermiT, on random ontologies."""
