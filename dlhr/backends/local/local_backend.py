@@ -70,7 +70,7 @@ class LocalBackend(ModelBackend):
     ) -> None:
         super().__init__(contents)
         contents = self.contents
-        self.engine = engines.choose(engine, len(contents.facts) + len(contents.axioms))
+        self.engine = engines.choose(engine, max(len(contents.facts), len(contents.axioms)))
         self.data = _StoredData(partial(self.run, RuleSet()))
         self._method = method
         self._materialiser = Materialiser(self.anonymous, contents.facts, self.engine)

@@ -67,13 +67,14 @@ class BeyondHorn:
     @stage("reason by cases")
     def verdict(self, horn: Verdict) -> Verdict:
         """Given that the Horn axioms show no clash."""
+        # Among made-up members, a clash would show only that some class is empty.
+        if self._contents.normal_form.is_about_classes:
+            return horn
         parts = self._relevance.against_consistency
         if self._relevance.is_bounded(parts) and self._is_upper_consistent:
             return horn._replace(undecided=())
         problem = (key := self._key(parts, ())) and self._problem(*key)
-        # Among made-up members, a clash shows only that some class is empty.
-        is_made_up = self._contents.normal_form.is_about_classes
-        if not problem or problem.has_model is None or (is_made_up and not problem.has_model):
+        if not problem or problem.has_model is None:
             return horn._replace(undecided=(*self._relevance.blames(parts), *horn.undecided))
 
         def clashes(_: int) -> Iterator[Clash]:

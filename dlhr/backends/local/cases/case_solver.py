@@ -69,6 +69,7 @@ class CaseSolver:
         constants = [f"-c{name}={value}" for name, value in scope._asdict().items()]
         text = [*lines, "depth(X, 0) :- constant(X). #show."]
         self._control = _grounded(text, constants, self._counter)
+        self.share_of_budget = self._counter.share
         #: Whether a search gave up, as it then would on a larger program too.
         self.is_spent = False
         self.has_model = self._search("auto", 1)[0].satisfiable
@@ -139,6 +140,10 @@ class _Counter(clingo.Observer):
     def __init__(self, lines: int) -> None:
         self._budget = RULE_BUDGET + _RULES_PER_LINE * lines
         self.renew()
+
+    @property
+    def share(self) -> float:
+        return 1 - self._left / self._budget
 
     def renew(self) -> None:
         self._left = self._budget

@@ -116,6 +116,9 @@ class Problem:
                     return
                 if not solver or solver.is_spent:
                     kinds.remove(is_model)
+            # Where shared fillers were too many, one more level of own ones will hardly fit.
+            if self._solvers.get(scope, True) is None and solver and solver.share_of_budget > 0.25:
+                return
 
     def _solver(self, scope: Scope) -> CaseSolver | None:
         if scope not in self._solvers:

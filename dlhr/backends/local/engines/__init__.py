@@ -4,7 +4,7 @@ from dlhr.backends.interfaces import Engine, EngineName
 from dlhr.data.store.facts import Facts
 from dlhr.logic.rules import RuleSet
 
-# Below this many facts and axioms, DuckDB's fixed cost for each statement outweighs its speed.
+# Below this many facts, and as many axioms, DuckDB's cost for each statement outweighs its speed.
 _LARGE = 2_000
 
 
