@@ -121,9 +121,11 @@ def crosscheck_random(
     as_printed: bool = False,
     into: str | PathLike[str] | None = None,
     progress: Progress | None = None,
+    routes: str | None = None,
 ) -> tasks.Crosscheck:
     """Compare all routes on random cases. Shrunk disagreements are saved in the folder `into`."""
     from dlhr.tasks.crosscheck.fuzzing import fuzz
+    from dlhr.tasks.crosscheck.routes import Wanted
 
     require_at_least(1, number_of_cases=cases)
-    return fuzz(cases, seed, as_printed, Path(into) if into else None, progress)
+    return fuzz(cases, seed, Wanted(as_printed, routes), Path(into) if into else None, progress)

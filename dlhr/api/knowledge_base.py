@@ -384,12 +384,16 @@ class KnowledgeBase:
         return Family(compile_family(self._with_models(), least, most, depth, distinct))
 
     @_asking
-    def crosscheck(self, query: QueryText, *, as_printed: bool = False) -> tasks.Crosscheck:
+    def crosscheck(
+        self, query: QueryText, *, as_printed: bool = False, routes: str | None = None
+    ) -> tasks.Crosscheck:
         """The answers by every route that applies, and who agrees."""
         from dlhr.tasks.crosscheck.agreement import crosscheck
+        from dlhr.tasks.crosscheck.routes import Wanted
 
         union, warnings = self._union(query)
-        return _warning(crosscheck(self._with_models(), union, as_printed), *warnings)
+        wanted = Wanted(as_printed, routes)
+        return _warning(crosscheck(self._with_models(), union, wanted), *warnings)
 
     @_exclusive
     def names(self, start: str = "", *, limit: int = 20) -> tasks.Names:

@@ -134,15 +134,17 @@ def convert(kb: KnowledgeBase, to: str | None, base: str | None) -> dlhr.Convers
 @click.option(
     "--into", type=options.FILE, default="disagreements", help="The folder for shrunk cases."
 )
+@click.option("--routes", metavar="WORD,...", help="Only these routes, such as clingo,chase.")
 @options.as_printed
 def crosscheck(
     sources: tuple[Path, ...], query: str | Path | None, random: int | None, **given: Any
 ) -> dlhr.Crosscheck:
     """The answers by every route, and who agrees."""
+    wanted = {name: given[name] for name in ("as_printed", "routes")}
     if random is None and sources and query is not None:
-        return load(sources, given).crosscheck(query, as_printed=given["as_printed"])
+        return load(sources, given).crosscheck(query, **wanted)
     if random is None or sources or query is not None:
         raise dlhr.InputError("give either KB... and a query, or --random N")
     with output.progress_bars() as progress:
-        settings = {name: given[name] for name in ("seed", "as_printed", "into")}
+        settings = {"seed": given["seed"], "into": given["into"], **wanted}
         return dlhr.crosscheck_random(random, progress=progress, **settings)

@@ -5,6 +5,7 @@ from support import EVENTS, case_file, cases, run, run_json, seeds
 
 import dlhr
 from dlhr.backends.local.engines.clingo_engine import ClingoEngine
+from dlhr.backends.things import Things
 from dlhr.tasks.crosscheck.routes import Finding, Routes
 
 
@@ -70,3 +71,20 @@ def test_both_errors_of_the_papers_are_found_and_shrunk(tmp_path):
     for one in shrunk:
         assert len(Path(one["file"]).read_text().splitlines()) <= 9
         assert run("crosscheck", one["file"], "-q", one["query"], "--as-printed").exit_code == 1
+
+
+def test_routes_are_chosen_by_a_word_of_their_name(events):
+    result = events.crosscheck("q(x) <- Event(x)", routes="Chase, sql")
+    assert [route.name for route in result.routes] == ["rewriting, SQL", "plain chase"]
+    assert (
+        "no route is called 'chaise'"
+        in run("crosscheck", "--random", 1, "--routes", "chaise").stderr
+    )
+
+
+def test_the_chase_finds_equal_names_by_itself(monkeypatch):
+    kb = dlhr.parse("funct(r)\nr(a, b)\nr(a, c)\nc = d\nB(b)", merge=True)
+    result = kb.crosscheck("q(x) <- B(x)", routes="clingo,union,chase")
+    assert [route.finding for route in result.routes] == ["3 answers"] * 3
+    monkeypatch.setattr(Things, "names_of", lambda _, constant: [constant])
+    assert not kb.crosscheck("q(x) <- B(x)", routes="clingo,chase").passed

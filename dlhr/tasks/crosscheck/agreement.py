@@ -11,7 +11,7 @@ from dlhr.logic.axioms import Axiom, RoleInclusion, Transitive
 from dlhr.logic.queries import Union
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.tasks.crosscheck.chase import Chase
-from dlhr.tasks.crosscheck.routes import CHASE, Effort, Finding, Routes
+from dlhr.tasks.crosscheck.routes import CHASE, Effort, Finding, Routes, Wanted
 from dlhr.tasks.results import Grid, Result, counted
 
 
@@ -159,7 +159,7 @@ class Tally:
         self._cases["all"] += 1
         self._cases["inconsistent"] += answers is None
         self._cases["answered"] += bool(answers)
-        if routes.is_regular:
+        if "clingo" in routes.all and routes.is_regular:
             self._cases["regular"] += 1
             self._cases["proved"] += (
                 "clingo" in comparison.findings and comparison.findings["clingo"].exact
@@ -198,8 +198,8 @@ def _needs(routes: Routes, union: Union, answers: int) -> Iterable[str]:
             yield kind
 
 
-def crosscheck(backend: ModelBackend, union: Union, as_printed: bool) -> Crosscheck:
-    routes, tally = Routes(backend, _THOROUGH, as_printed), Tally()
+def crosscheck(backend: ModelBackend, union: Union, wanted: Wanted) -> Crosscheck:
+    routes, tally = Routes(backend, _THOROUGH, wanted), Tally()
     comparison = compare(routes, union)
     tally.add(comparison, routes, union)
     query = printed(union, backend.contents.printer)

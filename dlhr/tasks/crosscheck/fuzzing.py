@@ -18,7 +18,7 @@ from dlhr.tasks.crosscheck.agreement import Comparison, Crosscheck, Disagreement
 from dlhr.tasks.crosscheck.generation import FRAGMENTS, SHAPES, CaseGenerator
 from dlhr.tasks.crosscheck.random_constructs import ConstructGenerator
 from dlhr.tasks.crosscheck.random_values import ValueGenerator
-from dlhr.tasks.crosscheck.routes import Effort, Routes
+from dlhr.tasks.crosscheck.routes import Effort, Routes, Wanted
 
 _QUICK = Effort(objects=200, states=60, members=200)
 _QUERIES_PER_KB = 5
@@ -37,12 +37,12 @@ class Case(NamedTuple):
     def text(self) -> str:
         return "\n".join([*map(_PRINTER.axiom, self.tbox), *map(_PRINTER.fact, self.facts)]) + "\n"
 
-    def routes(self, as_printed: bool) -> Routes:
+    def routes(self, wanted: Wanted) -> Routes:
         reader = Reader()
         reader.add_text(self.text, "case")
         contents = reader.finish()
         contents.merges = self.merges
-        return Routes(backend_for(contents).with_models(), _QUICK, as_printed)
+        return Routes(backend_for(contents).with_models(), _QUICK, wanted)
 
     def smaller(self) -> "Iterator[Case]":
         for at in range(len(self.tbox)):
@@ -60,7 +60,7 @@ class Case(NamedTuple):
 def fuzz(
     count: int,
     seed: int,
-    as_printed: bool,
+    wanted: Wanted,
     folder: Path | None,
     progress: Callable[[str, int, int], None] | None,
 ) -> Crosscheck:
@@ -74,21 +74,24 @@ def fuzz(
     shrunk: Counter[str] = Counter()
     while done < count:
         generator = CaseGenerator(Random(f"{seed}/{number}"))
-        kinds = SHAPES if 2 * shaped < done and not as_printed else FRAGMENTS
+        kinds = SHAPES if 2 * shaped < done and not wanted.as_printed else FRAGMENTS
         tbox = generator.tbox(kinds[turns[kinds] % len(kinds)])
         turns[kinds] += 1
         facts, merges = generator.facts(tbox), False
-        if number % _ONE_WITH_CONSTRUCTS_IN == _ONE_WITH_CONSTRUCTS_IN - 1 and not as_printed:
+        if (
+            number % _ONE_WITH_CONSTRUCTS_IN == _ONE_WITH_CONSTRUCTS_IN - 1
+            and not wanted.as_printed
+        ):
             random = Random(f"{seed}/{number}/constructs")
             axioms, more = ConstructGenerator(random).statements()
             tbox, facts, merges = tbox + axioms, facts + more, random.random() < 0.5
         queries = [generator.query(tbox, facts) for _ in range(_QUERIES_PER_KB)]
-        if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1 and not as_printed:
+        if number % _ONE_WITH_VALUES_IN == _ONE_WITH_VALUES_IN - 1 and not wanted.as_printed:
             values = ValueGenerator(Random(f"{seed}/{number}/values"))
             tbox, facts = tbox + values.axioms(), facts + values.facts()
             queries = list(map(values.compared, queries))
         cases = [Case(tbox, facts, query, merges) for query in queries]
-        routes = cases[0].routes(as_printed)
+        routes = cases[0].routes(wanted)
         for case in cases[: count - done]:
             comparison = compare(routes, (case.query,))
             tally.add(comparison, routes, (case.query,))
@@ -101,7 +104,7 @@ def fuzz(
                     continue
                 label = "-".join(re.findall(r"\w+", route))
                 path = folder / f"seed{seed}-case{done}-{label}.dlhr" if folder else None
-                smallest = _shrink(case, comparison, route, as_printed)
+                smallest = _shrink(case, comparison, route, wanted)
                 tally.disagreements.append(_reported(*smallest, route, path))
             if comparison.expected.answers is None:
                 break  # Other queries would tell nothing new.
@@ -112,13 +115,13 @@ def fuzz(
 
 
 def _shrink(
-    case: Case, comparison: Comparison, route: str, as_printed: bool
+    case: Case, comparison: Comparison, route: str, wanted: Wanted
 ) -> tuple[Case, Comparison]:
     """Until no axiom, fact or atom can go without the route agreeing again."""
     for smaller in case.smaller():
-        attempt = compare(smaller.routes(as_printed), (smaller.query,))
+        attempt = compare(smaller.routes(wanted), (smaller.query,))
         if route in attempt.dissenters:
-            return _shrink(smaller, attempt, route, as_printed)
+            return _shrink(smaller, attempt, route, wanted)
     return case, comparison
 
 

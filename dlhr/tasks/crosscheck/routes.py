@@ -1,7 +1,7 @@
 """Every way to get the answers to a query."""
 
 import sqlite3
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from itertools import product
@@ -24,7 +24,7 @@ from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Atom, Union, instances_of
 from dlhr.logic.rules import Row, Selection
 from dlhr.logic.terms import SAME_AS, THING, Constant, Individual, Literal
-from dlhr.support.errors import LimitError, UnsupportedError
+from dlhr.support.errors import InputError, LimitError, UnsupportedError
 from dlhr.support.graphs import connected_groups
 from dlhr.tasks.crosscheck.chase import Chase
 from dlhr.tasks.crosscheck.structure import Answer, Structure, by_value
@@ -45,6 +45,9 @@ class Finding(NamedTuple):
     exact: bool
 
 
+_Route = Callable[[Union], Finding]
+
+
 class Effort(NamedTuple):
     """When the routes that need not end give up."""
 
@@ -53,14 +56,21 @@ class Effort(NamedTuple):
     members: int
 
 
+class Wanted(NamedTuple):
+    """`routes` has a word of the name of each, with commas between. None stands for all."""
+
+    as_printed: bool = False
+    routes: str | None = None
+
+
 class Routes:
     """A route that does not apply raises `UnsupportedError` or `LimitError`."""
 
-    def __init__(self, backend: ModelBackend, effort: Effort, as_printed: bool) -> None:
+    def __init__(self, backend: ModelBackend, effort: Effort, wanted: Wanted) -> None:
         self.contents = backend.contents
         self._effort = effort
         self._backend = backend
-        self.all: dict[str, Callable[[Union], Finding]] = {
+        self.all: dict[str, _Route] = {
             "clingo": partial(self._reason, "materialize", "clingo"),
             "DuckDB": partial(self._reason, "materialize", "duckdb"),
             "pyDatalog": partial(self._reason, "materialize", "pydatalog"),
@@ -71,7 +81,9 @@ class Routes:
             CHASE: self._chased,
             "restraining encoding": self._restrained,
         }
-        if as_printed:
+        if wanted.routes is not None:
+            self.all = _named(self.all, wanted.routes)
+        if wanted.as_printed:
             self.all["unfolding as printed"] = self._printed_unfolding
             self.all["E as printed"] = self._printed_model
 
@@ -271,6 +283,14 @@ class Routes:
     @cached_property
     def _written(self) -> WrittenAxioms:
         return WrittenAxioms(self.contents)
+
+
+def _named(routes: Mapping[str, _Route], words: str) -> dict[str, _Route]:
+    own = {name: set(name.lower().replace(",", "").split()) for name in routes}
+    wanted = {word.strip() for word in words.lower().split(",")}
+    if unknown := sorted(wanted.difference(*own.values())):
+        raise InputError(f"no route is called {unknown[0]!r}; there are {'; '.join(routes)}")
+    return {name: route for name, route in routes.items() if own[name] & wanted}
 
 
 def _atoms(facts: Facts) -> list[Atom]:
