@@ -130,3 +130,13 @@ def test_a_misspelt_namespace_is_pointed_out(write, namespace, meant):
 def test_the_top_property_is_no_part_of_the_schema(write):
     text = ":r rdfs:subPropertyOf owl:topObjectProperty; owl:inverseOf :s . :a :r :b ."
     assert found(dlhr.load(write("kb.ttl", TURTLE + text)), "q(x, y) <- s(x, y)") == ["b a"]
+
+
+def test_an_annotation_property_below_an_object_property_is_doubted(write):
+    text = """
+    :note a owl:AnnotationProperty; rdfs:subPropertyOf :r . :r a owl:ObjectProperty .
+    :a :note :b; a :C .
+    """
+    kb = dlhr.load(write("kb.ttl", TURTLE + text))
+    assert "links an annotation property" in kb.answer("q(x) <- r(x, y)").warnings[0]
+    assert found(kb, "q(x) <- C(x)") == ["a"]

@@ -160,7 +160,7 @@ class _AxiomReader:
                 self._used.add(triple)
             case "rdfs:subPropertyOf" if self._only_annotates(subject) and self._is_logical(target):
                 reason = "it links an annotation property to a property of individuals"
-                yield written.OpaqueAxiom(self._text(triple), reason, (role(target),))
+                yield replace(unread(self._graph, triple, reason), concerns=(role(target),))
             case "rdfs:domain":
                 yield written.ConceptInclusion(written.Some(role(subject)), concept(target))
             case "rdfs:range":

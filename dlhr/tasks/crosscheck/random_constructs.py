@@ -99,8 +99,9 @@ class ConstructGenerator:
 
     def _rule(self) -> _Statements:
         first, second, head = (Role(self._random.choice(ROLES)) for _ in range(3))
-        body = self._random.choice([Instance(self._name(), Y), Related(second, Y, Z)])
-        conclusion = self._random.choice([Instance(self._name(), X), Related(head, Y, X)])
+        choose = self._random.choice
+        body: axioms.Condition = choose([Instance(self._name(), Y), Related(second, Y, Z)])
+        conclusion: axioms.Condition = choose([Instance(self._name(), X), Related(head, Y, X)])
         yield axioms.SafeRule((conclusion,), (Related(first, X, Y), body))
 
     def _equality(self) -> _Statements:
