@@ -6,17 +6,19 @@ there were infinitely many.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from dlhr.logic.axioms import Axiom, Concept, Predicate, Role
 from dlhr.logic.normal_form import Blame
-from dlhr.logic.queries import Union, variables_in
+from dlhr.logic.queries import Atom, Union, variables_in
 from dlhr.logic.spelling import key
 from dlhr.logic.terms import Literal, Variable
-from dlhr.logic.value_ranges import holds
+from dlhr.logic.value_ranges import Partition, holds
 
 _REASON = "not settled: it leaves few values to choose from, and the query tells them apart"
+_MOST_LISTED = 100
 
 
 class FewValues(NamedTuple):
@@ -55,7 +57,6 @@ def _asked_for(union: Union, few: FewValues) -> float:
     for query in filter(None, (one.without_equalities() for one in union)):
         atoms = set(query.without_comparisons().atoms)
         uses = Counter(term for atom in atoms for term in atom.terms)
-        # A value that merely has to exist passes no comparison.
         compared = variables_in(query.comparisons)
         for atom in (atom for atom in atoms if atom.terms[1:]):
             for is_inverse, end in zip((True, False), atom.terms, strict=True):
@@ -65,6 +66,22 @@ def _asked_for(union: Union, few: FewValues) -> float:
                     constants.add(key(end))
                 elif isinstance(end, Variable) and end in query.head:
                     columns.add(query.head.index(end))
-                elif isinstance(end, Variable) and uses[end] > 1 and end not in compared:
+                elif isinstance(end, Variable) and end in compared:
+                    constants.update(map(key, _passing(few.values, end, query.comparisons)))
+                elif isinstance(end, Variable) and uses[end] > 1:
                     return few.size
     return len(constants) + len(columns)
+
+
+def _passing(values: Concept, variable: Variable, comparisons: Sequence[Atom]) -> Iterator[Literal]:
+    """The values that no comparison rules out. In a range too large to list, a value merely has to
+    exist, and so passes none."""
+    for value in _listed(values):
+        if all(one.substituted({variable: value}).truth is not False for one in comparisons):
+            yield value
+
+
+@lru_cache(1_000)
+def _listed(values: Concept) -> Sequence[Literal]:
+    partition = Partition(frozenset([values]))
+    return partition.members(partition.of(values), _MOST_LISTED) or ()

@@ -136,6 +136,16 @@ def test_an_answer_by_cases_is_found_or_doubted(case):
     assert "a" in rows(result) or not result.complete
 
 
+@pytest.mark.parametrize(
+    ("tests", "all_pass"),
+    [(["y > 0"], True), (["y != 3"], True), (["y < 2", "y >= 2"], True), (["y > 1"], False)],
+)
+def test_a_comparison_that_all_of_few_values_pass_is_doubted(tests, all_pass):
+    union = "; ".join(f"q(x) <- size(x, y), {test}" for test in tests)
+    result = dlhr.parse("Box <= exists size.{1, 2}\nBox(b)").answer(union)
+    assert (rows(result), result.complete) == ([], not all_pass)
+
+
 @pytest.mark.parametrize("text", named(CLASHES))
 def test_clashes(text):
     assert not dlhr.parse(text).check().consistent
