@@ -330,8 +330,8 @@ class ModelBackend(Backend):
         """Just the axioms that a true Boolean query needs, unless saturation is out of reach."""
 
     @abstractmethod
-    def by_cases(self, query: CQ) -> interfaces.Grounds | None:
-        """What a true Boolean query rests on, if the Horn axioms alone do not give it."""
+    def by_cases(self, union: Union) -> interfaces.Grounds | None:
+        """What a true Boolean union rests on, if the Horn axioms alone do not give it."""
 
     @abstractmethod
     def entailed(

@@ -114,7 +114,9 @@ class Things:
                 holds = all(self._differ(*(values.get(t, t) for t in pair)) for pair in pairs)
                 (certain if holds else possible).add(row[:arity])
         doubt = Outcome(None, (OPEN_DIFFERENCE,) * bool(possible - certain))
-        return found.map(lambda _: sorted(certain)).resting_on(doubt)
+        # By cases, a row can hold though no one query and no one match gives it.
+        together = solve([union]) if self._contents.normal_form.residue else []
+        return found.map(lambda _: sorted(certain)).resting_on(doubt, *together)
 
     def _differ(self, first: Term, second: Term) -> bool:
         """For two representatives that are not the same."""

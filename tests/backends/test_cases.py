@@ -140,6 +140,21 @@ def test_a_proof_by_cases_cites_just_what_it_needs():
     assert cited == {"Person <= Male or Female", "Male <= Human", "Female <= Human"}
 
 
+def test_a_union_is_proved_though_none_of_its_queries_holds():
+    kb, union = dlhr.parse(PEOPLE), "q(x) <- Male(x); q(x) <- Female(x)"
+    proof = kb.explain(union, ["ann"])
+    assert (proof.kind, proof.match) == ("proof", ("Male(ann) or Female(ann)",))
+    assert [axiom.text for axiom in proof.steps[-1].axioms] == ["Person <= Male or Female"]
+    assert kb.explain(union, ["dee"]).match == ("Female(dee)",)
+    assert kb.explain(union, ["eve"]).kind == "missing"
+
+
+def test_a_union_with_an_open_difference_is_not_settled_by_its_queries_alone():
+    union = "q(x) <- Male(x); q(x) <- Female(x); q(x) <- likes(x, y), x != y"
+    result = dlhr.parse(PEOPLE.replace("likes", "knows") + "role likes", merge=True).answer(union)
+    assert "ann" in rows(result) or not result.complete
+
+
 def test_a_clash_in_every_case():
     kb = dlhr.parse(PEOPLE + "disj(Human, Robot)\nRobot(ann)")
     (violation,) = kb.check().violations

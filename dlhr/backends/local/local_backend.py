@@ -152,11 +152,10 @@ class LocalBackend(ModelBackend):
             return self._materialiser.horn_model(query.predicates).essential(query)
         return None
 
-    def by_cases(self, query: CQ) -> Grounds | None:
-        is_horn = (
-            not self.relevance.parts(query.predicates) or self._solve([(query,)], None)[0].value
-        )
-        return None if is_horn else self._cases.grounds((query,))
+    def by_cases(self, union: Union) -> Grounds | None:
+        parts = self.relevance.parts(predicates_of([union]))
+        is_horn = not parts or self._solve([union], None)[0].value
+        return None if is_horn else self._cases.grounds(union)
 
     def entailed(
         self, predicates: Sequence[Predicate]

@@ -1,7 +1,9 @@
 """A short proof of an answer, in the user's own facts and axioms."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from operator import attrgetter
+from typing import NamedTuple
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import Grounds
@@ -11,7 +13,7 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import EVERYTHING, Axiom
-from dlhr.logic.queries import CQ, Atom, unifier
+from dlhr.logic.queries import CQ, Atom, Union, unifier
 from dlhr.logic.rules import Anonymous, Element
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Term, Variable, is_helper
@@ -19,14 +21,27 @@ from dlhr.support.errors import LimitError
 from dlhr.tasks.explain.proof_steps import ProofStep, Steps
 
 
-def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[Statement, ...]]:
-    """For a true Boolean query: the steps, and the facts and comparisons that match it."""
-    query = backend.contents.normal_form.with_stand_ins(query)
-    (asked,) = backend.things.asked([(query,)])
-    names, (query,) = sorted(query.individuals, key=str), asked.value
+class Proof(NamedTuple):
+    """The steps, and the facts and comparisons that match the query."""
+
+    steps: tuple[ProofStep, ...]
+    match: tuple[Statement, ...]
+
+
+def proof(backend: Backend, union: Union) -> Proof:
+    """For a true Boolean query, or for a union that is true though none of its queries is."""
+    union = tuple(map(backend.contents.normal_form.with_stand_ins, union))
+    names = sorted({name for query in union for name in query.individuals}, key=str)
+    union = backend.things.asked([union])[0].value
+    if grounds := backend.with_models().by_cases(union):
+        return _by_cases(backend, union, names, grounds)
+    if union[1:]:
+        raise LimitError("it is an answer in every case, but no proof was found within the budget")
+    return _by_chase(backend, union[0], names)
+
+
+def _by_chase(backend: Backend, query: CQ, names: Sequence[Term]) -> Proof:
     merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
-    if grounds := backend.with_models().by_cases(query):
-        return _by_cases(backend, merged, names, grounds)
     whole = _with_names(CQ((), tuple(a for a in merged.atoms if not a.is_equality)), backend)
     facts, named = backend.contents.facts, whole.without_comparisons()
     constants = {t for atom in named.atoms for t in atom.terms if not isinstance(t, Variable)}
@@ -43,24 +58,26 @@ def proof(backend: Backend, query: CQ) -> tuple[tuple[ProofStep, ...], tuple[Sta
                 writer.write(match)
                 equal = steps.equal(names)
                 held = map(backend.contents.statement, whole.comparisons)
-                return tuple(steps.all), (*map(writer.statement, match), *held, *equal)
+                return Proof(tuple(steps.all), (*map(writer.statement, match), *held, *equal))
     raise LimitError(f"it is an answer, but no proof was found among {LONG_TRACE:,} derived facts")
 
 
-def _by_cases(
-    backend: Backend, query: CQ, names: Sequence[Term], grounds: Grounds
-) -> tuple[tuple[ProofStep, ...], tuple[Statement, ...]]:
-    """One step from the facts to the query, which holds in each case, though by different ways."""
+def _by_cases(backend: Backend, union: Union, names: Sequence[Term], grounds: Grounds) -> Proof:
+    """One step from the facts to the union, which holds in each case, though by different ways."""
     contents, steps = backend.contents, Steps(backend)
     premises = list(map(steps.given, grounds.facts))
-    atoms = [atom for atom in query.atoms if not atom.is_equality and not is_helper(atom.name)]
-    contents.prepare_statements(grounds.axioms, atoms)
-    match = tuple(map(contents.statement, atoms))
-    text, shown = (", ".join(map(attrgetter(way), match)) for way in ("text", "_shown"))
-    conclusion = Statement(text, None, None, f"in every case: {shown}")
+    queries = filter(None, (query.without_equalities() for query in union))
+    options = [[a for a in query.atoms if a.operator or not is_helper(a.name)] for query in queries]
+    contents.prepare_statements(grounds.axioms, chain.from_iterable(options))
+    matches = [tuple(map(contents.statement, atoms)) for atoms in options]
+    text, shown = (
+        " or ".join(", ".join(map(attrgetter(way), match)) for match in matches)
+        for way in ("text", "_shown")
+    )
     equal = steps.equal(names)
-    steps.derived(conclusion, grounds.axioms, premises)
-    return tuple(steps.all), (*match, *equal)
+    steps.derived(Statement(text, None, None, f"in every case: {shown}"), grounds.axioms, premises)
+    match = (Statement(text, None, None, shown),) if matches[1:] else matches[0]
+    return Proof(tuple(steps.all), (*match, *equal))
 
 
 def _attempts(backend: Backend, query: CQ) -> Iterator[tuple[TBox, int]]:

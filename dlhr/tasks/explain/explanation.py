@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from operator import attrgetter
 from typing import Literal
 
@@ -120,22 +121,18 @@ def explain(
     contents.vocabulary.prepare(answer or ())
     name = ", ".join(map(contents.display.term, answer or ()))
     asked = [query if answer is None else query.about(answer) for query in union]
-    holding = joined(backend.solve([(query,) for query in asked]))
+    # By cases, a union can hold though none of its queries does.
+    candidates = list(dict.fromkeys([*((query,) for query in asked), tuple(asked)]))
+    holding = joined(backend.solve(candidates))
     given = None if answer is None else tuple(answer)
     about = partial(Explanation, query=printed(union, contents.printer), answer=given)
-    for query, matches in zip(asked, holding.value, strict=True):
-        if matches:
-            steps, match = proof(backend, query)
-            subject = f"{name} is an answer" if name else "the query holds"
-            subject += f": {', '.join(fact._shown for fact in match)}"
-            texts = tuple(fact.text for fact in match)
-            return about(
-                "proof",
-                steps=steps,
-                match=texts,
-                _subject=subject,
-                warnings=contents.caveats.remarks,
-            )
+    if true := next(compress(candidates, holding.value), None):
+        steps, match = proof(backend, true)
+        subject = f"{name} is an answer" if name else "the query holds"
+        subject += f": {', '.join(fact._shown for fact in match)}"
+        texts = tuple(fact.text for fact in match)
+        remarks = contents.caveats.remarks
+        return about("proof", steps=steps, match=texts, _subject=subject, warnings=remarks)
     failing = joined([failing_parts(query, backend) for query in asked])
     request = Request("relax", limit=1, target=1, admitted=answer, labelled=labelled)
     frames = (Frame(Select((query,), query.head)) for query in union)
