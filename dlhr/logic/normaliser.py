@@ -12,15 +12,13 @@ from dlhr.logic.few_values import FewValues
 from dlhr.logic.inclusions import FULL_ROLE, InclusionSplitter
 from dlhr.logic.normal_form import Blame, Normal
 from dlhr.logic.queries import CQ, Atom, fresh_variables, variables_in
-from dlhr.logic.residue import Identity, Residue, Unread, blame_for, needs_of
+from dlhr.logic.residue import Residue, Unread, blame_for
 from dlhr.logic.safe_rules import rule_parts
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import Constant, Individual, Term
+from dlhr.logic.terms import Term
 from dlhr.logic.value_concepts import Extent
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import without_collection
-
-_NAMES = "it names a constant, and questions about classes use no facts"
 
 
 @dataclass(frozen=True)
@@ -42,38 +40,6 @@ class NormalForm:
         """The axioms that have a residue, each once."""
         blames = map(blame_for, grouped((part.source, part) for part in self.residue).values())
         return [Blame(axiom, reason.partition(": ")[2]) for axiom, reason in blames]
-
-    def about_classes(self) -> "NormalForm":
-        """For made-up members of classes, which must not meet at an individual or obey a rule.
-
-        Each constant becomes just some object in its concept, and what that loses is residue.
-        """
-        axioms, residue = list[Normal](), list[Residue]()
-        for axiom in self.tbox.axioms:
-            source = axiom.source
-            if isinstance(axiom, normal.Pointing):
-                concept, role, nominal = axiom.concept, axiom.role, axiom.nominal
-                filler = nominal
-                if not isinstance(self.given[nominal], Individual):
-                    filler = f"{normal.SOME_VALUE}#{nominal}"
-                    axioms.append(normal.SubConcept((filler,), nominal, source=source))
-                generator, some = normal.Generator(role, filler), written.Some(role)
-                axioms.append(normal.Existence(concept, generator, written=some, source=source))
-                needs = (written.Predicate(concept, 1),)
-                residue.append(Unread(needs, (role.predicate,), _NAMES, source=source))
-            elif not isinstance(axiom, normal.NamedRule | normal.Uniqueness):
-                axioms.append(axiom)
-        residue += (
-            Unread(tuple(needs_of(part)), None, _NAMES, source=part.source)
-            if isinstance(part, Identity)
-            else part
-            for part in self.residue
-        )
-        stand_ins: dict[Term, str] = {
-            one: name for name, one in self.given.items() if isinstance(one, Constant)
-        }
-        tbox = self.tbox if axioms == self.tbox.axioms else TBox(axioms)
-        return NormalForm(tbox, residue, {}, True, stand_ins, self.few_values)
 
     def with_stand_ins(self, query: CQ) -> CQ:
         """The query with a member of its concept for each constant that has one."""

@@ -131,6 +131,11 @@ class Relevance:
         allows just one."""
         return self._triggered[0]
 
+    @property
+    def possible(self) -> set[Predicate]:
+        """The predicates that may hold of something."""
+        return self._triggered[1]
+
     @cached_property
     def _triggered(self) -> tuple[TBox, set[Predicate]]:
         """The upper bound, and the predicates that may hold of something."""

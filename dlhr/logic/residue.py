@@ -52,6 +52,7 @@ class Unread(Sourced):
     needs: tuple[Predicate, ...]
     heads: tuple[Predicate, ...] | None
     reason: str
+    is_used_in_part: bool = False
 
 
 Residue = Choice | AtMost | AtLeast | Identity | Unread
@@ -87,7 +88,8 @@ def blame_for(parts: Sequence[Residue]) -> Blame:
         case Identity():
             reason = "it may give an anonymous object a name"
         case Unread():
-            return Blame(part.source, f"left out: {part.reason}")
+            verdict = "used in part" if part.is_used_in_part else "left out"
+            return Blame(part.source, f"{verdict}: {part.reason}")
         case _:
             assert_never(part)
     return Blame(part.source, f"not settled: {reason}")

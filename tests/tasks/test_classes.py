@@ -53,6 +53,32 @@ def test_a_constraint_on_a_chain_can_empty_a_class():
     assert kb.classify().unsatisfiable == ("A", "B")
 
 
+@pytest.mark.parametrize(
+    ("more", "is_complete"),
+    [
+        ("Pizza <= exists origin.{Italy}; Country(Italy)", True),
+        ("Pizza <= exists origin.Country; Pizza(p)", True),
+        ("A(Italy); A(USA)", False),
+        ("{Italy, USA} <= A", False),
+        ("C <= {Italy}; C <= exists r.(A and {Italy})", False),
+        ("owl:Thing <= {Italy}; C <= exists r.A", False),
+        ("C <= exists r.{o}; A <= exists r.{o}; funct(r-); C <= exists s.A", False),
+        ("C or A <= exists r.{o}; owl:Thing <= atmost 1 r-.(C or A); C <= exists s.A", False),
+    ],
+)
+def test_a_constant_is_doubted_only_where_it_can_matter(more, is_complete):
+    kb = dlhr.parse(f"Country == {{Italy, USA}}; A <= B; {more}".replace("; ", "\n"))
+    assert kb.answer("q(x) <- B(x)", classes=True).complete == is_complete
+
+
+def test_an_axiom_with_a_constant_is_used_in_part():
+    found = dlhr.parse(
+        "Pizza <= exists origin.{Italy}\nItalian == exists origin.{Italy}"
+    ).classify()
+    assert rows(found) == ["Pizza Italian"]
+    assert ": used in part: it names a constant" in found.warnings[0]
+
+
 def test_what_is_not_settled_makes_it_incomplete():
     result = dlhr.parse(BODY + "r o s o r- <= s\nexists s.Hand <= Odd\nA <= B or C").classify()
     assert "Thumb < ArmPart" in pairs(result) and not result.complete

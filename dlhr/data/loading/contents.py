@@ -22,6 +22,7 @@ from dlhr.formats.text.printer import Printer, Statement, caption
 from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import WORD, UndeclaredPrefixError, composed
 from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.class_form import class_form
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
 from dlhr.logic.normaliser import NormalForm, normalise
@@ -186,7 +187,7 @@ class Contents:
     def about_classes(self, members: Facts) -> Contents:
         """With these facts, which make up a member for each class."""
         changed = replace(self, facts=members, merges=False, caveats=Outcome(None), _stated=None)
-        changed.normal_form = self.normal_form.about_classes()
+        changed.normal_form = class_form(self.normal_form, self.facts.predicates)
         return changed
 
     @cached_property
