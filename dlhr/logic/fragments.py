@@ -9,7 +9,7 @@ from dlhr.logic.functionality import merge_consequences, unaccounted_merges
 from dlhr.logic.normal_form import Blame, Normal, reads
 from dlhr.logic.normaliser import NormalForm
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import THING
+from dlhr.logic.terms import THING, Constant
 from dlhr.support.graphs import grouped, strongly_connected
 
 BEYOND = "beyond"
@@ -80,7 +80,9 @@ def _first_blames(blames: Iterable[Blame], earlier: dict[Axiom, Blame]) -> dict[
 def _beyond_dl_lite(form: NormalForm) -> Iterator[Blame]:
     tbox = form.tbox
     readers = grouped((p, axiom) for axiom in tbox.axioms if form.given for p in reads(axiom))
-    qualified = (axiom for axiom in tbox.of(normal.Domain) if axiom.filler != THING)
+    nominals = (name for name, one in form.given.items() if isinstance(one, Constant))
+    plain = {THING, *nominals}
+    qualified = (axiom for axiom in tbox.of(normal.Domain) if axiom.filler not in plain)
     yield from _blame(qualified, "it has a qualified existential on the left")
     yield from _blame(tbox.of(normal.Reflexivity), "it makes a role reflexive")
     yield from _blame(tbox.of(normal.Looping), "it has `Self` on the left")

@@ -71,8 +71,10 @@ class Outcome(Generic[Payload]):
         else:
             alike = grouped((d if isinstance(d, str) else d.reason, d) for d in doubts).values()
             lines = [_line(group, locate) for group in list(alike)[: room - 1]]
-            everything = f"--doubts {len(doubts) + len(notes)}"
-            lines.append(f"{len(doubts):,} doubts bear on this result; {everything} lists them all")
+            hint = f"--doubts {len(doubts) + len(notes)} lists them all"
+            if notes:
+                hint += f" and the {len(notes)} notes below" if notes[1:] else " and the note below"
+            lines.append(f"{len(doubts):,} doubts bear on this result; {hint}")
         return Report(complete=self.is_exact, warnings=(*lines, *notes, *remarks))
 
 

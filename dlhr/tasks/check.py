@@ -61,7 +61,8 @@ class Check(Result):
         if BEYOND in self.fragments:
             first, *others = self.obstacles.values()
             common = set(first).difference(shown).intersection(*others)
-            fragments += _summary("in no fragment", [one for one in first if one in common])
+            used = [one for one in first if one in common]
+            fragments += _summary("Horn and used, though in no fragment", used)
             shown |= common
         for fragment, found in self.obstacles.items():
             fragments += _summary(f"not {fragment}", [one for one in found if one not in shown])

@@ -51,12 +51,17 @@ def test_a_flood_of_violations_is_counted():
     assert "150 objects" in check.warnings[0]
 
 
+def test_a_denied_fact_is_described_by_its_names():
+    (obstacle,) = dlhr.parse("not r(a, b)").check().obstacles["DL-Lite_R"]
+    assert obstacle.reason == "it names individuals or values"
+
+
 def test_many_obstacles_are_summed_up():
     text = "\n".join(f"A{n} and exists r.B <= C{n}" for n in range(12)) + "\nfunct(s)"
     result = dlhr.parse(text).check()
     assert [one.statement.line for one in result.obstacles["DL-Lite_R"]] == list(range(1, 14))
     assert (
-        "in no fragment (12 axioms):\n"
+        "Horn and used, though in no fragment (12 axioms):\n"
         "  A0 and exists r.B <= C0  (text:1): it has a qualified existential on the left"
         " (and 11 more)\n"
         "not DL-Lite_R:\n"

@@ -10,6 +10,7 @@ from tables import moved
 
 import dlhr
 from dlhr.formats.text.documents import read_document
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ
 from dlhr.tasks.crosscheck.chase import Chase
 
@@ -245,3 +246,10 @@ def test_a_shared_expression_blames_the_axiom_that_matters():
     kb = dlhr.parse("X and exists r.B <= Y\nA and exists r.B <= B\nX(a)\nA(a)\nB(b)\nr(a, b)")
     with pytest.raises(dlhr.DlhrError, match=r"A and exists r\.B <= B"):
         kb.rewrite("q(x) <- B(x), Y(x)")
+
+
+def test_the_lines_that_list_all_doubts_are_accounted_for():
+    outcome = Outcome(None, tuple("abcdefgh"), remarks=("a note",))
+    *_, hint, note = outcome.report(str)["warnings"]
+    assert hint == "8 doubts bear on this result; --doubts 9 lists them all and the note below"
+    assert outcome.report(str, limit=9)["warnings"] == (*"abcdefgh", note)

@@ -149,3 +149,11 @@ def test_a_proof_does_not_cite_an_axiom_that_only_shares_an_expression(text, que
     lines = {axiom.line for step in kb.explain(f"q() <- {query}").steps for axiom in step.axioms}
     assert 2 in lines
     assert 1 not in lines
+
+
+def test_counts_are_explained_only_where_one_is_shown():
+    kb = dlhr.parse("A <= B\nB(b)\nowl:sameAs(b, c)\nC(d)")
+    assert "counts are of things" in kb.explain("q(x) <- A(x)", "b").warnings[0]
+    missing = kb.explain("q(x) <- A(x)", "nobody")
+    assert missing.relaxation is None
+    assert not any("counts" in warning for warning in missing.warnings)

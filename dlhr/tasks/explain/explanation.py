@@ -1,7 +1,7 @@
 """Why an answer is there, why one is missing, or why there is no model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
 from operator import attrgetter
@@ -140,13 +140,19 @@ def explain(
     parts = [part for own in failing.value for part in own]
     contents.prepare_statements(atoms=(atom for part in parts for atom in part.atoms))
     found = (one for result in searches.value for one in result)
+    nearest = min(found, key=lambda one: (len(one.steps), one.gained), default=None)
+    if nearest is None:
+        # Only a relaxation comes with a count.
+        about_counts = backend.things.counting.remarks
+        kept = tuple(remark for remark in searches.remarks if remark not in about_counts)
+        searches = replace(searches, remarks=kept)
     known = "" if holding.is_exact else "known to be "
     subject = f"{name} is not {known}an answer" if name else f"Nothing is {known}an answer"
     return about(
         "missing",
         failing=tuple(contents.printer.atoms(part.atoms, part.head) for part in parts),
         _failing=tuple(contents.display.atoms(part.atoms, part.head) for part in parts),
-        relaxation=min(found, key=lambda one: (len(one.steps), one.gained), default=None),
+        relaxation=nearest,
         _subject=subject if union[0].head else f"The query is not {known}true",
         **contents.report(searches.resting_on(holding, failing)),
     )

@@ -39,7 +39,8 @@ def as_text(contents: Contents, base: str) -> tuple[Outcome[str], list[str]]:
     warnings = list(_untyped_roles(axioms, facts, triples))
     if remarks:
         warnings.append(
-            f".dlhr has no annotations of an ontology; kept as {counted(len(remarks), 'comment')}"
+            ".dlhr cannot annotate classes, properties, axioms or the ontology; "
+            f"such annotations are kept as {counted(len(remarks), 'comment')}"
         )
 
     names = list(
