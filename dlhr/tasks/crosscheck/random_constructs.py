@@ -99,9 +99,10 @@ class ConstructGenerator:
 
     def _rule(self) -> _Statements:
         first, second, head = (Role(self._random.choice(ROLES)) for _ in range(3))
-        choose = self._random.choice
-        body: axioms.Condition = choose([Instance(self._name(), Y), Related(second, Y, Z)])
-        conclusion: axioms.Condition = choose([Instance(self._name(), X), Related(head, Y, X)])
+        bodies: list[axioms.Condition] = [Instance(self._name(), Y), Related(second, Y, Z)]
+        body = self._random.choice(bodies)
+        conclusions: list[axioms.Condition] = [Instance(self._name(), X), Related(head, Y, X)]
+        conclusion = self._random.choice(conclusions)
         yield axioms.SafeRule((conclusion,), (Related(first, X, Y), body))
 
     def _equality(self) -> _Statements:
