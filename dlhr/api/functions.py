@@ -103,7 +103,7 @@ def update(
         reader.add_files(files_in([path, *map(Path, added)]))
         reader.add_imports()
         reader.apply_mappings(address if added else None)
-        kept = reader.source_count
+        kept, reader.keeps_labels = reader.source_count, True
         reader.add_files(files_in(map(Path, removed)))
         reader.apply_mappings(address if removed else None)
         contents, warnings = reader.finish(), list[str]()

@@ -250,3 +250,20 @@ def test_the_command_chooses_the_syntax(tmp_path):
     assert run("convert", EVENTS, "-o", tmp_path / "out.owl").exit_code == 0
     assert (tmp_path / "out.owl").read_text().startswith("<?xml")
     assert run("convert", EVENTS, "--base", "no iri").exit_code == 2
+
+
+@pytest.mark.parametrize("suffix", ["dlhr", "store"])
+def test_blank_nodes_of_a_converted_file_stay_its_own(write, tmp_path, suffix):
+    graz = write("graz.ttl", TURTLE + ':a :addr [ :city "<_:Graz>"; a [ owl:unionOf (:B :C) ] ] .')
+    linz = write("linz.ttl", TURTLE + ':b :addr [ :city "Linz" ] .')
+    converted = write("graz.dlhr", dlhr.load(graz).convert().text + "B or C <= D")
+    dlhr.load(converted).save(tmp_path / "graz.store")
+    kb = dlhr.load(linz, tmp_path / f"graz.{suffix}")
+    assert len(kb.answer("q(x, y) <- addr(x, z), city(z, y)")) == 2
+    assert [str(city) for (city,) in kb.answer("q(y) <- D(z), city(z, y)")] == ["<_:Graz>"]
+
+
+def test_a_blank_node_is_removed_by_the_label_that_answers_show(write, tmp_path):
+    dlhr.parse("A(<_:b>)\nA(a)").save(store := tmp_path / "kb.store")
+    dlhr.update(store, remove=[write("gone.dlhr", "A(<_:f0-b>)")])
+    assert len(dlhr.load(store).answer("q(x) <- A(x)")) == 1

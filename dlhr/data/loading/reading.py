@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -14,11 +15,11 @@ from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
 from dlhr.data.loading.interpretation import interpret
 from dlhr.data.store import ntriples
 from dlhr.data.store.database import Database
-from dlhr.data.store.encoder import Encoder
+from dlhr.data.store.encoder import Encoder, renumbered
 from dlhr.data.store.store_file import Attached, Raw, Source, attach, is_store, write
 from dlhr.formats.input.detection import Format
 from dlhr.formats.input.files import Input, has_known_suffix, is_table_name, opened
-from dlhr.formats.text.documents import Document, read_document
+from dlhr.formats.text.documents import Document, read_document, relabelled
 from dlhr.formats.text.map_text import names_table
 from dlhr.formats.text.tokens import UndeclaredPrefixError
 from dlhr.logic.axioms import Predicate
@@ -72,6 +73,8 @@ class Reader:
     def __init__(
         self, memory: str | None = None, progress: Progress | None = None, lenient: bool = False
     ) -> None:
+        #: Whether the blank nodes of a `.dlhr` text are those that answers show with its labels.
+        self.keeps_labels = False
         self._lenient = lenient
         self._imports = Imports()
         self._database = Database(memory)
@@ -97,8 +100,8 @@ class Reader:
             self._imports.files.add(path.resolve())
             if is_store(path):
                 store = attach(self._database, path)
-                self._stores.append((store, len(self._sources)))
-                self._sources += store.sources
+                self._stores.append((store, first := len(self._sources)))
+                self._sources += (_moved(one, first) if first else one for one in store.sources)
                 self._imports.files |= {Path(source.file).resolve() for source in store.sources}
             elif has_known_suffix(path):
                 self._add_file(path, waiting)
@@ -164,7 +167,8 @@ class Reader:
 
     def add_text(self, text: str, name: str, lent: dict[str, str] | None = None) -> None:
         number = len(self._sources)
-        document = self._documents[number] = read_document(text, name, lent)
+        scope = "" if self.keeps_labels else f"f{number}-"
+        document = self._documents[number] = read_document(text, name, lent, scope)
         self._encoder.add_facts(number, document.facts)
         source = Source(name, document.prefixes, document.statement_lines, bool(document.facts))
         self._sources.append(source)
@@ -284,6 +288,15 @@ class Reader:
 
     def _scratch_file(self) -> Path:
         return self._database.scratch / self._database.new_name("block")
+
+
+def _moved(source: Source, offset: int) -> Source:
+    """A store's source, whose axioms must still name the blank nodes of its facts."""
+
+    def new_label(label: str) -> str:
+        return renumbered(f"_:{label}", offset).removeprefix("_:")
+
+    return replace(source, lines=[(n, relabelled(line, new_label)) for n, line in source.lines])
 
 
 def _one_ahead(items: Iterator[Item], pool: Executor) -> Iterator[Item]:

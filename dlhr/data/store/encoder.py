@@ -15,6 +15,11 @@ from dlhr.support.errors import LimitError
 _TRIPLE_COLUMNS = dict.fromkeys(("p", "s", "o", "source", "line"), "INTEGER")
 
 
+def renumbered(name: str, offset: int) -> str:
+    """A blank node's name once the number of its source has grown. Other names stay."""
+    return re.sub(r"^_:f([0-9]+)-", lambda blank: f"_:f{int(blank[1]) + offset}-", name)
+
+
 class Encoder:
     """Fills the tables `terms` and `triples`. `predicates` gives the numbers in `triples.p`."""
 
@@ -78,12 +83,8 @@ class Encoder:
 
     def add_store(self, catalog: str, predicates: Mapping[Predicate, int], source: int) -> None:
         """Add the facts of a store, whose sources get the numbers from `source` on."""
-
-        def relabelled(blank: re.Match[str]) -> str:
-            return f"_:f{int(blank[1]) + source}-"
-
         codes = [
-            (code, self._code(Predicate(re.sub(r"^_:f(\d+)-", relabelled, name), arity)))
+            (code, self._code(Predicate(renumbered(name, source), arity)))
             for (name, arity), code in predicates.items()
         ]
         self._database.run(

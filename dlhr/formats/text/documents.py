@@ -1,7 +1,7 @@
 """Reads `.dlhr` files. Names stay as written, until `data/loading/resolution.py` settles them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
@@ -27,6 +27,8 @@ _NAME = r"\s*([A-Za-z_]\w*)\s*"
 # Most lines of a large file have one of these forms, and a full parse costs twenty times more.
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_NAME}(?:,{_NAME})?\)\s*$")
 _PLAIN_INCLUSION = re.compile(rf"{_NAME}<={_NAME}$")
+#: A string, or in group 1 the label of a blank node.
+_BLANK_LABEL = re.compile(rf"{tokens.STRING}|<_:([^<>\n]*)>")
 _KEYWORDS = {"disj", "ord", "true", "false", "not", *axioms.CHARACTERISTICS}
 _HINT = "a statement looks like `A <= exists r.B`, `r o s <= t`, `disj(A, B)` or `r(a, b)`"
 
@@ -65,10 +67,23 @@ class Document:
     mappings: list[Mapping | TableNote] = field(default_factory=list)
 
 
-def read_document(text: str, file: str, lent: dict[str, str] | None = None) -> Document:
-    """`lent` are prefixes of other files, which count where this one does not declare them."""
-    lines = re.split(r"\r\n|\r|\n", tokens.composed(text.removeprefix("\ufeff")))
-    return read_lines(enumerate(lines, 1), file, lent)
+def read_document(
+    text: str, file: str, lent: dict[str, str] | None = None, scope: str = ""
+) -> Document:
+    """`lent` are prefixes of other files, which count where this one does not declare them.
+
+    `scope` is put before the labels of its blank nodes, unless they all start with it.
+    """
+    text = tokens.composed(text.removeprefix("\ufeff"))
+    labels = (found[1] for found in _BLANK_LABEL.finditer(text) if found[1] is not None)
+    if "<_:" in text and not all(label.startswith(scope) for label in labels):
+        text = relabelled(text, lambda label: scope + label)
+    return read_lines(enumerate(re.split(r"\r\n|\r|\n", text), 1), file, lent)
+
+
+def relabelled(text: str, new_label: Callable[[str], str]) -> str:
+    """The text with other labels for its blank nodes."""
+    return _BLANK_LABEL.sub(lambda m: m[0] if m[1] is None else f"<_:{new_label(m[1])}>", text)
 
 
 def read_lines(
