@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import takewhile, tee
+from itertools import islice, takewhile, tee
 from math import inf
 from typing import NamedTuple
 
 from dlhr.data.store.facts import Facts, StoredFact
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.normal_form import CLASH
 from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Anonymous, Element, Rule, RuleSet, depth_of
 from dlhr.logic.terms import Term, is_helper
@@ -16,6 +17,8 @@ from dlhr.support.graphs import connected_groups, grouped, reachable, strongly_c
 
 #: The most facts that are derived in a first search for a proof, and in a thorough one.
 QUICK_TRACE, LONG_TRACE = 10_000, 500_000
+#: Where all facts of a large group clash in pairs, each is paired with so many of the others.
+_PARTNERS = 8
 
 Ground = tuple[Predicate, tuple[Element, ...]]
 Binding = dict[Term, Element]
@@ -47,7 +50,7 @@ class Trace:
             for position, element in enumerate(fact[1]):
                 self._index[fact[0], position, element].append(fact)
             for rule, position in readers.get(fact[0], ()):
-                for derived, step in list(self._apply(rule, position, fact)):
+                for derived, step in self._first_steps(rule, position, fact):
                     self._steps[derived].setdefault(rule, step)
                     if derived not in self._first:
                         self._first[derived] = step
@@ -65,11 +68,17 @@ class Trace:
         return self._steps.get(fact, {}).values()
 
     def all_steps(self) -> Iterator[tuple[Ground, tuple[Ground, ...]]]:
-        """Every application of a rule: what it derives, and its premises."""
+        """The applications of the rules: what each derives, and its premises.
+
+        A constraint on two different objects is applied only a few times to each fact.
+        """
         facts = grouped((fact[0], fact) for fact in self._first)
         for rule in self.program.rules:
-            for fact in facts[rule.body[0].predicate] if rule.body else ():
-                yield from ((found, step.premises) for found, step in self._apply(rule, 0, fact))
+            most = _PARTNERS if rule.distinct and rule.head.predicate == CLASH else None
+            for position, atom in enumerate(rule.body if most else rule.body[:1]):
+                for fact in facts[atom.predicate]:
+                    steps = islice(self._apply(rule, position, fact), most)
+                    yield from ((found, step.premises) for found, step in steps)
 
     def match(self, atoms: Sequence[Atom], binding: Binding) -> list[Ground] | None:
         """A fact for each atom. The binding has the constants."""
@@ -95,6 +104,11 @@ class Trace:
         steps = self.derivation(facts)
         rules = [step.rule for step in steps.values() if step]
         return {fact for fact, step in steps.items() if step is None}, rules
+
+    def _first_steps(self, rule: Rule, at: int, fact: Ground) -> list[tuple[Ground, Inference]]:
+        """The applications to the fact, or just one if they all derive the same."""
+        is_settled = set(rule.head.terms).issubset(rule.body[at].terms)
+        return list(islice(self._apply(rule, at, fact), 1 if is_settled else None))
 
     def _apply(self, rule: Rule, position: int, fact: Ground) -> Iterator[tuple[Ground, Inference]]:
         others = [atom for at, atom in enumerate(rule.body) if at != position]

@@ -84,3 +84,13 @@ def test_against_all_subsets_of_the_facts(seed):
                 least.append(some)
     rest = kb._backend.contents.facts
     assert set(rest.atoms(rest.predicates)) == facts.difference(*least), text
+
+
+def test_many_subjects_with_one_inverse_functional_value():
+    text = "funct(mbox-)\nexists mbox <= A\nmbox(z, own)\n"
+    text += "".join(f"mbox(n{number}, none)\n" for number in range(500))
+    (violation,) = dlhr.parse(text).check().violations
+    assert [fact.text for fact in violation.facts] == ["mbox(n0, none)", "mbox(n1, none)"]
+    answers = dlhr.parse(text, tolerant=True).answer("q(x) <- A(x)")
+    assert [str(name) for (name,) in answers] == ["z"]
+    assert "set aside 500 facts" in answers.warnings[0]

@@ -4,7 +4,7 @@ The rules are run backwards from each clash, which leaves few facts. Among those
 that clash are worked out, since a derivation may go through facts that it does not need.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
@@ -67,7 +67,8 @@ def in_least_clashes(
     if not trace.is_whole or (least := _least_supports(trace, supports)) is None:
         return None
     clashes = [(fact[1][0], one) for fact, own in least.items() if fact[0] == CLASH for one in own]
-    by_member = grouped((min(one), one) for _, one in clashes if one)
+    counts = Counter(fact for _, one in clashes for fact in one)
+    by_member = grouped((min(one, key=counts.__getitem__), one) for _, one in clashes if one)
     return grouped(
         (where, stored)
         for where, one in clashes
@@ -82,7 +83,10 @@ def is_stated(fact: StoredFact) -> bool:
 
 
 def _least_supports(trace: Trace, given: Mapping[Ground, _Set]) -> dict[Ground, set[_Set]] | None:
-    """For each fact, the sets of given facts that derive it and hold no smaller such set."""
+    """For each fact, the sets of given facts that derive it and hold no smaller such set.
+
+    A fact from which nothing follows keeps the larger sets too, since it may have very many.
+    """
     uses = defaultdict[Ground, list[tuple[Ground, Iterable[Ground]]]](list)
     for derived, premises in trace.all_steps():
         for premise in premises:
@@ -98,6 +102,9 @@ def _least_supports(trace: Trace, given: Mapping[Ground, _Set]) -> dict[Ground, 
     while pending:
         fact, support = pending.popleft()
         own = least[fact]
+        if not uses[fact]:
+            own.add(support)
+            continue
         work += len(own)
         if not any(map(support.issuperset, own)):
             own.difference_update([larger for larger in own if support < larger])
