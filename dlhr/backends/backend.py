@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 from dlhr.backends import interfaces
-from dlhr.backends.consistency import Clash, Verdict, Violation, described
+from dlhr.backends.consistency import Clash, Verdict, Violation, described, quoted_statements
 from dlhr.backends.equality import identified, merging_axioms
 from dlhr.backends.equality_reasons import Merges
 from dlhr.backends.given import knowing, with_given
@@ -31,7 +31,7 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Derived
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import Axiom, Different, Predicate, constants_in
+from dlhr.logic.axioms import Axiom, Different, Predicate, constants_in, is_assertion
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import Blame, NamedRule
 from dlhr.logic.outcome import Found, Outcome
@@ -208,6 +208,9 @@ class Backend(ABC):
     def _complaint(self) -> str:
         parts = [f"the knowledge base is inconsistent: {self.violations[0]._sentence}"]
         parts += [f"that {UNIQUE_NAMES}"] * self.rests_on_unique_names(self.clashes[0])
+        cited = zip(self.clashes[0].through, self.violations[0].through, strict=True)
+        if asserted := [statement for axiom, statement in cited if is_assertion(axiom)]:
+            parts[0] += f" through {quoted_statements(asserted)}"
         advice = _NO_FACT if self.contents.is_tolerant else _TOLERANT
         return "; ".join([*parts, f"`dlhr check` lists the violations, and {advice}"])
 

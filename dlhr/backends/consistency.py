@@ -150,6 +150,12 @@ def _place(axiom: Axiom) -> tuple[object, ...]:
     return (origin.file, origin.line or 0, repr(axiom)) if origin else ("", 0, repr(axiom))
 
 
+def quoted_statements(statements: Sequence[Statement]) -> str:
+    """The first few with their places, for a sentence."""
+    text = ", ".join(f"{one._shown} ({one._place})" for one in statements[:_QUOTED])
+    return text + f" and {len(statements) - _QUOTED:,} more" * bool(statements[_QUOTED:])
+
+
 @dataclass(frozen=True)
 class Violation:
     """The facts violate the axiom, with the help of the axioms in `through`."""
@@ -160,8 +166,7 @@ class Violation:
 
     @property
     def _sentence(self) -> str:
-        facts = ", ".join(f"{fact._shown} ({fact._place})" for fact in self.facts[:_QUOTED])
-        facts += f" and {len(self.facts) - _QUOTED:,} more" * bool(self.facts[_QUOTED:])
+        facts = quoted_statements(self.facts)
         where = f" ({self.axiom._place})" if self.axiom.file else ""
         return f"`{self.axiom._shown}`{where} is violated{facts and ' by '}{facts}"
 

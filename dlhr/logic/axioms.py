@@ -324,6 +324,13 @@ def assertion(concept: Concept, individual: Individual) -> ConceptInclusion:
     return ConceptInclusion(OneOf((individual,)), concept)
 
 
+def is_assertion(axiom: Axiom) -> bool:
+    match axiom:
+        case ConceptInclusion(OneOf((Individual(),))):
+            return True
+    return False
+
+
 def predicates_among(axioms: Iterable[Axiom | Concept]) -> set[Predicate]:
     """All `predicates_in` the axioms, several times faster for the usual shapes."""
     concepts, roles, found = set[str](), set[Role](), set[Predicate]()

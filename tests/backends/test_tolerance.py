@@ -4,7 +4,7 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from support import CASES, PLAIN, run, seeds
+from support import CASES, PLAIN, TURTLE, run, seeds
 
 import dlhr
 from dlhr.formats.text.documents import read_document
@@ -42,6 +42,10 @@ def test_one_bad_value_blocks_no_query():
         ("A <= not B\nA(a)\nB(b)\na = b\nC(b)", ["C(b)"], 3),
         ("a != b\na = c\nc = b\nA(a)", ["A(a)"], 2),
         ("A <= B or C\nB <= not D\nC <= not D\nA(a)\nD(a)\nD(b)", ["D(b)"], 2),
+        ("exists r- <= {on, off}\nfunct(r)\nr(a, on)\nr(a, bad)\nr(b, up)\nup = on",
+         ["r(a, on)", "r(b, up)"], 1),
+        ("A <= forall r.{on, off}\nA(a)\nr(a, bad)\nr(b, bad)\nA(c)\nr(c, off)",
+         ["r(b, bad)", "A(c)", "r(c, off)"], 2),
     ],
 )  # fmt: skip
 def test_what_is_set_aside(text, expected, aside):
@@ -94,3 +98,29 @@ def test_many_subjects_with_one_inverse_functional_value():
     answers = dlhr.parse(text, tolerant=True).answer("q(x) <- A(x)")
     assert [str(name) for (name,) in answers] == ["z"]
     assert "set aside 500 facts" in answers.warnings[0]
+
+
+def test_many_values_outside_an_enumeration():
+    text = "exists r- <= {on, off}\nr(z, on)\nr(z, <_:either>)\n"
+    text += "".join(f"r(n{number}, bad{number})\n" for number in range(100))
+    answers = dlhr.parse(text, tolerant=True).answer("q(x) <- r(x, y)")
+    assert [str(name) for (name,) in answers] == ["z"]
+    assert "set aside 100 facts" in answers.warnings[0]
+    assert kept("exists r- <= {on, off}\nr(a, up)", merge=True)[0] == ["r(a, up)"]
+
+
+def test_an_assertion_of_a_class_expression_is_shown_as_written(write):
+    text = ":Cat owl:disjointWith :Dog . :x1 a [ owl:intersectionOf (:Cat :Dog) ] ."
+    owl = write("pets.ttl", TURTLE + text)
+    converted = write("pets.dlhr", dlhr.load(owl).convert().text)
+    query = ["-q", "q(x) <- Cat(x)"]
+    for arguments in (
+        ["check", owl],
+        ["explain", owl],
+        ["answer", owl, *query],
+        ["answer", owl, *query, "--tolerant"],
+        ["answer", converted, *query, "--tolerant"],
+    ):
+        result = run(*arguments)
+        assert "(Cat and Dog)(x1)" in result.stdout + result.stderr, arguments
+        assert "_:" not in result.stdout + result.stderr, arguments

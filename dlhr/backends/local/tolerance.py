@@ -1,6 +1,7 @@
 """Sets aside the facts that take part in a clash, so that the others can be asked."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from dlhr.backends.backend import EXPLAINED, ModelBackend
 from dlhr.backends.consistency import ill_typed_values, in_order
@@ -9,6 +10,7 @@ from dlhr.backends.equality_reasons import encoded
 from dlhr.backends.interfaces import Engine
 from dlhr.backends.local import engines
 from dlhr.backends.local.conflicts import behind, in_least_clashes, is_stated
+from dlhr.backends.local.enumerations import Unlisted, unlisted_names
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts, StoredFact
@@ -25,9 +27,9 @@ from dlhr.support.runtime import stage
 def tolerating(contents: Contents, start: Callable[[Contents], ModelBackend]) -> ModelBackend:
     """A back end without the facts that clash. Axioms that clash by themselves still do."""
     backend, aside = identified(contents, start), dict[object, StoredFact]()
-    while backend.verdict.violators:
+    while (unlisted := unlisted_names(backend)).rules or backend.verdict.violators:
         with stage("find the facts that clash"):
-            found = in_order(filter(is_stated, _clashing(backend)))
+            found = in_order(filter(is_stated, _clashing(backend, unlisted)))
         if not (new := [fact for fact in found if fact[:2] not in aside]):
             break
         for fact in new:
@@ -47,12 +49,12 @@ def _remark(aside: Sequence[StoredFact], contents: Contents) -> str:
     )
 
 
-def _clashing(backend: ModelBackend) -> list[StoredFact]:
+def _clashing(backend: ModelBackend, unlisted: Unlisted) -> list[StoredFact]:
     """Stated facts. A wrong value goes first and alone, since it needs no other fact to blame."""
     facts, merges = backend.contents.facts, backend.merges
     misfits = ill_typed_values(backend.tbox, backend.unchecked, facts)
     wrong = grouped((datatype, number) for datatype, number, _ in misfits)
-    clashes = {} if wrong else _least_clashes(backend)
+    clashes = {} if wrong else _least_clashes(backend, unlisted)
     places = facts.dictionary.constants([place for place in clashes if isinstance(place, int)])
     literals = {n for n in clashes if isinstance(n, int) and isinstance(places[n], Literal)}
     values = [fact for number in literals for fact in clashes[number]]
@@ -70,9 +72,11 @@ def _clashing(backend: ModelBackend) -> list[StoredFact]:
     return encoded(traced, backend.contents.stated.facts)
 
 
-def _least_clashes(backend: ModelBackend) -> dict[object, list[StoredFact]]:
+def _least_clashes(backend: ModelBackend, unlisted: Unlisted) -> dict[object, list[StoredFact]]:
     program = _program(backend, [CLASH])
-    suspects = behind({CLASH: None}, program, backend.contents.facts, _start)
+    program = replace(program, rules=[*program.rules, *unlisted.rules])
+    facts = backend.contents.facts.with_members(unlisted.members)
+    suspects = behind({CLASH: None}, program, facts, _start)
     least = in_least_clashes(suspects, program)
     return {None: suspects} if least is None else least
 

@@ -1,10 +1,19 @@
 """Turns facts about an unnamed class back into what the user wrote: `(B or C)(a)`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from dlhr.data.store.facts import Facts
-from dlhr.logic.axioms import Axiom, ConceptInclusion, Named, OneOf, Predicate, predicates_among
+from dlhr.logic.axioms import (
+    Axiom,
+    Concept,
+    ConceptInclusion,
+    Named,
+    OneOf,
+    Predicate,
+    predicates_among,
+    predicates_in,
+)
 from dlhr.logic.terms import Individual, is_blank
 from dlhr.support.graphs import grouped
 
@@ -34,6 +43,23 @@ def with_assertions(
         else:
             found.append(axiom)
     return found, replaced
+
+
+def class_expressions(axioms: Iterable[Axiom], facts: Facts) -> dict[Predicate, Concept]:
+    """The class expression that each unnamed class in the facts stands for."""
+    unnamed = {p for p in facts.predicates if p.arity == 1 and is_blank(p.name)}
+    meanings = grouped(
+        (subject, axiom.sup)
+        for axiom in (axioms if unnamed else ())
+        if isinstance(axiom, ConceptInclusion) and (subject := _subject(axiom))
+        if subject in unnamed
+    )
+    # One that mentions an unnamed class might have no end when it is written out.
+    return {
+        subject: concept
+        for subject, (concept, *others) in meanings.items()
+        if not (others or isinstance(concept, Named)) and unnamed.isdisjoint(predicates_in(concept))
+    }
 
 
 def _subject(axiom: Axiom) -> Predicate | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dlhr.data.loading.vocabulary import Nameable, Vocabulary
 from dlhr.formats.text import tokens
 from dlhr.formats.text.printer import Printer, captioned
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.axioms import Axiom, Concept, ConceptInclusion, Named, Predicate
 from dlhr.logic.terms import Individual, Term
 
 #: A quoted text, a prefixed name, or the local name in group 1.
@@ -14,11 +14,26 @@ _PART = re.compile(rf'"[^"]*"|<[^<> ]*>|\w*:{tokens.WORD}|({tokens.WORD})')
 
 
 class DisplayPrinter(Printer):
-    """A label that a query could not use, as when two things share it, follows the name."""
+    """A label that a query could not use, as when two things share it, follows the name.
 
-    def __init__(self, prefixes: Mapping[str, str], vocabulary: Vocabulary) -> None:
+    An `unnamed` class is written as the expression that it stands for.
+    """
+
+    def __init__(
+        self,
+        prefixes: Mapping[str, str],
+        vocabulary: Vocabulary,
+        unnamed: Mapping[Predicate, Concept] | None = None,
+    ) -> None:
         super().__init__(prefixes, vocabulary.short, vocabulary.usable_label)
         self._vocabulary = vocabulary
+        self._unnamed = unnamed or {}
+
+    def axiom(self, axiom: Axiom) -> str:
+        match axiom:
+            case ConceptInclusion(Named(name) as sub) if Predicate(name, 1) in self._unnamed:
+                return f"the meaning of {self.concept(sub)}"
+        return super().axiom(axiom)
 
     def prepare(self, things: Iterable[Predicate | Term]) -> None:
         """Look up the labels of many things at once."""
@@ -30,6 +45,8 @@ class DisplayPrinter(Printer):
         return _Collector(self._vocabulary).names_in(axioms)
 
     def _own_name(self, named: Nameable) -> str:
+        if isinstance(named, Predicate) and (meaning := self._unnamed.get(named)):
+            return f"({self.concept(meaning)})"
         return captioned(super()._own_name(named), self._vocabulary.labels.if_opaque(named))
 
     def _unread(self, text: str) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
 from dlhr.data.loading import schema_lookalikes, slips
-from dlhr.data.loading.assertions import with_assertions
+from dlhr.data.loading.assertions import class_expressions, with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
+from dlhr.data.loading.display import DisplayPrinter
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.same_as import between_predicates
 from dlhr.data.loading.vocabulary import Vocabulary
@@ -92,7 +93,12 @@ def interpret(
     axioms = [*ontology.axioms, *axioms, *between_predicates(facts, predicates, printer)]
     in_tables = {binding.predicate.name for binding in mapped}
     axioms += list(schema_lookalikes.unfollowed(axioms, followed, in_tables, printer))
-    return Contents(raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles)
+    contents = Contents(
+        raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles
+    )
+    if unnamed := class_expressions(ontology.axioms, facts):
+        contents._display = DisplayPrinter(prefixes, vocabulary, unnamed)
+    return contents
 
 
 def _reread(source: Source) -> Document:
