@@ -13,6 +13,7 @@ from dlhr.data.loading.display import DisplayPrinter
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.same_as import between_predicates
 from dlhr.data.loading.vocabulary import Vocabulary
+from dlhr.data.loading.wrong_values import unsuited_values
 from dlhr.data.store.facts import Columns, Facts
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.formats.input.detection import R2RML
@@ -93,6 +94,9 @@ def interpret(
     axioms = [*ontology.axioms, *axioms, *between_predicates(facts, predicates, printer)]
     in_tables = {binding.predicate.name for binding in mapped}
     axioms += list(schema_lookalikes.unfollowed(axioms, followed, in_tables, printer))
+    if in_place is None:
+        unsuited = unsuited_values(axioms, ontology.object_roles, facts, printer)
+        facts.warnings = [*facts.warnings, *unsuited]
     contents = Contents(
         raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles
     )

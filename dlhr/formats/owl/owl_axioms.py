@@ -44,7 +44,7 @@ class Ontology:
     """`entities` are the nodes whose annotations are not data; nothing about `headers` is.
 
     `individuals` are those that the axioms name, and `data_roles` the roles that are declared or
-    seen to have data values.
+    seen to have data values. `object_roles` are declared as object properties.
     """
 
     axioms: list[Axiom] = field(default_factory=list)
@@ -54,6 +54,7 @@ class Ontology:
     headers: set[Node] = field(default_factory=set)
     individuals: set[Node] = field(default_factory=set)
     data_roles: set[str] = field(default_factory=set)
+    object_roles: set[str] = field(default_factory=set)
 
 
 def read_ontology(triples: Triples, unnamed_classes: Iterable[str]) -> Ontology:
@@ -111,6 +112,8 @@ class _AxiomReader:
             ontology.annotation_properties.add(node)
         elif kind == "owl:DatatypeProperty":
             ontology.data_roles.add(node)
+        elif kind == "owl:ObjectProperty":
+            ontology.object_roles.add(node)
         elif kind == "swrl:Variable":
             ontology.entities.add(node)
 
