@@ -325,10 +325,9 @@ def assertion(concept: Concept, individual: Individual) -> ConceptInclusion:
 
 
 def is_assertion(axiom: Axiom) -> bool:
-    match axiom:
-        case ConceptInclusion(OneOf((Individual(),))):
-            return True
-    return False
+    if not (isinstance(axiom, ConceptInclusion) and isinstance(axiom.sub, OneOf)):
+        return False
+    return [type(member) for member in axiom.sub.members] == [Individual]
 
 
 def predicates_among(axioms: Iterable[Axiom | Concept]) -> set[Predicate]:

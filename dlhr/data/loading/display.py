@@ -30,9 +30,9 @@ class DisplayPrinter(Printer):
         self._unnamed = unnamed or {}
 
     def axiom(self, axiom: Axiom) -> str:
-        match axiom:
-            case ConceptInclusion(Named(name) as sub) if Predicate(name, 1) in self._unnamed:
-                return f"the meaning of {self.concept(sub)}"
+        sub = axiom.sub if isinstance(axiom, ConceptInclusion) else None
+        if isinstance(sub, Named) and Predicate(sub.name, 1) in self._unnamed:
+            return f"the meaning of {self.concept(sub)}"
         return super().axiom(axiom)
 
     def prepare(self, things: Iterable[Predicate | Term]) -> None:

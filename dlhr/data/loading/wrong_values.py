@@ -45,9 +45,9 @@ def unsuited_values(
 def _ranges(axioms: Iterable[Axiom], object_roles: Collection[str]) -> dict[Predicate, str]:
     """For each role a datatype, or a class if the role is declared as an object property."""
     ranges: dict[Predicate, str] = {}
-    for axiom in axioms:
-        match axiom:
-            case ConceptInclusion(Some(role, filler), Named(name)) if role.is_inverse:
+    for sides in ((one.sub, one.sup) for one in axioms if isinstance(one, ConceptInclusion)):
+        match sides:
+            case Some(role, filler), Named(name) if role.is_inverse:
                 is_class = role.name in object_roles and name != THING
                 if filler == TOP and (is_class or datatypes.is_datatype(name)):
                     ranges.setdefault(role.predicate, name)
