@@ -5,7 +5,7 @@ them all ways at once derives whatever any of those does. So a part that cannot 
 even there does not matter to it, provided that there is a model at all.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from math import inf
@@ -34,6 +34,8 @@ from dlhr.logic.terms import SAME_AS, helper_name
 from dlhr.support.graphs import connected_groups, grouped, reachable
 
 SAME = Predicate(SAME_AS, 2)
+#: Read as "at most one", each bound on the same role can double the kinds of anonymous object.
+_MOST_LIMITS = 6
 #: Some parts of the residue, by their places in it.
 Parts = frozenset[int]
 
@@ -110,8 +112,11 @@ class Relevance:
         return {*kinds, *needs, *(p for axiom in knot.constraints for p in reads(axiom))}
 
     def is_bounded(self, parts: Parts) -> bool:
-        """Whether `upper` derives all that these parts can."""
-        return all(isinstance(self.residue[at], Choice | AtMost) for at in parts)
+        """Whether `upper` derives all that these parts can, and is worth computing."""
+        is_bound = all(isinstance(self.residue[at], Choice | AtMost) for at in parts)
+        live = (self.residue[at] for at in self._live)
+        limits = Counter(part.role for part in live if isinstance(part, AtMost))
+        return is_bound and max(limits.values(), default=0) <= _MOST_LIMITS
 
     @cached_property
     def merging(self) -> Parts:

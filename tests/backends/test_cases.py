@@ -10,6 +10,7 @@ from tables import moved
 
 import dlhr
 from dlhr.backends.local.cases import beyond_horn, case_solver
+from dlhr.logic.axioms import Predicate
 
 FAULTS = CASES / "faults/owl"
 PEOPLE = """\
@@ -203,3 +204,12 @@ def test_check_shows_each_axiom_once_with_totals():
 def test_a_merge_by_cases_can_violate_any_constraint(axioms, facts):
     text = f"{axioms}; r(a, a); r(b, b); {facts}".replace("; ", "\n")
     assert not dlhr.parse(text, merge=True).check().consistent
+
+
+def test_many_bounds_on_numbers_go_without_the_upper_bound():
+    lines = (
+        f"A{n} <= A{n + 1} or B{n}; B{n} <= exists r.A{7 * n % 12}; A{n} <= atmost 2 r"
+        for n in range(12)
+    )
+    backend = parsed("; ".join([*lines, "A0(a)"]))._backend
+    assert not backend.relevance.is_bounded(backend.relevance.parts([Predicate("A12", 1)]))
