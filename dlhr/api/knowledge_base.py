@@ -21,9 +21,15 @@ from dlhr.data.store.store_file import locked, refuse_to_lose
 from dlhr.formats.query import MAX_ATOMS, Query, QueryFile, QueryText, printed, source_of
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import WINDOW, Select
 from dlhr.logic.terms import Constant, Individual, Variable
-from dlhr.support.errors import InputError, listed, require_at_least, require_one_of
+from dlhr.support.errors import (
+    InputError,
+    UnsupportedError,
+    listed,
+    require_at_least,
+    require_one_of,
+)
 from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
 from dlhr.tasks.mismatches import type_warnings
@@ -36,6 +42,7 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
 _LIMIT = 10
+_WITH_CLASSES = (*WINDOW, "FILTER", "COUNT", "GROUP BY", "an expression with AS")
 
 
 def _exclusive(
@@ -69,7 +76,7 @@ def _asking(
                 given["self"] = self._with_notes
         return method(*call.args, **call.kwargs)
 
-    return _exclusive(asked)
+    return _exclusive(asked)  # type: ignore[arg-type]
 
 
 def _warning(result: Returned, *warnings: str) -> Returned:
@@ -120,22 +127,26 @@ class KnowledgeBase:
         engine: EngineName = "auto",
         k: int | None = None,
         classes: bool = False,
+        duplicates: bool = False,
     ) -> tasks.Answers:
         """The certain answers to a query in rule syntax or SPARQL. `k` is for rewriting.
 
-        With `classes`, the answers are the classes of which every member matches.
+        With `classes`, the answers are the classes of which every member matches. With
+        `duplicates`, the rows of a SPARQL query repeat as they do in the standard.
         """
         require_at_least(0, k=k)
         if k is not None and method != "rewrite":
             raise InputError("k only applies with --method rewrite")
         select, warnings = self._read(query, Contents.read_select)
+        if classes and (unfit := [n for n in select.modifiers if n not in _WITH_CLASSES]):
+            raise UnsupportedError(f"{unfit[0]} does not work with --classes")
         if classes and method == engine == "auto":
             from dlhr.tasks.classes import subclasses
 
             if (found := subclasses(self._contents, select)) is not None:
                 return _warning(found, *warnings)
         backend, more = self._for(select.union, classes, method, engine)
-        return _warning(answer(backend, select, k), *warnings, *more)
+        return _warning(answer(backend, select, k, duplicates), *warnings, *more)
 
     @_asking
     def explain(
@@ -151,8 +162,8 @@ class KnowledgeBase:
         if query is None and (answer is not None or classes):
             needy = "--classes" if answer is None else "an answer"
             raise InputError(f"{needy} needs its query; give it with -q or --query-file")
-        union, warnings = self._union(query)
         given = [answer] if isinstance(answer, str | Constant) else answer
+        union, given, warnings = self._explained(query, None if given is None else list(given))
         chosen, more = self._for(union, classes)
         backend = chosen.with_models()
         reader = self._read_class if classes else backend.contents.read_value
@@ -320,7 +331,8 @@ class KnowledgeBase:
         backend, more = self._for(select.union, classes, engine=engine)
         contents = backend.contents
         printer = contents.labelled_printer if self._uses_labels(query) else contents.printer
-        return _warning(facets(backend, Frame(select), limit, printer), *warnings, *more)
+        found = facets(backend, frame := Frame(select), limit, printer)
+        return _warning(found, *warnings, *more, *frame.warnings)
 
     @_asking
     def cube(
@@ -436,7 +448,7 @@ class KnowledgeBase:
         # The rules on the data find a thing's facts under the one name that stands for it.
         meant = backend.things.representatives(n for q in select.union for n in q.individuals)
         pinned = [atom.substituted(meant) for atom in self._pinned(keep, Frame(select).query)]
-        frame = Frame(replace(select, union=tuple(q.substituted(meant) for q in select.union)))
+        frame = Frame(select.with_union(tuple(q.substituted(meant) for q in select.union)))
         request = Request(
             direction,
             depth,
@@ -448,7 +460,25 @@ class KnowledgeBase:
             list(map(Path, listed(extra))),
             labelled=self._uses_labels(text),
         )
-        return _warning(suggest(self._explorer(backend), frame, request).value, *warnings, *more)
+        found = suggest(self._explorer(backend), frame, request).value
+        return _warning(found, *warnings, *more, *frame.warnings)
+
+    def _explained(
+        self, query: QueryText | None, row: list[str | Constant] | None
+    ) -> tuple[Union, list[str | Constant] | None, Sequence[str]]:
+        """The required pattern, and the part of a row of the result that is an answer to it."""
+        from dlhr.tasks.suggest.frame import Frame
+
+        if query is None:
+            return (), row, self._contents.warnings
+        select, warnings = self._read(query, Contents.read_select)
+        if not select.modifiers:
+            return select.union, row, warnings
+        frame = Frame(select)
+        head = frame.query.head
+        if row and len(row) == len(select.variables) and set(head).issubset(select.variables):
+            row = [row[select.variables.index(variable)] for variable in head]
+        return (frame.as_answered(frame.query),), row, [*warnings, *frame.warnings]
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
         union, warnings = self._read(text, Contents.read_union)

@@ -17,12 +17,16 @@ _k = click.option("-k", type=int, metavar="N", help="How far to unfold; else it 
 _RDF = ("ntriples", "turtle")
 
 
-@command({f"sparql-{s}": methodcaller("to_sparql", s) for s in ("json", "xml", "csv")})
+@command(
+    {f"sparql-{s}": methodcaller("to_sparql", s) for s in ("json", "xml", "csv", "tsv")}
+    | {syntax: methodcaller("to_rdf", syntax) for syntax in (*_RDF, "rdfxml")}
+)
 @options.query()
 @options.method
 @options.engine
 @_k
 @options.classes
+@options.duplicates
 @with_kb
 def answer(kb: KnowledgeBase, **given: Any) -> dlhr.Answers:
     """The certain answers to a query."""

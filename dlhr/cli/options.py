@@ -55,6 +55,7 @@ def query(required: bool = True) -> Decorator:
 method = choice("--method", "How to reason.", "auto", "materialize", "rewrite")
 engine = choice("--engine", "What runs the rules.", "auto", "clingo", "duckdb", "pydatalog")
 classes = flag("--classes", "Ask for the classes of which every member matches.")
+duplicates = flag("--duplicates", "Let the rows of a SPARQL query repeat, as in the standard.")
 as_printed = flag("--as-printed", "Follow the papers to the letter, errors included.")
 verbose = click.option("-v", "--verbose", is_flag=True, help="Show the time of each stage.")
 memory = click.option("--memory", metavar="SIZE", help="Spill to disk past this, such as 2GB.")

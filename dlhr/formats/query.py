@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from dlhr.formats.text import tokens
 from dlhr.formats.text.printer import Printer
 from dlhr.formats.text.query_text import read_rules
 from dlhr.logic.queries import CQ, Atom, Union, the_query
-from dlhr.logic.selects import FILTER_REFUSAL, Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Term, Variable
 from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
 
@@ -23,7 +22,8 @@ MAX_ATOMS = 200
 _COMMENTS = r"(?:\s|#[^\n]*)*+"
 _RULE = re.compile(rf"{_COMMENTS}{tokens.WORD}\s*(\([^()]*\))?\s*(<-|←|:-)")
 _SPARQL = re.compile(
-    rf"(?i){_COMMENTS}(prefix|base|select|ask|construct|describe|insert|delete|load|clear|drop)\b"
+    rf"(?i){_COMMENTS}(prefix|base|select|ask|construct|describe|insert|delete|load|clear|drop"
+    r"|create|add|move|copy|with)\b"
 )
 
 
@@ -97,16 +97,21 @@ def printed(value: Select | Union | CQ, printer: Printer, sparql: str = "") -> Q
         return assembled(sparql.strip(), select, printer.prefixes)
     written = (CQ(q.head, tuple(map(printer.as_written, q.atoms))) for q in select.union)
     text = "\n".join(map(printer.query, select.union))
-    return assembled(text, replace(select, union=tuple(written), filters=()), printer.prefixes)
+    return assembled(text, select.with_union(tuple(written)), printer.prefixes)
 
 
 def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[CQ]:
     """The members of a union, all safe and of one arity. Names stay as written."""
     select = read_select(text, prefixes, file)
-    if any(select.filters):
-        raise UnsupportedError(FILTER_REFUSAL, Origin(file))
     if select.modifiers:
-        message = f"{select.modifiers[0]} works only in `answer`; leave it out here"
+        name = select.modifiers[0]
+        commands = "`answer`, `relax`, `restrain`, `facets` and `explain`"
+        message = f"{name} works only in {commands}; leave it out here"
+        if name == "FILTER":
+            message = (
+                f"this FILTER works only in {commands}; other commands take comparisons such as "
+                "`?y > 60`, joined by &&"
+            )
         raise UnsupportedError(message, Origin(file))
     return list(select.union)
 
@@ -123,7 +128,7 @@ def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
         raise InputError("the query is not UTF-8 text", origin) from None
     text = tokens.composed(text.removeprefix("\ufeff")).replace("\r\n", "\n").replace("\r", "\n")
     if _SPARQL.match(text) and not _RULE.match(text):
-        from dlhr.formats.sparql.sparql_patterns import read_sparql
+        from dlhr.formats.sparql.reading.query_reader import read_sparql
 
         return _checked(read_sparql(text, prefixes, origin), origin)
     rules = read_rules(text, prefixes, origin)
@@ -132,11 +137,11 @@ def read_select(text: str, prefixes: Mapping[str, str], file: str) -> Select:
 
 def _checked(select: Select, origin: Origin | None) -> Select:
     union = select.union
+    if any(len(query.atoms) > MAX_ATOMS for query in select.leaves):
+        raise LimitError(f"a query may have {MAX_ATOMS} atoms at most", origin)
     for query in union:
         if len(query.head) != len(union[0].head) and not select.modifiers:
             raise InputError("the queries of a union need the same number of variables", origin)
-        if len(query.atoms) > MAX_ATOMS:
-            raise LimitError(f"a query may have {MAX_ATOMS} atoms at most", origin)
         if unbound := query.unbound_variables():
             kind = "answer" if unbound[0] in query.head else "compared"
             message = f"the {kind} variable {unbound[0]} must occur in a concept or role atom"

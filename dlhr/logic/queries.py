@@ -39,6 +39,11 @@ class Atom(NamedTuple):
         """`=`, `!=`, `<`, `<=`, `>` or `>=`. None for a concept or a role."""
         return _OPERATORS.get(self.name)
 
+    @property
+    def may_differ_unknowably(self) -> bool:
+        """Whether it is a `!=` that may meet two literals, whose datatypes may be unknown."""
+        return self.operator == "!=" and not any(isinstance(t, Individual) for t in self.terms)
+
     def substituted(self, mapping: Mapping[Term, Term]) -> "Atom":
         terms = tuple(mapping.get(term, term) for term in self.terms)
         if self.is_comparison:

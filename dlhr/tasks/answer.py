@@ -4,18 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from dlhr.backends.backend import Backend
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Constant
+from dlhr.support.errors import InputError
 from dlhr.support.runtime import stage
 from dlhr.tasks.mismatches import type_warnings
 from dlhr.tasks.results import Grid, Listing, Rows, counted
+
+_GRAPH_FORMS = ("CONSTRUCT", "DESCRIBE")
 
 
 @dataclass(frozen=True)
 class Answers(Listing[tuple[Constant, ...]]):
     """Every row is a certain answer. If not `complete`, `warnings` say why there may be more.
 
-    A true Boolean query has the one answer `()`. `method` and `engine` are those that ran.
+    A true Boolean query has the one answer `()`, and a variable that SPARQL leaves unbound has
+    None. `method` and `engine` are those that ran.
     `labels` has the label of each individual whose name is opaque, by that name.
     """
 
@@ -28,15 +32,31 @@ class Answers(Listing[tuple[Constant, ...]]):
     labels: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     #: How many answers there are if all the names of one individual count as one.
     _things: int | None = field(default=None, repr=False, compare=False)
+    #: SPARQL's keyword for the kind of query, if it was one.
+    _form: str = field(default="", repr=False, compare=False)
+
+    @property
+    def is_graph(self) -> bool:
+        """Whether the rows are the triples of CONSTRUCT or DESCRIBE."""
+        return self._form in _GRAPH_FORMS
 
     def __bool__(self) -> bool:
         return bool(self.answers)
 
     def to_sparql(self, syntax: str = "json") -> str:
-        """SPARQL 1.1 query results, as `json`, `xml` or `csv`."""
+        """SPARQL 1.1 query results, as `json`, `xml`, `csv` or `tsv`."""
         from dlhr.formats.sparql.sparql_results import write_results
 
-        return write_results(self.variables, self.answers, syntax)
+        is_boolean = not self.variables and self._form != "SELECT"
+        return write_results(None if is_boolean else self.variables, self.answers, syntax)
+
+    def to_rdf(self, syntax: str = "turtle") -> str:
+        """The triples of CONSTRUCT or DESCRIBE, as `turtle`, `ntriples` or `rdfxml`."""
+        from dlhr.formats.rdf.rdf_output import write_triples
+
+        if not self.is_graph:
+            raise InputError("only CONSTRUCT and DESCRIBE give RDF")
+        return write_triples(self.answers, syntax, self.answers._printer.prefixes)
 
     def _table(self) -> Grid:
         if not self.variables:
@@ -51,7 +71,7 @@ class Answers(Listing[tuple[Constant, ...]]):
         return Grid(self.variables, self.answers._shown(self.labels))
 
     def _notes(self) -> list[str]:
-        summary = counted(len(self), "answer")
+        summary = counted(len(self), "triple" if self.is_graph else "answer")
         if self._things and self._things < len(self):
             summary += f" by name, {self._things:,} if each individual counts once"
         if not self.variables:
@@ -60,14 +80,16 @@ class Answers(Listing[tuple[Constant, ...]]):
         return [f"{summary} ({verdict}; {self.engine})"]
 
 
-def answer(backend: Backend, select: Select, k: int | None) -> Answers:
-    """The certain answers, with SPARQL's modifiers applied to them."""
-    contents, remarks = backend.contents, list[str]()
-    things = None
-    if select.modifiers:
-        from dlhr.tasks.modifiers import modified
+def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) -> Answers:
+    """The certain answers, with the rest of a SPARQL query applied to them."""
+    contents, algebra = backend.contents, select.algebra
+    variables, things = select.variables, None
+    atoms = (atom for query in select.union for atom in query.atoms)
+    if algebra and (select.modifiers or duplicates or any(a.may_differ_unknowably for a in atoms)):
+        from dlhr.tasks.sparql.query_forms import TRIPLE_COLUMNS, evaluated
 
-        rows, remarks = modified(backend, select, k)
+        rows, remarks = evaluated(backend, algebra, k, duplicates)
+        variables = TRIPLE_COLUMNS if algebra.form in _GRAPH_FORMS else variables
     else:
         (numbered,) = backend.solve([select.union], k)
         with stage("fetch the answers"):
@@ -80,11 +102,12 @@ def answer(backend: Backend, select: Select, k: int | None) -> Answers:
 
         remarks += hints(backend, select.union)
     return Answers(
-        variables=tuple(map(str, select.variables)),
+        variables=tuple(map(str, variables)),
         answers=answers,
         method=rows.method,
         engine=backend.engine,
         labels=contents.labels_of(answers._individuals),
         _things=things,
+        _form=algebra.form if algebra else "",
         **contents.report(rows, *remarks),
     )

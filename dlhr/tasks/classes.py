@@ -12,7 +12,7 @@ from dlhr.logic.horn.hierarchy import Superclasses, direct, superclasses
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Atom, Union, variables_in
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import NOTHING, Constant, Individual, Variable, helper_name
 from dlhr.logic.trees import Tree, split_off_trees
 from dlhr.support.errors import InputError, LimitError

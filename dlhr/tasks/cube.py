@@ -17,7 +17,7 @@ from dlhr.data.loading.contents import Contents
 from dlhr.formats.text.printer import Printer, captioned
 from dlhr.logic.axioms import Named, Role
 from dlhr.logic.queries import CQ, Union
-from dlhr.logic.selects import sort_key
+from dlhr.logic.sparql.evaluation import sort_key
 from dlhr.logic.terms import Constant, Individual, Literal, Variable, term_order
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import orders

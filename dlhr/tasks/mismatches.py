@@ -9,33 +9,53 @@ from dlhr.backends.interfaces import CubePath
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.comparisons import ORDERED, ORDERS, UNORDERED, MismatchError, typed
 from dlhr.logic.queries import CQ, Atom, comparison, variables_in
-from dlhr.logic.selects import Operation, Select, holds
+from dlhr.logic.sparql.algebra import Expression, Operation
+from dlhr.logic.sparql.selects import Select
+from dlhr.logic.sparql.walks import read_by, terms_in
 from dlhr.logic.terms import Constant, Literal, Term, Variable
 
 #: An operator and the values to which it does not apply, with the number of such matches.
 Mismatches = Counter[tuple[Any, ...]]
 
 
-def type_warnings(
-    backend: Backend, select: Select, k: int | None, filtered: Mismatches | None = None
-) -> list[str]:
-    """`filtered` are those among the matches that passed all comparisons."""
-    found = Mismatches(filtered)
-    for query, filters in zip(
-        select.union, select.filters or [()] * len(select.union), strict=True
-    ):
-        for mismatch, times in _dropped(backend, query, filters, k):
-            found[mismatch] += times
+def type_warnings(backend: Backend, select: Select, k: int | None) -> list[str]:
+    found = Mismatches()
+    for query in select.union:
+        found += dropped_by_comparisons(backend, query, (), k)
+    culprit = "FILTER" if select.algebra else "a comparison"
+    return drop_warnings(found, culprit, backend.contents.printer)
+
+
+def drop_warnings(found: Mismatches, culprit: str, printer: Printer) -> list[str]:
     if not found:
         return []
-    operator, *values = min(found, key=repr)
-    culprit = "FILTER" if select.sparql_form else "a comparison"
-    printer = backend.contents.printer
-    hint = _hint(values[0], values[1], printer) if operator in ORDERS else ""
+    amount = f"{found.total():,} of the matches"
+    return [f"{culprit} dropped {amount} because of their types: {_example(found, printer)}"]
+
+
+def unbound_warnings(found: Mismatches, printer: Printer) -> list[str]:
+    if not found:
+        return []
     return [
-        f"{culprit} dropped {found.total():,} of the matches because of their types: "
-        f"{operator} does not apply to {' and '.join(map(printer.value, values))}{hint}"
+        f"an expression has no value in {found.total():,} of the rows: {_example(found, printer)}"
     ]
+
+
+def dropped_by_comparisons(
+    backend: Backend, query: CQ, filters: Sequence[Expression], k: int | None
+) -> Mismatches:
+    """Those of the matches that the `filters` would have dropped anyway are not among them."""
+    found = Mismatches()
+    for mismatch, times in _dropped(backend, query, filters, k):
+        found[mismatch] += times
+    return found
+
+
+def _example(found: Mismatches, printer: Printer) -> str:
+    operator, *values = min(found, key=repr)
+    hint = _hint(values[0], values[1], printer) if operator in ORDERS else ""
+    shown = " and ".join(map(printer.value, values)) or "an unbound variable"
+    return f"{operator} does not apply to {shown}{hint}"
 
 
 def _hint(value: Constant, bound: Constant, printer: Printer) -> str:
@@ -53,7 +73,7 @@ def _hint(value: Constant, bound: Constant, printer: Printer) -> str:
 
 
 def _dropped(
-    backend: Backend, query: CQ, filters: Sequence[Operation], k: int | None
+    backend: Backend, query: CQ, filters: Sequence[Expression], k: int | None
 ) -> Iterator[tuple[tuple[Any, ...], int]]:
     """The back end counts the matches whose values have no order, by the values that are read."""
     pattern = query.without_comparisons()
@@ -62,20 +82,22 @@ def _dropped(
         for atom in query.comparisons
     ]
     condition = Operation("&&", (*tests, *filters))
-    read = [variable for variable in dict.fromkeys(pattern.head) if variable in condition.terms]
+    read = [variable for variable in dict.fromkeys(pattern.head) if variable in read_by(condition)]
     axes = [CubePath(pattern.head.index(variable), None) for variable in read]
     seen: set[object] = set()
-    for left, right in dict.fromkeys(tuple(t.terms) for t in tests if t.operator in ORDERS):
+    for left, right in dict.fromkeys(tuple(terms_in(t)) for t in tests if t.operator in ORDERS):
         probe = comparison(left, UNORDERED, right)
         if not backend.solve([(CQ((), (*_binding(probe, pattern), probe)),)], k)[0].value:
             continue
+        from dlhr.logic.sparql.evaluation import Evaluation
+
         counts = backend.totals(
             (CQ(pattern.head, (*pattern.atoms, probe)),), axes, k=k
         ).value.counts
         for cell in counts.keys() - seen:
             values: dict[Term, Constant] = dict(zip(read, filter(None, cell), strict=True))
             try:
-                if holds(condition, values):
+                if Evaluation().holds(condition, values):
                     # The database could not read an unusual spelling.
                     yield (
                         ("the database's order", *(values.get(t, t) for t in probe.terms)),

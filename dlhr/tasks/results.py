@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from operator import itemgetter
-from typing import Any, Generic, NamedTuple, TypeVar, overload
+from typing import Any, Generic, NamedTuple, TypeVar, cast, overload
 
 from dlhr.formats.text.printer import Printer, captioned
 from dlhr.formats.text.tokens import unicode_escape
@@ -18,7 +18,10 @@ from dlhr.support.runtime import without_collection
 
 
 class Rows(Sequence[tuple[Constant, ...]]):
-    """Rows of constants, which are made only on access, since printing needs none."""
+    """Rows of constants, which are made only on access, since printing needs none.
+
+    An empty spelling stands for a variable that SPARQL leaves unbound, and is read as None.
+    """
 
     def __init__(self, spelt: Sequence[Sequence[str]], printer: Printer) -> None:
         self._spelt = spelt
@@ -36,7 +39,9 @@ class Rows(Sequence[tuple[Constant, ...]]):
     def __getitem__(self, index: int | slice) -> "tuple[Constant, ...] | Rows":
         if isinstance(index, slice):
             return Rows(self._spelt[index], self._printer)
-        return tuple(map(read, self._spelt[index]))
+        return cast(
+            "tuple[Constant, ...]", tuple(read(t) if t else None for t in self._spelt[index])
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
@@ -44,15 +49,16 @@ class Rows(Sequence[tuple[Constant, ...]]):
     def __repr__(self) -> str:
         return repr(list(self))
 
-    def _texts(self) -> list[list[str]]:
+    def _texts(self) -> list[list[str | None]]:
         columns = (
-            [t[1:] if t[0] == "<" else str(read(t)) for t in cells] for cells in self._columns()
+            [None if not t else t[1:] if t[0] == "<" else str(read(t)) for t in cells]
+            for cells in self._columns()
         )
         with without_collection():
             return list(map(list, zip(*columns, strict=True))) or [[] for _ in self._spelt]
 
     def _individuals(self) -> set[str]:
-        return {text[1:] for cells in self._columns() for text in set(cells) if text[0] == "<"}
+        return {text[1:] for cells in self._columns() for text in set(cells) if text[:1] == "<"}
 
     def _shown(self, labels: Mapping[str, str] | None = None) -> list[tuple[str, ...]]:
         value = self._printer.value
@@ -67,7 +73,7 @@ class Rows(Sequence[tuple[Constant, ...]]):
         spelt = self._columns()
         columns = list(map(shown, spelt))
         if labels:
-            valued = [cells for cells in spelt if min(cells).startswith('"')]
+            valued = [cells for cells in spelt if min(filter(None, cells), default="")[:1] == '"']
             width = _WIDTHS[len(spelt) > 1]
             pairs = zip(spelt, columns, strict=True)
             columns = [_captioned(*pair, labels, valued, width) for pair in pairs]
@@ -199,7 +205,7 @@ def _captioned(
 ) -> list[str]:
     """A column with labels after its names, unless one of the `others` has that text in the row."""
     texts = dict(zip(spelt, shown, strict=True))
-    own = {cell: label for cell in texts if cell[0] == "<" and (label := labels.get(cell[1:]))}
+    own = {cell: label for cell in texts if cell[:1] == "<" and (label := labels.get(cell[1:]))}
     texts |= {cell: captioned(texts[cell], label, width) for cell, label in own.items()}
     column = list(map(texts.__getitem__, spelt))
     for other in others if own else ():

@@ -37,22 +37,12 @@ def test_sparql_means_what_the_rules_do(sparql, rules, bikes):
 @pytest.mark.parametrize(
     ("sparql", "named"),
     [
-        ("SELECT ?x { ?x a :Bike OPTIONAL { ?x :price ?p } }", "OPTIONAL"),
-        ("SELECT ?x { ?x :contains+ ?y }", r"path operator \+"),
-        ('SELECT ?x { ?x :price ?p FILTER regex(?p, "a") }', "REGEX"),
-        ("SELECT ?x { ?x :price ?p FILTER(?p * 2 > 1) }", "arithmetic"),
-        ("SELECT ?x { ?x :price ?p FILTER(?p + 2 > 1) }", "arithmetic"),
-        ("SELECT ?x { ?x a :Bike FILTER NOT EXISTS { ?x :price ?p } }", "NOT EXISTS"),
-        ("SELECT (SUM(?p) AS ?s) { ?x :price ?p }", "SUM"),
-        ("SELECT (?p AS ?s) { ?x :price ?p }", "an expression"),
-        ("SELECT ?x { ?x :price ?p } GROUP BY ?x HAVING (COUNT(*) > 1)", "HAVING"),
-        ("SELECT ?x { ?x a :Bike } ORDER BY STR(?x)", "an expression in ORDER BY"),
-        ("SELECT ?x { { SELECT ?x { ?x a :Bike } } }", "a subquery"),
-        ("SELECT ?x { ?x !:price ?p }", "negated property set"),
-        ("SELECT ?x { ?x ?p ?y }", "in place of a property"),
-        ("SELECT ?x { ?x a ?c }", "in place of a class"),
-        ("SELECT ?x { ?x rdfs:subClassOf :Bike }", "rdfs:subClassOf"),
-        ("CONSTRUCT { ?x a :Bike } { ?x a :Bike }", "CONSTRUCT"),
+        ("SELECT ?x { GRAPH ?g { ?x a :Bike } }", "GRAPH"),
+        ("SELECT ?x FROM <urn:g> { ?x a :Bike }", "FROM"),
+        ("SELECT ?x { SERVICE <urn:s> { ?x a :Bike } }", "SERVICE"),
+        ("INSERT DATA { :a a :Bike }", "INSERT"),
+        ("SELECT ?x { ?x :price ?p FILTER <urn:f>(?p) }", "the function <urn:f>"),
+        ('SELECT ?x { ?x rdfs:label ?l FILTER regex(?l, "[a-z-[m]]") }', "subtracting classes"),
     ],
 )
 def test_the_rest_is_refused_by_name(sparql, named, bikes):
@@ -130,11 +120,11 @@ def test_a_filter_on_the_wrong_type_says_what_it_dropped(shop):
 @pytest.mark.parametrize(
     ("sparql", "complaint"),
     [
-        ("?x { ?x a :Item FILTER(?p > 1) }", "FILTER reads .p"),
+        ("?x { ?x a :Item FILTER(STRLENGTH(?x) > 1) }", "did you mean STRLEN"),
+        ("?x { ?x a :Item FILTER(COUNT(*) > 1) }", "can only stand in SELECT"),
         ("?x (COUNT(*) AS ?n) { ?x a :Item }", "must be in GROUP BY"),
         ("(COUNT(*) AS ?x) { ?x a :Item }", "is in use"),
         ("?x { ?x a :Item } LIMIT -1", "not a number of rows"),
-        ("?x { ?x a :Item } ORDER BY ?nothing", "nothing must occur"),
         ("?x { ?x a :Item VALUES (?x ?y) { (:a) } }", "one value for each"),
     ],
 )

@@ -34,6 +34,10 @@ def framed(kb, query):
         "SELECT ?x ?c WHERE { ?x :lives ?c FILTER(?c = <http://other.org/a(b)>) }",
         'PREFIX e: <http://example.org/> SELECT ?x WHERE { ?x e:name "Ann \\"A\\""@en }',
         "ASK { :ann :lives :Graz }",
+        "SELECT ?x ?n WHERE { ?x a :Person OPTIONAL { ?x :name ?n } }",
+        "SELECT ?x WHERE { ?x :age ?a FILTER((?a < 9) || (?a > 70)) }",
+        "SELECT ?x WHERE { ?x a :Person FILTER(NOT EXISTS { ?x :name ?n }) }",
+        "SELECT ?c (COUNT(*) AS ?n) WHERE { ?x :lives ?c } GROUP BY ?c HAVING (COUNT(*) > 1)",
     ],
 )
 def test_a_query_is_written_as_it_was_and_oxigraph_agrees(query, write):
@@ -46,15 +50,17 @@ def test_a_query_is_written_as_it_was_and_oxigraph_agrees(query, write):
     if query.startswith("ASK"):
         assert bool(result) == bool(kb.answer(written))
     else:
-        expected = rows([cell.value for cell in row] for row in result)
+        expected = rows([cell and cell.value for cell in row] for row in result)
         assert rows(kb.answer(written)) == rows(kb.answer(str(written))) == expected
 
 
 @pytest.mark.parametrize("seed", seeds(16))
 def test_random_queries_read_back_with_the_same_answers(seed):
     case = RandomKb.consistent(seed, numbers=True)
-    frame = framed(case.kb, "SELECT ?x { ?x a :A }")
     for query in (case.query() for _ in range(3)):
+        head = " ".join(f"?{variable}" for variable in query.head)
+        pattern = " . ".join(f"?{variable} a :A" for variable in query.head or ["x"])
+        frame = framed(case.kb, f"{f'SELECT {head}' if head else 'ASK'} {{ {pattern} }}")
         written = str(frame.sparql(query, case.kb._contents.printer))
         pyoxigraph.Store().query(written, prefixes={"": "urn:dlhr:", "xsd": XSD})
         assert rows(case.kb.answer(written)) == rows(case.kb.answer(PLAIN.query(query))), written
@@ -82,9 +88,7 @@ def test_a_reformulation_keeps_the_order_and_counts_only_what_can_be_sorted():
 @pytest.mark.parametrize(
     ("query", "named"),
     [
-        ("SELECT (COUNT(*) AS ?n) { ?x :r ?y }", "COUNT"),
-        ("SELECT ?x { ?x :r ?y } GROUP BY ?x", "GROUP BY"),
-        ("SELECT ?x { ?x :r ?y FILTER(?y > 1 || ?y < 0) }", "FILTER"),
+        ("SELECT ?x { ?x ?p ?y }", "the query has none"),
         ("SELECT ?x { { ?x :r ?y } UNION { ?y :r ?x } }", "union"),
     ],
 )

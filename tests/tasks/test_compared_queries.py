@@ -220,7 +220,7 @@ def test_a_query_value_keeps_its_comparisons(people):
     assert dlhr.Query.of([x], [query.atoms[0], people.atom(">", y, "60")]).atoms == query.atoms[:2]
 
 
-@pytest.mark.parametrize("command", ["rewrite", "compile", "explain", "crosscheck"])
+@pytest.mark.parametrize("command", ["rewrite", "compile", "crosscheck"])
 def test_a_filter_that_is_no_comparison_is_refused_by_name(command, write):
     query = 'SELECT ?x { ?x <age> ?y FILTER(CONTAINS(STR(?y), "7")) }'
     result = run(command, write("people.dlhr", PEOPLE), "-q", query)

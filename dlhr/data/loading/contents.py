@@ -21,7 +21,7 @@ from dlhr.formats.query import read_select, read_union
 from dlhr.formats.text.printer import Printer, Statement, caption
 from dlhr.formats.text.query_text import read_body, read_name, read_term
 from dlhr.formats.text.tokens import WORD, UndeclaredPrefixError, composed
-from dlhr.logic.axioms import Axiom, Predicate
+from dlhr.logic.axioms import Axiom, Concept, Predicate
 from dlhr.logic.class_form import class_form
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
@@ -29,7 +29,7 @@ from dlhr.logic.normaliser import NormalForm, normalise
 from dlhr.logic.outcome import LISTED_DOUBTS, Outcome, Report
 from dlhr.logic.queries import CQ, Atom, Fact, Union
 from dlhr.logic.relevance import Relevance
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import InputError, Origin
@@ -64,6 +64,8 @@ class Contents:
     is_tolerant: bool = False
     #: The roles that are declared to have data values, or that an axiom shows to have them.
     data_roles: Collection[str] = ()
+    #: What each unnamed class that has facts stands for.
+    class_expressions: Mapping[Predicate, Concept] = field(default_factory=dict)
     listed_doubts: int = LISTED_DOUBTS
     #: What a back end's changes to the facts leave in doubt, or call for a remark on.
     caveats: Outcome[None] = field(default_factory=lambda: Outcome(None))
@@ -111,7 +113,9 @@ class Contents:
 
     @cached_property
     def _display(self) -> DisplayPrinter | None:
-        return DisplayPrinter(self.prefixes, self.vocabulary) if self.labels.exist else None
+        if not (self.labels.exist or self.class_expressions):
+            return None
+        return DisplayPrinter(self.prefixes, self.vocabulary, self.class_expressions)
 
     def prepare_statements(self, axioms: Iterable[Axiom] = (), atoms: Iterable[Atom] = ()) -> None:
         """Get ready to write these axioms and facts, with labels or without."""
@@ -149,7 +153,7 @@ class Contents:
         """Whether the query names something by a label or synonym."""
         if not self.labels.exist:
             return False
-        union = self.unresolved(text, file).union
+        union = self.unresolved(text, file).leaves
         written: list[Predicate | Individual] = [p for query in union for p in query.predicates]
         written += (individual for query in union for individual in query.individuals)
         return self.vocabulary.are_labels(written)
@@ -223,12 +227,13 @@ class Contents:
 
     def read_select(self, text: str, file: str = "query") -> tuple[Select, list[str]]:
         select = self.unresolved(text, file)
-        union, warnings = self.vocabulary.resolve(select.union, Origin(file))
-        terms = (term for own in select.filters for condition in own for term in condition.terms)
-        named = list(dict.fromkeys(term for term in terms if isinstance(term, Individual)))
-        meant, more = self.vocabulary.individuals(named, Origin(file))
-        filters = tuple(tuple(one.substituted(meant) for one in own) for own in select.filters)
-        return replace(select, union=union, filters=filters), [*dict.fromkeys(warnings + more)]
+        if not (select.algebra and select.modifiers):
+            union, warnings = self.vocabulary.resolve(select.union, Origin(file))
+            return select.with_union(union), list(dict.fromkeys(warnings))
+        from dlhr.data.loading.algebra_names import resolved
+
+        algebra, warnings = resolved(select.algebra, self.vocabulary, self.facts, Origin(file))
+        return Select.of(algebra, select.prefixes), warnings
 
     def read_value(self, value: str | Constant) -> tuple[Constant, list[str]]:
         """A constant as a query would have it, or as a result shows it."""

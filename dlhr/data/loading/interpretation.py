@@ -9,7 +9,6 @@ from dlhr.data.loading import schema_lookalikes, slips
 from dlhr.data.loading.assertions import class_expressions, with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
-from dlhr.data.loading.display import DisplayPrinter
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.same_as import between_predicates
 from dlhr.data.loading.vocabulary import Vocabulary
@@ -97,12 +96,18 @@ def interpret(
     if in_place is None:
         unsuited = unsuited_values(axioms, ontology.object_roles, facts, printer)
         facts.warnings = [*facts.warnings, *unsuited]
-    contents = Contents(
-        raw, axioms, facts, vocabulary, prefixes, aliases, cells, data_roles=data_roles
+    unnamed = class_expressions(ontology.axioms, facts)
+    return Contents(
+        raw,
+        axioms,
+        facts,
+        vocabulary,
+        prefixes,
+        aliases,
+        cells,
+        data_roles=data_roles,
+        class_expressions=unnamed,
     )
-    if unnamed := class_expressions(ontology.axioms, facts):
-        contents._display = DisplayPrinter(prefixes, vocabulary, unnamed)
-    return contents
 
 
 def _reread(source: Source) -> Document:

@@ -11,7 +11,8 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import OpaqueAxiom, Predicate, Role, RoleInclusion
-from dlhr.logic.terms import local_name
+from dlhr.logic.sparql.algebra import Triple
+from dlhr.logic.terms import Variable, local_name
 from dlhr.support.errors import DlhrError
 from dlhr.support.graphs import grouped, reachable
 
@@ -30,11 +31,16 @@ def noted_roles(contents: Contents) -> set[Predicate]:
 
 
 def asks_for(roles: Collection[Predicate], text: str, contents: Contents) -> bool:
-    """Whether the query has one of the roles. One that cannot be read has none."""
+    """Whether the query may match one of the roles. One that cannot be read has none."""
     vocabulary = contents.vocabulary
     unknown = {local_name(role.name) for role in roles if role not in vocabulary.predicates}
     with suppress(DlhrError):
-        written = {p for query in contents.unresolved(text).union for p in query.predicates}
+        select = contents.unresolved(text)
+        properties = (one.property for one in select.patterns if isinstance(one, Triple))
+        is_described = select.algebra and select.algebra.form == "DESCRIBE"
+        if is_described or any(isinstance(term, Variable) for term in properties):
+            return True
+        written = {p for query in select.leaves for p in query.predicates}
         meant = [vocabulary.predicate(p) for p in written if p.arity == 2]
         return any(
             p in roles or (p.name in unknown and p not in vocabulary.predicates) for p in meant

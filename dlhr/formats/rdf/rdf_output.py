@@ -107,6 +107,12 @@ def write_facts(
     return serialised(fact_triples(facts, base), syntax, prefixes)
 
 
+def write_triples(
+    rows: Iterable[Sequence[Constant]], syntax: str, prefixes: Mapping[str, str]
+) -> str:
+    return write_facts(((str(link), (s, o)) for s, link, o in rows), syntax, BASE, prefixes)
+
+
 def write_document(
     atoms: Iterable[Atom], syntax: str, base: str, prefixes: Mapping[str, str], notes: Sequence[str]
 ) -> str:

@@ -1,115 +1,203 @@
-"""Writes a conjunctive query as one line of SPARQL, which reads back with the same answers."""
+"""Writes a query as one line of SPARQL, which reads back with the same answers."""
 
-import json
-import re
+from collections import Counter
 from collections.abc import Iterator
-from urllib.parse import quote
+from typing import assert_never
 
-from dlhr.formats.text import tokens
+from dlhr.formats.sparql.sparql_atoms import AtomWriter, inlined
 from dlhr.formats.text.printer import Printer
-from dlhr.logic.axioms import Predicate
-from dlhr.logic.datatypes import STRING
-from dlhr.logic.queries import CQ, Atom, equal_by_value, variables_in
-from dlhr.logic.selects import Select
-from dlhr.logic.terms import BASE, Individual, Term, Variable, is_iri, local_name
-from dlhr.support.graphs import grouped
-
-_BARE = re.compile(r"\w+(?:[.-]+\w+)*")
-_NOT_IN_IRI = re.compile(r'[<>"{}|^`\\\x00-\x20]')
+from dlhr.logic.queries import CQ, variables_in
+from dlhr.logic.sparql.algebra import (
+    Aggregate,
+    Algebra,
+    Basic,
+    Conjunction,
+    Either,
+    Exists,
+    Expression,
+    Extended,
+    Filtered,
+    Grouped,
+    InlineData,
+    Joined,
+    LeftJoined,
+    Minus,
+    Operation,
+    Pattern,
+    Reach,
+    Selected,
+    Triple,
+)
+from dlhr.logic.sparql.selects import Select
+from dlhr.logic.sparql.walks import bound_by, expressions_of, parts_of, read_by
+from dlhr.logic.terms import RDF, Individual, Literal, Variable, is_helper, is_iri
+from dlhr.support.errors import UnsupportedError
 
 
 def write_sparql(select: Select, printer: Printer) -> str:
-    """For one query, perhaps with an order and a limit. The printer's prefixes go undeclared."""
-    (query,) = select.union
-    writer = _SparqlWriter(select, printer)
-    form = select.sparql_form if select.sparql_form.startswith("SELECT") else "SELECT DISTINCT"
-    opening = " ".join([form, *map(writer.term, select.variables), "WHERE"])
-    parts = [opening if select.variables else "ASK", f"{{ {writer.pattern(_inlined(query))} }}"]
-    if select.variables:
-        keys = (f"DESC(?{v})" if is_descending else f"?{v}" for v, is_descending in select.order)
-        parts += ["ORDER BY", *keys] if select.order else []
-        parts += [f"LIMIT {select.limit}"] * (select.limit is not None)
-        parts += [f"OFFSET {select.offset}"] * bool(select.offset)
-    return " ".join([*writer.declarations(), *parts])
+    """The printer's prefixes go undeclared."""
+    assert select.algebra
+    writer = _QueryWriter(select, printer)
+    text = writer.query(select.algebra)
+    return " ".join([*writer.declarations(), text])
 
 
-def _inlined(query: CQ) -> CQ:
-    """Without the variables that only stand for another term."""
-    kept = query.without_comparisons().head
-    for atom in (atom for atom in query.atoms if atom.is_equality):
-        for variable, other in (atom.terms, atom.terms[::-1]):
-            rest = CQ(query.head, tuple(one for one in query.atoms if one != atom))
-            if isinstance(variable, Variable) and variable not in kept and rest.atoms:
-                return _inlined(rest.substituted({variable: other}))
-    return query
-
-
-class _SparqlWriter:
+class _QueryWriter(AtomWriter):
     def __init__(self, select: Select, printer: Printer) -> None:
-        self._printer = printer
-        self._own = dict(select.prefixes)
-        self._prefixes = {"": "", **printer.prefixes, **self._own}
-        self._abbreviations = Printer(self._own), Printer(self._prefixes)
-        self._used: dict[str, None] = {}
+        super().__init__(select, printer)
+        self._heads = {query.atoms: query.head for query in select.union}
+        #: The text for each variable that stands for an aggregate or a key.
+        self._inline: dict[Variable, str] = {}
+        self._needs_base = False
+        if select.algebra and any(isinstance(part, Grouped) for part in select.patterns):
+            uses = Counter(variable for part in select.patterns for variable in _uses(part))
+            self._blank = {variable for variable in select.algebra.unwritten if uses[variable] == 1}
 
-    def declarations(self) -> list[str]:
-        known = {"": "", **self._printer.prefixes}
-        new = (prefix for prefix in self._used if known.get(prefix) != self._prefixes[prefix])
-        return [f"PREFIX {prefix}: <{self._prefixes[prefix]}>" for prefix in new]
+    def query(self, algebra: Algebra) -> str:
+        opening = {
+            "SELECT": None if algebra.selected.variables else "SELECT * WHERE",
+            "ASK": "ASK",
+            "CONSTRUCT": f"CONSTRUCT {{ {' '.join(map(self._triple, algebra.template))} }} WHERE",
+            "DESCRIBE": f"DESCRIBE {' '.join(map(self.term, algebra.described))} WHERE",
+        }
+        text = self._selected(algebra.selected, opening[algebra.form])
+        return f"BASE <{algebra.base}> {text}" if algebra.base and self._needs_base else text
 
-    def pattern(self, query: CQ) -> str:
-        plain = [atom for atom in query.atoms if not atom.operator]
-        subjects = grouped((atom.terms[0], atom) for atom in plain).items()
-        triples = (f"{self.term(s)} {' ; '.join(map(self._property, own))}" for s, own in subjects)
-        return " ".join([" . ".join(triples), *self._conditions(query, plain)]).strip()
+    def _selected(self, selected: Selected, opening: str | None = None) -> str:
+        """Undoes the steps in which the reader translates the modifiers."""
+        pattern, assigned, clauses = selected.pattern, dict[Variable, Expression](), []
+        while isinstance(pattern, Extended) and (
+            is_helper(pattern.variable.name) or _groups(pattern)
+        ):
+            assigned[pattern.variable], pattern = pattern.expression, pattern.pattern
+        if grouping := _groups(pattern):
+            self._inline |= {one.name: self._aggregate(one) for one in grouping.aggregates}
+            having = [pattern.condition] if isinstance(pattern, Filtered) else []
+            pattern, keys = grouping.pattern, list(map(self.term, grouping.keys))
+            clauses += ["GROUP BY", *keys] if keys else []
+            clauses += (f"HAVING {self._bracketed(condition)}" for condition in having)
+        self._inline |= {
+            v: self._bracketed(one) for v, one in assigned.items() if is_helper(v.name)
+        }
+        order = (f"DESC({self._text(v)})" if down else self._text(v) for v, down in selected.order)
+        clauses += ["ORDER BY", *order] if selected.order else []
+        clauses += [f"LIMIT {selected.limit}"] * (selected.limit is not None)
+        clauses += [f"OFFSET {selected.offset}"] * bool(selected.offset)
+        columns = (
+            f"({self._text(assigned[v])} AS ?{v})" if v in assigned else f"?{v}"
+            for v in selected.variables
+        )
+        head = ["SELECT", *["DISTINCT"] * selected.is_distinct, *(list(columns) or "*"), "WHERE"]
+        return " ".join([opening or " ".join(head), self._group(pattern), *clauses])
 
-    def term(self, term: Term) -> str:
-        if isinstance(term, Variable):
-            return f"?{term}"
-        if isinstance(term, Individual):
-            return self._name(term)
-        if tokens.bare_literal(term.lexical) == term:
-            return term.lexical
-        text = json.dumps(term.lexical, ensure_ascii=False)
-        if term.language or term.datatype == STRING:
-            return f"{text}@{term.language}" if term.language else text
-        return f"{text}^^{self._iri(term.datatype)}"
+    def _group(self, pattern: Pattern) -> str:
+        if isinstance(pattern, Selected):
+            return f"{{ {self._selected(pattern)} }}"
+        if isinstance(pattern, Filtered):
+            return f"{{ {self._open(pattern.pattern)} FILTER{self._bracketed(pattern.condition)} }}"
+        return f"{{ {self._open(pattern)} }}"
 
-    def _property(self, atom: Atom) -> str:
-        name = self._name(atom.predicate)
-        return f"{name} {self.term(atom.terms[1])}" if atom.terms[1:] else f"a {name}"
+    def _open(self, pattern: Pattern) -> str:
+        """The elements of a group, after which others may follow."""
+        match pattern:
+            case Basic((conjunction,)):
+                return self._conjunction(conjunction)
+            case Basic(alternatives):
+                return " UNION ".join(f"{{ {self._conjunction(one)} }}" for one in alternatives)
+            case Triple():
+                return self._triple(pattern)
+            case Reach(start, _, end, text=text):
+                self._used |= dict.fromkeys(self._own)
+                self._needs_base = True
+                return f"{self.term(start)} {text} {self.term(end)} ."
+            case InlineData(variables, rows):
+                cells = (" ".join(self.term(c) if c else "UNDEF" for c in row) for row in rows)
+                names = " ".join(map(self.term, variables))
+                return f"VALUES ({names}) {{ {' '.join(f'({row})' for row in cells)} }}"
+            case Joined(parts):
+                return " ".join(map(self._beside, parts))
+            case Either(parts):
+                return " UNION ".join(map(self._group, parts))
+            case LeftJoined(required, optional, condition):
+                inner = self._open(optional)
+                inner += "" if condition is None else f" FILTER{self._bracketed(condition)}"
+                return f"{self._open(required)} OPTIONAL {{ {inner} }}"
+            case Minus(kept, removed):
+                return f"{self._open(kept)} MINUS {self._group(removed)}"
+            case Extended(inner, variable, expression):
+                return (
+                    f"{self._open(inner)} BIND({self._text(expression)} AS {self.term(variable)})"
+                )
+            case Filtered() | Selected():
+                return self._group(pattern)
+            case Grouped():
+                raise UnsupportedError("VALUES after GROUP BY works only in `answer`")
+            case _:
+                assert_never(pattern)
 
-    def _conditions(self, query: CQ, plain: list[Atom]) -> Iterator[str]:
-        bound = variables_in(plain)
-        for atom in (atom for atom in query.atoms if atom.operator):
-            first, second = atom.terms
-            if atom.is_equality and isinstance(second, Variable):
-                first, second = second, first
-            left, right, operator = self.term(first), self.term(second), atom.operator
-            is_fixed = isinstance(first, Variable) and not isinstance(second, Variable)
-            # A FILTER binds nothing, and to it 1 equals 1e0.
-            needs_values = first not in bound or len(equal_by_value(first, second)) > 1
-            if atom.is_equality and is_fixed and needs_values:
-                yield f"VALUES {left} {{ {right} }}"
-            elif not query.equates_by_value(atom):
-                yield f"FILTER({left} {operator} {right})"
-            elif operator == ">=":
-                yield f"FILTER({left} = {right})"
+    def _beside(self, part: Pattern) -> str:
+        if isinstance(part, LeftJoined | Minus | Extended):
+            return self._group(part)
+        return self._open(part) + " ." * isinstance(part, Basic)
 
-    def _name(self, named: Predicate | Individual) -> str:
-        name, local = named.name, local_name(named.name)
-        if not self._prefixes[""] and _BARE.fullmatch(local):
-            # Only dlhr reads a local name as its IRI, so that is for users who wrote one.
-            is_brief = "" in self._own and self._printer.name(named) == local
-            if is_brief or not is_iri(name):
-                return f":{local}"
-        if is_iri(name) and not _NOT_IN_IRI.search(name):
-            return self._iri(name)
-        return f"<{name if _BARE.fullmatch(name) else BASE + quote(name, '')}>"
+    def _conjunction(self, conjunction: Conjunction) -> str:
+        atoms, conditions = conjunction
+        query = CQ(self._heads.get(atoms, tuple(variables_in(atoms))), atoms)
+        tests = (f"FILTER{self._bracketed(condition)}" for condition in conditions)
+        return " ".join([self.pattern(inlined(query)), *tests]).strip()
 
-    def _iri(self, iri: str) -> str:
-        for printer in self._abbreviations:
-            if prefixed := printer.prefixed(iri):
-                self._used[prefixed.partition(":")[0]] = None
-                return prefixed
-        return f"<{iri}>"
+    def _triple(self, triple: Triple) -> str:
+        link = "a" if triple.property == Individual(RDF + "type") else self.term(triple.property)
+        return f"{self.term(triple.subject)} {link} {self.term(triple.target)} ."
+
+    def _aggregate(self, aggregate: Aggregate) -> str:
+        operand = "*" if aggregate.is_star else self._text(aggregate.operands[0])
+        if aggregate.separator != " ":
+            operand += f"; SEPARATOR={self.term(Literal(aggregate.separator))}"
+        return f"{aggregate.function}({'DISTINCT ' * aggregate.is_distinct}{operand})"
+
+    def _bracketed(self, expression: Expression) -> str:
+        return f"({self._text(expression)})"
+
+    def _text(self, expression: Expression) -> str:
+        if isinstance(expression, Exists):
+            return f"EXISTS {self._group(expression.pattern)}"
+        if not isinstance(expression, Operation):
+            is_inline = isinstance(expression, Variable) and self._inline.get(expression)
+            return is_inline or self.term(expression)
+        name, operands = expression
+        if not _is_infix(expression):
+            self._needs_base |= name == "IRI"
+            texts = map(self._text, operands[:1] if name == "IRI" else operands)
+            return f"{self._iri(name) if is_iri(name) else name}({', '.join(texts)})"
+        if name == "!" and isinstance(operands[0], Exists):
+            return f"NOT {self._text(operands[0])}"
+        parts = [(self._bracketed if _is_infix(one) else self._text)(one) for one in operands]
+        if not parts:
+            return "true" if name == "&&" else "false"
+        if parts[1:] or name in ("&&", "||"):
+            return f" {name} ".join(parts)
+        return name + (self._bracketed(operands[0]) if parts[0][0] in "+-" else parts[0])
+
+
+def _is_infix(expression: Expression) -> bool:
+    return isinstance(expression, Operation) and not expression.operator[0].isalpha()
+
+
+def _groups(pattern: Pattern) -> Grouped | None:
+    """The grouping below the expressions of SELECT and HAVING, if there is one."""
+    while isinstance(pattern, Extended):
+        pattern = pattern.pattern
+    pattern = pattern.pattern if isinstance(pattern, Filtered) else pattern
+    return pattern if isinstance(pattern, Grouped) else None
+
+
+def _uses(pattern: Pattern) -> Iterator[Variable]:
+    """A variable once for each leaf that binds it, and twice for each condition that reads it."""
+    if isinstance(pattern, Basic):
+        for atoms, _ in pattern.alternatives:
+            yield from variables_in(atoms)
+            yield from 2 * variables_in(atom for atom in atoms if atom.operator)
+    elif isinstance(pattern, Reach) or not parts_of(pattern):
+        yield from 2 * bound_by(pattern)
+    yield from (variable for one in expressions_of(pattern) for variable in 2 * read_by(one))

@@ -52,6 +52,13 @@ def folded(text: str) -> str:
 
 
 def unescape(text: str, token: Token) -> str:
+    try:
+        return unescaped(text)
+    except ValueError as error:
+        raise TokenError(str(error), token) from None
+
+
+def unescaped(text: str) -> str:
     def character(match: re.Match[str]) -> str:
         escape = match[1]
         if escape in _SHORT_ESCAPES:
@@ -61,7 +68,7 @@ def unescape(text: str, token: Token) -> str:
             is_surrogate = 0xD800 <= code <= 0xDFFF
             if code <= 0x10FFFF and not is_surrogate:
                 return chr(code)
-        raise TokenError(f"\\{escape} is not an escape sequence", token)
+        raise ValueError(f"\\{escape} is not an escape sequence")
 
     return composed(_ESCAPE.sub(character, text))
 

@@ -14,7 +14,7 @@ from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import joined
 from dlhr.logic.queries import Fact, Union
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError, LimitError
 from dlhr.support.graphs import minimal_subset

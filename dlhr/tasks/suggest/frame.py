@@ -1,33 +1,46 @@
-"""The part of a query that suggestions change, and the order and limit that they carry along."""
+"""The part of a query that suggestions change, and the rest of SPARQL that they carry along."""
 
 from dataclasses import replace
 
 from dlhr.formats.query import Query, assembled
 from dlhr.formats.text.printer import Printer
-from dlhr.logic.queries import CQ, comparison, the_query, variables_in
-from dlhr.logic.selects import FILTER_REFUSAL, Select
-from dlhr.logic.terms import BASE, Literal, Variable
+from dlhr.logic.queries import CQ, comparison, fresh_variables, the_query, variables_in
+from dlhr.logic.sparql.algebra import Grouped
+from dlhr.logic.sparql.selects import WINDOW, Select
+from dlhr.logic.sparql.walks import mentioned_by
+from dlhr.logic.terms import BASE, Literal, Term, Variable
 from dlhr.support.errors import UnsupportedError
 
 _NO_VALUE = Literal("", BASE + "no-value")
 
 
 class Frame:
-    """`query` is the pattern, with the selected variables as its head. `needed` are those that
-    ORDER BY reads, which every reformulation must keep."""
+    """`query` is the required pattern. Its head has the selected variables or, if the result is
+    made from others, those. `needed` are all that the rest reads, which a reformulation keeps."""
 
     def __init__(self, select: Select) -> None:
-        if unfit := [name for name in select.modifiers if name in ("COUNT", "GROUP BY")]:
-            raise UnsupportedError(f"{unfit[0]} works only in `answer`; leave it out here")
-        if any(select.filters):
-            raise UnsupportedError(FILTER_REFUSAL)
+        if not select.union:
+            raise UnsupportedError(
+                "this works on the pattern of named classes and properties that every row must "
+                "match, and the query has none"
+            )
         self._select = select
-        self.query = CQ(select.variables, the_query(select.union).atoms)
-        self.needed: set[Variable] = {ordering.variable for ordering in select.order}
+        pattern = the_query(select.union)
+        self._is_grouped = any(isinstance(part, Grouped) for part in select.patterns)
+        is_direct = set(select.variables).issubset(pattern.head) and not self._is_grouped
+        self.query = CQ(select.variables, pattern.atoms) if is_direct else pattern
+        read = (term for term in pattern.head if isinstance(term, Variable))
+        self.needed = set(read).difference(self.query.head)
+
+    @property
+    def warnings(self) -> list[str]:
+        if not (others := [name for name in self._select.modifiers if name not in WINDOW]):
+            return []
+        return [f"this is about the pattern that every row must match, before {others[0]} applies"]
 
     def as_answered(self, query: CQ) -> CQ:
-        """The query to count for a reformulation: only a constant can be sorted by, so a variable
-        that ORDER BY reads matches no anonymous object."""
+        """The query to count for a reformulation: a variable that the rest reads matches no
+        anonymous object."""
         if not self.needed:
             return query
         present = self.needed.intersection(variables_in(query.atoms))
@@ -35,14 +48,27 @@ class Frame:
         return CQ(query.head, (*query.atoms, *(comparison(v, "!=", _NO_VALUE) for v in unnamed)))
 
     def sparql(self, query: CQ, printer: Printer) -> Query | None:
-        """A reformulation with the original's order and limit. None if that was not SPARQL."""
-        if not self._select.sparql_form:
+        """The whole query with a reformulation for its pattern. None if it was not SPARQL."""
+        if not (algebra := self._select.algebra):
             return None
         from dlhr.formats.sparql.sparql_output import write_sparql
 
         assert self.needed.issubset(variables_in(query.atoms))
-        head = query.head
-        if self._select.modifiers:
-            head = tuple(dict.fromkeys([*head, *(key.variable for key in self._select.order)]))
-        select = replace(self._select, union=(CQ(head, query.atoms),), variables=query.head)
+        query = self._apart(query)
+        if self._is_grouped:
+            # A variable that a reformulation adds must not multiply what is counted.
+            added = set(query.existential_variables).difference(variables_in(self.query.atoms))
+            algebra = replace(algebra, unwritten=algebra.unwritten | added)
+        pattern = CQ(self._select.union[0].head, query.atoms)
+        select = replace(self._select, algebra=algebra).with_union((pattern,))
         return assembled(write_sparql(select, printer), select, printer.prefixes)
+
+    def _apart(self, query: CQ) -> CQ:
+        """With no new variable that the rest of the query has too."""
+        around = {variable for part in self._select.patterns for variable in mentioned_by(part)}
+        own = variables_in(query.atoms)
+        clashing = [v for v in own if v in around and v not in variables_in(self.query.atoms)]
+        fresh: dict[Term, Term] = dict(
+            zip(clashing, fresh_variables([*around, *own]), strict=False)
+        )
+        return query.substituted(fresh)

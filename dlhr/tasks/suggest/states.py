@@ -14,7 +14,7 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.queries import CQ, EQUALS, Atom, comparison, fresh_variables, unifier, variables_in
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, local_name
 from dlhr.support.errors import InputError
 

@@ -8,7 +8,7 @@ from dlhr.formats.query import printed
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, EQUALS, Atom
-from dlhr.logic.selects import Select
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Constant, Individual
 from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.mismatches import type_warnings

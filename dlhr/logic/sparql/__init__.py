@@ -1,0 +1,1 @@
+"""SPARQL above the conjunctive query: its algebra and its expressions."""

@@ -1,0 +1,1 @@
+"""SPARQL above the certain answers: joins, negation, paths, groups and order."""
