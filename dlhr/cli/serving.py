@@ -1,5 +1,6 @@
 """The command that serves the explorer and the SPARQL endpoint."""
 
+import re
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,6 +11,13 @@ import click
 import dlhr
 from dlhr.cli import options, output
 from dlhr.cli.running import BAD_INPUT, app
+
+
+def _origin(address: str) -> str:
+    """As a browser sends it."""
+    if not (found := re.match(r"(https?)://([^/?#*\s]+)(?=[/?#]|$)", address.lower())):
+        raise dlhr.InputError(f"an origin looks like https://example.org, not like {address!r}")
+    return found[0].removesuffix(":443" if found[1] == "https" else ":80")
 
 
 @app.command()
@@ -23,8 +31,23 @@ from dlhr.cli.running import BAD_INPUT, app
     metavar="SECONDS",
     help="The time limit of a request: 30.",
 )
+@options.duplicates
+@click.option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="URL",
+    help="Let the pages of this site use /sparql.",
+)
 @options.verbose
-def serve(sources: tuple[Path, ...], port: int, host: str, timeout: float, **given: Any) -> None:
+def serve(
+    sources: tuple[Path, ...],
+    port: int,
+    host: str,
+    timeout: float,
+    origins: tuple[str, ...],
+    **given: Any,
+) -> None:
     """An explorer for the browser, and a SPARQL endpoint."""
 
     def announce(address: str) -> None:
@@ -37,7 +60,10 @@ def serve(sources: tuple[Path, ...], port: int, host: str, timeout: float, **giv
         from dlhr.web.server import serve
 
         with suppress(KeyboardInterrupt):
-            serve(Settings(list(map(str, sources)), given, timeout), host, port, announce)
+            settings = Settings(
+                list(map(str, sources)), given, timeout, tuple(map(_origin, origins))
+            )
+            serve(settings, host, port, announce)
     except dlhr.DlhrError as error:
         output.say("error", error)
         raise click.exceptions.Exit(BAD_INPUT) from error

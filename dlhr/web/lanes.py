@@ -7,21 +7,24 @@ import json
 import os
 import sys
 from asyncio.subprocess import PIPE, Process
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 #: A worker is replaced once its memory has doubled, and has grown by this many megabytes.
 _GROWTH = 500
 MAX_WAITING = 64
+_LONGEST_LINE = 1 << 26
 
 
 class Reply(NamedTuple):
     status: int
     body: bytes
-    is_complete: bool = True
+    #: Of a SPARQL result: its `syntax`, its `warnings` and whether it is `complete`.
+    about: Mapping[str, Any] = MappingProxyType({})
 
     @classmethod
     def refusal(cls, status: int, reason: str) -> Reply:
@@ -30,11 +33,13 @@ class Reply(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """`options` are `verbose` and those of `dlhr.load`. `seconds` is the time limit of a task."""
+    """`options` are `verbose`, `duplicates` and those of `dlhr.load`. `seconds` is the time limit
+    of a task, and the pages of the `origins` may use the SPARQL endpoint."""
 
     paths: list[str]
     options: dict[str, Any]
     seconds: float
+    origins: tuple[str, ...] = ()
 
 
 class Lane:
@@ -90,7 +95,7 @@ class Lane:
         command = sys.executable, "-P", "-m", "dlhr.web.worker"
         environment = os.environ | {"TMPDIR": scratch.name}
         process = await asyncio.create_subprocess_exec(
-            *command, stdin=PIPE, stdout=PIPE, env=environment
+            *command, stdin=PIPE, stdout=PIPE, env=environment, limit=_LONGEST_LINE
         )
         self._worker = process, scratch
         reply = await self._exchange([self._settings.paths, self._settings.options, self._searches])
@@ -115,8 +120,8 @@ class Lane:
         try:
             tasks.write(json.dumps(message).encode() + b"\n")
             await tasks.drain()
-            status, size, is_complete, self._megabytes = json.loads(await replies.readuntil())
-            return Reply(status, await replies.readexactly(size), is_complete)
+            status, size, about, self._megabytes = json.loads(await replies.readuntil())
+            return Reply(status, await replies.readexactly(size), about)
         except (asyncio.IncompleteReadError, ConnectionError):
             await self.stop()
             return Reply.refusal(500, "the process with the knowledge base has ended")

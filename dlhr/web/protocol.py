@@ -2,21 +2,31 @@
 
 import ipaddress
 import socket
+from collections.abc import Collection
+from typing import NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from dlhr.web.replies import MEDIA_TYPES
+
 MAX_BYTES = 200_000
-MEDIA_TYPES = {
-    "json": "application/sparql-results+json",
-    "xml": "application/sparql-results+xml",
-    "csv": "text/csv",
-}
-_ALSO = {"application/json": "json", "application/xml": "xml", "text/xml": "xml"}
+_ALSO = {"json": ["application/json"], "xml": ["application/xml", "text/xml"]}
+_ONE_GRAPH = "there is only one graph, and it has no name"
+
+
+class SparqlRequest(NamedTuple):
+    """`syntaxes` are those that the client takes, the best first. Without a `query` it asks for
+    the description of the service."""
+
+    query: str | None
+    syntaxes: list[str]
+    warnings: list[str]
 
 
 async def body_of(request: Request) -> str:
@@ -31,8 +41,7 @@ async def body_of(request: Request) -> str:
         raise HTTPException(400, "the request is not in UTF-8") from None
 
 
-async def sparql_request(request: Request) -> tuple[str, str]:
-    """The query, and the syntax for its results."""
+async def sparql_request(request: Request) -> SparqlRequest:
     form, direct = request.scope["query_string"].decode("latin-1"), []
     if len(form) > MAX_BYTES:
         raise HTTPException(414, f"a request may have {MAX_BYTES:,} bytes at most")
@@ -52,26 +61,28 @@ async def sparql_request(request: Request) -> tuple[str, str]:
         raise HTTPException(400, "the request is not in UTF-8") from None
     if "update" in fields:
         raise HTTPException(400, "this endpoint is read-only")
-    if {"default-graph-uri", "named-graph-uri"} & fields.keys():
-        raise HTTPException(400, "there is only one graph, and it has no name")
-    if len(queries := [*direct, *fields.get("query", [])]) != 1:
+    if "named-graph-uri" in fields:
+        raise HTTPException(400, _ONE_GRAPH)
+    queries = [*direct, *fields.get("query", [])]
+    if len(queries) != 1 and (queries or request.method == "POST"):
         raise HTTPException(400, "give exactly one query")
     asked = [syntax for syntax in fields.get("format", []) if syntax in MEDIA_TYPES]
-    return queries[0], asked[0] if asked else _negotiated(request.headers.get("accept") or "*/*")
+    if not (syntaxes := [*asked, *_negotiated(request.headers.get("accept") or "*/*")]):
+        raise HTTPException(406, f"results come as {', '.join(MEDIA_TYPES.values())}")
+    warnings = [f"default-graph-uri is ignored: {_ONE_GRAPH}"] * ("default-graph-uri" in fields)
+    return SparqlRequest(queries[0] if queries else None, syntaxes, warnings)
 
 
-def _negotiated(accept: str) -> str:
+def _negotiated(accept: str) -> list[str]:
     weights = dict(map(_weighted, accept.lower().split(",")))
 
     def weight(syntax: str) -> tuple[float, int]:
         """The most specific range counts."""
-        exact = [MEDIA_TYPES[syntax], *(name for name in _ALSO if _ALSO[name] == syntax)]
+        exact = [MEDIA_TYPES[syntax], *_ALSO.get(syntax, ())]
         ranges = [*exact, exact[0].partition("/")[0] + "/*", "*/*"]
         return next(((weights[r], r in exact) for r in ranges if r in weights), (0, 0))
 
-    if not weight(best := max(MEDIA_TYPES, key=weight))[0]:
-        raise HTTPException(406, f"results come as {', '.join(MEDIA_TYPES.values())}")
-    return best
+    return [one for one in sorted(MEDIA_TYPES, key=weight, reverse=True) if weight(one)[0]]
 
 
 def _weighted(media_range: str) -> tuple[str, float]:
@@ -91,10 +102,21 @@ _HEADERS = {
 
 
 class Guard:
-    """Keeps other sites from reading the knowledge base through a visitor's browser."""
+    """Keeps other sites from reading the knowledge base through a visitor's browser.
 
-    def __init__(self, app: ASGIApp, host: str) -> None:
+    The pages of the `origins` may use the SPARQL endpoint.
+    """
+
+    def __init__(self, app: ASGIApp, host: str, origins: Collection[str] = ()) -> None:
         self._app = app
+        self._origins = origins
+        self._for_guests = CORSMiddleware(
+            app,
+            allow_origins=list(origins),
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            expose_headers=["Dlhr-Complete", "Dlhr-Warning"],
+        )
         self._names = {"localhost", host.lower(), socket.gethostname().lower()}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -103,20 +125,23 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        app = self._app
-        if scope["type"] == "http" and (reason := self._objection(scope)):
-            app = PlainTextResponse(reason, 403)
-        await app(scope, receive, marked)
+        await (self._chosen(scope) if scope["type"] == "http" else self._app)(
+            scope, receive, marked
+        )
 
-    def _objection(self, scope: Scope) -> str | None:
+    def _chosen(self, scope: Scope) -> ASGIApp:
         headers = Headers(scope=scope)
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
-            return "this server does not go by that name; see --host"
+            return PlainTextResponse("this server does not go by that name; see --host", 403)
+        if scope["path"] == "/sparql" and headers.get("origin") in self._origins:
+            return self._for_guests
         is_foreign = headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
         is_foreign |= headers.get("origin", f"//{host}").lower().partition("//")[2] != host
         # A link from elsewhere may lead to the page, which holds no data itself.
-        return "pages of other sites may not ask" if is_foreign and scope["path"] != "/" else None
+        if is_foreign and scope["path"] != "/":
+            return PlainTextResponse("pages of other sites may not ask; see --allow-origin", 403)
+        return self._app
 
     def _is_ours(self, host: str) -> bool:
         """Another site can point its own name at this machine, but it cannot own an address."""

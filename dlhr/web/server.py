@@ -5,7 +5,7 @@ import inspect
 import json
 import signal
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,8 @@ from starlette.staticfiles import StaticFiles
 
 from dlhr import InputError
 from dlhr.web.lanes import Lane, Settings
-from dlhr.web.protocol import MAX_BYTES, MEDIA_TYPES, Guard, body_of, sparql_request
+from dlhr.web.protocol import MAX_BYTES, Guard, body_of, sparql_request
+from dlhr.web.replies import GRAPH_TYPES, MEDIA_TYPES, service_description, warning_headers
 from dlhr.web.views import Views
 
 _PAGE = Path(__file__).parent / "page"
@@ -28,7 +29,7 @@ _QUICK = {"overview", "names", "answers", "proof"}
 _SEARCHES = {"more", "fewer", "up", "down", "chart", "member", "common"}
 
 
-def application(quick: Lane, searching: Lane, host: str) -> Starlette:
+def application(quick: Lane, searching: Lane, host: str, origins: Collection[str]) -> Starlette:
     """Searches have their own lane, so that answers never wait for them."""
 
     async def page(_: Request) -> Response:
@@ -43,18 +44,27 @@ def application(quick: Lane, searching: Lane, host: str) -> Starlette:
         return Response(body, status, media_type="application/json")
 
     async def sparql(request: Request) -> Response:
-        query, syntax = await sparql_request(request)
-        reply = await quick.ask(
-            "sparql", {"query": query, "syntax": syntax}, request.is_disconnected
-        )
+        query, syntaxes, warnings = await sparql_request(request)
+        if query is None:
+            syntax = next((one for one in syntaxes if one in GRAPH_TYPES), "turtle")
+            description = service_description(f"{request.base_url}sparql", syntax)
+            return Response(description, 200, {"Vary": "Accept"}, GRAPH_TYPES[syntax])
+        arguments = {"query": query, "syntaxes": syntaxes}
+        reply = await quick.ask("sparql", arguments, request.is_disconnected)
         if reply.status != 200:
             cause = json.loads(reply.body)
             place = "".join(
                 f"{part} {cause[part]}: " for part in ("line", "column") if cause.get(part)
             )
             return PlainTextResponse(place + cause["error"], reply.status)
-        headers = {"Dlhr-Complete": str(reply.is_complete).lower(), "Vary": "Accept"}
-        return Response(reply.body, 200, headers, f"{MEDIA_TYPES[syntax]}; charset=utf-8")
+        about = reply.about
+        headers = {"Dlhr-Complete": str(about["complete"]).lower(), "Vary": "Accept"}
+        response = Response(
+            reply.body, 200, headers, f"{MEDIA_TYPES[about['syntax']]}; charset=utf-8"
+        )
+        for text in warning_headers([*warnings, *about["warnings"]]):
+            response.headers.append("Dlhr-Warning", text)
+        return response
 
     return Starlette(
         routes=[
@@ -63,7 +73,7 @@ def application(quick: Lane, searching: Lane, host: str) -> Starlette:
             Route("/sparql", sparql, methods=["GET", "POST"]),
             Mount("/page", StaticFiles(directory=_PAGE)),
         ],
-        middleware=[Middleware(Guard, host=host)],
+        middleware=[Middleware(Guard, host=host, origins=origins)],
         exception_handlers={ClientDisconnect: lambda *_: Response(status_code=400)},
     )
 
@@ -121,7 +131,7 @@ async def _serve(
         if (loaded := await quick.start()).status != 200:
             raise InputError(json.loads(loaded.body)["error"])
         config = uvicorn.Config(
-            application(quick, searching, host),
+            application(quick, searching, host, settings.origins),
             log_level="error",
             lifespan="off",
             ws="none",

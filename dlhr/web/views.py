@@ -46,10 +46,10 @@ class Views:
         pages = max(1, -(-len(result) // PAGE_SIZE))
         page = min(max(page, 0), pages - 1)
         rows = list(result.answers[page * PAGE_SIZE : (page + 1) * PAGE_SIZE])
-        names = iter(self._kb.describe([value for row in rows for value in row]))
+        names = iter(self._kb.describe([value for row in rows for value in row if value]))
         return {
             "variables": result.variables,
-            "rows": [[asdict(next(names)) for _ in row] for row in rows],
+            "rows": [[value and asdict(next(names)) for value in row] for row in rows],
             "count": len(result),
             "page": page,
             "pages": pages,

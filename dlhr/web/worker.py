@@ -13,26 +13,38 @@ from typing import Any, BinaryIO
 
 import dlhr
 from dlhr.support.runtime import log_stages
+from dlhr.web.replies import GRAPH_TYPES, TABLE_TYPES
 from dlhr.web.views import Views
 
 #: The most rows in one reply of the SPARQL endpoint.
 MAX_ROWS = 1_000_000
-_STATUSES = {dlhr.InconsistentError: 409, dlhr.LimitError: 413}
+
+
+class _NotAcceptableError(dlhr.DlhrError):
+    """The client takes no syntax that can hold the result."""
+
+
+_STATUSES = {_NotAcceptableError: 406, dlhr.InconsistentError: 409, dlhr.LimitError: 413}
 
 
 class Tasks:
     def __init__(self, paths: list[str], options: dict[str, Any]) -> None:
+        self._duplicates = options.pop("duplicates", False)
         self._kb = dlhr.load(*paths, **options)
         self._views = Views(self._kb)
 
-    def run(self, task: str, arguments: dict[str, Any]) -> tuple[str, bool]:
-        """The reply, and whether it is known to be complete."""
+    def run(self, task: str, arguments: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+        """The reply, and what its headers say about it."""
         if task != "sparql":
-            return json.dumps(getattr(self._views, task)(**arguments)), True
-        answers = self._kb.answer(arguments["query"])
+            return json.dumps(getattr(self._views, task)(**arguments)), {}
+        answers = self._kb.answer(arguments["query"], duplicates=self._duplicates)
         if len(answers) > MAX_ROWS:
             raise dlhr.LimitError(f"there are over {MAX_ROWS:,} answers; use LIMIT and OFFSET")
-        return answers.to_sparql(arguments["syntax"]), answers.complete
+        fitting = GRAPH_TYPES if answers.is_graph else TABLE_TYPES
+        if not (syntax := next((one for one in arguments["syntaxes"] if one in fitting), None)):
+            raise _NotAcceptableError(f"this result comes as {', '.join(fitting.values())}")
+        text = answers.to_rdf(syntax) if answers.is_graph else answers.to_sparql(syntax)
+        return text, {"syntax": syntax, "complete": answers.complete, "warnings": answers.warnings}
 
     def warm_up(self) -> None:
         """The first search surveys the data, which no click should have to wait for."""
@@ -54,9 +66,9 @@ def _megabytes() -> float:
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def _reply(output: BinaryIO, status: int, text: str, is_complete: bool = True) -> None:
+def _reply(output: BinaryIO, status: int, text: str, about: dict[str, Any] | None = None) -> None:
     body = text.encode(errors="replace")
-    output.write(json.dumps([status, len(body), is_complete, _megabytes()]).encode() + b"\n" + body)
+    output.write(json.dumps([status, len(body), about or {}, _megabytes()]).encode() + b"\n" + body)
     output.flush()
 
 

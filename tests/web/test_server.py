@@ -4,13 +4,14 @@ import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import unquote
 
 import httpx
 import pytest
 from serving import served
 from SPARQLWrapper import CSV, GET, JSON, POST, POSTDIRECTLY, URLENCODED, XML, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import QueryBadFormed
-from support import EVENTS, EXAMPLES, run
+from support import EVENTS, EXAMPLES, TURTLE, run
 
 import dlhr
 
@@ -87,8 +88,60 @@ def test_the_client_chooses_the_syntax(client, accept, served_as):
 def test_a_bad_query_gets_its_cause(server):
     with pytest.raises(QueryBadFormed, match="line 2: column 4: unexpected"):
         wrapper(server, "SELECT ?x {\n?x }", JSON).query()
-    with pytest.raises(QueryBadFormed, match="OPTIONAL is not supported"):
-        wrapper(server, "SELECT ?x { OPTIONAL { ?x a :Bike } }", JSON).query()
+    with pytest.raises(QueryBadFormed, match="GRAPH is not supported"):
+        wrapper(server, "SELECT ?x { GRAPH ?g { ?x a :Bike } }", JSON).query()
+
+
+@pytest.mark.parametrize(
+    ("query", "accept", "status", "text"),
+    [
+        (BIKES, "text/tab-separated-values", 200, f'?x\t?name\n<{MULE}>\t"Mule"@en\n'),
+        ("SELECT * { :mule a :Bike }", "*/*", 200, '"results": {"bindings": [{}]}'),
+        ("CONSTRUCT WHERE { ?x a :CargoBike }", "*/*", 200, ":mule a :CargoBike ."),
+        ("DESCRIBE :mule", "application/n-triples", 200, f"<{MULE}> <"),
+        ("DESCRIBE :mule", "text/csv", 406, "text/turtle"),
+        (None, "text/turtle", 200, "SPARQL11Query"),
+    ],
+)
+def test_the_syntax_fits_the_kind_of_result(client, query, accept, status, text):
+    reply = client.get("sparql", params=query and {"query": query}, headers={"Accept": accept})
+    assert (reply.status_code, text in reply.text) == (status, True), reply.text
+
+
+def test_warnings_come_in_a_header(client):
+    params = {"query": "SELECT ?x { ?x a :Bïke }", "default-graph-uri": "urn:g"}
+    ignored, unknown = map(
+        unquote, client.get("sparql", params=params).headers.get_list("dlhr-warning")
+    )
+    assert "default-graph-uri is ignored" in ignored and "Bïke" in unknown
+
+
+def test_an_unbound_variable_is_an_empty_cell_of_the_page(client):
+    query = "SELECT ?x ?n { ?x a :Bike OPTIONAL { ?x :madeBy ?n } }"
+    assert client.post("api/answers", json={"query": query}).json()["rows"][0][1] is None
+
+
+@pytest.mark.slow
+def test_rdflib_and_a_named_origin_can_browse(write):
+    import rdflib
+
+    file, guest = (
+        write("kb.ttl", f"{TURTLE}:a :p :b, 3; a :C . :b :p 3 ."),
+        "https://editor.example",
+    )
+    with served(file, "--duplicates", "--allow-origin", f"{guest}/") as running:
+        graph, stated = rdflib.Graph("SPARQLStore", identifier="urn:g"), rdflib.Graph().parse(file)
+        graph.open(running.address + "sparql")
+        assert (len(graph), set(graph)) == (4, set(stated))
+        node = rdflib.URIRef("http://example.org/a")
+        assert set(graph.predicate_objects(node)) == set(stated.predicate_objects(node))
+        assert len(graph.query("SELECT ?o { ?s ?p ?o }")) == 4
+        ask = httpx.Client(base_url=running.address, trust_env=False, headers={"Origin": guest})
+        asking = {"Access-Control-Request-Method": "POST"}
+        for reply in (ask.options("sparql", headers=asking), ask.get("sparql?query=ASK{}")):
+            assert (reply.status_code, reply.headers["access-control-allow-origin"]) == (200, guest)
+        assert ask.post("api/overview").status_code == 403
+        assert ask.get("sparql", headers={"Origin": "https://other.example"}).status_code == 403
 
 
 @pytest.mark.parametrize(
@@ -97,7 +150,7 @@ def test_a_bad_query_gets_its_cause(server):
         ("sparql", {"data": {"update": "INSERT DATA { :a a :B }"}}, 400),
         ("sparql", {"data": {"query": "INSERT DATA { :a a :B }"}}, 400),
         ("sparql", {"data": {"query": [BIKES, BIKES]}}, 400),
-        ("sparql", {"data": {"query": BIKES, "default-graph-uri": "urn:g"}}, 400),
+        ("sparql", {"data": {"query": BIKES, "named-graph-uri": "urn:g"}}, 400),
         ("sparql", {"data": {"query": BIKES + " " * 300_000}}, 413),
         ("sparql", {"json": {"query": BIKES}}, 415),
         ("api/answers", {"json": {"query": str(EVENTS)}}, 400),

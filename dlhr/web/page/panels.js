@@ -16,6 +16,7 @@ function parts({ text, label }) {
 }
 
 function cell(name) {
+  if (!name) return element("td", {});
   const [main, extra] = parts(name);
   const whole = element(main.length <= 12 ? "span.short" : "span", {}, main);
   return element("td", { title: name.text }, whole, extra && [" ", element("small", {}, extra)]);
@@ -67,7 +68,7 @@ export function move(found, take) {
 
 const OBSTACLES = {
   union: "Suggestions need a single conjunctive query. Ask for one part of the union to get them.",
-  modifiers: "Suggestions and proofs need a plain pattern. Leave out FILTER functions, COUNT, ORDER BY and LIMIT to get them.",
+  modifiers: "Here, suggestions need a plain pattern. Leave out OPTIONAL, functions, aggregates, ORDER BY and LIMIT to get them.",
 };
 
 export function moves(reply, take, further = undefined) {
