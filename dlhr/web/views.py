@@ -61,6 +61,8 @@ class Views:
         answers = self._answer(query).answers
         if not 0 <= row < len(answers):
             raise dlhr.InputError(f"there is no answer {row}")
+        if not all(answers[row]):
+            raise dlhr.InputError("a row with an unbound variable has no proof")
         return self._kb.explain(query, answers[row]).to_json()
 
     def more(self, query: str, depth: int = 1) -> Json:

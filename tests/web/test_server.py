@@ -119,6 +119,7 @@ def test_warnings_come_in_a_header(client):
 def test_an_unbound_variable_is_an_empty_cell_of_the_page(client):
     query = "SELECT ?x ?n { ?x a :Bike OPTIONAL { ?x :madeBy ?n } }"
     assert client.post("api/answers", json={"query": query}).json()["rows"][0][1] is None
+    assert client.post("api/proof", json={"query": query}).status_code == 400
 
 
 @pytest.mark.slow
