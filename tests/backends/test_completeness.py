@@ -43,7 +43,10 @@ def test_undecided_consistency_is_not_claimed(engine):
     kb = dlhr.parse(IRREGULAR + "\nirrefl(r)")
     check = kb.check(engine=engine)
     assert (check.consistent, check.complete) == (True, False)
-    assert not kb.answer("q(x) <- A(x)", engine=engine).complete
+    assert (
+        "not proved that the knowledge base is consistent"
+        in kb.answer("q(x) <- A(x)", engine=engine).warnings[0]
+    )
 
 
 @pytest.mark.parametrize("engine", ["clingo", pytest.param("duckdb", marks=pytest.mark.slow)])

@@ -171,7 +171,8 @@ class Terminal:
 def console_faults(block, terminal):
     listed = list(commands(block))
     for command, following in zip(listed, [*listed[1:], None], strict=True):
-        output = terminal.run(command.text)
+        # Only a slow machine shows these.
+        output = re.sub(r"(?m)^progress: .*\n", "", terminal.run(command.text))
         may_fail = "error:" in command.output.lower() or (following and following.text == "echo $?")
         if not matches(command.output, output) or (terminal.status and not may_fail):
             yield (

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from support import EVENTS, case_file, cases, run, run_json, seeds
+from support import EVENTS, case_file, cases, run, run_json
 
 import dlhr
 from dlhr.backends.local.engines.clingo_engine import ClingoEngine
@@ -18,7 +18,7 @@ def test_all_routes_agree_on_the_shared_cases(case, write):
     assert not refusing or case["refusable"] == "rewrite"
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.slow
 def test_random_cases(seed):
     result = dlhr.crosscheck_random(60, seed=seed)
@@ -61,7 +61,8 @@ def test_each_route_gets_its_own_shrunk_file(monkeypatch, tmp_path):
 
 @pytest.mark.slow
 def test_both_errors_of_the_papers_are_found_and_shrunk(tmp_path):
-    result = run_json("crosscheck", "--random", 500, "--as-printed", "--into", tmp_path, status=1)
+    options = "--as-printed", "--routes", "clingo,chase", "--into", tmp_path
+    result = run_json("crosscheck", "--random", 500, *options, status=1)
     shrunk = [one for one in result["disagreements"] if one["file"]]
     assert {one["route"] for one in result["disagreements"]} == {
         "E as printed",

@@ -120,7 +120,8 @@ def test_the_keyboard_alone_in_a_narrow_window(page, events_page):
 
 def test_names_stay_text_and_doubts_show(page, write):
     markup = "<img src=x onerror=alert(1)>"
-    text = f'A <= B or C\nA(a)\nrdfs:label(a, "{markup}")\nA(<\\u003Cb\\u003Ex>)'
+    unread = "A(y) <- A(x), <http://www.w3.org/2003/11/swrlb#abs>(x, y)"
+    text = f'{unread}\nA(a)\nrdfs:label(a, "{markup}")\nA(<\\u003Cb\\u003Ex>)'
     with served(write("kb.dlhr", text)) as server:
         page.goto(server.address)
         ask(page, "q(x) <- A(x)")
