@@ -95,6 +95,7 @@ def results(kb, query):
     ]
 
 
+@pytest.mark.slow
 def test_every_command_takes_a_query_and_parses_nothing(events, monkeypatch):
     query, expected = Query(VIENNA), results(events, VIENNA)
     monkeypatch.setattr("dlhr.formats.query.read_rules", None)
@@ -102,6 +103,7 @@ def test_every_command_takes_a_query_and_parses_nothing(events, monkeypatch):
     assert len(events.answer(events.relax(query)[0].query)) == 2
 
 
+@pytest.mark.slow
 def test_every_result_pickles_without_its_knowledge_base(events):
     for result in results(events, VIENNA):
         restored = pickle.loads(pickle.dumps(result))

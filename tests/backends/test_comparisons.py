@@ -48,6 +48,7 @@ def pairs(lefts, operator, rights):
 
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb", "pydatalog"])
+@pytest.mark.slow
 def test_each_engine_compares_all_kinds_of_value(engine):
     values = STANDARD + ODD if engine != "pydatalog" else (STANDARD + ODD)[::4]
     backend = backend_for(dlhr.parse(holding(values))._contents).using("auto", engine)
@@ -61,6 +62,7 @@ def test_each_engine_compares_all_kinds_of_value(engine):
 
 
 @pytest.mark.parametrize("operator", ["<", "<=", ">", ">=", "=", "!="])
+@pytest.mark.slow
 def test_filters_agree_with_oxigraph(operator, write):
     texts = [PLAIN.literal(value) for value in STANDARD]
     turtle = TURTLE + "\n".join(f":i{n} :has {text} ." for n, text in enumerate(texts))
@@ -74,6 +76,7 @@ def test_filters_agree_with_oxigraph(operator, write):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.slow
 def test_random_queries_agree_with_the_chase(seed, tmp_path):
     case = RandomKb.consistent(seed, REWRITABLE, numbers=True)
     chase = Chase(case.tbox, case.facts)
@@ -111,6 +114,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.slow
 def test_each_database_compares_all_kinds_of_column(database, write):
     cells = [[*own, *[None] * 8][:8] for *_, own in COLUMNS.values()]
     kinds = {"id": "INTEGER"} | {name: kind for name, (kind, *_) in COLUMNS.items()}
@@ -153,6 +157,7 @@ def random_filter(random, depth):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.slow
 def test_nested_filters_agree_with_oxigraph(seed, tmp_path):
     random, store = Random(seed), pyoxigraph.Store()
     cells = ["1", "2", "2.5", "3", "4", "5", '"3"', '"b"']

@@ -194,6 +194,7 @@ RANGES = [
 ]
 
 
+@pytest.mark.slow
 def test_a_database_tests_ranges_as_a_copy_does(database):
     kinds = {"id": "INTEGER"} | {name: kind for name, (kind, *_) in COLUMNS.items()}
     cells = zip(range(3), *(own for *_, own in COLUMNS.values()), strict=True)

@@ -198,6 +198,7 @@ def test_in_a_database(tmp_path):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.slow
 def test_against_equality_spelt_out_as_axioms(seed):
     random = Random(seed)
     names, roles = "abcdefg", ["r", "s", "r-", "s-"]

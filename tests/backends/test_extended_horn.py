@@ -96,6 +96,7 @@ def text(statements):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", CONSTRUCTS)
+@pytest.mark.slow
 def test_each_engine(name, engine):
     kb, query, expected, _ = CONSTRUCTS[name]
     result = dlhr.parse(text(kb)).answer(query, engine=engine)
@@ -103,6 +104,7 @@ def test_each_engine(name, engine):
 
 
 @pytest.mark.parametrize("name", CONSTRUCTS)
+@pytest.mark.slow
 def test_the_printed_program_and_the_proof(name):
     statements, query, expected, _ = CONSTRUCTS[name]
     kb = dlhr.parse(text(statements))
@@ -114,6 +116,7 @@ def test_the_printed_program_and_the_proof(name):
 
 
 @pytest.mark.parametrize("name", CONSTRUCTS)
+@pytest.mark.slow
 def test_a_database_gives_all_answers_or_names_the_axiom(name, database):
     statements, query, expected, is_rewritable = CONSTRUCTS[name]
     result = moved(text(statements), database).answer(query)

@@ -24,6 +24,7 @@ def test_a_long_recursion_that_joins_new_facts_with_new_ones():
     assert duckdb_rows(lines, "q(x) <- r(x, end)") == ["a", "n39"]
 
 
+@pytest.mark.slow
 def test_many_strata():
     lines = ["A0(a)", "A0(b)", "B(a)", *(f"A{n} and B <= A{n + 1}" for n in range(200))]
     assert duckdb_rows(lines, "q(x) <- A200(x)") == ["a"]
@@ -35,6 +36,7 @@ def test_a_predicate_that_very_many_rules_read():
     assert duckdb_rows(lines, "q(x) <- C(x)") == ["a"]
 
 
+@pytest.mark.slow
 def test_many_concepts_take_few_statements(monkeypatch):
     lines = [
         f"C{n} <= C{n // 2}\nC{n} and D <= E{n}\nE{n} <= F\nC{n}(a{n})" for n in range(1, 1500)
@@ -48,6 +50,7 @@ def test_many_concepts_take_few_statements(monkeypatch):
     assert len(statements) < 60
 
 
+@pytest.mark.slow
 def test_the_chains_of_the_gene_ontology_apply(data, write):
     facts = """
         prefix obo: <http://purl.obolibrary.org/obo/>

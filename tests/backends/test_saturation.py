@@ -242,6 +242,7 @@ def test_konclude_agrees(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.slow
 def test_the_routes_agree_on_the_new_shapes(seed):
     result = dlhr.crosscheck_random(10, seed=seed)
     assert result.passed and result.proved == result.regular > 0

@@ -48,6 +48,7 @@ def test_one_bad_value_blocks_no_query():
          ["r(b, bad)", "A(c)", "r(c, off)"], 2),
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_what_is_set_aside(text, expected, aside):
     facts, warnings = kept(text)
     assert facts == expected

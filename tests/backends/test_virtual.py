@@ -23,6 +23,7 @@ def listed(result):
 
 
 @pytest.mark.parametrize("case", cases("answers.toml"))
+@pytest.mark.slow
 def test_shared_answer_cases(case, database):
     kb = moved(case.get("kb") or (CASES / case["file"]).read_text(), database)
     try:
@@ -41,6 +42,7 @@ def test_shared_answer_cases(case, database):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.slow
 def test_random_answers_however_the_facts_are_stored(seed, tmp_path):
     case = RandomKb(seed, REWRITABLE)
     kb = moved(case.text, [servers.DuckDB, servers.SQLite][seed // 4 % 2](tmp_path), Random(seed))
@@ -51,6 +53,7 @@ def test_random_answers_however_the_facts_are_stored(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.slow
 def test_random_reformulations_keep_their_direction_and_count(seed, tmp_path):
     case = RandomKb.consistent(seed, REWRITABLE)
     kb = moved(case.text, servers.SQLite(tmp_path), Random(seed))
@@ -435,6 +438,7 @@ def test_iris_of_overlapping_templates_meet(database):
         ),
     ],
 )
+@pytest.mark.slow
 def test_one_value_in_two_kinds_of_column_joins(database, kind, value, made, text, written):
     database.create("t", {"v": kind, "t": "TEXT"}, [(value, text)])
     kb = dlhr.parse(f"map t: u(a, {made}), w(b, {written})", db=database.address)

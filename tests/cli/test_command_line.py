@@ -51,6 +51,7 @@ def test_inconsistency_is_status_one(write):
     assert run("answer", file, "-q", "q(x) <- A(x)").exit_code == 1
 
 
+@pytest.mark.slow
 def test_output_does_not_depend_on_the_hash_seed():
     command = [sys.executable, "-m", "dlhr", "restrain", EXAMPLES / "clinic.dlhr", "--all", "-q"]
     command.append("q(x) <- treatedBy(x, y), Staff(y)")

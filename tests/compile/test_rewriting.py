@@ -45,6 +45,7 @@ def test_the_union_is_minimal_and_answers_on_the_bare_data(seed):
     assert all(core(member) == member for member in members)
 
 
+@pytest.mark.slow
 def test_the_benchmark_sizes(data):
     folder = data / "rewriting"
     with (folder / "expected.tsv").open() as file:
@@ -154,6 +155,7 @@ def is_satisfiable(clauses):
     return control.solve().satisfiable
 
 
+@pytest.mark.slow
 def test_the_3sat_reduction_agrees_with_clingo():
     spec = importlib.util.spec_from_file_location("three_sat", EXAMPLES / "three_sat.py")
     spec.loader.exec_module(example := importlib.util.module_from_spec(spec))

@@ -42,6 +42,7 @@ def load(write, database):
     return loaded
 
 
+@pytest.mark.slow
 def test_a_cell_names_a_class_in_any_usual_spelling(load):
     codes = ["EX:2", "EX_2", "http://purl.obolibrary.org/obo/EX_2", "EX:1", "", None]
     for kb in load(TYPING, [(str(n), code) for n, code in enumerate(codes)]):
@@ -83,6 +84,7 @@ def test_an_unknown_class_in_the_mapping_itself_gets_a_warning(load):
 
 
 @pytest.mark.parametrize(("syntax", "name"), [("turtle", "c.ttl"), ("dlhr", "c.dlhr")])
+@pytest.mark.slow
 def test_a_conversion_has_the_classes_that_cells_name(syntax, name, load, write):
     for kb in load(TYPING, [("a", "EX:20"), ("b", "EX_1")]):
         text = str(kb.convert(syntax))
@@ -96,6 +98,7 @@ def test_a_table_may_bring_concepts_of_its_own(load):
         assert (rows(found), found.warnings) == (["p-a"], ())
 
 
+@pytest.mark.slow
 def test_a_column_of_classes_stays_in_the_database(load, database):
     _, kb, _ = load(TYPING, [("a", "EX:1"), ("b", "EX:2"), ("c", "EX:4")])
     sql = str(kb.rewrite(ANY_SIGN))
@@ -104,6 +107,7 @@ def test_a_column_of_classes_stays_in_the_database(load, database):
 
 
 @pytest.mark.parametrize("count", [1_100, pytest.param(5_100, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_thousands_of_classes_in_a_column(count, load):
     codes = [f"EX:{number}" for number in range(100, 100 + count)]
     ontology = SIGNS + "".join(f"[Term]\nid: {code}\nis_a: EX:2\n" for code in codes[1:])
@@ -128,6 +132,7 @@ QUALIFIED = [("a", "NOT"), ("b", ""), ("c", None), ("d", "often"), ("e", "n/a")]
         ('code != "NOT": A({id})\nmap notes where code is empty', "bcde", ""),
     ],
 )
+@pytest.mark.slow
 def test_where_and_empty_cells(condition, expected, warning, load):
     mapping = f'table notes missing "n/a"\nmap notes where {condition}: A({{id}})'
     for kb in load(mapping, QUALIFIED):
@@ -144,6 +149,7 @@ def test_an_empty_number_is_a_null(database):
 
 @pytest.mark.parametrize("table", ["notes.ann", "notes", '"notes.ann"'])
 @pytest.mark.parametrize("folder", ["", "elsewhere/"])
+@pytest.mark.slow
 def test_a_mapping_makes_a_table_of_a_file_with_any_suffix(table, folder, write):
     notes = write(f"{folder}notes.ann", "id\tcode\na\tEX:2\n")
     mapping = write("m.dlhr", f"map {table}: rdf:type({{id}}, {{code}}), EX:1(b)")

@@ -21,6 +21,7 @@ def store(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["events.dlhr", "clinic.dlhr", "bikes.ttl"])
+@pytest.mark.slow
 def test_a_store_holds_what_its_files_did(name, store):
     original = dlhr.load(EXAMPLES / name)
     original.save(store)
@@ -94,6 +95,7 @@ def test_only_a_store_is_overwritten(write):
     assert precious.read_text() == "keep me"
 
 
+@pytest.mark.slow
 def test_a_killed_write_leaves_the_old_store_whole(store, write):
     dlhr.load(EVENTS).save(store)
     data = write("big.nt", "".join(f"<a:s{n}> <a:r> <a:o{n}> .\n" for n in range(300_000)))

@@ -32,6 +32,7 @@ def refusal(kind, *paths):
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("suffix", SAMPLES)
+@pytest.mark.slow
 def test_every_encoding_of_every_format(suffix, form, write):
     name = "kb.dlhr" if suffix == "dlhr" else "kb.owl"
     result = dlhr.load(write(name, FORMS[form](SAMPLES[suffix]))).answer(QUERY)
@@ -195,6 +196,7 @@ def test_relative_iris_start_at_the_file(text, write):
 
 @pytest.mark.parametrize(("stray", "repaired"), [("a b", "a%20b"), ("5%", "5%25")])
 @pytest.mark.parametrize("suffix", [suffix for suffix in SAMPLES if suffix != "dlhr"])
+@pytest.mark.slow
 def test_a_stray_character_in_an_iri(suffix, stray, repaired, write):
     text = SAMPLES[suffix].replace(":café", f"<{EX}café>").replace("café", stray)
     line = text[: text.index(stray)].count("\n") + 1

@@ -94,6 +94,7 @@ def survives(read, content):
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_readers(name, write, tmp_path):
     def read(path, lenient):
         if name.endswith(".csv"):

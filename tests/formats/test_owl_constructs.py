@@ -279,6 +279,7 @@ def test_the_effect_is_the_constructs_and_rewriting_finds_it_too(construct, load
 
 
 @pytest.mark.parametrize("construct", PROBES)
+@pytest.mark.slow
 def test_row(construct, load):
     (read_as, treatment), (triples, facts, effect) = TABLE[construct], PROBES[construct]
     kb = load(f"{triples}\n{facts}")

@@ -44,6 +44,7 @@ def test_dates(near, far, expected):
 @given(
     strategies.lists(strategies.decimals(-1e9, 1e9, places=4), min_size=2, max_size=2, unique=True)
 )
+@pytest.mark.slow
 def test_the_near_end_counts_and_the_far_one_does_not(ends):
     place = point(roundest("number", *ends)).place
     assert min(ends) <= place <= max(ends) and place != ends[1]

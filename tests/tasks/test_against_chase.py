@@ -6,6 +6,7 @@ from dlhr.tasks.crosscheck.chase import Chase
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb"])
 @pytest.mark.parametrize("seed", seeds(75))
+@pytest.mark.slow
 def test_materialising_agrees_with_the_plain_chase(seed, engine):
     case = RandomKb(seed)
     chase = Chase(case.tbox, case.facts)

@@ -57,6 +57,7 @@ def values(answers):
 
 
 @pytest.mark.parametrize("operator", MIRRORED)
+@pytest.mark.slow
 def test_plain_clingo_compares_all_kinds_of_value(operator):
     everything = STANDARD + ODD
     kb, numbered = dlhr.parse(holding(everything)), list(enumerate(everything))
@@ -136,6 +137,7 @@ def test_a_proof_ends_with_the_comparisons_that_held(people):
 
 
 @pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.slow
 def test_the_statements_of_a_random_proof_pass_the_comparisons(seed):
     case = RandomKb.consistent(seed, numbers=True)
     for query in (PLAIN.query(case.query()) for _ in range(4)):
@@ -147,6 +149,7 @@ def test_the_statements_of_a_random_proof_pass_the_comparisons(seed):
 
 
 @pytest.mark.parametrize("kind", [None, servers.DuckDB, servers.SQLite])
+@pytest.mark.slow
 def test_a_cube_counts_the_answers_that_pass(kind, people, tmp_path):
     kb = moved(PEOPLE, kind(tmp_path), Random(0)) if kind else people
     for query in ("q(x) <- age(x, y), y > 60", "SELECT ?x { ?x <age> ?y FILTER(?y > 60) }"):
@@ -183,6 +186,7 @@ def test_a_family_refuses_a_comparison_of_two_variables(people):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.slow
 def test_random_families_count_as_answer_does(seed):
     kb, random = RandomKb.consistent(seed, numbers=True).kb, Random(seed)
     tests = [f"{v} {random.choice(list(MIRRORED))} {random.choice([0, 2, 2.5, 5])}" for v in "yyz"]
@@ -261,6 +265,7 @@ def test_a_missing_answer_is_blamed_on_its_comparison(people):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.slow
 def test_no_failing_part_of_a_random_query_has_a_match(seed):
     case = RandomKb.consistent(seed, REWRITABLE, numbers=True)
     for query in (case.query() for _ in range(3)):

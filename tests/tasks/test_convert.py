@@ -64,6 +64,7 @@ def meaning(kb):
 
 @pytest.mark.parametrize("name", ["events.dlhr", "staff.dlhr"])
 @pytest.mark.parametrize("syntax", RDF_SYNTAXES)
+@pytest.mark.slow
 def test_text_comes_back_from_owl(name, syntax, through):
     kb = dlhr.load(CASES / name)
     assert meaning(through(kb, syntax, "dlhr")) == meaning(kb)
@@ -82,6 +83,7 @@ def test_every_case_comes_back(title, through):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.slow
 def test_a_random_knowledge_base_comes_back(seed, through):
     case = RandomKb.consistent(seed)
     back = through(case.kb, RDF_SYNTAXES[seed % 3], "dlhr")
@@ -219,6 +221,7 @@ def test_what_owl_does_not_allow_is_named(text, warning, complete):
         ("funct(d)\nA <= atmost 1 d\nd(a, 1)", None),
     ],
 )
+@pytest.mark.slow
 def test_owl_is_told_that_names_differ_where_that_matters(text, apart, through):
     back = through(dlhr.parse(f"r(a, b)\nr(c, b)\n{text}"), "turtle", "dlhr", "turtle", "dlhr")
     groups = [a.individuals for a in back._contents.axioms if isinstance(a, axioms.Different)]

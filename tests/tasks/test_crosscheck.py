@@ -27,6 +27,7 @@ def test_random_cases(seed):
     assert result.with_answers > 30
 
 
+@pytest.mark.slow
 def test_a_faulty_engine_is_caught(monkeypatch):
     select = ClingoEngine.select
     monkeypatch.setattr(ClingoEngine, "select", lambda *a: [rows[1:] for rows in select(*a)])
@@ -49,6 +50,7 @@ def test_the_papers_are_not_blamed_for_transitive_roles():
     assert refusing == ["unfolding as printed", "E as printed"]
 
 
+@pytest.mark.slow
 def test_each_route_gets_its_own_shrunk_file(monkeypatch, tmp_path):
     for route in ("_union", "_sql"):
         monkeypatch.setattr(Routes, route, lambda *_: Finding(frozenset({("wrong",)}), True))

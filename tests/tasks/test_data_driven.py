@@ -15,6 +15,7 @@ def shop():
 
 
 @pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.slow
 def test_the_engine_supplies_what_pure_asp_derives(seed, monkeypatch):
     case = RandomKb.consistent(seed)
     queries = [PLAIN.query(case.query()) for _ in range(3)]
@@ -33,6 +34,7 @@ def test_the_engine_supplies_what_pure_asp_derives(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.slow
 def test_two_steps_with_all_rules_keep_the_direction(seed):
     case = RandomKb.consistent(seed, ["DL-Lite_R", "recursion-safe", "DL-Lite_F"])
     query = PLAIN.query(case.query())
@@ -100,6 +102,7 @@ def test_the_smallest_failing_parts(events):
         "q(x) <- ResearchAssistant(x), worksFor(x, y), ResearchGroup(y)",
     ],
 )
+@pytest.mark.slow
 def test_counts_from_arrays_are_those_of_plain_answering(query, lubm):
     start = set(lubm.answer(query))
     for search in (lubm.relax, lubm.restrain):

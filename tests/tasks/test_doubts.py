@@ -53,6 +53,7 @@ def verdicts(kb, query):
 
 
 @pytest.mark.parametrize("seed", seeds(48))
+@pytest.mark.slow
 def test_all_commands_agree_on_count_and_completeness(seed, tmp_path):
     case, random = RandomKb.consistent(seed, REWRITABLE), Random(seed)
     name, terms = (drawn := case.query()).atoms[0]
@@ -83,6 +84,7 @@ def chased(text, depth=6):
     ("case", "query"),
     [("unknown-name", "A(x), B(zed)"), ("thing-of-unknown-name", "A(x), owl:Thing(zed)")],
 )
+@pytest.mark.slow
 def test_a_name_that_no_fact_mentions_is_a_thing(case, query, database):
     text = (FAULTS / case / "kb.dlhr").read_text() + "\nrole r"
     for kb in (dlhr.parse(text), moved(text, database)):
@@ -104,6 +106,7 @@ def test_a_name_that_no_fact_mentions_is_a_thing(case, query, database):
         ("q(x) <- A(x), A(zed)", []),
     ],
 )
+@pytest.mark.slow
 def test_such_a_name_is_an_answer_only_where_the_query_ties_it(query, answers):
     kb = dlhr.parse("owl:Thing <= B\nrefl(same)\nA(a)\nr(a, b)")
     result = kb.answer(query)
@@ -194,6 +197,7 @@ def test_a_clash_cites_the_axioms_behind_a_shortcut(text, through, method):
 
 
 @pytest.mark.parametrize("seed", seeds(120))
+@pytest.mark.slow
 def test_each_step_and_each_clash_follows_from_what_it_cites(seed):
     case = RandomKb(seed)
     for method in ("materialize", "rewrite")[: 1 + (seed % 5 < 4)]:
@@ -210,6 +214,7 @@ def test_each_step_and_each_clash_follows_from_what_it_cites(seed):
 
 
 @pytest.mark.parametrize("change", ["edit", "delete", "leave"])
+@pytest.mark.slow
 def test_a_knowledge_base_never_reads_its_files_again(change, database, write, monkeypatch):
     database.create("people", {"id": "TEXT"}, [("ann",)])
     file = write("here/kb.dlhr", "Person <= Agent\nPerson(bob)\nmap people: Person({id})")

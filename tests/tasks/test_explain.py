@@ -65,6 +65,7 @@ def test_shared_cases(case, write):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.slow
 def test_random_proofs_and_clashes(seed):
     case = RandomKb(seed)
     if not case.kb.check().consistent:

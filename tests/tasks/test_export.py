@@ -24,6 +24,7 @@ def described(value):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.slow
 def test_the_generic_encoding_and_both_engines_give_the_compiled_model(seed):
     kb = RandomKb.consistent(seed).kb
     (generic,) = answer_sets(kb.compile(facts=True).text, "model.lp")

@@ -24,6 +24,7 @@ def listed(result, variable="x"):
     return {(f.kind, f.role, f.value): f.count for f in result if f.variable == variable}
 
 
+@pytest.mark.slow
 def test_classes_roles_values_and_ranges(database):
     for kb in (dlhr.parse(SHOP), moved(SHOP, database, Random(3))):
         result = kb.facets("q(x) <- Item(x)")

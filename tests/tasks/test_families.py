@@ -95,6 +95,7 @@ def greatest(members):
 
 
 @pytest.mark.parametrize("seed", seeds(9))
+@pytest.mark.slow
 def test_against_listing_the_family(seed):
     listed = Listed(seed)
     family = listed.kb.family("q(x) <- A(x)", listed.text(listed.upper))

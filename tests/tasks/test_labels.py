@@ -95,11 +95,13 @@ def test_labels_in_files(kitchen):
     behaves_as_the_kitchen(dlhr.load(kitchen, language="de"))
 
 
+@pytest.mark.slow
 def test_labels_in_a_store(kb, tmp_path):
     kb.save(store := tmp_path / "kitchen.store")
     behaves_as_the_kitchen(dlhr.load(store, language="de-AT"))
 
 
+@pytest.mark.slow
 def test_labels_in_a_database(database, write):
     database.create("things", dict.fromkeys(["id", "kind", "room"], "TEXT"), THINGS)
     database.create("labels", dict.fromkeys(["id", "text", "tag"], "TEXT"), LABELS * 2)

@@ -23,6 +23,7 @@ def test_shared_case(case, write):
 
 @pytest.mark.parametrize("engine", ["clingo", "duckdb"])
 @pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.slow
 def test_relaxing_never_loses_and_restraining_never_gains(seed, engine):
     case = RandomKb.consistent(seed)
     query = PLAIN.query(case.query())
@@ -86,6 +87,7 @@ def spelt(atoms):
 
 
 @given(atom_sets, atom_sets, st.permutations(range(5)))
+@pytest.mark.slow
 def test_canonical_keys_are_equal_exactly_for_renamings(atoms, others, renaming):
     renamed = [(atom[0], *(renaming[v] for v in atom[1:])) for atom in atoms]
     key = canonical_key((), list(atoms))

@@ -63,6 +63,7 @@ def is_regular(kb):
 
 
 @pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.slow
 def test_members_have_the_answers_of_answer_and_of_the_chase(seed):
     drawn = (RandomKb.consistent(seed + 1000 * attempt, SHAPES) for attempt in range(20))
     case, random = next(case for case in drawn if is_regular(case.kb)), Random(seed)
@@ -104,6 +105,7 @@ def test_a_proposed_family_of_kin():
     assert_agrees(kb, kb.family("q(x) <- Human(x)", depth=2), Random(0), 3)
 
 
+@pytest.mark.slow
 def test_an_irregular_chain_leaves_a_sound_family_that_names_it():
     kb = kin(irregular := "parent o sib o parent- <= sib")
     family = kb.family("q(x) <- Human(x)", query := "q(x) <- Human(x), sib(x, y), Male(y)")

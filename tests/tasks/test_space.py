@@ -40,6 +40,7 @@ def planned(model):
         ("clinic.dlhr", "q(x) <- treatedBy(x, y), Staff(y)", "restrain", "ontology", 3),
     ],
 )
+@pytest.mark.slow
 def test_plain_clingo_reaches_the_same_queries(file, query, direction, rules, depth):
     kb = dlhr.load(EXAMPLES / file)
     constants = [f"depth={depth}", f"direction={direction}", f"rules={rules}"]

@@ -46,6 +46,7 @@ def test_a_query_that_is_written_back_means_the_same(seed, write):
     assert written > 10
 
 
+@pytest.mark.slow
 def test_in_a_database(database, write):
     facts, lines = random_sparql.triples(1), [f"prefix : <{EX}>"]
     for name, kind in (

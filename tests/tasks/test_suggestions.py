@@ -245,6 +245,7 @@ def judged(case):
         for seed in range(count)
     ],
 )
+@pytest.mark.slow
 def test_no_step_goes_the_wrong_way_and_every_count_is_right(seed, place, tmp_path):
     case = RandomKb.consistent(seed, FRAGMENTS[:4], numbers=seed % 2 == 0)
     answers, kb, engine = judged(case), case.kb, place

@@ -243,6 +243,7 @@ def test_clients_at_once_get_their_own_answers(client):
     assert [reply.json()["count"] for reply in replies] == [*counts.values()] * 20
 
 
+@pytest.mark.slow
 def test_a_slow_request_is_stopped_and_the_next_one_served(write):
     with served(write("kb.dlhr", f"{UNREAD}\nA(a1)\n{EDGES}"), "--timeout", 2) as running:
         ask = httpx.Client(base_url=running.address, trust_env=False, timeout=60)
