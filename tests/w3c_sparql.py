@@ -62,11 +62,15 @@ class Case(NamedTuple):
 
 
 def cases(folder):
+    """Each is named by its topic and its own name. Both versions have the same names for casts."""
     for manifest in sorted(folder.glob("*/*/manifest.ttl")):
         graph = Graph(manifest)
         for root in graph.subjects(MF + "entries"):
             for entry in graph.members(graph.one(root, MF + "entries")):
-                name = f"{manifest.parent.name}/{entry.value.rpartition('#')[2]}"
+                topic = manifest.parent.name + "10" * (
+                    manifest.parts[-3:-1] == ("sparql10", "cast")
+                )
+                name = f"{topic}/{entry.value.rpartition('#')[2]}"
                 kind = graph.one(entry, RDF + "type").value.rpartition("#")[2]
                 yield _case(graph, entry, name, kind)
 

@@ -10,7 +10,7 @@ import dlhr
 pytestmark = pytest.mark.slow
 PROFESSORS = """
     SELECT title, first_name, last_name FROM uni1.academic JOIN uni1.teaching USING (a_id)
-    JOIN uni1.course USING (c_id) WHERE position IN (1, 2, 3)
+    JOIN uni1.course USING (c_id) WHERE position IN (1, 2)
     UNION SELECT topic, fname, lname FROM uni2.person
     JOIN uni2.course ON pid IN (lecturer, lab_teacher) WHERE status IN (7, 8, 9)
 """

@@ -140,7 +140,7 @@ def test_queries_that_have_no_neighbours(page, events_page):
     expect(page.get_by_role("button", name="Why c1?")).to_be_visible()
     ask(page, "SELECT ?x { ?x a :City } LIMIT 1")
     shows(page, "1 answer")
-    expect(page.locator("#more")).to_contain_text("Leave out FILTER")
+    expect(page.locator("#more")).to_contain_text("Leave out OPTIONAL")
     expect(page.locator(".why button")).to_be_hidden()
     ask(page, "q() <- occursIn(c1, Austria)")
     shows(page, "Yes")
