@@ -40,8 +40,8 @@ def cases(name):
 
 
 def seeds(count):
-    """The first quarter runs in `make test`, and the rest among the slow tests."""
-    return [pytest.param(n, marks=[pytest.mark.slow] * (n >= count / 4)) for n in range(count)]
+    """The first eighth runs in `make test`, and the rest among the slow tests."""
+    return [pytest.param(n, marks=[pytest.mark.slow] * (n >= count / 8)) for n in range(count)]
 
 
 def case_file(case, write):
