@@ -23,6 +23,7 @@ from dlhr.backends.interfaces import (
     Portrait,
     Totals,
 )
+from dlhr.backends.respelling import Respeller
 from dlhr.backends.rewriter import Data, Rewriter
 from dlhr.backends.strangers import Strangers
 from dlhr.backends.things import Things
@@ -143,6 +144,10 @@ class Backend(ABC):
         widened = CQ(tuple(dict.fromkeys((variable, *query.head))), query.atoms)
         relations = self._relations([(widened,)], [], None)
         return relations.map(partial(histogram, limit=limit, spread=spread), monotone=False)
+
+    @cached_property
+    def respeller(self) -> Respeller:
+        return Respeller(self.contents.facts, self.tbox, self.unchecked)
 
     @cached_property
     def taxonomy(self) -> Taxonomy:

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from dlhr.backends.backend import Backend
+from dlhr.logic.rules import Row
 from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Constant
 from dlhr.support.errors import InputError
@@ -86,14 +88,16 @@ def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) ->
     variables, things = select.variables, None
     atoms = (atom for query in select.union for atom in query.atoms)
     if algebra and (select.modifiers or duplicates or any(a.may_differ_unknowably for a in atoms)):
+        from dlhr.tasks.sparql.own_spellings import joining_by_value
         from dlhr.tasks.sparql.query_forms import TRIPLE_COLUMNS, evaluated
 
-        rows, remarks = evaluated(backend, algebra, k, duplicates)
+        with joining_by_value(backend, algebra.selected):
+            rows, remarks = evaluated(backend, algebra, k, duplicates)
         variables = TRIPLE_COLUMNS if algebra.form in _GRAPH_FORMS else variables
     else:
         (numbered,) = backend.solve([select.union], k)
         with stage("fetch the answers"):
-            rows = numbered.map(backend.things.spelt)
+            rows = numbered.map(partial(_spelt, backend, select, k))
         things = len(numbered.value) if backend.things.identities.names else None
         remarks = type_warnings(backend, select, k)
     answers = Rows(rows.value, contents.printer)
@@ -111,3 +115,16 @@ def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) ->
         _form=algebra.form if algebra else "",
         **contents.report(rows, *remarks),
     )
+
+
+def _spelt(
+    backend: Backend, select: Select, k: int | None, rows: Sequence[Row]
+) -> list[tuple[str, ...]]:
+    """SPARQL has a row for each spelling of a value, and a rule one for all."""
+    if not any(map(backend.respeller.respells, select.union)):
+        return backend.things.spelt(rows)
+    solve, width = partial(backend.solve, k=k), len(select.variables)
+    tally = backend.respeller.tally(
+        select.union, rows, solve, width, once=not select.algebra, by_names=True
+    )
+    return [row for row, _ in tally]

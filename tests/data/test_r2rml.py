@@ -29,10 +29,14 @@ def manifest(data):
 
 
 def graph(triples):
-    """One value has one spelling in dlhr, so 10 is an integer where it is a positive one too."""
     dataset = pyoxigraph.Dataset(pyoxigraph.Quad(*triple) for triple in triples)
     dataset.canonicalize(pyoxigraph.CanonicalizationAlgorithm.UNSTABLE)
-    return {str(quad).replace("#positiveInteger", "#integer") for quad in dataset}
+    return set(map(str, dataset))
+
+
+def by_value(quads):
+    """In place a value has one spelling, so 10 is an integer where it is a positive one too."""
+    return {quad.replace("#positiveInteger", "#integer") for quad in quads}
 
 
 def in_place(kb):
@@ -57,7 +61,7 @@ def run_case(name, manifest, database):
     copied = kb.materialize(fillers=False).to_rdf("ntriples")
     parsed = pyoxigraph.parse(copied, pyoxigraph.RdfFormat.N_TRIPLES)
     assert graph(quad.triple for quad in parsed) == expected
-    assert graph(fact_triples(in_place(kb), "urn:x:")) == expected
+    assert by_value(graph(fact_triples(in_place(kb), "urn:x:"))) == by_value(expected)
 
 
 @pytest.mark.parametrize("name", sorted({*CASES} - UNLIKE_ON_DUCKDB))

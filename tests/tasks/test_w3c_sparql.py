@@ -7,17 +7,6 @@ import dlhr
 
 pytestmark = pytest.mark.slow
 DIFFERENT = {
-    "one spelling": """
-        distinct/no-distinct-1 distinct/distinct-1 distinct/no-distinct-9 distinct/distinct-9
-        expr-builtin/dawg-str-1 expr-builtin/dawg-str-2 expr-builtin/sameTerm-simple
-        expr-builtin/sameTerm-eq expr-builtin/sameTerm-not-eq expr-ops/add-numbers-cast
-        expr-ops/subtract-numbers-cast expr-ops/multiply-numbers-cast expr-ops/divide-numbers-cast
-        expr-ops/unplus-2 expr-ops/unminus-2 type-promotion/type-promotion-06
-        type-promotion/type-promotion-22 aggregates/agg-min-01 aggregates/agg-min-02
-        aggregates/agg-group-builtin aggregates/agg-min-distinct cast/cast-bool cast/cast-int
-        cast/cast-float cast/cast-double cast/cast-decimal cast/cast-string
-        functions/plus-1-corrected functions/plus-2-corrected
-    """,
     "matching by value": """
         expr-equals/eq-graph-1 expr-equals/eq-graph-2 i18n/normalization-1 open-world/open-eq-01
     """,

@@ -212,17 +212,19 @@ class Reader:
         return reader.finish()
 
     def _encoded(self) -> Raw:
-        is_alone = len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty
+        database, encoder = self._database, self._encoder
+        is_alone = len(self._stores) == 1 and not self._stores[0][1] and encoder.is_empty
         if is_alone and not self._stores[0][0].is_stale:
             # With no other facts to merge, the store is read where it lies.
             store = self._stores[0][0]
-            for table in ("terms", "triples"):
-                self._database.run(f"CREATE VIEW {table} AS FROM {store.catalog}.{table}")
-            return Raw(self._database, self._sources, store.predicates, store.derived)
+            raw = Raw(database, self._sources, store.predicates, store.derived, store.has_spellings)
+            for table in raw.tables:
+                database.run(f"CREATE VIEW {table} AS FROM {store.catalog}.{table}")
+            return raw
         for store, first_source in self._stores:
-            self._encoder.add_store(store.catalog, store.predicates, first_source)
-        self._encoder.finish()
-        return Raw(self._database, self._sources, self._encoder.predicates)
+            encoder.add_store(store, first_source)
+        encoder.finish()
+        return Raw(database, self._sources, encoder.predicates, None, encoder.has_spellings)
 
     def _add_rdf(self, file: Input) -> None:
         from dlhr.formats.rdf.rdf_input import RdfReader

@@ -1,6 +1,7 @@
 """Takes facts out of what was read, however each side spells their names."""
 
 import re
+from dataclasses import replace
 
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.database import values
@@ -42,9 +43,11 @@ def without_last_sources(contents: Contents, first: int) -> tuple[Raw, list[str]
             WHERE id NOT IN (SELECT s FROM triples UNION SELECT coalesce(o, s) FROM triples)""",
         "DROP VIEW meant; DROP TABLE IF EXISTS adjusted",
     )
+    if raw.has_spellings:
+        database.run("DELETE FROM spellings WHERE (p, s, o) NOT IN (SELECT (p, s, o) FROM triples)")
     warnings = [
         f"{Origin(raw.sources[source].file, line)}: this fact is not in the store"
         + (f"; {count:,} facts of this file are not" if count > 1 else "")
         for source, line, count in absent
     ]
-    return Raw(database, raw.sources[:first], raw.predicates), warnings
+    return replace(raw, sources=raw.sources[:first], derived=None), warnings

@@ -1,11 +1,12 @@
 """Gathers the terms of all inputs into one dictionary, and encodes the facts with it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, count
 
 from dlhr.data.store import blocks, ntriples
 from dlhr.data.store.database import Database, array, quoted, values
+from dlhr.data.store.store_file import Attached
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
@@ -21,12 +22,13 @@ def renumbered(name: str, offset: int) -> str:
 
 
 class Encoder:
-    """Fills the tables `terms` and `triples`. `predicates` gives the numbers in `triples.p`."""
+    """Fills the tables that `Raw` describes. `predicates` gives the numbers in `triples.p`."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
         self._terms = 0
         self.predicates: dict[Predicate, int] = {}
+        self.has_spellings = False
         database.run(
             "CREATE TABLE spelt (id INTEGER, text VARCHAR)",
             "CREATE TABLE encoded (p INTEGER, s INTEGER, o INTEGER, source INTEGER, line INTEGER)",
@@ -81,25 +83,34 @@ class Encoder:
     def is_empty(self) -> bool:
         return not self._terms
 
-    def add_store(self, catalog: str, predicates: Mapping[Predicate, int], source: int) -> None:
+    def add_store(self, store: Attached, source: int) -> None:
         """Add the facts of a store, whose sources get the numbers from `source` on."""
+        catalog, first = store.catalog, self._terms
+        self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
+        facts = f"SELECT p, s + {first} AS s, o + {first} AS o, source, line FROM {catalog}.triples"
+        if store.has_spellings:
+            table = f"{catalog}.spellings"
+            self._database.run(
+                f"INSERT INTO spelt SELECT rowid + {self._terms}, written FROM {table}"
+            )
+            facts += f""" ANTI JOIN {table} USING (o)
+                UNION ALL SELECT p, s + {first}, rowid + {self._terms}, source, line FROM {table}"""
+            self._terms += self._database.value(f"SELECT coalesce(max(rowid), 0) + 1 FROM {table}")
         codes = [
             (code, self._code(Predicate(renumbered(name, source), arity)))
-            for (name, arity), code in predicates.items()
+            for (name, arity), code in store.predicates.items()
         ]
         self._database.run(
             f"""INSERT INTO spelt
-                SELECT id + {self._terms}, CASE WHEN regexp_matches(text, '^<_:f[0-9]+-')
+                SELECT id + {first}, CASE WHEN regexp_matches(text, '^<_:f[0-9]+-')
                     THEN '<_:f' || (regexp_extract(text, '[0-9]+')::INTEGER + {source})
                         || regexp_extract(text, '-.*')
                     ELSE coalesce(written, text) END
                 FROM {catalog}.terms""",
             f"""INSERT INTO encoded
-                SELECT new, s + {self._terms}, o + {self._terms}, source + {source}, line
-                FROM {catalog}.triples
+                SELECT new, s, o, source + {source}, line FROM ({facts})
                 JOIN {values({"old": "INTEGER", "new": "INTEGER"}, codes)} ON old = p""",
         )
-        self._terms += self._database.value(f"SELECT coalesce(max(id), 0) + 1 FROM {catalog}.terms")
 
     def add_ntriples(self, source: int, staged: ntriples.Staged) -> set[Predicate] | None:
         """The predicates in the block, or None if it cannot be added as it is.
@@ -122,8 +133,8 @@ class Encoder:
 
     def finish(self) -> None:
         """Number the terms in alphabetical order, and sort the triples by predicate."""
-        database = self._database
-        respelt = values({"written": "VARCHAR", "text": "VARCHAR"}, self._respellings())
+        database, respellings = self._database, self._respellings()
+        respelt = values({"written": "VARCHAR", "text": "VARCHAR"}, respellings)
         database.run(
             # Once sorted, a term is new if it differs from the last. Grouping too would spill.
             f"""CREATE TABLE ranked AS
@@ -140,10 +151,34 @@ class Encoder:
                 SELECT p, s.id AS s, o.id AS o, source, line
                 FROM encoded JOIN ranked s ON s.old = encoded.s
                 LEFT JOIN ranked o ON o.old = encoded.o ORDER BY p""",
+        )
+        if respellings:
+            self._keep_spellings()
+        database.run(
             "DROP TABLE encoded",
             "CREATE TABLE terms AS SELECT id, text, written FROM ranked WHERE text IS NOT NULL",
             "DROP TABLE ranked",
         )
+
+    def _keep_spellings(self) -> None:
+        """Fill `spellings`, if some value has several."""
+        database = self._database
+        database.run(
+            """CREATE TABLE varied AS
+                SELECT id, max(text) AS text FROM ranked
+                WHERE id IN (SELECT id FROM ranked WHERE written IS NOT NULL AND text IS NULL)
+                GROUP BY id HAVING count(DISTINCT coalesce(written, '')) > 1"""
+        )
+        self.has_spellings = bool(database.rows("FROM varied LIMIT 1"))
+        if self.has_spellings:
+            database.run(
+                """CREATE TABLE spellings AS
+                    SELECT p, s.id AS s, o.id AS o, source, line,
+                        coalesce(o.written, varied.text) AS written
+                    FROM encoded JOIN ranked o ON o.old = encoded.o JOIN varied ON varied.id = o.id
+                    JOIN ranked s ON s.old = encoded.s ORDER BY p"""
+            )
+        database.run("DROP TABLE varied")
 
     def _respellings(self) -> list[tuple[str, str]]:
         """The literals that are not written in the one spelling of their value."""

@@ -12,11 +12,13 @@ from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.identities import Identities
+from dlhr.data.store.stated_spellings import StatedSpellings
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.data.store.texts import Texts
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.rules import Row
+from dlhr.logic.spelling import read
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
 from dlhr.logic.value_concepts import Extent
 from dlhr.support.errors import Origin
@@ -71,6 +73,7 @@ class Facts:
         self._notes: dict[Predicate, list[int]] = {}
         self._no_things = ""  # a table of the constants that only notes mention
         self._new_codes = count(max(raw.predicates.values(), default=0) + 1)
+        self.spellings = StatedSpellings(raw)
         self.texts = Texts(raw, self.codes, self._aliases, self._sizes)
 
     @classmethod
@@ -80,7 +83,7 @@ class Facts:
         mentions = (Atom(_MENTIONED.name, (constant,)) for constant in others)
         encoder.add_facts(0, ((atom, 0) for atom in (*atoms, *mentions)))
         encoder.finish()
-        facts = Facts(Raw(database, [Source("")], encoder.predicates))
+        facts = Facts(Raw(database, [Source("")], encoder.predicates, None, encoder.has_spellings))
         facts.drop([_MENTIONED])
         facts.mention(constant for constant in others if isinstance(constant, Individual))
         return facts
@@ -190,6 +193,25 @@ class Facts:
     def atoms(self, predicates: Iterable[Predicate]) -> list[Atom]:
         return [atom for atom, _ in self.decoded(self.stored(predicates))]
 
+    def spelt_values(self, predicates: Iterable[Predicate]) -> str:
+        """A subquery (p, s, o, written) for those of their facts that `spellings` has."""
+        codes = [code for predicate in predicates for code in self.codes(predicate)]
+        return self.spellings.within(self.sql(codes), codes, self.identities.representatives)
+
+    def as_written(self, predicates: Collection[Predicate]) -> list[Atom]:
+        """Like `atoms`, but with each literal as its own fact spells it, and not in one way."""
+        owner = {code: predicate for predicate in predicates for code in self.codes(predicate)}
+        if not self.spellings.has_unusual(owner):
+            return self.atoms(predicates)
+        rows = self.database.rows(f"FROM {self.spelt_values(predicates)} ORDER BY written")
+        written = grouped(((owner[code], tuple(ends)), read(text)) for code, *ends, text in rows)
+        stored = self.stored(predicates)
+        return [
+            Atom(atom.name, (*atom.terms[:-1], last))
+            for fact, (atom, _) in zip(stored, self.decoded(stored), strict=True)
+            for last in written.get(fact[:2]) or atom.terms[-1:]
+        ]
+
     def located(self, atoms: Collection[Atom]) -> list[Fact]:
         """The facts in the order of the input, each with the place where it is asserted."""
         constants = (t for atom in atoms for t in atom.terms if not isinstance(t, Variable))
@@ -289,6 +311,7 @@ class Facts:
         condition = among("s", subjects)
         if touched := self._adjust(owner, condition):
             aside = {code: next(self._new_codes) for code in sorted(touched)}
+            self.spellings.recode(aside)
             table = values({"old": "INTEGER", "new": "INTEGER"}, aside.items())
             self.database.run(
                 f"UPDATE adjusted SET p = a.new FROM {table} a WHERE p = a.old AND {condition}"
@@ -333,6 +356,8 @@ class Facts:
             meant, target = {number: Predicate(name, 1) for number, name in found}, "NULL"
         codes = {number: next(self._new_codes) for number in meant}
         table = values({"object": "INTEGER", "code": "INTEGER"}, codes.items())
+        if other:
+            self.spellings.recode(dict.fromkeys(self._codes.get(role, ()), codes[0]))
         self.database.run(
             _ADJUSTED,
             f"""INSERT INTO adjusted SELECT code, s, {target}, source, line
@@ -392,6 +417,7 @@ class Facts:
     def _replace(self, codes: Collection[int], rows: str) -> None:
         """Hold the rows (p, s, o, source, line) under new codes, in the place of these."""
         fresh = {code: next(self._new_codes) for code in sorted(codes)}
+        self.spellings.recode(fresh)
         table = values({"p": "INTEGER", "code": "INTEGER"}, fresh.items())
         renumbered = f"SELECT code, s, o, source, line FROM ({rows}) JOIN {table} USING (p)"
         self.database.run(_ADJUSTED, f"INSERT INTO adjusted {renumbered} ORDER BY code")
@@ -432,6 +458,7 @@ class Facts:
         self._aliases.update(aliases)
         numbers = self.dictionary.numbers(map(Individual, [*aliases, *aliases.values()]))
         pairs = {numbers[Individual(old)]: numbers[Individual(new)] for old, new in aliases.items()}
+        self.spellings.aliases.update(pairs)
         self._adjust(self._all_codes(), f"({among('s', pairs)} OR {among('o', pairs)})")
         table = values({"old": "INTEGER", "new": "INTEGER"}, pairs.items())
         for end in "so":

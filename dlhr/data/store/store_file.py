@@ -42,12 +42,19 @@ class Raw:
     """What was read, before any of it is interpreted. A store file holds exactly this.
 
     The database has the tables `terms` and `triples`, whose column p `predicates` decodes.
+    If it `has_spellings`, the table `spellings` repeats each triple whose object is a value with
+    several spellings, and adds how it is `written` there.
     """
 
     database: Database
     sources: list[Source]
     predicates: dict[Predicate, int]
     derived: Derived | None = None
+    has_spellings: bool = False
+
+    @property
+    def tables(self) -> list[str]:
+        return ["terms", "triples", *["spellings"] * self.has_spellings]
 
 
 FORMAT_VERSION = 1
@@ -62,6 +69,7 @@ class Attached(NamedTuple):
     predicates: dict[Predicate, int]
     derived: Derived | None
     is_stale: bool
+    has_spellings: bool
 
 
 def is_store(path: Path) -> bool:
@@ -106,6 +114,7 @@ def attach(database: Database, path: Path) -> Attached:
         {Predicate(name, arity): code for name, arity, code in contents["predicates"]},
         Derived(f"{catalog}.derived", contents["derived"]) if contents["derived"] else None,
         not contents.get("rounds_floats") and _has_stale_numbers(database, catalog),
+        contents.get("has_spellings", False),
     )
 
 
@@ -128,13 +137,12 @@ def write(raw: Raw, derived: Derived | None, path: Path) -> None:
         # Apart from the sources, where an earlier dlhr would stumble over them.
         "cell_concepts": {at: source.pop("cell_concepts") for at, source in enumerate(sources)},
         "rounds_floats": True,
+        "has_spellings": raw.has_spellings,
         "sources": sources,
         "predicates": [[*predicate, code] for predicate, code in raw.predicates.items()],
         "derived": derived and derived.description,
     }
-    tables = {"terms": "terms", "triples": "triples"} | (
-        {"derived": derived.table} if derived else {}
-    )
+    tables = {name: name for name in raw.tables} | ({"derived": derived.table} if derived else {})
     try:
         _discard(draft)
         database.run(f"ATTACH {quoted(str(draft.absolute()))} AS draft")

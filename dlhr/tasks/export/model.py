@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import cast
 
 from dlhr.backends.backend import ModelBackend
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
@@ -13,8 +14,10 @@ from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Blame, Existence
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import instances_of
-from dlhr.logic.rules import Anonymous, Element
+from dlhr.logic.rules import Anonymous, Element, Row
+from dlhr.logic.spelling import key, read
 from dlhr.logic.terms import Constant
+from dlhr.support.graphs import grouped
 from dlhr.tasks.results import Grid, Listing, counted
 
 
@@ -69,6 +72,8 @@ class Model(Listing[Assertion]):
 
 
 _Extensions = Mapping[Predicate, Iterable[tuple[Element, ...]]]
+#: The ways to spell a row, by the keys of its values.
+_Spellings = Mapping[tuple[str, ...], Sequence[tuple[Constant, ...]]]
 _FOLDED = "it applies among anonymous objects, so E may hold facts that are not entailed"
 
 
@@ -101,10 +106,33 @@ def materialise(backend: ModelBackend, fillers: bool) -> Model:
         return Filler(constants[element.parent] if isinstance(element.parent, int) else None, text)
 
     values = {element: value(element) for element in elements}
+    spelt = {p: own for p in predicates if (own := _own_spellings(backend, p, found.value[p]))}
     facts = tuple(Assertion(p.name, tuple([values[element] for element in row])) for p, row in rows)
+    if spelt:
+        facts = tuple(own for fact in facts for own in _respelt(fact, spelt))
     show = partial(_shown, contents.printer.detached(list(named)))
     report = contents.report(found.resting_on(contents.caveats))
     return Model(facts, **report, _show=show, _prefixes=contents.prefixes)
+
+
+def _own_spellings(
+    backend: ModelBackend, predicate: Predicate, rows: Iterable[tuple[Element, ...]]
+) -> _Spellings:
+    (query,) = union = instances_of(predicate)
+    if not backend.respeller.respells(query):
+        return {}
+    named = [cast("Row", row) for row in rows if all(isinstance(one, int) for one in row)]
+    tally = backend.respeller.tally(union, named, backend.solve, 2, by_names=True)
+    written = (tuple(map(read, row)) for row, _ in tally)
+    return grouped((tuple(map(key, constants)), constants) for constants in written)
+
+
+def _respelt(fact: Assertion, spelt: Mapping[Predicate, _Spellings]) -> list[Assertion]:
+    """The fact in each spelling that the stated facts give it."""
+    if not (own := spelt.get(Predicate(fact.predicate, len(fact.arguments)))):
+        return [fact]
+    keys = tuple(key(value) for value in fact.arguments if not isinstance(value, Filler))
+    return [Assertion(fact.predicate, constants) for constants in own.get(keys, ())] or [fact]
 
 
 def _model(backend: ModelBackend, predicates: list[Predicate]) -> Outcome[_Extensions]:

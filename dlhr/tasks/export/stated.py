@@ -1,6 +1,6 @@
 """What the sources state, before and after the ontology was taken out of their triples."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
 from dlhr.data.store.facts import Facts
@@ -59,5 +59,5 @@ def _bare(contents: Contents, stored: Iterable[Predicate]) -> list[Predicate]:
     return [p for p in stored if not is_iri(p.name) and p not in contents.vocabulary.predicates]
 
 
-def _atoms(stored: Facts, wanted: Iterable[Predicate]) -> list[Atom]:
-    return list(dict.fromkeys(stored.atoms(wanted)))
+def _atoms(stored: Facts, wanted: Collection[Predicate]) -> list[Atom]:
+    return list(dict.fromkeys(stored.as_written(wanted)))

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import CubePath
+from dlhr.backends.respelling import Tally
 from dlhr.logic.comparisons import ORDERS, UNORDERED
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, comparison, predicates_of, variables_in
@@ -20,6 +22,7 @@ from dlhr.support.graphs import grouped
 from dlhr.tasks.mismatches import dropped_by_comparisons
 from dlhr.tasks.sparql.bags import UNIT, Bag, Need
 from dlhr.tasks.sparql.calculator import Calculator
+from dlhr.tasks.sparql.own_spellings import joined_variables, respells
 
 #: The most alternatives that a condition or the seeds may turn into.
 _MAX_CANDIDATES, _MAX_SEEDS, _MAX_SEEDED = 64, 10, 1_000
@@ -110,8 +113,14 @@ class Leaves:
 
     def _fetched(self, requests: Sequence[_Request], need: Need) -> list[Bag]:
         backend = self._backend
-        counting = {one for one in requests if one.is_count and len(requests) <= _MAX_COUNTED}
-        asked = list(dict.fromkeys(one for one in requests if one not in counting))
+        respelt = {
+            one: self._respelt(one, need)
+            for one in requests
+            if any(respells(backend, q) for q in one.union)
+        }
+        plain = [one for one in requests if one not in respelt]
+        counting = {one for one in plain if one.is_count and len(requests) <= _MAX_COUNTED}
+        asked = list(dict.fromkeys(one for one in plain if one not in counting))
         found = backend.solve([one.union for one in asked], self._k) if asked else []
         for outcome in found:
             self.note(outcome, need)
@@ -120,7 +129,7 @@ class Leaves:
         numbers = {number for tally in tallies.values() for row in tally for number in row}
         constants = backend.contents.facts.dictionary.constants(numbers)
         cell = {number: spell(constants[number]) for number in numbers}.__getitem__
-        rows = {
+        rows = respelt | {
             one: [(tuple(map(cell, row)), n) for row, n in own.items()]
             for one, own in tallies.items()
         }
@@ -133,6 +142,14 @@ class Leaves:
             rows[one] = [(tuple(map(spell, filter(None, cells))), n) for cells, n in counts]
         bags = (Bag.of(one.columns, sorted(rows[one])) for one in requests)
         return [bag if need.is_about_things else self._by_names(bag) for bag in bags]
+
+    def _respelt(self, request: _Request, need: Need) -> Tally:
+        solve = partial(self._backend.solve, k=self._k)
+        (found,) = solve([request.union])
+        self.note(found, need)
+        return self._backend.respeller.tally(
+            request.union, found.value, solve, len(request.columns), joined_variables()
+        )
 
     def _by_names(self, bag: Bag) -> Bag:
         things = self._backend.things

@@ -34,6 +34,7 @@ from dlhr.logic.terms import (
     is_blank,
 )
 from dlhr.support.runtime import stage
+from dlhr.tasks.sparql.own_spellings import schema_is_as_written
 
 TYPE = RDF + "type"
 SUBCLASS = RDFS + "subClassOf"
@@ -68,7 +69,7 @@ class SchemaGraph:
 
     def pairs(self, property: str, subjects: Set[str] | None) -> Outcome[Pairs]:
         """Those with other subjects than the given ones may be missing."""
-        stated = self._stated(property)
+        stated = self._stated(property, schema_is_as_written())
         if property not in self._entailed or (
             subjects is not None and self._names.isdisjoint(subjects)
         ):
@@ -99,11 +100,11 @@ class SchemaGraph:
         stated = self._raw.predicates
         return [p for p in stated if is_schema(p.name) or is_blank(p.name) or p in others]
 
-    def _stated_with(self, property: str) -> Pairs:
+    def _stated_with(self, property: str, as_written: bool = False) -> Pairs:
         own = [p for p in self._predicates if (p.name if p.arity == 2 else TYPE) == property]
         lists = [predicate for predicate in own if predicate in LIST_PREDICATES]
-        pairs = set()
-        for name, terms in set(self._raw.atoms(own)).difference(self._contents.facts.atoms(lists)):
+        pairs, atoms = set(), Facts.as_written if as_written else Facts.atoms
+        for name, terms in set(atoms(self._raw, own)) - set(atoms(self._contents.facts, lists)):
             subject, *target = (spell(term) for term in terms if not isinstance(term, Variable))
             pairs.add((subject, target[0] if target else f"<{name}"))
         return pairs
