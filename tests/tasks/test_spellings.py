@@ -1,8 +1,12 @@
 """A literal comes back as its own fact spelt it, and still matches by its value."""
 
+from collections import Counter
+from random import Random
+
 import pyoxigraph
 import pytest
-from support import CASES, TURTLE
+import random_sparql
+from support import CASES, TURTLE, seeds
 
 import dlhr
 
@@ -82,6 +86,29 @@ def test_sparql_sees_the_spelling_of_the_fact(codes, query, expected):
 )
 def test_the_parts_of_a_query_join_by_value(codes, query, expected):
     assert shown(codes.answer(f"SELECT {query}")) == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(8))
+def test_other_spellings_change_no_values(seed, write):
+    def loaded(name, spelt):
+        facts = (
+            f"{s} {p} {spelt(o) if o.isdigit() else o} .\n"
+            for s, p, o in random_sparql.triples(seed)
+        )
+        return dlhr.load(write(name, TURTLE + "".join(facts)))
+
+    def by_value(kb):
+        rows = kb.answer(query, duplicates=True)
+        return Counter(tuple(getattr(cell, "value", cell) for cell in row) for row in rows)
+
+    choice, queries = Random(seed).choice, random_sparql.Queries(seed)
+    plain, varied = loaded("a.ttl", str), loaded("b.ttl", lambda n: choice([n, f"0{n}", f"{n}.0"]))
+    # These would see the spellings.
+    seeing = ("STR", "DISTINCT", "GROUP", "sameTerm", "DATATYPE")
+    for query in (queries.query() for _ in range(40)):
+        if not any(word in query for word in seeing):
+            assert by_value(varied) == by_value(plain), query
 
 
 def test_a_value_that_is_a_subject_elsewhere_keeps_its_spelling():
