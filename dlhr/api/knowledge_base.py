@@ -42,7 +42,7 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
 _LIMIT = 10
-_WITH_CLASSES = (*WINDOW, "FILTER", "COUNT", "GROUP BY", "an expression with AS")
+_WITH_CLASSES = (*WINDOW, "FILTER", "COUNT", "GROUP BY", "HAVING", "an expression with AS")
 
 
 def _exclusive(
@@ -467,18 +467,15 @@ class KnowledgeBase:
         self, query: QueryText | None, row: list[str | Constant] | None
     ) -> tuple[Union, list[str | Constant] | None, Sequence[str]]:
         """The required pattern, and the part of a row of the result that is an answer to it."""
-        from dlhr.tasks.suggest.frame import Frame
+        from dlhr.tasks.suggest.frame import to_explain
 
         if query is None:
             return (), row, self._contents.warnings
         select, warnings = self._read(query, Contents.read_select)
         if not select.modifiers:
             return select.union, row, warnings
-        frame = Frame(select)
-        head = frame.query.head
-        if row and len(row) == len(select.variables) and set(head).issubset(select.variables):
-            row = [row[select.variables.index(variable)] for variable in head]
-        return (frame.as_answered(frame.query),), row, [*warnings, *frame.warnings]
+        union, row, more = to_explain(select, row)
+        return union, row, [*warnings, *more]
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
         union, warnings = self._read(text, Contents.read_union)

@@ -35,7 +35,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Axiom, Different, Predicate, constants_in, is_assertion
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.normal_form import Blame, NamedRule
-from dlhr.logic.outcome import Found, Outcome
+from dlhr.logic.outcome import UNPROVED, Found, Outcome
 from dlhr.logic.queries import CQ, Atom, Union, predicates_of
 from dlhr.logic.relevance import Relevance
 from dlhr.logic.rules import Element, RuleSet, Selection
@@ -52,7 +52,6 @@ if TYPE_CHECKING:
 
 #: The most objects whose violations are explained.
 EXPLAINED = 100
-_UNPROVED = "it is not proved that the knowledge base is consistent; `dlhr check` says why"
 UNIQUE_NAMES = "rests on unique names: with --merge, two names may be one individual"
 _TOLERANT = "--tolerant answers from the facts that take part in none"
 _NO_FACT = "--tolerant sets only facts aside, while these axioms clash without any"
@@ -231,7 +230,7 @@ class Backend(ABC):
     @cached_property
     def _caveat(self) -> Outcome[None]:
         """A result is complete if there is a model, so it only remarks that this is not proved."""
-        remark = Outcome(None, remarks=(_UNPROVED,) * (not self.reliability.is_exact))
+        remark = Outcome(None, remarks=(UNPROVED,) * (not self.reliability.is_exact))
         return remark.resting_on(self.contents.caveats)
 
     @cached_property

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Any, ClassVar, Literal as Choice, NamedTuple, TypeVar
 
+from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped, reachable
@@ -267,6 +268,20 @@ _AboutNames = Key | SafeRule | Different
 Axiom = ConceptInclusion | DisjointConcepts | Order | OpaqueAxiom | _AboutRoles | _AboutNames
 _WITH_PARTS = Written | _Compound | Condition
 Syntax = TypeVar("Syntax", bound=Written | Concept)
+
+
+def is_data_range(concept: Concept) -> bool:
+    """Whether it is a set of data values, rather than of individuals."""
+    match concept:
+        case Named(name):
+            return is_datatype(name)
+        case OneOf(members):
+            return any(isinstance(member, Literal) for member in members)
+        case And(parts) | Or(parts):
+            return any(map(is_data_range, parts))
+        case Not(inner):
+            return is_data_range(inner)
+    return isinstance(concept, Restricted)
 
 
 def plain_inclusion(syntax: object) -> tuple[str, str] | None:

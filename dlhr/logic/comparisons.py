@@ -1,17 +1,15 @@
 """What it means to compare two constants, in a rule or in a FILTER."""
 
 import operator
-import re
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from dlhr.logic import datatypes, spelling
+from dlhr.logic.calendar_fields import DATE, moment
 from dlhr.logic.floats import Single, narrowed
-from dlhr.logic.terms import XSD, Constant, Individual
+from dlhr.logic.terms import Constant, Individual
 
-DATE = XSD + "date"
 #: The kinds of value that have an order.
 ORDERED = ("number", "text", "boolean", "instant", "day")
 ORDERS: dict[str, Callable[[Any, Any], bool]] = {
@@ -80,7 +78,10 @@ def compared(name: str, first: Constant, second: Constant) -> bool:
 
 
 def typed(constant: Constant) -> tuple[str, Any]:
-    """The constant's kind, and its value in Python. Values of one kind can be sorted."""
+    """The constant's kind, and its value in Python. Values of one kind can be sorted.
+
+    That of a date or an instant is its `moment`.
+    """
     if isinstance(constant, Individual):
         return "individual", constant.name
     value, datatype = constant.value, datatypes.canonical(constant).datatype
@@ -88,7 +89,7 @@ def typed(constant: Constant) -> tuple[str, Any]:
         return "number", Single(value)
     if not isinstance(value, str):
         return "boolean" if isinstance(value, bool) else "number", value
-    if datatype in (datatypes.DATE_TIME, DATE) and (found := moment(value.strip())):
+    if datatype in (datatypes.DATE_TIME, DATE) and (found := moment(value.strip())) is not None:
         return "instant" if datatype == datatypes.DATE_TIME else "day", found
     if datatype == datatypes.STRING:
         return "text", value
@@ -102,17 +103,3 @@ def rounded(number: Any) -> float:
 
 def is_nan(value: object) -> bool:
     return value != value
-
-
-def moment(text: str) -> datetime | None:
-    """Without a time zone, it is taken to be in UTC."""
-    try:
-        found = datetime.fromisoformat(re.sub(r"^([0-9-]{10})(?=[Z+-])", r"\1T00:00", text))
-    except ValueError:
-        return None
-    return found if found.tzinfo else found.replace(tzinfo=UTC)
-
-
-def microseconds(instant: datetime) -> int:
-    """Since the start of 1970."""
-    return (instant - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)

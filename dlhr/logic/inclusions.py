@@ -4,14 +4,25 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 
 from dlhr.logic import axioms as written, datatypes, normal_form as normal, special_roles
-from dlhr.logic.axioms import TOP, And, Axiom, Cardinality, Concept, Named, OneOf, Or, Role, Some
+from dlhr.logic.axioms import (
+    TOP,
+    And,
+    Axiom,
+    Cardinality,
+    Concept,
+    Named,
+    OneOf,
+    Or,
+    Role,
+    Some,
+    is_data_range,
+)
 from dlhr.logic.functionality import at_most_one
 from dlhr.logic.normal_form import SOME_VALUE, Generator, Normal
 from dlhr.logic.residue import AtLeast, AtMost, Choice, Identity, Residue, Unread
 from dlhr.logic.sides import sides
 from dlhr.logic.terms import NOTHING, THING, helper_name, is_helper
 from dlhr.logic.value_concepts import Extent, ValueConcepts
-from dlhr.logic.value_ranges import is_data_range
 from dlhr.support.graphs import grouped
 
 FULL_ROLE = "a role that links everything is not supported as a condition"

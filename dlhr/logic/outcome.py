@@ -16,6 +16,13 @@ Doubt = Blame | str
 #: The most lines that a result spends on its doubts, unless more are asked for.
 LISTED_DOUBTS = 5
 _UNKNOWN = "with these doubts, what is shown may be wrong as well as incomplete"
+UNPROVED = "it is not proved that the knowledge base is consistent; `dlhr check` says why"
+MISSING_IMPORT = "that ontology is not among the given files"
+#: The notes that a missing import brings about, each as a part of the line about that.
+_CONSEQUENCES = {
+    _UNKNOWN: "what is shown may be wrong as well as incomplete",
+    UNPROVED: "it is not proved that the knowledge base is consistent",
+}
 
 
 class Report(TypedDict):
@@ -66,7 +73,10 @@ class Outcome(Generic[Payload]):
         doubts, notes = list(dict.fromkeys(self.doubts)), [_UNKNOWN] * (self.certainty == "unknown")
         notes += self.remarks
         room = max(1, limit - len(notes))
-        if len(doubts) <= room:
+        if doubts and limit <= LISTED_DOUBTS and all(map(_is_import, doubts)):
+            lines = [_about_imports(doubts, notes, locate)]
+            notes = [note for note in notes if note not in _CONSEQUENCES]
+        elif len(doubts) <= room:
             lines = [_line([doubt], locate) for doubt in doubts]
         else:
             alike = grouped((d if isinstance(d, str) else d.reason, d) for d in doubts).values()
@@ -76,6 +86,21 @@ class Outcome(Generic[Payload]):
                 hint += f" and the {len(notes)} notes below" if notes[1:] else " and the note below"
             lines.append(f"{len(doubts):,} doubts bear on this result; {hint}")
         return Report(complete=self.is_exact, warnings=(*lines, *notes, *remarks))
+
+
+def _is_import(doubt: Doubt) -> bool:
+    return isinstance(doubt, Blame) and doubt.reason.endswith(MISSING_IMPORT)
+
+
+def _about_imports(
+    doubts: Sequence[Doubt], notes: Sequence[str], locate: Callable[[Axiom], str]
+) -> str:
+    """One line for all, since they bear on every result."""
+    line = _line(doubts, locate)
+    if consequences := [_CONSEQUENCES[note] for note in notes if note in _CONSEQUENCES]:
+        line += f", so {', and '.join(consequences)}"
+    enough = max(len(doubts) + len(notes), LISTED_DOUBTS + 1)
+    return f"{line}; --doubts {enough} lists them all" if doubts[1:] else line
 
 
 def _line(alike: Sequence[Doubt], locate: Callable[[Axiom], str]) -> str:

@@ -3,11 +3,11 @@
 import math
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterator
 from functools import cache
 
-_PARTS = re.compile(r"\\[pP]\{[^}]*\}|\\.|.", re.DOTALL)
+from dlhr.logic.regex_parts import category_members, python_regex, regex_parts
+
 _CLASSES: dict[str, Callable[[str], bool]] = {
     "s": lambda char: char in " \t\n\r",
     "w": lambda char: unicodedata.category(char)[0] not in "PZC",
@@ -15,7 +15,6 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
     "c": lambda char: char.isalnum() or char in "_:.-",
 }
 _OUTSIDE_BRACKETS = {"^": r"\^", "$": r"\$", ".": r"[^\n\r]", "(": "(?:"}
-_CATEGORY = re.compile(r"\\[pP]\{([LMNPZSC][a-z]?)\}")
 _PIECES = re.compile(
     r"(\[(?:\\.|[^]\\])*\]|\\[pP]\{[^}]*\}|\\.|.)(?:([?*+])|\{([0-9]+)(,?)([0-9]*)\})?", re.DOTALL
 )
@@ -61,8 +60,8 @@ def _fewest(pieces: Iterator[re.Match[str]]) -> tuple[float, re.Match[str] | Non
 
 @cache
 def _translated(pattern: str) -> tuple[re.Pattern[str] | None, bool]:
-    parts, is_inside, needs_ascii = [], False, False
-    for part in _PARTS.findall(pattern):
+    parts, needs_ascii = [], False
+    for part, is_inside in regex_parts(pattern):
         if (members := _named_class(part)) is not None:
             parts.append(members if is_inside else f"[{members}]")
             needs_ascii |= part != r"\s"
@@ -72,24 +71,12 @@ def _translated(pattern: str) -> tuple[re.Pattern[str] | None, bool]:
             return None, False  # One class is subtracted from another.
         else:
             parts.append(part if is_inside else _OUTSIDE_BRACKETS.get(part, part))
-            is_inside = part == "[" or (is_inside and part != "]")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return re.compile("".join(parts)), needs_ascii
-    except (re.error, OverflowError, RecursionError):
-        return None, False
+    return python_regex("".join(parts)), needs_ascii
 
 
 def _named_class(escape: str) -> str | None:
     """Its members, as they are written between brackets."""
-    characters = list(map(chr, range(128)))
-    if category := _CATEGORY.fullmatch(escape):
-        members = {c for c in characters if unicodedata.category(c).startswith(category[1])}
-    elif test := _CLASSES.get(escape[1:].lower()):
-        members = set(filter(test, characters))
-    else:
-        return None
-    if escape[1].isupper():
-        members = set(characters) - members
-    # Brackets must not be empty, and no ASCII text has this character.
-    return "".join(f"\\x{ord(char):02x}" for char in sorted(members)) or "\uffff"
+    if not (test := _CLASSES.get(escape[1:].lower())):
+        return category_members(escape, 128)
+    codes = (code for code in range(128) if test(chr(code)) == escape[1].islower())
+    return "".join(f"\\x{code:02x}" for code in codes)

@@ -6,7 +6,8 @@ from datetime import UTC, datetime, timedelta
 from decimal import ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
-from dlhr.logic.comparisons import DATE, microseconds, typed
+from dlhr.logic.calendar_fields import DATE, microseconds
+from dlhr.logic.comparisons import typed
 from dlhr.logic.datatypes import DATE_TIME
 from dlhr.logic.terms import XSD, Constant, Literal
 
@@ -26,7 +27,7 @@ def point(constant: Constant) -> Point | None:
     """None unless the constant is a finite number, a date or an instant."""
     kind, value = typed(constant)
     if kind in ("day", "instant"):
-        return Point(kind, Decimal(microseconds(value)))
+        return Point(kind, Decimal(value))
     if kind == "number" and (place := Decimal(str(value))).is_finite():
         return Point(kind, place)
     return None

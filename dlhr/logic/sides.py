@@ -3,8 +3,19 @@
 from collections.abc import Iterable
 from typing import Final
 
-from dlhr.logic.axioms import BOTTOM, TOP, And, Cardinality, Concept, Not, OneOf, Only, Or, Some
-from dlhr.logic.value_ranges import is_data_range
+from dlhr.logic.axioms import (
+    BOTTOM,
+    TOP,
+    And,
+    Cardinality,
+    Concept,
+    Not,
+    OneOf,
+    Only,
+    Or,
+    Some,
+    is_data_range,
+)
 
 
 def sides(sub: Concept, sup: Concept) -> tuple[list[Concept], list[Concept]] | None:

@@ -76,20 +76,6 @@ class _Outside:
 _Test = _Within | _Listed | _Uneven | _Joined | _Outside
 
 
-def is_data_range(concept: Concept) -> bool:
-    """Whether it is a set of data values, rather than of individuals."""
-    match concept:
-        case Named(name):
-            return datatypes.is_datatype(name)
-        case OneOf(members):
-            return any(isinstance(member, Literal) for member in members)
-        case And(parts) | Or(parts):
-            return any(map(is_data_range, parts))
-        case Not(inner):
-            return is_data_range(inner)
-    return isinstance(concept, Restricted)
-
-
 def holds(values: Concept, literal: Literal) -> bool | None:
     """Whether the literal's value lies in the range."""
     return _passes(_test(values), *_placed(literal))

@@ -8,17 +8,15 @@ import math
 import re
 import struct
 from collections.abc import Iterator
-from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 from dlhr.logic import datatypes, floats
+from dlhr.logic.calendar_fields import DATE, DAY_SECONDS, calendar_fields, written_day
 from dlhr.logic.datatypes import BOOLEAN, DATE_TIME, DOUBLE, FLOAT, OWL, RDF, XSD, Literal
 
 Position = int | Fraction | float
-DATE = XSD + "date"
 
 #: Each space leaves out those before it: `decimal` has the decimals that are not integers.
 NUMBERS = ("integer", "decimal", "rational", "real")
@@ -62,16 +60,9 @@ PART_OF = {
     **{XSD + name: XSD + "NCName" for name in ("ID", "IDREF", "ENTITY")},
 }
 
-_MOMENT = re.compile(
-    r"(-?[0-9]{4,18})-([0-9]{2})-([0-9]{2})"
-    r"(?:T([01][0-9]|2[0-3]|24(?=:00:00)):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?))?"
-    r"(Z|[+-](?:0[0-9]|1[0-3]|14(?=:00)):[0-5][0-9])?"
-)
-_DAY, _CYCLE_YEARS, _CYCLE_DAYS = 86_400, 400, 146_097
-_EPOCH = date(1970, 1, 1).toordinal()
 _ZONES = 2 * 14 * 60 + 1
 #: The distance between two neighbours, on the lines where that is fixed.
-_STEPS = {**dict.fromkeys(("integer", *BY_LENGTH), 1), "date": _DAY, "zoned date": 60}
+_STEPS = {**dict.fromkeys(("integer", *BY_LENGTH), 1), "date": DAY_SECONDS, "zoned date": 60}
 #: The kinds of text that have fewer than 52 of one character.
 _SINGLE_CHARACTERS = {"Name": 1, "NMTOKEN": 12, "normalizedString": 1, "string": 3}
 _PACKING = {"float": ("<f", "<I"), "double": ("<d", "<Q")}
@@ -112,7 +103,8 @@ def _located(value: Literal, space: str) -> tuple[str, Position] | None:
             native = floats.read(text)
         return (f"{space} NaN", 0) if math.isnan(native) else (space, native)
     if space in ZONED:
-        return _moment(text.strip(), space)
+        fields = calendar_fields(value)
+        return fields and (ZONED[space] if fields.zone else space, fields.position)
     if space in _BINARY:
         if not _BINARY[space].fullmatch(digits := "".join(text.split())):
             return None
@@ -125,24 +117,6 @@ def _kind_of_number(number: Position) -> str:
     if denominator == 1:
         return "integer"
     return "decimal" if datatypes.has_decimal_form(denominator) else "rational"
-
-
-def _moment(text: str, space: str) -> tuple[str, Position] | None:
-    match = _MOMENT.fullmatch(text)
-    if not match or (match[4] is None) != (space == "date"):
-        return None
-    year, month, day, hours, minutes = (int(part or 0) for part in match.groups()[:5])
-    # Python knows only the years from 1 to 9999, and the calendar repeats itself.
-    cycles, year = divmod(year - 1, _CYCLE_YEARS)
-    try:
-        days = date(year + 1, month, day).toordinal() + cycles * _CYCLE_DAYS - _EPOCH
-    except ValueError:
-        return None
-    seconds = days * _DAY + hours * 3600 + minutes * 60 + Fraction(Decimal(match[6] or 0))
-    if zone := match[7]:
-        ahead = 0 if zone == "Z" else int(zone[:3]) * 60 + int(zone[0] + zone[4:])
-        return ZONED[space], seconds - 60 * ahead
-    return space, seconds
 
 
 def stretches(space: str, cuts: set[Position]) -> Iterator[Stretch]:
@@ -220,12 +194,12 @@ def _spelt(stretch: Stretch) -> Iterator[Literal]:
     elif space in NUMBERS:
         yield datatypes.number_literal(Fraction(low))
     elif space == "date":
-        yield from (Literal(_day(step), DATE) for step in _steps(stretch))
+        yield from (Literal(written_day(step), DATE) for step in _steps(stretch))
     elif space == "dateTime":
-        days, rest = divmod(Fraction(low), _DAY)
+        days, rest = divmod(Fraction(low), DAY_SECONDS)
         minutes, seconds = divmod(rest, 60)
         clock = f"{minutes // 60:02}:{minutes % 60:02}:{'0' * (seconds < 10)}"
-        yield Literal(f"{_day(days)}T{clock}{datatypes.number_literal(seconds)}", DATE_TIME)
+        yield Literal(f"{written_day(days)}T{clock}{datatypes.number_literal(seconds)}", DATE_TIME)
     else:
         yield Literal(
             "" if space in BY_LENGTH else str(low) if space == "boolean" else "NaN", datatype
@@ -237,13 +211,6 @@ def _steps(stretch: Stretch) -> range:
     if stretch.is_point:
         return range(math.ceil(low), math.floor(high) + 1)
     return range(math.floor(low) + 1, math.ceil(high))
-
-
-def _day(days: int) -> str:
-    cycles, rest = divmod(days + _EPOCH - 1, _CYCLE_DAYS)
-    day = date.fromordinal(rest + 1)
-    year = day.year + cycles * _CYCLE_YEARS
-    return f"{'-' * (year < 0)}{abs(year):04}-{day.month:02}-{day.day:02}"
 
 
 def _rank(space: str, number: Position) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from dlhr.backends.backend import Backend
-from dlhr.logic.comparisons import DATE
+from dlhr.logic.calendar_fields import DATE
 from dlhr.logic.datatypes import DATE_TIME
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, fresh_variables, variables_in
 from dlhr.logic.rounding import point

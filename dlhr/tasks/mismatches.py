@@ -8,6 +8,7 @@ from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import CubePath
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.comparisons import ORDERED, ORDERS, UNORDERED, MismatchError, typed
+from dlhr.logic.datatypes import TAGGED_STRING
 from dlhr.logic.queries import CQ, Atom, comparison, variables_in
 from dlhr.logic.sparql.algebra import Expression, Operation
 from dlhr.logic.sparql.selects import Select
@@ -16,6 +17,8 @@ from dlhr.logic.terms import Constant, Literal, Term, Variable
 
 #: An operator and the values to which it does not apply, with the number of such matches.
 Mismatches = Counter[tuple[Any, ...]]
+#: Where the flags are among the arguments of a function whose second is a regular expression.
+_FLAGS_AT = {"REGEX": 2, "REPLACE": 3}
 
 
 def type_warnings(backend: Backend, select: Select, k: int | None) -> list[str]:
@@ -54,6 +57,8 @@ def dropped_by_comparisons(
 def _example(found: Mismatches, printer: Printer) -> str:
     operator, *values = min(found, key=repr)
     hint = _hint(values[0], values[1], printer) if operator in ORDERS else ""
+    if operator in _FLAGS_AT:
+        hint = _regex_hint(values, _FLAGS_AT[operator])
     shown = " and ".join(map(printer.value, values)) or "an unbound variable"
     return f"{operator} does not apply to {shown}{hint}"
 
@@ -62,14 +67,26 @@ def _hint(value: Constant, bound: Constant, printer: Printer) -> str:
     """The way out, if one of the two has only lost its datatype."""
     if not isinstance(value, Literal):
         return ""
+    if {typed(value)[0], typed(bound)[0]} == {"day", "instant"}:
+        return "; xsd:date(...) makes a date of an instant"
     if typed(value)[0] != "text":
         meant = Literal(str(bound), value.datatype)
-        fits = typed(meant)[0] in ORDERED
+        fits = typed(meant)[0] == typed(value)[0] in ORDERED
         return f"; did you mean {printer.literal(meant)}?" if fits else ""
     if isinstance(bound, Literal) and typed(Literal(value.lexical, bound.datatype))[0] in ORDERED:
         datatype = printer.long_name(bound.datatype)
         return f"; the data has a text here, which ^^{datatype} in its fact or mapping would mend"
     return ""
+
+
+def _regex_hint(operands: Sequence[Constant], flags_at: int) -> str:
+    from dlhr.logic.sparql.regexes import compiled
+
+    flags = "".join(map(str, operands[flags_at:]))
+    if typed(operands[1])[0] == "text" and not compiled(str(operands[1]), flags):
+        return f"; the regular expression{' or its flags' * bool(flags)} cannot be read"
+    is_text = typed(operands[0])[0] in ("text", TAGGED_STRING)
+    return "" if is_text else "; STR(...) gives the text of the first"
 
 
 def _dropped(
@@ -82,22 +99,25 @@ def _dropped(
         for atom in query.comparisons
     ]
     condition = Operation("&&", (*tests, *filters))
-    read = [variable for variable in dict.fromkeys(pattern.head) if variable in read_by(condition)]
+    needed = read_by(condition)
+    read = [variable for variable in dict.fromkeys(pattern.head) if variable in needed]
     axes = [CubePath(pattern.head.index(variable), None) for variable in read]
-    seen: set[object] = set()
-    for left, right in dict.fromkeys(tuple(terms_in(t)) for t in tests if t.operator in ORDERS):
-        probe = comparison(left, UNORDERED, right)
-        if not backend.solve([(CQ((), (*_binding(probe, pattern), probe)),)], k)[0].value:
-            continue
-        from dlhr.logic.sparql.evaluation import Evaluation
+    pairs = dict.fromkeys(tuple(terms_in(test)) for test in tests if test.operator in ORDERS)
+    probes = (comparison(left, UNORDERED, right) for left, right in pairs)
+    if not (met := [probe for probe in probes if _is_met(backend, probe, pattern, k)]):
+        return
+    # Most queries have no mismatch, and need not load this.
+    from dlhr.logic.sparql.evaluation import Evaluation
 
+    evaluation, seen = Evaluation(), set[object]()
+    for probe in met:
         counts = backend.totals(
             (CQ(pattern.head, (*pattern.atoms, probe)),), axes, k=k
         ).value.counts
         for cell in counts.keys() - seen:
             values: dict[Term, Constant] = dict(zip(read, filter(None, cell), strict=True))
             try:
-                if Evaluation().holds(condition, values):
+                if evaluation.holds(condition, values):
                     # The database could not read an unusual spelling.
                     yield (
                         ("the database's order", *(values.get(t, t) for t in probe.terms)),
@@ -106,6 +126,10 @@ def _dropped(
             except MismatchError as error:
                 yield error.args, counts[cell]
         seen.update(counts)
+
+
+def _is_met(backend: Backend, probe: Atom, pattern: CQ, k: int | None) -> bool:
+    return bool(backend.solve([(CQ((), (*_binding(probe, pattern), probe)),)], k)[0].value)
 
 
 def _binding(probe: Atom, pattern: CQ) -> Sequence[Atom]:

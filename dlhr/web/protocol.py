@@ -17,6 +17,7 @@ from dlhr.web.replies import MEDIA_TYPES
 
 MAX_BYTES = 200_000
 _ALSO = {"json": ["application/json"], "xml": ["application/xml", "text/xml"]}
+_SYNTAXES = {name: syntax for syntax, media in MEDIA_TYPES.items() for name in (syntax, media)}
 _ONE_GRAPH = "there is only one graph, and it has no name"
 
 
@@ -66,10 +67,15 @@ async def sparql_request(request: Request) -> SparqlRequest:
     queries = [*direct, *fields.get("query", [])]
     if len(queries) != 1 and (queries or request.method == "POST"):
         raise HTTPException(400, "give exactly one query")
-    asked = [syntax for syntax in fields.get("format", []) if syntax in MEDIA_TYPES]
+    # Unless it is escaped, the `+` of a media type is read as a space.
+    formats = [name.lower().replace(" ", "+") for name in fields.get("format", [])]
+    asked = [_SYNTAXES[name] for name in formats if name in _SYNTAXES]
     if not (syntaxes := [*asked, *_negotiated(request.headers.get("accept") or "*/*")]):
         raise HTTPException(406, f"results come as {', '.join(MEDIA_TYPES.values())}")
     warnings = [f"default-graph-uri is ignored: {_ONE_GRAPH}"] * ("default-graph-uri" in fields)
+    if formats and not asked:
+        # Some clients send names that only other servers know, beside a fitting `Accept`.
+        warnings.append(f"format={formats[0]} is ignored: it is none of {' '.join(MEDIA_TYPES)}")
     return SparqlRequest(queries[0] if queries else None, syntaxes, warnings)
 
 
@@ -115,6 +121,8 @@ class Guard:
             allow_origins=list(origins),
             allow_methods=["GET", "POST"],
             allow_headers=["*"],
+            # A browser may ask for this before a public page reaches the user's own machine.
+            allow_private_network=True,
             expose_headers=["Dlhr-Complete", "Dlhr-Warning"],
         )
         self._names = {"localhost", host.lower(), socket.gethostname().lower()}

@@ -67,6 +67,15 @@ def test_a_catalog_that_leads_to_no_file(target, cycle, write):
     assert any(f"owl:imports <{EX}b>" in warning for warning in warnings)
 
 
+def test_missing_imports_share_one_warning(write):
+    file = write("a.ttl", ontology("a", ", ".join(f":o{n}" for n in range(7)), ":x a :A ."))
+    query = "SELECT (COUNT(*) AS ?n) { ?x a :A }"
+    (warning,) = dlhr.load(file).answer(query).warnings
+    assert all(part in warning for part in ("and 6 more", "may be wrong", "not proved"))
+    assert warning.endswith("--doubts 9 lists them all")
+    assert len(dlhr.load(file, doubts=9).answer(query).warnings) == 9
+
+
 def test_a_bare_name_is_not_taken_for_an_ontology(write):
     header = write("o.ttl", "<http://a.org/pizza> a <http://www.w3.org/2002/07/owl#Ontology> .")
     kb = dlhr.load(header, write("menu.dlhr", "Dish(pizza)"))

@@ -43,6 +43,7 @@ def test_sparql_means_what_the_rules_do(sparql, rules, bikes):
         ("INSERT DATA { :a a :Bike }", "INSERT"),
         ("SELECT ?x { ?x :price ?p FILTER <urn:f>(?p) }", "the function <urn:f>"),
         ('SELECT ?x { ?x rdfs:label ?l FILTER regex(?l, "[a-z-[m]]") }', "subtracting classes"),
+        (r'SELECT ?x { ?x rdfs:label ?l FILTER regex(?l, "\\P{Greek}") }', "{Greek} is not"),
     ],
 )
 def test_the_rest_is_refused_by_name(sparql, named, bikes):
@@ -96,6 +97,19 @@ def shop(tmp_path_factory):
         ("(COUNT(?x) AS ?n) (COUNT(DISTINCT ?x) AS ?m) { ?x :from ?y }", "4 3"),
         ("(COUNT(?x) AS ?n) { ?x :from [] }", "3"),
         ("(COUNT(*) AS ?n) { ?x :from :saw }", "0"),
+        ("?x { ?x :price ?p FILTER(7<?p&&?p>12) }", "gem"),
+        ("?x { ?x :price ?p FILTER(12<=?p&&13>?p) } ORDER BY ?x", "cup, saw"),
+        ("(COUNT(DISTINCT ?x) AS ?x) { ?x :from ?y }", "3"),
+        (
+            "?x (COUNT(?y) AS ?y) { ?x :from ?y } GROUP BY ?x ORDER BY ?y ?x",
+            "cup 1, saw 1, axe 2",
+        ),
+        (
+            "?x { { SELECT ?x (COUNT(?y) AS ?y) { ?x :from ?y } GROUP BY ?x } VALUES ?y { 2 } }",
+            "axe",
+        ),
+        ("?y { :saw owl:sameAs ?y }", "saw"),
+        (r'?x { ?x rdfs:label ?l FILTER regex(?l, "^\\p{Lu}[\\P{Lu}]{3}$") }', "saw"),
         (
             "?x (COUNT(?y) AS ?n) { ?x :from ?y } GROUP BY ?x ORDER BY DESC(?n)",
             "axe 2, cup 1, saw 1",
@@ -106,6 +120,11 @@ def test_modifiers(sparql, answers, shop):
     result = shop.answer(f"SELECT {sparql}")
     assert ", ".join(rows([row])[0] for row in result) == answers
     assert result.complete and not result.warnings
+
+
+def test_a_base_may_have_any_scheme(shop):
+    (row,) = shop.answer('BASE <s3://h/a/b> SELECT (<c> AS ?x) (IRI("../d") AS ?y) {}')
+    assert list(map(str, row)) == ["s3://h/a/c", "s3://h/d"]
 
 
 def test_ask_with_a_filter(shop):
@@ -123,7 +142,8 @@ def test_a_filter_on_the_wrong_type_says_what_it_dropped(shop):
         ("?x { ?x a :Item FILTER(STRLENGTH(?x) > 1) }", "did you mean STRLEN"),
         ("?x { ?x a :Item FILTER(COUNT(*) > 1) }", "can only stand in SELECT"),
         ("?x (COUNT(*) AS ?n) { ?x a :Item }", "must be in GROUP BY"),
-        ("(COUNT(*) AS ?x) { ?x a :Item }", "is in use"),
+        ("(COUNT(*) AS ?x) { ?x a :Item } GROUP BY ?x", "is in use"),
+        ("(1 AS ?x) { ?x a :Item }", "is in use"),
         ("?x { ?x a :Item } LIMIT -1", "not a number of rows"),
         ("?x { ?x a :Item VALUES (?x ?y) { (:a) } }", "one value for each"),
     ],

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from hypothesis import given, strategies
 
-from dlhr.logic.comparisons import DATE
+from dlhr.logic.calendar_fields import DATE
 from dlhr.logic.datatypes import DATE_TIME
 from dlhr.logic.rounding import point, roundest
 from dlhr.logic.terms import Literal

@@ -45,6 +45,8 @@ def shown(answers):
         ("(SUM(?n) AS ?m) { ?x :teaches ?c; :age ?n }", "80"),
         ("(SUM(?n) AS ?m) { ?x :teaches []; :age ?n }", "100"),
         ("(COUNT(*) AS ?n) { ?x :teaches/:taughtBy+ ?y }", "1"),
+        ("?x { ?x :age ?n FILTER EXISTS { ?y :age ?m FILTER(?m < ?n) } }", "ann"),
+        ("?x ?c { ?x :age ?n OPTIONAL { ?x :lectures ?c FILTER(?n > 50) } }", "ann -, bob -, cy -"),
         ("?c { :ann a ?c }", "Person, Professor, Teacher"),
         ("?p { :bob ?p :logic }", "lectures, teaches"),
         ("?c { ?c rdfs:subClassOf :Teacher }", "Professor, Teacher"),
@@ -72,6 +74,7 @@ def test_with_duplicates_an_anonymous_match_counts_once(school):
     ("case", "query", "expected"),
     [
         ("dates-bce", "?x { ?x :born ?d } ORDER BY ?d", ["caesar", "augustus", "curie"]),
+        ("dates-bce", '?x { ?x :born ?d FILTER(?d < "-0070-01-01"^^xsd:date) }', ["caesar"]),
         ("not-equal-unknown-type", "?x { ?x :w ?v FILTER(?v != 1) }", ["c"]),
         ("lang-case", '?l { :a rdfs:label ?l FILTER(LANG(?l) = "en-GB") }', ["colour"]),
         ("bag-offset", "?n { ?x :age ?n } ORDER BY ?n LIMIT 1 OFFSET 1", ["3"]),
@@ -120,6 +123,12 @@ def test_a_union_holds_by_cases_below_any_modifier(query, expected):
         ("(?x + 1 AS ?y) { ?x a :Person }", "no value in 3 of the rows: + does not apply to ann"),
         ("?x { ?x a ?c FILTER(?c = :Persn) }", "Persn"),
         ("?x { ?x a [ owl:onProperty :teaches ] }", "a class expression in a query"),
+        ("(COUNT(?x) AS ?n) { ?x :age ?a } GROUP BY ?a HAVING(?n > 1)", "?n has no value in HAV"),
+        ("?x { ?x :age ?n { ?x a :Person FILTER(?n > 1) } }", "?n has no value where it is read"),
+        ("?m { BIND(?n + 1 AS ?m) ?x :age ?n }", "?n has no value where it is read"),
+        ('?x { ?x :age ?n FILTER REGEX(STR(?x), "(") }', "the regular expression cannot be read"),
+        ('?x { ?x :age ?n FILTER REGEX(?x, "a") }', "STR(...) gives the text"),
+        ('* { FILTER("2020-01-01"^^xsd:date < NOW()) }', "xsd:date(...) makes a date"),
     ],
 )
 def test_a_likely_mistake_gets_a_warning(query, warning, school):
@@ -178,3 +187,26 @@ def test_suggestions_change_the_required_pattern_and_keep_the_rest(school):
     assert school.explain(query, ["bob", "40"]).kind == "missing"
     for one in school.restrain("SELECT (COUNT(*) AS ?n) { ?y a :Person }"):
         assert shown(school.answer(str(one.sparql))) == str(one.count), one.sparql
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "?x (COUNT(?c) AS ?n) { ?x :teaches ?c } GROUP BY ?x",
+        "(COUNT(?c) AS ?c) ?x { ?x :teaches ?c } GROUP BY ?x",
+        "(AVG(?n) AS ?m) { [] :age ?n }",
+        "?m ?x { ?x :age ?n BIND(?n + 1 AS ?m) }",
+        "?x ?c { ?x :age ?n OPTIONAL { ?x :lectures ?c FILTER(?n < 50) } }",
+        "?x { { ?x a :Professor } UNION { ?x :lectures ?c } ?x :age ?n } ORDER BY ?n",
+    ],
+)
+def test_each_row_of_a_result_has_a_proof(query, school):
+    kinds = {
+        school.explain(f"SELECT {query}", row).kind for row in school.answer(f"SELECT {query}")
+    }
+    assert kinds == {"proof"}
+
+
+def test_explain_says_what_it_leaves_unchecked(school):
+    found = school.explain("SELECT ?x (COUNT(*) AS ?n) { ?x :teaches ?c } GROUP BY ?x", ["cy", "1"])
+    assert found.kind == "missing" and "what is given for ?n is not checked" in found.warnings

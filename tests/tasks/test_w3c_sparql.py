@@ -11,7 +11,7 @@ DIFFERENT = {
         expr-equals/eq-graph-1 expr-equals/eq-graph-2 i18n/normalization-1 open-world/open-eq-01
     """,
     "dates": """
-        expr-equals/eq-dateTime open-world/date-1
+        open-world/date-1
     """,
     "more follows": """
         entailment/owlds01 entailment/parent2

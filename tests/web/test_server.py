@@ -85,6 +85,16 @@ def test_the_client_chooses_the_syntax(client, accept, served_as):
     assert reply.status_code == (406 if accept == "image/png" else 200)
 
 
+@pytest.mark.parametrize(
+    ("name", "served_as"),
+    [("CSV", "text/csv"), ("application/sparql-results+xml", "+xml"), ("xlsx", "+json")],
+)
+def test_format_is_a_name_or_a_media_type(client, name, served_as):
+    reply = client.get(f"sparql?query=ASK{{}}&format={name}")
+    assert served_as in reply.headers["content-type"]
+    assert ("format=xlsx is ignored" in reply.headers.get("dlhr-warning", "")) == (name == "xlsx")
+
+
 def test_a_bad_query_gets_its_cause(server):
     with pytest.raises(QueryBadFormed, match="line 2: column 4: unexpected"):
         wrapper(server, "SELECT ?x {\n?x }", JSON).query()
@@ -138,7 +148,10 @@ def test_rdflib_and_a_named_origin_can_browse(write):
         assert set(graph.predicate_objects(node)) == set(stated.predicate_objects(node))
         assert len(graph.query("SELECT ?o { ?s ?p ?o }")) == 4
         ask = httpx.Client(base_url=running.address, trust_env=False, headers={"Origin": guest})
-        asking = {"Access-Control-Request-Method": "POST"}
+        asking = {
+            "Access-Control-Request-Method": "POST",
+            "Access-Control-Request-Private-Network": "true",
+        }
         for reply in (ask.options("sparql", headers=asking), ask.get("sparql?query=ASK{}")):
             assert (reply.status_code, reply.headers["access-control-allow-origin"]) == (200, guest)
         assert ask.post("api/overview").status_code == 403

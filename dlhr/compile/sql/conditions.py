@@ -9,7 +9,8 @@ from dlhr.compile.sql.expressions import Call, Expression, Value, call
 from dlhr.compile.sql.forms import FLOATING, Form
 from dlhr.compile.sql.sql_terms import NUMBER, SqlTerm, as_text, built, converted, is_among
 from dlhr.logic import datatypes, floats
-from dlhr.logic.comparisons import DATE, UNORDERED, is_nan, passes, rounded, typed
+from dlhr.logic.calendar_fields import DATE, as_datetime
+from dlhr.logic.comparisons import UNORDERED, is_nan, passes, rounded, typed
 from dlhr.logic.queries import mirrored
 from dlhr.logic.terms import Constant, Literal
 from dlhr.support.errors import UnsupportedError
@@ -138,7 +139,13 @@ def _constant(constant: Constant) -> _Operand | None:
         return _Operand(kind, "double" if isinstance(value, float) else "decimal", Value(value))
     if kind in ("text", "boolean"):
         return _Operand(kind, "string", Value(value if kind == "text" else str(value).lower()))
-    return _Operand(kind, "moment", Value(value)) if kind in ("instant", "day") else None
+    if kind not in ("instant", "day"):
+        return None
+    if not (instant := as_datetime(value)):
+        raise UnsupportedError(
+            f"SQL compares dates of the years 1 to 9999 only, and not {constant}"
+        )
+    return _Operand(kind, "moment", Value(instant))
 
 
 def _differing(term: SqlTerm, other: SqlTerm | Constant) -> Expression:

@@ -10,7 +10,8 @@ from dlhr.compile.sql.forms import FLOATING
 from dlhr.compile.sql.sql_terms import NUMBER, SqlTerm, built, common_forms, converted, is_among
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import And, Concept, Named, Not, OneOf, Or, Restricted
-from dlhr.logic.comparisons import DATE, Threshold, is_nan, moment
+from dlhr.logic.calendar_fields import DATE, as_datetime, moment
+from dlhr.logic.comparisons import Threshold, is_nan
 from dlhr.logic.datatypes import BOOLEAN, DECIMAL, INTEGER, INTEGER_RANGES, STRING, Literal
 from dlhr.logic.value_concepts import Sieve
 from dlhr.logic.value_ranges import Partition, holds
@@ -52,7 +53,7 @@ def _lying_in(values: Concept, term: SqlTerm) -> tuple[Expression, Expression]:
     if term.form.value_space not in _MOMENTS or inside == NEVER:
         return inside, NEVER
     # Comparisons put a time without a zone into UTC. For a facet, it may be in any zone.
-    bounds = (b for b in _bounds(values) if moment(b.lexical))
+    bounds = (b for b in _bounds(values) if as_datetime(moment(b.lexical)))
     endings = {_ZONE if re.search(f"{_ZONE}$", b.lexical) else "" for b in bounds} or {f"{_ZONE}?"}
     shapes = (f"^{_MOMENTS[term.form.value_space]}{ending}$" for ending in sorted(endings))
     return inside, negation(all_of(*(_matching(term, shape) for shape in shapes)))
@@ -138,6 +139,6 @@ def _passing(datatype: str, facet: str, bound: Literal, term: SqlTerm) -> Expres
             return NEVER if is_nan(number) else comparing(term, _ORDERS[facet], bound)
     if facet in _ORDERS and space == DECIMAL and not isinstance(bound.value, str | float | bool):
         return comparing(term, _ORDERS[facet], bound)
-    if facet in _ORDERS and space == datatype in _MOMENTS and moment(bound.lexical):
+    if facet in _ORDERS and space == datatype in _MOMENTS and as_datetime(moment(bound.lexical)):
         return comparing(term, _ORDERS[facet], Literal(bound.lexical, datatype))
     raise _NoSqlError

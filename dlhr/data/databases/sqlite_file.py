@@ -15,7 +15,7 @@ from sqlglot import exp
 from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
 from dlhr.data.databases.connection import Connection, Misfit, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
-from dlhr.logic.comparisons import microseconds, moment
+from dlhr.logic.calendar_fields import moment
 from dlhr.logic.floats import narrowed
 
 _DECLARED = {
@@ -67,6 +67,12 @@ def _instant(value: Any, day: str = "") -> str:
     return moment.isoformat(timespec="microseconds").rstrip("0").rstrip(".")[len(day) :] + zone
 
 
+def _microseconds(value: Any) -> float | None:
+    """SQLite's integers have 64 bits."""
+    found = moment(str(value))
+    return found if found is None or abs(found) < 2**63 else float(found)
+
+
 def _replaced(text: Any, *changes: str) -> str:
     result = _string(text)
     for old, new in zip(changes[::2], changes[1::2], strict=True):
@@ -98,7 +104,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "TO_BOOLEAN": lambda value: _TRUTHS[str(value).strip().lower()],
     "TO_DATE": lambda text: datetime.date.fromisoformat(text).isoformat(),
     "TO_BINARY": bytes.fromhex,
-    "TO_MICROSECONDS": lambda text: (found := moment(str(text))) and microseconds(found),
+    "TO_MICROSECONDS": _microseconds,
     "XSD_DATE_TIME": _instant,
     "XSD_TIME": lambda value: _instant(value, "2000-01-02T"),
 }

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from dlhr.formats.input.files import Input, opened
 from dlhr.logic.axioms import Predicate
+from dlhr.logic.relative_iris import resolved
 from dlhr.logic.terms import OWL, RDF
 from dlhr.support.errors import Origin
 
@@ -116,7 +117,6 @@ def _local(iri: str) -> Path | None:
 
 
 def _read_catalog(file: Input) -> list[_Entry]:
-    from dlhr.formats.input.iris import resolved
     from dlhr.formats.input.xml_input import XmlParser
 
     parser, entries, bases = XmlParser(str(file.path)), [], [file.path.resolve().as_uri()]

@@ -108,6 +108,7 @@ class Vocabulary:
             for q in union
         ]
         unknown = sorted({p for query in resolved for p in query.predicates} - self.predicates)
+        unknown = [predicate for predicate in unknown if predicate != Predicate(SAME_AS, 2)]
         warnings = [_unknown(KINDS[p.arity], p.name, self._nearest(p)) for p in unknown]
         labels = self._no_names(sorted({p for query in union for p in query.predicates}))
         return tuple(resolved), warnings + self._cautions(self._fits(labels)) + strangers
@@ -319,5 +320,5 @@ def _unbased(iri: str) -> str:
 
 
 def _unknown(kind: str, name: str, nearest: Sequence[str]) -> str:
-    name = label_text(name) if " " in name or STEERING.search(name) else name
+    name = label_text(name) if " " in name or STEERING.search(name) else name or "<>"
     return f"unknown {kind} {name}" + (f"; did you mean {' or '.join(nearest)}?" if nearest else "")

@@ -7,6 +7,7 @@ from dlhr.data.store.facts import Facts
 from dlhr.formats.text.printer import Printer
 from dlhr.logic import datatypes, spelling, value_spaces
 from dlhr.logic.axioms import TOP, Axiom, ConceptInclusion, Named, Predicate, Some
+from dlhr.logic.calendar_fields import DATE
 from dlhr.logic.terms import THING, Literal
 from dlhr.support.graphs import grouped
 
@@ -15,7 +16,7 @@ _MOST_FACTS = 2_000_000
 _DAY = "[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}"
 _CLOCK = r"T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?"
 _ZONE = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9])?"
-_USUAL_SPELLING = {value_spaces.DATE: _DAY + _ZONE, datatypes.DATE_TIME: _DAY + _CLOCK + _ZONE}
+_USUAL_SPELLING = {DATE: _DAY + _ZONE, datatypes.DATE_TIME: _DAY + _CLOCK + _ZONE}
 
 
 def unsuited_values(

@@ -11,7 +11,8 @@ from typing import Any
 
 from dlhr.data.store.database import Database, quoted, values
 from dlhr.logic import datatypes, spelling
-from dlhr.logic.comparisons import DATE, ORDERED, UNORDERED, is_nan, microseconds, rounded, typed
+from dlhr.logic.calendar_fields import DATE
+from dlhr.logic.comparisons import ORDERED, UNORDERED, is_nan, rounded, typed
 from dlhr.logic.floats import Single
 from dlhr.logic.terms import Constant
 
@@ -19,7 +20,7 @@ _DAY = "[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}"
 _CLOCK = r"T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]{1,6})?"
 _ZONE = "[+-][01][0-9]:[0-5][0-9]"
 _WIDTH = 999_999_999
-_EPOCH = 10**18  # Added to microseconds, it gives all years 19 digits, or 18 with a 0 before them.
+_EPOCH = 10**18  # Added to microseconds, it gives the years 1 to 9999 at most 19 digits.
 _WHOLE = "length(split_part(lexical, '.', 1))"
 _DIGITS = f"""if(lexical[1] = '-',
     '-' || ({_WIDTH} - {_WHOLE}) || translate(lexical, '0123456789', '9876543210') || '~',
@@ -138,7 +139,8 @@ def _test(left: str, operator: str, right: str) -> str:
 def _place(kind: str, value: Any) -> tuple[str | None, str | None]:
     """A value's `rough` and `fine`, as SQL makes them."""
     if kind in ("instant", "day"):
-        return "0", f"{_EPOCH + microseconds(value):019}"
+        era, rest = divmod(_EPOCH + value, 10 * _EPOCH)
+        return str(era), f"{rest:019}"
     if kind != "number":
         return "0", value if kind == "text" else str(value).lower()
     if isinstance(value, float):

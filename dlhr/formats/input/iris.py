@@ -1,28 +1,17 @@
 """Checks IRIs, and on request repairs those that break the rules."""
 
 import re
-from contextlib import suppress
 from typing import Any
-from urllib.parse import quote, urljoin
+from urllib.parse import quote
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from dlhr.logic.terms import IRI_START
+from dlhr.logic.relative_iris import resolved
 from dlhr.support.errors import InputError, Origin
 
 HINT = "correct it, or give --lenient to have it repaired"
 _STRAY = re.compile(r"""[\x00-\x20\x7f-\x9f<>"{}|^`\\\ufffd]|%(?![0-9A-Fa-f]{2})""")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
-
-
-def resolved(reference: str, base: str) -> str:
-    if re.match(IRI_START, reference):
-        return reference
-    # `urljoin` loses an empty fragment, and knows only some schemes.
-    path, mark, fragment = reference.partition("#")
-    with suppress(ValueError):
-        return (urljoin(base, path) if path else base.partition("#")[0]) + mark + fragment
-    return reference
 
 
 class Iris:

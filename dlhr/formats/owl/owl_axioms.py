@@ -11,6 +11,7 @@ from dlhr.formats.owl.swrl import read_rule
 from dlhr.formats.owl.unread import unread
 from dlhr.logic import axioms as written, special_roles
 from dlhr.logic.axioms import TOP, Axiom, Concept, Named, Predicate, Role
+from dlhr.logic.outcome import MISSING_IMPORT
 from dlhr.logic.terms import is_blank, is_iri
 from dlhr.support.errors import Origin
 
@@ -274,10 +275,11 @@ class _AxiomReader:
         given = {str(node).rstrip("#/") for node in (*self._ontology.headers, *versions)}
         for triple in imports:
             if str(objects[triple]).rstrip("#/") not in given:
-                reason = "that ontology is not among the given files"
                 text = f"owl:imports <{objects[triple]}>"
                 origin = Origin(files[triple], lines[triple])
-                self._ontology.axioms.append(written.OpaqueAxiom(text, reason, origin=origin))
+                self._ontology.axioms.append(
+                    written.OpaqueAxiom(text, MISSING_IMPORT, origin=origin)
+                )
 
     def _list_unread(self) -> None:
         subjects, properties, objects, _, _ = self._triples

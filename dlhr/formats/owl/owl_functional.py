@@ -6,8 +6,9 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode
 
-from dlhr.formats.input.iris import Iris, resolved
+from dlhr.formats.input.iris import Iris
 from dlhr.formats.owl.owl_nodes import BlankLabel, Construct, check_nesting, expand, tagged
+from dlhr.logic.relative_iris import resolved
 from dlhr.support.errors import InputError, Origin
 
 _IRI = r"<[^<>\n]*+>"

@@ -25,9 +25,9 @@ from dlhr.logic.axioms import (
     Restricted,
     Role,
     Some,
+    is_data_range,
 )
 from dlhr.logic.terms import OWL, RDF, RDFS, Constant, Individual, Literal, is_blank, local_name
-from dlhr.logic.value_ranges import is_data_range
 
 _NIL = RDF + "nil"
 _MAX_NESTING = 60

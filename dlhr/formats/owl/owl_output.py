@@ -7,12 +7,24 @@ from typing import assert_never
 from dlhr.formats.owl.owl_vocabulary import FACETS, OPERATORS, ORDER, SWRL
 from dlhr.formats.owl.role_kinds import data_terms
 from dlhr.logic import axioms
-from dlhr.logic.axioms import TOP, And, Axiom, Concept, Named, Not, OneOf, Only, Or, Role, Some
+from dlhr.logic.axioms import (
+    TOP,
+    And,
+    Axiom,
+    Concept,
+    Named,
+    Not,
+    OneOf,
+    Only,
+    Or,
+    Role,
+    Some,
+    is_data_range,
+)
 from dlhr.logic.datatypes import ANY_LITERAL, BOOLEAN
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, RDF, RDFS, XSD, Individual, Literal, Term, Variable
-from dlhr.logic.value_ranges import is_data_range
 from dlhr.support.graphs import grouped, reachable
 
 _BUILT_INS = {operator: iri for iri, operator in OPERATORS.items()}

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from pyoxigraph import Literal, NamedNode
 
-from dlhr.formats.input.iris import Iris, resolved
+from dlhr.formats.input.iris import Iris
 from dlhr.formats.input.xml_input import XmlParser
 from dlhr.formats.owl.owl_nodes import BlankLabel, Construct, check_nesting, expand, tagged
+from dlhr.logic.relative_iris import resolved
 from dlhr.logic.terms import OWL, RDF
 from dlhr.support.errors import InputError, Origin
 

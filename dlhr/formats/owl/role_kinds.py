@@ -5,10 +5,9 @@ from itertools import pairwise
 from typing import assert_never
 
 from dlhr.logic import axioms
-from dlhr.logic.axioms import TOP, And, Axiom, Concept, Not, Only, Or, Role, Some
+from dlhr.logic.axioms import TOP, And, Axiom, Concept, Not, Only, Or, Role, Some, is_data_range
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Literal, Term, Variable
-from dlhr.logic.value_ranges import is_data_range
 from dlhr.support.graphs import grouped, reachable
 
 # A role's name, and whether it was seen with a data value or with an object.

@@ -6,13 +6,14 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
-from urllib.parse import quote, urljoin
+from urllib.parse import quote
 
 from dlhr.logic import datatypes
-from dlhr.logic.comparisons import DATE, MismatchError, typed
+from dlhr.logic.calendar_fields import DATE, calendar_fields
+from dlhr.logic.comparisons import MismatchError, typed
 from dlhr.logic.datatypes import BOOLEAN, DATE_TIME, DECIMAL, INTEGER, STRING, TAGGED_STRING
+from dlhr.logic.relative_iris import resolved
 from dlhr.logic.sparql import regexes
-from dlhr.logic.sparql.calendar_fields import calendar_fields
 from dlhr.logic.sparql.numerics import NUMERIC_TYPES, Numeric, adjusted, calculated, numeric
 from dlhr.logic.terms import XSD, Constant, Individual, Literal, is_blank, is_iri
 
@@ -85,11 +86,7 @@ def _iri(constant: Constant, base: Constant) -> Individual:
         return constant
     text = _plain(constant)
     _require(not _NOT_IN_IRI.search(text) and not is_blank(text))
-    try:
-        name = text if is_iri(text) else urljoin(str(base), text)
-    except ValueError:
-        raise _MisfitError from None
-    _require(name)
+    _require(name := resolved(text, str(base)))
     return Individual(name)
 
 

@@ -9,18 +9,17 @@ from itertools import count
 from typing import Any
 
 from dlhr.logic import datatypes, spelling
-from dlhr.logic.comparisons import DATE, ORDERS, MismatchError, compared, is_nan, moment, typed
+from dlhr.logic.calendar_fields import DATE, calendar_fields
+from dlhr.logic.comparisons import ORDERS, MismatchError, compared, is_nan, typed
 from dlhr.logic.datatypes import BOOLEAN, DATE_TIME, DOUBLE, INTEGER_RANGES, TAGGED_STRING
 from dlhr.logic.sparql.algebra import Exists, Expression, Operation
 from dlhr.logic.sparql.built_ins import called, truth
-from dlhr.logic.sparql.calendar_fields import calendar_fields
 from dlhr.logic.sparql.numerics import NUMERIC_TYPES
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, is_blank
 
 Compare = Callable[[str, Constant, Constant], bool]
 Bindings = Mapping[Term, Constant]
 _NUMBERS_AND_TRUTHS = {*NUMERIC_TYPES, *INTEGER_RANGES, BOOLEAN}
-_KINDS_OF_MOMENT = {DATE: "day", DATE_TIME: "instant"}
 
 
 class UnboundError(MismatchError):
@@ -120,11 +119,8 @@ def sort_key(constant: Constant) -> tuple[Any, ...]:
     if isinstance(constant, Individual):
         return 0, not is_blank(constant.name), constant.name
     kind, native = typed(constant)
-    # Python's own dates start with the year 1.
-    if kind in ("day", "instant") and (instant := moment(constant.lexical.strip())):
-        constant = Literal(instant.isoformat(), DATE_TIME)
-    if fields := calendar_fields(constant):
-        return 1, _KINDS_OF_MOMENT.get(kind, kind), 0, fields.position
+    if kind not in ("day", "instant") and (fields := calendar_fields(constant)):
+        return 1, kind, 0, fields.position
     # NaN has no place among the numbers, so it sorts after every kind.
     return (1, "~", 1, 0) if is_nan(native) else (1, kind, 1, native)
 
@@ -136,6 +132,5 @@ def _is_tag(expression: Expression) -> bool:
 def _is_opaque(literal: Constant) -> bool:
     """Whether its datatype is unknown, or it is a malformed number, truth value or moment."""
     kind = typed(literal)[0]
-    if kind in _KINDS_OF_MOMENT:
-        return not calendar_fields(literal)
-    return kind in _NUMBERS_AND_TRUTHS or (":" in kind and not datatypes.is_datatype(kind))
+    is_malformed = kind in _NUMBERS_AND_TRUTHS or kind in (DATE, DATE_TIME)
+    return is_malformed or (":" in kind and not datatypes.is_datatype(kind))

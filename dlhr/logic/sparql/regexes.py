@@ -1,16 +1,12 @@
 """XPath's regular expressions, as Python's."""
 
 import re
-import sys
-import unicodedata
-import warnings
 from collections.abc import Iterator
-from functools import cache, lru_cache
-from itertools import groupby
+from functools import lru_cache
 
+from dlhr.logic.regex_parts import category_members, python_regex, regex_parts
 from dlhr.support.errors import UnsupportedError
 
-_PARTS = re.compile(r"\\[pP]\{[^}]*\}|\\.|.", re.DOTALL)
 _FLAGS = {"s": re.DOTALL, "m": re.MULTILINE, "i": re.IGNORECASE, "x": 0, "q": 0}
 _IN_REPLACEMENT = re.compile(r"\\([\\$])|\$([0-9]+)|([\\$])")
 
@@ -21,11 +17,7 @@ def compiled(pattern: str, flags: str) -> re.Pattern[str] | None:
     if not set(flags) <= _FLAGS.keys():
         return None
     text = re.escape(pattern) if "q" in flags else "".join(_translated(pattern, flags))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return re.compile(text, sum(_FLAGS[flag] for flag in set(flags)))
-    except (re.error, OverflowError, RecursionError):
-        return None
+    return python_regex(text, sum(_FLAGS[flag] for flag in set(flags)))
 
 
 def replaced(text: str, pattern: re.Pattern[str], replacement: str, flags: str) -> str | None:
@@ -54,25 +46,14 @@ def replaced(text: str, pattern: re.Pattern[str], replacement: str, flags: str) 
 def _translated(pattern: str, flags: str) -> Iterator[str]:
     outside = {"$": "$" if "m" in flags else r"\Z", ".": "." if "s" in flags else r"[^\n\r]"}
     outside |= dict.fromkeys(" \t\n\r" if "x" in flags else "", "")
-    is_inside, previous = False, ""
-    for part in _PARTS.findall(pattern):
+    previous = ""
+    for part, is_inside in regex_parts(pattern):
         is_subtraction = is_inside and previous == "-" and part == "["
-        if is_subtraction or part.startswith((r"\p{Is", r"\P{Is", r"\i", r"\I", r"\c", r"\C")):
+        if members := category_members(part):
+            yield members if is_inside else f"[{members}]"
+        elif is_subtraction or part[2:] or part in (r"\i", r"\I", r"\c", r"\C"):
             construct = "subtracting classes" if is_subtraction else part
             raise UnsupportedError(f"{construct} is not supported in a regular expression")
-        if part[2:]:
-            yield _category(part) if is_inside else f"[{_category(part)}]"
         else:
             yield part if is_inside else outside.get(part, part)
-        is_inside, previous = part == "[" or (is_inside and part != "]"), part
-
-
-@cache
-def _category(escape: str) -> str:
-    r"""The characters of `\p{Lu}` or `\P{L}`, as they are written between brackets."""
-    name, is_wanted = escape[3:-1], escape[1] == "p"
-    runs = groupby(
-        range(sys.maxunicode + 1), lambda code: unicodedata.category(chr(code)).startswith(name)
-    )
-    members = [list(codes) for is_member, codes in runs if is_member == is_wanted]
-    return "".join(f"\\U{codes[0]:08x}-\\U{codes[-1]:08x}" for codes in members)
+        previous = part

@@ -155,8 +155,8 @@ def _constructs(pattern: Pattern) -> list[str]:
             return ["OPTIONAL"]
         case Minus():
             return ["MINUS"]
-        case Filtered():
-            return ["FILTER"]
+        case Filtered(inner):
+            return ["HAVING" if isinstance(inner, Grouped) else "FILTER"]
         case Extended():
             return ["an expression with AS"]
         case Grouped(_, keys, aggregates):

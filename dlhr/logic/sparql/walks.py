@@ -6,6 +6,7 @@ from typing import TypeVar, assert_never
 
 from dlhr.logic.queries import variables_in
 from dlhr.logic.sparql.algebra import (
+    NOTHING_ASKED,
     Basic,
     Conjunction,
     Either,
@@ -111,6 +112,11 @@ def terms_in(expression: Expression | None) -> Iterator[Term]:
 
 def read_by(expression: Expression | None) -> tuple[Variable, ...]:
     return tuple(dict.fromkeys(t for t in terms_in(expression) if isinstance(t, Variable)))
+
+
+def read_directly_by(expression: Expression) -> tuple[Variable, ...]:
+    """Its variables outside EXISTS."""
+    return read_by(rewritten(expression, {}, lambda _: Exists(NOTHING_ASKED)))
 
 
 def mentioned_by(pattern: Pattern) -> tuple[Variable, ...]:

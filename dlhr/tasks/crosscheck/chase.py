@@ -8,12 +8,21 @@ from collections.abc import Iterable, Sequence
 from typing import assert_never
 
 from dlhr.logic import axioms
-from dlhr.logic.axioms import TOP, Axiom, Cardinality, Concept, Named, Not, Role, Some
+from dlhr.logic.axioms import (
+    TOP,
+    Axiom,
+    Cardinality,
+    Concept,
+    Named,
+    Not,
+    Role,
+    Some,
+    is_data_range,
+)
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import NOTHING, OWL, SAME_AS, THING, Individual, Literal
 from dlhr.tasks.crosscheck.extensions import is_name
 from dlhr.tasks.crosscheck.named_rules import NamedRules
-from dlhr.tasks.crosscheck.plain_order import is_range
 from dlhr.tasks.crosscheck.structure import Object
 
 _FULL_ROLES = {OWL + "topObjectProperty", OWL + "topDataProperty"}
@@ -73,7 +82,7 @@ class Chase(NamedRules):
 
     def _new_object(self, concept: Concept) -> Object:
         self._made += 1
-        (self._anonymous_values if is_range(concept) else self.members[THING]).add(self._made)
+        (self._anonymous_values if is_data_range(concept) else self.members[THING]).add(self._made)
         self._promised.setdefault(concept, set()).add(self._made)
         return self._made
 

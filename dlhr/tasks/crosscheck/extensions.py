@@ -21,11 +21,12 @@ from dlhr.logic.axioms import (
     Restricted,
     Role,
     Some,
+    is_data_range,
 )
 from dlhr.logic.datatypes import ANY_LITERAL
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import THING, Individual, Literal, is_blank
-from dlhr.tasks.crosscheck.plain_order import is_range, lies_in
+from dlhr.tasks.crosscheck.plain_order import lies_in
 from dlhr.tasks.crosscheck.structure import Object, Structure
 
 
@@ -43,7 +44,7 @@ def unfolded(concept: Concept) -> Concept:
             return Some(role, filler) if count else TOP
         case Cardinality("atmost", 0, role, filler):
             return Only(role, Not(filler))
-        case Not(inner) if not is_range(inner):
+        case Not(inner) if not is_data_range(inner):
             return _opposite(unfolded(inner))
     return concept
 
@@ -111,7 +112,7 @@ class Extensions(Structure):
     def _within(self, written: Concept, among: set[Object], is_closed: bool) -> set[Object]:
         concept = unfolded(written)
         promised = among & self._promised.get(written, set())
-        if is_range(concept):
+        if is_data_range(concept):
             return promised | {one for one in among - promised if self._has_value(one, concept)}
 
         def within(part: Concept, objects: set[Object] = among) -> set[Object]:

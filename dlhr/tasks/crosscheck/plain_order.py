@@ -1,15 +1,14 @@
 """Comparisons and value ranges once more, for the plain chase."""
 
 import operator
-from contextlib import suppress
 from ctypes import c_double, c_float
-from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import And, Concept, Named, Not, OneOf, Or, Restricted
-from dlhr.logic.terms import XSD, Constant, Literal
+from dlhr.logic.calendar_fields import DATE, moment
+from dlhr.logic.terms import Constant, Literal
 
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
@@ -36,26 +35,9 @@ def _point(constant: Constant) -> tuple[str | None, Any]:
         return constant.datatype, value
     if not isinstance(value, str):
         return "numbers", value if isinstance(value, float) else Decimal(value)
-    if constant.datatype in (datatypes.DATE_TIME, XSD + "date"):
-        with suppress(ValueError):
-            has_only_a_zone = text[10:11] in ("Z", "+", "-")
-            time = datetime.fromisoformat(f"{text[:10]}T00{text[10:]}" if has_only_a_zone else text)
-            return constant.datatype, time.replace(tzinfo=time.tzinfo or UTC)
+    if constant.datatype in (datatypes.DATE_TIME, DATE) and (time := moment(text)) is not None:
+        return constant.datatype, time
     return None, None
-
-
-def is_range(concept: Concept) -> bool:
-    """Whether it is a set of values."""
-    match concept:
-        case Named(name):
-            return datatypes.is_datatype(name)
-        case OneOf(members):
-            return any(isinstance(member, Literal) for member in members)
-        case And(parts) | Or(parts):
-            return any(map(is_range, parts))
-        case Not(inner):
-            return is_range(inner)
-    return isinstance(concept, Restricted)
 
 
 def lies_in(value: Literal, values: Concept) -> bool | None:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import assert_never
 
 from dlhr.logic import axioms, datatypes
-from dlhr.logic.axioms import And, Cardinality, Concept, Named, Not, OneOf, Some
+from dlhr.logic.axioms import And, Cardinality, Concept, Named, Not, OneOf, Some, is_data_range
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import THING, Literal
 from dlhr.tasks.crosscheck.extensions import Extensions, unfolded
-from dlhr.tasks.crosscheck.plain_order import is_range, lies_in
+from dlhr.tasks.crosscheck.plain_order import lies_in
 from dlhr.tasks.crosscheck.structure import Object
 
 #: Each of these has values to spare, whatever the facts use.
@@ -29,7 +29,7 @@ class Requirements(Extensions):
     def _require(self, written: Concept, objects: set[Object]) -> None:
         if not objects:
             return
-        if is_range(concept := unfolded(written)):
+        if is_data_range(concept := unfolded(written)):
             self._require_values(concept, objects)
             return
         match concept:

@@ -6,8 +6,25 @@ from itertools import repeat
 
 from dlhr.backends.backend import Backend
 from dlhr.logic.outcome import Outcome
-from dlhr.logic.sparql.algebra import Algebra, Basic, Conjunction, Operation, Pattern, Triple
-from dlhr.logic.sparql.walks import bottom_up, bound_by, everything_in, expressions_of, read_by
+from dlhr.logic.sparql.algebra import (
+    Algebra,
+    Basic,
+    Conjunction,
+    Filtered,
+    Grouped,
+    Operation,
+    Pattern,
+    Triple,
+)
+from dlhr.logic.sparql.walks import (
+    bottom_up,
+    bound_by,
+    everything_in,
+    expressions_of,
+    parts_of,
+    read_by,
+    read_directly_by,
+)
 from dlhr.logic.spelling import spell
 from dlhr.logic.terms import OWL, Individual, Term, Variable, is_blank
 from dlhr.support.runtime import stage, without_collection
@@ -24,6 +41,8 @@ _CLASS_EXPRESSION = (
     "a class expression in a query matches only where the ontology states it; to have all that "
     "follows, write it as a pattern on the members, and for subclasses add --classes"
 )
+_IN_HAVING = "in HAVING, which comes before SELECT names it; repeat its expression there"
+_IN_EXPRESSION = "where it is read: FILTER sees only its own braces, and BIND what is before it"
 
 
 @stage("evaluate the SPARQL around the patterns")
@@ -82,9 +101,27 @@ def _never_bound(algebra: Algebra) -> Iterator[str]:
     read = [*algebra.selected.variables, *(key.variable for key in algebra.selected.order)]
     read += (v for pattern in patterns for one in expressions_of(pattern) for v in read_by(one))
     bound = {variable for pattern in patterns for variable in bound_by(pattern)}
-    return (
-        f"?{v} is in no pattern, so it has no value" for v in dict.fromkeys(read) if v not in bound
-    )
+    for variable in dict.fromkeys(read):
+        if variable not in bound:
+            yield f"?{variable} is in no pattern, so it has no value"
+    for variable, advice in dict(_out_of_scope(algebra.selected)).items():
+        if variable in bound:
+            yield f"?{variable} has no value {advice}"
+
+
+def _out_of_scope(pattern: Pattern) -> Iterator[tuple[Variable, str]]:
+    """Variables that an expression reads where nothing binds them, each with where and why.
+
+    It passes over EXISTS, which sees the variables around it.
+    """
+    parts = parts_of(pattern)
+    visible = {variable for part in parts or [pattern] for variable in bound_by(part)}
+    is_having = isinstance(pattern, Filtered) and isinstance(pattern.pattern, Grouped)
+    read = (variable for one in expressions_of(pattern) for variable in read_directly_by(one))
+    advice = _IN_HAVING if is_having else _IN_EXPRESSION
+    yield from ((variable, advice) for variable in read if variable not in visible)
+    for part in parts:
+        yield from _out_of_scope(part)
 
 
 def _constructed(algebra: Algebra, rows: Sequence[Cells], solver: Solver) -> Iterator[Cells]:

@@ -1,16 +1,19 @@
 """The part of a query that suggestions change, and the rest of SPARQL that they carry along."""
 
+from collections.abc import Set
 from dataclasses import replace
+from typing import TypeVar
 
 from dlhr.formats.query import Query, assembled
 from dlhr.formats.text.printer import Printer
-from dlhr.logic.queries import CQ, comparison, fresh_variables, the_query, variables_in
-from dlhr.logic.sparql.algebra import Grouped
+from dlhr.logic.queries import CQ, Union, comparison, fresh_variables, the_query, variables_in
+from dlhr.logic.sparql.algebra import Extended, Grouped
 from dlhr.logic.sparql.selects import WINDOW, Select
 from dlhr.logic.sparql.walks import mentioned_by
 from dlhr.logic.terms import BASE, Literal, Term, Variable
 from dlhr.support.errors import UnsupportedError
 
+Cell = TypeVar("Cell")
 _NO_VALUE = Literal("", BASE + "no-value")
 
 
@@ -41,11 +44,7 @@ class Frame:
     def as_answered(self, query: CQ) -> CQ:
         """The query to count for a reformulation: a variable that the rest reads matches no
         anonymous object."""
-        if not self.needed:
-            return query
-        present = self.needed.intersection(variables_in(query.atoms))
-        unnamed = sorted(present.difference(query.without_comparisons().head))
-        return CQ(query.head, (*query.atoms, *(comparison(v, "!=", _NO_VALUE) for v in unnamed)))
+        return _with_names(query, self.needed)
 
     def sparql(self, query: CQ, printer: Printer) -> Query | None:
         """The whole query with a reformulation for its pattern. None if it was not SPARQL."""
@@ -72,3 +71,35 @@ class Frame:
             zip(clashing, fresh_variables([*around, *own]), strict=False)
         )
         return query.substituted(fresh)
+
+
+def to_explain(
+    select: Select, row: list[Cell] | None
+) -> tuple[Union, list[Cell] | None, list[str]]:
+    """The required pattern, the values in a row of the result that it binds, and warnings.
+
+    A row of another length is taken for an answer to the pattern itself.
+    """
+    frames = [Frame(replace(select, union=(query,))) for query in select.union] or [Frame(select)]
+    shared = [v for v in frames[0].query.head if all(v in one.query.head for one in frames)]
+    warnings = frames[0].warnings
+    if row and len(row) == len(select.variables):
+        computed = {part.variable for part in select.patterns if isinstance(part, Extended)}
+        given = dict(zip(select.variables, row, strict=True))
+        own = {v: cell for v, cell in given.items() if v in shared and v not in computed}
+        shared, row = list(own) or shared, list(own.values()) or None
+        if others := ", ".join(f"?{variable}" for variable in given if variable not in own):
+            warnings = [*warnings, f"what is given for {others} is not checked"]
+    asked = (
+        _with_names(CQ(tuple(shared), query.atoms), set(query.head).difference(shared))
+        for query in select.union
+    )
+    return tuple(asked), row, warnings
+
+
+def _with_names(query: CQ, named: Set[Term]) -> CQ:
+    """These variables match no anonymous object in it."""
+    present = (variable for variable in variables_in(query.atoms) if variable in named)
+    unnamed = sorted(v for v in present if v not in query.without_comparisons().head)
+    tests = tuple(comparison(variable, "!=", _NO_VALUE) for variable in unnamed)
+    return CQ(query.head, (*query.atoms, *tests)) if tests else query

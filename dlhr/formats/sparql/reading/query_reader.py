@@ -13,7 +13,6 @@ from dlhr.logic.sparql.algebra import (
     NOTHING_ASKED,
     Aggregate,
     Algebra,
-    Exists,
     Expression,
     Extended,
     Filtered,
@@ -24,7 +23,7 @@ from dlhr.logic.sparql.algebra import (
 )
 from dlhr.logic.sparql.flattening import flattened
 from dlhr.logic.sparql.selects import Select
-from dlhr.logic.sparql.walks import connected, read_by, rewritten
+from dlhr.logic.sparql.walks import connected, read_directly_by, rewritten
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.support.errors import Origin, UnsupportedError
 
@@ -157,6 +156,7 @@ class QueryReader(GroupReader):
         given = self.scope_of(values, place)
         columns = [] if isinstance(projection, Lexeme) else projection
         assigned = [column.expression for column in columns if column.expression is not None]
+        listed = [column.variable for column in columns]
         self.check_size([*assigned, *conditions, *(key for key, _ in order)], place)
         if keys or aggregates:
             if isinstance(projection, Lexeme):
@@ -164,17 +164,15 @@ class QueryReader(GroupReader):
             self._require_grouped(columns, [*keys, *given, *(one.name for one in aggregates)])
             others = [variable for variable in scope if variable not in keys]
             conditions = [self._sampled(one, others, aggregates) for one in conditions]
+            # Groups hide their other variables, so AS may use those names again.
+            scope, others = list(keys), [variable for variable in others if variable not in listed]
             order = [(self._sampled(key, others, aggregates), down) for key, down in order]
             pattern = Grouped(pattern, keys, tuple(_with_rows(a, matched) for a in aggregates))
         if conditions:
             pattern = Filtered(pattern, connected("&&", conditions))
         pattern = joined([pattern, values])
         scope += given
-        variables = (
-            list(dict.fromkeys(scope))
-            if isinstance(projection, Lexeme)
-            else [c.variable for c in columns]
-        )
+        variables = list(dict.fromkeys(scope)) if isinstance(projection, Lexeme) else listed
         for expression, variable, own_place in columns:
             if expression is not None:
                 self.require_new(variable, scope, own_place)
@@ -195,7 +193,7 @@ class QueryReader(GroupReader):
 
     def _require_grouped(self, columns: Sequence[_Projected], known: list[Variable]) -> None:
         for expression, variable, place in columns:
-            for read in [variable] if expression is None else _read_directly(expression):
+            for read in [variable] if expression is None else read_directly_by(expression):
                 if read not in known:
                     message = f"?{read} must be in GROUP BY, or in an aggregate such as SAMPLE"
                     raise self.error(message, place)
@@ -206,7 +204,7 @@ class QueryReader(GroupReader):
     ) -> Expression:
         """In HAVING and ORDER BY, a variable that is no key stands for any one of its values."""
         samples: dict[Term, Term] = {}
-        for variable in _read_directly(expression):
+        for variable in read_directly_by(expression):
             if variable in ungrouped:
                 aggregates.append(Aggregate(self.helper("total"), "SAMPLE", (variable,)))
                 samples[variable] = aggregates[-1].name
@@ -265,11 +263,6 @@ class QueryReader(GroupReader):
             digits = number.text.lstrip("0") or "0"
             window[keyword.kind] = int(digits) if len(digits) <= 18 else _MAX_ROWS
         return window
-
-
-def _read_directly(expression: Expression) -> tuple[Variable, ...]:
-    """Its variables outside EXISTS."""
-    return read_by(rewritten(expression, {}, lambda _: Exists(NOTHING_ASKED)))
 
 
 def _with_rows(aggregate: Aggregate, matched: Sequence[Variable]) -> Aggregate:

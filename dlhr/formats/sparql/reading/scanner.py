@@ -92,10 +92,11 @@ class Scanner:
         return parts
 
     def split_operator(self) -> None:
-        """After an operand, the `-` of `-1` and the `<` of `<1, 2>` are operators."""
+        """After an operand, the `-` of `-1` and the `<` of `<?b&&?c>` are operators."""
         kind, text, start = self.ahead
-        if (kind == "number" and text[0] in "+-") or (kind == "iri" and " " in text):
-            self.ahead = Lexeme(text[0], text[0], start)
+        if kind == "iri" or (kind == "number" and text[0] in "+-"):
+            operator = "<=" if text.startswith("<=") else text[0]
+            self.ahead = Lexeme(operator, operator, start)
 
     @contextmanager
     def between(self, opening: str, closing: str, wanted: str = "") -> Iterator[None]:

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping
 from itertools import count
-from urllib.parse import urljoin
 
 from dlhr.formats.sparql.reading.scanner import LETTER, Lexeme, Scanner
 from dlhr.formats.text import tokens
 from dlhr.logic import datatypes
-from dlhr.logic.terms import BASE, Constant, Individual, Literal, Variable, is_iri
+from dlhr.logic.relative_iris import resolved
+from dlhr.logic.terms import BASE, Constant, Individual, Literal, Variable
 from dlhr.support.errors import DlhrError, Origin, UnsupportedError
 
 NAMES = ("iri", "prefixed")
@@ -92,13 +92,7 @@ class TermReader(Scanner):
 
     def _bracketed(self) -> str:
         lexeme = self.expect("iri", "an IRI in <>")
-        name = self._unescaped(lexeme.text[1:-1], lexeme)
-        if is_iri(name) or not self.base:
-            return name
-        try:
-            return urljoin(self.base, name) + "#" * name.endswith("#")
-        except ValueError as error:
-            raise self.error(f"{lexeme.text} does not fit the base: {error}", lexeme) from None
+        return resolved(self._unescaped(lexeme.text[1:-1], lexeme), self.base)
 
     def _prefixed(self) -> str:
         lexeme = self.take()
