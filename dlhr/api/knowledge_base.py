@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import cached_property, wraps
 from inspect import signature
@@ -22,7 +22,7 @@ from dlhr.formats.query import MAX_ATOMS, Query, QueryFile, QueryText, printed, 
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
 from dlhr.logic.sparql.selects import WINDOW, Select
-from dlhr.logic.terms import Constant, Individual, Variable
+from dlhr.logic.terms import Constant, Individual, Term, Variable
 from dlhr.support.errors import (
     InputError,
     UnsupportedError,
@@ -163,7 +163,9 @@ class KnowledgeBase:
             needy = "--classes" if answer is None else "an answer"
             raise InputError(f"{needy} needs its query; give it with -q or --query-file")
         given = [answer] if isinstance(answer, str | Constant) else answer
-        union, given, warnings = self._explained(query, None if given is None else list(given))
+        union, named, given, warnings = self._explained(
+            query, None if given is None else list(given)
+        )
         chosen, more = self._for(union, classes)
         backend = chosen.with_models()
         reader = self._read_class if classes else backend.contents.read_value
@@ -171,7 +173,7 @@ class KnowledgeBase:
         values = None if given is None else [constant for constant, _ in read]
         unknown = [warning for _, own in read for warning in own]
         labelled = query is not None and self._uses_labels(query)
-        explanation = explain(self._explorer(backend), union, values, labelled)
+        explanation = explain(self._explorer(backend), union, values, labelled, named)
         return _warning(explanation, *warnings, *more, *unknown)
 
     @_exclusive
@@ -465,17 +467,17 @@ class KnowledgeBase:
 
     def _explained(
         self, query: QueryText | None, row: list[str | Constant] | None
-    ) -> tuple[Union, list[str | Constant] | None, Sequence[str]]:
-        """The required pattern, and the part of a row of the result that is an answer to it."""
+    ) -> tuple[Union, Set[Term], list[str | Constant] | None, Sequence[str]]:
+        """What `to_explain` gives, for any query or none."""
         from dlhr.tasks.suggest.frame import to_explain
 
         if query is None:
-            return (), row, self._contents.warnings
+            return (), set(), row, self._contents.warnings
         select, warnings = self._read(query, Contents.read_select)
         if not select.modifiers:
-            return select.union, row, warnings
-        union, row, more = to_explain(select, row)
-        return union, row, [*warnings, *more]
+            return select.union, set(), row, warnings
+        union, named, row, more = to_explain(select, row)
+        return union, named, row, [*warnings, *more]
 
     def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
         union, warnings = self._read(text, Contents.read_union)

@@ -195,6 +195,7 @@ def test_suggestions_change_the_required_pattern_and_keep_the_rest(school):
         "?x (COUNT(?c) AS ?n) { ?x :teaches ?c } GROUP BY ?x",
         "(COUNT(?c) AS ?c) ?x { ?x :teaches ?c } GROUP BY ?x",
         "(AVG(?n) AS ?m) { [] :age ?n }",
+        "?x ?n { SELECT ?x { ?x :age ?n } }",
         "?m ?x { ?x :age ?n BIND(?n + 1 AS ?m) }",
         "?x ?c { ?x :age ?n OPTIONAL { ?x :lectures ?c FILTER(?n < 50) } }",
         "?x { { ?x a :Professor } UNION { ?x :lectures ?c } ?x :age ?n } ORDER BY ?n",
@@ -210,3 +211,11 @@ def test_each_row_of_a_result_has_a_proof(query, school):
 def test_explain_says_what_it_leaves_unchecked(school):
     found = school.explain("SELECT ?x (COUNT(*) AS ?n) { ?x :teaches ?c } GROUP BY ?x", ["cy", "1"])
     assert found.kind == "missing" and "what is given for ?n is not checked" in found.warnings
+
+
+def test_explain_says_why_an_anonymous_object_will_not_do(school):
+    query = "SELECT ?x { ?x :teaches ?c FILTER(isIRI(?c)) }"
+    assert school.explain(query, "bob").match in [("teaches(bob, logic)",), ("teaches(bob, sets)",)]
+    missing = school.explain(query, "ann")
+    assert (missing.query, missing.failing) == ("q(x) <- teaches(x, ?c)", ("teaches(ann, ?c)",))
+    assert "only an anonymous object matches" in missing.warnings[-1]

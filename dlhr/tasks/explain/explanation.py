@@ -1,6 +1,6 @@
 """Why an answer is there, why one is missing, or why there is no model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
@@ -13,20 +13,22 @@ from dlhr.formats.query import Query, printed
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom
 from dlhr.logic.outcome import joined
-from dlhr.logic.queries import Fact, Union
+from dlhr.logic.queries import CQ, Fact, Union
 from dlhr.logic.sparql.selects import Select
-from dlhr.logic.terms import Constant
+from dlhr.logic.terms import Constant, Term
 from dlhr.support.errors import InputError, LimitError
 from dlhr.support.graphs import minimal_subset
 from dlhr.tasks.explain.derivations import proof
 from dlhr.tasks.explain.proof_steps import ProofStep
 from dlhr.tasks.results import Grid, Result
 from dlhr.tasks.suggest.failing import failing_parts
-from dlhr.tasks.suggest.frame import Frame
+from dlhr.tasks.suggest.frame import NO_VALUE, Frame, requiring_names
 from dlhr.tasks.suggest.query_graph import Explorer
 from dlhr.tasks.suggest.reformulations import Reformulation
 from dlhr.tasks.suggest.request import Request
 from dlhr.tasks.suggest.suggestions import suggest
+
+_ANONYMOUS = "only an anonymous object matches a variable that the rest of the query needs named"
 
 
 @dataclass(frozen=True)
@@ -104,9 +106,16 @@ class Explanation(Result):
 
 
 def explain(
-    explorer: Explorer, union: Union, answer: Sequence[Constant] | None, labelled: bool
+    explorer: Explorer,
+    union: Union,
+    answer: Sequence[Constant] | None,
+    labelled: bool,
+    named: Set[Term],
 ) -> Explanation:
-    """Without an answer, the first one is proved. An inconsistency comes before all else."""
+    """Without an answer, the first one is proved. An inconsistency comes before all else.
+
+    The `named` variables match no anonymous object.
+    """
     backend, contents = explorer.backend, explorer.contents
     if backend.verdict.violators:
         clash = min(backend.verdict.clashes(5), key=lambda one: len(one.facts) + len(one.through))
@@ -116,18 +125,20 @@ def explain(
         return Explanation("consistent", **contents.report(backend.reliability))
     if answer is not None and len(answer) != (arity := len(union[0].head)):
         raise InputError(f"give one value for each answer variable: {arity}, not {len(answer)}")
-    if answer is None and (rows := backend.solve([union])[0].value):
+    strict = tuple(requiring_names(query, named) for query in union)
+    if answer is None and (rows := backend.solve([strict])[0].value):
         (answer,) = contents.facts.dictionary.decoded([min(rows)])
     contents.vocabulary.prepare(answer or ())
     name = ", ".join(map(contents.display.term, answer or ()))
-    asked = [query if answer is None else query.about(answer) for query in union]
+    asked = [query if answer is None else query.about(answer) for query in strict]
     # By cases, a union can hold though none of its queries does.
     candidates = list(dict.fromkeys([*((query,) for query in asked), tuple(asked)]))
     holding = joined(backend.solve(candidates))
     given = None if answer is None else tuple(answer)
     about = partial(Explanation, query=printed(union, contents.printer), answer=given)
     if true := next(compress(candidates, holding.value), None):
-        steps, match = proof(backend, true)
+        steps, held = proof(backend, true)
+        match = [fact for fact in held if not fact.text.endswith(contents.printer.term(NO_VALUE))]
         subject = f"{name} is an answer" if name else "the query holds"
         subject += f": {', '.join(fact._shown for fact in match)}"
         texts = tuple(fact.text for fact in match)
@@ -135,9 +146,10 @@ def explain(
         return about("proof", steps=steps, match=texts, _subject=subject, warnings=remarks)
     failing = joined([failing_parts(query, backend) for query in asked])
     request = Request("relax", limit=1, target=1, admitted=answer, labelled=labelled)
-    frames = (Frame(Select((query,), query.head)) for query in union)
+    frames = (Frame(Select((_reading(query, named),), query.head)) for query in union)
     searches = joined([suggest(explorer, frame, request) for frame in frames])
-    parts = [part for own in failing.value for part in own]
+    marked = [part for own in failing.value for part in own]
+    parts = [CQ(p.head, tuple(a for a in p.atoms if NO_VALUE not in a.terms)) for p in marked]
     contents.prepare_statements(atoms=(atom for part in parts for atom in part.atoms))
     found = (one for result in searches.value for one in result)
     nearest = min(found, key=lambda one: (len(one.steps), one.gained), default=None)
@@ -154,8 +166,14 @@ def explain(
         _failing=tuple(contents.display.atoms(part.atoms, part.head) for part in parts),
         relaxation=nearest,
         _subject=subject if union[0].head else f"The query is not {known}true",
-        **contents.report(searches.resting_on(holding, failing)),
+        **contents.report(searches.resting_on(holding, failing), *[_ANONYMOUS] * (parts != marked)),
     )
+
+
+def _reading(query: CQ, named: Set[Term]) -> CQ:
+    """With those of the variables that it has in its head too."""
+    added = (variable for variable in query.existential_variables if variable in named)
+    return CQ((*query.head, *added), query.atoms)
 
 
 #: Each statement costs a run of the reasoner, or two.

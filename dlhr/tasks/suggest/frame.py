@@ -14,7 +14,8 @@ from dlhr.logic.terms import BASE, Literal, Term, Variable
 from dlhr.support.errors import UnsupportedError
 
 Cell = TypeVar("Cell")
-_NO_VALUE = Literal("", BASE + "no-value")
+#: All individuals and literals differ from it, and no anonymous object is known to.
+NO_VALUE = Literal("", BASE + "no-value")
 
 
 class Frame:
@@ -44,7 +45,7 @@ class Frame:
     def as_answered(self, query: CQ) -> CQ:
         """The query to count for a reformulation: a variable that the rest reads matches no
         anonymous object."""
-        return _with_names(query, self.needed)
+        return requiring_names(query, self.needed)
 
     def sparql(self, query: CQ, printer: Printer) -> Query | None:
         """The whole query with a reformulation for its pattern. None if it was not SPARQL."""
@@ -75,8 +76,9 @@ class Frame:
 
 def to_explain(
     select: Select, row: list[Cell] | None
-) -> tuple[Union, list[Cell] | None, list[str]]:
-    """The required pattern, the values in a row of the result that it binds, and warnings.
+) -> tuple[Union, Set[Term], list[Cell] | None, list[str]]:
+    """The required pattern, its variables that the rest reads, the values in a row of the result
+    that it binds, and warnings.
 
     A row of another length is taken for an answer to the pattern itself.
     """
@@ -85,21 +87,19 @@ def to_explain(
     warnings = frames[0].warnings
     if row and len(row) == len(select.variables):
         computed = {part.variable for part in select.patterns if isinstance(part, Extended)}
-        given = dict(zip(select.variables, row, strict=True))
+        # An unbound variable is None in Python, and empty on the command line.
+        given = {v: cell for v, cell in zip(select.variables, row, strict=True) if cell}
         own = {v: cell for v, cell in given.items() if v in shared and v not in computed}
         shared, row = list(own) or shared, list(own.values()) or None
         if others := ", ".join(f"?{variable}" for variable in given if variable not in own):
             warnings = [*warnings, f"what is given for {others} is not checked"]
-    asked = (
-        _with_names(CQ(tuple(shared), query.atoms), set(query.head).difference(shared))
-        for query in select.union
-    )
-    return tuple(asked), row, warnings
+    union = tuple(CQ(tuple(shared), query.atoms) for query in select.union)
+    return union, {term for query in select.union for term in query.head}, row, warnings
 
 
-def _with_names(query: CQ, named: Set[Term]) -> CQ:
+def requiring_names(query: CQ, named: Set[Term]) -> CQ:
     """These variables match no anonymous object in it."""
     present = (variable for variable in variables_in(query.atoms) if variable in named)
     unnamed = sorted(v for v in present if v not in query.without_comparisons().head)
-    tests = tuple(comparison(variable, "!=", _NO_VALUE) for variable in unnamed)
+    tests = tuple(comparison(variable, "!=", NO_VALUE) for variable in unnamed)
     return CQ(query.head, (*query.atoms, *tests)) if tests else query
