@@ -20,6 +20,7 @@ SUITES = [
     "suggestions",
     "families",
     "flights",
+    "sparql",
     "explorer",
 ]
 

@@ -55,16 +55,21 @@ def run(bench):
     with tempfile.TemporaryDirectory() as scratch:
         prepared = tables.prepare_flights(Path(scratch))
         rows = [_in_a_store(bench, prepared)]
-        rows += _compared(bench, "DuckDB", str(prepared / "flights.duckdb"))
-        with servers.postgresql_server() as server:
-            tables.copy_flights(prepared, database := servers.PostgreSQL(server))
-            database.execute("VACUUM ANALYZE")
-            rows += _compared(bench, "PostgreSQL", database.address)
-        with servers.spark_cluster() as cluster:
-            (folder := prepared / "spark").mkdir()
-            tables.copy_flights(prepared, database := servers.Spark(folder, cluster))
-            rows += _compared(bench, "Spark", database.address)
+        rows += (row for one in databases(prepared) for row in _compared(bench, *one))
     bench.table(["", "generated, ms", "by hand, ms", "ratio", "whole call, ms", "again, ms"], rows)
+
+
+def databases(prepared):
+    """The name and address of each, while its server runs."""
+    yield "DuckDB", str(prepared / "flights.duckdb")
+    with servers.postgresql_server() as server:
+        tables.copy_flights(prepared, database := servers.PostgreSQL(server))
+        database.execute("VACUUM ANALYZE")
+        yield "PostgreSQL", database.address
+    with servers.spark_cluster() as cluster:
+        (folder := prepared / "spark").mkdir()
+        tables.copy_flights(prepared, database := servers.Spark(folder, cluster))
+        yield "Spark", database.address
 
 
 def _rounded(*seconds):

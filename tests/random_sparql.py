@@ -3,7 +3,7 @@
 from random import Random
 
 NODES, LINKS, CLASSES = [f":{name}" for name in "abcde"], [":p", ":q"], [":C", ":D"]
-VALUES = ["1", "2", "3", "5", '"one"', '"two"']
+VALUES = ["1", "2", "3", "5", '"one"', '"Two"', '"two"@en', '"één"']
 VARIABLES = ["?x", "?y", "?z", "?w"]
 
 
@@ -12,6 +12,7 @@ def triples(seed):
     found = [(choice(NODES), choice(LINKS), choice(NODES)) for _ in range(9)]
     found += [(choice(NODES), "a", choice(CLASSES)) for _ in range(5)]
     found += [(choice(NODES), ":v", choice(VALUES)) for _ in range(6)]
+    found += [(node, ":n", choice(["-1", "2", "10"])) for node in NODES[1:]]
     return sorted(set(found))
 
 
@@ -26,6 +27,8 @@ class Queries:
     def query(self, depth=2):
         pattern, distinct = self._group(depth), self._choice(["", "", "DISTINCT "])
         first, second = self._random.sample(VARIABLES[:3], 2)
+        if self._chance(0.1):
+            return self._about_numbers(pattern, first)
         if self._chance(0.3):
             total = self._choice(["COUNT(*)", f"COUNT({second})", f"COUNT(DISTINCT {second})"])
             total = self._choice([total, total, f"SUM(IF(BOUND({second}), 2, 1))"])
@@ -33,12 +36,23 @@ class Queries:
                 return f"SELECT ({total} AS {self._new()}) {pattern}"
             having = " HAVING (COUNT(*) > 1)" * self._chance(0.2)
             return f"SELECT {first} ({total} AS {self._new()}) {pattern} GROUP BY {first}{having}"
-        if self._chance(0.15):
-            window = (
-                f"ORDER BY STR({first}) DESC(STR({second})) LIMIT 3 OFFSET {self._choice('01')}"
-            )
+        if self._chance(0.25):
+            order = f"STR({first}) DESC(STR({second}))"
+            if self._chance(0.5):
+                # Engines differ in how they sort values of different kinds.
+                pattern = f"{{ {pattern} {first} :p [] OPTIONAL {{ {first} :n ?number }} }}"
+                second, key = "?number", self._choice(["?number", "DESC(?number)", "(0 - ?number)"])
+                order = f"{key} DESC({first})"
+            window = f"ORDER BY {order} LIMIT 3 OFFSET {self._choice('01')}"
             return f"SELECT {distinct}{first} {second} {pattern} {window}"
         return f"SELECT {distinct}{self._choice(['*', '*', first, f'{first} {second}'])} {pattern}"
+
+    def _about_numbers(self, pattern, variable):
+        function = self._choice(["SUM", "AVG", "MIN", "MAX"])
+        total = f"({function}({self._choice(['', '', 'DISTINCT '])}?amount) AS {self._new()})"
+        key = self._choice([variable, self._variable(), ""])
+        grouping = f"GROUP BY {key}" * bool(key)
+        return f"SELECT {key} {total} {{ {pattern} {variable} :n ?amount }} {grouping}"
 
     def _group(self, depth):
         more = (self._element(depth) for _ in range(self._choice([0, 1, 1, 2])))
@@ -80,9 +94,8 @@ class Queries:
         if self._chance(0.2):
             return f"{subject} a {self._choice([*CLASSES, self._variable()])} ."
         paths = [":p/:q", "^:p", ":p+", "(:p/:q)+", "!:p", "(:p|:q)+", self._variable()]
-        return (
-            f"{subject} {self._choice(paths if self._chance(0.3) else [*LINKS, ':v'])} {target} ."
-        )
+        link = self._choice(paths if self._chance(0.3) else [*LINKS, ":v", ":n"])
+        return f"{subject} {link} {target} ."
 
     def _test(self):
         first, second = self._random.sample(VARIABLES[:3], 2)
@@ -98,12 +111,20 @@ class Queries:
             f"{first} IN (:a, :b, 2)",
             f'STR({first}) < "p"',
         ]
+        tests += [
+            f"{first} <= {second}",
+            f'LANG({first}) = "en"',
+            f'CONTAINS(LCASE(STR({first})), "t")',
+            f'REGEX({first}, "^t", "i")',
+        ]
         test = self._choice(tests)
         return self._choice([test, test, f"!({test})", f"{test} || {self._choice(tests)}"])
 
     def _expression(self):
         first, second = self._random.sample(VARIABLES[:3], 2)
-        return self._choice([f"{first} + 1", f"COALESCE({first}, {second})", f"STRLEN({first})"])
+        return self._choice(
+            [f"{first} + 1", f"COALESCE({first}, {second})", f"STRLEN({first})", first, ":a"]
+        )
 
     def _variable(self):
         return self._choice([*VARIABLES[:3] * 3, VARIABLES[3]])

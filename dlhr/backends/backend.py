@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import AbstractContextManager
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from dlhr.backends import interfaces
@@ -46,7 +46,7 @@ from dlhr.support.errors import InconsistentError
 from dlhr.support.runtime import stage
 
 if TYPE_CHECKING:
-    from dlhr.backends.totals import Relations
+    from dlhr.backends.sites.site_protocol import PlanSite
     from dlhr.compile.sql.unfolding import SqlSchema
     from dlhr.logic.lattice import Lattice, Profiles
 
@@ -131,7 +131,7 @@ class Backend(ABC):
         """The answers counted by the ends of some paths, with the values at the end of another."""
         from dlhr.backends.totals import totals
 
-        found = totals(partial(self._relations, k=k), union, axes, measure)
+        found = totals(self.site(k), union, axes, measure)
         return found.resting_on(self.things.counting)
 
     def histogram(
@@ -141,8 +141,13 @@ class Backend(ABC):
         from dlhr.backends.histograms import histogram
 
         widened = CQ(tuple(dict.fromkeys((variable, *query.head))), query.atoms)
-        relations = self._relations([(widened,)], [], None)
-        return relations.map(partial(histogram, limit=limit, spread=spread), monotone=False)
+        found = (site := self.site()).branches([(widened,)])
+        return found.map(lambda own: histogram(own[0], site, limit, spread), monotone=False)
+
+    @property
+    def has_rows_in_memory(self) -> bool:
+        """Then the data is small, and importing the writer of SQL takes longer than any query."""
+        return self.engine in ("clingo", "pydatalog")
 
     @cached_property
     def respeller(self) -> Respeller:
@@ -287,6 +292,10 @@ class Backend(ABC):
         """A back end for contents whose facts are all in the store."""
 
     @abstractmethod
+    def site(self, k: int | None = None) -> PlanSite:
+        """Where the plans of one query run."""
+
+    @abstractmethod
     def answer_sets(self) -> AnswerSets: ...
 
     @abstractmethod
@@ -309,12 +318,6 @@ class Backend(ABC):
 
     @abstractmethod
     def _verdict(self) -> Verdict: ...
-
-    @abstractmethod
-    def _relations(
-        self, unions: Sequence[Union], links: Sequence[Sequence[tuple[int, int]]], k: int | None
-    ) -> Outcome[Relations]:
-        """The answers to each union as SQL. Each link lists (union, column) pairs to be joined."""
 
 
 class ModelBackend(Backend):

@@ -1,37 +1,39 @@
 """The commonest values of a variable, counted with SQL that runs wherever the answers are."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from sqlglot import exp
 
 from dlhr.backends.interfaces import Histogram
-from dlhr.backends.totals import Relations
-from dlhr.compile.sql.grouping import without_duplicates
-from dlhr.logic.terms import Constant, term_order
+from dlhr.backends.sites.site_protocol import PlanSite
+from dlhr.compile.sql.branches import Branch
+from dlhr.compile.sql.plans.plan import Plan
+from dlhr.logic.spelling import read
+from dlhr.logic.terms import Constant, Variable, term_order
 
 
-def histogram(relations: Relations, limit: int, spread: int) -> Histogram:
+def histogram(branches: Sequence[Branch], site: PlanSite, limit: int, spread: int) -> Histogram:
     """Of the first column. Past the `limit` commonest, about `spread` values stand for the rest."""
     counts: Counter[Constant] = Counter()
     rest: Counter[Constant] = Counter()
     distinct = total = 0
-    for branch in map(without_duplicates, relations.branches[0]):
-        form, keys = branch.terms[0]
-        names = [f"c{number}" for number in range(len(keys))]
-        rows = branch.select(zip(names, keys, strict=True), distinct=False).subquery("found", False)
-        found = relations.rows(_ranked(rows, ", ".join(names), limit, spread))
-        for *cells, count, place, values, _ in found:
+    for branch in branches:
+        head = [Variable(f"x{at}") for at in range(len(branch.terms))]
+        plan = Plan.of([branch], head).projected(head[:1])
+        names = ", ".join(f"c{number}" for number in range(len(plan.keys)))
+        found = site.rows(_ranked(plan.select().subquery("found", False), names, limit, spread))
+        cells = site.cells([plan.slots[head[0]]], found, usual=[0])
+        for (cell,), (*_, count, place, values, _) in zip(cells, found, strict=True):
             if place <= limit:
-                counts[form.constant(cells)] += count
+                counts[read(cell)] += count
             else:
-                rest[form.constant(cells)] += count * max(1, round(values / spread))
+                rest[read(cell)] += count * max(1, round(values / spread))
         distinct += found[0][-2] if found else 0
         total += int(found[0][-1]) if found else 0
-    meant = relations.meant([*counts, *rest])
 
     def listed(counted: Counter[Constant]) -> list[tuple[Constant, int]]:
-        pairs = ((meant[constant], count) for constant, count in counted.items())
-        return sorted(pairs, key=lambda pair: (-pair[1], term_order(pair[0])))
+        return sorted(counted.items(), key=lambda pair: (-pair[1], term_order(pair[0])))
 
     commonest = listed(counts)
     return Histogram(commonest[:limit], [*commonest, *listed(rest)], distinct, total)

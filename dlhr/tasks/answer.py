@@ -88,11 +88,9 @@ def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) ->
     variables, things = select.variables, None
     atoms = (atom for query in select.union for atom in query.atoms)
     if algebra and (select.modifiers or duplicates or any(a.may_differ_unknowably for a in atoms)):
-        from dlhr.tasks.sparql.own_spellings import joining_by_value
         from dlhr.tasks.sparql.query_forms import TRIPLE_COLUMNS, evaluated
 
-        with joining_by_value(backend, algebra.selected):
-            rows, remarks = evaluated(backend, algebra, k, duplicates)
+        rows, remarks = evaluated(backend, algebra, k, duplicates)
         variables = TRIPLE_COLUMNS if algebra.form in _GRAPH_FORMS else variables
     else:
         (numbered,) = backend.solve([select.union], k)

@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from dlhr.backends.local.arrays import ArrayModel
     from dlhr.backends.local.cases.beyond_horn import BeyondHorn
     from dlhr.backends.local.model_portraits import ModelPortraits
-    from dlhr.backends.totals import Relations
+    from dlhr.backends.sites.site_protocol import PlanSite
     from dlhr.compile.sql.unfolding import SqlSchema
     from dlhr.logic.lattice import Lattice, Profiles
 
@@ -89,6 +89,11 @@ class LocalBackend(ModelBackend):
     def _local(self, contents: Contents) -> LocalBackend:
         return LocalBackend(contents)
 
+    def site(self, k: int | None = None) -> PlanSite:
+        from dlhr.backends.sites.store_site import StoreSite
+
+        return StoreSite(self.contents.facts, partial(self.solve, k=k))
+
     def answer_sets(self) -> AnswerSets:
         if self._sets is None or self._sets.is_heavy:
             self._sets = BitmapSets(self, self._arrays)
@@ -106,8 +111,7 @@ class LocalBackend(ModelBackend):
     def histogram(
         self, query: CQ, variable: Variable, limit: int, spread: int = 0
     ) -> Outcome[Histogram]:
-        """On a small knowledge base, importing the writer of SQL takes longer than counting."""
-        if self.engine == "duckdb":
+        if not self.has_rows_in_memory:
             return super().histogram(query, variable, limit, spread)
 
         def counted(rows: Sequence[Row]) -> Histogram:
@@ -256,15 +260,6 @@ class LocalBackend(ModelBackend):
                 rewritten = consistency.by_rewriting(self.rewriter, facts)
                 return rewritten if rewritten.violators or not rewritten.undecided else verdict
         return verdict
-
-    def _relations(
-        self, unions: Sequence[Union], links: object, k: int | None
-    ) -> Outcome[Relations]:
-        from dlhr.backends.totals import Relations
-
-        arities = [len(union[0].head) for union in unions]
-        found = joined(self.solve(unions, k))
-        return found.map(lambda rows: Relations.of_numbers(rows, arities, self.contents.facts))
 
     @cached_property
     def _in_duckdb(self) -> Materialiser:

@@ -13,9 +13,8 @@ from dlhr.backends.mapped.database_survey import DatabaseSurvey
 from dlhr.backends.mapped.mapped_data import MappedData
 from dlhr.backends.mapped.sql_sets import SqlSets
 from dlhr.backends.mapped.unmerged import may_be_merged_away, refusal, same_as_doubts
-from dlhr.backends.totals import Relations
-from dlhr.compile.sql.statements import with_definitions
-from dlhr.compile.sql.unfolding import SqlSchema, Unfolder
+from dlhr.backends.sites.database_site import DatabaseSite
+from dlhr.compile.sql.unfolding import SqlSchema
 from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.notes import with_notes
 from dlhr.data.loading.reading import Reader
@@ -55,6 +54,13 @@ class MappedBackend(Backend):
     def _local(self, contents: Contents) -> LocalBackend:
         return LocalBackend(contents)
 
+    def site(self, k: int | None = None) -> DatabaseSite:
+        def rewrite(unions: Sequence[Union]) -> Outcome[Selection]:
+            prepared = joined(self.prepared(unions))
+            return self.rewriter.rewrite(prepared.value, k).outcome.resting_on(prepared)
+
+        return DatabaseSite(self._facts, rewrite)
+
     def answer_sets(self) -> AnswerSets:
         return SqlSets(self, self.data)
 
@@ -82,29 +88,6 @@ class MappedBackend(Backend):
             if may_be_merged_away(clash, contents, self.tbox):
                 raise refusal(f"{contents.display.located(clash.axiom)} may have to merge names")
         return verdict
-
-    def _relations(
-        self, unions: Sequence[Union], links: Sequence[Sequence[tuple[int, int]]], k: int | None
-    ) -> Outcome[Relations]:
-        def unfolded(selection: Selection) -> Relations:
-            goals, connection = selection.goals, self.data.connection
-            places = [[(goals[union], column) for union, column in link] for link in links]
-            unfolder = Unfolder(selection, self._facts.mapped, places)
-            return Relations(
-                list(map(unfolder.answers, goals)),
-                lambda select: connection.rows(with_definitions(select, unfolder.definitions)),
-                self._usual_spellings,
-                # SQLite would add decimals as doubles, and take a stray text for 0.
-                adds_exactly=not connection.is_loosely_typed,
-            )
-
-        prepared = joined(self.prepared(unions))
-        return self.rewriter.rewrite(prepared.value, k).outcome.map(unfolded).resting_on(prepared)
-
-    def _usual_spellings(self, constants: Collection[Constant]) -> dict[Constant, Constant]:
-        numbers = self._facts.dictionary.numbers(constants)
-        usual = self._facts.dictionary.constants(numbers.values())
-        return {constant: usual[number] for constant, number in numbers.items()}
 
     @cached_property
     def _portraits(self) -> DatabasePortraits:

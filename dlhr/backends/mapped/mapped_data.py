@@ -7,11 +7,13 @@ from typing import Any
 
 from sqlglot import exp
 
+from dlhr.compile.sql.forms import spelt_rows
 from dlhr.compile.sql.statements import GOAL, SqlStatement, Tagged, statements
 from dlhr.data.mappings.mapped_facts import MappedFacts
+from dlhr.data.store.dictionary import SpeltRows
 from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Distinct, Row, Rule, Selection, X, Y, Z
-from dlhr.logic.terms import Constant, helper_name, term_order
+from dlhr.logic.terms import Constant, helper_name
 from dlhr.support.bitmaps import members
 from dlhr.support.errors import LimitError
 
@@ -25,23 +27,24 @@ class MappedData:
         self.facts = facts
         self.connection = facts.connection
 
-    def select(self, selection: Selection) -> list[list[Row]]:
+    def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
         if len(selection.goals) > 1 and not any(goal.arity for goal in selection.goals):
             holding = set(self.counts(selection))
             return [[()] * (number in holding) for number in range(len(selection.goals))]
-        return [
-            self.numbered(one, self.connection.rows(one.whole()))
-            for one in statements(selection, self.facts.mapped)
-        ]
+        return list(map(self._answers, statements(selection, self.facts.mapped)))
+
+    def _answers(self, statement: SqlStatement) -> SpeltRows:
+        fields = [[form for form, _ in field.forms] for field in statement.fields]
+        rows = self.connection.rows(statement.whole())
+        cells = spelt_rows(fields, rows, lambda _, form, keys: self.facts.spelt(form, keys))
+        return SpeltRows(dict.fromkeys(cells), self.facts.dictionary)
 
     def numbered(self, statement: SqlStatement, cells: Iterable[Sequence[Any]]) -> list[Row]:
         """Rows from the database, with a number for each constant."""
         return self.numbers(self.constants(statement, cells))
 
     def numbers(self, answers: Iterable[tuple[Constant, ...]]) -> list[Row]:
-        rows = sorted(set(answers), key=lambda row: list(map(term_order, row)))
-        numbers = self.facts.dictionary.numbers(constant for row in rows for constant in row)
-        return list(dict.fromkeys(tuple(map(numbers.__getitem__, row)) for row in rows))
+        return self.facts.dictionary.numbered(answers)
 
     @staticmethod
     def constants(

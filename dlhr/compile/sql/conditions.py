@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dlhr.compile.sql.expressions import Call, Expression, Value, call
 from dlhr.compile.sql.forms import FLOATING, Form
-from dlhr.compile.sql.sql_terms import NUMBER, SqlTerm, as_text, built, converted, is_among
+from dlhr.compile.sql.sql_terms import NUMBER, SqlTerm, as_text, built, converted, either, is_among
 from dlhr.logic import datatypes, floats
 from dlhr.logic.calendar_fields import DATE, as_datetime
 from dlhr.logic.comparisons import UNORDERED, is_nan, passes, rounded, typed
@@ -73,6 +73,13 @@ def comparing(left: SqlTerm | Constant, operator: str, right: SqlTerm | Constant
         if fits == ALWAYS
         else _if(fits, negation(is_equal), _differing(left, right))
     )
+
+
+def ordered_value(term: SqlTerm) -> Expression | None:
+    """For a number, a day or an instant that has its own type in the database."""
+    operand = _column(term)
+    is_typed = operand and operand.fits == ALWAYS and operand.type != "string"
+    return operand.value if operand and is_typed else None
 
 
 def _known(side: SqlTerm | Constant) -> SqlTerm | Constant:
@@ -274,6 +281,16 @@ def all_of(*conditions: Expression) -> Expression:
     if NEVER in needed or not needed:
         return Value(not needed)
     return call("and", *needed) if needed[1:] else needed[0]
+
+
+def any_of(*conditions: Expression) -> Expression:
+    possible = [condition for condition in conditions if condition != NEVER]
+    return Value(bool(possible)) if ALWAYS in possible or not possible else either(possible)
+
+
+def truth_of(condition: Expression) -> Expression:
+    """False where the condition is NULL, so that it can be negated."""
+    return condition if isinstance(condition, Value) else call("coalesce", condition, NEVER)
 
 
 def negation(condition: Expression) -> Expression:

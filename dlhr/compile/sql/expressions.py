@@ -127,6 +127,12 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "not": exp.not_,
     "present": lambda value: exp.not_(_operand(value).is_(exp.null())),
     "concat": _concatenation,
+    "coalesce": lambda first, *others: exp.Coalesce(this=first, expressions=list(others)),
+    "count": lambda value: exp.Count(this=value),
+    "count_distinct": lambda value: exp.Count(this=exp.Distinct(expressions=[value])),
+    "sum": lambda value: exp.Sum(this=value),
+    "min": lambda value: exp.Min(this=value),
+    "max": lambda value: exp.Max(this=value),
     # From text, to a wider number, from an exact number or a date to text, or bytes to `hex`.
     "cast": _cast,
     # A double, rounded to 32 bits.
@@ -147,7 +153,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     # Spaces only, and A to Z only: beyond those, databases and their locales disagree.
     "trim": lambda text: exp.Trim(this=text),
     "lower": lambda text: exp.Lower(this=text),
-    # SQL with `{0}` for the argument. Only connections make these, never from a user's text.
+    # SQL with `{0}` for the argument. Only back ends make these, never from a user's text.
     "native": lambda sql, value: exp.Anonymous(this=NATIVE, expressions=[sql, value]),
 }
 

@@ -7,13 +7,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 from typing import Any, Literal as Choice
 from urllib.parse import quote, unquote
 
 from dlhr.logic import datatypes, floats
+from dlhr.logic.spelling import spell
 from dlhr.logic.terms import XSD, Constant, Individual, Literal
 
-Kind = Choice["individual", "literal", "any", "unnamed"]
+Kind = Choice["individual", "literal", "any", "unnamed", "numbered"]
 
 FLOATING = (datatypes.DOUBLE, datatypes.FLOAT)
 #: The kinds of column that hold numbers.
@@ -59,13 +61,32 @@ def _scientific(number: float) -> str:
     return f"{mantissa}{'' if '.' in mantissa else '.0'}E{int(exponent)}"
 
 
+def spelt_rows(
+    fields: Sequence[Sequence["Form"]],
+    rows: Sequence[Sequence[Any]],
+    spelt: Callable[[int, "Form", list[Sequence[Any]]], list[str]],
+) -> list[tuple[str, ...]]:
+    """The rows start with the keys of each form of each field, of which one at most is not NULL.
+
+    `spelt` gets the number of a field, one of its forms, and the columns of that.
+    """
+    if not (rows and fields):
+        return [()] * len(rows)
+    keys, columns = zip(*rows, strict=True), []
+    for at, forms in enumerate(fields):
+        options = [spelt(at, form, list(islice(keys, len(form.types)))) for form in forms]
+        first, *others = options or [[""] * len(rows)]
+        columns.append(list(map(max, first, *others)) if others else first)
+    return list(zip(*columns, strict=True))
+
+
 @dataclass(frozen=True)
 class Form:
     """A template: `texts` stand around the keys, whose kinds of column `types` gives.
 
     With `escapes`, keys are percent-encoded. The kind `any` compares with a constant by text.
     `is_iri` promises an IRI where the first text does not show it. The kind `unnamed` is for the
-    one object that a model has even without facts.
+    one object that a model has even without facts, and `numbered` for a number in dlhr's store.
     """
 
     kind: Kind
@@ -92,11 +113,36 @@ class Form:
             piece = key if kind == "string" and type(key) is str else lexical(key, kind)
             pieces += iri_safe(piece) if self.escapes and kind != "integer" else piece, text
         text = unicodedata.normalize("NFC", "".join(pieces))
-        if self.kind != "literal":
-            return Individual(text)
         if self.datatype == datatypes.DECIMAL and re.fullmatch("-?[0-9]+", text):
             return Literal(text, datatypes.INTEGER)
-        return Literal(text, self.datatype, self.language)
+        return self._with_text(text)
+
+    def spellings(self, columns: Sequence[Sequence[Any]]) -> list[str]:
+        """Of the constant for each row of the key columns. It is empty where they are NULL."""
+        if self._is_filled_in(columns):
+            head, tail = spell(self._with_text("\0")).split("\0")
+            texts = (head + self.texts[0], *self.texts[1:-1], self.texts[-1] + tail)
+            template = "{}".join(t.replace("{", "{{").replace("}", "}}") for t in texts)
+            return list(map(template.format, *columns))
+        rows = list(zip(*columns, strict=True))
+        known = {row: "" if row[0] is None else spell(self.constant(row)) for row in set(rows)}
+        return list(map(known.__getitem__, rows))
+
+    def _is_filled_in(self, columns: Sequence[Sequence[Any]]) -> bool:
+        """Whether all keys go into the template just as Python prints them."""
+
+        def is_plain(column: Sequence[Any], kind: str) -> bool:
+            if set(map(type, column)) != {_PARSERS[kind]} or kind not in ("integer", "string"):
+                return False
+            text = "".join(column) if kind == "string" else ""
+            return text.isascii() and not (self.escapes and _UNSAFE_IN_IRI.search(text))
+
+        is_usual = self.datatype != datatypes.DECIMAL and str(self).isascii()
+        return is_usual and all(map(is_plain, columns, self.types))
+
+    def _with_text(self, text: str) -> Constant:
+        is_literal = self.kind == "literal"
+        return Literal(text, self.datatype, self.language) if is_literal else Individual(text)
 
     def keys(self, constant: Constant) -> tuple[Any, ...] | None:
         """The keys that make the constant, if any do."""
@@ -150,6 +196,11 @@ class Form:
         if self.texts != ("", ""):
             return False
         return Form("literal", datatype=XSD + self.types[0]).value_space == self.value_space
+
+    @property
+    def has_other_spellings(self) -> bool:
+        """Whether a value that it makes may be written otherwise in another place."""
+        return self.datatype in datatypes.RESPELT
 
     @property
     def spells_a_double(self) -> bool:

@@ -51,7 +51,7 @@ def is_among(term: SqlTerm, constants: Iterable[Constant]) -> Expression:
         return Value(False)
     if len(keys) == 1:
         return call("in", keys[0], *(value for (one,) in rows for value in _spellings(one)))
-    return _any([call("and", *map(equality, keys, row)) for row in rows])
+    return either([call("and", *map(equality, keys, row)) for row in rows])
 
 
 def equality(first: Expression, second: Expression) -> Expression:
@@ -67,10 +67,12 @@ def _spellings(key: Expression) -> list[Expression]:
     return [key]
 
 
-def _any(conditions: Sequence[Expression]) -> Expression:
+def either(conditions: Sequence[Expression]) -> Expression:
     """As a balanced tree, since databases recurse once for each `OR` in a row."""
     half = len(conditions) // 2
-    return call("or", _any(conditions[:half]), _any(conditions[half:])) if half else conditions[0]
+    return (
+        call("or", either(conditions[:half]), either(conditions[half:])) if half else conditions[0]
+    )
 
 
 def common_forms(forms: Sequence[Form]) -> dict[Form, Form]:

@@ -42,7 +42,8 @@ class SqlSchema(NamedTuple):
 class Unfolder:
     """`definitions` are the common table expressions that the branches refer to, in order.
 
-    The keys at the positions in each of the `links` can be compared with each other.
+    They may be given, to share them with other branches. The keys at the positions in each of the
+    `links` can be compared with each other.
     """
 
     def __init__(
@@ -50,12 +51,13 @@ class Unfolder:
         selection: Selection,
         mapped: Callable[[Predicate], Mapped],
         links: Iterable[list[_Position]] = (),
+        definitions: dict[str, Any] | None = None,
     ) -> None:
         self._program = RuleSet(selection.rules)
         needed = strongly_connected(selection.goals, self._program.depends_on)
         order, helpers = [predicate for (predicate,) in needed], selection.helpers
         self._mapped = {p: mapped(p) for p in order if p not in helpers}
-        self.definitions: dict[str, Any] = {}
+        self.definitions = {} if definitions is None else definitions
         self._boxed: dict[Branch, Branch] = {}
         if sum(len(facts) for _, facts in self._mapped.values()) > MAX_BRANCHES:
             raise LimitError(

@@ -90,6 +90,6 @@ def exact_pattern(pattern: str, end: str) -> str:
 
 
 def orders_texts(node: Any) -> bool:
-    """Whether the node is `<` or the like, with a text or a concatenation on one side."""
-    sides = (node.this, node.expression) if isinstance(node, ORDERINGS) else ()
+    """Whether it is `<` or the like, or a sort key, with a text or a concatenation on one side."""
+    sides = node.iter_expressions() if isinstance(node, (*ORDERINGS, exp.Ordered)) else ()
     return any(side.is_string or isinstance(side, exp.DPipe) for side in sides)

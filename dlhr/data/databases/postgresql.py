@@ -98,7 +98,7 @@ class _PostgreSQLSpelling(Spelling):
                 # sqlglot would write the same, with a line in its log each time.
                 return exp.Cast(this=node.this, to=node.to)
             case _ if orders_texts(node):
-                for side in (node.this, node.expression):
+                for side in list(node.iter_expressions()):
                     side.replace(self.filled('({0}) COLLATE "C"', side))
         return None
 

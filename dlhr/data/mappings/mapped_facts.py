@@ -11,6 +11,7 @@ from typing import Any, Self
 from dlhr.compile.datalog.query_rules import QueryCompiler
 from dlhr.compile.sql.branches import Branch, merged
 from dlhr.compile.sql.expressions import Expression, Value, call
+from dlhr.compile.sql.forms import Form
 from dlhr.compile.sql.range_conditions import belonging
 from dlhr.compile.sql.sql_terms import SqlTerm, built, fixed, is_among
 from dlhr.compile.sql.statements import statement_of, statements
@@ -37,6 +38,8 @@ _NEVER = Value(False)
 class MappedFacts(Facts):
     """What is inherited sees the facts in files. Those of the database are asked for as needed."""
 
+    dictionary: OpenDictionary
+
     def __init__(self, raw: Raw, bound: Sequence[Bound]) -> None:
         super().__init__(raw)
         self.dictionary = OpenDictionary(raw.database)
@@ -61,6 +64,11 @@ class MappedFacts(Facts):
             facts = [tuple(t for t in a.terms if not isinstance(t, Variable)) for a in atoms]
             self._mapped[predicate] = Mapped(branches, list(dict.fromkeys(facts)))
         return self._mapped[predicate]
+
+    def spelt(self, form: Form, keys: Sequence[Sequence[Any]], is_usual: bool = False) -> list[str]:
+        """For each row of these columns. If `is_usual`, equal values are spelt alike."""
+        cells = form.spellings(keys)
+        return self.dictionary.respelt(cells, is_usual) if form.has_other_spellings else cells
 
     def rename(self, old: Predicate, new: Predicate) -> None:
         super().rename(old, new)

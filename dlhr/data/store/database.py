@@ -48,12 +48,16 @@ class Database:
         # DuckDB writes petabytes, but cannot read them.
         return int(limit or 1 << 50)
 
-    def rows(self, sql: str) -> list[tuple[Any, ...]]:
-        """Run one statement, or several if none but the last changes anything."""
+    def rows(self, sql: str, most: int | None = None) -> list[tuple[Any, ...]]:
+        """Run one statement, or several if none but the last changes anything.
+
+        It stops once it has more than `most` rows.
+        """
         import duckdb
 
         try:
-            return self._connection.execute(sql).fetchall()
+            result = self._connection.execute(sql)
+            return result.fetchall() if most is None else result.fetchmany(most + 1)
         except duckdb.IOException as error:
             cause = str(error).splitlines()[0].removeprefix("IO Error: ")
             if "no space" in cause.lower():
@@ -66,7 +70,7 @@ class Database:
                 ) from error
         self._may_grow = False
         self._connection.execute("RESET memory_limit")
-        return self.rows(sql)
+        return self.rows(sql, most)
 
     def arrays(self, sql: str) -> list[Any]:
         """The columns of the result, as NumPy arrays."""

@@ -1,30 +1,29 @@
 """Look-ups between constants and their numbers."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import overload
 
 from dlhr.data.store.database import Database, among, values
 from dlhr.data.store.ordered_values import OrderedValues
+from dlhr.data.store.value_kinds import ValueKind, kinds_in
 from dlhr.logic import spelling
 from dlhr.logic.queries import Atom
-from dlhr.logic.terms import Constant, Individual, Variable
+from dlhr.logic.terms import Constant, Individual, Variable, term_order
 
 _Row = tuple[int, ...]
 
 
-class LazyRows(Sequence[_Row]):
-    """What a statement gives in its columns c0, c1 and so on. Its tables must not change."""
+class _Deferred(Sequence[_Row]):
+    """Rows that are made when they are first read."""
 
-    def __init__(self, database: Database, sql: str, arity: int) -> None:
-        self._database = database
-        self.sql = sql
-        self.arity = arity
+    def __init__(self, make: Callable[[], list[_Row]]) -> None:
+        self._make = make
 
     @cached_property
     def _fetched(self) -> list[_Row]:
-        return self._database.rows(self.sql)
+        return self._make()
 
     def __len__(self) -> int:
         return len(self._fetched)
@@ -40,6 +39,23 @@ class LazyRows(Sequence[_Row]):
 
     def __getitem__(self, index: int | slice) -> _Row | list[_Row]:
         return self._fetched[index]
+
+
+class LazyRows(_Deferred):
+    """What a statement gives in its columns c0, c1 and so on. Its tables must not change."""
+
+    def __init__(self, database: Database, sql: str, arity: int) -> None:
+        super().__init__(partial(database.rows, sql))
+        self.sql = sql
+        self.arity = arity
+
+
+class SpeltRows(_Deferred):
+    """Rows that came as spellings. To be shown, they need no numbers."""
+
+    def __init__(self, cells: Collection[tuple[str, ...]], dictionary: "OpenDictionary") -> None:
+        super().__init__(lambda: dictionary.numbered(tuple(map(spelling.read, r)) for r in cells))
+        self.cells = cells
 
 
 def as_select(rows: Sequence[_Row], arity: int) -> str:
@@ -81,6 +97,16 @@ class Dictionary:
         """All stored constants, for the engines that compare them one by one."""
         rows = self._database.rows("SELECT id, coalesce(written, text) FROM terms")
         return {number: spelling.read(text) for number, text in rows}
+
+    @cached_property
+    def individuals(self) -> range:
+        """The numbers of the stored ones, which come after those of the literals."""
+        first = self._database.value("SELECT min(id) FROM terms WHERE text >= '<'")
+        return range(first or self.stored + 1, self.stored + 1)
+
+    @cached_property
+    def kinds(self) -> list[ValueKind]:
+        return kinds_in(self._database)
 
     def holds(self, comparison: Atom, numbers: Sequence[int]) -> bool:
         """Whether the comparison holds with the constants of these numbers as its variables."""
@@ -144,6 +170,18 @@ class Dictionary:
             self._numbers.update((key, number) for number, key, _ in found)
         return self._unstored | {n: spelling.read(written or key) for n, key, written in found}
 
+    def texts(self, numbers: Collection[int]) -> dict[int, str]:
+        """The spelling of each of these constants."""
+        if not numbers:
+            return {}
+        self.before_scan()
+        sql = f"SELECT id, coalesce(written, text) FROM terms WHERE {among('id', numbers)}"
+        found = dict(self._database.rows(sql))
+        unstored = (
+            number for number in numbers if len(found) < len(numbers) and number not in found
+        )
+        return found | {number: spelling.spell(self._unstored[number]) for number in unstored}
+
     def decoded(self, rows: Sequence[Sequence[int]]) -> list[tuple[Constant, ...]]:
         """The rows with a constant for each number."""
         constants = self.constants({number for row in rows for number in row})
@@ -188,7 +226,35 @@ class OpenDictionary(Dictionary):
         known = self.everything
         return {n: self._unstored[n] if n in self._unstored else known[n] for n in numbers}
 
+    def numbered(self, answers: Iterable[tuple[Constant, ...]]) -> list[_Row]:
+        rows = sorted(set(answers), key=lambda row: list(map(term_order, row)))
+        numbers = self.numbers(constant for row in rows for constant in row)
+        return list(dict.fromkeys(tuple(map(numbers.__getitem__, row)) for row in rows))
+
+    def respelt(self, cells: list[str], is_usual: bool) -> list[str]:
+        """SQL has a file's value in its canonical spelling, so it gets the written one back.
+
+        If it `is_usual`, each other value too gets the one spelling that its number has.
+        """
+        if not (is_usual or self._has_respelt):
+            return cells
+        constants = {cell: spelling.read(cell) for cell in sorted(set(cells)) if cell}
+        numbers = self.numbers(constants.values())
+        known = self.constants(numbers.values())
+        usual = {
+            cell: spelling.spell(known[numbers[constant]])
+            for cell, constant in constants.items()
+            if is_usual or numbers[constant] <= self.stored
+        }
+        return [usual.get(cell, cell) for cell in cells]
+
+    @cached_property
+    def _has_respelt(self) -> bool:
+        return bool(self._database.rows("FROM terms WHERE written IS NOT NULL LIMIT 1"))
+
     def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+        if isinstance(rows, SpeltRows):
+            return sorted(rows.cells)
         constants = self.constants({number for row in rows for number in row})
         texts = {number: spelling.spell(constant) for number, constant in constants.items()}
         return sorted(tuple(map(texts.__getitem__, row)) for row in rows)

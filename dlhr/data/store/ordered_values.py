@@ -43,6 +43,12 @@ _READINGS: dict[str, list[tuple[tuple[str, ...], str, str, str]]] = {
 _TEXTS = """(SELECT id, 0::DOUBLE AS rough, text[2:-2] AS fine, false AS is_single
     FROM terms WHERE starts_with(text, '"') AND ends_with(text, '"'))"""
 
+_NAMES_AND_TEXTS = """SELECT id, if(text[1] = '<', 0, if(text[-1] = '"', 6, 3)) AS kind,
+        (text[1] = '<' AND NOT starts_with(text, '<_:'))::DOUBLE AS rough,
+        CASE WHEN text[1] = '<' THEN text WHEN text[-1] = '"' THEN text[2:-2]
+            ELSE regexp_replace(text[2:], '"@([^"]*)$', chr(0) || '\\1') END AS fine
+    FROM terms WHERE text[1] = '<' OR regexp_matches(text, '"(@[^"]*)?$')"""
+
 
 class OrderedValues:
     """`stored` is the highest number of a constant."""
@@ -88,6 +94,24 @@ class OrderedValues:
         else:
             test = f"{is_alike} AND {_test(first, operator, second)}"
         return joins, f"{self._is_stored(left)} AND {self._is_stored(right)} AND {test}"
+
+    def places(self) -> str:
+        """SQL for (id, kind, rough, fine), by which ORDER BY sorts the constants that it has.
+
+        It lacks those of other datatypes, and the numbers that a double cannot tell apart.
+        """
+        typed_ones = {"boolean": 1, "day": 2, "instant": 4}
+        return " UNION ALL ".join(
+            [
+                _NAMES_AND_TEXTS,
+                *(
+                    f"SELECT id, {n}, rough, fine FROM {self._table(k)}"
+                    for k, n in typed_ones.items()
+                ),
+                f"""SELECT id, 5, rough, '' FROM {self._table("number")}
+                    WHERE rough IS NOT NULL AND coalesce(length(fine), 0) <= 9 + 15""",
+            ]
+        )
 
     def _is_stored(self, column: str) -> str:
         return f"{column} BETWEEN 1 AND {self._stored}"

@@ -86,7 +86,7 @@ def _gathered(pattern: Pattern, sees_schema: bool) -> Pattern:
         return _joined(pattern.parts, sees_schema)
     if isinstance(pattern, Filtered):
         inner, rest = pattern.pattern, []
-        for condition in _conjuncts(pattern.condition):
+        for condition in conjuncts(pattern.condition):
             is_movable = not is_volatile(condition) and not any(tests_in(condition))
             if filtered := is_movable and _filtered(inner, condition):
                 inner = filtered
@@ -164,8 +164,8 @@ def _filtered(pattern: Pattern, condition: Expression) -> Pattern | None:
     return None
 
 
-def _conjuncts(condition: Expression) -> Iterator[Expression]:
+def conjuncts(condition: Expression) -> Iterator[Expression]:
     if isinstance(condition, Operation) and condition.operator == "&&":
-        yield from (conjunct for part in condition.operands for conjunct in _conjuncts(part))
+        yield from (conjunct for part in condition.operands for conjunct in conjuncts(part))
     else:
         yield condition

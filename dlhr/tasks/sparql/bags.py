@@ -66,6 +66,10 @@ class Bag:
                 raise too_many_rows()
         return cls(tuple(columns), counts)
 
+    @property
+    def is_empty(self) -> bool:
+        return not self.rows
+
     def cells(self, variables: Sequence[Variable]) -> Callable[[Cells], Cells]:
         """Takes the values of the variables out of a row."""
         if not set(variables).issubset(self.columns):
@@ -82,8 +86,14 @@ class Bag:
             variables, zip(map(self.cells(variables), self.rows), self.rows.values(), strict=True)
         )
 
-    def distinct(self) -> "Bag":
-        return Bag(self.columns, dict.fromkeys(self.rows, 1))
+    def distinct(self, variables: Sequence[Variable]) -> "Bag":
+        return Bag(tuple(variables), dict.fromkeys(map(self.cells(variables), self.rows), 1))
+
+    def narrowed(self, seeds: Mapping[Variable, Set[str]]) -> "Bag":
+        return self
+
+    def fetched(self, enough: int | None = None) -> "Bag":
+        return self
 
     def extended(self, variable: Variable, cells: Iterable[str]) -> "Bag":
         """With a column that has one of the cells for each row."""

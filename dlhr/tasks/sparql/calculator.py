@@ -1,10 +1,11 @@
 """Applies expressions and aggregates to rows, once for each distinct choice of their values."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
 from itertools import product, repeat
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dlhr.backends.backend import Backend
 from dlhr.backends.things import OPEN_DIFFERENCE, OpenDifferenceError
@@ -33,6 +34,19 @@ class Calculator:
         self.evaluation = Evaluation(self._compared)
         self.dropped, self.unbound = Mismatches(), Mismatches()
         self.doubts: set[str] = set()
+        self.has_unique_names = not (self._things.identities or backend.contents.merges)
+        self._known: dict[Hashable, dict[Cells, Any]] = {}
+
+    @contextmanager
+    def again(self) -> Iterator[None]:
+        """For rows whose mismatches may have been counted before."""
+        dropped, unbound = self.dropped, self.unbound
+        self.dropped, self.unbound = Mismatches(), Mismatches()
+        try:
+            yield
+        finally:
+            self.dropped |= dropped
+            self.unbound |= unbound
 
     def filtered(self, bag: Bag, condition: Expression, is_about_things: bool) -> Bag:
         def passes(bindings: Bindings) -> bool:
@@ -43,14 +57,14 @@ class Calculator:
             named = (dict(zip(bindings, names, strict=True)) for names in choices)
             return any(self.evaluation.holds(condition, one) for one in named)
 
-        results = self._results(bag, condition, passes, self.dropped)
+        results = self._results(bag, condition, passes, self.dropped, is_about_things)
         return Bag.of(bag.columns, ((row, times) for row, times, result in results if result))
 
     def extended(self, bag: Bag, variable: Variable, expression: Expression) -> Bag:
         def cell(bindings: Bindings) -> str:
             return spell(self.evaluation.value(expression, bindings))
 
-        results = self._results(bag, expression, cell, self.unbound)
+        results = self._results(bag, expression, cell, self.unbound, None)
         rows = (((*row, result or UNBOUND), times) for row, times, result in results)
         return Bag.of((*bag.columns, variable), rows)
 
@@ -104,8 +118,15 @@ class Calculator:
         expression: Expression,
         compute: Callable[[Bindings], Computed],
         mismatches: Mismatches,
+        purpose: Hashable,
     ) -> Iterator[tuple[Cells, int, Computed | None]]:
+        """What is computed for one expression and `purpose` is remembered."""
         variables = read_by(expression)
+        known: dict[Cells, Computed | MismatchError]
+        known = self._known.setdefault((expression, purpose), {})
+
+        def remembered(cells: Cells) -> Computed | MismatchError:
+            return known[cells] if cells in known else known.setdefault(cells, attempt(cells))
 
         def attempt(cells: Cells) -> Computed | MismatchError:
             try:
@@ -116,7 +137,7 @@ class Calculator:
                 return error.with_traceback(None)
 
         cells, rows = bag.cells(variables), iter(bag.rows.items())
-        result_for: Callable[[Cells], Computed | MismatchError] = cache(attempt)
+        result_for = remembered
         if is_volatile(expression):
             if sum(bag.rows.values()) > MAX_ROWS:
                 raise too_many_rows()

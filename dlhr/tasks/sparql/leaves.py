@@ -1,19 +1,18 @@
 """Gets the rows of a leaf from the back end: only the columns that are read, with their counts."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dlhr.backends.backend import Backend
-from dlhr.backends.interfaces import CubePath
-from dlhr.backends.respelling import Tally
 from dlhr.logic.comparisons import ORDERS, UNORDERED
-from dlhr.logic.outcome import Outcome
+from dlhr.logic.outcome import Outcome, joined
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, comparison, predicates_of, variables_in
-from dlhr.logic.rules import Row
-from dlhr.logic.sparql.algebra import Conjunction, Expression, Operation
+from dlhr.logic.sparql.algebra import Conjunction, Expression, Operation, Pattern
 from dlhr.logic.sparql.flattening import as_atoms
 from dlhr.logic.sparql.walks import connected, read_by
 from dlhr.logic.spelling import read, spell
@@ -21,13 +20,14 @@ from dlhr.logic.terms import Variable
 from dlhr.support.graphs import grouped
 from dlhr.tasks.mismatches import dropped_by_comparisons
 from dlhr.tasks.sparql.bags import UNIT, Bag, Need
-from dlhr.tasks.sparql.calculator import Calculator
-from dlhr.tasks.sparql.own_spellings import joined_variables, respells
+from dlhr.tasks.sparql.operators import Operators, Solutions
+from dlhr.tasks.sparql.own_spellings import OwnSpellings
+
+if TYPE_CHECKING:
+    from dlhr.backends.sites.site_protocol import PlanSite
 
 #: The most alternatives that a condition or the seeds may turn into.
 _MAX_CANDIDATES, _MAX_SEEDS, _MAX_SEEDED = 64, 10, 1_000
-#: Counting takes a statement for each alternative. For more than these, fetching is quicker.
-_MAX_COUNTED = 20
 
 
 class _Request(NamedTuple):
@@ -37,17 +37,21 @@ class _Request(NamedTuple):
     columns: tuple[Variable, ...]
 
     @property
-    def is_count(self) -> bool:
-        return len(self.columns) < len(self.union[0].head)
+    def head(self) -> list[Variable]:
+        return [term for term in self.union[0].head if isinstance(term, Variable)]
 
 
 class Leaves:
     """`outcome` gathers the doubts of all that was asked."""
 
-    def __init__(self, backend: Backend, k: int | None, calculator: Calculator) -> None:
+    def __init__(
+        self, backend: Backend, whole: Pattern, k: int | None, operators: Operators
+    ) -> None:
         self._backend = backend
         self._k = k
-        self._calculator = calculator
+        self._operators = operators
+        self._calculator = operators.calculator
+        self.spellings = OwnSpellings(backend, whole)
         self._has_anonymous = bool(backend.tbox.generators or backend.relevance.residue)
         self.outcome = Outcome(None)
 
@@ -55,25 +59,24 @@ class Leaves:
         own = outcome.map(lambda _: None, monotone=need.is_monotone)
         self.outcome = Outcome(None, method=own.method).resting_on(self.outcome, own)
 
-    def bags(self, alternatives: Sequence[Conjunction], need: Need) -> list[Bag]:
+    def solutions(self, alternatives: Sequence[Conjunction], need: Need) -> list[Solutions]:
         """One for each alternative. It may have more columns than are needed."""
         asked = [one for one in alternatives if one.atoms]
         requests = [self._requests(one, need, len(asked)) for one in asked]
-        found = iter(self._fetched([request for own in requests for request in own], need))
-        matched = (_at_least_once([next(found) for _ in own]) for own in requests)
-        bags = []
+        found = iter(self._answered([request for own in requests for request in own], need))
+        matched = (self._at_least_once([next(found) for _ in own], need) for own in requests)
+        results = []
         for atoms, conditions in alternatives:
-            bag = next(matched) if atoms else UNIT
+            rows = next(matched) if atoms else UNIT
             if conditions:
-                condition = connected("&&", conditions)
-                bag = self._calculator.filtered(bag, condition, need.is_about_things)
+                rows = self._operators.filtered(rows, connected("&&", conditions), need)
             if any(atom.operator in ORDERS for atom in atoms):
-                query = CQ(bag.columns, atoms)
+                query = CQ(rows.columns, atoms)
                 self._calculator.dropped += dropped_by_comparisons(
                     self._backend, query, conditions, self._k
                 )
-            bags.append(bag)
-        return bags
+            results.append(rows)
+        return results
 
     def by_cases(self, alternatives: Sequence[Conjunction], need: Need) -> Iterator[Bag]:
         """The rows that match one of the alternatives in every case, but not always the same."""
@@ -91,7 +94,7 @@ class Leaves:
             elif alike[1:]:
                 whole = tuple(CQ(head, one.atoms) for one in alike)
                 requests = [_Request(own, head) for own in (whole, *zip(whole))]
-                every, *parts = self._fetched(requests, need)
+                every, *parts = (rows.fetched() for rows in self._answered(requests, need))
                 new = {row: 1 for row in every.rows if not any(row in one.rows for one in parts)}
                 condition = Operation("&&", conditions)
                 yield self._calculator.filtered(Bag(head, new), condition, need.is_about_things)
@@ -111,50 +114,64 @@ class Leaves:
             return [_Request(union(every), columns)]
         return [_Request(union(every), named), _Request(union(named), named)]
 
-    def _fetched(self, requests: Sequence[_Request], need: Need) -> list[Bag]:
-        backend = self._backend
-        respelt = {
-            one: self._respelt(one, need)
-            for one in requests
-            if any(respells(backend, q) for q in one.union)
-        }
-        plain = [one for one in requests if one not in respelt]
-        counting = {one for one in plain if one.is_count and len(requests) <= _MAX_COUNTED}
-        asked = list(dict.fromkeys(one for one in plain if one not in counting))
-        found = backend.solve([one.union for one in asked], self._k) if asked else []
-        for outcome in found:
-            self.note(outcome, need)
-        pairs = zip(asked, found, strict=True)
-        tallies = {one: _tally(rows.value, len(one.columns)) for one, rows in pairs}
-        numbers = {number for tally in tallies.values() for row in tally for number in row}
-        constants = backend.contents.facts.dictionary.constants(numbers)
-        cell = {number: spell(constants[number]) for number in numbers}.__getitem__
-        rows = respelt | {
-            one: [(tuple(map(cell, row)), n) for row, n in own.items()]
-            for one, own in tallies.items()
-        }
-        for one in counting:
-            axes = [CubePath(at, None) for at in range(len(one.columns))]
-            totals = backend.totals(one.union, axes, k=self._k)
-            # Whether a count is monotone depends on what becomes of it.
-            self.note(Outcome(None, totals.doubts, True, totals.method, totals.remarks), need)
-            counts = totals.value.counts.items()
-            rows[one] = [(tuple(map(spell, filter(None, cells))), n) for cells, n in counts]
-        bags = (Bag.of(one.columns, sorted(rows[one])) for one in requests)
-        return [bag if need.is_about_things else self._by_names(bag) for bag in bags]
+    def _at_least_once(self, found: Sequence[Solutions], need: Need) -> Solutions:
+        counted, *others = found
+        if not others:
+            return counted
+        return self._operators.left_joined(others[0].distinct(counted.columns), counted, None, need)
 
-    def _respelt(self, request: _Request, need: Need) -> Tally:
+    def _answered(self, requests: Sequence[_Request], need: Need) -> list[Solutions]:
+        backend, asked = self._backend, list(dict.fromkeys(requests))
+        respelt = [one for one in asked if any(map(self.spellings.in_leaf, one.union))]
+        found: dict[_Request, Solutions] = {one: self._respelt(one, need) for one in respelt}
+        plain = [one for one in asked if one not in found]
+        is_open = any(backend.things.is_open(query) for one in plain for query in one.union)
+        if plain:
+            answer = self._fetched if backend.has_rows_in_memory or is_open else self._planned
+            found.update(zip(plain, answer(plain, need), strict=True))
+        has_names = backend.things.identities.names and not need.is_about_things
+        return [
+            self._by_names(found[one].fetched()) if has_names else found[one] for one in requests
+        ]
+
+    def _fetched(self, requests: Sequence[_Request], need: Need) -> Iterator[Solutions]:
+        found = joined(self._backend.solve([one.union for one in requests], self._k))
+        self.note(found, need)
+        pairs = zip(requests, found.value, strict=True)
+        tallies = [Counter(row[: len(one.columns)] for row in rows) for one, rows in pairs]
+        numbers = {number for tally in tallies for row in tally for number in row}
+        constants = self._backend.contents.facts.dictionary.constants(numbers)
+        cell = {number: spell(constants[number]) for number in numbers}.__getitem__
+        for one, tally in zip(requests, tallies, strict=True):
+            yield Bag.of(
+                one.columns, sorted((tuple(map(cell, row)), n) for row, n in tally.items())
+            )
+
+    def _planned(self, requests: Sequence[_Request], need: Need) -> Iterator[Solutions]:
+        from dlhr.compile.sql.plans.plan import Plan
+        from dlhr.tasks.sparql.planned import Planned
+
+        found = self._site.branches([one.union for one in requests])
+        self.note(found, need)
+        for one, branches in zip(requests, found.value, strict=True):
+            plan = Plan.of(branches, one.head).projected(one.columns)
+            yield Planned(plan, self._site, self.spellings.joined).narrowed(need.seeds)
+
+    @cached_property
+    def _site(self) -> PlanSite:
+        return self._backend.site(self._k)
+
+    def _respelt(self, request: _Request, need: Need) -> Bag:
         solve = partial(self._backend.solve, k=self._k)
         (found,) = solve([request.union])
         self.note(found, need)
-        return self._backend.respeller.tally(
-            request.union, found.value, solve, len(request.columns), joined_variables()
+        tally = self._backend.respeller.tally(
+            request.union, found.value, solve, len(request.columns), self.spellings.joined
         )
+        return Bag.of(request.columns, sorted(tally))
 
     def _by_names(self, bag: Bag) -> Bag:
         things = self._backend.things
-        if not things.identities.names:
-            return bag
         cells = {cell for row in bag.rows for cell in row}
         names = {cell: list(map(spell, things.names_of(read(cell)))) for cell in cells}
         choices = ((product(*map(names.__getitem__, row)), n) for row, n in bag.rows.items())
@@ -166,17 +183,6 @@ def _named(conjunction: Conjunction, need: Need) -> tuple[Variable, ...]:
     tested = {variable for one in conjunction.conditions for variable in read_by(one)}
     own = variables_in(conjunction.atoms)
     return tuple(v for v in own if v in need.needed or v in need.counted or v in tested)
-
-
-def _tally(rows: Sequence[Row], width: int) -> Counter[Row]:
-    return Counter(row[:width] for row in rows)
-
-
-def _at_least_once(bags: Sequence[Bag]) -> Bag:
-    counted, *others = bags
-    if not others:
-        return counted
-    return Bag(counted.columns, {row: counted.rows.get(row, 1) for row in others[0].rows})
 
 
 def _narrowings(

@@ -49,8 +49,9 @@ class OpenTriple:
             step = step and 4 * step
             ends = self._terms[::2]
             atoms = (Atom(name, ends[:arity]).substituted(given) for (name, arity), given in batch)
-            bags = self._leaves.bags([Conjunction((atom,)) for atom in atoms], self._demand)
-            for bag, (_, given) in zip(bags, batch, strict=True):
+            found = self._leaves.solutions([Conjunction((atom,)) for atom in atoms], self._demand)
+            for rows, (_, given) in zip(found, batch, strict=True):
+                bag = rows.fetched(self._demand.enough)
                 for variable, name in given.items():
                     assert isinstance(variable, Variable) and isinstance(name, Individual)
                     bag = bag.extended(variable, [spell(name)] * len(bag.rows))
@@ -82,7 +83,7 @@ class OpenTriple:
         subjects, allowed = map(self._allowed, self._terms[:2])
         for property in [named] if named else schema.properties:
             if allowed is None or f"<{property}" in allowed:
-                outcomes = [schema.pairs(property, subjects)]
+                outcomes = [schema.pairs(property, subjects, self._leaves.spellings.in_schema)]
                 outcomes += [schema.if_named(named, subject, target)] if named else []
                 for outcome in outcomes:
                     self._leaves.note(outcome, self._demand)

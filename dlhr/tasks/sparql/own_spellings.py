@@ -1,49 +1,56 @@
-"""Which values of a SPARQL query come as their facts spell them.
+"""Which values of a SPARQL query come as their facts spell them."""
 
-Rows are joined on their spellings. So that they join by value, a variable that two parts may bind
-to a literal has the usual spelling in both.
-"""
-
-from collections.abc import Iterator, Set
-from contextlib import contextmanager
-from contextvars import ContextVar
+from functools import cached_property
 
 from dlhr.backends.backend import Backend
 from dlhr.logic.queries import CQ
 from dlhr.logic.sparql.algebra import Pattern, Triple
 from dlhr.logic.sparql.join_variables import joined_on_values
 from dlhr.logic.sparql.walks import everything_in
-from dlhr.logic.terms import Literal, Term
-
-_JOINED: ContextVar[Set[Term]] = ContextVar("joined", default=frozenset())
-_MATCHES_SCHEMA = ContextVar("matches_schema", default=False)
-
-
-@contextmanager
-def joining_by_value(backend: Backend, whole: Pattern) -> Iterator[None]:
-    """For as long as the pattern is evaluated."""
-    respeller, joined, targets = backend.respeller, set[Term](), []
-    if respeller.is_needed:
-        joined.update(joined_on_values(whole, respeller.values_may_be_subjects))
-        targets = [part.target for part in everything_in(whole) if isinstance(part, Triple)]
-    is_matched = any(isinstance(one, Literal) or one in joined for one in targets)
-    tokens = _JOINED.set(joined), _MATCHES_SCHEMA.set(is_matched or not respeller.is_needed)
-    try:
-        yield
-    finally:
-        _JOINED.reset(tokens[0])
-        _MATCHES_SCHEMA.reset(tokens[1])
+from dlhr.logic.spelling import read, spell
+from dlhr.logic.terms import Literal, Variable
+from dlhr.tasks.sparql.bags import Bag, Cells
 
 
-def joined_variables() -> Set[Term]:
-    return _JOINED.get()
+class OwnSpellings:
+    """In memory, rows are joined on their spellings. So that they join by value, a variable that
+    two parts may bind to a literal has the usual spelling in both."""
 
+    def __init__(self, backend: Backend, whole: Pattern) -> None:
+        self._respeller = backend.respeller
+        self._dictionary = backend.contents.facts.dictionary
+        self._whole = whole
 
-def schema_is_as_written() -> bool:
-    """False if the running query matches a literal in the ontology's triples by its value."""
-    return not _MATCHES_SCHEMA.get()
+    @cached_property
+    def joined(self) -> set[Variable]:
+        may_be_subjects = self._respeller.is_needed and self._respeller.values_may_be_subjects
+        return joined_on_values(self._whole, may_be_subjects)
 
+    @cached_property
+    def in_schema(self) -> bool:
+        """False if the query matches a literal in the ontology's triples by its value."""
+        targets = (part.target for part in everything_in(self._whole) if isinstance(part, Triple))
+        return self._respeller.is_needed and not any(
+            isinstance(target, Literal) or target in self.joined for target in targets
+        )
 
-def respells(backend: Backend, leaf: CQ) -> bool:
-    """Whether a row of this part of the running query may need more than the dictionary."""
-    return backend.respeller.respells(leaf, joined_variables())
+    def joinable(self, given: Bag) -> Bag:
+        """Rows of VALUES, with the usual spelling for each literal on which they are joined."""
+        places = [at for at, variable in enumerate(given.columns) if variable in self.joined]
+        literals = {
+            row[at]: read(row[at]) for row in given.rows for at in places if row[at][:1] == '"'
+        }
+        if not literals:
+            return given
+        numbers = self._dictionary.numbers(literals.values())
+        known = self._dictionary.constants(set(numbers.values()))
+        usual = {cell: spell(known[numbers[literal]]) for cell, literal in literals.items()}
+
+        def respelt(row: Cells) -> Cells:
+            return tuple(usual.get(c, c) if at in places else c for at, c in enumerate(row))
+
+        return Bag.of(given.columns, ((respelt(row), n) for row, n in given.rows.items()))
+
+    def in_leaf(self, leaf: CQ) -> bool:
+        """Whether one of its rows may need more than the dictionary."""
+        return self._respeller.is_needed and self._respeller.respells(leaf, self.joined)

@@ -58,10 +58,11 @@ def evaluated(
     solver = Solver(backend, replace(algebra, selected=selected), k, duplicates)
     counted = solver.selected(selected, Need(frozenset(), repeats=repeats))
     if not repeats:
-        counted = list(dict.fromkeys((row, 1) for row, _ in counted))
-    if sum(times for _, times in counted) > MAX_ROWS:
+        rows = list(dict(counted))
+    elif sum(times for _, times in counted) > MAX_ROWS:
         raise too_many_rows()
-    rows = [one for row, times in counted for one in repeat(row, times)]
+    else:
+        rows = [one for row, times in counted for one in repeat(row, times)]
     if algebra.form == "CONSTRUCT":
         rows = sorted(set(_constructed(algebra, rows, solver)))
     elif algebra.form == "DESCRIBE":
@@ -146,7 +147,8 @@ def _described(algebra: Algebra, rows: Sequence[Cells], solver: Solver) -> set[C
     done, triples = set[str](), set[Cells]()
     while pending:
         need = Need(frozenset(TRIPLE_COLUMNS), seeds={TRIPLE_COLUMNS[0]: pending})
-        found = [row for row in solver.bag(Triple(*TRIPLE_COLUMNS), need).rows if row[0] in pending]
+        triples_found = solver.solutions(Triple(*TRIPLE_COLUMNS), need).fetched().rows
+        found = [row for row in triples_found if row[0] in pending]
         triples.update(found)
         done |= pending
         pending = {target for _, _, target in found if target.startswith("<_:")} - done

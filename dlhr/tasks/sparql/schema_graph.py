@@ -34,7 +34,6 @@ from dlhr.logic.terms import (
     is_blank,
 )
 from dlhr.support.runtime import stage
-from dlhr.tasks.sparql.own_spellings import schema_is_as_written
 
 TYPE = RDF + "type"
 SUBCLASS = RDFS + "subClassOf"
@@ -67,9 +66,9 @@ class SchemaGraph:
         stated = (name for name, arity in self._predicates if arity == 2)
         return sorted({*stated, *self._entailed})
 
-    def pairs(self, property: str, subjects: Set[str] | None) -> Outcome[Pairs]:
+    def pairs(self, property: str, subjects: Set[str] | None, as_written: bool) -> Outcome[Pairs]:
         """Those with other subjects than the given ones may be missing."""
-        stated = self._stated(property, schema_is_as_written())
+        stated = self._stated(property, as_written)
         if property not in self._entailed or (
             subjects is not None and self._names.isdisjoint(subjects)
         ):

@@ -1,8 +1,9 @@
 """The rows of each kind of pattern. Only the leaves reason; all above them is plain SPARQL."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import assert_never
 
@@ -35,17 +36,19 @@ from dlhr.logic.sparql.walks import (
     everything_in,
     is_volatile,
     mentioned_by,
+    parts_of,
     read_by,
     rewritten,
+    tests_in,
 )
 from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, helper_name, is_helper
-from dlhr.support.graphs import grouped, reachable
-from dlhr.tasks.sparql.bags import UNBOUND, UNIT, Bag, Cells, Need, union
+from dlhr.tasks.sparql.bags import UNBOUND, UNIT, Bag, Cells, Need
 from dlhr.tasks.sparql.calculator import Calculator
 from dlhr.tasks.sparql.leaves import Leaves
 from dlhr.tasks.sparql.open_triples import OpenTriple
-from dlhr.tasks.sparql.windows import in_window
+from dlhr.tasks.sparql.operators import Operators, Solutions
+from dlhr.tasks.sparql.paths import ends, steps_from
 
 _ANY_TRIPLE = Triple(START, Variable(helper_name("property")), END)
 
@@ -59,10 +62,26 @@ class Solver:
         self._written = frozenset(variables - algebra.unwritten)
         self._helpers = (Variable(helper_name(f"column{number}")) for number in count())
         self.calculator = Calculator(backend)
-        self.leaves = Leaves(backend, k, self.calculator)
+        if backend.has_rows_in_memory:
+            self._operators = Operators(self.calculator)
+        else:
+            from dlhr.tasks.sparql.sql_operators import SqlOperators
+
+            self._operators = SqlOperators(self.calculator)
+        self.leaves = Leaves(backend, algebra.selected, k, self._operators)
 
     def selected(self, selected: Selected, outer: Need) -> list[tuple[Cells, int]]:
         """The rows in their order, each with how often it stands there."""
+        need, pattern, extensions = self._need_below(selected, outer), selected.pattern, []
+        while isinstance(pattern, Extended) and _is_local(pattern.expression):
+            if pattern.variable in need.needed:
+                need = need.also(read_by(pattern.expression))
+                extensions.append(pattern)
+            pattern = pattern.pattern
+        rows = self.solutions(pattern, need)
+        return self._operators.window(rows, extensions[::-1], selected, need.repeats)
+
+    def _need_below(self, selected: Selected, outer: Need) -> Need:
         has_limit = selected.limit is not None
         repeats = self._duplicates and not selected.is_distinct
         repeats &= outer.repeats or has_limit or bool(selected.offset)
@@ -71,57 +90,66 @@ class Solver:
         keys = [key.variable for key in selected.order]
         need = outer.only((*selected.variables, *keys), is_monotone=not is_cut)
         enough = None if selected.limit is None or keys else selected.offset + selected.limit
-        bag = self.bag(selected.pattern, need._replace(repeats=repeats, enough=enough))
-        return list(in_window(bag, selected, repeats))
+        return need._replace(repeats=repeats, enough=enough)
 
-    def bag(self, pattern: Pattern, need: Need) -> Bag:
+    def solutions(self, pattern: Pattern, need: Need) -> Solutions:
         columns = [v for v in dict.fromkeys(bound_by(pattern)) if v in need.needed]
         if not isinstance(pattern, Triple):
             need = need._replace(enough=None)
-        return self._unprojected(pattern, need, columns).projected(columns)
+        rows = self._unprojected(pattern, need, columns)
+        # Where the number of a row means nothing, a database had better drop the repeats.
+        is_kept = need.is_weighted or isinstance(rows, Bag)
+        return rows.projected(columns) if is_kept else rows.distinct(columns)
 
-    def _unprojected(self, pattern: Pattern, need: Need, columns: Sequence[Variable]) -> Bag:
+    def _unprojected(self, pattern: Pattern, need: Need, columns: Sequence[Variable]) -> Solutions:
+        operators = self._operators
         match pattern:
             case Basic(alternatives):
-                bags = self.leaves.bags(alternatives, need)
-                return union(columns, [*bags, *self.leaves.by_cases(alternatives, need)])
+                found = self.leaves.solutions(alternatives, need)
+                return operators.united(
+                    columns, [*found, *self.leaves.by_cases(alternatives, need)]
+                )
             case Triple():
                 return OpenTriple(pattern, need, self._backend, self.leaves).bag()
-            case InlineData(variables, rows):
-                cells = self._cells({cell for row in rows for cell in row if cell}, need)
-                return Bag.of(
-                    variables, ((tuple(cells[c] if c else UNBOUND for c in row), 1) for row in rows)
-                )
+            case InlineData():
+                return self._inline(pattern, need)
             case Reach():
                 return self._reached(pattern, need)
             case Joined(parts):
                 return self._joined(parts, need)
             case Either(parts):
-                return union(columns, (self.bag(part, need) for part in parts))
+                return operators.united(columns, [self.solutions(part, need) for part in parts])
             case LeftJoined():
                 return self._left_joined(pattern, need)
-            case Minus(kept, removed):
-                shared = [v for v in bound_by(kept) if v in bound_by(removed)]
-                bag = self.bag(kept, need.also(shared))
-                negated = need.only(shared, is_monotone=False)._replace(seeds=bag.seeds(shared))
-                visible = [variable for variable in shared if not is_helper(variable.name)]
-                return (
-                    bag.minus(self.bag(removed, negated), visible) if bag.rows and visible else bag
-                )
+            case Minus():
+                return self._minus(pattern, need)
             case Filtered(inner, condition):
-                bag = self.bag(inner, need.also(self._read_by(condition)))
-                return self._filtered(bag, condition, need)
+                below = self.solutions(inner, need.also(self._read_by(condition)))
+                return self._filtered(below, condition, need)
             case Extended(inner, variable, expression):
                 if variable not in need.needed:
-                    return self.bag(inner, need)
-                bag = self.bag(inner, need.also(self._read_by(expression)))
-                return self._extended(bag, variable, expression, need)
+                    return self.solutions(inner, need)
+                below = self.solutions(inner, need.also(self._read_by(expression)))
+                return self._extended(below, variable, expression, need)
             case Grouped():
                 return self._grouped(pattern, need)
-            case Selected(_, variables):
-                return Bag.of(variables, self.selected(pattern, need))
+            case Selected():
+                return self._subquery(pattern, need)
             case _:
                 assert_never(pattern)
+
+    def _inline(self, data: InlineData, need: Need) -> Bag:
+        cells = self._cells({cell for row in data.rows for cell in row if cell}, need)
+        bag = Bag.of(
+            data.variables, ((tuple(cells[c] if c else UNBOUND for c in r), 1) for r in data.rows)
+        )
+        return self.leaves.spellings.joinable(bag)
+
+    def _subquery(self, selected: Selected, outer: Need) -> Solutions:
+        if selected.order or selected.offset or selected.limit is not None:
+            return Bag.of(selected.variables, self.selected(selected, outer))
+        rows = self.solutions(selected.pattern, need := self._need_below(selected, outer))
+        return (rows.projected if need.repeats else rows.distinct)(selected.variables)
 
     def _read_by(self, expression: Expression) -> Set[Variable]:
         """A function such as UUID tells all matches apart."""
@@ -132,80 +160,90 @@ class Solver:
         meant = self._backend.things.representatives(names)
         return {one: f"<{meant[one]}" if one in meant else spell(one) for one in constants}
 
-    def _joined(self, parts: Sequence[Pattern], need: Need) -> Bag:
+    def _joined(self, parts: Sequence[Pattern], need: Need) -> Solutions:
         uses = Counter(variable for part in parts for variable in set(bound_by(part)))
         shared = {variable for variable, number in uses.items() if number > 1}
         if need.counted and not need.repeats and not shared <= need.counted | need.needed:
             # The stops along a path must not multiply the matches.
             matches = need.also(need.counted)._replace(counted=frozenset())
-            return self.bag(Joined(tuple(parts)), matches).distinct()
-        bag, pending = UNIT, list(parts)
-        while pending and bag.rows:
-            known = {*bag.columns, *need.seeds}
+            return (found := self.solutions(Joined(tuple(parts)), matches)).distinct(found.columns)
+        rows: Solutions = UNIT
+        pending = list(parts)
+        while pending and not rows.is_empty:
+            known = {*rows.columns, *need.seeds}
             part = pending.pop(min(range(len(pending)), key=lambda at: _cost(pending[at], known)))
-            seeds = {**need.seeds, **bag.seeds(bound_by(part))}
-            bag = bag.joined(self.bag(part, need.also(shared)._replace(seeds=seeds)))
-        return bag
+            rows, seeds = _seeding(rows, part)
+            own = need.also(shared)._replace(seeds={**need.seeds, **seeds})
+            rows = self._operators.joined(rows, self.solutions(part, own))
+        return rows
 
-    def _left_joined(self, pattern: LeftJoined, need: Need) -> Bag:
+    def _left_joined(self, pattern: LeftJoined, need: Need) -> Solutions:
         required, optional, condition = pattern.pattern, pattern.optional, pattern.condition
         shared = [variable for variable in bound_by(required) if variable in bound_by(optional)]
         need = need.also((*shared, *read_by(condition)))
-        left = self.bag(required, need)
-        if not left.rows:
+        left, seeds = _seeding(self.solutions(required, need), optional)
+        if left.is_empty:
             return left
-        left = left.extended(next(self._helpers), map(str, range(len(left.rows))))
         # One more match of the optional part would take a row without it away.
-        need = need._replace(seeds=left.seeds(shared), is_monotone=False)
-        both = left.joined(self.bag(optional, need))
-        both = both if condition is None else self._filtered(both, condition, need)
-        matched = grouped((row[len(left.columns) - 1], row) for row in both.rows)
-        padded = left.cells(both.columns)
-        rows = (
-            item
-            for row, times in left.rows.items()
-            for item in [(one, both.rows[one]) for one in matched.get(row[-1], ())]
-            or [(padded(row), times)]
-        )
-        return Bag.of(both.columns, rows)
+        need = need._replace(seeds=seeds, is_monotone=False)
+        filtered = self._filtered if condition is not None and any(tests_in(condition)) else None
+        right = self.solutions(optional, need)
+        return self._operators.left_joined(left, right, condition, need, filtered)
 
-    def _filtered(self, bag: Bag, condition: Expression, need: Need) -> Bag:
-        bag, condition = self._tested(bag, condition, need, isinstance(condition, Exists))
-        return self.calculator.filtered(bag, condition, need.is_about_things)
+    def _minus(self, pattern: Minus, need: Need) -> Solutions:
+        shared = [v for v in bound_by(pattern.pattern) if v in bound_by(pattern.removed)]
+        kept, seeds = _seeding(self.solutions(pattern.pattern, need.also(shared)), pattern.removed)
+        visible = [variable for variable in shared if not is_helper(variable.name)]
+        if kept.is_empty or not visible:
+            return kept
+        negated = need.only(shared, is_monotone=False)._replace(seeds=seeds)
+        return self._operators.minus(kept, self.solutions(pattern.removed, negated), visible)
 
-    def _extended(self, bag: Bag, variable: Variable, expression: Expression, need: Need) -> Bag:
-        bag, expression = self._tested(bag, expression, need, False)
-        extended = self.calculator.extended(bag, new := next(self._helpers), expression)
-        kept = [column for column in bag.columns if column != variable]
-        return Bag((*kept, variable), extended.projected([*kept, new]).rows)
+    def _filtered(self, rows: Solutions, condition: Expression, need: Need) -> Solutions:
+        rows, condition = self._tested(rows, condition, need, isinstance(condition, Exists))
+        return self._operators.filtered(rows, condition, need)
+
+    def _extended(
+        self, rows: Solutions, variable: Variable, expression: Expression, need: Need
+    ) -> Solutions:
+        rows, expression = self._tested(rows, expression, need, False)
+        return self._operators.extended(rows, variable, expression)
 
     def _tested(
-        self, bag: Bag, expression: Expression, need: Need, is_monotone: bool
-    ) -> tuple[Bag, Expression]:
+        self, rows: Solutions, expression: Expression, need: Need, is_monotone: bool
+    ) -> tuple[Solutions, Expression]:
         """Adds a column for each EXISTS, and puts its variable in the expression."""
 
         def column(test: Exists) -> Variable:
-            nonlocal bag
-            shared = [
-                variable for variable in bag.columns if variable in mentioned_by(test.pattern)
-            ]
-            given = list(bag.projected(shared).rows)
-            number = next(self._helpers)
-            rows = (
-                (*(read(c) if c else None for c in row), Literal(str(at)))
-                for at, row in enumerate(given)
-            )
-            pattern = _within(InlineData((*shared, number), tuple(rows)), test.pattern)
-            found = self.bag(pattern, need.only([number], is_monotone)) if given else Bag((), {})
-            passed = {given[int(str(read(cell)))] for (cell,) in found.rows}
-            verdicts = (spell(truth(cells in passed)) for cells in map(bag.cells(shared), bag.rows))
-            bag = bag.extended(number, verdicts)
-            return number
+            nonlocal rows
+            name, own = next(self._helpers), need.only([], is_monotone)
+            shared = [v for v in rows.columns if v in mentioned_by(test.pattern)]
+            marked = None
+            if isinstance(test.pattern, Basic) and always_bound_by(test.pattern).issuperset(shared):
+                other = partial(self.solutions, test.pattern, own.also(shared))
+                marked = self._operators.marked(rows, set(shared), other, name)
+            rows = marked or self._marked(rows.fetched(), shared, test.pattern, name, own)
+            return name
 
         expression = rewritten(expression, {}, column)
-        return bag, expression
+        return rows, expression
 
-    def _grouped(self, pattern: Grouped, outer: Need) -> Bag:
+    def _marked(
+        self, bag: Bag, shared: Sequence[Variable], pattern: Pattern, name: Variable, need: Need
+    ) -> Bag:
+        """Matches the pattern of an EXISTS with the distinct values that it shares, numbered."""
+        given = list(bag.projected(shared).rows)
+        numbered = (
+            (*(read(c) if c else None for c in row), Literal(str(at)))
+            for at, row in enumerate(given)
+        )
+        within = _within(InlineData((*shared, name), tuple(numbered)), pattern)
+        found = self.solutions(within, need.also([name])).fetched().rows if given else {}
+        passed = {given[int(str(read(cell)))] for (cell,) in found}
+        verdicts = (spell(truth(cells in passed)) for cells in map(bag.cells(shared), bag.rows))
+        return bag.extended(name, verdicts)
+
+    def _grouped(self, pattern: Grouped, outer: Need) -> Solutions:
         inner, keys = pattern.pattern, pattern.keys
         aggregates = [one for one in pattern.aggregates if one.name in outer.needed]
         counted, repeats = frozenset[Variable](), False
@@ -219,12 +257,13 @@ class Solver:
         need = outer.only((*keys, *read), is_monotone=not aggregates)
         need = need._replace(counted=counted, repeats=repeats, is_about_things=True)
         self.leaves.note(self._backend.things.counting, need)
-        bag = self.bag(inner, need)
+        rows = self.solutions(inner, need)
         for at, aggregate in enumerate(aggregates):
             if not all(isinstance(operand, Variable) for operand in aggregate.operands):
-                bag = self._extended(bag, name := next(self._helpers), aggregate.operands[0], need)
+                name = next(self._helpers)
+                rows = self._extended(rows, name, aggregate.operands[0], need)
                 aggregates[at] = aggregate._replace(operands=(name,))
-        return self.calculator.grouped(bag, keys, aggregates)
+        return self._operators.grouped(rows, keys, aggregates)
 
     def _reached(self, path: Reach, need: Need) -> Bag:
         def values(term: Term) -> Set[str] | None:
@@ -232,34 +271,39 @@ class Solver:
                 return need.seeds.get(term)
             return set(self._cells({term}, need).values())
 
-        ends = [(path.start, values(path.start)), (path.end, values(path.end))]
-        way = -1 if _size(ends[1][1]) < _size(ends[0][1]) else 1
-        (start, starts), (end, goals) = ends[::way]
-        steps = self.bag(path.step, need.only([START, END])).projected([START, END][::way])
-        following = grouped((first, second) for first, second in steps.rows)
+        def is_wanted(first: str, last: str) -> bool:
+            return (goals is None or last in goals) and (start != end or first == last)
+
+        both = [(path.start, values(path.start)), (path.end, values(path.end))]
+        way = -1 if _size(both[1][1]) < _size(both[0][1]) else 1
+        (start, starts), (end, goals) = both[::way]
+        steps = self.solutions(path.step, need.only([START, END])).distinct([START, END][::way])
+        following = steps_from(steps, starts, path.may_repeat)
         if starts is None:
-            nodes = (
-                self.bag(_ANY_TRIPLE, need.only([one])) for one in (START, END) if path.may_stay
-            )
+            sides = (need.only([one]) for one in (START, END) if path.may_stay)
+            nodes = (self.solutions(_ANY_TRIPLE, side).fetched() for side in sides)
             starts = {*following, *(node for bag in nodes for (node,) in bag.rows)}
+        columns = (v if isinstance(v, Variable) else next(self._helpers) for v in (start, end))
+        return Bag.of(columns, ((pair, 1) for pair in ends(path, following, starts, is_wanted)))
 
-        def rows() -> Iterator[tuple[Cells, int]]:
-            for first in sorted(starts):
-                found = set(following.get(first, ()))
-                found = (
-                    reachable(found, lambda node: following.get(node, ()))
-                    if path.may_repeat
-                    else found
-                )
-                found |= {first} if path.may_stay else set()
-                for last in sorted(found if goals is None else found.intersection(goals)):
-                    if start != end or first == last:
-                        yield (first, last), 1
 
-        columns = (
-            one if isinstance(one, Variable) else next(self._helpers) for one in (start, end)
-        )
-        return Bag.of(columns, rows())
+def _is_local(expression: Expression) -> bool:
+    """Whether the values in a row are all that it depends on."""
+    return not is_volatile(expression) and not any(tests_in(expression))
+
+
+def _seeding(rows: Solutions, other: Pattern) -> tuple[Solutions, Mapping[Variable, Set[str]]]:
+    """The rows, and their values for the other pattern, unless a database will join the two."""
+
+    def needs_memory(pattern: Pattern) -> bool:
+        if isinstance(pattern, Selected | Grouped):
+            return False
+        is_own = isinstance(pattern, Triple | Reach | Extended)
+        return is_own or any(map(needs_memory, parts_of(pattern)))
+
+    if not (isinstance(rows, Bag) or needs_memory(other)):
+        return rows, {}
+    return (bag := rows.fetched()), bag.seeds(bound_by(other))
 
 
 def _size(values: Set[str] | None) -> float:
