@@ -72,6 +72,22 @@ def test_a_union_is_refused(events):
         events.relax("q(x) <- Concert(x)\nq(x) <- Venue(x)")
 
 
+@pytest.mark.parametrize(
+    "choice",
+    ["VALUES ?p { :Vienna :Austria }", "{ ?p a :City } UNION { ?p :locatedIn :Austria }"],
+)
+def test_the_triples_beside_a_union_are_relaxed_and_the_union_stays(choice, events):
+    query = f"SELECT ?x {{ ?x a :Concert; :occursIn ?p {choice} }}"
+    found = events.relax(query, rules="ontology", depth=1)
+    assert "before UNION or VALUES applies" in found.warnings[-1]
+    (wider,) = (one.sparql for one in found if "CulturEvent" in one.sparql)
+    assert (
+        events.answer(wider).answers
+        == events.answer(query.replace("Concert", "CulturEvent")).answers
+    )
+    assert len(events.answer(wider)) > len(events.answer(query))
+
+
 variables = st.integers(0, 4)
 atom_sets = st.sets(
     st.tuples(st.just(0), variables) | st.tuples(st.integers(1, 2), variables, variables),

@@ -29,7 +29,8 @@ class Frame:
                 "match, and the query has none"
             )
         self._select = select
-        pattern = the_query(select.union)
+        pattern = _common(select.union) if select.algebra else the_query(select.union)
+        self._own = set(pattern.atoms)
         self._is_grouped = any(isinstance(part, Grouped) for part in select.patterns)
         is_direct = set(select.variables).issubset(pattern.head) and not self._is_grouped
         self.query = CQ(select.variables, pattern.atoms) if is_direct else pattern
@@ -38,7 +39,9 @@ class Frame:
 
     @property
     def warnings(self) -> list[str]:
-        if not (others := [name for name in self._select.modifiers if name not in WINDOW]):
+        others = ["UNION or VALUES"] * bool(self._select.union[1:])
+        others += [name for name in self._select.modifiers if name not in WINDOW]
+        if not others:
             return []
         return [f"this is about the pattern that every row must match, before {others[0]} applies"]
 
@@ -59,8 +62,11 @@ class Frame:
             # A variable that a reformulation adds must not multiply what is counted.
             added = set(query.existential_variables).difference(variables_in(self.query.atoms))
             algebra = replace(algebra, unwritten=algebra.unwritten | added)
-        pattern = CQ(self._select.union[0].head, query.atoms)
-        select = replace(self._select, algebra=algebra).with_union((pattern,))
+        union = tuple(
+            CQ(one.head, (*query.atoms, *(atom for atom in one.atoms if atom not in self._own)))
+            for one in self._select.union
+        )
+        select = replace(self._select, algebra=algebra).with_union(union)
         return assembled(write_sparql(select, printer), select, printer.prefixes)
 
     def _apart(self, query: CQ) -> CQ:
@@ -72,6 +78,18 @@ class Frame:
             zip(clashing, fresh_variables([*around, *own]), strict=False)
         )
         return query.substituted(fresh)
+
+
+def _common(union: Union) -> CQ:
+    """The atoms that all alternatives have, with the variables that the rest reads for a head."""
+    shared = [atom for atom in union[0].atoms if all(atom in query.atoms for query in union)]
+    bound = variables_in(atom for atom in shared if not atom.operator)
+    if not (bound and union[1:]):
+        return the_query(union)
+    atoms = tuple(atom for atom in shared if set(variables_in([atom])).issubset(bound))
+    read = [term for query in union for term in query.head]
+    read += variables_in(atom for query in union for atom in query.atoms if atom not in atoms)
+    return CQ(tuple(dict.fromkeys(term for term in read if term in bound)), atoms)
 
 
 def to_explain(
