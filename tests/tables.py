@@ -6,12 +6,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import duckdb
+import pyoxigraph
 from support import EXAMPLES
 
 import dlhr
 from dlhr.formats.owl.owl_vocabulary import MENTIONED
 from dlhr.formats.text.documents import read_document
-from dlhr.logic.datatypes import DECIMAL, DOUBLE, INTEGER, Literal
+from dlhr.logic.datatypes import DECIMAL, DOUBLE, INTEGER, RDF, Literal
 from dlhr.support.graphs import grouped
 
 FLIGHTS = EXAMPLES / "flights/flights.dlhr"
@@ -90,3 +91,42 @@ def copy_flights(folder, database):
             described = prepared.sql(f"DESCRIBE {name}").fetchall()
             columns = {row[0]: re.sub("VARCHAR", "TEXT", row[1]) for row in described}
             database.copy_csv(name, folder / f"{name}.csv", columns, key)
+
+
+def universities(triples, database):
+    """LUBM's facts as tables with integer keys, and the mappings for them.
+
+    Each kind of IRI, such as `…/GraduateStudent{}`, has a table for each of its classes and roles.
+    """
+
+    def split(term):
+        if isinstance(term, pyoxigraph.Literal):
+            return None, (term.value,)
+        return re.sub("[0-9]+", "{}", term.value), tuple(map(int, re.findall("[0-9]+", term.value)))
+
+    def written(template, names):
+        return (
+            '"{' + names[0] + '}"'
+            if template is None
+            else f"<{template.format(*('{' + n + '}' for n in names))}>"
+        )
+
+    facts, lines = {}, []
+    for subject, link, target, _ in pyoxigraph.parse(triples, pyoxigraph.RdfFormat.N_TRIPLES):
+        template, keys = split(subject)
+        is_class = link.value == RDF + "type"
+        other, more = ("", ()) if is_class else split(target)
+        if keys:
+            name = target.value if is_class else link.value
+            facts.setdefault((name, template, other), set()).add((*keys, *more))
+    for number, ((name, template, other), rows) in enumerate(facts.items()):
+        own = [f"s{at}" for at in range(template.count("{}"))]
+        more = [f"o{at}" for at in range(len(min(rows)) - len(own))]
+        columns = dict.fromkeys(own, "INTEGER") | dict.fromkeys(
+            more, "INTEGER" if other else "TEXT"
+        )
+        is_single = len({row[: len(own)] for row in rows}) == len(rows)
+        database.create(f"t{number}", columns, sorted(rows), own if is_single else columns)
+        terms = [written(template, own), *([written(other, more)] if more else [])]
+        lines.append(f"map t{number}: <{name}>({', '.join(terms)})")
+    return "\n".join(lines)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import cached_property, wraps
 from inspect import signature
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
@@ -167,14 +168,17 @@ class KnowledgeBase:
             query, None if given is None else list(given)
         )
         chosen, more = self._for(union, classes)
-        backend = chosen.with_models()
-        reader = self._read_class if classes else backend.contents.read_value
-        read = [reader(value) for value in given or ()]
-        values = None if given is None else [constant for constant, _ in read]
-        unknown = [warning for _, own in read for warning in own]
         labelled = query is not None and self._uses_labels(query)
-        explanation = explain(self._explorer(backend), union, values, labelled, named)
-        return _warning(explanation, *warnings, *more, *unknown)
+
+        def explained(backend: Backend) -> tasks.Explanation:
+            reader = self._read_class if classes else backend.contents.read_value
+            read = [reader(value) for value in given or ()]
+            values = None if given is None else [constant for constant, _ in read]
+            unknown = [warning for _, own in read for warning in own]
+            explanation = explain(self._explorer(backend), union, values, labelled, named)
+            return _warning(explanation, *warnings, *more, *unknown)
+
+        return chosen.in_place_if_exact(explained, attrgetter("complete"))
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:

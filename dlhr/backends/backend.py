@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from dlhr.backends import interfaces
 from dlhr.backends.consistency import Clash, Verdict, Violation, described, quoted_statements
@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from dlhr.compile.sql.unfolding import SqlSchema
     from dlhr.logic.lattice import Lattice, Profiles
 
+Worked = TypeVar("Worked")
 #: The most objects whose violations are explained.
 EXPLAINED = 100
 UNIQUE_NAMES = "rests on unique names: with --merge, two names may be one individual"
@@ -97,6 +98,21 @@ class Backend(ABC):
     def answers(self, query: CQ) -> Found:
         """The certain answers to one conjunctive query."""
         return self.solve([(query,)])[0]
+
+    def first_answer(self, union: Union) -> tuple[Constant, ...] | None:
+        """One of the answers, and always the same."""
+        rows = self.solve([union])[0].value
+        return self.contents.facts.dictionary.decoded([min(rows)])[0] if rows else None
+
+    def in_place_if_exact(
+        self, work: Callable[[Backend], Worked], is_exact: Callable[[Worked], bool]
+    ) -> Worked:
+        """The work is done again on a copy of the user's database, if only that can be exact."""
+        return work(self.with_models())
+
+    def proving(self, union: Union) -> ModelBackend:
+        """A back end with the same axioms, and at least the facts that a true union needs."""
+        return self.with_models()
 
     def prepared(self, unions: Sequence[Union]) -> list[Outcome[Union]]:
         """The unions to evaluate by the Horn axioms alone, with the doubts that this leaves."""

@@ -208,7 +208,9 @@ def by_rewriting(rewriter: Rewriter, facts: Facts) -> Verdict:
                 axioms_behind(axiom.source, goal, atoms, tbox),
             )
             for axiom, goal, rules in chain(violated, wrong_values)
-            for atoms in _matches(rules, differing(axiom) * (goal == CLASH), rewriter.data, facts)
+            for atoms in _matches(
+                rules, differing(axiom) * (goal == CLASH), rewriter.data, facts, limit
+            )
         )
         return islice(found, limit)
 
@@ -221,7 +223,7 @@ def _member(datatype: Predicate, value: Literal) -> Union:
 
 
 def _matches(
-    violation: Selection, columns: Sequence[tuple[int, int]], data: Data, facts: Facts
+    violation: Selection, columns: Sequence[tuple[int, int]], data: Data, facts: Facts, most: int
 ) -> Iterator[frozenset[Atom]]:
     """The sets of asserted facts that match a member of the rewriting of a violation."""
     packer, seen = Packer(), set()
@@ -235,7 +237,8 @@ def _matches(
         match = Atom(helper_name("match"), tuple(variables_in(query.atoms)))
         free = ((a, b) for a, b in pairs if isinstance(a, Variable) and isinstance(b, Variable))
         rule = Rule(match, query.atoms, distinct=tuple(starmap(Distinct, free)))
-        for row in sorted(data.select(Selection([rule], [match.predicate]))[0]):
+        # Two values that clash come in either order, and a constant may rule out one more row.
+        for row in data.some(Selection([rule], [match.predicate]), 2 * most + 1):
             (constants,) = facts.dictionary.decoded([row])
             values: dict[Term, Term] = dict(zip(match.terms, constants, strict=True))
             is_violated = all(values.get(a, a) != values.get(b, b) for a, b in pairs)

@@ -37,6 +37,9 @@ class Data(Protocol):
 
     def select(self, selection: Selection) -> Sequence[Sequence[Row]]: ...
 
+    def some(self, selection: Selection, most: int) -> Sequence[Row]:
+        """The first rows of the one goal, in a fixed order."""
+
     def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:
         """Along the pairs of the goal. With `cycles`, the way from an object to itself counts."""
 

@@ -18,6 +18,14 @@ def duck(tmp_path):
     return servers.DuckDB(tmp_path)
 
 
+@pytest.fixture
+def no_copy(monkeypatch):
+    def refused(_):
+        pytest.fail("the facts were copied")
+
+    monkeypatch.setattr("dlhr.backends.mapped.mapped_backend.copied", refused)
+
+
 def listed(result):
     return {shape(one.query): (one.count, one.gained, one.lost) for one in result.reformulations}
 
@@ -50,6 +58,89 @@ def test_random_answers_however_the_facts_are_stored(seed, tmp_path):
     assert (kb.check().consistent, kb.check().facts) == (expected.consistent, expected.facts)
     for query in (PLAIN.query(case.query()) for _ in range(4 * expected.consistent)):
         assert rows(kb.answer(query)) == rows(case.kb.answer(query)), query
+
+
+@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.slow
+def test_a_proof_or_a_clash_needs_no_copy_and_cites_stated_facts(seed, tmp_path, no_copy):
+    case = RandomKb(seed, REWRITABLE)
+    kb = moved(case.text, [servers.DuckDB, servers.SQLite][seed % 2](tmp_path), Random(seed))
+    stated = {line.strip() for line in case.text.splitlines()}
+    if not case.kb.check().consistent:
+        clash = "\n".join(one.text for one in kb.explain().clash)
+        assert not dlhr.parse(clash).check().consistent
+        return
+    for query in (PLAIN.query(case.query()) for _ in range(6)):
+        for answer in case.kb.answer(query)[:2]:
+            proof = kb.explain(query, answer)
+            given = {
+                step.fact.text for step in proof.steps if not step.premises and not step.axioms
+            }
+            assert proof.kind == "proof", query
+            assert {text for text in given if "owl:Thing" not in text} <= stated, query
+
+
+@pytest.mark.slow
+def test_a_proof_fetches_few_rows_and_names_their_mappings(database, no_copy):
+    database.create(
+        "towns", {"id": "INTEGER", "land": "TEXT"}, [(n, f"L{n % 3}") for n in range(999)]
+    )
+    kb = dlhr.parse(
+        "Town <= Place\nat o in <= at\nat(fair, t7)\nmap towns: Town(t{id}), in(t{id}, {land})",
+        db=database.address,
+    )
+    proof = kb.explain("q(y) <- at(fair, x), Place(x), at(fair, y)", "L1")
+    given = {(step.fact.text, step.fact.line) for step in proof.steps if not step.axioms}
+    assert given == {("at(fair, t7)", 3), ("Town(t7)", 4), ("in(t7, L1)", 4)}
+    assert kb.explain("q(x) <- Place(x)", "L1").failing == ("Place(L1)",)
+
+
+def test_a_proof_that_no_rewriting_finds_is_made_from_a_copy(duck):
+    duck.create("t", {"id": "TEXT"}, [("a",)])
+    kb = dlhr.parse("A <= B or C\nB <= D\nC <= D\nmap t: A({id})", db=duck.address)
+    assert kb.explain("q(x) <- D(x)", "a").kind == "proof"
+
+
+@pytest.mark.slow
+def test_individuals_complete_by_name(database):
+    rows = [(1, "Graz"), (12, "grünau"), (2, "Linz"), (120, "Gr az")]
+    database.create("towns", {"id": "INTEGER", "name": "TEXT"}, rows)
+    kb = dlhr.parse(
+        "prefix ex: <http://example.org/>\nmap towns: is(ex:town{id}, ex:{name}), A(bare-{id})",
+        db=database.address,
+    )
+
+    def completed(start):
+        return [
+            name.text.rpartition(":")[2] for name in kb.names(start) if name.kind == "individual"
+        ]
+
+    assert completed("TOWN1") == ["town1", "town12", "town120"]
+    assert (completed("gra"), completed("Grü"), completed("bare-2")) == (
+        ["Graz"],
+        ["grünau"],
+        ["bare-2"],
+    )
+    assert completed("townx") == []
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "can_meet"),
+    [
+        ("d{n}/student{n}", "d{n}/professor{n}", False),
+        ("d{t}/student{t}", "d{t}/professor{t}", False),
+        ("d{n}-a-{n}", "d{n}-b-{n}", False),
+        ("d{t}-a-{t}", "d{t}-b-{t}", True),
+        ("d{n}/student{n}", "d{n}/{t}", True),
+        ("d{n}/student{n}", "d{n}/student{n}/paper{n}", False),
+        ("d{n}/1{n}", "d{n}/{n}2", True),
+    ],
+)
+def test_templates_that_differ_in_the_middle_are_not_joined(first, second, can_meet, duck):
+    duck.create("t", {"n": "INTEGER", "t": "TEXT"}, [])
+    mapping = f"map t: A(<http://example.org/{first}>), B(<http://example.org/{second}>)"
+    sql = str(dlhr.parse(mapping, db=duck.address).rewrite("q(x) <- A(x), B(x)"))
+    assert ('"t" AS t' in sql) == can_meet, sql
 
 
 @pytest.mark.parametrize("seed", seeds(16))

@@ -315,5 +315,8 @@ class _StoredData:
     def select(self, selection: Selection) -> Sequence[Sequence[Row]]:
         return self._engine().select(selection)
 
+    def some(self, selection: Selection, most: int) -> Sequence[Row]:
+        return sorted(self.select(selection)[0])[:most]
+
     def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:
         return longest_shortest_path(self.select(edges)[0], cycles)

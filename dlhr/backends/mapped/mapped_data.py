@@ -39,6 +39,19 @@ class MappedData:
         cells = spelt_rows(fields, rows, lambda _, form, keys: self.facts.spelt(form, keys))
         return SpeltRows(dict.fromkeys(cells), self.facts.dictionary)
 
+    def first(self, selection: Selection) -> tuple[Constant, ...] | None:
+        """A row of the one goal, and always the same."""
+        return next(self._first(selection, 1), None)
+
+    def some(self, selection: Selection, most: int) -> list[Row]:
+        return self.numbers(self._first(selection, most))
+
+    def _first(self, selection: Selection, most: int) -> Iterator[tuple[Constant, ...]]:
+        statement = self.statement(selection)
+        select = statement.over("*").limit(most, copy=False)
+        ordered = select.order_by(*statement.columns, copy=False) if statement.columns else select
+        return self.constants(statement, self.connection.rows(ordered))
+
     def numbered(self, statement: SqlStatement, cells: Iterable[Sequence[Any]]) -> list[Row]:
         """Rows from the database, with a number for each constant."""
         return self.numbers(self.constants(statement, cells))

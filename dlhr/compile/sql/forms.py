@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any, Literal as Choice
 from urllib.parse import quote, unquote
 
+from dlhr.compile.sql.templates import Gap, Piece, can_meet
 from dlhr.logic import datatypes, floats
 from dlhr.logic.spelling import spell
 from dlhr.logic.terms import XSD, Constant, Individual, Literal
@@ -24,6 +25,8 @@ NUMERIC = ("integer", "decimal", "double")
 _UNSAFE_IN_IRI = re.compile(
     r"[^A-Za-z0-9._~\u00a0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef\U00010000-\U000efffd-]+"
 )
+_DIGITS, _TEXT = Gap(frozenset("-0123456789"), False), Gap(frozenset(), True)
+_ESCAPED = Gap(frozenset(filter(_UNSAFE_IN_IRI.match, map(chr, range(128)))) - {"%"}, True)
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "string": str,
     "integer": int,
@@ -176,11 +179,7 @@ class Form:
             return False
         if self.value_space not in ("", datatypes.STRING):
             return True
-        if self.escapes and other.escapes and self._marks != other._marks:
-            return False
-        shorter_start, longer_start = sorted((self.texts[0], other.texts[0]), key=len)
-        shorter_end, longer_end = sorted((self.texts[-1], other.texts[-1]), key=len)
-        return longer_start.startswith(shorter_start) and longer_end.endswith(shorter_end)
+        return self.texts == other.texts or _templates_meet(self, other)
 
     @cached_property
     def value_space(self) -> str:
@@ -214,9 +213,11 @@ class Form:
         return (self.texts, self.types, self.datatype) == (("", ""), ("double",), datatypes.FLOAT)
 
     @property
-    def _marks(self) -> str:
-        """The characters that no escaped key can add."""
-        return "".join(_UNSAFE_IN_IRI.findall("".join(self.texts))).replace("%", "")
+    def _pieces(self) -> list[Piece]:
+        pieces: list[Piece] = list(self.texts[0])
+        for kind, text in zip(self.types, self.texts[1:], strict=True):
+            pieces += _DIGITS if kind == "integer" else _ESCAPED if self.escapes else _TEXT, *text
+        return pieces
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -228,3 +229,8 @@ class Form:
         if kind == "integer":
             return "[0-9]"
         return r"[^\x00-\x24&-,/:-@\[-^`{-}]" if self.escapes else "."
+
+
+@lru_cache(10_000)
+def _templates_meet(first: Form, second: Form) -> bool:
+    return can_meet(first._pieces, second._pieces)

@@ -132,6 +132,17 @@ class MappedFacts(Facts):
                 found[local_name(iri)].append(iri)
         return {name: sorted(set(iris)) for name, iris in found.items()}
 
+    def individuals_starting(self, start: str, limit: int) -> list[str]:
+        found = super().individuals_starting(start, limit)
+        fitting = _where(self._ends, partial(_may_start, start=start))
+        for branches in grouped((branch.terms[0].form, branch) for branch in fitting).values():
+            statement = statement_of(branches, ["found"])
+            first = statement.over("*").distinct().order_by(*statement.columns).limit(4 * limit)
+            names = (str(*statement.constants(row)) for row in self.connection.rows(first))
+            found += (n for n in names if local_name(n).lower().startswith(start.lower()))
+        named = (name for name in dict.fromkeys(found) if not is_blank(name))
+        return sorted(named, key=lambda name: (len(local_name(name)), name))[:limit]
+
     def unknown(self, constants: Iterable[Constant]) -> list[Constant]:
         unstored = super().unknown(constants)
         found = self._constants(lambda term: is_among(term, unstored))
@@ -255,6 +266,26 @@ def _ends_in(term: SqlTerm, names: Collection[str]) -> Expression:
     tail = _tail(term) or SqlTerm(term.form.plain, (_local_name(term),))
     fits = is_among(tail, map(Individual, names))
     return fits if fits == _NEVER else call("and", is_an_iri, fits)
+
+
+def _may_start(term: SqlTerm, start: str) -> Expression:
+    """It holds if the local name starts so, in either letter case, and seldom otherwise."""
+    if term.form.kind != "individual" or is_blank(_start(term)):
+        return _NEVER
+    # Databases agree on letter case from A to Z only, so any other letter fits anything.
+    letters = (
+        f"[{c.lower()}{c.upper()}]" if re.match("[A-Za-z0-9]", c) else ".{1,3}" for c in start
+    )
+    pattern = "^" + "".join(letters)
+    if not (tail := _tail(term) if _is_iri(term) != _NEVER else term):
+        return call("matches", _local_name(term), pattern)
+    texts = tuple(text.lower() for text in tail.form.texts)
+    anything_after = Form("individual", (start.lower(), ""))
+    if not replace(tail.form, texts=texts).may_equal(anything_after):
+        return _NEVER
+    # Escaping every key would take long, and changes nothing in a start that has no escape.
+    unescaped = tail._replace(form=replace(tail.form, escapes=tail.form.escapes and "%" in start))
+    return call("matches", built(unescaped), pattern)
 
 
 # SQLite limits the depth of a condition.

@@ -26,6 +26,7 @@ from dlhr.support.graphs import grouped
 
 #: Where a fact of owl:Thing comes from.
 ANY_INDIVIDUAL = Origin("(any individual)")
+_NOWHERE = Origin("")
 _EVERYTHING_CODE = 0
 _MENTIONED = Predicate("(mentioned)", 1)
 _LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
@@ -79,11 +80,19 @@ class Facts:
     @classmethod
     def of(cls, atoms: Iterable[Atom], others: Collection[Constant] = ()) -> "Facts":
         """These few facts in a database of their own, which stores some other constants too."""
+        return cls.placed((Fact(atom, _NOWHERE) for atom in atoms), others)
+
+    @classmethod
+    def placed(cls, given: Iterable[Fact], others: Collection[Constant] = ()) -> "Facts":
+        """Like `of`, for facts that are asserted somewhere."""
         encoder = Encoder(database := Database())
-        mentions = (Atom(_MENTIONED.name, (constant,)) for constant in others)
-        encoder.add_facts(0, ((atom, 0) for atom in (*atoms, *mentions)))
+        mentions = (Fact(Atom(_MENTIONED.name, (constant,)), _NOWHERE) for constant in others)
+        by_file = grouped((at.file, (atom, at.line or 0)) for atom, at in (*given, *mentions))
+        for number, lines in enumerate(by_file.values()):
+            encoder.add_facts(number, lines)
         encoder.finish()
-        facts = Facts(Raw(database, [Source("")], encoder.predicates, None, encoder.has_spellings))
+        sources = list(map(Source, by_file or [""]))
+        facts = Facts(Raw(database, sources, encoder.predicates, None, encoder.has_spellings))
         facts.drop([_MENTIONED])
         facts.mention(constant for constant in others if isinstance(constant, Individual))
         return facts

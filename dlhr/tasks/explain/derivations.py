@@ -5,7 +5,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
-from dlhr.backends.backend import Backend
+from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import Grounds
 from dlhr.backends.tracing import LONG_TRACE, QUICK_TRACE, Ground, Trace, traces
 from dlhr.compile.datalog.tbox_rules import chases
@@ -28,19 +28,19 @@ class Proof(NamedTuple):
     match: tuple[Statement, ...]
 
 
-def proof(backend: Backend, union: Union) -> Proof:
+def proof(backend: ModelBackend, union: Union) -> Proof:
     """For a true Boolean query, or for a union that is true though none of its queries is."""
     union = tuple(map(backend.contents.normal_form.with_stand_ins, union))
     names = sorted({name for query in union for name in query.individuals}, key=str)
     union = backend.things.asked([union])[0].value
-    if grounds := backend.with_models().by_cases(union):
+    if grounds := backend.by_cases(union):
         return _by_cases(backend, union, names, grounds)
     if union[1:]:
         raise LimitError("it is an answer in every case, but no proof was found within the budget")
     return _by_chase(backend, union[0], names)
 
 
-def _by_chase(backend: Backend, query: CQ, names: Sequence[Term]) -> Proof:
+def _by_chase(backend: ModelBackend, query: CQ, names: Sequence[Term]) -> Proof:
     merged = query.substituted(unifier(a.terms for a in query.atoms if a.is_equality) or {})
     whole = _with_names(CQ((), tuple(a for a in merged.atoms if not a.is_equality)), backend)
     facts, named = backend.contents.facts, whole.without_comparisons()
@@ -80,12 +80,12 @@ def _by_cases(backend: Backend, union: Union, names: Sequence[Term], grounds: Gr
     return Proof(tuple(steps.all), (*match, *equal))
 
 
-def _attempts(backend: Backend, query: CQ) -> Iterator[tuple[TBox, int]]:
+def _attempts(backend: ModelBackend, query: CQ) -> Iterator[tuple[TBox, int]]:
     """Among anonymous objects a chase is bushy, unless it has only the axioms that are needed."""
     relevant = backend.tbox.relevant_to(query.predicates)
     if not backend.anonymous.tangled.isdisjoint(query.predicates):
         yield relevant, QUICK_TRACE
-        relevant = backend.with_models().essential(query) or relevant
+        relevant = backend.essential(query) or relevant
     yield relevant, LONG_TRACE
 
 

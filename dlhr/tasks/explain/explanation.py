@@ -126,8 +126,7 @@ def explain(
     if answer is not None and len(answer) != (arity := len(union[0].head)):
         raise InputError(f"give one value for each answer variable: {arity}, not {len(answer)}")
     strict = tuple(requiring_names(query, named) for query in union)
-    if answer is None and (rows := backend.solve([strict])[0].value):
-        (answer,) = contents.facts.dictionary.decoded([min(rows)])
+    answer = backend.first_answer(strict) if answer is None else answer
     contents.vocabulary.prepare(answer or ())
     name = ", ".join(map(contents.display.term, answer or ()))
     asked = [query if answer is None else query.about(answer) for query in strict]
@@ -137,7 +136,7 @@ def explain(
     given = None if answer is None else tuple(answer)
     about = partial(Explanation, query=printed(union, contents.printer), answer=given)
     if true := next(compress(candidates, holding.value), None):
-        steps, held = proof(backend, true)
+        steps, held = proof(backend.proving(true), true)
         match = [fact for fact in held if not fact.text.endswith(contents.printer.term(NO_VALUE))]
         subject = f"{name} is an answer" if name else "the query holds"
         subject += f": {', '.join(fact._shown for fact in match)}"
@@ -189,6 +188,8 @@ def _minimal_clash(clash: Clash, backend: Backend) -> tuple[Statement, ...]:
     facts, axioms = list(clash.facts), [clash.axiom, *clash.through]
     if len(facts) + len(axioms) > MAX_STATEMENTS:
         raise LimitError(f"the clash has over {MAX_STATEMENTS} statements; `dlhr check` lists them")
+    if not (facts or still_clash(axioms, facts)):
+        raise LimitError("the facts behind the clash were not found; `dlhr check` names its axiom")
     axioms = minimal_subset(axioms, partial(still_clash, facts=facts))
     facts = minimal_subset(facts, partial(still_clash, axioms))
     backend.contents.prepare_statements(axioms, (atom for atom, _ in facts))
