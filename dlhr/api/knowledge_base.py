@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import cached_property, wraps
 from inspect import signature
-from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
@@ -178,7 +177,7 @@ class KnowledgeBase:
             explanation = explain(self._explorer(backend), union, values, labelled, named)
             return _warning(explanation, *warnings, *more, *unknown)
 
-        return chosen.in_place_if_exact(explained, attrgetter("complete"))
+        return chosen.in_place_if_exact(explained, lambda result: result.complete)
 
     @_exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:

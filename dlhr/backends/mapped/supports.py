@@ -53,7 +53,8 @@ class Supports:
             if (given := unifier(zip(rule.head.terms, goal.terms, strict=True))) is not None:
                 body = tuple(atom.substituted(given) for atom in rule.body)
                 tests = tuple(atom.substituted(given) for atom in rule.comparisons)
-                yield Rule(Atom(next(self._names), variables_in(body)), body, comparisons=tests)
+                head = Atom(next(self._names), tuple(variables_in(body)))
+                yield Rule(head, body, comparisons=tests)
 
     def _effort(self, rule: Rule) -> tuple[int, int]:
         return sum(atom.predicate in self._helpers for atom in rule.body), len(rule.body)
