@@ -21,11 +21,13 @@ class Identifier(NamedTuple):
 
 
 class Table(NamedTuple):
-    """One of: a name, perhaps after those of its schema and catalogue; an SQL query; a file."""
+    """One of: a name, perhaps after those of its schema and catalogue; an SQL query; a file,
+    perhaps with one of its sheets."""
 
     name: tuple[Identifier, ...] = ()
     query: str = ""
     file: str = ""
+    sheet: str = ""
 
     def __str__(self) -> str:
         return self.file or ".".join(map(str, self.name)) or "the SQL query"

@@ -1,11 +1,12 @@
 import gzip
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 
-from dlhr.formats.tables.cells import respelt
-from dlhr.formats.tables.delimited import read_table
+from dlhr.formats.tables.cells import respelt, writing_of
+from dlhr.formats.tables.delimited import TableText, read_table
 from dlhr.logic.terms import XSD
 from dlhr.support.errors import DlhrError, InputError
 
@@ -91,7 +92,7 @@ def test_the_likeliest_header(write, wanted):
         ("a,b\n1,Wałęsa Mała\n".encode("cp1250"), ":2: this is not UTF-8"),
         (zipped("a.csv", "b.csv"), "one file, but has 2"),
         (zipped("a.csv")[:50], "damaged"),
-        (zipped("xl/workbook.xml", "b"), "save the sheet as CSV"),
+        (zipped("xl/workbook.xml", "b"), "this is a workbook"),
     ],
     ids=lambda value: "bytes" if isinstance(value, bytes) else None,
 )
@@ -103,7 +104,8 @@ def test_broken_tables(write, content, message):
 def column(datatype, cells, delimiter=",", **told):
     cells = cells.split("|")
     lines = range(2, len(cells) + 2)
-    return "|".join(respelt(cells, lines, XSD + datatype, "t.csv", "c", delimiter, **told))
+    writing = writing_of(TableText(["c"], [cells], lines, delimiter, []), "t.csv", Path("t.csv"))
+    return "|".join(respelt(cells, lines, XSD + datatype, writing, "c", **told))
 
 
 @pytest.mark.parametrize(

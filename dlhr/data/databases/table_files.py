@@ -1,22 +1,34 @@
-"""CSV, TSV and Parquet files as the tables of a private DuckDB database."""
+"""Text files, sheets and Parquet files as the tables of a private DuckDB database."""
 
 import re
 import tempfile
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
 from sqlglot import exp
 
 from dlhr.data.databases.connection import Reading, TypedColumn
 from dlhr.data.databases.duckdb_file import DuckDBFile
-from dlhr.formats.input.files import stem_of, suffix_of
-from dlhr.formats.tables.delimited import read_table
+from dlhr.formats.input.files import suffix_of
+from dlhr.formats.tables.cells import Writing, writing_of
+from dlhr.formats.tables.delimited import TableText, read_table
 from dlhr.support.errors import InputError, Origin
+
+if TYPE_CHECKING:
+    from dlhr.formats.tables.workbooks import Workbook
 
 #: The column of a text file's table that holds the line of each row.
 LINE = "dlhr_line"
+
+
+class AddedTable(NamedTuple):
+    """`source` is sqlglot's tree. `writing` is set if the cells are text, in numbered rows."""
+
+    source: Any
+    columns: list[TypedColumn]
+    writing: Writing | None
 
 
 class TableFiles(DuckDBFile):
@@ -25,31 +37,47 @@ class TableFiles(DuckDBFile):
         self._database = self._writer = self._empty_database()
         self._idle = []
         self._count = 0
-        self.delimiters: dict[Path, str] = {}
-        self.warnings: dict[Path, list[str]] = {}
+        self._workbooks: dict[Path, Workbook] = {}
+        #: For each text file and sheet that was read, by its title.
+        self.warnings: dict[str, list[str]] = {}
 
-    def add(self, path: Path, wanted: Collection[str]) -> tuple[Any, list[TypedColumn]]:
-        """The table as sqlglot's tree, and its columns."""
+    def workbook(self, path: Path) -> "Workbook":
+        from dlhr.formats.tables.workbooks import Workbook
+
+        if (place := path.resolve()) not in self._workbooks:
+            self._workbooks[place] = Workbook(path)
+        return self._workbooks[place]
+
+    def add(self, path: Path, wanted: Collection[str], sheet: str = "") -> AddedTable:
+        """A workbook needs the exact name of a `sheet`."""
         self._count += 1
         table = exp.table_(f"dlhr_file_{self._count}")
-        if suffix_of(path) != ".parquet":
-            return table, self._add_text(path, wanted, table.name)
+        if sheet:
+            book = self.workbook(path)
+            text = book.table(sheet, wanted)
+            writing = writing_of(text, book.title(sheet), path, sheet if book.sheets[1:] else "")
+        elif suffix_of(path) != ".parquet":
+            text = read_table(path, wanted)
+            writing = writing_of(text, str(path), path)
+        else:
+            return self._add_parquet(path, table)
+        self.warnings[writing.title] = text.warnings
+        return AddedTable(table, self._add_text(text, table.name), writing)
+
+    def expose(self, name: str, table: Any, has_lines: bool) -> None:
+        """Let SQL queries read the table under this name."""
+        hidden, view = f"EXCLUDE ({LINE})" * has_lines, self._identifier(name)
+        self._writer.execute(f"CREATE VIEW IF NOT EXISTS {view} AS SELECT * {hidden} FROM {table}")
+
+    def _add_parquet(self, path: Path, table: Any) -> AddedTable:
         try:
             self._writer.execute(f"CREATE VIEW {table} AS FROM read_parquet({self._pattern(path)})")
         except duckdb.Error as error:
             cause = str(error).splitlines()[0]
             raise InputError(f"cannot be read as Parquet: {cause}", Origin(str(path))) from error
-        return table, self.columns(table)
+        return AddedTable(table, self.columns(table), None)
 
-    def expose(self, path: Path, table: Any) -> None:
-        """Let SQL queries read the table under the file's name without its suffix."""
-        hidden = f"EXCLUDE ({LINE})" * (path in self.delimiters)
-        view = self._identifier(stem_of(path))
-        self._writer.execute(f"CREATE VIEW IF NOT EXISTS {view} AS SELECT * {hidden} FROM {table}")
-
-    def _add_text(self, path: Path, wanted: Collection[str], table: str) -> list[TypedColumn]:
-        text = read_table(path, wanted)
-        self.delimiters[path], self.warnings[path] = text.delimiter, text.warnings
+    def _add_text(self, text: TableText, table: str) -> list[TypedColumn]:
         columns, selected, taken = [], [], {"", LINE}
         for number, name in enumerate(text.header):
             stored = f"{name} ({number + 1})" if name.lower() in taken else name

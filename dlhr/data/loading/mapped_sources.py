@@ -38,7 +38,7 @@ def apply_mappings(
     catalogue = Catalogue(database, files, columns_in_use(mappings))
     bound = bind(mappings, catalogue)
     # A store may hold an earlier reading of the same file, which `--remove` must keep apart.
-    sources += (Source(str(path)) for path in catalogue.files.delimiters)
+    sources += map(Source, catalogue.files.warnings)
     for origin, warning in passed_over(mappings, catalogue):
         sources[_number(origin.file, sources)].warnings.append(f"{origin}: {warning}")
     staying: list[Bound] = []
@@ -53,8 +53,8 @@ def apply_mappings(
         if one.predicate == ANY_CONCEPT:
             _note_concepts(one, (part.predicate.name for part in parts), sources)
     copy_facts(copied, sources, encoder)
-    for path, warnings in catalogue.files.warnings.items():
-        sources[_number(path, sources)].warnings += warnings
+    for title, warnings in catalogue.files.warnings.items():
+        sources[_number(title, sources)].warnings += warnings
     for path in catalogue.unused_files:
         sources[_number(path, sources)].warnings.append(f"{path}: no mapping reads it; {_HOW}")
     if database and all(one.table.connection is not database for one in bound):
@@ -65,7 +65,7 @@ def apply_mappings(
 def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:
     bound = list({id(one.whole or one): one.whole or one for one in bound}.values())
     for one in bound:
-        source = _number(one.table.file if has_lines(one) else one.origin.file, sources)
+        source = _number(one.table.title if has_lines(one) else one.origin.file, sources)
         sources[source].has_bare_names = True
         if concepts := copy(one, source, encoder):
             _note_concepts(one, concepts, sources)
@@ -90,7 +90,7 @@ def _number(file: object, sources: list[Source]) -> int:
 
 def has_lines(bound: Bound) -> bool:
     """Whether each fact can tell the line of its own row, rather than that of the mapping."""
-    return bool(bound.table.delimiter)
+    return bool(bound.table.writing)
 
 
 def copy(bound: Bound, source: int, encoder: Encoder) -> set[str]:
@@ -135,8 +135,8 @@ def _spelt(
 ) -> list[str]:
     form, table = term.form, bound.table
     read = list(columns_in(term.keys[0]))
-    if has_lines(bound) and read and form.kind == "literal" and form.texts == ("", ""):
-        place, note = (str(table.file), read[0].name, table.delimiter), table.note
+    if table.writing and read and form.kind == "literal" and form.texts == ("", ""):
+        place, note = (table.writing, read[0].name), table.note
         columns = [respelt(columns[0], lines, form.datatype, *place, note.decimal, note.dates)]
     if not columns[1:]:
         by_cell = {cell: spell(form.constant((cell,))) for cell in set(columns[0])}

@@ -18,7 +18,13 @@ from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder, renumbered
 from dlhr.data.store.store_file import Attached, Raw, Source, attach, is_store, write
 from dlhr.formats.input.detection import Format
-from dlhr.formats.input.files import Input, has_known_suffix, is_table_name, opened
+from dlhr.formats.input.files import (
+    Input,
+    has_known_suffix,
+    is_table_name,
+    opened,
+    require_readable,
+)
 from dlhr.formats.text.documents import Document, read_document, relabelled
 from dlhr.formats.text.map_text import names_table
 from dlhr.formats.text.tokens import UndeclaredPrefixError
@@ -59,7 +65,7 @@ def _files_below(folder: Path) -> Iterator[Path]:
     visible = (
         path
         for path in sorted(folder.rglob("*"))
-        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
     )
     found = [path for path in visible if path.is_file() and has_known_suffix(path)]
     if not found:
@@ -145,8 +151,8 @@ class Reader:
                 self._sources[-1].warnings.append(f"{path}: the file is empty")
 
     def _add_table(self, path: Path) -> None:
-        with opened(path):
-            self._tables.append(path)
+        require_readable(path)
+        self._tables.append(path)
 
     def _agreed_prefixes(self) -> dict[str, str]:
         """Those that mean the same in all sources that have them. `:` is each file's own."""

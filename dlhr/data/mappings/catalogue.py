@@ -15,7 +15,8 @@ from dlhr.compile.sql.branches import Relation
 from dlhr.compile.sql.expressions import Expression, Value, call
 from dlhr.data.databases.connection import Connection, TableName, TypedColumn
 from dlhr.data.databases.table_files import TableFiles
-from dlhr.formats.input.files import stem_of
+from dlhr.formats.input.files import is_workbook_name, stem_of
+from dlhr.formats.tables.cells import Writing
 from dlhr.logic.mapping import Identifier, Table, TableNote, loosely
 from dlhr.support.errors import DlhrError, InputError, Origin
 
@@ -24,7 +25,7 @@ _LISTED = 12
 
 @dataclass(eq=False)
 class FoundTable:
-    """`file` is set for a table that is a file, and `delimiter` if that file is text."""
+    """`file` is set for a table that is a file, and `writing` if its cells are text."""
 
     title: str
     connection: Connection
@@ -32,7 +33,7 @@ class FoundTable:
     columns: Sequence[TypedColumn]
     is_query: bool = False
     file: Path | None = None
-    delimiter: str = ""
+    writing: Writing | None = None
     note: TableNote = field(default_factory=lambda: TableNote(Table(), Origin("")))
     #: The columns that have been asked for.
     used: dict[str, TypedColumn] = field(default_factory=dict)
@@ -75,7 +76,9 @@ class Catalogue:
     def find(self, table: Table, origin: Origin) -> FoundTable:
         with blaming(origin):
             if path := self._path(table, origin):
-                return self._file(path, self._wanted.get(table, ()))
+                return self._file(path, self._wanted.get(table, ()), table.sheet)
+            if place := self._sheet_called(table):
+                return self._file(place[0], self._wanted.get(table, ()), place[1])
             if table.query:
                 return self._query(table.query)
             return self._named(table)
@@ -102,7 +105,8 @@ class Catalogue:
 
     @property
     def unused_files(self) -> list[Path]:
-        return [path for path in self._given if path.resolve() not in self._found]
+        used = {table.file.resolve() for table in self.tables if table.file}
+        return [path for path in self._given if path.resolve() not in used]
 
     def _path(self, table: Table, origin: Origin) -> Path | None:
         if table.file and (beside := Path(origin.file).parent / table.file).exists():
@@ -119,20 +123,44 @@ class Catalogue:
             raise InputError(f"there is no file {Path(origin.file).parent / table.file}")
         return given[0] if given else None
 
-    def _file(self, path: Path, wanted: Collection[str]) -> FoundTable:
-        if (place := path.resolve()) not in self._found:
-            source, columns = self.files.add(path, wanted)
-            delimiter = self.files.delimiters.get(path, "")
+    def _sheet_called(self, table: Table) -> tuple[Path, str] | None:
+        """A sheet of a given workbook serves under its own name, as a given file does."""
+        books = (self.files.workbook(p) for p in self._given if is_workbook_name(p.name))
+        name = loosely(str(table))
+        places = [(b.path, s) for b in books for s in b.sheets if table.name and loosely(s) == name]
+        if places[1:]:
+            raise InputError(
+                f"the table {table} may be a sheet of {places[0][0]} or {places[1][0]}"
+            )
+        return places[0] if places else None
+
+    def _file(self, path: Path, wanted: Collection[str], sheet: str = "") -> FoundTable:
+        if is_workbook_name(path.name):
+            sheet = self.files.workbook(path).sheet(sheet)
+        if (place := path.resolve() / sheet) not in self._found:
+            source, columns, writing = self.files.add(path, wanted, sheet)
+            title = writing.title if writing else str(path)
             self._found[place] = FoundTable(
-                str(path), self.files, Relation(source), columns, file=path, delimiter=delimiter
+                title, self.files, Relation(source), columns, file=path, writing=writing
             )
         return self._found[place]
+
+    def _expose(self, path: Path, query: str) -> None:
+        """A file goes by its name without the suffix, and a sheet by its own."""
+        names = {stem_of(path): ""}
+        if is_workbook_name(path.name):
+            book = self.files.workbook(path)
+            names = {} if book.shown_sheets()[1:] else names
+            names |= {sheet: sheet for sheet in book.sheets if sheet.lower() in query.lower()}
+        for name, sheet in names.items():
+            table = self._file(path, (), sheet)
+            self.files.expose(name, table.relation.source, bool(table.writing))
 
     def _query(self, query: str) -> FoundTable:
         if query not in self._found:
             connection = self._database or self.files
             for path in () if self._database else self._given:
-                self.files.expose(path, self._file(path, ()).relation.source)
+                self._expose(path, query)
             # The user's SQL runs as it is written. The line break ends a comment in it.
             source = exp.Subquery(this=exp.Var(this=query + "\n"))
             columns = connection.columns(source)

@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from dlhr.formats.input.detection import BY_SUFFIX, Format, detect
-from dlhr.formats.input.packing import CHUNK_SIZE, unpacked
+from dlhr.formats.input.packing import CHUNK_SIZE, check_workbook, unpacked
 from dlhr.support.errors import InputError, LimitError, Origin
 
 _MARKS = (
@@ -42,7 +42,11 @@ def has_known_suffix(path: Path) -> bool:
 
 
 def is_table_name(name: str) -> bool:
-    return suffix_of(Path(name)) in (".csv", ".tsv", ".tab", ".parquet")
+    return suffix_of(Path(name)) in (".csv", ".tsv", ".tab", ".parquet") or is_workbook_name(name)
+
+
+def is_workbook_name(name: str) -> bool:
+    return suffix_of(Path(name)) in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
 class Input:
@@ -167,9 +171,15 @@ def _other_encoding(head: bytes) -> str | None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Input]:
+    with _opened_raw(path) as raw:
+        yield Input(path, raw)
+
+
+@contextmanager
+def _opened_raw(path: Path) -> Iterator[io.BufferedReader]:
     try:
         with path.open("rb") as raw:
-            yield Input(path, raw)
+            yield raw
     except (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise InputError(f"the compressed data is damaged: {error}", Origin(str(path))) from error
     except OSError as error:
@@ -180,6 +190,20 @@ def opened(path: Path) -> Iterator[Input]:
 def read_text(path: Path, warnings: list[str] | None = None) -> str:
     with opened(path) as file:
         return file.text(warnings)
+
+
+def require_readable(path: Path) -> None:
+    with _opened_raw(path):
+        pass
+
+
+def read_workbook_bytes(path: Path) -> bytes:
+    origin = Origin(str(path))
+    with _opened_raw(path) as raw:
+        is_packed = path.suffix.lower() in (".gz", ".zip")
+        content = (unpacked(raw, origin) if is_packed else raw).read()
+        check_workbook(content, origin)
+        return content
 
 
 def write_atomically(path: Path, content: bytes) -> None:

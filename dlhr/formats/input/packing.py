@@ -13,6 +13,8 @@ from dlhr.support.errors import InputError, LimitError, Origin, UnsupportedError
 _MAX_RATIO = 300
 _ALWAYS_UNPACKED = 128 << 20
 CHUNK_SIZE = 1 << 20
+# How an .xls file begins, and any workbook with a password.
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 class _Chunks(io.RawIOBase):
@@ -65,7 +67,7 @@ def _only_member(raw: IO[bytes], origin: Origin) -> IO[bytes]:
         archive = zipfile.ZipFile(raw)
         names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", n)]
         if {"xl/workbook.xml", "content.xml"} & set(names) and len(names) > 1:
-            raise UnsupportedError("spreadsheets are not read; save the sheet as CSV", origin)
+            raise InputError("this is a workbook; let its name end in .xlsx or .ods", origin)
         if len(names) != 1:
             raise InputError(f"the zip archive must hold one file, but has {len(names)}", origin)
         member = archive.getinfo(names[0])
@@ -77,6 +79,18 @@ def _only_member(raw: IO[bytes], origin: Origin) -> IO[bytes]:
     except (RuntimeError, ValueError) as error:
         raise InputError(unusual, origin) from error
     return stream_of(iter(lambda: stream.read(CHUNK_SIZE), b""))
+
+
+def check_workbook(content: bytes, origin: Origin) -> None:
+    """Refuse what only has a workbook's name, and an archive that unpacks beyond reason."""
+    if content.startswith(b"PK"):
+        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        _check_ratio(sum(part.file_size for part in parts), len(content), origin)
+        if any(part.filename == "xl/workbook.bin" for part in parts):
+            raise UnsupportedError("binary workbooks (.xlsb) are not read; save as .xlsx", origin)
+    elif not content.startswith(_COMPOUND_FILE):
+        fix = "open it in a spreadsheet program and save it as .xlsx, or rename it if it is CSV"
+        raise InputError(f"this is no workbook, whatever its name says; {fix}", origin)
 
 
 def _check_ratio(size: int, packed: int, origin: Origin) -> None:

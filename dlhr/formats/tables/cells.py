@@ -3,11 +3,13 @@
 import calendar
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from dlhr.formats.tables.delimited import TableText
 from dlhr.logic.datatypes import BOOLEAN, DATE_TIME, DECIMAL, DOUBLE, FLOAT, are_disjoint, excludes
 from dlhr.logic.terms import XSD, Literal, local_name
 from dlhr.support.errors import InputError, Origin
@@ -39,6 +41,7 @@ _NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
+_WITH_COMMA = re.compile(r"(?m)^[^\w\n]{0,3}?(\d[\d.]*,\d+)[^\d,\n]{0,4}$")
 
 # Not from `calendar`, whose names follow the locale.
 _MONTH_NAMES = (
@@ -60,13 +63,38 @@ _TIME_OF_DAY = re.compile(rf"(?ai){_CLOCK}")
 _MOMENT = re.compile(rf"(?ai)(?P<day>.+?)(?:(?:T|,? ){_CLOCK}|(?P<day_zone>Z|[+-]\d\d:\d\d))?")
 
 
+class Writing(NamedTuple):
+    """What a table as a whole tells of how its cells are written.
+
+    `title` is its name in messages, and `name` that in a `table` statement. `numbers` are, by
+    column, the texts that stand for numbers which a workbook stores as such.
+    """
+
+    title: str
+    name: str
+    suggests_commas: bool = False
+    numbers: Mapping[str, Collection[str]] = {}
+
+
+def writing_of(table: TableText, title: str, file: Path, sheet: str = "") -> Writing:
+    name = file.name if re.fullmatch(r"[\w.-]+", file.name) else _quoted(file.name)
+    name += f" sheet {_quoted(sheet)}" * bool(sheet)
+    has_commas = table.delimiter == ";" or any(map(_has_decimal_comma, table.columns))
+    return Writing(title, name, has_commas, table.numbers)
+
+
+def _has_decimal_comma(cells: Sequence[str]) -> bool:
+    """Whether a cell is a number, perhaps with its unit, that only a decimal comma explains."""
+    found = _WITH_COMMA.findall("\n".join(cells)) if "," in "".join(cells) else ()
+    return any(_numbers(text).keys() == {","} for text in found)
+
+
 def respelt(
     cells: Sequence[str],
     lines: Sequence[int],
     datatype: str,
-    file: str,
+    writing: Writing,
     column: str,
-    delimiter: str,
     decimal: str = "",
     dates: str = "",
 ) -> list[str]:
@@ -75,26 +103,30 @@ def respelt(
     if not (read := _reader(datatype)):
         return list(cells)
     is_dated = datatype in (_DATE, DATE_TIME, _STAMP)
-    name = Path(file).name
-    table = name if re.fullmatch(r"[\w.-]+", name) else _quoted(name)
+    table = writing.name
     setting, told = ("dates", dates) if is_dated else ("decimal", decimal)
     if datatype in (BOOLEAN, _TIME):
         told = ""
 
     def wrong(text: str, cause: str) -> InputError:
-        origin = Origin(file, lines[cells.index(text)])
+        origin = Origin(writing.title, lines[cells.index(text)])
         return InputError(f"{_quoted(text)} in column {column} {cause}", origin)
 
     def no_value(text: str) -> InputError:
         fix = f"table {table} missing {_quoted(text)}"
         return wrong(text, f"is no xsd:{local_name(datatype)}; if it means no value, add `{fix}`")
 
-    readings = {text: read(text) for text in dict.fromkeys(cells) if text}
+    forms = {"": ""}
+    stored = writing.numbers.get(column, ()) if read is _numbers else ()
+    for text in filter(stored.__contains__, dict.fromkeys(cells)):
+        if not (form := _fitted(text, datatype)):
+            raise no_value(text)
+        forms[text] = form
+    readings = {text: read(text) for text in dict.fromkeys(cells) if text not in forms}
     for text, found in readings.items():
         if not found:
             raise no_value(text)
-    viable = {told} if told else _conventions(list(readings.values()), datatype, delimiter)
-    forms = {"": ""}
+    viable = {told} if told else _conventions(list(readings.values()), datatype, writing)
     for text, found in readings.items():
         options = sorted({found[way] for way in viable & found.keys() or found})
         if told and told not in found:
@@ -128,10 +160,12 @@ def _is_exact(datatype: str) -> bool:
     return datatype.startswith(XSD) and not are_disjoint(datatype, DECIMAL)
 
 
-def _conventions(readings: list[_Readings], datatype: str, delimiter: str) -> set[str]:
+def _conventions(readings: list[_Readings], datatype: str, writing: Writing) -> set[str]:
     viable = {".", ",", *_ORDERS}.intersection(*readings)
-    # 1.234 is what it seems, except where semicolons hint at decimal commas, or in whole numbers.
-    is_plain = delimiter != ";" and datatype in (DECIMAL, DOUBLE, FLOAT) and "." in viable
+    # 1.234 is what it seems, except where the table hints at decimal commas, or in whole numbers.
+    is_plain = (
+        not writing.suggests_commas and datatype in (DECIMAL, DOUBLE, FLOAT) and "." in viable
+    )
     if is_plain and all("." in one["."] or one["."] == one.get(",", one["."]) for one in readings):
         return {"."}
     return viable

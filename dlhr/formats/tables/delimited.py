@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -21,13 +21,18 @@ _SAMPLED_ROWS = 100
 
 
 class TableText(NamedTuple):
-    """`columns` has a list for each cell of `header`, and `lines` the line of each row."""
+    """`columns` has a list for each cell of `header`, and `lines` the line of each row.
+
+    A sheet has no `delimiter`. Its `numbers` are, by column, the texts of the cells that it
+    stores as numbers, whose point is a decimal point whatever the other cells are like.
+    """
 
     header: list[str]
     columns: list[list[str]]
     lines: Sequence[int]
     delimiter: str
     warnings: list[str]
+    numbers: Mapping[str, Collection[str]] = {}
 
 
 _Row = tuple[int, list[str]]
@@ -54,13 +59,33 @@ def read_table(path: Path, wanted: Collection[str]) -> TableText:
     line, header = next((row for row in rows if row[0] >= first), (0, []))
     if not header:
         raise InputError("the table is empty: it has no header", Origin(file))
-    header = _tidied(header)
+    is_tidy = text.isascii() or ("\ufeff" not in text and unicodedata.is_normalized("NFC", text))
+    table = table_of(file, (line, header), rows, wanted, warnings, is_tidy)
+    return table._replace(delimiter=delimiter)
+
+
+def header_among(rows: Sequence[_Row], wanted: Collection[str]) -> int:
+    """The line of the likeliest header."""
+    sample, names = rows[:_SAMPLED_ROWS], set(map(_key, wanted))
+    usual = mode(_filled(cells) for _, cells in reversed(sample))
+    return max(sample, key=lambda row: (_named(row[1], names), 2 * _filled(row[1]) > usual))[0]
+
+
+def table_of(
+    file: str,
+    first: _Row,
+    rows: Iterator[_Row],
+    wanted: Collection[str],
+    warnings: list[str],
+    is_tidy: bool = True,
+) -> TableText:
+    """The table with the header `first`. Cells that are tidy need no Unicode normalisation."""
+    line, header, names = first[0], _tidied(first[1]), set(map(_key, wanted))
     for name in header:
         if _key(name) in names and header.count(name) > 1:
             raise InputError(f"two columns are called {name!r}; rename one", Origin(file, line))
 
     cells, lines = _body(rows, header, file, warnings)
-    is_tidy = text.isascii() or ("\ufeff" not in text and unicodedata.is_normalized("NFC", text))
     cells = list(map(str.strip, cells)) if is_tidy else _tidied(cells)
     if _key(header[0]) not in names and _key(_unmarked(header[0])) in names - {*map(_key, header)}:
         header[0] = _unmarked(header[0])
@@ -70,7 +95,7 @@ def read_table(path: Path, wanted: Collection[str]) -> TableText:
     if lines and _TOTAL.fullmatch(next(filter(None, cells[-len(header) :]), "")):
         where = Origin(file, lines[-1])
         warnings.append(f"{where}: the last row was read as data; remove it if it is a total")
-    return TableText(header, columns, lines, delimiter, warnings)
+    return TableText(header, columns, lines, "", warnings)
 
 
 class _Layout(NamedTuple):
@@ -90,9 +115,8 @@ def _layout(text: str, comments: Sequence[str], delimiter: str, names: set[str])
     usual = mode(_width(cells) for _, cells in reversed(sample or marked))
 
     def likeness(row: _Row) -> tuple[int, bool]:
-        cells = [*row[1], _unmarked(row[1][0])]
         # A title fills only the first few cells of its row.
-        return len(names.intersection(map(_key, cells))), 2 * _width(row[1]) > usual
+        return _named(row[1], names), 2 * _width(row[1]) > usual
 
     def may_be_header(row: _Row) -> bool:
         """A header may begin like a comment, as `#,Name` and `#id,name` do."""
@@ -112,6 +136,14 @@ def _comment_rows(comments: Sequence[str], delimiter: str) -> Iterator[_Row]:
         if not _SAMPLED_ROWS < line <= len(comments) - _SAMPLED_ROWS:
             with suppress(InputError):
                 yield from ((line, cells) for _, cells in _rows(comment + "\n", delimiter, ""))
+
+
+def _named(cells: list[str], names: set[str]) -> int:
+    return len(names.intersection(map(_key, [*cells, _unmarked(cells[0])])))
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
 
 
 def _unmarked(name: str) -> str:

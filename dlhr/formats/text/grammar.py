@@ -124,7 +124,8 @@ _PART = r'(?:[^\s,(){}"<>#]|\{[^{}\n]*\})'
 _MAPPING = rf"""
     ?start: mapping | note
     mapping: "map" (table | query) [filters] ":" triple (_COMMA triple)* "."?
-    table: TABLE | STRING
+    table: (TABLE | STRING) [sheet]
+    ?sheet: "sheet" (STRING | WORD)
     query: _SQL STRING
     filters: "where" filter ("and" filter)*
     filter: column OPERATOR (STRING | NUMBER | WORD)
@@ -137,7 +138,7 @@ _MAPPING = rf"""
     note: "table" (table | query) (key | foreign_key | missing | convention)+
     key: "key" columns
     foreign_key: "foreign" "key" columns "references" target ["(" columns ")"]
-    ?target: TARGET -> table | STRING -> table | query
+    ?target: (TARGET | STRING) [sheet] -> table | query
     columns: column (_COMMA column)*
     missing: "missing" STRING (_COMMA STRING)*
     convention: CONVENTION STRING

@@ -8,7 +8,7 @@ from typing import Any
 
 from lark import Token, v_args
 
-from dlhr.formats.input.files import is_table_name, stem_of
+from dlhr.formats.input.files import is_table_name, is_workbook_name, stem_of
 from dlhr.formats.text import tokens
 from dlhr.formats.text.grammar import MAPPING_GRAMMAR
 from dlhr.formats.text.text_terms import TermBuilder
@@ -120,9 +120,14 @@ class _MappingBuilder(TermBuilder):
             raise TokenError(f"after `{kind}` comes {choices}", text)
         return str(kind), value
 
-    def table(self, token: Token) -> Table:
+    def table(self, token: Token, sheet: Token | None) -> Table:
         is_quoted = token.startswith('"')
         text = self.string(token).lexical if is_quoted else str(token)
+        if sheet:
+            if not is_workbook_name(text):
+                raise TokenError("only a workbook, such as an .xlsx file, has sheets", sheet)
+            name = self.string(sheet).lexical if sheet.startswith('"') else str(sheet)
+            return Table(file=text, sheet=name)
         if is_table_name(text):
             return Table(file=text)
         return Table(tuple(map(Identifier, [text] if is_quoted else text.split("."))))
