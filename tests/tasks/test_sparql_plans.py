@@ -1,6 +1,7 @@
 """A plan gives the rows that SQL by hand gives, and the database hands over few others."""
 
 import datetime
+from decimal import Decimal
 from unittest.mock import patch
 
 import pytest
@@ -152,3 +153,43 @@ def test_a_limit_cuts_the_whole_order(more, key, write):
 def test_a_value_that_is_given_is_matched_by_value(write):
     kb = dlhr.load(write("two.ttl", f"{TURTLE}:a :v 2.0 ."))
     assert shown(kb.answer("SELECT ?s { VALUES ?v { 2 } ?s ?p ?v }")) == ["a"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("test", "count"),
+    [
+        ("COALESCE(isLiteral(?t), true)", 600),
+        ("!COALESCE(isLiteral(?t), false)", 100),
+        ("COALESCE(isIRI(?nowhere), true)", 600),
+        ("!isIRI(?t)", 500),
+    ],
+)
+@pytest.mark.parametrize("database", ["duckdb"], indirect=True)
+def test_a_filter_may_hold_of_an_unbound_variable(database, test, count):
+    query = f"SELECT (COUNT(*) AS ?n) {{ ?o a :Order OPTIONAL {{ ?o :note ?t }} FILTER({test}) }}"
+    kb = orders(database)
+    assert shown(kb.answer(query)) == shown(kb.answer(query, engine="duckdb")) == [count]
+
+
+FINE, WIDE = "0.00000000000000000125", 2**62 + 1
+DIGITS = {
+    "{ ?o :fine ?n } UNION { ?o :price ?other }": {FINE, None},
+    "{ ?o :fine ?n BIND(:a AS ?k) } UNION { ?o :wide ?n }": {FINE, str(WIDE)},
+    "{ ?o :wide ?other } UNION { ?o :price ?n } UNION { ?o :wide ?n }": {None, "1.25", str(WIDE)},
+    """{ SELECT (SUM(?p) AS ?n) { ?o :price ?p } }
+       UNION { SELECT (SUM(?r) AS ?n) { ?o :rate ?r } }""": {"1.25", "0.0625"},
+}
+
+
+@pytest.mark.slow
+def test_a_union_keeps_all_digits(database):
+    columns = {"id": "INTEGER", "fine": "DECIMAL(38, 20)", "wide": "BIGINT"}
+    columns |= {"price": "DECIMAL(10, 2)", "rate": "DECIMAL(10, 4)"}
+    database.create("t", columns, [(1, Decimal(FINE), WIDE, Decimal("1.25"), Decimal("0.0625"))])
+    facts = ", ".join(f':{name}(:o{{id}}, "{{{name}}}")' for name in columns)
+    kb = dlhr.parse(f"prefix : <http://example.org/>\nmap t: {facts}", db=database.address)
+    for pattern, expected in DIGITS.items():
+        for end in ("", "ORDER BY DESC(?n) LIMIT 5"):
+            result = kb.answer(f"SELECT ?n {{ {pattern} }} {end}")
+            assert {cell and cell.lexical for (cell,) in result} == expected, pattern

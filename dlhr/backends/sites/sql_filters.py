@@ -16,7 +16,7 @@ from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.logic.comparisons import ORDERS, UNORDERED, MismatchError
 from dlhr.logic.datatypes import STRING, TAGGED_STRING
 from dlhr.logic.sparql.algebra import Expression, Operation
-from dlhr.logic.sparql.evaluation import Evaluation
+from dlhr.logic.sparql.evaluation import Evaluation, UnboundError
 from dlhr.logic.sparql.walks import read_by
 from dlhr.logic.terms import Constant, Individual, Literal, Variable, is_blank
 from dlhr.support.errors import UnsupportedError
@@ -78,11 +78,23 @@ def verdicts(
     if len(variables) != 1 or not (test := _by_kind(condition) or _search(condition)):
         return UNKNOWN
     slot = slots.get(variables[0], Slot())
-    return _by_cases((slot.has(term), _by_text(term, test, site)) for term in slot.terms)
+    cases = [(slot.has(term), _by_text(term, test, site)) for term in slot.terms]
+    return _by_cases([*cases, (negation(slot.is_bound), _if_unbound(condition))])
+
+
+def _if_unbound(condition: Expression) -> Verdicts:
+    """COALESCE and IF can give a verdict without the value."""
+    try:
+        holds = Evaluation().holds(condition, {})
+    except UnboundError:
+        return Verdicts(NEVER, NEVER)
+    except MismatchError:
+        return UNKNOWN
+    return Verdicts(Value(holds), Value(not holds))
 
 
 def _either(parts: Iterable[Verdicts]) -> Verdicts:
-    holds, fails, is_open = zip(*parts, strict=True) if (parts := list(parts)) else ((), (), ())
+    holds, fails, is_open = zip(Verdicts(NEVER, ALWAYS), *parts, strict=True)
     return Verdicts(any_of(*holds), all_of(*fails), any_of(*is_open))
 
 
@@ -177,10 +189,8 @@ def _search(condition: Expression) -> _Tests | None:
         return None
     (pattern, is_lowered), searched, takes_names = wanted, condition.operands[0], False
     while isinstance(searched, Operation) and searched.operator in ("STR", "LCASE"):
-        takes_names, is_lowered = (
-            searched.operator == "STR",
-            is_lowered or searched.operator != "STR",
-        )
+        takes_names = searched.operator == "STR"
+        is_lowered |= searched.operator == "LCASE"
         searched = searched.operands[0]
 
     def applies(sample: Constant, text: Sql | None) -> Sql:

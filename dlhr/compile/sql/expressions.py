@@ -96,6 +96,9 @@ def _cast(value: Any, kind: Any) -> Any:
         return exp.Hex(this=value)
     if kind.this == "hexBinary" and not isinstance(value, exp.Null):
         return exp.Unhex(this=value)
+    if kind.this == "decimal" and isinstance(value, exp.Null):
+        # In a union, a wider type would take digits from the other parts.
+        return exp.cast(value, "DECIMAL(1, 0)")
     return exp.cast(value, _sql_type(kind.this).copy(), copy=False)
 
 

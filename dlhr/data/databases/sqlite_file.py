@@ -157,9 +157,12 @@ class _SQLiteSpelling(Spelling):
                 upper = node.this if isinstance(node, exp.GT | exp.GTE) else node.expression
                 if isinstance(upper, exp.Column):
                     return self.filled("({0} AND {1} < '')", node, upper)
+            case exp.Cast(this=exp.Null()):
+                # In a union, the type's affinity would round the integers of the other parts.
+                return exp.Null()
             case exp.Cast() if node.is_type("FLOAT"):
                 return self.filled("TO_FLOAT({0})", node.this)
-            case exp.Cast() if node.to.this in _KINDS and not isinstance(node.this, exp.Null):
+            case exp.Cast() if node.to.this in _KINDS:
                 # SQLite's CAST makes 0 of any text.
                 return self.filled(f"TO_{_KINDS[node.to.this].upper()}({{0}})", node.this)
         return None

@@ -11,7 +11,7 @@ from typing import Any
 from dlhr.compile.sql.branches import Branch, OuterJoin, Relation
 from dlhr.compile.sql.conditions import ALWAYS, NEVER
 from dlhr.compile.sql.expressions import Call, Column, Expression, Value, call, realiased
-from dlhr.compile.sql.plans.slots import NoPlanError, Slot, forms_for, same_value
+from dlhr.compile.sql.plans.slots import NoPlanError, Slot, forms_for_union, same_value
 from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.compile.sql.unfolding import union
 from dlhr.logic.terms import Variable
@@ -170,7 +170,7 @@ def united(plans: Sequence[Plan], variables: Sequence[Variable], is_apart: bool 
     for variable in variables:
         own = [part.slots[variable] for part in parts]
         if not is_apart:
-            common = forms_for(own)
+            common = forms_for_union(own)
             own = [slot.in_forms(common) for slot in own]
         terms = {term.form: term for slot in own for term in slot.terms}
         slots[variable] = Slot(tuple(terms.values()), all(slot.is_always_bound for slot in own))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from dlhr.compile.sql.conditions import ALWAYS, NEVER, any_of
@@ -70,6 +71,18 @@ def forms_for(slots: Iterable[Slot]) -> dict[Form, Form]:
     if NUMBERED in forms and forms[1:]:
         raise NoPlanError
     return common_forms(forms)
+
+
+def forms_for_union(slots: Sequence[Slot]) -> dict[Form, Form]:
+    """Decimals from several parts meet as texts, since a database may round them to one scale."""
+    common = forms_for(slots)
+    uses = Counter(common[term.form] for slot in slots for term in slot.terms)
+    mixed = {form for form, times in uses.items() if times > 1 and _is_decimal(form)}
+    return {own: form.plain if form in mixed else form for own, form in common.items()}
+
+
+def _is_decimal(form: Form) -> bool:
+    return form.types == ("decimal",) and form.is_natural
 
 
 def same_value(first: Slot, second: Slot) -> list[Expression]:
