@@ -193,3 +193,15 @@ def test_a_union_keeps_all_digits(database):
         for end in ("", "ORDER BY DESC(?n) LIMIT 5"):
             result = kb.answer(f"SELECT ?n {{ {pattern} }} {end}")
             assert {cell and cell.lexical for (cell,) in result} == expected, pattern
+
+
+@pytest.mark.parametrize("database", ["duckdb"], indirect=True)
+@pytest.mark.slow
+def test_a_filter_on_a_typed_column_is_one_statement(database):
+    kb = orders(database)
+    kb.answer("ASK { ?o a :Order }")
+    connection = kb._contents.facts.connection
+    for selected, expected in (("?n", [599]), ("(COUNT(*) AS ?c)", [1])):
+        with patch.object(connection, "batches", wraps=connection.batches) as sent:
+            result = kb.answer(f"SELECT {selected} {{ ?o :amount ?n FILTER(?n > 598) }}")
+        assert (shown(result), sent.call_count) == (expected, 1)

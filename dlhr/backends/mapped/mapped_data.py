@@ -35,7 +35,7 @@ class MappedData:
 
     def _answers(self, statement: SqlStatement) -> SpeltRows:
         fields = [[form for form, _ in field.forms] for field in statement.fields]
-        rows = self.connection.rows(statement.whole())
+        rows = [] if statement.is_empty else self.connection.rows(statement.whole())
         cells = spelt_rows(fields, rows, lambda _, form, keys: self.facts.spelt(form, keys))
         return SpeltRows(dict.fromkeys(cells), self.facts.dictionary)
 

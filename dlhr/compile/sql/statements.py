@@ -44,6 +44,8 @@ class SqlStatement(NamedTuple):
     select: Any
     fields: Sequence[Field]
     definitions: dict[str, Any]
+    #: True if it is plain without the data that there are no rows.
+    is_empty: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -139,8 +141,8 @@ class Tagged(NamedTuple):
             for number, branch in self.branches
         ]
         names = [*_names(self.arity), GOAL]
-        select, fields, _ = statement_of(tagged, names, self.definitions, _GOAL_FORM)
-        return SqlStatement(select, fields[:-1], self.definitions)
+        whole = statement_of(tagged, names, self.definitions, _GOAL_FORM)
+        return whole._replace(fields=whole.fields[:-1])
 
 
 def _names(arity: int) -> list[str]:
@@ -173,7 +175,9 @@ def statement_of(
     selects = [branch.select(outputs(branch.terms), distinct=bool(names)) for branch in branches]
     empty = Branch((), (Value(False),), ()).select(outputs([None] * len(names)), False)
     select = union(selects or [empty], distinct=False)
-    return SqlStatement(select if names else select.limit(1), fields, definitions or {})
+    return SqlStatement(
+        select if names else select.limit(1), fields, definitions or {}, not selects
+    )
 
 
 def plain_tables(name: Callable[[Predicate], str]) -> Callable[[Predicate], Mapped]:
