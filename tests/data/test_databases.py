@@ -124,6 +124,10 @@ OPERATIONS = [
     *((call("cast", NULL, kind), None) for kind in SQL_TYPES),
     *((Value(v), v) for v in [*TEXTS, -(2**63), 2**63 - 1, 0.1, 5e-324, -math.inf, True, None]),
     *((Value(v), v) for v in [b"", b"\0'\\\xff", Decimal("-1.25"), Decimal("1E+3")]),
+    (call("coalesce", Value(None), Value(2), Value(3)), 2),
+    (call("count", Value(None)), 0),
+    (call("count_distinct", Value(7)), 1),
+    *((call(function, Value(7)), 7) for function in ("sum", "min", "max")),
 ]
 
 
