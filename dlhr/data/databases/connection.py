@@ -76,6 +76,10 @@ class Connection(ABC):
     def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
         """The full names of the tables and views in a schema, or in reach without one."""
 
+    def user_tables(self) -> dict[TableName, bool]:
+        """The user's tables in all schemas, each with whether it is known to be a view."""
+        return dict.fromkeys(self.tables(()), False)
+
     def columns(self, relation: Any) -> list[TypedColumn]:
         """Those of a table or subquery, given as sqlglot's tree. No row is read if it can be."""
         return self._guarded(lambda: self._columns(self.sql(relation)))
@@ -87,6 +91,10 @@ class Connection(ABC):
     def foreign_keys(self, table: TableName) -> list[Link]:
         """Those that the database enforces."""
         return []
+
+    def declared_foreign_keys(self, table: TableName) -> list[Link]:
+        """Also those that the database lists but may not enforce."""
+        return self.foreign_keys(table)
 
     def misfit(self, column: TypedColumn) -> Misfit | None:
         """How to find a cell of another type than the column's, if there can be one."""

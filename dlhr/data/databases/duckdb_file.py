@@ -90,6 +90,14 @@ class DuckDBFile(Connection):
                 return names
         return []
 
+    def user_tables(self) -> dict[TableName, bool]:
+        found = self.fetched(
+            f"""SELECT table_catalog, table_schema, table_name, table_type = 'VIEW'
+                FROM information_schema.tables
+                WHERE table_catalog = {self._text(self._catalog)} ORDER BY ALL"""
+        )
+        return {tuple(name): is_view for *name, is_view in found}
+
     def keys(self, table: TableName) -> list[frozenset[str]]:
         here = self._entries_of(table)
         # An expression in an index is listed in brackets, and so matches no column.

@@ -127,6 +127,19 @@ class PostgreSQL(Connection):
         exact = [name for name in found if qualifiers and name[0] == qualifiers[-1]]
         return list(map(tuple, exact or found))
 
+    def user_tables(self) -> dict[TableName, bool]:
+        # Left out: partitions, whose rows their parent has, and what an extension brings.
+        found = self.fetched(
+            """SELECT nspname, relname, relkind IN ('v', 'm')
+               FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+               WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT relispartition
+                   AND nspname !~ '^pg_' AND nspname <> 'information_schema'
+                   AND c.oid NOT IN (SELECT objid FROM pg_depend
+                       WHERE classid = 'pg_class'::regclass AND deptype = 'e')
+               ORDER BY 1, 2"""
+        )
+        return {(schema, name): is_view for schema, name, is_view in found}
+
     def keys(self, table: TableName) -> list[frozenset[str]]:
         # A parent's index does not cover the rows of its heirs, unless they are partitions.
         found = self.fetched(
@@ -143,6 +156,16 @@ class PostgreSQL(Connection):
 
     def foreign_keys(self, table: TableName) -> list[Link]:
         # Left out: one that heirs escape, one to a single partition, and one to hidden rows.
+        return self._links(
+            table,
+            """convalidated AND NOT target.relrowsecurity
+               AND (c.relkind = 'p' OR c.oid NOT IN (SELECT inhparent FROM pg_inherits))""",
+        )
+
+    def declared_foreign_keys(self, table: TableName) -> list[Link]:
+        return self._links(table, "TRUE")
+
+    def _links(self, table: TableName, condition: str) -> list[Link]:
         found = self.fetched(
             f"""SELECT nspname, target.relname, ARRAY(
                     SELECT ARRAY[a.attname::text, b.attname::text]
@@ -153,9 +176,7 @@ class PostgreSQL(Connection):
                 JOIN pg_class target ON target.oid = confrelid
                 JOIN pg_namespace n ON n.oid = target.relnamespace
                 WHERE c.oid = to_regclass({self._text(self._identifier(*table))})
-                    AND contype = 'f' AND convalidated
-                    AND (c.relkind = 'p' OR c.oid NOT IN (SELECT inhparent FROM pg_inherits))
-                    AND conparentid = 0 AND NOT target.relrowsecurity
+                    AND contype = 'f' AND conparentid = 0 AND {condition}
                 ORDER BY k.oid"""
         )
         return [((schema, name), sorted(map(tuple, pairs))) for schema, name, pairs in found]

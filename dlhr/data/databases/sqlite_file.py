@@ -13,10 +13,11 @@ from typing import Any
 from sqlglot import exp
 
 from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
-from dlhr.data.databases.connection import Connection, Misfit, Reading, TableName, TypedColumn
+from dlhr.data.databases.connection import Connection, Link, Misfit, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
 from dlhr.logic.calendar_fields import moment
 from dlhr.logic.floats import narrowed
+from dlhr.support.graphs import grouped
 
 _DECLARED = {
     r"INT(EGER|[0-9]*)\b": Reading("integer"),
@@ -187,6 +188,28 @@ class SQLiteFile(Connection):
                WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY name"""
         )
         return list(map(tuple, found))
+
+    def user_tables(self) -> dict[TableName, bool]:
+        views = self.fetched("SELECT 'main', name FROM sqlite_master WHERE type = 'view'")
+        return {name: name in views for name in self.tables(())}
+
+    def declared_foreign_keys(self, table: TableName) -> list[Link]:
+        # A declaration may have any letter case, and without columns it means the primary key.
+        found = self.fetched(
+            f"""SELECT k.id, target.name, k."from", c.name
+                FROM pragma_foreign_key_list({self._text(table[-1])}) k
+                JOIN sqlite_master target
+                    ON target.name = k."table" COLLATE NOCASE AND target.type = 'table'
+                LEFT JOIN pragma_table_info(target.name) c
+                    ON COALESCE(c.name = k."to" COLLATE NOCASE, c.pk = k.seq + 1)
+                ORDER BY k.id DESC"""
+        )
+        links = grouped(((number, target), (own, theirs)) for number, target, own, theirs in found)
+        return [
+            (("main", target), sorted(pairs))
+            for (_, target), pairs in links.items()
+            if all(theirs for _, theirs in pairs)
+        ]
 
     def keys(self, table: TableName) -> list[frozenset[str]]:
         name = self._text(table[-1])

@@ -14,10 +14,11 @@ from dlhr.data.databases.connection import TypedColumn
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.data.mappings.references import add_references
 from dlhr.data.mappings.row_filters import conditions_of
+from dlhr.data.mappings.row_numbers import add_row_number
 from dlhr.formats.owl.owl_vocabulary import is_schema
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.mapping import TYPE, Identifier, Mapping, Table, TableNote, Template
+from dlhr.logic.mapping import ROW_NUMBER, TYPE, Identifier, Mapping, Table, TableNote, Template
 from dlhr.logic.terms import IRI_START, NOTHING, Constant, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
 from dlhr.support.graphs import grouped
@@ -82,7 +83,10 @@ def bind(statements: Sequence[Mapping | TableNote], catalogue: Catalogue) -> lis
     for mapping in mappings:
         for table, column in _uses(mapping):
             with blaming(mapping.origin):
-                catalogue.find(table, mapping.origin).column(column)
+                found = catalogue.find(table, mapping.origin)
+                if column == Identifier(ROW_NUMBER):
+                    add_row_number(found)
+                found.column(column)
     notes = [statement for statement in statements if isinstance(statement, TableNote)]
     for note in notes:
         catalogue.annotate(note)

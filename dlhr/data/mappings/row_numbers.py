@@ -1,0 +1,60 @@
+"""The column `{row number}`, which tells apart the rows of a table that has no key."""
+
+from dataclasses import replace
+from typing import Any
+
+from sqlglot import exp
+
+from dlhr.compile.sql.expressions import spelt
+from dlhr.data.databases.connection import Reading
+from dlhr.data.databases.table_files import LINE
+from dlhr.data.mappings.catalogue import FoundTable
+from dlhr.logic.mapping import ROW_NUMBER, loosely
+from dlhr.support.errors import InputError
+
+
+def has_own_row_number(table: FoundTable) -> bool:
+    return any(loosely(column.name) == loosely(ROW_NUMBER) for column in table.columns)
+
+
+def add_row_number(table: FoundTable) -> None:
+    """Give the table that column, unless it has one of the name. In a text file it is the line."""
+    if has_own_row_number(table):
+        return
+    if table.delimiter:
+        table.columns = [*table.columns, Reading("integer").of(LINE)._replace(name=ROW_NUMBER)]
+        return
+    relation = table.relation
+    number = exp.alias_(exp.Var(this=_numbering(table)), ROW_NUMBER, quoted=True)
+    numbered = exp.select("t.*", number).from_(_aliased(table)).subquery()
+    keys = [*relation.keys, frozenset([ROW_NUMBER])]
+    table.relation = replace(relation, source=numbered, keys=keys)
+    table.columns = [*table.columns, Reading("integer").of(ROW_NUMBER)]
+
+
+def _numbering(table: FoundTable) -> str:
+    """SQL that gives a row the same number in each statement."""
+    if table.file:
+        return "ROW_NUMBER() OVER ()"  # DuckDB keeps the order of a file.
+    if _has_row_ids(table):
+        return "t.rowid"
+    # Rows that tie are alike in every cell, so it does not matter which is which.
+    cells = (table.connection.sql(spelt(column.value, {0: "t"})) for column in table.columns)
+    return f"ROW_NUMBER() OVER (ORDER BY {', '.join(cells)})"
+
+
+def _has_row_ids(table: FoundTable) -> bool:
+    """A table of DuckDB or SQLite has them, and they need no sorting. A view has none."""
+    if table.connection.dialect not in ("duckdb", "sqlite"):
+        return False
+    if any(column.name.lower() == "rowid" for column in table.columns):
+        return False
+    first = exp.select("t.rowid").from_(_aliased(table)).limit(1)
+    try:
+        return any(found is not None and found >= 0 for (found,) in table.connection.rows(first))
+    except InputError:
+        return False
+
+
+def _aliased(table: FoundTable) -> Any:
+    return exp.alias_(table.relation.source.copy(), "t", table=True)
