@@ -10,8 +10,9 @@ from pathlib import Path
 from dlhr import tasks
 from dlhr.api.knowledge_base import KnowledgeBase
 from dlhr.backends import as_stated
+from dlhr.data.loading.folders import files_in
 from dlhr.data.loading.interpretation import interpret
-from dlhr.data.loading.reading import Progress, Reader, files_in
+from dlhr.data.loading.reading import Progress, Reader
 from dlhr.data.store import store_file
 from dlhr.logic.outcome import LISTED_DOUBTS
 from dlhr.support.errors import InputError, Origin, listed, require_at_least
@@ -45,9 +46,9 @@ def load(
     """
     if not paths:
         raise InputError("no file was given")
-    files = files_in(map(Path, paths))
+    files = files_in(given := list(map(Path, paths)))
     (reader := Reader(memory, progress, lenient)).add_files(files)
-    return _opened(reader, db, language, merge, tolerant, doubts)
+    return _opened(reader, db, language, merge, tolerant, doubts, given)
 
 
 def parse(
@@ -65,11 +66,19 @@ def parse(
 
 
 def _opened(
-    reader: Reader, db: File | None, language: str | None, merge: bool, tolerant: bool, doubts: int
+    reader: Reader,
+    db: File | None,
+    language: str | None,
+    merge: bool,
+    tolerant: bool,
+    doubts: int,
+    paths: Iterable[Path] = (),
 ) -> KnowledgeBase:
     require_at_least(1, number_of_doubts=doubts)
     reader.add_imports()
-    in_place = reader.apply_mappings(None if db is None else fspath(db), in_place=True)
+    address = None if db is None else fspath(db)
+    in_place = reader.apply_mappings(address, in_place=True)
+    reader.warn(reader.skipped_in(paths, address))
     contents = reader.finish(in_place)
     contents.labels.prefer(language)
     contents.merges, contents.is_tolerant = merge, tolerant
@@ -106,12 +115,13 @@ def update(
         kept, reader.keeps_labels = reader.source_count, True
         reader.add_files(files_in(map(Path, removed)))
         reader.apply_mappings(address if removed else None)
+        skipped = reader.skipped_in(map(Path, [*added, *removed]), address)
         contents, warnings = reader.finish(), list[str]()
         if reader.source_count > kept:
             raw, warnings = without_last_sources(contents, kept)
             contents = interpret(raw, {})
         stored = save(as_stated(contents), path)
-    return replace(stored, warnings=(*stored.warnings, *warnings))
+    return replace(stored, warnings=(*stored.warnings, *skipped, *warnings))
 
 
 def crosscheck_random(

@@ -1,26 +1,28 @@
 """From what the user gives with `--db` to a connection."""
 
+import os
 import re
 from importlib.util import find_spec
 from pathlib import Path
 
 from dlhr.data.databases.connection import Connection
-from dlhr.data.databases.urls import SECRET, parsed
+from dlhr.data.databases.urls import SECRET, Url, parsed
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
 _LOCAL_MASTER = re.compile(r"(local(\[[0-9*, ]+\])?|local-cluster\[[0-9, ]+\])(\?.*)?", re.DOTALL)
-_CHOICES = "a DuckDB or SQLite file, postgresql://, spark://, sc:// or local[N]"
+_CHOICES = "a DuckDB, SQLite or .properties file, postgresql://, jdbc:, spark://, sc:// or local[N]"
 
 
 def connect(address: str) -> Connection:
     """Fails at once if the database cannot be read."""
+    if address.lstrip().lower().startswith("jdbc:"):
+        from dlhr.data.databases.jdbc import from_address
+
+        return _at(from_address(address, {}, None))
     found = re.match(r"([A-Za-z][\w+.-]*(?::\w+)?)://", address)
     scheme = found[1].lower() if found else ""
     if scheme in ("postgresql", "postgres"):
-        _require("PostgreSQL", "postgres", "psycopg")
-        from dlhr.data.databases.postgresql import PostgreSQL
-
-        return PostgreSQL(parsed(address))
+        return _at(parsed(address))
     if scheme == "sc":
         _require("Spark Connect", "spark", "pyspark", "grpc", "pandas", "pyarrow")
         from dlhr.data.databases.spark_connect import SparkConnect
@@ -33,7 +35,20 @@ def connect(address: str) -> Connection:
         return SparkMaster(parsed(address))
     if scheme:
         raise InputError(f"unknown kind of database {scheme.split(':')[0]}://; give {_CHOICES}")
+    if address.lower().endswith(".properties") and os.path.lexists(address):
+        from dlhr.data.databases.jdbc import from_properties
+
+        return _at(from_properties(Path(address)))
     return _file(address)
+
+
+def _at(place: Url | Path) -> Connection:
+    if isinstance(place, Path):
+        return _file(str(place))
+    _require("PostgreSQL", "postgres", "psycopg")
+    from dlhr.data.databases.postgresql import PostgreSQL
+
+    return PostgreSQL(place)
 
 
 def _require(database: str, extra: str, *modules: str) -> None:

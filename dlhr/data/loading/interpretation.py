@@ -16,6 +16,7 @@ from dlhr.data.loading.wrong_values import unsuited_values
 from dlhr.data.store.facts import Columns, Facts
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.formats.input.detection import R2RML
+from dlhr.formats.mappings.foreign_files import RML, rml_refusal
 from dlhr.formats.owl import owl_vocabulary as owl
 from dlhr.formats.owl.owl_axioms import Ontology, read_ontology
 from dlhr.formats.owl.owl_graph import Node, Triples
@@ -126,6 +127,9 @@ def _take_mentioned(facts: Facts) -> list[Individual]:
 def _take_ontology(facts: Facts) -> Ontology:
     """Read the triples that spell axioms, and leave only data behind."""
     facts.rename(owl.NAMED_INDIVIDUAL, EVERYTHING)
+    for predicate in facts.predicates:
+        if predicate.name.startswith(RML):
+            raise rml_refusal(predicate.name, facts.first_origin(predicate))
     if any(name.startswith(R2RML) for name, _ in facts.predicates):
         origins = (facts.first_origin(p) for p in facts.predicates if p.name.startswith(R2RML))
         raise InputError("give an R2RML mapping as a Turtle file of under 4 MB", next(origins))

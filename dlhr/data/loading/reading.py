@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from dlhr.data.loading.contents import Contents
+from dlhr.data.loading.folders import skipped_in
 from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
 from dlhr.data.loading.interpretation import interpret
 from dlhr.data.store import ntriples
@@ -25,6 +26,7 @@ from dlhr.formats.input.files import (
     opened,
     require_readable,
 )
+from dlhr.formats.mappings.foreign_files import refuse_foreign
 from dlhr.formats.text.documents import Document, read_document, relabelled
 from dlhr.formats.text.map_text import names_table
 from dlhr.formats.text.tokens import UndeclaredPrefixError
@@ -50,27 +52,6 @@ _TAB_BETWEEN_CELLS = re.compile(r"\S\t+\S")
 #: Receives a file's name, the bytes read from it so far, and its size.
 Progress = Callable[[str, int, int], None]
 Item = TypeVar("Item")
-
-
-def files_in(paths: Iterable[Path]) -> list[Path]:
-    """Each file once, with folders replaced by the knowledge bases in them."""
-    files: dict[Path, Path] = {}
-    for path in paths:
-        for file in _files_below(path) if path.is_dir() else [path]:
-            files.setdefault(file.resolve(), file)
-    return list(files.values())
-
-
-def _files_below(folder: Path) -> Iterator[Path]:
-    visible = (
-        path
-        for path in sorted(folder.rglob("*"))
-        if not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-    )
-    found = [path for path in visible if path.is_file() and has_known_suffix(path)]
-    if not found:
-        raise InputError("this folder holds no ontology or data", Origin(str(folder)))
-    return iter(found)
 
 
 class Reader:
@@ -129,6 +110,8 @@ class Reader:
             self._add_table(path)
             return
         with opened(path) as file:
+            if not has_known_suffix(path):
+                refuse_foreign(file)
             if file.format is Format.TEXT:
                 warnings: list[str] = []
                 text = file.text(warnings)
@@ -145,10 +128,19 @@ class Reader:
                 self._sources[-1].warnings += warnings
             elif file.format is Format.CATALOG:
                 self._imports.add_catalog(file)
+            elif file.format is Format.OBDA:
+                self._add_obda(file)
             else:
                 self._add_rdf(file)
             if not file.head.strip() and len(file.head) < 1_000:
                 self._sources[-1].warnings.append(f"{path}: the file is empty")
+
+    def _add_obda(self, file: Input) -> None:
+        from dlhr.formats.mappings.obda import read_obda
+
+        obda = read_obda(file)
+        self._sources.append(Source(str(file.path), obda.prefixes, warnings=obda.warnings))
+        self._mappings += obda.mappings
 
     def _add_table(self, path: Path) -> None:
         require_readable(path)
@@ -198,6 +190,15 @@ class Reader:
 
         with stage("apply the mappings"):
             return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
+
+    def skipped_in(self, paths: Iterable[Path], db: object) -> list[str]:
+        """Warnings about the files in these folders that are neither read nor the database."""
+        read = [*map(str, self._imports.files), *(source.file for source in self._sources)]
+        return skipped_in(paths, [*read, db] if isinstance(db, str) else read)
+
+    def warn(self, warnings: list[str]) -> None:
+        if warnings:
+            self._sources[0].warnings += warnings
 
     def finish(self, in_place: Sequence[Bound] = ()) -> Contents:
         """All that was read, with the mappings whose facts stay in their database."""

@@ -20,6 +20,7 @@ class Format(Enum):
     FUNCTIONAL = "OWL functional syntax"
     MANCHESTER = "Manchester syntax"
     OBO = "OBO"
+    OBDA = "Ontop's mapping language"
     CATALOG = "XML catalog"
 
 
@@ -33,6 +34,7 @@ BY_SUFFIX = {
     ".ofn": Format.FUNCTIONAL,
     ".omn": Format.MANCHESTER,
     ".obo": Format.OBO,
+    ".obda": Format.OBDA,
     **dict.fromkeys((".ttl", ".n3"), Format.TURTLE),
     **dict.fromkeys((".owl", ".rdf", ".rdfs", ".xml"), Format.RDF_XML),
 }
@@ -49,6 +51,7 @@ _STARTS = {
     Format.FUNCTIONAL: rf"{_COMMENTS}(Prefix\s*\(\s*[\w.-]*:\s*=|Ontology\s*\(\s*(<|\w+\s*\())",
     Format.MANCHESTER: rf"{_COMMENTS}(Prefix|Ontology|Class|ObjectProperty):\s",
     Format.OBO: r"(\s|![^\n]*+)*+(format-version:|data-version:|\[(Term|Typedef|Instance)\])",
+    Format.OBDA: r"(\s|;[^\n]*+)*+\[(Prefix|Source|Mapping)Declaration\]",
     Format.JSON_LD: r'\s*+\[?\s*+\{\s*+"',
 }
 _TURTLE = rf"{_COMMENTS}({_TURTLE_DIRECTIVE}|GRAPH\s*<|({_NODE}|\[\])\s*(<[^=]|a\s|\{{)|\{{\s*<)"

@@ -1,1 +1,1 @@
-"""R2RML."""
+"""R2RML, and Ontop's mapping language."""

@@ -9,13 +9,13 @@ import pyoxigraph
 
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.mappings import r2rml_values
+from dlhr.formats.mappings.foreign_files import RML, rml_refusal
 from dlhr.formats.mappings.r2rml_values import MapNode, PropertyValue
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.mapping import TYPE, Join, Mapping, Table, Template
 from dlhr.logic.terms import Constant, Individual, Literal, is_iri
-from dlhr.support.errors import InputError, Origin, UnsupportedError
+from dlhr.support.errors import InputError, Origin
 
-_RML = ("http://semweb.mmlab.be/ns/rml#", "http://w3id.org/rml/", "https://w3id.org/rml/")
 _NEARLY_RR = re.compile(r"(?i)https?://(www\.)?w3\.org/(ns|TR)/r2rml")
 
 _SOURCES = ("constant", "column", "template")
@@ -70,8 +70,8 @@ class _MappingReader:
                 self._note(triple, iri, _KNOWN, Origin(file, line))
 
     def _note(self, triple: pyoxigraph.Triple, iri: str, known: Sequence[str], at: Origin) -> None:
-        if iri.startswith(_RML):
-            raise UnsupportedError(f"<{iri}> is RML, which is not read; use R2RML or `map`", at)
+        if iri.startswith(RML):
+            raise rml_refusal(iri, at)
         if not _NEARLY_RR.match(iri):
             return
         if not iri.startswith(R2RML):
