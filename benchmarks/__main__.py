@@ -21,6 +21,7 @@ SUITES = [
     "families",
     "flights",
     "sparql",
+    "databases",
     "explorer",
 ]
 

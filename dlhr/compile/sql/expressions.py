@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from sqlglot import Dialect, ErrorLevel, exp
@@ -125,10 +125,10 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     ">": _comparison(exp.GT),
     ">=": _comparison(exp.GTE),
     "in": _membership,
-    "and": exp.and_,
-    "or": exp.or_,
-    "not": exp.not_,
-    "present": lambda value: exp.not_(_operand(value).is_(exp.null())),
+    "and": partial(exp.and_, copy=False),
+    "or": partial(exp.or_, copy=False),
+    "not": partial(exp.not_, copy=False),
+    "present": lambda value: exp.Not(this=exp.Is(this=_operand(value), expression=exp.Null())),
     "concat": _concatenation,
     "coalesce": lambda first, *others: exp.Coalesce(this=first, expressions=list(others)),
     "count": lambda value: exp.Count(this=value),

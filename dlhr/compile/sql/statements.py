@@ -81,11 +81,12 @@ def with_definitions(select: Any, definitions: dict[str, Any]) -> Any:
     for name, definition in reversed(definitions.items()):
         if name in used:
             used.update(table.name for table in definition.find_all(exp.Table))
-    select = select.copy()
+    # Trees are spelt from a copy, so several may share their parts.
+    whole = type(select)(**select.args)
     for name, definition in definitions.items():
         if name in used:
-            select = select.with_(name, as_=definition.copy(), copy=False)
-    return select
+            whole = whole.with_(name, as_=definition, copy=False)
+    return whole
 
 
 def statements(
