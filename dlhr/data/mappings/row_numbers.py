@@ -21,7 +21,7 @@ def add_row_number(table: FoundTable) -> None:
     """Give the table that column, unless it has one of the name. In a text file it is the line."""
     if has_own_row_number(table):
         return
-    if table.delimiter:
+    if table.writing:
         table.columns = [*table.columns, Reading("integer").of(LINE)._replace(name=ROW_NUMBER)]
         return
     relation = table.relation
