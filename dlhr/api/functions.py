@@ -2,29 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from os import PathLike, fspath
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dlhr import tasks
 from dlhr.api.knowledge_base import KnowledgeBase
 from dlhr.backends import as_stated
 from dlhr.data.loading.folders import files_in
 from dlhr.data.loading.interpretation import interpret
+from dlhr.data.loading.python_objects import (
+    as_database,
+    as_frames,
+    as_path,
+    is_graph,
+    library_of,
+    not_taken,
+)
 from dlhr.data.loading.reading import Progress, Reader
 from dlhr.data.store import store_file
 from dlhr.logic.outcome import LISTED_DOUBTS
 from dlhr.support.errors import InputError, Origin, listed, require_at_least
 from dlhr.support.runtime import stage
 
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
 File = str | PathLike[str]
+#: rdflib's, which need not be installed.
+Graph = Iterable[tuple[object, ...]]
+_LOADED = "load takes paths and rdflib graphs, each as an argument of its own"
 
 
 @stage("open the knowledge base")
 def load(
-    *paths: File,
-    db: File | None = None,
+    *paths: File | Graph,
+    db: File | DuckDBPyConnection | None = None,
+    tables: Mapping[str, object] | None = None,
     memory: str | None = None,
     progress: Progress | None = None,
     lenient: bool = False,
@@ -33,12 +49,13 @@ def load(
     tolerant: bool = False,
     doubts: int = LISTED_DOUBTS,
 ) -> KnowledgeBase:
-    """Read any mix of ontologies, data, mappings, tables, folders and stores.
+    """Read any mix of ontologies, data, mappings, tables, folders, stores and rdflib graphs.
 
-    `db` is the file or address of a database that mappings read. Past `memory`, a size such as
-    "2GB", work spills to disk. `progress` is called with a file's name, the bytes read from it so
-    far, and its size. With `lenient`, invalid IRIs are repaired, with a warning. Labels in the
-    `language`, a tag such as "de", are shown before others.
+    Mappings read `db`, a file, an address or a DuckDB connection, and `tables`, which has tables of
+    pandas, Polars or Arrow by name. Past `memory`, a size such as "2GB", work spills to disk.
+    `progress` is called with a file's name, the bytes read from it so far, and its size. With
+    `lenient`, invalid IRIs are repaired, with a warning. Labels in the `language`, a tag such as
+    "de", are shown before others.
 
     With `merge`, functional roles and keys make two names one, where they would clash. With
     `tolerant`, the facts that take part in a clash are set aside. A result has at most `doubts`
@@ -46,28 +63,34 @@ def load(
     """
     if not paths:
         raise InputError("no file was given")
-    files = files_in(given := list(map(Path, paths)))
-    (reader := Reader(memory, progress, lenient)).add_files(files)
-    return _opened(reader, db, language, merge, tolerant, doubts, given)
+    given = [as_path(one, _LOADED) for one in paths if not is_graph(one)]
+    files, reader = files_in(given), Reader(memory, progress, lenient)
+    reader.add_graphs(filter(is_graph, paths))
+    reader.add_files(files)
+    return _opened(reader, db, tables, language, merge, tolerant, doubts, given)
 
 
 def parse(
     text: str,
     *,
-    db: File | None = None,
+    db: File | DuckDBPyConnection | None = None,
+    tables: Mapping[str, object] | None = None,
     language: str | None = None,
     merge: bool = False,
     tolerant: bool = False,
     doubts: int = LISTED_DOUBTS,
 ) -> KnowledgeBase:
     """Read a knowledge base in the text syntax."""
+    if not isinstance(text, str):
+        raise not_taken(text, "parse takes a string")
     (reader := Reader()).add_text(text, "text")
-    return _opened(reader, db, language, merge, tolerant, doubts)
+    return _opened(reader, db, tables, language, merge, tolerant, doubts)
 
 
 def _opened(
     reader: Reader,
-    db: File | None,
+    db: object,
+    tables: object,
     language: str | None,
     merge: bool,
     tolerant: bool,
@@ -76,8 +99,8 @@ def _opened(
 ) -> KnowledgeBase:
     require_at_least(1, number_of_doubts=doubts)
     reader.add_imports()
-    address = None if db is None else fspath(db)
-    in_place = reader.apply_mappings(address, in_place=True)
+    address = as_database(db)
+    in_place = reader.apply_mappings(address, in_place=True, frames=as_frames(tables))
     reader.warn(reader.skipped_in(paths, address))
     contents = reader.finish(in_place)
     contents.labels.prefer(language)
@@ -92,7 +115,7 @@ def update(
     *,
     add: Iterable[File] = (),
     remove: Iterable[File] = (),
-    db: File | None = None,
+    db: File | DuckDBPyConnection | None = None,
     memory: str | None = None,
     progress: Progress | None = None,
     lenient: bool = False,
@@ -101,27 +124,32 @@ def update(
     from dlhr.data.loading.removal import without_last_sources
     from dlhr.tasks.save import save
 
-    path, added, removed = Path(store), list(listed(add)), list(listed(remove))
-    address = None if db is None else fspath(db)
+    path, added, removed = as_path(store, "a store is a path"), _paths(add), _paths(remove)
+    address = as_database(db)
     if not path.exists():
         raise InputError("there is no such store", Origin(str(path)))
     with store_file.locked(path):
         if not store_file.is_store(path):
             raise InputError("this is not a store", Origin(str(path)))
         reader = Reader(memory, progress, lenient)
-        reader.add_files(files_in([path, *map(Path, added)]))
+        reader.add_files(files_in([path, *added]))
         reader.add_imports()
         reader.apply_mappings(address if added else None)
         kept, reader.keeps_labels = reader.source_count, True
-        reader.add_files(files_in(map(Path, removed)))
+        reader.add_files(files_in(removed))
         reader.apply_mappings(address if removed else None)
-        skipped = reader.skipped_in(map(Path, [*added, *removed]), address)
+        skipped = reader.skipped_in([*added, *removed], address)
         contents, warnings = reader.finish(), list[str]()
         if reader.source_count > kept:
             raw, warnings = without_last_sources(contents, kept)
             contents = interpret(raw, {})
         stored = save(as_stated(contents), path)
     return replace(stored, warnings=(*stored.warnings, *skipped, *warnings))
+
+
+def _paths(files: Iterable[File]) -> list[Path]:
+    is_single = not isinstance(files, Iterable) or is_graph(files) or library_of(files)
+    return [as_path(one, "update takes paths") for one in ([files] if is_single else listed(files))]
 
 
 def crosscheck_random(

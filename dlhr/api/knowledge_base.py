@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cached_property, wraps
 from inspect import signature
@@ -37,6 +37,8 @@ from dlhr.tasks.mismatches import type_warnings
 if TYPE_CHECKING:
     from dlhr.tasks.suggest.query_graph import Explorer
 
+#: An rdflib graph is an iterable of triples.
+Addition = str | Atom | PathLike[str] | Iterable[tuple[object, ...]]
 Direction = Literal["relax", "restrain", "both"]
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
@@ -95,6 +97,18 @@ class KnowledgeBase:
     def __repr__(self) -> str:
         files = ", ".join(source.file for source in self._contents.raw.sources)
         return f"<KnowledgeBase from {files}>"
+
+    @_exclusive
+    def with_facts(
+        self, *facts: Addition | Iterable[Addition], tables: Mapping[str, object] | None = None
+    ) -> KnowledgeBase:
+        """A new knowledge base with all that this one has, and more. This one stays as it is.
+
+        A string is text as in a `.dlhr` file, whose mappings may read the `tables`.
+        """
+        from dlhr.data.loading.additions import with_additions
+
+        return KnowledgeBase(with_additions(self._contents, facts, tables))
 
     @_asking
     def query(self, query: QueryText) -> Query:

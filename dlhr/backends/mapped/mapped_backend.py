@@ -129,7 +129,5 @@ class MappedBackend(Backend):
 def copied(contents: Contents) -> Contents:
     assert isinstance(contents.facts, MappedFacts)
     copy = Reader.copy_of(contents.raw, contents.facts.mappings)
-    copy.labels.prefer(contents.labels.language)
-    copy.merges, copy.is_tolerant = contents.merges, contents.is_tolerant
-    copy.listed_doubts, copy.lock = contents.listed_doubts, contents.lock
+    copy.take_options(contents)
     return with_notes(copy) if contents.facts.shows_notes else copy

@@ -5,6 +5,8 @@ import re
 from importlib.util import find_spec
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from dlhr.data.databases.connection import Connection
 from dlhr.data.databases.urls import SECRET, Url, parsed
 from dlhr.support.errors import InputError, Origin, UnsupportedError
@@ -13,8 +15,12 @@ _LOCAL_MASTER = re.compile(r"(local(\[[0-9*, ]+\])?|local-cluster\[[0-9, ]+\])(\
 _CHOICES = "a DuckDB, SQLite or .properties file, postgresql://, jdbc:, spark://, sc:// or local[N]"
 
 
-def connect(address: str) -> Connection:
+def connect(address: str | DuckDBPyConnection) -> Connection:
     """Fails at once if the database cannot be read."""
+    if not isinstance(address, str):
+        from dlhr.data.databases.duckdb_session import DuckDBSession
+
+        return DuckDBSession(address)
     if address.lstrip().lower().startswith("jdbc:"):
         from dlhr.data.databases.jdbc import from_address
 

@@ -1,4 +1,4 @@
-"""Text files, sheets and Parquet files as the tables of a private DuckDB database."""
+"""Text files, sheets, Parquet files and data frames as the tables of a private DuckDB database."""
 
 import re
 import tempfile
@@ -10,6 +10,7 @@ import duckdb
 from sqlglot import exp
 
 from dlhr.data.databases.connection import Reading, TypedColumn
+from dlhr.data.databases.data_frames import NamedFrame, copy_frame
 from dlhr.data.databases.duckdb_file import DuckDBFile
 from dlhr.formats.input.files import suffix_of
 from dlhr.formats.tables.cells import Writing, writing_of
@@ -63,6 +64,12 @@ class TableFiles(DuckDBFile):
             return self._add_parquet(path, table)
         self.warnings[writing.title] = text.warnings
         return AddedTable(table, self._add_text(text, table.name), writing)
+
+    def add_frame(self, frame: NamedFrame) -> AddedTable:
+        self._count += 1
+        table = exp.table_(f"dlhr_file_{self._count}")
+        copy_frame(frame, self._writer, table.name)
+        return AddedTable(table, self.columns(table), None)
 
     def expose(self, name: str, table: Any, has_lines: bool) -> None:
         """Let SQL queries read the table under this name."""

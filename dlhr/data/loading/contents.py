@@ -66,6 +66,8 @@ class Contents:
     data_roles: Collection[str] = ()
     #: What each unnamed class that has facts stands for.
     class_expressions: Mapping[Predicate, Concept] = field(default_factory=dict)
+    #: The concepts that mappings write out, each with its place.
+    in_mappings: dict[str, Origin] = field(default_factory=dict)
     listed_doubts: int = LISTED_DOUBTS
     #: What a back end's changes to the facts leave in doubt, or call for a remark on.
     caveats: Outcome[None] = field(default_factory=lambda: Outcome(None))
@@ -75,6 +77,12 @@ class Contents:
     def stated(self) -> Contents:
         """With the facts as they were read. A back end may work on others."""
         return self._stated or self
+
+    def take_options(self, other: Contents) -> None:
+        """Also its lock, since the two may share a database."""
+        self.labels.prefer(other.labels.language)
+        self.merges, self.is_tolerant = other.merges, other.is_tolerant
+        self.listed_doubts, self.lock = other.listed_doubts, other.lock
 
     def with_facts(self, facts: Facts) -> Contents:
         """The same knowledge base, with the facts in a form that suits reasoning."""

@@ -108,6 +108,7 @@ def interpret(
         cells,
         data_roles=data_roles,
         class_expressions=unnamed,
+        in_mappings=dict(in_mappings or {}),
     )
 
 

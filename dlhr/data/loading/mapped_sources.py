@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from duckdb import DuckDBPyConnection
 from sqlglot import exp
 
 from dlhr.compile.sql.expressions import Column, columns_in
 from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.data.databases.addresses import connect
+from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import LINE
 from dlhr.data.loading.resolution import KINDS
 from dlhr.data.mappings.binding import ANY_CONCEPT, Bound, bind, columns_in_use
@@ -28,14 +30,15 @@ _HOW = 'write one such as `map people.csv: Person({id}), name({id}, "{name}")`, 
 def apply_mappings(
     mappings: Sequence[Mapping | TableNote],
     files: Sequence[Path],
-    db: str | None,
+    frames: Sequence[NamedFrame],
+    db: str | DuckDBPyConnection | None,
     in_place: bool,
     sources: list[Source],
     encoder: Encoder,
 ) -> list[Bound]:
     """Copy the facts that the mappings give. With `in_place`, return those that stay in `db`."""
     database = connect(db) if db else None
-    catalogue = Catalogue(database, files, columns_in_use(mappings))
+    catalogue = Catalogue(database, files, columns_in_use(mappings), frames)
     bound = bind(mappings, catalogue)
     # A store may hold an earlier reading of the same file, which `--remove` must keep apart.
     sources += map(Source, catalogue.files.warnings)
@@ -57,6 +60,10 @@ def apply_mappings(
         sources[_number(title, sources)].warnings += warnings
     for path in catalogue.unused_files:
         sources[_number(path, sources)].warnings.append(f"{path}: no mapping reads it; {_HOW}")
+    for name in catalogue.unused_frames:
+        sources[0].warnings.append(
+            f"the table {name}: no mapping reads it; write `map {name}: ...`"
+        )
     if database and all(one.table.connection is not database for one in bound):
         sources[0].warnings.append(f"{database.name}: no mapping reads it; {_HOW}")
     return staying

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -39,6 +40,9 @@ from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage, without_collection
 
 if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+    from dlhr.data.databases.data_frames import NamedFrame
     from dlhr.data.mappings.binding import Bound
     from dlhr.formats.rdf.rdf_input import Block, RdfReader
 
@@ -146,10 +150,14 @@ class Reader:
         require_readable(path)
         self._tables.append(path)
 
-    def _agreed_prefixes(self) -> dict[str, str]:
+    def _agreed_prefixes(self, or_empty: bool = False) -> dict[str, str]:
         """Those that mean the same in all sources that have them. `:` is each file's own."""
         meanings = grouped({pair for source in self._sources for pair in source.prefixes.items()})
-        return {short: own[0] for short, own in sorted(meanings.items()) if short and not own[1:]}
+        return {
+            short: own[0]
+            for short, own in sorted(meanings.items())
+            if (short or or_empty) and not own[1:]
+        }
 
     def add_imports(self) -> None:
         """Add what the files so far import. What is not found is listed when axioms are read."""
@@ -173,7 +181,37 @@ class Reader:
         self._mappings += document.mappings
         document.facts = []
 
-    def apply_mappings(self, db: str | None, in_place: bool = False) -> list[Bound]:
+    def add_facts(self, text: str) -> None:
+        """A text that may use each prefix on which the sources so far agree."""
+        self.add_text(text, self._unused_name("facts"), self._agreed_prefixes(or_empty=True))
+
+    def add_graphs(self, graphs: Iterable[object]) -> None:
+        for graph in graphs:
+            from dlhr.formats.rdf.rdflib_graphs import GraphReader
+
+            number, name = len(self._sources), self._unused_name("graph")
+            reader = GraphReader(graph, name, self._lenient)
+            for chunk in reader.chunks():
+                staged = ntriples.stage([chunk], True, None, self._scratch_file())
+                if self._encoder.add_ntriples(number, staged) is None:
+                    raise InputError("some triples could not be read", Origin(name))
+                staged.path.unlink()
+                self._imports.scan(chunk, number, Path(name))
+            self._sources.append(Source(name, reader.prefixes, warnings=reader.warnings))
+            self._mappings += reader.mappings
+
+    def _unused_name(self, kind: str) -> str:
+        """For a source that is no file."""
+        taken = {source.file for source in self._sources}
+        names = chain([kind], (f"{kind} {number}" for number in count(2)))
+        return next(name for name in names if name not in taken)
+
+    def apply_mappings(
+        self,
+        db: str | DuckDBPyConnection | None,
+        in_place: bool = False,
+        frames: Sequence[NamedFrame] = (),
+    ) -> list[Bound]:
         """Copy what the mappings so far give. With `in_place`, return those that read `db`."""
         mappings, tables = self._mappings, self._tables
         self._mappings, self._tables = [], []
@@ -184,12 +222,14 @@ class Reader:
                 and isinstance(one.object, Individual)
             ):
                 self._in_mappings.setdefault(one.object.name, one.origin)
-        if not (mappings or tables or db):
+        if not (mappings or tables or frames or db):
             return []
         from dlhr.data.loading.mapped_sources import apply_mappings
 
         with stage("apply the mappings"):
-            return apply_mappings(mappings, tables, db, in_place, self._sources, self._encoder)
+            return apply_mappings(
+                mappings, tables, frames, db, in_place, self._sources, self._encoder
+            )
 
     def skipped_in(self, paths: Iterable[Path], db: object) -> list[str]:
         """Warnings about the files in these folders that are neither read nor the database."""
@@ -208,13 +248,20 @@ class Reader:
             return interpret(raw, self._documents, in_place, self._in_mappings)
 
     @classmethod
+    def resuming(cls, raw: Raw, in_mappings: dict[str, Origin]) -> Reader:
+        """Starts with a copy of what was read earlier."""
+        reader = cls(raw.database.memory_limit)
+        reader._in_mappings = dict(in_mappings)
+        write(raw, None, path := reader._scratch_file())
+        reader.add_files([path])
+        return reader
+
+    @classmethod
     def copy_of(cls, raw: Raw, in_place: Sequence[Bound]) -> Contents:
         """What was read earlier, with a copy of the facts that had stayed in their database."""
         from dlhr.data.loading.mapped_sources import copy_facts
 
-        reader = cls(raw.database.memory_limit)
-        write(raw, None, path := reader._scratch_file())
-        reader.add_files([path])
+        reader = cls.resuming(raw, {})
         copy_facts(in_place, reader._sources, reader._encoder)
         return reader.finish()
 

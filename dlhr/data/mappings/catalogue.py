@@ -14,6 +14,7 @@ from sqlglot import exp
 from dlhr.compile.sql.branches import Relation
 from dlhr.compile.sql.expressions import Expression, Value, call
 from dlhr.data.databases.connection import Connection, TableName, TypedColumn
+from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import TableFiles
 from dlhr.formats.input.files import is_workbook_name, stem_of
 from dlhr.formats.tables.cells import Writing
@@ -64,17 +65,24 @@ class Catalogue:
     """`wanted` are the names of all columns in use, which tell a file's header from a title."""
 
     def __init__(
-        self, database: Connection | None, files: Sequence[Path], wanted: dict[Table, set[str]]
+        self,
+        database: Connection | None,
+        files: Sequence[Path],
+        wanted: dict[Table, set[str]],
+        frames: Sequence[NamedFrame] = (),
     ) -> None:
         self._database = database
         self._given = files
         self._wanted = wanted
+        self._frames = {loosely(frame.name): frame for frame in frames}
         self.files = TableFiles()
         self._found: dict[object, FoundTable] = {}
         self._tables: dict[tuple[str, ...], list[TableName]] = {}
 
     def find(self, table: Table, origin: Origin) -> FoundTable:
         with blaming(origin):
+            if not table.query and (frame := self._frames.get(loosely(str(table)))):
+                return self._frame(frame)
             if path := self._path(table, origin):
                 return self._file(path, self._wanted.get(table, ()), table.sheet)
             if place := self._sheet_called(table):
@@ -107,6 +115,20 @@ class Catalogue:
     def unused_files(self) -> list[Path]:
         used = {table.file.resolve() for table in self.tables if table.file}
         return [path for path in self._given if path.resolve() not in used]
+
+    @property
+    def unused_frames(self) -> list[str]:
+        return [frame.name for frame in self._frames.values() if id(frame) not in self._found]
+
+    def _frame(self, frame: NamedFrame) -> FoundTable:
+        if id(frame) not in self._found:
+            title = f"the table {frame.name}"
+            for path in self._given:
+                if loosely(frame.name) in (loosely(path.name), loosely(stem_of(path))):
+                    raise InputError(f"{title} may be the one among `tables`, or {path}")
+            source, columns, _ = self.files.add_frame(frame)
+            self._found[id(frame)] = FoundTable(title, self.files, Relation(source), columns)
+        return self._found[id(frame)]
 
     def _path(self, table: Table, origin: Origin) -> Path | None:
         if table.file and (beside := Path(origin.file).parent / table.file).exists():
@@ -161,6 +183,9 @@ class Catalogue:
             connection = self._database or self.files
             for path in () if self._database else self._given:
                 self._expose(path, query)
+            for frame in () if self._database else self._frames.values():
+                if frame.name.lower() in query.lower():
+                    self.files.expose(frame.name, self._frame(frame).relation.source, False)
             # The user's SQL runs as it is written. The line break ends a comment in it.
             source = exp.Subquery(this=exp.Var(this=query + "\n"))
             columns = connection.columns(source)
@@ -170,6 +195,8 @@ class Catalogue:
 
     def _named(self, table: Table) -> FoundTable:
         if not (database := self._database):
+            if given := ", ".join(frame.name for frame in self._frames.values()):
+                raise InputError(f"there is no table {table}; `tables` has {given}")
             raise InputError(
                 f"the table {table} is not among the given files; add its file, or give --db"
             )
