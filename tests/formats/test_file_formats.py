@@ -61,17 +61,6 @@ def test_a_line_break_in_a_literal_is_the_same_on_windows(write):
     assert rows(dlhr.load(write("kb.rdf", text)).answer("q(y) <- name(a, y)")) == ["x\ny"]
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "named"),
-    [
-        ("kb.owl", f"Prefix: : <{EX}>\nOntology: <{EX}>\nClass: A", "Manchester"),
-    ],
-)
-def test_formats_that_are_not_read_are_named(name, content, named, write):
-    message = refusal(dlhr.UnsupportedError, write(name, content)).message
-    assert named in message and "robot convert" in message
-
-
 def test_both_go_nucleus_files_give_the_same_axioms(data):
     xml, other = (dlhr.load(data / f"go-nucleus/go-nucleus.{end}") for end in ("owl", "ofn"))
 

@@ -3,7 +3,7 @@
 import re
 from enum import Enum
 
-from dlhr.support.errors import InputError, Origin, UnsupportedError
+from dlhr.support.errors import InputError, Origin
 
 R2RML = "http://www.w3.org/ns/r2rml#"
 
@@ -65,12 +65,6 @@ def detect(head: str, suffix: str, file: str) -> Format:
         raise InputError("this is a web page; download the raw file instead", Origin(file, 1))
     if BY_SUFFIX.get(suffix) is Format.RDF_XML and not head:
         raise InputError("the file is empty", Origin(file, 1))
-    if found is Format.MANCHESTER:
-        raise UnsupportedError(
-            f"{found.value} is not read; save the ontology as RDF/XML with Protege, "
-            "or run `robot convert --input FILE --output FILE.owl`",
-            Origin(file),
-        )
     return found
 
 

@@ -16,7 +16,7 @@ from dlhr.formats.input.iris import HINT, Iris
 from dlhr.formats.input.packing import CHUNK_SIZE, stream_of
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.mapping import Mapping
-from dlhr.support.errors import InputError, Origin
+from dlhr.support.errors import DlhrError, InputError, Origin
 
 _BLOCK_SIZE = 64 << 20
 # Up to this size, triples pass through Python one at a time, which tells their lines.
@@ -88,6 +88,8 @@ class RdfReader:
                 line += sum(map(line_ends, chunks))
         elif format is Format.JSON_LD:
             yield from self._json_blocks()
+        elif format is Format.MANCHESTER:
+            yield from self._manchester_blocks()
         elif format in (Format.OWL_XML, Format.FUNCTIONAL):
             yield from self._spelt(self._structural_triples())
         elif format is Format.OBO:
@@ -127,12 +129,32 @@ class RdfReader:
     def _json_blocks(self) -> Iterator[Block]:
         from dlhr.formats.rdf.json_ld import read_json_ld
 
-        triples = read_json_ld(self._file.whole(self._warnings), self._iris, self._warnings)
+        content = self._file.whole(self._warnings)
+        triples = read_json_ld(content, self._iris, self._prefixes, self._warnings)
         try:
-            for block in self._spelt((triple, 0) for triple in triples):
-                yield Block(block.chunks, None, is_respelt=True)
+            yield from self._without_lines(triples)
         except SyntaxError as error:
+            # A context that was put in has moved the columns.
+            error.offset = None if self._prefixes else error.offset
             raise self._complaint(error, error.lineno) from error
+
+    def _manchester_blocks(self) -> Iterator[Block]:
+        from dlhr.formats.owl.owl_functional import read_functional
+        from dlhr.formats.owl.owl_manchester import as_functional
+        from dlhr.formats.owl.owl_structure import triples_of
+
+        file = self._iris.file
+        text = as_functional(self._file.whole(self._warnings).decode(), file)
+        located = triples_of(read_functional(text, self._iris, self._prefixes), file)
+        try:
+            yield from self._without_lines(triple for triple, _ in located)
+        except DlhrError as error:
+            # Its line is one of the translation.
+            raise type(error)(error.message, Origin(file)) from None
+
+    def _without_lines(self, triples: Iterable[pyoxigraph.Triple]) -> Iterator[Block]:
+        for block in self._spelt((triple, 0) for triple in triples):
+            yield Block(block.chunks, None, is_respelt=True)
 
     def _parsed_blocks(self) -> Iterator[Block]:
         stream = self._stream(self._file, self._warnings)
