@@ -23,6 +23,7 @@ from dlhr.data.loading.python_objects import (
 )
 from dlhr.data.loading.reading import Progress, Reader
 from dlhr.data.store import store_file
+from dlhr.formats.input.named_syntaxes import Syntax
 from dlhr.logic.outcome import LISTED_DOUBTS
 from dlhr.support.errors import InputError, Origin, listed, require_at_least
 from dlhr.support.runtime import stage
@@ -48,6 +49,7 @@ def load(
     merge: bool = False,
     tolerant: bool = False,
     doubts: int = LISTED_DOUBTS,
+    syntax: Syntax = None,
 ) -> KnowledgeBase:
     """Read any mix of ontologies, data, mappings, tables, folders, stores and rdflib graphs.
 
@@ -55,7 +57,8 @@ def load(
     pandas, Polars or Arrow by name. Past `memory`, a size such as "2GB", work spills to disk.
     `progress` is called with a file's name, the bytes read from it so far, and its size. With
     `lenient`, invalid IRIs are repaired, with a warning. Labels in the `language`, a tag such as
-    "de", are shown before others.
+    "de", are shown before others. `syntax` overrules what dlhr would tell from the files: a name
+    such as "turtle", or a dictionary from files to such names.
 
     With `merge`, functional roles and keys make two names one, where they would clash. With
     `tolerant`, the facts that take part in a clash are set aside. A result has at most `doubts`
@@ -66,6 +69,7 @@ def load(
     given = [as_path(one, _LOADED) for one in paths if not is_graph(one)]
     files, reader = files_in(given), Reader(memory, progress, lenient)
     reader.add_graphs(filter(is_graph, paths))
+    reader.name_syntaxes(files, syntax)
     reader.add_files(files)
     return _opened(reader, db, tables, language, merge, tolerant, doubts, given)
 
@@ -119,6 +123,7 @@ def update(
     memory: str | None = None,
     progress: Progress | None = None,
     lenient: bool = False,
+    syntax: Syntax = None,
 ) -> tasks.Stored:
     """Add some files to a store, and then remove the facts in some others."""
     from dlhr.data.loading.removal import without_last_sources
@@ -132,6 +137,7 @@ def update(
         if not store_file.is_store(path):
             raise InputError("this is not a store", Origin(str(path)))
         reader = Reader(memory, progress, lenient)
+        reader.name_syntaxes(files_in([*added, *removed]), syntax)
         reader.add_files(files_in([path, *added]))
         reader.add_imports()
         reader.apply_mappings(address if added else None)

@@ -61,12 +61,27 @@ verbose = click.option("-v", "--verbose", is_flag=True, help="Show the time of e
 memory = click.option("--memory", metavar="SIZE", help="Spill to disk past this, such as 2GB.")
 
 
+def _syntax(_: object, __: object, given: tuple[str, ...]) -> str | dict[str, str] | None:
+    if all("=" in one for one in given):
+        return dict(one.rsplit("=", 1) for one in given) or None
+    if given[1:]:
+        raise click.BadParameter("to give several, write each as FILE=NAME")
+    return given[0]
+
+
 def sources(required: bool = True, shows_labels: bool = True) -> Decorator:
     language = click.option("--language", metavar="TAG", help="Prefer labels in this language.")
     return together(
         click.argument("sources", nargs=-1, required=required, type=FILE, metavar="KB..."),
         click.option("--db", metavar="URL|FILE", help="The database that mappings read."),
         memory,
+        click.option(
+            "--syntax",
+            metavar="[FILE=]NAME",
+            multiple=True,
+            callback=_syntax,
+            help="Read the files, or one file, as turtle, rdfxml, jsonld and so on.",
+        ),
         flag("--lenient", "Repair invalid IRIs, with a warning."),
         flag("--merge", "Let functional roles and keys make two names one."),
         flag("--tolerant", "Set aside the facts that clash."),

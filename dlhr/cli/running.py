@@ -20,7 +20,7 @@ from dlhr.support.runtime import log_stages, stage
 
 FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
 _STACK_SIZE = 64 << 20
-_LOADING = ("db", "memory", "lenient", "language", "merge", "tolerant", "doubts")
+_LOADING = ("db", "memory", "syntax", "lenient", "language", "merge", "tolerant", "doubts")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

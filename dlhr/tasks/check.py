@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dlhr.backends.backend import EXPLAINED, UNIQUE_NAMES, Backend
 from dlhr.backends.consistency import Violation
 from dlhr.data.loading.contents import Contents
+from dlhr.data.store.store_file import UnmappedRows
 from dlhr.logic.fragments import BEYOND, obstacles
 from dlhr.logic.horn.automata import RoleAutomata
 from dlhr.logic.normal_form import Blame
@@ -22,7 +23,8 @@ class Check(Result):
     """`consistent` is false only with a violation to show, and proved true only if `complete`.
 
     `fragments` are those that the TBox lies in, and `obstacles` keep it out of each of the others.
-    The `irregular` chains lie on a cycle of roles that no automaton follows.
+    The `irregular` chains lie on a cycle of roles that no automaton follows. `unmapped_rows`
+    counts the rows of the mapped tables that give no fact.
     """
 
     consistent: bool
@@ -36,6 +38,7 @@ class Check(Result):
     facts: int
     warnings: tuple[str, ...]
     irregular: tuple[Obstacle, ...] = ()
+    unmapped_rows: tuple[UnmappedRows, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -72,7 +75,17 @@ class Check(Result):
             *map(str, self.violations),
             "\n".join(fragments),
             *map(str, self.dimensions),
+            *map(_without_facts, grouped((one.table, one) for one in self.unmapped_rows).values()),
         ]
+
+
+def _without_facts(counts: Sequence[UnmappedRows]) -> str:
+    total = counted(sum(one.rows for one in counts), "row")
+    lines = [f"no fact from {total} of {counts[0].table}:"]
+    for one in counts:
+        first = f" ({'first in ' * (one.rows > 1)}line {one.line})" if one.line else ""
+        lines.append(f"  {one.rows:,} where {one.cause}{first}")
+    return "\n".join(lines)
 
 
 def _summary(heading: str, found: Sequence[Obstacle]) -> Iterator[str]:
@@ -128,6 +141,7 @@ def check(backend: Backend) -> Check:
         axioms=len(contents.axioms),
         facts=contents.stated.facts.count_distinct(),
         irregular=listed(irregular),
+        unmapped_rows=tuple(contents.stated.unmapped_rows()),
         **contents.report(outcome, *warnings),
     )
 

@@ -88,6 +88,7 @@ def cube(
     axes = [_path(text, partial(_axis, union[0], contents)) for text in by]
     measured = _path(measure, partial(_measure, union[0], contents)) if measure else None
     outcome = backend.totals(union, axes, measured)
+    paths = " ".join([*by, measure or "", ""])
     counts, amounts, answers = outcome.value
     cells = tuple(
         Cell(members, counts[members], _aggregated(amounts.get(members, []), aggregate))
@@ -103,7 +104,7 @@ def cube(
         labels=contents.labels_of(
             lambda: {m.name for cell in cells for m in cell.members if isinstance(m, Individual)}
         ),
-        **contents.report(outcome),
+        **contents.report(outcome, *contents.doubtful_prefixes(paths + paths.replace(".", " "))),
     )
 
 

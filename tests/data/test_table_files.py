@@ -4,7 +4,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from support import CASES
 
+import dlhr
 from dlhr.formats.tables.cells import respelt, writing_of
 from dlhr.formats.tables.delimited import TableText, read_table
 from dlhr.logic.terms import XSD
@@ -142,16 +144,37 @@ def test_respelt(datatype, cells, options, expected):
         ("decimal", "1|INF", {}, "is no xsd:decimal"),
         ("integer", "1|1.000", {}, "may be"),
         ("integer", "1|NA", {}, 'table t.csv missing "NA"'),
-        ("integer", "1|1.5", {}, "is no xsd:integer"),
-        ("integer", "1|1.23457E+11", {}, "is no xsd:integer"),
+        ("integer", "1|1.5", {}, "is no xsd:integer: it has a fraction"),
+        ("integer", "1|1.23457E+11", {}, "is no xsd:integer: a spreadsheet has cut"),
+        ("decimal", "1|-1.234,50 €", {}, "the currency sign €; save the column as plain numbers"),
+        ("double", "1|15%", {}, 'it has "%" beside the number'),
+        ("integer", "1|CHF 12", {}, 'it has "CHF" beside the number'),
+        ("decimal", "1|(12.50)", {}, "it is negative"),
+        ("decimal", "1|1.2.3", {}, "not grouped"),
+        ("nonNegativeInteger", "1|-999", {}, 'missing "-999"'),
+        ("date", "|0000-00-00", {}, 'missing "0000-00-00"'),
+        ("date", "|45000", {}, "count of days"),
         ("byte", "1|128", {}, "is no xsd:byte"),
         ("date", "2024-01-13|01/02/2024", {}, 'table t.csv dates "DMY"'),
         ("date", "13/01/2024|01/02/2024|01/13/2024", {}, "may be"),
         ("date", "|31/12/99", {}, "two-digit year"),
-        ("date", "|2023-02-29", {}, "is no xsd:date"),
-        ("date", "|2024-02-01 10:00", {}, "is no xsd:date"),
+        ("date", "|2023-02-29", {}, "is no xsd:date: there is no such day"),
+        ("date", "|2024-02-01 10:00", {}, "is no xsd:date: it has a time of day"),
     ],
 )
 def test_cells_that_need_a_word_from_the_user(datatype, cells, options, message):
     with pytest.raises(InputError, match=f"t.csv:3: .* in column c .*{message}"):
         column(datatype, cells, **options)
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [
+        ("missing-hint/kb.dlhr", r"t.csv:2: .* it has the currency sign \$; save"),
+        ("tsv-thousands/csv.dlhr", "t.csv:2: .* may be 1.500 or 1500; add `table t.csv decimal"),
+        ("tsv-thousands/tsv.dlhr", "t.tsv:2: .* may be 1.500 or 1500; add `table t.tsv decimal"),
+    ],
+)
+def test_faults(file, message):
+    with pytest.raises(InputError, match=message):
+        dlhr.load(CASES / "faults/files" / file)

@@ -14,9 +14,10 @@ from typing import TypeVar
 
 from dlhr.data.loading.display import DisplayPrinter
 from dlhr.data.loading.labels import Labels
+from dlhr.data.loading.prefix_clashes import doubtful_names
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.store_file import Raw
+from dlhr.data.store.store_file import Raw, UnmappedRows
 from dlhr.formats.query import read_select, read_union
 from dlhr.formats.text.printer import Printer, Statement, caption
 from dlhr.formats.text.query_text import read_body, read_name, read_term
@@ -71,6 +72,8 @@ class Contents:
     listed_doubts: int = LISTED_DOUBTS
     #: What a back end's changes to the facts leave in doubt, or call for a remark on.
     caveats: Outcome[None] = field(default_factory=lambda: Outcome(None))
+    #: Each scans a table of the user's database, so only `unmapped_rows` calls them.
+    row_counters: Sequence[Callable[[], list[UnmappedRows]]] = ()
     _stated: Contents | None = None
 
     @property
@@ -98,6 +101,11 @@ class Contents:
     def warnings(self) -> list[str]:
         """What was noticed while the sources were read."""
         return [*(w for source in self.raw.sources for w in source.warnings), *self.facts.warnings]
+
+    @stage("count the rows that give no fact")
+    def unmapped_rows(self) -> list[UnmappedRows]:
+        of_files = [rows for source in self.raw.sources for rows in source.unmapped_rows]
+        return [*of_files, *(rows for count in self.row_counters for rows in count())]
 
     @cached_property
     def printer(self) -> Printer:
@@ -225,23 +233,32 @@ class Contents:
 
     def read_union(self, text: str, file: str = "query") -> tuple[Union, list[str]]:
         """A union of queries, and warnings about its names."""
-        return self.vocabulary.resolve(
-            self._parsed(text, partial(read_union, text, file=file)), Origin(file)
-        )
+        written = self._parsed(text, partial(read_union, text, file=file))
+        union, warnings = self.vocabulary.resolve(written, Origin(file))
+        return union, [*self.doubtful_prefixes(text), *warnings]
+
+    def doubtful_prefixes(self, text: str) -> list[str]:
+        """Warnings about the names in a query that exist under another meaning of their prefix."""
+
+        def is_known(name: str) -> bool:
+            is_predicate = any(Predicate(name, n) in self.vocabulary.predicates for n in (1, 2))
+            return is_predicate or not self.facts.unknown([Individual(name)])
+
+        return list(doubtful_names(text, self.raw.sources, is_known))
 
     def unresolved(self, text: str, file: str = "query") -> Select:
         """The query with its names as they are written."""
         return self._parsed(text, partial(read_select, text, file=file))
 
     def read_select(self, text: str, file: str = "query") -> tuple[Select, list[str]]:
-        select = self.unresolved(text, file)
+        select, doubtful = self.unresolved(text, file), self.doubtful_prefixes(text)
         if not (select.algebra and select.modifiers):
             union, warnings = self.vocabulary.resolve(select.union, Origin(file))
-            return select.with_union(union), list(dict.fromkeys(warnings))
+            return select.with_union(union), list(dict.fromkeys([*doubtful, *warnings]))
         from dlhr.data.loading.algebra_names import resolved
 
         algebra, warnings = resolved(select.algebra, self.vocabulary, self.facts, Origin(file))
-        return Select.of(algebra, select.prefixes), warnings
+        return Select.of(algebra, select.prefixes), [*doubtful, *warnings]
 
     def read_value(self, value: str | Constant) -> tuple[Constant, list[str]]:
         """A constant as a query would have it, or as a result shows it."""
@@ -256,7 +273,7 @@ class Contents:
         meant, warnings = self.vocabulary.individuals([Individual(str(constant))], Origin(value))
         if warnings and len(literals := self.facts.literals_written(composed(value))) == 1:
             return literals[0], []
-        return Individual(str(meant[constant])), warnings
+        return Individual(str(meant[constant])), [*self.doubtful_prefixes(value), *warnings]
 
     def read_atoms(self, text: str, within: CQ) -> tuple[Atom, ...]:
         """Atoms that are written as they would be in the body of that query."""

@@ -9,6 +9,7 @@ from dlhr.data.loading import schema_lookalikes, slips
 from dlhr.data.loading.assertions import class_expressions, with_assertions
 from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
+from dlhr.data.loading.prefix_clashes import doubtful_names
 from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.same_as import between_predicates
 from dlhr.data.loading.vocabulary import Vocabulary
@@ -79,6 +80,8 @@ def interpret(
         concepts = CellConcepts({*known, *mentioned_in(statements)}, prefixes, successors)
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
         cells = concepts.meant
+        names = {name for name, _ in (*known, *mentioned_in(statements))}
+        facts.warnings += doubtful_names(" ".join(cells), raw.sources, names.__contains__)
     axioms, predicates = resolve(statements, known, facts, aliases)
     facts.warnings = [
         *facts.warnings,

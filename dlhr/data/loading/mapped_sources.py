@@ -1,6 +1,7 @@
 """Binds the mappings to their tables, and copies the facts that are not to stay there."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,9 @@ from dlhr.data.loading.resolution import KINDS
 from dlhr.data.mappings.binding import ANY_CONCEPT, Bound, bind, columns_in_use
 from dlhr.data.mappings.catalogue import Catalogue, blaming
 from dlhr.data.mappings.row_filters import passed_over
+from dlhr.data.mappings.unmapped_rows import by_table, unmapped_rows
 from dlhr.data.store.encoder import Encoder
-from dlhr.data.store.store_file import Source
+from dlhr.data.store.store_file import Source, UnmappedRows
 from dlhr.formats.owl.owl_vocabulary import is_schema
 from dlhr.formats.tables.cells import respelt
 from dlhr.formats.text.printer import Printer
@@ -35,8 +37,11 @@ def apply_mappings(
     in_place: bool,
     sources: list[Source],
     encoder: Encoder,
-) -> list[Bound]:
-    """Copy the facts that the mappings give. With `in_place`, return those that stay in `db`."""
+) -> tuple[list[Bound], list[Callable[[], list[UnmappedRows]]]]:
+    """Copy the facts that the mappings give. With `in_place`, return those that stay in `db`.
+
+    Also returns, for each table of `db`, a function that counts its rows without a fact.
+    """
     database = connect(db) if db else None
     catalogue = Catalogue(database, files, columns_in_use(mappings), frames)
     bound = bind(mappings, catalogue)
@@ -66,7 +71,15 @@ def apply_mappings(
         )
     if database and all(one.table.connection is not database for one in bound):
         sources[0].warnings.append(f"{database.name}: no mapping reads it; {_HOW}")
-    return staying
+    counters: list[Callable[[], list[UnmappedRows]]] = []
+    for table, own in by_table((m for m in mappings if isinstance(m, Mapping)), catalogue).items():
+        line = Column(0, LINE) if table.writing else None
+        count = partial(unmapped_rows, table, own, catalogue, line)
+        if table.connection is database:
+            counters.append(cache(count))
+        elif found := count():
+            sources[_number(own[0].origin.file, sources)].unmapped_rows += found
+    return staying, counters
 
 
 def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
@@ -15,10 +15,11 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.folders import skipped_in
 from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
 from dlhr.data.loading.interpretation import interpret
+from dlhr.data.loading.prefix_clashes import clashing, described
 from dlhr.data.store import ntriples
 from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder, renumbered
-from dlhr.data.store.store_file import Attached, Raw, Source, attach, is_store, write
+from dlhr.data.store.store_file import Attached, Raw, Source, UnmappedRows, attach, is_store, write
 from dlhr.formats.input.detection import Format
 from dlhr.formats.input.files import (
     Input,
@@ -27,6 +28,7 @@ from dlhr.formats.input.files import (
     opened,
     require_readable,
 )
+from dlhr.formats.input.named_syntaxes import Syntax, formats_of, with_syntax
 from dlhr.formats.mappings.foreign_files import refuse_foreign
 from dlhr.formats.text.documents import Document, read_document, relabelled
 from dlhr.formats.text.map_text import names_table
@@ -75,12 +77,18 @@ class Reader:
         self._stores: list[tuple[Attached, int]] = []
         self._mappings: list[Mapping | TableNote] = []
         self._tables: list[Path] = []
+        self._formats: dict[Path, Format] = {}
+        self._counters: list[Callable[[], list[UnmappedRows]]] = []
         self._in_mappings: dict[str, Origin] = {}
         self._documents: dict[int, Document] = {}  # kept to spare a second parse
 
     @property
     def source_count(self) -> int:
         return len(self._sources)
+
+    def name_syntaxes(self, files: list[Path], syntax: Syntax) -> None:
+        if syntax is not None:
+            self._formats = formats_of([file for file in files if not is_store(file)], syntax)
 
     @stage("read the files")
     def add_files(self, paths: Iterable[Path]) -> None:
@@ -105,16 +113,26 @@ class Reader:
             else:
                 self._add_file(path, waiting)
         for text, path, warnings in waiting:
-            self.add_text(text, str(path), self._agreed_prefixes())
+            self._add_with_lent_prefixes(text, str(path))
             self._sources[-1].warnings += warnings
+
+    def _add_with_lent_prefixes(self, text: str, name: str) -> None:
+        try:
+            self.add_text(text, name, self._agreed_prefixes())
+        except UndeclaredPrefixError as error:
+            for prefix, meanings in clashing(self._sources).items():
+                if prefix and f"'{prefix}:'" in error.message:
+                    message = f"{described(prefix, meanings)}; declare it in this file"
+                    raise InputError(message, Origin(name, error.line, error.column)) from None
+            raise
 
     def _add_file(self, path: Path, waiting: list[tuple[str, Path, list[str]]]) -> None:
         """A text that uses a prefix without declaring it is left `waiting` for the other files."""
         if is_table_name(path.name):
             self._add_table(path)
             return
-        with opened(path) as file:
-            if not has_known_suffix(path):
+        with opened(path, self._formats.get(path.resolve())) as file, _naming_the_syntax(file):
+            if not (has_known_suffix(path) or file.has_named_syntax):
                 refuse_foreign(file)
             if file.format is Format.TEXT:
                 warnings: list[str] = []
@@ -227,9 +245,11 @@ class Reader:
         from dlhr.data.loading.mapped_sources import apply_mappings
 
         with stage("apply the mappings"):
-            return apply_mappings(
+            staying, counters = apply_mappings(
                 mappings, tables, frames, db, in_place, self._sources, self._encoder
             )
+        self._counters += counters
+        return staying
 
     def skipped_in(self, paths: Iterable[Path], db: object) -> list[str]:
         """Warnings about the files in these folders that are neither read nor the database."""
@@ -245,7 +265,9 @@ class Reader:
         with stage("number the terms"):
             raw = self._encoded()
         with stage("read the axioms, and settle the names"), without_collection():
-            return interpret(raw, self._documents, in_place, self._in_mappings)
+            contents = interpret(raw, self._documents, in_place, self._in_mappings)
+        contents.row_counters = self._counters
+        return contents
 
     @classmethod
     def resuming(cls, raw: Raw, in_mappings: dict[str, Origin]) -> Reader:
@@ -289,6 +311,8 @@ class Reader:
             if not self._add_in_place(file, reader, pool):
                 self._add_blocks(file, reader, pool)
         self._sources.append(Source(str(file.path), reader.prefixes, warnings=reader.warnings))
+        if reader.earlier_prefixes:
+            self._sources.append(Source(str(file.path), reader.earlier_prefixes))
         self._mappings += reader.mappings
 
     def _add_in_place(self, file: Input, reader: RdfReader, pool: Executor) -> bool:
@@ -344,6 +368,17 @@ class Reader:
 
     def _scratch_file(self) -> Path:
         return self._database.scratch / self._database.new_name("block")
+
+
+@contextmanager
+def _naming_the_syntax(file: Input) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        # The format is missing if the error is that none could be told.
+        if "format" not in vars(file):
+            raise
+        raise with_syntax(error, file) from None
 
 
 def _moved(source: Source, offset: int) -> Source:

@@ -118,7 +118,9 @@ class _Binder:
             if other.connection is not table.connection:
                 raise InputError("a file cannot be joined with a table of the database")
             for own_name, other_name in mapping.join.columns:
-                conditions += _joined(table, table.column(own_name), other.column(other_name))
+                conditions += join_conditions(
+                    table, table.column(own_name), other.column(other_name)
+                )
         makers = (0, mapping.subject), (0, mapping.predicate), (len(tables) - 1, mapping.object)
         terms = []
         for alias, maker in makers:
@@ -167,7 +169,9 @@ def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> 
     return SqlTerm(form, keys)
 
 
-def _joined(table: FoundTable, own: TypedColumn, other: TypedColumn) -> Iterator[Expression]:
+def join_conditions(
+    table: FoundTable, own: TypedColumn, other: TypedColumn
+) -> Iterator[Expression]:
     sides = [own.value, realiased(other.value, {0: 1})]
     if own.kind != other.kind and "string" in (own.kind, other.kind):
         sides = list(map(as_text, sides, (own.kind, other.kind)))

@@ -15,6 +15,16 @@ from dlhr.logic.datatypes import DOUBLE, FLOAT, RATIONAL
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
 
+@dataclass(frozen=True)
+class UnmappedRows:
+    """The rows of a table that give no fact for one cause. In a file, `line` is the first one's."""
+
+    table: str
+    cause: str
+    rows: int
+    line: int | None
+
+
 @dataclass
 class Source:
     """One input. Its facts are in the database; `lines` are its other statements, numbered.
@@ -28,6 +38,7 @@ class Source:
     has_bare_names: bool = False
     warnings: list[str] = field(default_factory=list)
     cell_concepts: dict[str, list[str]] = field(default_factory=dict)
+    unmapped_rows: list[UnmappedRows] = field(default_factory=list)
 
 
 class Derived(NamedTuple):
@@ -105,10 +116,15 @@ def attach(database: Database, path: Path) -> Attached:
         )
     contents = json.loads(text)
     cell_concepts = contents.get("cell_concepts", {})
+    unmapped = contents.get("unmapped_rows", {})
     return Attached(
         catalog,
         [
-            Source(**source, cell_concepts=cell_concepts.get(str(number), {}))
+            Source(
+                **source,
+                cell_concepts=cell_concepts.get(str(number), {}),
+                unmapped_rows=[UnmappedRows(**one) for one in unmapped.get(str(number), ())],
+            )
             for number, source in enumerate(contents["sources"])
         ],
         {Predicate(name, arity): code for name, arity, code in contents["predicates"]},
@@ -136,6 +152,9 @@ def write(raw: Raw, derived: Derived | None, path: Path) -> None:
     contents = {
         # Apart from the sources, where an earlier dlhr would stumble over them.
         "cell_concepts": {at: source.pop("cell_concepts") for at, source in enumerate(sources)},
+        "unmapped_rows": {
+            at: list(map(vars, source.pop("unmapped_rows"))) for at, source in enumerate(sources)
+        },
         "rounds_floats": True,
         "has_spellings": raw.has_spellings,
         "sources": sources,

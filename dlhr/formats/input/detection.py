@@ -68,6 +68,13 @@ def detect(head: str, suffix: str, file: str) -> Format:
     return found
 
 
+def is_evident(head: str, format: Format, by_ending: Format | None) -> bool:
+    """Whether the file begins as one in this format does."""
+    if format is Format.TEXT:
+        return by_ending is format
+    return bool(re.match(_STARTS.get(format, _TURTLE), head))
+
+
 def _detected(head: str, named: Format | None) -> Format:
     if named is Format.TEXT:
         return named

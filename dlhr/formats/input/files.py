@@ -52,8 +52,11 @@ def is_workbook_name(name: str) -> bool:
 class Input:
     """A file's content as UTF-8 without a byte-order mark."""
 
-    def __init__(self, path: Path, raw: io.BufferedReader) -> None:
+    def __init__(self, path: Path, raw: io.BufferedReader, format: Format | None = None) -> None:
         self.path = path
+        self.has_named_syntax = format is not None
+        if format:
+            self.format = format
         self._raw = raw
         self._stream = stream = unpacked(raw, Origin(str(path)))
         start = stream.read(_HEAD)
@@ -170,9 +173,9 @@ def _other_encoding(head: bytes) -> str | None:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Input]:
+def opened(path: Path, format: Format | None = None) -> Iterator[Input]:
     with _opened_raw(path) as raw:
-        yield Input(path, raw)
+        yield Input(path, raw, format)
 
 
 @contextmanager

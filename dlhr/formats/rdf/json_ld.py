@@ -48,7 +48,7 @@ def read_json_ld(
 
 def _with_own_contexts(content: bytes, file: str, prefixes: dict[str, str]) -> bytes:
     """With schema.org's context in the place of its address. The lines stay where they are."""
-    parts, position, context = [], 0, b""
+    parts, position, context = list[bytes](), 0, b""
     for token in _remote_contexts(content):
         address = token[1][1:-1].decode().replace("\\/", "/")
         if not schema_org.ADDRESS.fullmatch(address):

@@ -69,6 +69,8 @@ class RdfReader:
         self._prefixes: dict[str, str] = {}
         self._warnings: list[str] = []
         self.mappings: list[Mapping] = []
+        #: What the prefixes that the file declares anew meant at its first triple.
+        self.earlier_prefixes: dict[str, str] = {}
         self._base = ""
 
     @property
@@ -196,7 +198,7 @@ class RdfReader:
             pyoxigraph.serialize(triples, converted, pyoxigraph.RdfFormat.N_TRIPLES)
         except SyntaxError as error:
             if not error.lineno and self._file.path.is_file():
-                with opened(self._file.path) as again:
+                with opened(self._file.path, format) as again:
                     for _ in self._located_triples(self._stream(again, [])):
                         pass
             raise self._complaint(error, error.lineno) from error
@@ -217,7 +219,11 @@ class RdfReader:
                 yield iris.checked(triple, line) if iris.lenient else triple, line
         except SyntaxError as error:
             raise self._complaint(error, error.lineno or feeder.line) from error
-        self._prefixes |= parser.prefixes
+        last = parser.prefixes
+        self.earlier_prefixes = {
+            p: iri for p, iri in self._prefixes.items() if last.get(p, iri) != iri
+        }
+        self._prefixes |= last
         # Only a base that the file itself declares may go into the IRIs that mappings make.
         self._base = "" if parser.base_iri == iris.base else parser.base_iri or ""
 

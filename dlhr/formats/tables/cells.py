@@ -3,6 +3,7 @@
 import calendar
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
@@ -42,6 +43,9 @@ _NUMBERS = {
     for mark, other in (".,", ",.")
 }
 _WITH_COMMA = re.compile(r"(?m)^[^\w\n]{0,3}?(\d[\d.]*,\d+)[^\d,\n]{0,4}$")
+_WITH_UNIT = re.compile(
+    r"(?P<before>\D{0,6}?)\d(?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d+)?(?P<after>\D{0,12})"
+)
 
 # Not from `calendar`, whose names follow the locale.
 _MONTH_NAMES = (
@@ -113,8 +117,9 @@ def respelt(
         return InputError(f"{_quoted(text)} in column {column} {cause}", origin)
 
     def no_value(text: str) -> InputError:
-        fix = f"table {table} missing {_quoted(text)}"
-        return wrong(text, f"is no xsd:{local_name(datatype)}; if it means no value, add `{fix}`")
+        missing = f"; if it means no value, add `table {table} missing {_quoted(text)}`"
+        why = f": {flaw}" if (flaw := _flaw(text, datatype, text in stored)) else missing
+        return wrong(text, f"is no xsd:{local_name(datatype)}{why}")
 
     forms = {"": ""}
     stored = writing.numbers.get(column, ()) if read is _numbers else ()
@@ -142,6 +147,43 @@ def respelt(
             raise no_value(text)
         forms[text] = form
     return [forms[text] for text in cells]
+
+
+def _flaw(text: str, datatype: str, is_stored: bool) -> str | None:
+    """What is wrong with a text that plainly is a value, and so no word for a missing one."""
+    if datatype in (_DATE, DATE_TIME, _STAMP):
+        if _moments(text, DATE_TIME):
+            has = "has a time of day" if datatype == _DATE else "has no time zone"
+            return f"it {has}; read the column as xsd:dateTime"
+        if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
+            return "it looks like a spreadsheet's count of days; format the column as dates"
+        is_dated = _MOMENT.fullmatch(text) and _DAY.match(text) and text.strip("09-./: ")
+        return (
+            "there is no such day, or its form is unknown; write it as 2024-12-31"
+            if is_dated
+            else None
+        )
+    if _reader(datatype) is not _numbers or not (number := _WITH_UNIT.fullmatch(text)):
+        return None
+    if not (forms := [text] if is_stored else list(_numbers(text).values())):
+        return _unit_flaw(number["before"].strip(), number["after"].strip())
+    if "e" in text.lower():
+        return "a spreadsheet has cut its digits off; save the column as text"
+    if all(Decimal(form) != Decimal(form).to_integral_value() for form in forms):
+        return "it has a fraction; read the column as xsd:decimal"
+    return None
+
+
+def _unit_flaw(before: str, after: str) -> str:
+    fix = "save the column as plain numbers, or read it as text"
+    marks = f"{before} {after}"
+    if currency := next((c for c in marks if unicodedata.category(c) == "Sc"), None):
+        return f"it has the currency sign {currency}; {fix}"
+    if (before, after) in (("(", ")"), ("", "-")):
+        return f"it is negative in the way of accountants; {fix}"
+    if extra := [_quoted(mark) for mark in (before.strip("+-−"), after) if mark]:
+        return f"it has {' and '.join(extra)} beside the number; {fix}"
+    return f"its digits are not grouped as those of a number are; {fix}"
 
 
 def _reader(datatype: str) -> Callable[[str], _Readings] | None:
