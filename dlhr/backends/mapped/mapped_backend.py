@@ -130,5 +130,4 @@ def copied(contents: Contents) -> Contents:
     assert isinstance(contents.facts, MappedFacts)
     copy = Reader.copy_of(contents.raw, contents.facts.mappings)
     copy.take_options(contents)
-    copy.row_counters = contents.row_counters
     return with_notes(copy) if contents.facts.shows_notes else copy

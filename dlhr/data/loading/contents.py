@@ -82,10 +82,11 @@ class Contents:
         return self._stated or self
 
     def take_options(self, other: Contents) -> None:
-        """Also its lock, since the two may share a database."""
+        """Also its lock and its counters, since the two may share a database."""
         self.labels.prefer(other.labels.language)
         self.merges, self.is_tolerant = other.merges, other.is_tolerant
         self.listed_doubts, self.lock = other.listed_doubts, other.lock
+        self.row_counters = other.row_counters
 
     def with_facts(self, facts: Facts) -> Contents:
         """The same knowledge base, with the facts in a form that suits reasoning."""
