@@ -21,7 +21,7 @@ from dlhr.data.store.store_file import locked, refuse_to_lose
 from dlhr.formats.query import MAX_ATOMS, Query, QueryFile, QueryText, printed, source_of
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
-from dlhr.logic.sparql.selects import WINDOW, Select
+from dlhr.logic.sparql.selects import WINDOW
 from dlhr.logic.terms import Constant, Individual, Term, Variable
 from dlhr.support.errors import (
     InputError,
@@ -32,7 +32,6 @@ from dlhr.support.errors import (
 )
 from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
-from dlhr.tasks.mismatches import type_warnings
 
 if TYPE_CHECKING:
     from dlhr.tasks.suggest.query_graph import Explorer
@@ -371,7 +370,7 @@ class KnowledgeBase:
         union, warnings = self._union(query)
         backend, levels = self._using(engine=engine), list(listed(by))
         counted = cube(backend, union, levels, "avg" if avg else "sum", sum or avg)
-        return _warning(counted, *warnings, *type_warnings(backend, Select(union, ()), None))
+        return _warning(counted, *warnings)
 
     @_asking
     def space(

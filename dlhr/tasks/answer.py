@@ -97,7 +97,8 @@ def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) ->
         with stage("fetch the answers"):
             rows = numbered.map(partial(_spelt, backend, select, k))
         things = len(numbered.value) if backend.things.identities.names else None
-        remarks = type_warnings(backend, select, k)
+        dropped = type_warnings(backend, select, k)
+        rows, remarks = rows.resting_on(dropped), dropped.value
     answers = Rows(rows.value, contents.printer)
     if not rows.value:
         from dlhr.tasks.lookalikes import hints

@@ -18,9 +18,11 @@ from dlhr.formats.text.printer import Printer, captioned
 from dlhr.logic.axioms import Named, Role
 from dlhr.logic.queries import CQ, Union
 from dlhr.logic.sparql.evaluation import sort_key
+from dlhr.logic.sparql.selects import Select
 from dlhr.logic.terms import Constant, Individual, Literal, Variable, term_order
 from dlhr.support.errors import InputError
 from dlhr.tasks.dimensions import orders
+from dlhr.tasks.mismatches import type_warnings
 from dlhr.tasks.results import Grid, Listing, counted
 
 
@@ -87,8 +89,10 @@ def cube(
         raise InputError("give a level or a role to group by, with --by")
     axes = [_path(text, partial(_axis, union[0], contents)) for text in by]
     measured = _path(measure, partial(_measure, union[0], contents)) if measure else None
-    outcome = backend.totals(union, axes, measured)
+    dropped = type_warnings(backend, Select(union, ()), None)
+    outcome = backend.totals(union, axes, measured).resting_on(dropped)
     paths = " ".join([*by, measure or "", ""])
+    prefixes = contents.doubtful_prefixes(paths + paths.replace(".", " "))
     counts, amounts, answers = outcome.value
     cells = tuple(
         Cell(members, counts[members], _aggregated(amounts.get(members, []), aggregate))
@@ -104,7 +108,7 @@ def cube(
         labels=contents.labels_of(
             lambda: {m.name for cell in cells for m in cell.members if isinstance(m, Individual)}
         ),
-        **contents.report(outcome, *contents.doubtful_prefixes(paths + paths.replace(".", " "))),
+        **contents.report(outcome, *dropped.value, *prefixes),
     )
 
 

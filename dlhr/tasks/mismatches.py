@@ -9,6 +9,7 @@ from dlhr.backends.interfaces import CubePath
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.comparisons import ORDERED, ORDERS, UNORDERED, MismatchError, typed
 from dlhr.logic.datatypes import TAGGED_STRING
+from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import CQ, Atom, comparison, variables_in
 from dlhr.logic.sparql.algebra import Expression, Operation
 from dlhr.logic.sparql.selects import Select
@@ -19,18 +20,29 @@ from dlhr.logic.terms import Constant, Literal, Term, Variable
 Mismatches = Counter[tuple[Any, ...]]
 #: Where the flags are among the arguments of a function whose second is a regular expression.
 _FLAGS_AT = {"REGEX": 2, "REPLACE": 3}
+#: In place of an operator: the values pass, but the database could not read their spelling.
+_UNREAD = "unread"
 
 
-def type_warnings(backend: Backend, select: Select, k: int | None) -> list[str]:
+def type_warnings(backend: Backend, select: Select, k: int | None) -> Outcome[list[str]]:
     found = Mismatches()
     for query in select.union:
         found += dropped_by_comparisons(backend, query, (), k)
     culprit = "FILTER" if select.algebra else "a comparison"
-    return drop_warnings(found, culprit, backend.contents.printer)
+    printer = backend.contents.printer
+    return Outcome(drop_warnings(found, culprit, printer), drop_doubts(found, printer))
+
+
+def drop_doubts(found: Mismatches, printer: Printer) -> tuple[str, ...]:
+    if not (unread := Counter({case: n for case, n in found.items() if case[0] == _UNREAD})):
+        return ()
+    shown = " and ".join(map(printer.value, min(unread, key=repr)[1:]))
+    lack = f"the database cannot compare {shown}, and so misses {unread.total():,} of the matches"
+    return (f"{lack}; copy the data with `dlhr load`",)
 
 
 def drop_warnings(found: Mismatches, culprit: str, printer: Printer) -> list[str]:
-    if not found:
+    if not (found := Counter({case: n for case, n in found.items() if case[0] != _UNREAD})):
         return []
     amount = f"{found.total():,} of the matches"
     return [f"{culprit} dropped {amount} because of their types: {_example(found, printer)}"]
@@ -118,9 +130,8 @@ def _dropped(
             values: dict[Term, Constant] = dict(zip(read, filter(None, cell), strict=True))
             try:
                 if evaluation.holds(condition, values):
-                    # The database could not read an unusual spelling.
                     yield (
-                        ("the database's order", *(values.get(t, t) for t in probe.terms)),
+                        (_UNREAD, *(values.get(t, t) for t in probe.terms)),
                         counts[cell],
                     )
             except MismatchError as error:

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
+from uuid import UUID
 
 import pytest
 import servers
@@ -110,7 +111,8 @@ OPERATIONS = [
     (call("<", call("moment", "2020-01-01T01:00:00+02:00"), call("moment", "2020-01-01")), True),
     (call("cast", Value(-12), "string"), "-12"),
     (call("cast", Value(Decimal("0.0000001")), "string"), "0.0000001"),
-    (call("cast", Value(DAY), "string"), "2020-02-29"),
+    (call("cast", Value(DAY), "day"), "2020-02-29"),
+    (call("is_moment", "2020", "^2", "^[12]"), True),
     (call("cast", "007", "integer"), 7),
     (call("cast", "1.50", "decimal"), 1.5),
     (call("cast", Value(2**53 + 1), "decimal"), 2**53 + 1),
@@ -199,7 +201,13 @@ def test_columns_have_their_natural_datatypes(database):
         cases += [
             ("TIME", "03:04:05.250", ("string", "time", "03:04:05.25")),
             ("TIMETZ", "01:00:00+02", ("string", "time", "23:00:00Z")),
-            ("UUID", uuid, ("string", "string", uuid)),
+            (
+                "UUID",
+                uuid,
+                ("string", "string", uuid)
+                if database.kind == "sqlite"
+                else ("uuid", "string", UUID(uuid)),
+            ),
             ("JSON", '{"a": 1}', ("string", "string", '{"a": 1}')),
         ]
     types, values, expected = zip(*cases, strict=True)

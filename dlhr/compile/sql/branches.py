@@ -20,8 +20,10 @@ from dlhr.compile.sql.expressions import (
     spelt,
     with_columns,
 )
-from dlhr.compile.sql.sql_terms import SqlTerm
+from dlhr.compile.sql.sql_terms import SqlTerm, either
 from dlhr.support.graphs import grouped, reachable
+
+_FLAT_OPTIONS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,7 +254,12 @@ def _either(options: Sequence[tuple[Expression, ...]]) -> tuple[Expression, ...]
     rests = dict.fromkeys(tuple(c for c in option if c not in shared) for option in options)
     if () in rests:
         return shared
-    return (*shared, call("or", *(call("and", *rest) for rest in _listed_once(rests))))
+    return (*shared, _any([call("and", *rest) for rest in _listed_once(rests)]))
+
+
+def _any(options: Sequence[Expression]) -> Expression:
+    """SQLite refuses a row of a thousand `OR`."""
+    return call("or", *options) if len(options) <= _FLAT_OPTIONS else either(options)
 
 
 def _listed_once(options: Iterable[tuple[Expression, ...]]) -> Iterator[tuple[Expression, ...]]:

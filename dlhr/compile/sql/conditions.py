@@ -5,9 +5,18 @@ import math
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from dlhr.compile.sql.expressions import Call, Expression, Value, call
+from dlhr.compile.sql.expressions import Call, Expression, Value, call, stored_type
 from dlhr.compile.sql.forms import FLOATING, Form
-from dlhr.compile.sql.sql_terms import NUMBER, SqlTerm, as_text, built, converted, either, is_among
+from dlhr.compile.sql.sql_terms import (
+    NUMBER,
+    TIMESTAMPS,
+    SqlTerm,
+    as_text,
+    built,
+    converted,
+    either,
+    is_among,
+)
 from dlhr.logic import datatypes, floats
 from dlhr.logic.calendar_fields import DATE, as_datetime
 from dlhr.logic.comparisons import UNORDERED, is_nan, passes, rounded, typed
@@ -24,9 +33,12 @@ _KINDS = {
     DATE: "day",
 }
 _FLOATING = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]+)?$"
-_DAY = "[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])"
+_IN_YEAR = "-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])"
+_DAY = "[0-9]{4}" + _IN_YEAR
 _ZONE = "(Z|[+-][01][0-9]:[0-5][0-9])"
 _CLOCK = "[T ]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?"
+#: With years before Christ, as far back as PostgreSQL's go, and with the end of a day.
+_ANY_DAY, _ANY_CLOCK = "(-[0-3]|[0-9])[0-9]{3}" + _IN_YEAR, f"({_CLOCK}|T24:00:00([.]0+)?)"
 
 
 class _Operand(NamedTuple):
@@ -129,15 +141,17 @@ def _column(term: SqlTerm) -> _Operand | None:
         )
     if kind == "number":
         return _Operand(kind, "string", key, call("matches", key, NUMBER))
-    if kind == "instant" and isinstance(key, Call) and key.operator == "native":
+    if kind == "instant" and isinstance(key, Call) and stored_type(key) in TIMESTAMPS:
         # The column itself, and not the text that its connection makes of it.
-        return _Operand(kind, "moment", call("moment", key.arguments[1]))
+        return _Operand(kind, "moment", call("moment", *key.arguments[1:]))
     if kind == "instant":
-        text, pattern = call("concat", key, ""), f"^{_DAY}({_CLOCK}{_ZONE}?)?$"
+        text = call("concat", key, "")
+        patterns = f"^{_DAY}({_CLOCK}{_ZONE}?)?$", f"^{_ANY_DAY}({_ANY_CLOCK}{_ZONE}?)?$"
     else:
-        day, zone = call("strip", key, f"{_ZONE}$"), call("strip", key, f"^{_DAY}")
-        text, pattern = call("concat", day, "T00:00:00", zone), f"^{_DAY}{_ZONE}?$"
-    return _Operand(kind, "moment", call("moment", text), call("matches", key, pattern))
+        day, zone = call("strip", key, f"{_ZONE}$"), call("strip", key, f"^-?{_DAY}")
+        text = call("concat", day, "T00:00:00", zone)
+        patterns = f"^{_DAY}{_ZONE}?$", f"^{_ANY_DAY}{_ZONE}?$"
+    return _Operand(kind, "moment", call("moment", text), call("is_moment", key, *patterns))
 
 
 def _constant(constant: Constant) -> _Operand | None:
@@ -185,7 +199,7 @@ def _ordered(first: _Operand, operator: str, second: _Operand) -> Expression:
 def _moment(operand: _Operand) -> Expression:
     if isinstance(operand.value, Value):
         return call("moment", operand.value.value.isoformat())
-    return call("moment", operand.value) if operand.type == "date" else operand.value
+    return call("moment", operand.value, "date") if operand.type == "date" else operand.value
 
 
 def _near(term: SqlTerm, operator: str, other: _Operand) -> list[Expression]:

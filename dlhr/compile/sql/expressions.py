@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
 from typing import Any
+from uuid import UUID
 
 from sqlglot import Dialect, ErrorLevel, exp
 
 from dlhr.logic import floats
 
-#: The kinds of column, named after the XSD datatype of their values, with a type for each.
+#: The kinds of column, with a type for each. All but `uuid` are named after their XSD datatype.
 SQL_TYPES = {
     "string": "TEXT",
     "integer": "BIGINT",
@@ -24,9 +25,12 @@ SQL_TYPES = {
     "boolean": "BOOLEAN",
     "date": "DATE",
     "hexBinary": "VARBINARY",
+    "uuid": "UUID",
 }
 #: The function that stands for one database's own SQL until its connection spells it.
 NATIVE = "dlhr_native"
+#: The key of a node's `meta` under which a connection finds what plain SQL does not say.
+HINT = "dlhr"
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +50,35 @@ class Call:
     arguments: "tuple[Expression, ...]"
 
 
+@dataclass(frozen=True, slots=True)
+class FarDay:
+    """A date outside Python's years 1 to 9999. As in XSD, the year 0 is 1 BC."""
+
+    year: int
+    month_and_day: str
+
+    def __str__(self) -> str:
+        return f"{'-' * (self.year < 0)}{abs(self.year):04}-{self.month_and_day}"
+
+
 Expression = Column | Value | Call
 
 
 def call(operator: str, *arguments: Expression | str) -> Call:
     return Call(operator, tuple(Value(a) if isinstance(a, str) else a for a in arguments))
+
+
+def as_stored(column: Column) -> Call:
+    """For the database's own equality. It may hold of unlike cells, so no join is saved by it."""
+    return call("native", "{0}", column)
+
+
+def stored_type(key: Expression) -> str:
+    """That of the column from which a connection has made this key, if it says so."""
+    match key:
+        case Call("native", (_, _, Value(name))):
+            return str(name)
+    return ""
 
 
 def columns_in(expression: Expression) -> Iterator[Column]:
@@ -91,7 +119,15 @@ def _concatenation(first: Any, *rest: Any) -> Any:
     return exp.DPipe(this=first, expression=_concatenation(*rest)) if rest else first
 
 
+def _hinted(tree: Any, hint: Any) -> Any:
+    if hint is not None:
+        tree.meta[HINT] = hint.name
+    return tree
+
+
 def _cast(value: Any, kind: Any) -> Any:
+    if kind.this == "day":
+        return _hinted(exp.Cast(this=value, to=_sql_type("string").copy()), kind)
     if kind.this == "hex":
         return exp.Hex(this=value)
     if kind.this == "hexBinary" and not isinstance(value, exp.Null):
@@ -136,13 +172,19 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "sum": lambda value: exp.Sum(this=value),
     "min": lambda value: exp.Min(this=value),
     "max": lambda value: exp.Max(this=value),
-    # From text, to a wider number, from an exact number or a date to text, or bytes to `hex`.
+    # From text, to a wider number, from an exact number to text, a date to `day`, bytes to `hex`.
     "cast": _cast,
     # A double, rounded to 32 bits.
     "narrowed": _narrowed,
     "if": lambda condition, yes, no: exp.case().when(condition, yes).else_(no),
-    # An instant, from a date, a timestamp or a text. One without a zone is in UTC.
-    "moment": lambda value: exp.TryCast(this=value, to=exp.DataType.build("TIMESTAMPTZ")),
+    # An instant, from a text or from a column of the named type. One without a zone is in UTC.
+    "moment": lambda value, stored=None: _hinted(
+        exp.TryCast(this=value, to=exp.DataType.build("TIMESTAMPTZ")), stored
+    ),
+    # Whether `moment` reads the text: all databases know the first pattern, and most the second.
+    "is_moment": lambda text, usual, wider: _hinted(
+        exp.RegexpLike(this=text, expression=usual), wider
+    ),
     "length": lambda text: exp.Length(this=text),
     "replace": lambda text, old, new: exp.Replace(this=text, expression=old, replacement=new),
     # Removes every match.
@@ -157,7 +199,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "trim": lambda text: exp.Trim(this=text),
     "lower": lambda text: exp.Lower(this=text),
     # SQL with `{0}` for the argument. Only back ends make these, never from a user's text.
-    "native": lambda sql, value: exp.Anonymous(this=NATIVE, expressions=[sql, value]),
+    # A third argument names the type of a column that gives one result for equal cells only.
+    "native": lambda *arguments: exp.Anonymous(this=NATIVE, expressions=list(arguments)),
 }
 
 
@@ -201,6 +244,11 @@ def _constant(value: Any) -> Any:
             return exp.cast(exp.Literal.string(text), "DOUBLE")
         case datetime.date():
             return exp.cast(exp.Literal.string(value.isoformat()), "DATE")
+        case FarDay(year, rest):
+            text = str(value) if year > 0 else f"{1 - year:04}-{rest} (BC)"
+            return exp.cast(exp.Literal.string(text), "DATE")
+        case UUID():
+            return exp.cast(exp.Literal.string(str(value)), "UUID")
         case bytes():
             return exp.Unhex(this=exp.Literal.string(value.hex()))
     return exp.convert(value)

@@ -10,9 +10,12 @@ from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any, Literal as Choice
 from urllib.parse import quote, unquote
+from uuid import UUID
 
+from dlhr.compile.sql.expressions import FarDay
 from dlhr.compile.sql.templates import Gap, Piece, can_meet
 from dlhr.logic import datatypes, floats
+from dlhr.logic.calendar_fields import DATE, calendar_fields
 from dlhr.logic.spelling import spell
 from dlhr.logic.terms import XSD, Constant, Individual, Literal
 
@@ -27,14 +30,27 @@ _UNSAFE_IN_IRI = re.compile(
 )
 _DIGITS, _TEXT = Gap(frozenset("-0123456789"), False), Gap(frozenset(), True)
 _ESCAPED = Gap(frozenset(filter(_UNSAFE_IN_IRI.match, map(chr, range(128)))) - {"%"}, True)
+_UUID = "[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
+#: As DuckDB and PostgreSQL write it.
+_BEFORE_CHRIST = re.compile(r"([0-9]+)-([0-9-]{5}) \(?BC\)?")
+
+
+def _day(text: str) -> datetime.date | FarDay:
+    fields = calendar_fields(Literal(text, DATE))
+    if fields and not fields.zone and not 1 <= int(fields.year) <= datetime.MAXYEAR:
+        return FarDay(int(fields.year), f"{fields.month}-{fields.day}")
+    return datetime.date.fromisoformat(text)
+
+
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "string": str,
     "integer": int,
     "decimal": Decimal,
     "double": float,
     "boolean": {"true": True, "false": False}.__getitem__,
-    "date": datetime.date.fromisoformat,
+    "date": _day,
     "hexBinary": bytes.fromhex,
+    "uuid": UUID,
 }
 
 
@@ -52,6 +68,8 @@ def lexical(value: Any, kind: str) -> str:
         case "decimal", float() | int() | Decimal():
             written = Literal(f"{Decimal(str(value)):f}", datatypes.DECIMAL)
             return datatypes.canonical(written).lexical
+        case "date", str() if early := _BEFORE_CHRIST.fullmatch(value):
+            return str(FarDay(1 - int(early[1]), early[2]))
         case _, bytes() | bytearray() | memoryview():
             return bytes(value).hex().upper()
     return str(value)
@@ -90,6 +108,7 @@ class Form:
     With `escapes`, keys are percent-encoded. The kind `any` compares with a constant by text.
     `is_iri` promises an IRI where the first text does not show it. The kind `unnamed` is for the
     one object that a model has even without facts, and `numbered` for a number in dlhr's store.
+    A form that `has_integers` stands for integers and decimals at once.
     """
 
     kind: Kind
@@ -99,6 +118,7 @@ class Form:
     language: str = ""
     escapes: bool = False
     is_iri: bool = field(default=False, compare=False)
+    has_integers: bool = False
 
     def __str__(self) -> str:
         return "{}".join(self.texts)
@@ -116,7 +136,7 @@ class Form:
             piece = key if kind == "string" and type(key) is str else lexical(key, kind)
             pieces += iri_safe(piece) if self.escapes and kind != "integer" else piece, text
         text = unicodedata.normalize("NFC", "".join(pieces))
-        if self.datatype == datatypes.DECIMAL and re.fullmatch("-?[0-9]+", text):
+        if self.has_integers and re.fullmatch("-?[0-9]+", text):
             return Literal(text, datatypes.INTEGER)
         return self._with_text(text)
 
@@ -140,7 +160,7 @@ class Form:
             text = "".join(column) if kind == "string" else ""
             return text.isascii() and not (self.escapes and _UNSAFE_IN_IRI.search(text))
 
-        is_usual = self.datatype != datatypes.DECIMAL and str(self).isascii()
+        is_usual = not self.has_integers and str(self).isascii()
         return is_usual and all(map(is_plain, columns, self.types))
 
     def _with_text(self, text: str) -> Constant:
@@ -168,7 +188,7 @@ class Form:
     def is_injective(self) -> bool:
         """Whether the text tells where each key ends, so that equal texts mean equal keys."""
         return all(
-            between and not re.search(self._alphabet(kind), between[0])
+            kind == "uuid" or (between and not re.search(self._alphabet(kind), between[0]))
             for kind, between in zip(self.types, self.texts[1:-1], strict=False)
         )
 
@@ -221,7 +241,8 @@ class Form:
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        keys = (f"({'-?' * (kind == 'integer')}{self._alphabet(kind)}+)" for kind in self.types)
+        shapes = {"integer": "-?[0-9]+", "uuid": _UUID}
+        keys = (f"({shapes.get(kind) or self._alphabet(kind) + '+'})" for kind in self.types)
         pieces = (re.escape(text) + key for text, key in zip(self.texts, [*keys, ""], strict=True))
         return re.compile("".join(pieces), re.DOTALL)
 

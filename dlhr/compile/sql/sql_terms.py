@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dlhr.compile.sql.expressions import Call, Expression, Value, call
+from dlhr.compile.sql.expressions import Expression, Value, call, stored_type
 from dlhr.compile.sql.forms import FLOATING, NUMERIC, Form, iri_safe, lexical
 from dlhr.logic import datatypes, spelling
 from dlhr.logic.terms import Constant, Individual, Literal
@@ -15,6 +15,8 @@ from dlhr.support.graphs import reachable
 _UNNAMED = Individual("_:something")
 _RESERVED = [*"%\t\n\r", *(c for c in map(chr, range(32, 127)) if iri_safe(c) != c and c != "%")]
 _TRUTHS = ("1", "true"), ("0", "false")
+#: What each connection calls its types of instant, without a zone and with one.
+TIMESTAMPS = ("timestamp", "timestamptz", "timestamp_ns", "timestamptz_ns")
 NUMBER = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)$"
 
 
@@ -34,7 +36,17 @@ def fixed(constant: Constant, forms: Iterable[Form] = ()) -> SqlTerm:
         return SqlTerm(Form("individual"), (Value(constant.name),))
     value = datatypes.canonical(constant)
     form = Form("literal", datatype=value.datatype, language=value.language)
-    return SqlTerm(replace(form, datatype=form.value_space), (Value(value.lexical),))
+    is_exact = form.value_space == datatypes.DECIMAL
+    form = replace(form, datatype=form.value_space, has_integers=is_exact)
+    return SqlTerm(form, (Value(value.lexical),))
+
+
+def fitting_form(constant: Constant, forms: Iterable[Form]) -> Form:
+    """That of `fixed`, but such that an integer does not come back as a decimal."""
+    form = fixed(constant, forms).form
+    is_whole = isinstance(constant, Literal) and constant.datatype in datatypes.INTEGER_RANGES
+    is_widened = is_whole and form.datatype == datatypes.DECIMAL
+    return replace(form, has_integers=True) if is_widened else form
 
 
 def is_among(term: SqlTerm, constants: Iterable[Constant]) -> Expression:
@@ -93,9 +105,11 @@ def _common(sample: Form, group: set[Form]) -> Form:
             types = {"double"}
         elif types == {"integer", "decimal"}:
             types = {"decimal"}
-        datatype = sample.datatype if len(group) == 1 else sample.value_space
+        is_mixed = any(form.datatype != sample.datatype or form.has_integers for form in group)
+        datatype = sample.value_space if is_mixed else sample.datatype
         kind = types.pop() if len(types) == 1 else "string"
-        return Form("literal", types=(kind,), datatype=datatype)
+        has_integers = is_mixed and datatype == datatypes.DECIMAL
+        return Form("literal", types=(kind,), datatype=datatype, has_integers=has_integers)
     if len(group) == 1 and sample.is_injective:
         return sample
     textual = {replace(form, types=("string",) * len(form.types)) for form in group}
@@ -133,8 +147,10 @@ def as_text(key: Expression, kind: str) -> Expression:
     match kind:
         case "string":
             return key
-        case "integer" | "date":
+        case "integer" | "uuid":
             return text
+        case "date":
+            return call("cast", key, "day")
         case "decimal":
             return _canonical_number(text)
         case "boolean":
@@ -165,7 +181,7 @@ def _value(term: SqlTerm, form: Form) -> Expression:
         true, false = (call("in", call("trim", text), *both) for both in _TRUTHS)
         return call("if", true, "true", call("if", false, "false", text))
     # A connection already reads its own timestamps in the one spelling.
-    is_respelt = isinstance(key := term.keys[0], Call) and key.operator == "native"
+    is_respelt = stored_type(term.keys[0]) in TIMESTAMPS
     is_instant = form.value_space == datatypes.DATE_TIME
     return _canonical_instant(text) if is_instant and not is_respelt else text
 

@@ -9,7 +9,14 @@ from dlhr.compile.sql.branches import Branch, merged
 from dlhr.compile.sql.conditions import ALWAYS, NEVER, comparing
 from dlhr.compile.sql.expressions import Value, call
 from dlhr.compile.sql.forms import Form
-from dlhr.compile.sql.sql_terms import SqlTerm, common_forms, converted, equality, fixed
+from dlhr.compile.sql.sql_terms import (
+    SqlTerm,
+    common_forms,
+    converted,
+    equality,
+    fitting_form,
+    fixed,
+)
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import Atom
 from dlhr.logic.rules import Rule, RuleSet, Selection
@@ -106,7 +113,7 @@ class Unfolder:
             positions = dict.fromkeys(position for own in group for position in own)
             mapped = ((self._mapped[p].branches, at) for p, at in positions if p in self._mapped)
             own = list(dict.fromkeys(b.terms[at].form for branches, at in mapped for b in branches))
-            fitted = [fixed(c, own).form for position in positions for c in given[position]]
+            fitted = [fitting_form(c, own) for position in positions for c in given[position]]
             forms.update(dict.fromkeys(positions, common_forms(list(dict.fromkeys(own + fitted)))))
         return forms
 

@@ -4,37 +4,59 @@ import re
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import duckdb
 from sqlglot import exp
 
-from dlhr.data.databases.connection import Connection, Link, Reading, TableName, TypedColumn
-from dlhr.data.databases.dialects import LOWER_BY_TABLE, Spelling, digits, exact_pattern, has_nul
+from dlhr.compile.sql.expressions import Expression, call
+from dlhr.data.databases import calendars
+from dlhr.data.databases.connection import (
+    ANY_TEXT,
+    UUID,
+    Link,
+    Reading,
+    TableName,
+    TypedColumn,
+    TypedConnection,
+)
+from dlhr.data.databases.dialects import LOWER_BY_TABLE, digits, exact_pattern, has_nul
 
 _TEXT = "CAST({0} AS TEXT)"
 _READINGS = {
     "VARCHAR": Reading("string"),
     "U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM": Reading("integer"),
-    r"DECIMAL\([0-9, ]*\)": Reading("decimal"),
     "DOUBLE": Reading("double"),
-    "FLOAT": Reading("double", f"CAST({_TEXT} AS DOUBLE)"),
-    "BOOLEAN": Reading("boolean"),
-    "DATE": Reading("date"),
+    "FLOAT": Reading("double", f"CAST({_TEXT} AS DOUBLE)", stored="FLOAT"),
+    "BOOLEAN": Reading("boolean", stored="BOOLEAN"),
     "BLOB": Reading("hexBinary"),
-    "TIMESTAMP(TZ)?(_[MN]?S| WITH TIME ZONE)?": Reading(
-        "string", f"REPLACE(REPLACE({_TEXT}, ' ', 'T'), '+00', 'Z')", "dateTime"
-    ),
-    "TIME(_NS)?": Reading("string", _TEXT, "time"),
+    "UUID": UUID,
+    r"(?s)ENUM\(.*\)": Reading("string", _TEXT),
+    "DATE": calendars.DATE,
+    "TIMESTAMP(_M?S)?": calendars.TIMESTAMP,
+    "TIMESTAMP_NS": calendars.TIMESTAMP._replace(stored="timestamp_ns"),
+    "TIMESTAMP(TZ| WITH TIME ZONE)": calendars.TIMESTAMPTZ,
+    "TIMESTAMP(TZ_NS|_NS WITH TIME ZONE)": calendars.TIMESTAMPTZ._replace(stored="timestamptz_ns"),
+    "TIME(_NS)?": Reading("string", _TEXT, "time", "TIME"),
     "TIME WITH TIME ZONE": Reading(
-        "string", "REPLACE(CAST(TIMEZONE('UTC', {0}) AS TEXT), '+00', 'Z')", "time"
+        "string",
+        "REPLACE(CAST(TIMEZONE('UTC', {0}) AS TEXT), '+00', 'Z')",
+        "time",
+        "TIMETZ",
+        merges=True,
     ),
-    "(?s).*": Reading("string", _TEXT),
 }
-_UNCOLLATED = Reading("string", "DECODE(ENCODE({0}))")
+_UNCOLLATED = Reading("string", "DECODE(ENCODE({0}))", stored=ANY_TEXT)
+_DECIMAL = f"TRY_CAST({_TEXT} AS DECIMAL(38, 12))"
+_EXPONENT = f"CAST(SPLIT_PART({_TEXT}, 'e', 2) AS INTEGER)"
+_DIGITS = f"REGEXP_REPLACE({_TEXT}, '^-|[.]|e.*', '', 'g')"
+_WITHOUT_EXPONENT = f"""CASE WHEN {_TEXT} NOT LIKE '%e%' THEN REGEXP_REPLACE({_TEXT}, '[.]0$', '')
+    ELSE IF({{0}} < 0, '-', '') || IF({_EXPONENT} < 0,
+        '0.' || REPEAT('0', -1 - {_EXPONENT}) || {_DIGITS},
+        RPAD({_DIGITS}, {_EXPONENT} + 1, '0')) END"""
 
 
 def _caseless(name: str) -> bytes:
@@ -42,7 +64,9 @@ def _caseless(name: str) -> bytes:
     return name.encode().lower()
 
 
-class _DuckDBSpelling(Spelling):
+class _DuckDBSpelling(calendars.ZonedSpelling):
+    instant = "TRY_CAST({0} AS TIMESTAMPTZ)"
+
     def holds(self, constant: Any) -> bool:
         return digits(constant) <= 38 or "." not in constant.name
 
@@ -56,13 +80,17 @@ class _DuckDBSpelling(Spelling):
                 return self.filled("TRIM({0}, ' ')", node.this)
             case exp.RegexpLike() | exp.RegexpReplace() if node.expression.is_string:
                 node.set("expression", exp.Literal.string(exact_pattern(node.expression.name, "$")))
-        return None
+            case exp.Cast(this=exp.Null()) if node.is_type("DECIMAL"):
+                # In a union, a wide type would round the decimals of the other branches.
+                return exp.cast(exp.null(), "DECIMAL(1, 0)")
+        return super().respelt(node)
 
 
-class DuckDBFile(Connection):
+class DuckDBFile(TypedConnection):
     dialect = "duckdb"
     listing = "ARRAY_TO_STRING(LIST_SORT(LIST({0})), ',')"
     _spelling = _DuckDBSpelling
+    _refusals = duckdb.DataError, duckdb.ProgrammingError, duckdb.NotSupportedError
 
     def __init__(self, path: Path) -> None:
         self.name = str(path)
@@ -132,6 +160,16 @@ class DuckDBFile(Connection):
                     links.append((target, sorted((own[a], theirs[b]) for a, b in pairs)))
         return links
 
+    def as_decimal(self, column: TypedColumn, has_row: Callable[[Expression], bool]) -> TypedColumn:
+        """Digits that no type of DuckDB holds are kept as text."""
+        quick = self._as_decimal(column, "decimal", _DECIMAL)
+        back = f"CAST(CAST({_DECIMAL} AS TEXT) AS DOUBLE)"
+        is_plain = "NOT ISFINITE({0}) OR ({0} = TRUNC({0}) AND ABS({0}) < 1e15)"
+        is_changed = f"CASE WHEN {is_plain} THEN FALSE ELSE {back} IS DISTINCT FROM {{0}} END"
+        if has_row(call("native", is_changed, column.value)):
+            return self._as_decimal(column, "string", _WITHOUT_EXPONENT)
+        return quick
+
     def close(self) -> None:
         if self._database:
             self._database.close()
@@ -152,12 +190,18 @@ class DuckDBFile(Connection):
         source = relation if relation.startswith("(") else f"SELECT * FROM {relation}"
         described = self.fetched(f"DESCRIBE {source}")
         self._require_distinct([name for name, *_ in described])
-        return [self._reading(relation, name, type_).of(name) for name, type_, *_ in described]
+        return [self._column(relation, name, type_) for name, type_, *_ in described]
 
-    def _reading(self, relation: str, name: str, type_: str) -> Reading:
-        if type_.startswith("VARCHAR") and self._is_collated(relation, name):
-            return _UNCOLLATED
-        return next(how for types, how in _READINGS.items() if re.fullmatch(types, type_))
+    def _column(self, relation: str, name: str, type_: str) -> TypedColumn:
+        if re.fullmatch(r"VARCHAR[^[]*", type_) and self._is_collated(relation, name):
+            return _UNCOLLATED.of(name)
+        if decimal := re.fullmatch(r"DECIMAL\(([0-9]+), ?([0-9]+)\)", type_):
+            width, scale = map(int, decimal.groups())
+            return Reading("decimal").of(name)._replace(digits=(width - scale, scale))
+        # The text of a list or the like need not read back as the same value.
+        other = Reading("string", _TEXT, stored=type_, merges=True)
+        fitting = (how for types, how in _READINGS.items() if re.fullmatch(types, type_))
+        return next(fitting, other).of(name)
 
     def _is_collated(self, relation: str, name: str) -> bool:
         """No catalogue has the collations of a query, so its column is tried on look-alikes."""
@@ -170,7 +214,7 @@ class DuckDBFile(Connection):
 
     def _batches(self, sql: str) -> Iterator[list[Any]]:
         try:
-            with self._borrowed_cursor() as cursor:
+            with nullcontext(self._held) if self._held else self._borrowed_cursor() as cursor:
                 # Even a read-only database would run COPY TO and INSTALL.
                 kinds = [statement.type for statement in cursor.extract_statements(sql)]
                 if kinds != [duckdb.StatementType.SELECT]:
@@ -181,6 +225,15 @@ class DuckDBFile(Connection):
         except duckdb.FatalException:
             self.close()
             raise
+
+    def _try(self, sql: str) -> None:
+        with self._borrowed_cursor() as cursor:
+            cursor.execute(sql).fetchall()
+
+    @contextmanager
+    def _transaction(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        with self._cursor() as cursor:
+            yield cursor.begin()
 
     @contextmanager
     def _borrowed_cursor(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -212,5 +265,5 @@ class DuckDBFile(Connection):
             database.execute(f"ATTACH {self._text(str(self._path))} AS {catalog} (READ_ONLY)")
             self._database = database
         cursor = self._database.cursor()
-        cursor.execute(f"USE {catalog}.main; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        cursor.execute(f"USE {catalog}.main; SET enable_progress_bar = false")
         return cursor

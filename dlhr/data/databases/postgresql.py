@@ -1,47 +1,68 @@
 """A PostgreSQL server."""
 
 import atexit
+import datetime
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from typing import Any
 
 import psycopg
+from psycopg.abc import Buffer
+from psycopg.adapt import Loader
 from psycopg.postgres import types
+from psycopg.pq import ExecStatus
 from sqlglot import exp
 
-from dlhr.data.databases.connection import Connection, Link, Reading, TableName, TypedColumn
-from dlhr.data.databases.dialects import Spelling, has_nul, orders_texts
+from dlhr.compile.sql.expressions import Expression
+from dlhr.data.databases import calendars
+from dlhr.data.databases.connection import (
+    ANY_TEXT,
+    UUID,
+    Link,
+    Reading,
+    TableName,
+    TypedColumn,
+    TypedConnection,
+)
+from dlhr.data.databases.dialects import has_nul, orders_texts
 from dlhr.data.databases.urls import CONNECT_SECONDS, Url
 
 Session = psycopg.Connection[tuple[Any, ...]]
 
 _TEXT = "CAST({0} AS TEXT)"
-_INSTANT = f"REPLACE({_TEXT}, ' ', 'T')"
 _READINGS = {
     types[name].oid: reading
     for names, reading in {
         "text varchar": Reading("string"),
         # A cast would drop the padding.
-        "bpchar": Reading("string", "TEXTIN(BPCHAROUT({0}))"),
+        "bpchar": Reading("string", "TEXTIN(BPCHAROUT({0}))", stored=ANY_TEXT),
         "int2 int4 int8": Reading("integer"),
-        "numeric": Reading("decimal"),
+        # Only NaN and the infinities give NaN. Older versions cannot spell those.
+        "numeric": Reading("decimal", proper="({0} * 0 <> 'NaN')"),
         "float8": Reading("double"),
-        "float4": Reading("double", f"CAST({_TEXT} AS DOUBLE PRECISION)"),
-        "bool": Reading("boolean"),
-        "date": Reading("date"),
+        "float4": Reading("double", f"CAST({_TEXT} AS DOUBLE PRECISION)", stored="float4"),
+        "bool": Reading("boolean", stored="bool"),
         "bytea": Reading("hexBinary"),
-        "timestamp": Reading("string", _INSTANT, "dateTime"),
-        "timestamptz": Reading("string", f"REPLACE({_INSTANT}, '+00', 'Z')", "dateTime"),
-        "time": Reading("string", _TEXT, "time"),
+        "uuid": UUID,
+        "date": calendars.DATE,
+        "timestamp": calendars.TIMESTAMP,
+        "timestamptz": calendars.TIMESTAMPTZ,
+        "time": Reading("string", _TEXT, "time", "time"),
         "timetz": Reading(
-            "string", "REPLACE(CAST({0} AT TIME ZONE 'UTC' AS TEXT), '+00', 'Z')", "time"
+            "string",
+            "REPLACE(CAST({0} AT TIME ZONE 'UTC' AS TEXT), '+00', 'Z')",
+            "time",
+            "timetz",
+            merges=True,
         ),
     }.items()
     for name in names.split()
 }
 _OTHER = Reading("string", f'({_TEXT} COLLATE "default")')
+#: Not a type: the texts that the database's encoding has.
+_ENCODABLE = "varchar"
 _CONNECTING = {
     "connect_timeout": CONNECT_SECONDS,
     "fallback_application_name": "dlhr",
@@ -51,7 +72,6 @@ _CONNECTING = {
     "keepalives_count": 3,
 }
 _SETTINGS = """
-    SET TimeZone = 'UTC';
     SET DateStyle = 'ISO';
     SET standard_conforming_strings = on;
     SET extra_float_digits = 3;
@@ -74,9 +94,28 @@ def _close(sessions: list[Session]) -> None:
         sessions.pop().close()
 
 
-class _PostgreSQLSpelling(Spelling):
+class _DateLoader(Loader):
+    """A date outside Python's years stays a text."""
+
+    def load(self, data: Buffer) -> datetime.date | str:
+        text = bytes(data).decode()
+        return datetime.date.fromisoformat(text) if len(text) == len("2000-01-01") else text
+
+
+class _PostgreSQLSpelling(calendars.ZonedSpelling):
+    instant = """CAST(CASE WHEN {0} ~ '^(-|0000)'
+        THEN LPAD(CAST(1 - CAST(SUBSTRING({0} FROM '^-?[0-9]+') AS INTEGER) AS TEXT), 4, '0')
+            || SUBSTRING({0} FROM '^-?[0-9]+(.*)') || ' BC'
+        ELSE {0} END AS TIMESTAMPTZ)"""
+
     def holds(self, constant: Any) -> bool:
-        return not has_nul(constant)
+        if isinstance(constant, exp.Cast) and constant.is_type("DATE"):
+            text = constant.this.name if constant.this.is_string else "2000-01-01"
+            return len(text) == len("2000-01-01") or self.compares("date", [text])
+        if not isinstance(constant, exp.Literal):
+            return True
+        is_plain = constant.name.isascii()
+        return not has_nul(constant) and (is_plain or self.compares(_ENCODABLE, [constant.name]))
 
     def respelt(self, node: Any) -> Any:
         match node:
@@ -91,22 +130,17 @@ class _PostgreSQLSpelling(Spelling):
             case exp.RegexpLike():
                 # `~` binds as tightly as `||`.
                 return self.filled("({0}) ~ ({1})", node.this, node.expression)
-            case exp.TryCast() if isinstance(node.this, exp.Column):
-                # A date or timestamp compares as it is, and then its index serves.
-                return node.this
-            case exp.TryCast():
-                # sqlglot would write the same, with a line in its log each time.
-                return exp.Cast(this=node.this, to=node.to)
             case _ if orders_texts(node):
                 for side in list(node.iter_expressions()):
                     side.replace(self.filled('({0}) COLLATE "C"', side))
-        return None
+        return super().respelt(node)
 
 
-class PostgreSQL(Connection):
+class PostgreSQL(TypedConnection):
     dialect = "postgres"
     listing = "STRING_AGG(CAST({0} AS TEXT), ',' ORDER BY {0})"
     _spelling = _PostgreSQLSpelling
+    _refusals = psycopg.DataError, psycopg.ProgrammingError, psycopg.NotSupportedError
 
     def __init__(self, url: Url) -> None:
         self.name, self._url, self._secrets = str(url), url, url.secrets
@@ -114,6 +148,7 @@ class PostgreSQL(Connection):
         self._idle: list[Session] = []
         weakref.finalize(self, _close, self._idle)
         self._idle.append(self._guarded(self._opened))
+        self._is_unicode = self._idle[0].info.parameter_status("server_encoding") == "UTF8"
 
     def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
         places = zip(("nspname", "current_database()"), reversed(qualifiers), strict=False)
@@ -188,31 +223,66 @@ class PostgreSQL(Connection):
     def close(self) -> None:
         _close(self._idle)
 
+    def as_decimal(self, column: TypedColumn, has_row: Callable[[Expression], bool]) -> TypedColumn:
+        return self._as_decimal(column, "decimal", f"CAST({_TEXT} AS NUMERIC)")
+
+    def compares(self, stored: str, texts: Sequence[str] = ()) -> bool:
+        if stored == _ENCODABLE:
+            quoted = (exp.Literal.string(text).sql(self.dialect) for text in texts)
+            return self._is_unicode or self._accepts(f"SELECT {', '.join(quoted)}")
+        return super().compares(stored, texts)
+
     def _columns(self, relation: str) -> list[TypedColumn]:
-        with self._session() as session:
-            # Asking for binary rows forces the extended protocol, which runs one statement only.
-            cursor = session.execute(f"SELECT * FROM {relation} AS t LIMIT 0", binary=True)
-            described = [(column.name, column.type_code) for column in cursor.description or ()]
+        described = self._described(relation)
         self._require_distinct([name for name, _ in described])
         texts = [name for name, oid in described if _READINGS.get(oid) == Reading("string")]
         loose = self._loosely_collated(relation, texts)
-        return [
-            (_OTHER if name in loose else _READINGS.get(oid, _OTHER)).of(name)
-            for name, oid in described
-        ]
+        others = self._type_names({oid for _, oid in described} - _READINGS.keys())
+
+        def reading(name: str, oid: int) -> Reading:
+            if name in loose or oid not in _READINGS:
+                return _OTHER._replace(stored=ANY_TEXT if name in loose else others.get(oid, ""))
+            return _READINGS[oid]
+
+        return [reading(name, oid).of(name) for name, oid in described]
+
+    def _described(self, relation: str) -> list[tuple[str, int]]:
+        """The statement is not run, so the user need not be allowed to read every column."""
+        with self._session() as session:
+            # This also refuses a second statement.
+            found = session.pgconn.prepare(b"", f"SELECT * FROM {relation} AS t".encode())
+            if found.status == ExecStatus.COMMAND_OK:
+                found = session.pgconn.describe_prepared(b"")
+            if found.status != ExecStatus.COMMAND_OK:
+                raise psycopg.errors.error_from_result(found)
+        return [((found.fname(n) or b"").decode(), found.ftype(n)) for n in range(found.nfields)]
+
+    def _type_names(self, oids: Collection[int]) -> dict[int, str]:
+        """A composite value cannot be compared with a text."""
+        listing = f"""SELECT oid::bigint, FORMAT_TYPE(oid, -1) FROM pg_type
+            WHERE typtype NOT IN ('c', 'p') AND oid IN ({", ".join(map(str, oids))})"""
+        return {row[0]: row[1] for row in self.fetched(listing)} if oids else {}
 
     def _loosely_collated(self, relation: str, names: Sequence[str]) -> set[str]:
         if not names:
             return set()
-        tests = (
-            f"""pg_collation_for(t.{self._identifier(name)}) IN (
-                SELECT oid::regcollation::text FROM pg_collation WHERE NOT collisdeterministic)"""
-            for name in names
-        )
+        loose = "FROM pg_collation WHERE NOT collisdeterministic"
+        if not relation.startswith("("):
+            listing = f"""SELECT attname::text FROM pg_attribute
+                WHERE attrelid = to_regclass({self._text(relation)})
+                    AND attcollation IN (SELECT oid {loose})"""
+            return {name for (name,) in self.fetched(listing)}.intersection(names)
+        listing = f"SELECT oid::regcollation::text {loose}"
+        tests = (f"pg_collation_for(t.{self._identifier(name)}) IN ({listing})" for name in names)
         (row,) = self.fetched(
             f"SELECT {', '.join(tests)} FROM (SELECT) AS one LEFT JOIN {relation} AS t ON FALSE"
         )
         return {name for name, is_loose in zip(names, row, strict=True) if is_loose}
+
+    def _try(self, sql: str) -> None:
+        with self._session() as session:
+            # Asking for binary rows forces the extended protocol, which runs one statement only.
+            session.execute(sql, binary=True)
 
     def _batches(self, sql: str) -> Iterator[list[Any]]:
         # Unlike a server-side cursor, a stream leaves the query free to run in parallel.
@@ -225,6 +295,22 @@ class PostgreSQL(Connection):
 
     @contextmanager
     def _session(self) -> Iterator[Session]:
+        if (held := self._held) is None:
+            with self._transaction() as session:
+                yield session
+        else:
+            with held.transaction(force_rollback=True):
+                yield held
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        with super().snapshot():
+            # Until its first query, a transaction has not chosen what it sees.
+            self._guarded(lambda: self._held.execute("SELECT 1"))
+            yield
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Session]:
         """In a read-only transaction, whose rollback also undoes any setting that it changed."""
         try:
             session = self._idle.pop()
@@ -248,6 +334,7 @@ class PostgreSQL(Connection):
         options: dict[str, Any] = _CONNECTING | {k: v for k, v in login.items() if v} | url.settings
         session = psycopg.connect(f"postgresql://{url.place}", autocommit=True, **options)
         session.execute(_SETTINGS)
+        session.adapters.register_loader("date", _DateLoader)
         # Ends a query whose client was killed. Not every version and system has it.
         with suppress(psycopg.ProgrammingError, psycopg.DataError):
             session.execute("SET client_connection_check_interval = '1s'")

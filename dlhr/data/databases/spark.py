@@ -12,7 +12,7 @@ from typing import Any
 from pyspark.logger import PySparkLogger
 from sqlglot import exp
 
-from dlhr.data.databases.connection import Connection, Reading, TableName, TypedColumn
+from dlhr.data.databases.connection import ANY_TEXT, Connection, Reading, TableName, TypedColumn
 from dlhr.data.databases.dialects import LOWER_BY_TABLE, Spelling, digits, exact_pattern
 from dlhr.data.databases.urls import Url
 
@@ -29,8 +29,8 @@ _INSTANT = f"REPLACE({_TEXT}, ' ', 'T')"
 _READINGS = {
     r"string|varchar\(.*": Reading("string"),
     # Spark would pad what the column is compared with.
-    r"char\(.*": Reading("string", "CONCAT({0}, '')"),
-    "string collate .*": Reading("string", "COLLATE({0}, 'UTF8_BINARY')"),
+    r"char\(.*": Reading("string", "CONCAT({0}, '')", stored=ANY_TEXT),
+    "string collate .*": Reading("string", "COLLATE({0}, 'UTF8_BINARY')", stored=ANY_TEXT),
     "(tiny|small|big)?int": Reading("integer"),
     "decimal.*": Reading("decimal"),
     "double": Reading("double"),
@@ -38,14 +38,16 @@ _READINGS = {
     "boolean": Reading("boolean"),
     "date": Reading("date"),
     "binary": Reading("hexBinary"),
-    "timestamp_ntz.*": Reading("string", _INSTANT, "dateTime"),
-    "timestamp.*": Reading("string", f"CONCAT({_INSTANT}, 'Z')", "dateTime"),
+    "timestamp_ntz.*": Reading("string", _INSTANT, "dateTime", "timestamp"),
+    "timestamp.*": Reading("string", f"CONCAT({_INSTANT}, 'Z')", "dateTime", "timestamptz"),
     r"time\(.*": Reading("string", _TEXT, "time"),
     "(?s).*": Reading("string", _TEXT),
 }
 
 
 class _SparkSpelling(Spelling):
+    reads_odd_moments = False
+
     def holds(self, constant: Any) -> bool:
         return digits(constant) <= 38
 
@@ -81,6 +83,9 @@ class Spark(Connection):
 
     def tables(self, qualifiers: Sequence[str]) -> list[TableName]:
         return self._guarded(lambda: self._listed(qualifiers))
+
+    def _has_index_for(self, stored: str, texts: Sequence[str]) -> bool:
+        return False
 
     @abstractmethod
     def _session(self, sql: str = "") -> AbstractContextManager[Any]:

@@ -4,7 +4,7 @@ import datetime
 import re
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager, nullcontext
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
@@ -12,10 +12,20 @@ from typing import Any
 
 from sqlglot import exp
 
-from dlhr.compile.sql.expressions import SQL_TYPES, Column, call
-from dlhr.data.databases.connection import Connection, Link, Misfit, Reading, TableName, TypedColumn
+from dlhr.compile.sql.expressions import SQL_TYPES, Column, Expression, call
+from dlhr.data.databases.cell_texts import TRUTHS, usual_instant
+from dlhr.data.databases.connection import (
+    ANY_TEXT,
+    Connection,
+    Link,
+    Misfit,
+    Reading,
+    TableName,
+    TypedColumn,
+)
 from dlhr.data.databases.dialects import Spelling, digits, exact_pattern, has_nul
-from dlhr.logic.calendar_fields import moment
+from dlhr.logic.calendar_fields import DATE, moment
+from dlhr.logic.datatypes import DATE_TIME, XSD
 from dlhr.logic.floats import narrowed
 from dlhr.support.graphs import grouped
 
@@ -26,7 +36,7 @@ _DECLARED = {
     "REAL|FLOA|DOUB": Reading("double"),
     "^(DEC|NUMERIC)": Reading("decimal"),
     "^BOOL": Reading("boolean", "TO_BOOLEAN(NULLIF({0}, ''))"),
-    "^(DATETIME|TIMESTAMP)": Reading("string", "XSD_DATE_TIME({0})", "dateTime"),
+    "^(DATETIME|TIMESTAMP)": Reading("string", "XSD_DATE_TIME({0})", "dateTime", "timestamp"),
     "^DATE": Reading("string", "", "date"),
     "^TIME": Reading("string", "XSD_TIME({0})", "time"),
 }
@@ -40,9 +50,24 @@ _STORED = {
 _NUMBERS = "'integer', 'real'"
 _FITTING = {"string": "'text'", "integer": "'integer'", "double": _NUMBERS, "decimal": _NUMBERS}
 _MIXED = Reading("string", "TO_STRING({0})")
-_UNCOLLATED = Reading("string", "({0} || '')")
+_UNCOLLATED = Reading("string", "({0} || '')", stored=ANY_TEXT)
+_HAS_TIME = "{0} GLOB '????-??-??[ T]*'"
+_DAY_OF = Reading("string", f"COALESCE(CASE WHEN {_HAS_TIME} THEN DATE({{0}}) END, {{0}})", "date")
+_IS_NO_MOMENT = "(TYPEOF({0}) <> 'text' OR (DATE({0}) IS NULL AND TO_MICROSECONDS({0}) IS NULL))"
+_NOT_OF_CALENDAR = {
+    DATE: _IS_NO_MOMENT,
+    DATE_TIME: _IS_NO_MOMENT,
+    XSD + "time": "(TYPEOF({0}) <> 'text' OR TIME({0}) IS NULL)",
+}
+_MISSED = (
+    "and queries may miss such values; mend them, list them as `missing`, or copy the data "
+    "with `dlhr load`"
+)
+_UNREAD = (
+    "which is no date or time in ISO 8601 and stands as it is written; convert it in an SQL "
+    "query, as with datetime(..., 'unixepoch'), or list it as `missing`"
+)
 _KINDS = {exp.DataType.build(type_).this: kind for kind, type_ in SQL_TYPES.items()}
-_TRUTHS = dict.fromkeys(["1", "t", "true"], True) | dict.fromkeys(["0", "f", "false"], False)
 
 
 def _string(value: Any) -> str:
@@ -57,20 +82,13 @@ def _decimal(value: Any) -> float:
     return int(number) if is_whole else float(number)
 
 
-def _instant(value: Any, day: str = "") -> str:
-    """SQLite checks no value, so one that is no instant stays as it is written."""
-    try:
-        moment = datetime.datetime.fromisoformat(day + value)
-    except (TypeError, ValueError):
-        return _string(value)
-    zone = "Z" if moment.tzinfo else ""
-    moment = moment.astimezone(datetime.UTC).replace(tzinfo=None) if zone else moment
-    return moment.isoformat(timespec="microseconds").rstrip("0").rstrip(".")[len(day) :] + zone
+def _instant(value: Any, is_time: bool = False) -> str:
+    return usual_instant(value, is_time) if isinstance(value, str) else _string(value)
 
 
 def _microseconds(value: Any) -> float | None:
     """SQLite's integers have 64 bits."""
-    found = moment(str(value))
+    found = moment(value) if isinstance(value, str) else None
     return found if found is None or abs(found) < 2**63 else float(found)
 
 
@@ -102,12 +120,12 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "TO_DECIMAL": _decimal,
     "TO_FLOAT": narrowed,
     "TO_DOUBLE": float,
-    "TO_BOOLEAN": lambda value: _TRUTHS[str(value).strip().lower()],
+    "TO_BOOLEAN": lambda value: TRUTHS[str(value).strip().lower()],
     "TO_DATE": lambda text: datetime.date.fromisoformat(text).isoformat(),
     "TO_BINARY": bytes.fromhex,
     "TO_MICROSECONDS": _microseconds,
     "XSD_DATE_TIME": _instant,
-    "XSD_TIME": lambda value: _instant(value, "2000-01-02T"),
+    "XSD_TIME": lambda value: _instant(value, is_time=True),
 }
 
 
@@ -225,12 +243,26 @@ class SQLiteFile(Connection):
         return list(dict.fromkeys(frozenset(key) for key in keys.values() if None not in key))
 
     def misfit(self, column: TypedColumn) -> Misfit | None:
+        start = call(
+            "native", "COALESCE(SUBSTR(CAST({0} AS BLOB), 1, 40), ZEROBLOB(0))", column.cell
+        )
+        if column.datatype in _NOT_OF_CALENDAR:
+            is_odd = call("native", _NOT_OF_CALENDAR[column.datatype], column.cell)
+            return Misfit(is_odd, start, _UNREAD)
+        if column.proper:
+            return super().misfit(column)
         if not isinstance(column.value, Column) or column.kind not in _FITTING:
             return None
-        return Misfit(
-            call("native", f"(TYPEOF({{0}}) NOT IN ({_FITTING[column.kind]}))", column.value),
-            call("native", "COALESCE(SUBSTR(CAST({0} AS BLOB), 1, 40), ZEROBLOB(0))", column.value),
-        )
+        is_odd = call("native", f"(TYPEOF({{0}}) NOT IN ({_FITTING[column.kind]}))", column.value)
+        return Misfit(is_odd, start, _MISSED, spoils_a_copy=False)
+
+    def joins(self, probe: Any) -> bool:
+        return True
+
+    def as_decimal(self, column: TypedColumn, has_row: Callable[[Expression], bool]) -> TypedColumn:
+        """SQLite's decimals are doubles."""
+        finite = call("native", "({0} > -9e999 AND {0} < 9e999)", column.value)
+        return column._replace(kind="decimal", proper=finite)
 
     def close(self) -> None:
         """Nothing stays open between calls."""
@@ -257,6 +289,12 @@ class SQLiteFile(Connection):
             )
             types = frozenset(found for (found,) in stored)
             reading = _STORED.get(types, _MIXED) if types else reading or Reading("string")
+        if reading.datatype == "date":
+            # Only a bare column can use its index.
+            timed = self.fetched(
+                f"SELECT 1 FROM {relation} WHERE {_HAS_TIME.format(column)} LIMIT 1"
+            )
+            return _DAY_OF if timed else reading
         if reading != Reading("string"):
             return reading
         # No catalogue has the collations of a query, so its column is tried on look-alikes.
@@ -267,11 +305,17 @@ class SQLiteFile(Connection):
         return reading if count == 3 else _UNCOLLATED
 
     def _batches(self, sql: str) -> Iterator[list[Any]]:
-        with closing(self._opened()) as database:
-            database.execute("PRAGMA query_only = ON")
+        with nullcontext(self._held) if self._held else self._transaction() as database:
             cursor = database.execute(sql)
             while batch := cursor.fetchmany(self._batch_size):
                 yield batch
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with closing(self._opened()) as database:
+            database.execute("PRAGMA query_only = ON")
+            database.execute("BEGIN")
+            yield database
 
     def _opened(self) -> sqlite3.Connection:
         database = sqlite3.connect(self._uri, uri=True, check_same_thread=False)

@@ -101,7 +101,8 @@ class Contents:
     @property
     def warnings(self) -> list[str]:
         """What was noticed while the sources were read."""
-        return [*(w for source in self.raw.sources for w in source.warnings), *self.facts.warnings]
+        noted = (warning for source in self.raw.sources for warning in source.warnings)
+        return list(dict.fromkeys([*noted, *self.facts.warnings]))
 
     @stage("count the rows that give no fact")
     def unmapped_rows(self) -> list[UnmappedRows]:

@@ -1,6 +1,7 @@
 """Binds the mappings to their tables, and copies the facts that are not to stay there."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, nullcontext
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,13 @@ from sqlglot import exp
 from dlhr.compile.sql.expressions import Column, columns_in
 from dlhr.compile.sql.sql_terms import SqlTerm
 from dlhr.data.databases.addresses import connect
+from dlhr.data.databases.connection import Connection
 from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import LINE
 from dlhr.data.loading.resolution import KINDS
 from dlhr.data.mappings.binding import ANY_CONCEPT, Bound, bind, columns_in_use
 from dlhr.data.mappings.catalogue import Catalogue, blaming
+from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.mappings.row_filters import passed_over
 from dlhr.data.mappings.unmapped_rows import by_table, unmapped_rows
 from dlhr.data.store.encoder import Encoder
@@ -44,6 +47,18 @@ def apply_mappings(
     """
     database = connect(db) if db else None
     catalogue = Catalogue(database, files, columns_in_use(mappings), frames)
+    with database.snapshot() if database else nullcontext():
+        return _applied(mappings, catalogue, database, in_place, sources, encoder)
+
+
+def _applied(
+    mappings: Sequence[Mapping | TableNote],
+    catalogue: Catalogue,
+    database: Connection | None,
+    in_place: bool,
+    sources: list[Source],
+    encoder: Encoder,
+) -> tuple[list[Bound], list[Callable[[], list[UnmappedRows]]]]:
     bound = bind(mappings, catalogue)
     # A store may hold an earlier reading of the same file, which `--remove` must keep apart.
     sources += map(Source, catalogue.files.warnings)
@@ -84,11 +99,17 @@ def apply_mappings(
 
 def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:
     bound = list({id(one.whole or one): one.whole or one for one in bound}.values())
-    for one in bound:
-        source = _number(one.table.title if has_lines(one) else one.origin.file, sources)
-        sources[source].has_bare_names = True
-        if concepts := copy(one, source, encoder):
-            _note_concepts(one, concepts, sources)
+    with ExitStack() as snapshots:
+        for connection in {one.table.connection for one in bound if not one.table.file}:
+            snapshots.enter_context(connection.snapshot())
+        for one in bound:
+            source = _number(one.table.title if has_lines(one) else one.origin.file, sources)
+            sources[source].has_bare_names = True
+            if concepts := copy(one, source, encoder):
+                _note_concepts(one, concepts, sources)
+        read = {table: one.origin for one in bound for table in (one.table, one.joined) if table}
+        for table, origin in read.items():
+            sources[_number(origin.file, sources)].warnings += misfit_warnings(table, True)
     # A store keeps no mapping, so these lines keep the names whose tables give no fact today.
     for one in bound:
         if one.predicate not in encoder.predicates and not is_schema(one.predicate.name):

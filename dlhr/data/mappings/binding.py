@@ -6,13 +6,13 @@ from functools import cache
 from typing import NamedTuple
 
 from dlhr.compile.sql.branches import Branch
-from dlhr.compile.sql.expressions import Expression, Value, call, realiased
+from dlhr.compile.sql.expressions import Value, call, realiased
 from dlhr.compile.sql.forms import Form
 from dlhr.compile.sql.sql_terms import SqlTerm, as_text, fixed, is_among
 from dlhr.compile.sql.statements import statement_of
 from dlhr.data.databases.connection import TypedColumn
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
-from dlhr.data.mappings.references import add_references
+from dlhr.data.mappings.references import add_references, join_condition
 from dlhr.data.mappings.row_filters import conditions_of
 from dlhr.data.mappings.row_numbers import add_row_number
 from dlhr.formats.owl.owl_vocabulary import is_schema
@@ -27,6 +27,8 @@ from dlhr.support.graphs import grouped
 MAX_ROLES, MAX_CONCEPTS = 5_000, 50_000
 #: The predicate of a mapping whose last term names the concept.
 ANY_CONCEPT = Predicate(TYPE.name, 1)
+#: Those of the widest decimal in DuckDB.
+_MOST_DIGITS = 38
 _BLANK = "_:mapped-"
 _NOT_IN_IRI = '[ <>"{}|^`\\\\\t\n\r]'
 
@@ -91,14 +93,16 @@ def bind(statements: Sequence[Mapping | TableNote], catalogue: Catalogue) -> lis
     for note in notes:
         catalogue.annotate(note)
     add_references(catalogue, notes)
-    binder = _Binder(catalogue)
+    binder = _Binder(catalogue, mappings)
     return [bound for mapping in mappings for bound in binder.bound(mapping)]
 
 
 class _Binder:
-    def __init__(self, catalogue: Catalogue) -> None:
+    def __init__(self, catalogue: Catalogue, mappings: Iterable[Mapping]) -> None:
         self._catalogue = catalogue
         self._has_relative_iris = cache(_has_relative_iris)
+        self._as_decimal = cache(_as_decimal)
+        self._places = max(_decimal_places(mappings, catalogue), default=0)
 
     def bound(self, mapping: Mapping) -> list[Bound]:
         with blaming(mapping.origin):
@@ -118,23 +122,44 @@ class _Binder:
             if other.connection is not table.connection:
                 raise InputError("a file cannot be joined with a table of the database")
             for own_name, other_name in mapping.join.columns:
-                conditions += join_conditions(
-                    table, table.column(own_name), other.column(other_name)
-                )
+                own, theirs = table.column(own_name), other.column(other_name)
+                conditions += join_condition(table, own, other, theirs), *table.filled(own)
         makers = (0, mapping.subject), (0, mapping.predicate), (len(tables) - 1, mapping.object)
         terms = []
         for alias, maker in makers:
-            form, keys = self._term(maker, tables[alias])
+            columns = self._columns(maker, tables[alias])
+            tables[alias].given.update(dict.fromkeys(columns))
+            form, keys = self._term(maker, tables[alias], columns)
             terms.append(SqlTerm(form, tuple(realiased(key, {0: alias}) for key in keys)))
             for column in map(tables[alias].column, getattr(maker, "columns", ())):
                 conditions += (realiased(c, {0: alias}) for c in tables[alias].filled(column))
+            conditions += (realiased(c.proper, {0: alias}) for c in columns if c.proper)
         relations = tuple(enumerate(one.relation for one in tables))
         return Branch(relations, tuple(dict.fromkeys(conditions)), tuple(terms))
 
-    def _term(self, maker: Template | Constant, table: FoundTable) -> SqlTerm:
+    def _columns(self, maker: Template | Constant, table: FoundTable) -> list[TypedColumn]:
+        """As they are to be read for this term."""
+        if not isinstance(maker, Template):
+            return []
+        columns = list(map(table.column, maker.columns))
+        if maker.kind != "literal" or maker.texts != ("", ""):
+            return columns
+        (column,) = columns
+        wanted = Form("literal", datatype=maker.datatype or column.datatype)
+        if column.kind == "double" and wanted.value_space == datatypes.DECIMAL:
+            # Data frames keep whole numbers with gaps as doubles, and 2.0E0 is no integer.
+            return [self._as_decimal(table, column)]
+        if not table.file and column.digits[0] and column.digits[0] + self._places > _MOST_DIGITS:
+            # A union would keep all room before the point, and round the other columns.
+            narrower = f"CAST({{0}} AS DECIMAL({_MOST_DIGITS}, {self._places}))"
+            return [column._replace(value=call("native", narrower, column.value))]
+        return columns
+
+    def _term(
+        self, maker: Template | Constant, table: FoundTable, columns: Sequence[TypedColumn]
+    ) -> SqlTerm:
         if not isinstance(maker, Template):
             return fixed(maker)
-        columns = list(map(table.column, maker.columns))
         form = Form("individual", maker.texts, tuple(c.kind for c in columns))
         keys = tuple(column.value for column in columns)
         match maker.kind:
@@ -162,21 +187,21 @@ def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> 
         return SqlTerm(replace(form, datatype=datatypes.TAGGED_STRING, language=language), keys)
     is_lone = template.texts == ("", "")
     natural = columns[0].datatype if is_lone else datatypes.STRING
-    form = replace(form, datatype=template.datatype or natural)
-    if is_lone and form.types == ("double",) and form.value_space == datatypes.DECIMAL:
-        # Data frames keep whole numbers with gaps as doubles, and 2.0E0 is no integer.
-        return SqlTerm(replace(form, types=("decimal",)), (call("cast", keys[0], "decimal"),))
-    return SqlTerm(form, keys)
+    return SqlTerm(replace(form, datatype=template.datatype or natural), keys)
 
 
-def join_conditions(
-    table: FoundTable, own: TypedColumn, other: TypedColumn
-) -> Iterator[Expression]:
-    sides = [own.value, realiased(other.value, {0: 1})]
-    if own.kind != other.kind and "string" in (own.kind, other.kind):
-        sides = list(map(as_text, sides, (own.kind, other.kind)))
-    yield call("=", *sides)
-    yield from table.filled(own)
+def _as_decimal(table: FoundTable, column: TypedColumn) -> TypedColumn:
+    return table.connection.as_decimal(column, table.has_row)
+
+
+def _decimal_places(mappings: Iterable[Mapping], catalogue: Catalogue) -> Iterator[int]:
+    """Those of each column that gives a value, where its type limits them."""
+    for mapping in mappings:
+        if isinstance(value := mapping.object, Template) and value.kind == "literal":
+            name = mapping.join.table if mapping.join else mapping.table
+            table = catalogue.find(name, mapping.origin)
+            if not table.file:
+                yield from (table.column(one).digits[1] for one in value.columns)
 
 
 def _has_relative_iris(table: FoundTable, column: TypedColumn) -> bool:

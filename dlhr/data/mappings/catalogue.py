@@ -11,13 +11,16 @@ from typing import Any
 import sqlglot
 from sqlglot import exp
 
-from dlhr.compile.sql.branches import Relation
+from dlhr.compile.sql.branches import Branch, Relation
 from dlhr.compile.sql.expressions import Expression, Value, call
-from dlhr.data.databases.connection import Connection, TableName, TypedColumn
+from dlhr.compile.sql.sql_terms import TIMESTAMPS
+from dlhr.data.databases.cell_texts import TRUTHS, usual_instant
+from dlhr.data.databases.connection import ANY_TEXT, Connection, TableName, TypedColumn
 from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import TableFiles
 from dlhr.formats.input.files import is_workbook_name, stem_of
 from dlhr.formats.tables.cells import Writing
+from dlhr.logic.datatypes import DATE_TIME, XSD
 from dlhr.logic.mapping import Identifier, Table, TableNote, loosely
 from dlhr.support.errors import DlhrError, InputError, Origin
 
@@ -38,6 +41,8 @@ class FoundTable:
     note: TableNote = field(default_factory=lambda: TableNote(Table(), Origin("")))
     #: The columns that have been asked for.
     used: dict[str, TypedColumn] = field(default_factory=dict)
+    #: Those that give a part of a fact, as they are read for it.
+    given: dict[TypedColumn, None] = field(default_factory=dict)
 
     def column(self, wanted: Identifier) -> TypedColumn:
         by_name = {column.name: column for column in self.columns}
@@ -50,15 +55,41 @@ class FoundTable:
 
     def filled(self, column: TypedColumn) -> Iterator[Expression]:
         """The conditions for a cell that is not empty."""
-        is_loose = self.connection.is_loosely_typed
-        yield call("present", column.value)
-        if column.kind == "string" or is_loose:
-            yield call("!=", column.value, "")
+        connection = self.connection
+        is_loose = connection.is_loosely_typed
+        is_moment = column.stored in ("date", *TIMESTAMPS) and connection.compares(column.stored)
+        is_text = column.stored == ANY_TEXT
+        tested = column.cell if is_text or (is_moment and column.kind == "string") else column.value
+        yield call("present", tested)
+        if (column.kind == "string" and not is_moment) or is_loose:
+            yield call("!=", tested, "")
         for text in self.note.missing:
-            if keys := column.keys_of(text):
+            # The list is for all columns, so `n` must not be taken for a truth value.
+            if is_text or is_moment:
+                yield from filter(None, [self.comparison(column, "!=", text)])
+            elif keys := column.keys_of(text):
                 yield call("!=", column.value, Value(keys[0]))
             elif is_loose:
                 yield call("!=", column.value, text)
+
+    def comparison(self, column: TypedColumn, operator: str, text: str) -> Expression | None:
+        """`=` or `!=` as the database means it. None if the text is no value of the column."""
+        connection = self.connection
+        if column.kind != "string" and (keys := column.keys_of(text)):
+            return call(operator, column.value, Value(keys[0]))
+        if column.stored and connection.compares(column.stored):
+            is_read = connection.compares(column.stored, [text])
+            return call(operator, column.cell, text) if is_read else None
+        if column.kind == "boolean" and text.lower() in TRUTHS:
+            return call(operator, column.value, Value(TRUTHS[text.lower()]))
+        if column.datatype in (DATE_TIME, XSD + "time"):
+            text = usual_instant(text, column.datatype != DATE_TIME)
+            text += "Z" * (column.stored == "timestamptz" and not text.endswith("Z"))
+        return call(operator, column.value, text) if column.kind == "string" else None
+
+    def has_row(self, condition: Expression) -> bool:
+        rows = Branch(((0, self.relation),), (condition,), ()).select([], distinct=False)
+        return bool(self.connection.rows(rows.limit(1)))
 
 
 class Catalogue:

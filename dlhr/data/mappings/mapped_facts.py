@@ -3,7 +3,6 @@
 import re
 from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
@@ -16,10 +15,9 @@ from dlhr.compile.sql.range_conditions import belonging
 from dlhr.compile.sql.sql_terms import SqlTerm, built, fixed, is_among
 from dlhr.compile.sql.statements import statement_of, statements
 from dlhr.compile.sql.unfolding import Mapped
-from dlhr.data.databases.connection import TypedColumn
 from dlhr.data.mappings.binding import Bound
-from dlhr.data.mappings.catalogue import FoundTable
 from dlhr.data.mappings.mapped_texts import MappedTexts
+from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.store.dictionary import OpenDictionary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw
@@ -28,7 +26,7 @@ from dlhr.logic.comparisons import Threshold
 from dlhr.logic.queries import Atom, instances_of
 from dlhr.logic.terms import Constant, Individual, Variable, is_blank, is_iri, local_name
 from dlhr.logic.value_concepts import Extent, Sieve
-from dlhr.support.errors import InputError, Origin, UnsupportedError
+from dlhr.support.errors import Origin, UnsupportedError
 from dlhr.support.graphs import grouped
 
 _SEPARATOR = "[#/:]"
@@ -46,7 +44,7 @@ class MappedFacts(Facts):
         self.connection = bound[0].table.connection
         self.mappings = bound
         tables = dict.fromkeys(t for one in bound for t in (one.table, one.joined) if t)
-        self.warnings = [warning for table in tables for warning in _misfit_warnings(table)]
+        self.warnings = [warning for table in tables for warning in misfit_warnings(table, False)]
         self._bound = dict(grouped((one.predicate, one) for one in bound))
         self._mapped: dict[Predicate, Mapped] = {}
         self.texts = MappedTexts(raw, self.codes, self._aliases, self._sizes, self._bound)
@@ -247,7 +245,7 @@ def _tail(term: SqlTerm) -> SqlTerm | None:
     """The part after the last separator, if no key can hold one."""
     texts, types = term.form.texts, term.form.types
     last = max((at for at, text in enumerate(texts) if re.search(_SEPARATOR, text)), default=0)
-    if not term.form.escapes and set(types[last:]) - {"integer"}:
+    if not term.form.escapes and set(types[last:]) - {"integer", "uuid"}:
         return None
     tail = (re.split(_SEPARATOR, texts[last])[-1], *texts[last + 1 :])
     if not types[last:]:
@@ -286,46 +284,3 @@ def _may_start(term: SqlTerm, start: str) -> Expression:
     # Escaping every key would take long, and changes nothing in a start that has no escape.
     unescaped = tail._replace(form=replace(tail.form, escapes=tail.form.escapes and "%" in start))
     return call("matches", built(unescaped), pattern)
-
-
-# SQLite limits the depth of a condition.
-_COLUMNS_AT_ONCE = 200
-
-
-def _misfit_warnings(table: FoundTable) -> Iterator[str]:
-    """Of values with another type than their column's, which a query in place may miss."""
-    columns = list(table.used.values())
-    # A view that fails on some row stops the queries that read it, and must not stop the others.
-    with suppress(InputError):
-        for at in range(0, len(columns), _COLUMNS_AT_ONCE):
-            for column, start in _misfits(table, columns[at : at + _COLUMNS_AT_ONCE]):
-                yield (
-                    f"{table.connection.name}: the {column.kind} column {column.name} of "
-                    f"{table.title} holds {start!r}, and queries may miss such values; mend them, "
-                    "list them as `missing`, or copy the data with `dlhr load`"
-                )
-
-
-def _misfits(
-    table: FoundTable, columns: Iterable[TypedColumn]
-) -> Iterator[tuple[TypedColumn, str]]:
-    """One for each column that has any. A clean table is read once for all its columns."""
-    pending = {
-        column: misfit._replace(condition=call("and", misfit.condition, *table.filled(column)))
-        for column in columns
-        if (misfit := table.connection.misfit(column))
-    }
-    while pending:
-        any_misfit = call("or", *(misfit.condition for misfit in pending.values()))
-        cells = [(c.name, call("if", *misfit, Value(None))) for c, misfit in pending.items()]
-        select = Branch(((0, table.relation),), (any_misfit,), ()).select(cells, False)
-        found = {
-            column: start.decode(errors="replace")
-            for row in table.connection.rows(select.limit(1))
-            for column, start in zip(pending, row, strict=True)
-            if start is not None
-        }
-        if not found:
-            return
-        yield from found.items()
-        pending = {column: misfit for column, misfit in pending.items() if column not in found}

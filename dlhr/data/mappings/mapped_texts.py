@@ -126,7 +126,7 @@ def _pattern(text: str) -> str:
 
 def _lowered(bound: Bound) -> Expression | None:
     term = bound.branch.terms[1]
-    is_text = {"string", "integer", "decimal", "date"}.issuperset(term.form.types)
+    is_text = {"string", "integer", "decimal", "date", "uuid"}.issuperset(term.form.types)
     return call("lower", call("trim", built(term))) if is_text else None
 
 

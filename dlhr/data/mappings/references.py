@@ -1,16 +1,37 @@
-"""Foreign keys: those that a database keeps, and those that a note claims."""
+"""Links between tables: joins, and the foreign keys that a database keeps or a note claims."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
 from dlhr.compile.sql.branches import Branch, OuterJoin, Reference
-from dlhr.compile.sql.expressions import Column, call, realiased
+from dlhr.compile.sql.expressions import Column, Expression, call, realiased
+from dlhr.compile.sql.forms import NUMERIC
+from dlhr.compile.sql.sql_terms import as_text
 from dlhr.data.databases.connection import Batch, TypedColumn
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.logic.mapping import ForeignKey, TableNote
 from dlhr.support.errors import InputError
 
 _Pairs = Sequence[tuple[TypedColumn, TypedColumn]]
+
+
+def join_condition(
+    table: FoundTable, own: TypedColumn, parent: FoundTable, theirs: TypedColumn
+) -> Expression:
+    """By the database's equality or, if it has none for the two types, by their texts.
+
+    The parent has the alias 1.
+    """
+    sides, kinds = [own.value, realiased(theirs.value, {0: 1})], (own.kind, theirs.kind)
+    cells = call("=", own.cell, realiased(theirs.cell, {0: 1}))
+    is_alike = own.kind == theirs.kind or {*kinds} <= {*NUMERIC}
+    is_plain = is_alike and all(isinstance(side, Column) for side in sides)
+    both = Branch(((0, table.relation), (1, parent.relation)), (cells,), ())
+    # A text file has no types: its 7 is to meet the number 7, and its other cells to meet nothing.
+    has_types = not (is_plain or table.writing or parent.writing)
+    if has_types and table.connection.joins(both.select([], distinct=False).limit(0)):
+        return cells
+    return call("=", *(sides if is_alike else map(as_text, sides, kinds)))
 
 
 def add_references(catalogue: Catalogue, notes: Iterable[TableNote]) -> None:
@@ -35,7 +56,7 @@ def _add_claimed(catalogue: Catalogue, note: TableNote, claim: ForeignKey) -> No
         raise InputError("a foreign key cannot link a file and a table of the database")
     pairs = [(table.column(own), target.column(theirs)) for own, theirs in claim.columns]
     for own, theirs in pairs:
-        if own.kind != theirs.kind:
+        if own.kind != theirs.kind and {own.kind, theirs.kind} != {"uuid", "string"}:
             raise InputError(
                 f"{own.name} holds values of the kind {own.kind}, "
                 f"and {theirs.name} of the kind {theirs.kind}"
@@ -62,7 +83,8 @@ def _is_matched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> bool:
 def _unmatched(table: FoundTable, target: FoundTable, pairs: _Pairs) -> Batch:
     """A row that breaks the key, if any. Dropping a join for a false key would add answers."""
     sides = [(own.value, realiased(theirs.value, {0: 1})) for own, theirs in pairs]
-    join = OuterJoin(1, target.relation, [call("=", *both) for both in sides])
+    links = [join_condition(table, own, target, theirs) for own, theirs in pairs]
+    join = OuterJoin(1, target.relation, links)
     filled = tuple(condition for own, _ in pairs for condition in table.filled(own))
     cells = [(f"c{at}", own) for at, (own, _) in enumerate(sides)]
     lone = Branch(((0, table.relation),), (*filled, call("not", call("present", sides[0][1]))), ())

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from dlhr.compile.sql.branches import Branch
-from dlhr.compile.sql.expressions import Expression, Value, call
+from dlhr.compile.sql.expressions import Expression, call
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.logic.mapping import Filter, Mapping, TableNote
 from dlhr.support.errors import InputError, Origin
@@ -20,10 +20,10 @@ def conditions_of(filters: Iterable[Filter], table: FoundTable) -> Iterator[Expr
                 raise InputError(
                     f"to ask for an empty cell, write `{name} is empty`, or `is not empty`"
                 )
-            if (keys := column.keys_of(text)) is None:
-                message = f"{column.name} holds values of the kind {column.kind}, unlike {text!r}"
-                raise InputError(message)
-            yield call(operator, column.value, Value(keys[0]))
+            if (test := table.comparison(column, operator, text)) is None:
+                kind = column.stored if column.kind == "string" else column.kind
+                raise InputError(f"{column.name} holds values of the kind {kind}, unlike {text!r}")
+            yield test
         yield from table.filled(column)
 
 

@@ -7,8 +7,8 @@ from sqlglot import exp
 
 from dlhr.compile.sql.branches import Branch
 from dlhr.compile.sql.expressions import Expression, call, realiased, spelt
-from dlhr.data.mappings.binding import join_conditions
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
+from dlhr.data.mappings.references import join_condition
 from dlhr.data.mappings.row_filters import conditions_of
 from dlhr.data.store.store_file import UnmappedRows
 from dlhr.logic.mapping import Mapping
@@ -19,7 +19,10 @@ _GIVES_A_FACT = -1
 
 
 class _Needs(NamedTuple):
-    """What a row must be like to give a mapping's fact. The subject's columns come first."""
+    """What a row must be like to give a mapping's fact. The subject's columns come first.
+
+    Each of the `cells` has the cause to name if its conditions fail.
+    """
 
     filters: tuple[Expression, ...]
     cells: tuple[tuple[str, tuple[Expression, ...]], ...]
@@ -43,9 +46,9 @@ def unmapped_rows(
     if any(not one.conditions for one in plain):
         return []
     empty = (
-        ((*one.filters, call("not", call("and", *filled))), f"{column} is empty")
+        ((*one.filters, call("not", call("and", *filled))), cause)
         for one in needs
-        for column, filled in one.cells
+        for cause, filled in one.cells
     )
     joining = [_needs(one, table) for one in mappings if one.join]
     cases = [*((one.conditions, _UNJOINED) for one in joining), *dict.fromkeys(empty)]
@@ -72,9 +75,14 @@ def unmapped_rows(
 def _needs(mapping: Mapping, table: FoundTable) -> _Needs:
     makers = (mapping.subject, mapping.predicate, None if mapping.join else mapping.object)
     names = [name for maker in makers for name in getattr(maker, "columns", ())]
+    improper = [
+        (f"{column.name} is no value of its datatype", (column.proper,))
+        for column in map(table.column, names)
+        if column.proper
+    ]
     names += (own for own, _ in (mapping.join.columns if mapping.join else ()))
-    cells = ((column.name, tuple(table.filled(column))) for column in map(table.column, names))
-    return _Needs(tuple(conditions_of(mapping.filters, table)), tuple(cells))
+    cells = [(f"{c.name} is empty", tuple(table.filled(c))) for c in map(table.column, names)]
+    return _Needs(tuple(conditions_of(mapping.filters, table)), (*cells, *improper))
 
 
 def _weakest(needs: Sequence[_Needs]) -> Iterator[tuple[Expression, ...]]:
@@ -102,7 +110,7 @@ def _partners(mapping: Mapping, table: FoundTable, catalogue: Catalogue) -> Any:
     other = catalogue.find(mapping.join.table, mapping.origin)
     conditions = list(_needs(mapping, table).conditions)
     for own, theirs in mapping.join.columns:
-        conditions += join_conditions(table, table.column(own), other.column(theirs))
+        conditions.append(join_condition(table, table.column(own), other, other.column(theirs)))
     for name in getattr(mapping.object, "columns", ()):
         conditions += (realiased(one, {0: 1}) for one in other.filled(other.column(name)))
     source = exp.alias_(other.relation.source.copy(), "t2", table=True)

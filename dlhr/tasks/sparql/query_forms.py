@@ -28,7 +28,7 @@ from dlhr.logic.sparql.walks import (
 from dlhr.logic.spelling import spell
 from dlhr.logic.terms import OWL, Individual, Term, Variable, is_blank
 from dlhr.support.runtime import stage, without_collection
-from dlhr.tasks.mismatches import drop_warnings, unbound_warnings
+from dlhr.tasks.mismatches import drop_doubts, drop_warnings, unbound_warnings
 from dlhr.tasks.sparql.bags import MAX_ROWS, Cells, Need, too_many_rows
 from dlhr.tasks.sparql.schema_graph import SUBCLASS, TYPE
 from dlhr.tasks.sparql.solutions import Solver
@@ -75,6 +75,7 @@ def evaluated(
     ]
     is_plain = all(isinstance(part, Basic) for part in everything_in(selected.pattern))
     doubts = (*calculator.doubts, *[_CLASS_EXPRESSION] * _has_class_expression(selected))
+    doubts += drop_doubts(calculator.dropped, printer)
     outcome = solver.leaves.outcome.resting_on(Outcome(None, doubts, is_monotone=is_plain))
     return outcome.map(lambda _: rows), warnings
 

@@ -52,7 +52,9 @@ def suggest(explorer: Explorer, frame: Frame, request: Request) -> Outcome[Refor
     described = describer.described([*rows, *ranking.alternatives], ranking)
     # An empty query may only compare values of two kinds.
     misfits = (
-        type_warnings(backend, Select((frame.query,), frame.query.head), None) if failing else []
+        type_warnings(backend, Select((frame.query,), frame.query.head), None).value
+        if failing
+        else []
     )
     start = notation.query(notation.start)
     result = Reformulations(
