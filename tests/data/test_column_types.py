@@ -73,7 +73,7 @@ SAMPLES = {
         Sample("TIMESTAMP_MS", NOON, LATER, NOON[:-3], "2024-01-01T12:00:00", "dateTime"),
         Sample(
             "TIMESTAMP_NS",
-            *(f"{NOON}.000000001", NOON, f"{NOON}.000000001"),
+            *(f"{NOON}.000000001", LATER, f"{NOON}.000000001"),
             *("2024-01-01T12:00:00.000000001", "dateTime"),
         ),
         Sample("TIME_NS", "03:04:00.000000001", "03:04:00", *["03:04:00.000000001"] * 2, "time"),

@@ -80,9 +80,6 @@ class _DuckDBSpelling(calendars.ZonedSpelling):
                 return self.filled("TRIM({0}, ' ')", node.this)
             case exp.RegexpLike() | exp.RegexpReplace() if node.expression.is_string:
                 node.set("expression", exp.Literal.string(exact_pattern(node.expression.name, "$")))
-            case exp.Cast(this=exp.Null()) if node.is_type("DECIMAL"):
-                # In a union, a wide type would round the decimals of the other branches.
-                return exp.cast(exp.null(), "DECIMAL(1, 0)")
         return super().respelt(node)
 
 
@@ -224,6 +221,11 @@ class DuckDBFile(TypedConnection):
                     yield batch
         except duckdb.FatalException:
             self.close()
+            raise
+        except duckdb.Error:
+            # Any failure ends the transaction. No copy goes on after one.
+            if self._held:
+                self._held.rollback().begin()
             raise
 
     def _try(self, sql: str) -> None:
