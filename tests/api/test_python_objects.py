@@ -81,6 +81,8 @@ def test_a_connection_is_queried_in_place_and_left_as_it_was(connection):
     assert (rows(found), found.engine) == (["2024-01-01T00:00:00Z"], "duckdb")
     assert rows(kb.answer("SELECT ?n { ?x <n> ?n } ORDER BY ?n LIMIT 1")) == ["1"]
     assert len(kb.materialize()) == 5
+    hours = dlhr.parse('map sql "SELECT HOUR(t) AS h FROM u": hour(a, "{h}")', db=connection)
+    assert rows(hours.answer("q(y) <- hour(x, y)")) == ["9"]
     with pytest.raises(InputError):
         dlhr.parse('map sql "DELETE FROM u RETURNING id": A({id})', db=connection)
     del kb

@@ -13,12 +13,11 @@ from dlhr.data.databases.duckdb_file import DuckDBFile
 
 _TABLES = "SELECT table_catalog, table_schema, table_name FROM information_schema.tables"
 #: What the user's views and queries may rely on.
-_FOLLOWED = ("search_path",)
+_FOLLOWED = ("search_path", "TimeZone")
 #: What dlhr's own SQL relies on, whatever the user has set for all sessions.
 _USUAL = {
     "default_order": "ASC",
     "default_null_order": "NULLS LAST",
-    "TimeZone": "UTC",
     "integer_division": "false",
     "enable_progress_bar": "false",
 }

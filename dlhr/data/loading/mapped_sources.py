@@ -100,7 +100,7 @@ def _applied(
 def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:
     bound = list({id(one.whole or one): one.whole or one for one in bound}.values())
     with ExitStack() as snapshots:
-        for connection in {one.table.connection for one in bound if not one.table.file}:
+        for connection in {one.table.connection for one in bound if one.table.is_in_database}:
             snapshots.enter_context(connection.snapshot())
         for one in bound:
             source = _number(one.table.title if has_lines(one) else one.origin.file, sources)

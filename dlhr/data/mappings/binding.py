@@ -149,7 +149,7 @@ class _Binder:
         if column.kind == "double" and wanted.value_space == datatypes.DECIMAL:
             # Data frames keep whole numbers with gaps as doubles, and 2.0E0 is no integer.
             return [self._as_decimal(table, column)]
-        if not table.file and column.digits[0] and column.digits[0] + self._places > _MOST_DIGITS:
+        if table.is_in_database and column.digits[0] + self._places > _MOST_DIGITS:
             # A union would keep all room before the point, and round the other columns.
             narrower = f"CAST({{0}} AS DECIMAL({_MOST_DIGITS}, {self._places}))"
             return [column._replace(value=call("native", narrower, column.value))]
@@ -200,7 +200,7 @@ def _decimal_places(mappings: Iterable[Mapping], catalogue: Catalogue) -> Iterat
         if isinstance(value := mapping.object, Template) and value.kind == "literal":
             name = mapping.join.table if mapping.join else mapping.table
             table = catalogue.find(name, mapping.origin)
-            if not table.file:
+            if table.is_in_database:
                 yield from (table.column(one).digits[1] for one in value.columns)
 
 

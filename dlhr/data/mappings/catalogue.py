@@ -44,6 +44,11 @@ class FoundTable:
     #: Those that give a part of a fact, as they are read for it.
     given: dict[TypedColumn, None] = field(default_factory=dict)
 
+    @property
+    def is_in_database(self) -> bool:
+        """Otherwise it is read from files or data frames, and always copied."""
+        return not isinstance(self.connection, TableFiles)
+
     def column(self, wanted: Identifier) -> TypedColumn:
         by_name = {column.name: column for column in self.columns}
         # R2RML's own examples read the quoted names in a query without their quotes.

@@ -24,7 +24,7 @@ def misfit_warnings(table: FoundTable, is_copied: bool) -> Iterator[str]:
         if (misfit := table.connection.misfit(column)) and (misfit.spoils_a_copy or not is_copied)
     ]
     is_whole = is_copied or table.connection.is_loosely_typed
-    place = "" if table.file else f"{table.connection.name}: "
+    place = f"{table.connection.name}: " * table.is_in_database
     # A view that fails on some row stops the queries that read it, and must not stop the others.
     with suppress(InputError):
         for at in range(0, len(misfits), _COLUMNS_AT_ONCE):
