@@ -19,7 +19,7 @@ slow = pytest.mark.slow
 
 
 def only(*kinds):
-    marked = [pytest.param(kind, marks=[slow] * (kind == "postgresql")) for kind in kinds]
+    marked = [pytest.param(kind, marks=[slow] * (kind != "sqlite")) for kind in kinds]
     return pytest.mark.parametrize("database", marked, indirect=True)
 
 
