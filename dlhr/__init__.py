@@ -10,7 +10,7 @@ from dlhr.support.runtime import without_collection
 
 with without_collection():
     from dlhr.api.family import Family, load_family
-    from dlhr.api.functions import crosscheck_random, load, parse, update
+    from dlhr.api.functions import bootstrap, crosscheck_random, load, parse, update
     from dlhr.api.knowledge_base import KnowledgeBase
     from dlhr.backends.consistency import Violation
     from dlhr.formats.query import Query
@@ -35,7 +35,7 @@ __all__ += ["Answers", "Cell", "Check", "Cube", "Dimension", "Name", "Obstacle",
 __all__ += ["Reformulation", "Reformulations", "Space", "SpaceEdge", "SpaceNode", "Step"]
 __all__ += ["Crosscheck", "Disagreement", "Explanation", "FamilyReport", "Member", "ProofStep"]
 __all__ += ["Assertion", "Conversion", "Filler", "Model", "Program", "Rewriting", "Route"]
-__all__ += ["Classification", "Facet", "Facets", "Names"]
+__all__ += ["Classification", "Draft", "DraftTable", "Facet", "Facets", "Names", "bootstrap"]
 
 if not TYPE_CHECKING:
 

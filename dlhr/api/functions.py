@@ -158,6 +158,26 @@ def _paths(files: Iterable[File]) -> list[Path]:
     return [as_path(one, "update takes paths") for one in ([files] if is_single else listed(files))]
 
 
+def bootstrap(
+    *tables: File,
+    db: File | DuckDBPyConnection | None = None,
+    output: File | None = None,
+    replace: bool = False,
+) -> tasks.Draft:
+    """Draft a `.dlhr` file for table files, folders of them, or tables and schemas of `db`.
+
+    If none of `db` is named, all are taken. The text is written to `output`, which must not exist
+    unless `replace` is given.
+    """
+    from dlhr.tasks.bootstrap.draft import draft
+
+    names = [
+        t if isinstance(t, str) else str(as_path(t, "a table is a name or a path")) for t in tables
+    ]
+    file = None if output is None else as_path(output, "the output is a path")
+    return draft(names, as_database(db), file, replace)
+
+
 def crosscheck_random(
     cases: int,
     *,

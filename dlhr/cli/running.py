@@ -49,8 +49,11 @@ def load(sources: tuple[Path, ...], given: dict[str, Any]) -> dlhr.KnowledgeBase
         return dlhr.load(*sources, progress=progress, **{key: given.pop(key) for key in _LOADING})
 
 
-def command(formats: output.Writers | None = None) -> Decorator:
-    """Make a command of a function that returns a result."""
+def command(formats: output.Writers | None = None, writes_file: bool = False) -> Decorator:
+    """Make a command of a function that returns a result.
+
+    One that `writes_file` is given the path after `-o`, and its result goes to standard output.
+    """
     writers = {**output.WRITERS, **(formats or {})}
 
     def register(function: Function) -> Function:
@@ -60,14 +63,14 @@ def command(formats: output.Writers | None = None) -> Decorator:
 
             def work() -> int:
                 with context.scope(cleanup=False):
-                    result = function(**given)
+                    result = function(**given, **{"file": file} if writes_file else {})
                 warnings = getattr(result, "warnings", ())
                 for warning in warnings:
                     output.say("error" if strict else "warning", warning)
                 if strict and warnings:
                     return BAD_INPUT
                 with stage("write the result"):
-                    output.write(writers[format](result), file)
+                    output.write(writers[format](result), None if writes_file else file)
                 return 0 if getattr(result, "passed", True) else FAILED
 
             context = click.get_current_context()

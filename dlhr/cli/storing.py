@@ -1,4 +1,4 @@
-"""Commands that write files: stores, and copies of those that come with dlhr."""
+"""Commands that write files: stores, drafts, and copies of those that come with dlhr."""
 
 from __future__ import annotations
 
@@ -37,6 +37,19 @@ def load(
         return dlhr.load(*sources, progress=progress, doubts=doubts, **given).save(
             into, replace=replace
         )
+
+
+@command(writes_file=True)
+@click.argument("tables", nargs=-1)
+@click.option("--db", metavar="URL|FILE", help="The database that holds the tables.")
+@options.flag("--replace", "Overwrite the file after -o.")
+def bootstrap(tables: tuple[str, ...], file: Path | None, **given: Any) -> dlhr.Draft:
+    """Draft a .dlhr file from tables, to explore them and to edit.
+
+    TABLES are files or folders of them, or else tables or schemas of --db, by default all.
+    """
+    with output.activity():
+        return dlhr.bootstrap(*tables, output=file, **given)
 
 
 @app.command()

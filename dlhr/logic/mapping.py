@@ -7,8 +7,6 @@ from dlhr.logic.terms import RDF, Constant, Individual
 from dlhr.support.errors import Origin
 
 TYPE = Individual(RDF + "type")
-#: A column that a mapping may ask of any table.
-ROW_NUMBER = "row number"
 
 
 class Identifier(NamedTuple):

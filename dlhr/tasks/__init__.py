@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dlhr.tasks.answer import Answers as Answers
+    from dlhr.tasks.bootstrap.draft import Draft as Draft, DraftTable as DraftTable
     from dlhr.tasks.check import Check as Check
     from dlhr.tasks.classes import Classification as Classification
     from dlhr.tasks.crosscheck.agreement import (
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 #: The public types, by the module that defines them.
 RESULT_TYPES = {
     "answer": ["Answers"],
+    "bootstrap.draft": ["Draft", "DraftTable"],
     "check": ["Check"],
     "classes": ["Classification"],
     "crosscheck.agreement": ["Crosscheck", "Disagreement", "Route"],

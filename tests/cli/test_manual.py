@@ -48,7 +48,7 @@ PAGES = [
     *sorted(ROOT.glob("docs/*.md")),
     ENCODINGS / "README.md",
 ]
-SLOW = {"classes.md", "commands.md", "flights.md", "phenotypes.md", "theory.md"}
+SLOW = {"bootstrap.md", "classes.md", "commands.md", "flights.md", "phenotypes.md", "theory.md"}
 FENCE = re.compile(r"(?ms)^(?P<indent> *)```(?P<info>[^\n]*)\n(?P<text>.*?)^(?P=indent)```$")
 PLAIN = re.compile(
     r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""

@@ -18,7 +18,7 @@ from dlhr.data.mappings.row_numbers import add_row_number
 from dlhr.formats.owl.owl_vocabulary import is_schema
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.mapping import ROW_NUMBER, TYPE, Identifier, Mapping, Table, TableNote, Template
+from dlhr.logic.mapping import TYPE, Identifier, Mapping, Table, TableNote, Template
 from dlhr.logic.terms import IRI_START, NOTHING, Constant, Individual
 from dlhr.support.errors import InputError, LimitError, Origin
 from dlhr.support.graphs import grouped
@@ -86,8 +86,8 @@ def bind(statements: Sequence[Mapping | TableNote], catalogue: Catalogue) -> lis
         for table, column in _uses(mapping):
             with blaming(mapping.origin):
                 found = catalogue.find(table, mapping.origin)
-                if column == Identifier(ROW_NUMBER):
-                    add_row_number(found)
+                if column.style == "loose":
+                    add_row_number(found, column.text)
                 found.column(column)
     notes = [statement for statement in statements if isinstance(statement, TableNote)]
     for note in notes:

@@ -1,6 +1,8 @@
 """The column `{row number}`, which tells apart the rows of a table that has no key."""
 
+import re
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
 from sqlglot import exp
@@ -9,27 +11,36 @@ from dlhr.compile.sql.expressions import spelt
 from dlhr.data.databases.connection import Reading
 from dlhr.data.databases.table_files import LINE
 from dlhr.data.mappings.catalogue import FoundTable
-from dlhr.logic.mapping import ROW_NUMBER, loosely
+from dlhr.logic.mapping import loosely
 from dlhr.support.errors import InputError
 
+_ROW_NUMBER = "row number"
+_NAME = re.compile(rf"{_ROW_NUMBER}( [0-9]+)?")
 
-def has_own_row_number(table: FoundTable) -> bool:
-    return any(loosely(column.name) == loosely(ROW_NUMBER) for column in table.columns)
+
+def free_name(table: FoundTable) -> str:
+    """`row number` or, if the table has a column of that name, `row number 2` and so on."""
+    names = chain([_ROW_NUMBER], (f"{_ROW_NUMBER} {number}" for number in count(2)))
+    return next(name for name in names if not _has(table, name))
 
 
-def add_row_number(table: FoundTable) -> None:
-    """Give the table that column, unless it has one of the name. In a text file it is the line."""
-    if has_own_row_number(table):
+def add_row_number(table: FoundTable, name: str) -> None:
+    """Add the column, if the name asks for it and is free. In a text file it holds the line."""
+    if not _NAME.fullmatch(name) or _has(table, name):
         return
     if table.writing:
-        table.columns = [*table.columns, Reading("integer").of(LINE)._replace(name=ROW_NUMBER)]
+        table.columns = [*table.columns, Reading("integer").of(LINE)._replace(name=name)]
         return
     relation = table.relation
-    number = exp.alias_(exp.Var(this=_numbering(table)), ROW_NUMBER, quoted=True)
+    number = exp.alias_(exp.Var(this=_numbering(table)), name, quoted=True)
     numbered = exp.select("t.*", number).from_(_aliased(table)).subquery()
-    keys = [*relation.keys, frozenset([ROW_NUMBER])]
+    keys = [*relation.keys, frozenset([name])]
     table.relation = replace(relation, source=numbered, keys=keys)
-    table.columns = [*table.columns, Reading("integer").of(ROW_NUMBER)]
+    table.columns = [*table.columns, Reading("integer").of(name)]
+
+
+def _has(table: FoundTable, name: str) -> bool:
+    return any(loosely(column.name) == loosely(name) for column in table.columns)
 
 
 def _numbering(table: FoundTable) -> str:

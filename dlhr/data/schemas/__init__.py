@@ -1,0 +1,1 @@
+"""What unmapped tables are like: their columns, keys and foreign keys, declared or guessed."""

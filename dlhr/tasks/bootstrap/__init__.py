@@ -1,0 +1,1 @@
+"""Drafts a knowledge base for tables that have none."""
