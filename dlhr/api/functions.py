@@ -105,7 +105,7 @@ def _opened(
     reader.add_imports()
     address = as_database(db)
     in_place = reader.apply_mappings(address, in_place=True, frames=as_frames(tables))
-    reader.warn(reader.skipped_in(paths, address))
+    reader.warn(reader.skipped_in(paths))
     contents = reader.finish(in_place)
     contents.labels.prefer(language)
     contents.merges, contents.is_tolerant = merge, tolerant
@@ -144,7 +144,7 @@ def update(
         kept, reader.keeps_labels = reader.source_count, True
         reader.add_files(files_in(removed))
         reader.apply_mappings(address if removed else None)
-        skipped = reader.skipped_in([*added, *removed], address)
+        skipped = reader.skipped_in([*added, *removed])
         contents, warnings = reader.finish(), list[str]()
         if reader.source_count > kept:
             raw, warnings = without_last_sources(contents, kept)

@@ -10,7 +10,7 @@ from hypothesis import given, settings, strategies as st
 from support import rows
 
 import dlhr
-from dlhr.data.loading import reading
+from dlhr.data.loading import rdf_sources
 from dlhr.data.store import blocks
 from dlhr.data.store.database import Database
 from dlhr.formats.input import files
@@ -44,7 +44,7 @@ def test_every_legal_spelling(tmp_path_factory, written, as_if_large, last_line_
     file = tmp_path_factory.mktemp("triples") / "data.nt"
     file.write_bytes("".join(written).encode().removesuffix(b"" if last_line_ends else b"\n"))
     expected = {(constant(t.subject), constant(t.object)) for t in pyoxigraph.parse(path=file)}
-    with patch.object(reading, "_NUMBERED_SIZE", 0 if as_if_large else 1 << 20):
+    with patch.object(rdf_sources, "_NUMBERED_SIZE", 0 if as_if_large else 1 << 20):
         assert set(dlhr.load(file).answer("q(x, y) <- <a:p>(x, y)")) == expected
     assert file.exists()
 
@@ -62,14 +62,14 @@ def test_lines_are_counted_across_blocks(monkeypatch, write):
 
 @pytest.mark.parametrize("numbered_size", [0, 1 << 30])
 def test_a_very_long_line(numbered_size, monkeypatch, write):
-    monkeypatch.setattr(reading, "_NUMBERED_SIZE", numbered_size)
+    monkeypatch.setattr(rdf_sources, "_NUMBERED_SIZE", numbered_size)
     kb = dlhr.load(write("long.nt", f'<a:s> <a:p> "{"x y" * 2_000_000}" .\n'))
     assert len(kb.answer("q(y) <- p(s, y)").answers[0][0].lexical) == 6_000_000
 
 
 @pytest.mark.parametrize("numbered_size", [0, 1 << 30])
 def test_subjects_whose_keys_collide_stay_apart(numbered_size, monkeypatch, write):
-    monkeypatch.setattr(reading, "_NUMBERED_SIZE", numbered_size)
+    monkeypatch.setattr(rdf_sources, "_NUMBERED_SIZE", numbered_size)
     monkeypatch.setattr(blocks, "_KEYS", (lambda subject: f"strlen({subject})", *blocks._KEYS[1:]))
     kb = dlhr.load(write("a.nt", "".join(f"<a:s{n}> <a:p> <a:o{n}> .\n" for n in range(30))))
     pairs = {tuple(map(str, row)) for row in kb.answer("q(x, y) <- p(x, y)")}
@@ -87,8 +87,8 @@ def test_terms_keep_their_order_and_identity_across_threads(write):
 
 def test_a_file_too_large_for_one_block_is_split(monkeypatch, write):
     for module, name, size in [
-        (reading, "_NUMBERED_SIZE", 0),
-        (reading, "_WHOLE_SHARE", 1e-7),
+        (rdf_sources, "_NUMBERED_SIZE", 0),
+        (rdf_sources, "_WHOLE_SHARE", 1e-7),
         (rdf, "_BLOCK_SIZE", 200),
         (files, "CHUNK_SIZE", 100),
     ]:
@@ -99,7 +99,7 @@ def test_a_file_too_large_for_one_block_is_split(monkeypatch, write):
 
 @pytest.mark.parametrize("step", ["CREATE OR REPLACE TABLE block", "INTO spelt", "INTO encoded"])
 def test_a_file_is_split_wherever_the_memory_runs_out(step, monkeypatch, write):
-    monkeypatch.setattr(reading, "_NUMBERED_SIZE", 0)
+    monkeypatch.setattr(rdf_sources, "_NUMBERED_SIZE", 0)
     real, failures = Database.rows, [dlhr.LimitError("out of memory")]
 
     def failing_once(database, sql):
@@ -120,7 +120,7 @@ def test_a_limit_beyond_any_machine(memory, write):
 
 
 def test_a_large_file_finds_its_imports(monkeypatch, write):
-    monkeypatch.setattr(reading, "_NUMBERED_SIZE", 0)
+    monkeypatch.setattr(rdf_sources, "_NUMBERED_SIZE", 0)
     write("schema.dlhr", "<a:A> <= <a:B>")
     write(
         "catalog-v001.xml",

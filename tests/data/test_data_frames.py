@@ -95,6 +95,13 @@ def test_polars_and_arrow_keep_their_types(column, expected, convert):
     assert values(convert(polars.DataFrame({"v": column}))) == expected
 
 
+def test_midnights_serve_as_dates():
+    text, days = 'map t: r(a, "{v}"^^xsd:date)', pandas.to_datetime([DAY, None])
+    assert rows(answers(text, t=pandas.DataFrame({"v": days}))) == ["a 2024-01-02"]
+    with pytest.raises(dlhr.InputError, match="text:1: the column v has times of day"):
+        answers(text, t=pandas.DataFrame({"v": days + pandas.Timedelta(1, "h")}))
+
+
 @pytest.mark.slow
 def test_an_index_and_any_label_serve_as_columns():
     sales = pandas.DataFrame({"shop": ["a", "a", "b"], "year": [1, 1, 2], 7: [10, 20, 5]})

@@ -50,6 +50,8 @@ def test_a_file_is_found_by_its_address_or_beside_the_properties(kind, tmp_path,
     properties = write("db.properties", f"jdbc.url={start}{file.name}")
     for db in (f"{start}{file}", f"{start}{file.as_uri()}?mode=ro", properties):
         assert rows(dlhr.parse(MAP, db=db).answer(QUERY)) == ["1"]
+    write("kb.dlhr", MAP)
+    assert dlhr.load(tmp_path, db=properties).answer(QUERY).warnings == ()
 
 
 @pytest.mark.parametrize(

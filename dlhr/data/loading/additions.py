@@ -32,7 +32,7 @@ def with_additions(old: Contents, additions: Iterable[object], tables: object) -
         reader.add_facts("\n".join(atoms))
     reader.add_imports()
     reader.apply_mappings(None, frames=frames)
-    reader.warn(reader.skipped_in(paths, None))
+    reader.warn(reader.skipped_in(paths))
     new = reader.finish(getattr(old.stated.facts, "mappings", ()))
     new.take_options(old)
     return new

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.folders import skipped_in
-from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
+from dlhr.data.loading.imports import Imports
 from dlhr.data.loading.interpretation import interpret
 from dlhr.data.loading.prefix_clashes import clashing, described
-from dlhr.data.store import ntriples
+from dlhr.data.loading.rdf_sources import Progress as Progress, RdfSources
 from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder, renumbered
 from dlhr.data.store.store_file import Attached, Raw, Source, UnmappedRows, attach, is_store, write
@@ -33,11 +32,10 @@ from dlhr.formats.mappings.foreign_files import refuse_foreign
 from dlhr.formats.text.documents import Document, read_document, relabelled
 from dlhr.formats.text.map_text import names_table
 from dlhr.formats.text.tokens import UndeclaredPrefixError
-from dlhr.logic.axioms import Predicate
 from dlhr.logic.mapping import TYPE, Mapping, TableNote
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import OWL, Individual
-from dlhr.support.errors import InputError, LimitError, Origin
+from dlhr.support.errors import InputError, Origin
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import stage, without_collection
 
@@ -46,18 +44,8 @@ if TYPE_CHECKING:
 
     from dlhr.data.databases.data_frames import NamedFrame
     from dlhr.data.mappings.binding import Bound
-    from dlhr.formats.rdf.rdf_input import Block, RdfReader
 
-# Numbering lines takes one core, so the facts of a larger file know only their file.
-_NUMBERED_SIZE = 30 << 20
-# Some of the work on a block cannot spill to disk. So a file is split if it is larger than this
-# share of the memory, or fails as a whole, and into blocks that fit whatever their lines are like.
-_WHOLE_SHARE, _BLOCK_SHARE = 0.4, 0.06
 _TAB_BETWEEN_CELLS = re.compile(r"\S\t+\S")
-
-#: Receives a file's name, the bytes read from it so far, and its size.
-Progress = Callable[[str, int, int], None]
-Item = TypeVar("Item")
 
 
 class Reader:
@@ -68,17 +56,19 @@ class Reader:
     ) -> None:
         #: Whether the blank nodes of a `.dlhr` text are those that answers show with its labels.
         self.keeps_labels = False
-        self._lenient = lenient
         self._imports = Imports()
         self._database = Database(memory)
         self._encoder = Encoder(self._database)
-        self._progress = progress
         self._sources: list[Source] = []
+        self._rdf = RdfSources(
+            self._database, self._encoder, self._imports, self._sources, progress, lenient
+        )
         self._stores: list[tuple[Attached, int]] = []
         self._mappings: list[Mapping | TableNote] = []
         self._tables: list[Path] = []
         self._formats: dict[Path, Format] = {}
         self._counters: list[Callable[[], list[UnmappedRows]]] = []
+        self._databases: set[str] = set()
         self._in_mappings: dict[str, Origin] = {}
         self._documents: dict[int, Document] = {}  # kept to spare a second parse
 
@@ -153,7 +143,7 @@ class Reader:
             elif file.format is Format.OBDA:
                 self._add_obda(file)
             else:
-                self._add_rdf(file)
+                self._mappings += self._rdf.add_file(file)
             if not file.head.strip() and len(file.head) < 1_000:
                 self._sources[-1].warnings.append(f"{path}: the file is empty")
 
@@ -205,18 +195,7 @@ class Reader:
 
     def add_graphs(self, graphs: Iterable[object]) -> None:
         for graph in graphs:
-            from dlhr.formats.rdf.rdflib_graphs import GraphReader
-
-            number, name = len(self._sources), self._unused_name("graph")
-            reader = GraphReader(graph, name, self._lenient)
-            for chunk in reader.chunks():
-                staged = ntriples.stage([chunk], True, None, self._scratch_file())
-                if self._encoder.add_ntriples(number, staged) is None:
-                    raise InputError("some triples could not be read", Origin(name))
-                staged.path.unlink()
-                self._imports.scan(chunk, number, Path(name))
-            self._sources.append(Source(name, reader.prefixes, warnings=reader.warnings))
-            self._mappings += reader.mappings
+            self._mappings += self._rdf.add_graph(graph, self._unused_name("graph"))
 
     def _unused_name(self, kind: str) -> str:
         """For a source that is no file."""
@@ -240,6 +219,7 @@ class Reader:
                 and isinstance(one.object, Individual)
             ):
                 self._in_mappings.setdefault(one.object.name, one.origin)
+        self._databases |= {db} if isinstance(db, str) else set()
         if not (mappings or tables or frames or db):
             return []
         from dlhr.data.loading.mapped_sources import apply_mappings
@@ -249,12 +229,14 @@ class Reader:
                 mappings, tables, frames, db, in_place, self._sources, self._encoder
             )
         self._counters += counters
+        # A JDBC address does not show at once that it means a file.
+        self._databases |= {one.table.connection.name for one in staying}
         return staying
 
-    def skipped_in(self, paths: Iterable[Path], db: object) -> list[str]:
+    def skipped_in(self, paths: Iterable[Path]) -> list[str]:
         """Warnings about the files in these folders that are neither read nor the database."""
         read = [*map(str, self._imports.files), *(source.file for source in self._sources)]
-        return skipped_in(paths, [*read, db] if isinstance(db, str) else read)
+        return skipped_in(paths, [*read, *self._databases])
 
     def warn(self, warnings: list[str]) -> None:
         if warnings:
@@ -274,7 +256,7 @@ class Reader:
         """Starts with a copy of what was read earlier."""
         reader = cls(raw.database.memory_limit)
         reader._in_mappings = dict(in_mappings)
-        write(raw, None, path := reader._scratch_file())
+        write(raw, None, path := reader._database.scratch / "earlier")
         reader.add_files([path])
         return reader
 
@@ -302,73 +284,6 @@ class Reader:
         encoder.finish()
         return Raw(database, self._sources, encoder.predicates, None, encoder.has_spellings)
 
-    def _add_rdf(self, file: Input) -> None:
-        from dlhr.formats.rdf.rdf_input import RdfReader
-
-        room = int(_BLOCK_SHARE * self._database.memory)
-        reader = RdfReader(file, self._database.scratch, self._lenient, room)
-        with ThreadPoolExecutor(1) as pool:
-            if not self._add_in_place(file, reader, pool):
-                self._add_blocks(file, reader, pool)
-        self._sources.append(Source(str(file.path), reader.prefixes, warnings=reader.warnings))
-        if reader.earlier_prefixes:
-            self._sources.append(Source(str(file.path), reader.earlier_prefixes))
-        self._mappings += reader.mappings
-
-    def _add_in_place(self, file: Input, reader: RdfReader, pool: Executor) -> bool:
-        """A large file in the common spelling needs no copy, and no Python for any of its lines."""
-        fits = _NUMBERED_SIZE < file.size <= _WHOLE_SHARE * self._database.memory
-        if file.format is not Format.N_TRIPLES or not file.is_plain or not fits:
-            return False
-        predicates = None
-        with suppress(OSError, LimitError):
-            block = ntriples.in_place(file.path, self._scratch_file(), pool)
-            with self._database.reporting(lambda part: self._report(file, int(part * file.size))):
-                predicates = self._encoder.add_ntriples(len(self._sources), block)
-        if predicates and not predicates.isdisjoint(HEADER_PREDICATES):
-            for lines in reader.blocks():
-                self._scan_for_imports(lines, file)
-        return predicates is not None
-
-    def _add_blocks(self, file: Input, reader: RdfReader, pool: Executor) -> None:
-        size = 0
-
-        def staged(block: Block) -> tuple[Block, ntriples.Staged]:
-            nonlocal size
-            if not block.is_respelt and any(ntriples.DELIMITER in chunk for chunk in block.chunks):
-                block = reader.respelt(block, ntriples.PLACEHOLDER)
-            if isinstance(block.lines, int):
-                size += sum(map(len, block.chunks))
-            lines = block.lines if size <= 2 * _NUMBERED_SIZE else None
-            path = self._scratch_file()
-            return block, ntriples.stage(block.chunks, block.is_respelt, lines, path)
-
-        def added(on_disk: ntriples.Staged) -> set[Predicate] | None:
-            try:
-                return self._encoder.add_ntriples(len(self._sources), on_disk)
-            finally:
-                on_disk.path.unlink()
-
-        for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
-            if (predicates := added(on_disk)) is None:
-                predicates = added(staged(reader.respelt(block, ntriples.PLACEHOLDER))[1])
-            if predicates is None:
-                raise InputError("some lines could not be read", Origin(str(file.path)))
-            if not predicates.isdisjoint(HEADER_PREDICATES):
-                self._scan_for_imports(block, file)
-            self._report(file, file.position)
-
-    def _scan_for_imports(self, block: Block, file: Input) -> None:
-        for chunk in block.chunks:
-            self._imports.scan(chunk, len(self._sources), file.path)
-
-    def _report(self, file: Input, done: int) -> None:
-        if self._progress:
-            self._progress(str(file.path), done, file.size)
-
-    def _scratch_file(self) -> Path:
-        return self._database.scratch / self._database.new_name("block")
-
 
 @contextmanager
 def _naming_the_syntax(file: Input) -> Iterator[None]:
@@ -388,11 +303,3 @@ def _moved(source: Source, offset: int) -> Source:
         return renumbered(f"_:{label}", offset).removeprefix("_:")
 
     return replace(source, lines=[(n, relabelled(line, new_label)) for n, line in source.lines])
-
-
-def _one_ahead(items: Iterator[Item], pool: Executor) -> Iterator[Item]:
-    """Make the next item in another thread, so that unzipping overlaps with encoding."""
-    coming = pool.submit(next, items, None)
-    while (item := coming.result()) is not None:
-        coming = pool.submit(next, items, None)
-        yield item

@@ -149,6 +149,9 @@ class _Binder:
         if column.kind == "double" and wanted.value_space == datatypes.DECIMAL:
             # Data frames keep whole numbers with gaps as doubles, and 2.0E0 is no integer.
             return [self._as_decimal(table, column)]
+        is_day = maker.datatype == datatypes.XSD + "date" and column.datatype == datatypes.DATE_TIME
+        if is_day and not table.is_in_database:
+            return [_as_date(table, column)]
         if table.is_in_database and column.digits[0] + self._places > _MOST_DIGITS:
             # A union would keep all room before the point, and round the other columns.
             narrower = f"CAST({{0}} AS DECIMAL({_MOST_DIGITS}, {self._places}))"
@@ -192,6 +195,16 @@ def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> 
 
 def _as_decimal(table: FoundTable, column: TypedColumn) -> TypedColumn:
     return table.connection.as_decimal(column, table.has_row)
+
+
+def _as_date(table: FoundTable, column: TypedColumn) -> TypedColumn:
+    """pandas has no type for dates, and keeps them as midnights."""
+    if table.has_row(call("not", call("matches", column.value, "T00:00:00$|infinity"))):
+        raise InputError(
+            f"the column {column.name} has times of day or a time zone, so it is no xsd:date; "
+            "use xsd:dateTime, or make dates of it first"
+        )
+    return column._replace(value=call("native", "SPLIT_PART({0}, 'T', 1)", column.value))
 
 
 def _decimal_places(mappings: Iterable[Mapping], catalogue: Catalogue) -> Iterator[int]:
