@@ -124,6 +124,7 @@ def column(datatype, cells, delimiter=",", **told):
         ("date", "01/02/2024|13/2/2024|2024-03-04Z", {}, "2024-02-01|2024-02-13|2024-03-04Z"),
         ("date", "01/02/24|2024/3/4|1/2/70", {"dates": "MDY"}, "2024-01-02|2024-03-04|1970-01-02"),
         ("date", "Feb 1st, 2024|1-FEB-2024 0:00|20240201", {}, "2024-02-01|2024-02-01|2024-02-01"),
+        ("date", "1. März 2024|01. Mrz 2024|3-Okt-2024", {}, "2024-03-01|2024-03-01|2024-10-03"),
         ("dateTime", "2/13/2024 12:05 AM", {}, "2024-02-13T00:05:00"),
         ("dateTime", "2024-02-01 13:00:00,5+01", {}, "2024-02-01T13:00:00.5+01:00"),
         ("dateTime", "-0044-03-15T24:00:00Z", {}, "-0044-03-15T24:00:00Z"),
@@ -178,3 +179,48 @@ def test_cells_that_need_a_word_from_the_user(datatype, cells, options, message)
 def test_faults(file, message):
     with pytest.raises(InputError, match=message):
         dlhr.load(CASES / "faults/files" / file)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("id;v\na;#NV", 't.csv:2: "#NV" in column v is read as text; if it means no value, add'),
+        ("id,v\na,x\nb,\\N", r't.csv:3: "\\N" in column v'),
+        ('"","id","v"\n"1","a",NA', 'missing "NA"'),
+        ("id;v\na;1,23457E+11", "has cut its digits off"),
+        ("id,v\na,New\xa0York", "no-break"),
+        ('"id","v"\n"a","NA"', ""),
+        ("id,v,unread\na,#1,#N/A", ""),
+        ("id,v\na,NULL", ""),
+    ],
+)
+def test_a_cell_that_seldom_means_what_it_says(write, content, warning):
+    write("t.csv", content)
+    kb = dlhr.load(write("m.dlhr", 'table t.csv missing "NULL"\nmap t.csv: v({id}, {v})'))
+    assert [warning in found for found in kb.check().warnings] == [True] * bool(warning)
+
+
+def test_a_large_measurement_is_no_identifier(write):
+    write("t.csv", "id,v\na,1.5E+12")
+    assert not dlhr.load(write("m.dlhr", 'map t.csv: v({id}, "{v}"^^xsd:double)')).check().warnings
+
+
+def test_row_names_as_r_writes_them(write):
+    table = read_table(write("t.tsv", '"id"\t"v"\n"1"\t"a"\t5\n"2"\t"b"\t6\n'), ["id"])
+    assert (table.header, table.columns[1]) == (["", "id", "v"], ["a", "b"])
+    assert "as R writes it" in table.warnings[0]
+    assert read_table(write("t.tsv", "id\tv\na\t5\t\nb\t6\t\n"), ["id"]).columns[0] == ["a", "b"]
+
+
+def test_text_that_an_export_shields_from_a_spreadsheet(write):
+    table = read_table(write("t.csv", 'id,v\n="007",a="b"\n"=""012""",=1'), ["id"])
+    assert table.columns == [["007", "012"], ['a="b"', "=1"]]
+
+
+@pytest.mark.parametrize(
+    ("other", "is_doubtful"),
+    [("3,5 €", True), ("31.12.2024", True), ("WAHR", True), ("1,234", False), ("a, b", False)],
+)
+def test_another_column_can_put_a_decimal_point_in_doubt(write, other, is_doubtful):
+    table = read_table(path := write("t.tsv", f"v\tw\n1.500\t{other}"), ["v"])
+    assert writing_of(table, "t.tsv", path).suggests_commas == is_doubtful

@@ -12,7 +12,7 @@ Class: Hunter
     Annotations: rdfs:label "one that hunts (1.5f"@en
     EquivalentTo: Animal that eats some Animal  # that (is all
 Class: Lion
-    SubClassOf: Animal, eats some Animal, partOf value pride, weight min 1
+    SubClassOf: Animal, eats some Animal, partOf value pride, weight min 1, licks some Self
 Individual: leo
     Types: Lion
     Facts: weight 1.5f
@@ -26,6 +26,7 @@ Rule: Lion(?x), partOf(?x, ?y) -> Wild(?y)
 def test_frames_give_axioms_and_facts(write, name):
     kb = dlhr.load(write(name, START + ZOO))
     assert rows(kb.answer("q(x) <- <one that hunts (1.5f>(x)")) == ["leo"]
+    assert rows(kb.answer("q(x) <- licks(x, x)")) == ["leo"]
     assert rows(kb.answer("q(x) <- :Wild(x)")) == ["pride", "savanna"]
     assert rows(kb.answer('q(x) <- weight(x, "1.5"^^xsd:float)')) == ["leo"]
 

@@ -91,7 +91,9 @@ def test_merged_cells(book):
     table = read(book(cells, merged), "team", "gross")
     assert table.header == ["team", "price net", "gross", "weight net", "tare"]
     assert table.columns[:3] == [["red", "red"], ["1", "5"], ["2", ""]]
-    assert ":3: left out 1 row" in table.warnings[0] and "first C5, merged" in table.warnings[1]
+    assert (
+        ":3: left out 1 row" in table.warnings[0] and "first C5, merged" in table.remarks[0].warning
+    )
 
 
 @pytest.mark.parametrize(
@@ -102,13 +104,27 @@ def test_merged_cells(book):
         (4111111111111110, "4111111111111110", "more than the 15 digits"),
     ],
 )
-def test_a_cell_that_lost_its_value_gets_a_warning_if_its_column_is_read(
-    book, value, text, warning
-):
+def test_a_lost_value_gets_a_warning_if_its_column_is_read(book, write, value, text, warning):
     path = book([["id", "v"], ["a", value]])
-    table = read(path, "id", "v")
-    assert table.columns[1] == [text] and warning in table.warnings[0]
-    assert read(path, "id").warnings == []
+    assert read(path).columns[1] == [text]
+    for table, column, count in (("S", "v", 1), ("S", "id", 0), ('sql "FROM t SELECT v"', "v", 1)):
+        mapping = write("m.dlhr", f"map t.xlsx: P({{id}})\nmap {table}: Q({{{column}}})")
+        found = dlhr.load(mapping, path).check().warnings
+        assert [warning in one for one in found] == [True] * count
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "ods", "xls"])
+def test_as_libreoffice_saves_it(ending):
+    table = read(CASES / f"workbooks/computed.{ending}")
+    codes = ["1067" if ending == "xls" else "01067", "99999"]
+    assert table.header == ["id", "f", "e", "zip", "team", "t"] and table.lines == [4, 5]
+    assert table.columns[1:] == [["2", "2.2"], ["", ""], codes, ["red", "red"], ["", "xy"]]
+    assert ["#DIV/0!" in one.warning for one in table.remarks] == [True] * (ending != "xls")
+
+
+def test_the_sheet_with_the_columns_needs_no_name(book, write):
+    book({"Read me": [["id"], ["is the key"]], "Data": [["id", "v"], ["a", "b"]]})
+    assert answered(write, "map t.xlsx: v({id}, {v})") == ["a b"]
 
 
 def test_stored_numbers_are_not_read_by_the_conventions_of_text(book, write):
@@ -150,7 +166,7 @@ def test_a_packed_workbook(book, write):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("t.xlsx", r'm\.dlhr:1: .*has the sheets "A", "B"; name one, as in `t.xlsx sheet "A"`'),
+        ("t.xlsx", r'm\.dlhr:1: .*has the sheets "A", "Z"; name one, as in `t.xlsx sheet "A"`'),
         ("t.xlsx sheet C", 'has no sheet "C"; it has "A", "B"'),
         ("t.xlsx sheet B", r"t\.xlsx\[B\] has no column id; it has other"),
         ("t.csv sheet A", "only a workbook"),
@@ -160,7 +176,7 @@ def test_a_packed_workbook(book, write):
     ],
 )
 def test_mistakes(book, write, table, message):
-    content = book({"A": [["id"], [1]], "B": [["other"], [2]]}).read_bytes()
+    content = book({"A": [["id"], [1]], "B": [["other"], [2]], "Z": [["id"], [3]]}).read_bytes()
     write("text.xls", "id\n1\n"), write("cut.xlsx", content[:900]), write("book.csv", content)
     with pytest.raises(dlhr.InputError, match=message):
         answered(write, f"map {table}: P({{id}})")

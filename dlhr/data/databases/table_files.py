@@ -14,7 +14,8 @@ from dlhr.data.databases.data_frames import NamedFrame, copy_frame
 from dlhr.data.databases.duckdb_file import DuckDBFile
 from dlhr.formats.input.files import suffix_of
 from dlhr.formats.tables.cells import Writing, writing_of
-from dlhr.formats.tables.delimited import TableText, read_table
+from dlhr.formats.tables.delimited import Remark, TableText, read_table
+from dlhr.formats.tables.suspects import suspect_cells
 from dlhr.support.errors import InputError, Origin
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class TableFiles(DuckDBFile):
         self._workbooks: dict[Path, Workbook] = {}
         #: For each text file and sheet that was read, by its title.
         self.warnings: dict[str, list[str]] = {}
+        self.remarks: dict[str, list[Remark]] = {}
 
     def workbook(self, path: Path) -> "Workbook":
         from dlhr.formats.tables.workbooks import Workbook
@@ -63,6 +65,7 @@ class TableFiles(DuckDBFile):
         else:
             return self._add_parquet(path, table)
         self.warnings[writing.title] = text.warnings
+        self.remarks[writing.title] = [*text.remarks, *suspect_cells(text, writing)]
         return AddedTable(table, self._add_text(text, table.name), writing)
 
     def add_frame(self, frame: NamedFrame) -> AddedTable:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext
 from functools import cache, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,15 @@ from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import LINE
 from dlhr.data.loading.resolution import KINDS
 from dlhr.data.mappings.binding import ANY_CONCEPT, Bound, bind, columns_in_use
-from dlhr.data.mappings.catalogue import Catalogue, blaming
+from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.mappings.row_filters import passed_over
 from dlhr.data.mappings.unmapped_rows import by_table, unmapped_rows
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.store_file import Source, UnmappedRows
 from dlhr.formats.owl.owl_vocabulary import is_schema
-from dlhr.formats.tables.cells import respelt
+from dlhr.formats.tables.cells import is_checked, respelt
+from dlhr.formats.tables.delimited import Remark
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.mapping import Mapping, TableNote
 from dlhr.logic.spelling import spell
@@ -78,6 +80,9 @@ def _applied(
     copy_facts(copied, sources, encoder)
     for title, warnings in catalogue.files.warnings.items():
         sources[_number(title, sources)].warnings += warnings
+    for table in filter(attrgetter("writing"), catalogue.tables):
+        remarks = catalogue.files.remarks[table.title]
+        sources[_number(table.title, sources)].warnings += _that_matter(remarks, table, bound)
     for path in catalogue.unused_files:
         sources[_number(path, sources)].warnings.append(f"{path}: no mapping reads it; {_HOW}")
     for name in catalogue.unused_frames:
@@ -95,6 +100,21 @@ def _applied(
         elif found := count():
             sources[_number(own[0].origin.file, sources)].unmapped_rows += found
     return staying, counters
+
+
+def _that_matter(remarks: Iterable[Remark], table: FoundTable, bound: Sequence[Bound]) -> list[str]:
+    typed = {
+        column.name
+        for one in bound
+        for form, keys in one.branch.terms
+        if one.table is table and form.texts == ("", "") and is_checked(form.datatype)
+        for column in columns_in(keys[0])
+    }
+    return [
+        warning
+        for column, warning, cell in remarks
+        if column in table.used and not (cell and (column in typed or cell in table.note.missing))
+    ]
 
 
 def copy_facts(bound: Sequence[Bound], sources: list[Source], encoder: Encoder) -> None:

@@ -194,7 +194,7 @@ class Catalogue:
 
     def _file(self, path: Path, wanted: Collection[str], sheet: str = "") -> FoundTable:
         if is_workbook_name(path.name):
-            sheet = self.files.workbook(path).sheet(sheet)
+            sheet = self.files.workbook(path).sheet(sheet, wanted)
         if (place := path.resolve() / sheet) not in self._found:
             source, columns, writing = self.files.add(path, wanted, sheet)
             title = writing.title if writing else str(path)
@@ -213,6 +213,9 @@ class Catalogue:
         for name, sheet in names.items():
             table = self._file(path, (), sheet)
             self.files.expose(name, table.relation.source, bool(table.writing))
+            if name.lower() in (text := query.lower()):
+                named = (c for c in table.columns if "*" in text or c.name.lower() in text)
+                table.used |= {column.name: column for column in named}
 
     def _query(self, query: str) -> FoundTable:
         if query not in self._found:

@@ -84,7 +84,10 @@ def _only_member(raw: IO[bytes], origin: Origin) -> IO[bytes]:
 def check_workbook(content: bytes, origin: Origin) -> None:
     """Refuse what only has a workbook's name, and an archive that unpacks beyond reason."""
     if content.startswith(b"PK"):
-        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        try:
+            parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+            raise InputError("the workbook is damaged or cut short", origin) from error
         _check_ratio(sum(part.file_size for part in parts), len(content), origin)
         if any(part.filename == "xl/workbook.bin" for part in parts):
             raise UnsupportedError("binary workbooks (.xlsb) are not read; save as .xlsx", origin)

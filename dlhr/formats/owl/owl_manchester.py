@@ -12,6 +12,7 @@ _TOKEN = re.compile(
     r'"(?:[^"\\]++|\\.)*+"|<[^<>\s]*+>|#[^\n]*+|[^\s"<#(),{}\[\]]++|[()]', re.DOTALL
 )
 _FLOAT = re.compile(r"([+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?)[fF]")
+_SELF = re.compile(r"\s+Self(?![\w:-])")
 _DECLARED = re.compile(r"Prefix:\s*([\w.-]*):")
 
 
@@ -27,7 +28,8 @@ def as_functional(text: str, file: str) -> str:
 
 
 def _plainer(text: str, file: str) -> str:
-    """Without the forms that the library refuses or misreads: `that`, and floats such as 1.5f."""
+    """Without the forms that the library refuses or misreads: `that`, floats such as 1.5f, and the
+    `some Self` that older versions of the OWL API write."""
     depth = 0
 
     def respelt(token: re.Match[str]) -> str:
@@ -36,6 +38,8 @@ def _plainer(text: str, file: str) -> str:
         check_nesting(depth, Origin(file))
         if number := _FLOAT.fullmatch(token[0]):
             return f'"{number[1]}"^^<{STANDARD_PREFIXES["xsd"]}float>'
+        if token[0] == "some" and _SELF.match(text, token.end()):
+            return ""
         return "and" if token[0] == "that" else token[0]
 
     return _TOKEN.sub(respelt, text)

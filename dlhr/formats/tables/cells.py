@@ -43,8 +43,9 @@ _NUMBERS = {
     for mark, other in (".,", ",.")
 }
 _WITH_COMMA = re.compile(r"(?m)^[^\w\n]{0,3}?(\d[\d.]*,\d+)[^\d,\n]{0,4}$")
+_CONTINENTAL = re.compile(r"\d\d\.[01]\d\.(\d{4}|\d\d)( |$)|(WAHR|FALSCH|VRAI|FAUX)$")
 _WITH_UNIT = re.compile(
-    r"(?P<before>\D{0,6}?)\d(?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d+)?(?P<after>\D{0,12})"
+    r"(?a)(?P<before>\D{0,6}?)\d(?:[\d.,'’\s\xa0\u202f]*\d)?(?:[eE][+-]?\d+)?(?P<after>\D{0,12})"
 )
 
 # Not from `calendar`, whose names follow the locale.
@@ -52,11 +53,20 @@ _MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),
     *("september", "october", "november", "december"),
 )
-_MONTHS = {name[:n]: str(i) for i, name in enumerate(_MONTH_NAMES, 1) for n in (3, 4, 9)}
+_GERMAN_MONTH_NAMES = (
+    *("januar", "februar", "märz", "april", "mai", "juni", "juli", "august"),
+    *("september", "oktober", "november", "dezember"),
+)
+_MONTHS = {"mrz": "3"} | {
+    name[:length]: str(number)
+    for names in (_MONTH_NAMES, _GERMAN_MONTH_NAMES)
+    for number, name in enumerate(names, 1)
+    for length in (3, 4, 9)
+}
 _XSD_DAY = re.compile(r"(?a)(-?(?:[1-9]\d{4,8}|\d{4}))-(\d\d)-(\d\d)")
 _DAY = re.compile(
     r"(?ai)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* )?"
-    r"(\d{1,4}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d\d?|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?"
+    r"(\d{1,4}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d\d?|[a-zä]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?"
 )
 _ZONE = r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)"
 _CLOCK = (
@@ -81,14 +91,17 @@ class Writing(NamedTuple):
 
 
 def writing_of(table: TableText, title: str, file: Path, sheet: str = "") -> Writing:
-    name = file.name if re.fullmatch(r"[\w.-]+", file.name) else _quoted(file.name)
-    name += f" sheet {_quoted(sheet)}" * bool(sheet)
-    has_commas = table.delimiter == ";" or any(map(_has_decimal_comma, table.columns))
+    name = file.name if re.fullmatch(r"[\w.-]+", file.name) else quoted(file.name)
+    name += f" sheet {quoted(sheet)}" * bool(sheet)
+    has_commas = table.delimiter == ";" or any(map(_hints_at_commas, table.columns))
     return Writing(title, name, has_commas, table.numbers)
 
 
-def _has_decimal_comma(cells: Sequence[str]) -> bool:
-    """Whether a cell is a number, perhaps with its unit, that only a decimal comma explains."""
+def _hints_at_commas(cells: Sequence[str]) -> bool:
+    """Whether a cell is a number, perhaps with its unit, that only a decimal comma explains, or the
+    column begins with a date or a truth value of the countries that use one."""
+    if _CONTINENTAL.match(next(filter(None, cells), "")):
+        return True
     found = _WITH_COMMA.findall("\n".join(cells)) if "," in "".join(cells) else ()
     return any(_numbers(text).keys() == {","} for text in found)
 
@@ -114,10 +127,10 @@ def respelt(
 
     def wrong(text: str, cause: str) -> InputError:
         origin = Origin(writing.title, lines[cells.index(text)])
-        return InputError(f"{_quoted(text)} in column {column} {cause}", origin)
+        return InputError(f"{quoted(text)} in column {column} {cause}", origin)
 
     def no_value(text: str) -> InputError:
-        missing = f"; if it means no value, add `table {table} missing {_quoted(text)}`"
+        missing = f"; if it means no value, add `table {table} missing {quoted(text)}`"
         why = f": {flaw}" if (flaw := _flaw(text, datatype, text in stored)) else missing
         return wrong(text, f"is no xsd:{local_name(datatype)}{why}")
 
@@ -181,9 +194,14 @@ def _unit_flaw(before: str, after: str) -> str:
         return f"it has the currency sign {currency}; {fix}"
     if (before, after) in (("(", ")"), ("", "-")):
         return f"it is negative in the way of accountants; {fix}"
-    if extra := [_quoted(mark) for mark in (before.strip("+-−"), after) if mark]:
+    if extra := [quoted(mark) for mark in (before.strip("+-−"), after) if mark]:
         return f"it has {' and '.join(extra)} beside the number; {fix}"
     return f"its digits are not grouped as those of a number are; {fix}"
+
+
+def is_checked(datatype: str) -> bool:
+    """Whether `respelt` refuses a cell that is no value of the datatype."""
+    return _reader(datatype) is not None
 
 
 def _reader(datatype: str) -> Callable[[str], _Readings] | None:
@@ -217,7 +235,7 @@ def _fix(table: str, setting: str, found: _Readings) -> str:
     return "add " + " or ".join(f'`table {table} {setting} "{way}"`' for way in found)
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 

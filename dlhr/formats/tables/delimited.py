@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from statistics import mode
+from statistics import median_high, mode
 from typing import NamedTuple
 
 from dlhr.formats.input.files import read_text, suffix_of
@@ -14,10 +14,22 @@ from dlhr.logic.mapping import loosely
 from dlhr.support.errors import InputError, Origin
 
 _DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\w\n"])"?[,;\t ]*\n')
-_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
+_TOTAL = re.compile(
+    r"(?i)((grand )?totals?( result)?|sum|(gesamt ?)?(summe|ergebnis)|(ins)?gesamt):?"
+)
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _COMMENT_MARKS = "#!"
 _PREAMBLE = re.compile(rf"(?:[^\S\n]*+(?:[{_COMMENT_MARKS}][^\n]*+)?\n)*+")
-_SAMPLED_ROWS = 100
+SAMPLED_ROWS = 100
+
+
+class Remark(NamedTuple):
+    """A warning that matters only if the column is read. One about a `cell` is needless if that
+    text counts as missing, or if the column has a datatype, which refuses what does not fit."""
+
+    column: str
+    warning: str
+    cell: str = ""
 
 
 class TableText(NamedTuple):
@@ -25,6 +37,7 @@ class TableText(NamedTuple):
 
     A sheet has no `delimiter`. Its `numbers` are, by column, the texts of the cells that it
     stores as numbers, whose point is a decimal point whatever the other cells are like.
+    A file `is_from_r` if it has R's bare NA below a quoted header.
     """
 
     header: list[str]
@@ -33,6 +46,8 @@ class TableText(NamedTuple):
     delimiter: str
     warnings: list[str]
     numbers: Mapping[str, Collection[str]] = {}
+    remarks: Sequence[Remark] = ()
+    is_from_r: bool = False
 
 
 _Row = tuple[int, list[str]]
@@ -60,14 +75,43 @@ def read_table(path: Path, wanted: Collection[str]) -> TableText:
     if not header:
         raise InputError("the table is empty: it has no header", Origin(file))
     is_tidy = text.isascii() or ("\ufeff" not in text and unicodedata.is_normalized("NFC", text))
+    if delimiter == "\t":
+        header, rows = _with_row_names((line, header), rows, file, warnings)
     table = table_of(file, (line, header), rows, wanted, warnings, is_tidy)
-    return table._replace(delimiter=delimiter)
+    if '="' in text:
+        # Exports write ="007" so that a spreadsheet keeps the zeros.
+        table = table._replace(columns=[list(map(_unwrapped, cells)) for cells in table.columns])
+    is_from_r = text.startswith('"') and any(
+        f"{delimiter}NA{end}" in text for end in delimiter + "\n"
+    )
+    return table._replace(delimiter=delimiter, is_from_r=is_from_r)
+
+
+def _with_row_names(
+    first: _Row, rows: Iterator[_Row], file: str, warnings: list[str]
+) -> tuple[list[str], Iterator[_Row]]:
+    """R's `write.table` begins each row with its name, and gives that column no header."""
+    (line, header), start = first, list(islice(rows, 1))
+    if start and len(start[0][1]) == len(header) + 1:
+        start += rows
+        names = {cells[0] for _, cells in start if len(cells) == len(header) + 1}
+        if len(names) == len(start) and any(cells[-1].strip() for _, cells in start):
+            guess = (
+                "each row has one cell more than the header, so the first was taken for its name"
+            )
+            warnings.append(f"{Origin(file, line)}: {guess}, as R writes it")
+            header = ["", *header]
+    return header, chain(start, rows)
+
+
+def _unwrapped(cell: str) -> str:
+    return match[1] if (match := _KEPT_AS_TEXT.fullmatch(cell)) else cell
 
 
 def header_among(rows: Sequence[_Row], wanted: Collection[str]) -> int:
     """The line of the likeliest header."""
-    sample, names = rows[:_SAMPLED_ROWS], set(map(_key, wanted))
-    usual = mode(_filled(cells) for _, cells in reversed(sample))
+    sample, names = rows[:SAMPLED_ROWS], set(map(_key, wanted))
+    usual = median_high(_filled(cells) for _, cells in sample)
     return max(sample, key=lambda row: (_named(row[1], names), 2 * _filled(row[1]) > usual))[0]
 
 
@@ -92,7 +136,7 @@ def table_of(
     columns = [cells[index :: len(header)] for index in range(len(header))]
     while not header[-1] and not any(columns[-1]) and len(header) > 1:
         del header[-1], columns[-1]
-    if lines and _TOTAL.fullmatch(next(filter(None, cells[-len(header) :]), "")):
+    if lines and _TOTAL.fullmatch(next((cells[-1] for cells in columns if cells[-1]), "")):
         where = Origin(file, lines[-1])
         warnings.append(f"{where}: the last row was read as data; remove it if it is a total")
     return TableText(header, columns, lines, "", warnings)
@@ -108,7 +152,7 @@ class _Layout(NamedTuple):
 def _layout(text: str, comments: Sequence[str], delimiter: str, names: set[str]) -> _Layout:
     sample: list[_Row] = []
     with suppress(InputError):
-        sample.extend(islice(_rows(text, delimiter, "", comments), _SAMPLED_ROWS))
+        sample.extend(islice(_rows(text, delimiter, "", comments), SAMPLED_ROWS))
     marked = list(_comment_rows(comments, delimiter))
     if not sample and not marked:
         return _Layout(0, ())
@@ -133,7 +177,7 @@ def _layout(text: str, comments: Sequence[str], delimiter: str, names: set[str])
 def _comment_rows(comments: Sequence[str], delimiter: str) -> Iterator[_Row]:
     """The first and the last few, each read as a row if it can be."""
     for line, comment in enumerate(comments, 1):
-        if not _SAMPLED_ROWS < line <= len(comments) - _SAMPLED_ROWS:
+        if not SAMPLED_ROWS < line <= len(comments) - SAMPLED_ROWS:
             with suppress(InputError):
                 yield from ((line, cells) for _, cells in _rows(comment + "\n", delimiter, ""))
 
@@ -233,8 +277,10 @@ def _quoted_row(cell: re.Pattern[str], text: str, start: int, at: Origin) -> tup
         end = match.end()
         if match["end"] == "\n":
             return cells, end
+    is_escaped = '\\"' in text[end : text.find("\n", end)]
     raise InputError(
-        'a quote is not closed at the end of its cell; inside quotes, write a quote as ""',
+        'a quote is not closed at the end of its cell; inside quotes, write a quote as ""'
+        + ', not \\" (in R, give qmethod = "double")' * is_escaped,
         Origin(at.file, (at.line or 1) + text.count("\n", start, end)),
     )
 

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 #: A row and a column, counted from 0.
@@ -14,6 +15,7 @@ Place = tuple[int, int]
 Span = tuple[Place, Place]
 
 _REFERENCE = re.compile(r"([A-Z]+)(\d+)")
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _FORMULA_OR_ERROR = re.compile(rb"""[<:]f[ >/]|t=["']e["']""")
 
 
@@ -32,8 +34,44 @@ def markup_of(content: bytes, sheet: str) -> Markup:
         return Markup()
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "content.xml" in archive.namelist():
-            return Markup()
+            return _of_open_document(archive.read("content.xml"), sheet)
         return _of_excel(archive, sheet)
+
+
+def _of_open_document(content: bytes, sheet: str) -> Markup:
+    markup = Markup()
+    for (row, column), cell in _open_document_cells(content, sheet):
+        stated, shown = _attributes(cell), "".join(cell.itertext())
+        height, width = (int(stated.get(f"number-{n}-spanned", 1)) for n in ("rows", "columns"))
+        if height * width > 1:
+            markup.merged.append(((row, column), (row + height - 1, column + width - 1)))
+        if cell.get(_CALC_TYPE) == "error":
+            markup.errors[row, column] = shown
+        elif "formula" in stated and not (len(cell) or "value-type" in stated):
+            markup.uncomputed.append((row, column))
+        elif "value" in stated and re.fullmatch(r"0\d+", shown):
+            markup.padded[row, column] = len(shown)
+    return markup
+
+
+def _open_document_cells(content: bytes, sheet: str) -> Iterator[tuple[Place, Element]]:
+    """Those that hold something. Equal rows and cells are written once, with their number."""
+    row, is_inside = 0, False
+    for event, element in iterparse(io.BytesIO(content), ("start", "end")):
+        if element.tag.endswith("}table"):
+            is_inside = event == "start" and _attributes(element).get("name") == sheet
+        elif event == "end" and element.tag.endswith("}table-row"):
+            height = int(_attributes(element).get("number-rows-repeated", 1)) * is_inside
+            column = 0
+            for cell in element if is_inside else ():
+                stated = _attributes(cell)
+                width = int(stated.get("number-columns-repeated", 1))
+                if len(cell) or "formula" in stated:
+                    places = product(range(row, row + height), range(column, column + width))
+                    yield from ((place, cell) for place in places)
+                column += width
+            row += height
+            element.clear()
 
 
 def _of_excel(archive: zipfile.ZipFile, sheet: str) -> Markup:

@@ -4,7 +4,8 @@ import datetime
 import io
 import unicodedata
 import zipfile
-from collections.abc import Collection, Iterator
+import zlib
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
@@ -20,13 +21,15 @@ from python_calamine import (
 )
 
 from dlhr.formats.input.files import read_workbook_bytes
-from dlhr.formats.tables.delimited import TableText, header_among, table_of
-from dlhr.formats.tables.sheet_markup import Markup, Place, Span, markup_of
+from dlhr.formats.tables.delimited import SAMPLED_ROWS, Remark, TableText, header_among, table_of
+from dlhr.formats.tables.sheet_markup import Markup, Place, markup_of
 from dlhr.logic.mapping import loosely
 from dlhr.support.errors import InputError, Origin
+from dlhr.support.graphs import grouped
 
 # A spreadsheet shows, and keeps of what is typed, this many digits.
 _DIGITS = 15
+_DAMAGE = (CalamineError, OSError, zipfile.BadZipFile, zlib.error, ParseError, KeyError, ValueError)
 
 
 class Workbook:
@@ -45,10 +48,12 @@ class Workbook:
         with self._reading():
             return [name for name in self._visible if self._book.get_sheet_by_name(name).height]
 
-    def sheet(self, wanted: str = "") -> str:
-        """The sheet's own name. A workbook that shows just one needs no `wanted` name."""
+    def sheet(self, wanted: str = "", columns: Collection[str] = ()) -> str:
+        """The sheet's own name. None is `wanted` if just one is shown, or has the `columns`."""
         if not wanted:
             fitting = self._visible if len(self._visible) == 1 else self.shown_sheets()
+            if fitting[1:]:
+                fitting = [name for name in fitting if self._has(name, columns)] or fitting
         elif wanted in self.sheets:
             fitting = [wanted]
         else:
@@ -61,6 +66,12 @@ class Workbook:
             raise InputError(f"{self.path} has the sheets {names}; {fix}")
         lack = f'"{wanted}"' if wanted else "that shows anything"
         raise InputError(f"{self.path} has no sheet {lack}; it has {names}")
+
+    def _has(self, sheet: str, columns: Collection[str]) -> bool:
+        with self._reading():
+            rows = self._book.get_sheet_by_name(sheet).to_python(nrows=SAMPLED_ROWS)
+        names = set(map(loosely, columns))
+        return any(names <= {loosely(_text(value)) for value in row} for row in rows)
 
     def title(self, sheet: str) -> str:
         """What messages call the sheet."""
@@ -82,7 +93,10 @@ class Workbook:
             yield
         except PasswordError:
             raise InputError("the workbook has a password; save it without one", origin) from None
-        except (CalamineError, OSError, zipfile.BadZipFile, ParseError, KeyError) as error:
+        except BaseException as error:
+            # A panic in Rust has no class that could be imported.
+            if not (isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException"):
+                raise
             fix = "open it in a spreadsheet program, and save it as .xlsx"
             raise InputError(f"cannot be read as a workbook ({error}); {fix}", origin) from error
 
@@ -96,6 +110,7 @@ class _Sheet:
         self._title, self._values, self._markup, self._wanted = title, values, markup, wanted
         self._rows = [list(map(_text, row)) for row in values]
         self._warnings: list[str] = []
+        self._remarks: list[Remark] = []
         for (row, column), width in markup.padded.items():
             if self._at((row, column)).isdigit():
                 self._rows[row][column] = self._rows[row][column].zfill(width)
@@ -114,13 +129,12 @@ class _Sheet:
         left = min(next(n for n, cell in enumerate(row) if cell) for at, row in filled if at >= top)
         headings = self._headings(top, header)
         body = [(at, row) for at, row in filled if at > top and at not in headings]
-        names = set(map(loosely, self._wanted))
-        used = {n for n, name in enumerate(header) if not names or loosely(name) in names}
-        self._check_markup(top, used, headings)
-        numbers = {header[n]: self._settle(n, [at for at, _ in body]) for n in used}
+        data = [at for at, _ in body]
+        numbers = {name: self._settle(n, name, data) for n, name in enumerate(header) if name}
+        self._check_markup(header, lambda row: row > top and row not in headings)
         rows = ((at + 1, row[left:]) for at, row in body)
         table = table_of(self._title, (top + 1, header[left:]), rows, self._wanted, self._warnings)
-        return table._replace(numbers=numbers)
+        return table._replace(numbers=numbers, remarks=self._remarks)
 
     def _at(self, place: Place) -> str:
         row, column = place
@@ -153,28 +167,28 @@ class _Sheet:
             self._warnings.append(f"{Origin(self._title, min(rows) + 1)}: left out {count}")
         return rows
 
-    def _check_markup(self, top: int, used: set[int], headings: set[int]) -> None:
-        def counts(place: Place) -> bool:
-            return place[0] > top and place[1] in used and place[0] not in headings
+    def _check_markup(self, header: list[str], is_data: Callable[[int], bool]) -> None:
+        def tell(places: Iterable[Place], which: Callable[[Place], str]) -> None:
+            inside = ((c, row) for row, c in sorted(places) if is_data(row) and c < len(header))
+            for column, rows in grouped(inside).items():
+                cells = f"{len(rows):,} cell(s), first {_letters(column)}{rows[0] + 1}"
+                warning = f"read as empty {cells}, {which((rows[0], column))}"
+                self._remark(header[column], rows[0], warning)
 
-        def covered(span: Span) -> Iterator[Place]:
-            (row, left), (_, right) = span
-            return ((row, column) for column in sorted(used) if left < column <= right)
+        errors, fix = self._markup.errors, "open the file in a spreadsheet program, and save it"
+        tell(self._markup.uncomputed, lambda _: f"with a formula that was never computed; {fix}")
+        tell(errors, lambda first: f"with an error such as {errors[first]}")
+        covered = (
+            (row, column)
+            for (row, left), (_, right) in self._merged
+            for column in range(left + 1, right + 1)
+        )
+        tell(covered, lambda _: "merged with a cell to the left, which has the value")
 
-        if places := list(filter(counts, self._markup.uncomputed)):
-            fix = "open the file in a spreadsheet program, recalculate it and save it"
-            self._warn(places, f"with a formula that was never computed; {fix}")
-        if places := list(filter(counts, self._markup.errors)):
-            self._warn(places, f"with an error such as {self._markup.errors[places[0]]}")
-        if places := [place for span in self._merged for place in covered(span) if counts(place)]:
-            self._warn(places, "merged with a cell to the left, which has the value")
+    def _remark(self, column: str, row: int, warning: str) -> None:
+        self._remarks.append(Remark(column, f"{Origin(self._title, row + 1)}: {warning}"))
 
-    def _warn(self, places: list[Place], which: str) -> None:
-        row, column = min(places)
-        cells = f"{len(places):,} cell(s), first {_letters(column)}{row + 1}"
-        self._warnings.append(f"{Origin(self._title, row + 1)}: read as empty {cells}, {which}")
-
-    def _settle(self, column: int, rows: list[int]) -> set[str]:
+    def _settle(self, column: int, name: str, rows: list[int]) -> set[str]:
         """Give a column's moments one form, and return the texts that stand for stored numbers."""
         cells = [(row, self._values[row][column]) for row in rows]
         if any(type(value) is datetime.datetime for _, value in cells):
@@ -183,10 +197,11 @@ class _Sheet:
                     self._rows[row][column] += "T00:00:00"
         numbers = {row: value for row, value in cells if isinstance(value, float | int)}
         if long := [row for row, number in numbers.items() if abs(number) >= 10**_DIGITS]:
-            self._warnings.append(
-                f"{Origin(self._title, long[0] + 1)}: {len(long):,} number(s) in column "
-                f"{_letters(column)} have more than the {_DIGITS} digits that a spreadsheet "
-                "keeps; if they are identifiers, enter them again as text"
+            self._remark(
+                name,
+                long[0],
+                f"{len(long):,} number(s) in column {name} have more than the {_DIGITS} digits "
+                "that a spreadsheet keeps; if they are identifiers, enter them again as text",
             )
         typed = {self._rows[row][column] for row, value in cells if value and row not in numbers}
         return {self._rows[row][column] for row in numbers} - typed
