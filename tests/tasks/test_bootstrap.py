@@ -6,10 +6,12 @@ import shlex
 from pathlib import Path
 
 import duckdb
+import httpx
 import openpyxl
 import pytest
 import servers
 from click.testing import CliRunner
+from serving import served
 
 import dlhr
 from dlhr.cli.running import app
@@ -218,6 +220,31 @@ def test_a_foreign_key_to_another_unique_column_is_followed(lite):
     assert rows(kb, "q(x, y, z) <- lies(x, y), twin(x, z)") == [("5", "1", "2")]
 
 
+def test_a_foreign_key_matches_what_the_database_matches(lite):
+    script = """
+        CREATE TABLE land (iso TEXT COLLATE NOCASE PRIMARY KEY);
+        CREATE TABLE town (id INTEGER PRIMARY KEY, lies TEXT REFERENCES land);
+        INSERT INTO land VALUES ('AT');
+        INSERT INTO town VALUES (1, 'at'), (2, 'AT');"""
+    _, kb = from_script(lite, script)
+    assert rows(kb, "q(x, y) <- lies(x, y)") == [("1", "AT"), ("2", "AT")]
+
+
+def test_a_declared_key_that_would_give_two_rows_one_name_is_not_used(lite):
+    draft, _ = from_script(lite, "CREATE TABLE t (k PRIMARY KEY); INSERT INTO t VALUES (1), ('1');")
+    assert [(table.rows, table.key) for table in draft.sources] == [(2, ())]
+
+
+def test_a_row_may_be_named_like_a_concept_or_role(write):
+    write("kinds.csv", "code,size\nKinds,1\nsize,2\n")
+    _, kb = drafted("kinds.csv")
+    assert rows(kb, "q(y) <- size(kinds:size, y)") == [("2",)]
+
+
+#: The files of its warehouse do not allow all odd names.
+WITHOUT_SPARK = pytest.mark.parametrize(
+    "database", ["duckdb", "sqlite", "postgresql"], indirect=True
+)
 ODD_COLUMNS = [
     *("map", "table", "not", "o", "x", "exists", "key", "funct", "label", "role", "is"),
     *(
@@ -254,9 +281,8 @@ ODD_TABLES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("has_key", [True, False])
+@WITHOUT_SPARK
 def test_each_odd_column_gets_a_role_of_its_own(database, has_key):
-    if database.kind == "spark":
-        pytest.skip("Parquet does not allow all of these names")
     cells = [f"cell {number}" for number, _ in enumerate(ODD_COLUMNS)]
     content = [cells] * (1 if has_key else 2)
     database.create("名前", dict.fromkeys(ODD_COLUMNS, "TEXT"), content, ODD_COLUMNS[:1] * has_key)
@@ -271,9 +297,8 @@ def test_each_odd_column_gets_a_role_of_its_own(database, has_key):
 
 
 @pytest.mark.slow
+@WITHOUT_SPARK
 def test_each_odd_table_gets_a_concept(database):
-    if database.kind == "spark":
-        pytest.skip("a warehouse's files do not allow all of these names")
     for name in ODD_TABLES:
         database.create(name, {"名前": "TEXT"}, [("a",), ("b",)])
     draft, kb = drafted(db=database.address)
@@ -442,7 +467,7 @@ def test_the_commands_that_it_proposes_run(lite):
     [
         ("", "give table files"),
         ("none.csv", "none.csv: no such file"),
-        ("empty.csv", "the table is empty"),
+        ("empty.csv", "error: empty.csv: the table is empty"),
         ("tables.sqlite", "give it with --db"),
         ("--db tables.sqlite", "has no tables"),
         ("trip --db tables.sqlite", "has no table trip"),
@@ -455,6 +480,17 @@ def test_a_mistake_is_told(lite, write, arguments, message):
         write(name, text)
     result = run("bootstrap", *arguments.split())
     assert result.exit_code == 2 and message in result.stderr
+
+
+@pytest.mark.slow
+def test_a_draft_is_served(lite):
+    from_script(lite, TRAVEL)
+    with served("draft.dlhr", "--db", lite.address) as server:
+        query = {"query": "SELECT ?x { ?x a <Trip> }", "format": "csv"}
+        reply = httpx.get(
+            f"{server.address.rstrip('/')}/sparql", params=query, timeout=60, trust_env=False
+        )
+    assert reply.text.split() == ["x", *(f"http://example.org/trip/{n}" for n in "1234")]
 
 
 @pytest.mark.slow

@@ -209,7 +209,10 @@ class SQLiteFile(Connection):
 
     def user_tables(self) -> dict[TableName, bool]:
         views = self.fetched("SELECT 'main', name FROM sqlite_master WHERE type = 'view'")
-        return {name: name in views for name in self.tables(())}
+        shadows = "SELECT schema, name FROM pragma_table_list WHERE type = 'shadow'"
+        # These hold the indexes of a virtual table.
+        inner = self.fetched(shadows) if sqlite3.sqlite_version_info >= (3, 37) else []
+        return {name: name in views for name in self.tables(()) if name not in inner}
 
     def declared_foreign_keys(self, table: TableName) -> list[Link]:
         # A declaration may have any letter case, and without columns it means the primary key.

@@ -89,8 +89,10 @@ class SchemaTable:
     @property
     def values(self) -> list[SchemaColumn]:
         """The columns that give literals: all but those that only identify rows."""
-        keys = [self.key, *(link.columns for link in self.links)]
-        pointers = {link.columns[0] for link in self.links if not link.columns[1:]}
+        # A join passes over the cells that point at nothing, so those are kept as values.
+        whole = [link for link in self.links if not (link.join and link.unmatched)]
+        pointers = {link.columns[0] for link in whole if not link.columns[1:]}
+        keys = [self.key, *(link.columns for link in whole)]
         ids = {
             column
             for key in keys

@@ -57,16 +57,21 @@ class TableCells:
         select = self._select([value], [call("in", value, *sorted(texts))], distinct=True)
         return {text for (text,) in self._rows(select)}
 
-    def unmatched(self, columns: Columns, target: "TableCells", theirs: Columns) -> tuple[int, int]:
-        """How many rows, and how many different values, the target's columns do not have."""
-        own, other = zip(*self._compared(columns, target, theirs), strict=True)
+    def unmatched(
+        self, columns: Columns, target: "TableCells", theirs: Columns, as_stored: bool = False
+    ) -> tuple[int, int]:
+        """How many rows, and how many different values, the target's columns do not have.
+
+        Values are compared as they are spelt or, `as_stored`, by the database's own equality.
+        """
+        own, other = zip(*self._compared(columns, target, theirs, as_stored), strict=True)
         known = target._select(other, target._filled(theirs), distinct=True).subquery("known")
         names = [f"c{at}" for at in range(len(own))]
         stated = self._select(own, self._filled(columns)).subquery("stated")
         lone = (
             exp.select("COUNT(*) AS n")
             .from_(stated)
-            .join(known, on=[f"stated.{name} = known.{name}" for name in names], join_type="left")
+            .join(known, on=[f"known.{name} = stated.{name}" for name in names], join_type="left")
             .where("known.c0 IS NULL")
             .group_by(*(f"stated.{name}" for name in names))
         )
@@ -84,21 +89,24 @@ class TableCells:
             )
             return [(f"{side}{at}", value) for at, value in enumerate(values, 1)]
 
-        pairs = self._compared(columns, target, theirs)
-        equal = tuple(call("=", own, realiased(other, {0: 1})) for own, other in pairs)
+        pairs = self._compared(columns, target, theirs, as_stored=True)
+        # SQLite takes the collation of the left side.
+        equal = tuple(call("=", realiased(other, {0: 1}), own) for own, other in pairs)
         both = Branch(((0, self.found.relation), (1, target.found.relation)), equal, ())
         keys = [*named("own", self, 0), *named("other", target, 1)]
         return self.found.connection.sql(both.select(keys, distinct=False))
 
     def _compared(
-        self, columns: Columns, target: "TableCells", theirs: Columns
+        self, columns: Columns, target: "TableCells", theirs: Columns, as_stored: bool
     ) -> list[tuple[Expression, Expression]]:
-        """Each pair of values, as texts if only one of them is a text."""
+        """Each pair of values, spelt as texts if only one of them is a text."""
         pairs = []
         for own, other in zip(
             map(self.typed.__getitem__, columns), map(target.typed.__getitem__, theirs), strict=True
         ):
-            if own.kind != other.kind and "string" in (own.kind, other.kind):
+            if as_stored:
+                pairs.append((own.cell, other.cell))
+            elif own.kind != other.kind and "string" in (own.kind, other.kind):
                 pairs.append((as_text(own.value, own.kind), as_text(other.value, other.kind)))
             else:
                 pairs.append((own.value, other.value))

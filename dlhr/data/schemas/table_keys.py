@@ -20,6 +20,8 @@ def choose_key(
         == len(names)
         # A unique column may have gaps, and those rows would be lost.
         and cells.is_filled(columns)
+        # SQLite tells 1 from '1', which give one name.
+        and (not cells.found.connection.is_loosely_typed or cells.is_key(columns))
     ]
 
     def rank(key: Columns) -> tuple[object, ...]:

@@ -42,20 +42,20 @@ def add_declared(link: DeclaredLink) -> str | None:
     cells, columns, target, theirs = link
     table, key, join = cells.table, target.table.key, ""
     pairs = dict(zip(theirs, columns, strict=True))
-    # A name is made of a value's spelling, which differs between 1 and 1.0E0.
-    is_spelt_alike = all(
-        a.kind == b.kind or "double" not in (a.kind, b.kind) for a, b in pairs.items()
-    )
-    if set(theirs) == set(key) and is_spelt_alike:
+    if is_to_key := set(theirs) == set(key):
         columns, theirs = tuple(map(pairs.__getitem__, key)), key
-    elif table.key and key:
-        join = cells.join(columns, target, theirs)
-    else:
-        names = ", ".join(column.name for column in columns)
-        return f"{table.name}({names}) is read as values: to follow it, both tables need a key"
-    if not any((one.columns, one.target) == (columns, target.table) for one in table.links):
-        unmatched, _ = cells.unmatched(columns, target, theirs)
-        table.links.append(SchemaLink(table, columns, target.table, False, unmatched, join))
+    if any((one.columns, one.target) == (columns, target.table) for one in table.links):
+        return None
+    # A name is made of a value's spelling, and a database may find 1 in 1.0E0, or 'a' in 'A'.
+    is_alike = all(a.kind == b.kind or "double" not in (a.kind, b.kind) for a, b in pairs.items())
+    unmatched, _ = cells.unmatched(columns, target, theirs)
+    lone = unmatched and cells.unmatched(columns, target, theirs, as_stored=True)[0]
+    if not (is_to_key and is_alike) or lone < unmatched:
+        if not (table.key and key):
+            names = ", ".join(column.name for column in columns)
+            return f"{table.name}({names}) is read as values: to follow it, both tables need a key"
+        join, unmatched = cells.join(columns, target, theirs), lone
+    table.links.append(SchemaLink(table, columns, target.table, False, unmatched, join))
     return None
 
 

@@ -24,7 +24,6 @@ from dlhr.support.errors import InputError, Origin
 
 _BARE = re.compile(r"(?!(?:sql|where|sheet|key|o|and|or)$)\w[\w./-]*")
 _UNNAMED_SHEET = re.compile(r"(?i)(sheet|tabelle|feuil|feuille|hoja|foglio|blad|list)\s*[0-9]*")
-_NOWHERE = Origin("")
 
 
 class OpenedTable(NamedTuple):
@@ -171,7 +170,11 @@ class TableList:
         return None
 
     def _find(self, table: Table) -> FoundTable:
-        return self._catalogue.find(table, _NOWHERE)
+        try:
+            return self._catalogue.find(table, Origin(""))
+        except InputError as error:
+            # There is no mapping to blame yet.
+            raise InputError(error.message) if error.file == "" else error from None
 
 
 def _written(name: str) -> str:
