@@ -224,3 +224,21 @@ def test_text_that_an_export_shields_from_a_spreadsheet(write):
 def test_another_column_can_put_a_decimal_point_in_doubt(write, other, is_doubtful):
     table = read_table(path := write("t.tsv", f"v\tw\n1.500\t{other}"), ["v"])
     assert writing_of(table, "t.tsv", path).suggests_commas == is_doubtful
+
+
+@pytest.mark.parametrize(
+    ("rest", "line"),
+    [
+        (";\nAs of last May;\nprovisional;", 4),
+        ("y;\nQuelle: Destatis;", 4),
+        ("Ada Byron;", None),
+        (";\ny;", None),
+        ('y;"two\nlines"\nAda Byron;', None),
+    ],
+)
+def test_notes_below_the_table(write, rest, line):
+    path = write("t.csv", "a;b\nx;1\n" + rest)
+    warning = (
+        f"{path}:{line}: the rows from here on were read as data; remove them if they are notes"
+    )
+    assert read_table(path, ["a"]).warnings == [warning] * bool(line)

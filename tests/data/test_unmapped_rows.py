@@ -64,6 +64,7 @@ def test_a_join_without_a_partner(database, write):
     }
 
 
+@pytest.mark.slow
 def test_only_check_scans_a_database(database, write):
     database.create("t", COLUMNS, ROWS)
     given = [write("m.dlhr", "map t: P({id})"), "--db", database.address, "-v"]

@@ -36,6 +36,7 @@ def test_one_syntax_for_all_but_texts_and_tables(write):
     assert rows(dlhr.load(*files, syntax="Turtle").answer(QUERY)) == ["a:b", "c"]
 
 
+@pytest.mark.slow
 def test_a_syntax_for_one_file(write, tmp_path):
     odd, other = write("kb.dlhr", LIST), write("other.txt", "<a:Bakery>(c)")
     assert rows(dlhr.load(odd, other, syntax={odd: "ttl"}).answer(QUERY)) == ["a:b", "c"]

@@ -104,6 +104,7 @@ def test_merged_cells(book):
         (4111111111111110, "4111111111111110", "more than the 15 digits"),
     ],
 )
+@pytest.mark.slow
 def test_a_lost_value_gets_a_warning_if_its_column_is_read(book, write, value, text, warning):
     path = book([["id", "v"], ["a", value]])
     assert read(path).columns[1] == [text]

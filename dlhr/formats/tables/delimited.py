@@ -17,6 +17,7 @@ _DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\w\n"])"?[,;\t ]*\n')
 _TOTAL = re.compile(
     r"(?i)((grand )?totals?( result)?|sum|(gesamt ?)?(summe|ergebnis)|(ins)?gesamt):?"
 )
+_NOTE = re.compile(r"(?i)(sources?|notes?|quellen?|anmerkung(en)?|hinweis|stand): |[*©]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _COMMENT_MARKS = "#!"
 _PREAMBLE = re.compile(rf"(?:[^\S\n]*+(?:[{_COMMENT_MARKS}][^\n]*+)?\n)*+")
@@ -139,7 +140,24 @@ def table_of(
     if lines and _TOTAL.fullmatch(next((cells[-1] for cells in columns if cells[-1]), "")):
         where = Origin(file, lines[-1])
         warnings.append(f"{where}: the last row was read as data; remove it if it is a total")
+    elif note := _first_footnote(columns, lines):
+        fix = "remove them if they are notes"
+        warnings.append(f"{Origin(file, note)}: the rows from here on were read as data; {fix}")
     return TableText(header, columns, lines, "", warnings)
+
+
+def _first_footnote(columns: list[list[str]], lines: Sequence[int]) -> int | None:
+    """The line from which the last rows have a lone cell, if it is set apart or begins as a note
+    does. A spreadsheet pads such rows, so they are as wide as the others."""
+    found = None
+    for row in reversed(range(1, len(lines))[-SAMPLED_ROWS:]):
+        first, *others = (cells[row] for cells in columns)
+        if not others or any(others):
+            break
+        height = sum(cells[row - 1].count("\n") for cells in columns) + 1
+        is_apart = lines[row] > lines[row - 1] + height and " " in first
+        found = lines[row] if is_apart or _NOTE.match(first) else found
+    return found
 
 
 class _Layout(NamedTuple):
