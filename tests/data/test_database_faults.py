@@ -193,7 +193,10 @@ def test_a_copy_is_one_snapshot(database, is_stored, tmp_path):
 
 @only("sqlite")
 def test_sqlite_reads_a_day_with_a_time_and_warns_of_a_number(database):
-    found = answer(loaded("sqlite-types", database), 'q(x) <- day(x, "2024-01-01"^^xsd:date)')
+    kb = loaded("sqlite-types", database)
+    other = 'q(x) <- at(x, y), y != "2024-01-01T00:00:00"^^xsd:dateTime'
+    assert rows(answer(kb, other)) == ["e-1"]
+    found = answer(kb, 'q(x) <- day(x, "2024-01-01"^^xsd:date)')
     assert rows(found) == ["e-1", "e-2"]
     (warning,) = found.warnings
     assert "column at of the table ev holds '1704067200'" in warning and "unixepoch" in warning
@@ -291,6 +294,39 @@ def test_a_look_up_by_uuid_uses_the_index(database):
         assert rows(kb.answer(f"q(y) <- uamount(<u-{key}>, y)")) == ["7"]
     plans = [str(database.query(f"EXPLAIN {call.args[0]}")) for call in sent.call_args_list]
     assert "big_u_idx" in plans[-1] and not any("Seq Scan" in plan for plan in plans)
+
+
+@only("postgresql")
+def test_a_range_and_an_order_of_timestamps_use_the_index(database):
+    case("big-table", database)
+    kb = dlhr.parse('map big: at(b-{id}, "{at}")', db=database.address)
+    connection = kb._contents.facts.connection
+    for query, expected in {
+        'q(x) <- at(x, y), y < "2020-01-01T01:03:00+01:00"^^xsd:dateTime': ["b-1", "b-2"],
+        "SELECT ?x { ?x :at ?y } ORDER BY DESC(?y) LIMIT 1": ["b-20000"],
+    }.items():
+        with patch.object(connection, "batches", wraps=connection.batches) as sent:
+            assert rows(kb.answer(query)) == expected
+        plans = [str(database.query(f"EXPLAIN {call.args[0]}")) for call in sent.call_args_list]
+        assert plans and all("big_at_idx" in plan for plan in plans)
+
+
+@typed
+def test_timestamps_of_any_type_and_year_are_ordered(database):
+    kinds = ["TIMESTAMP", "TIMESTAMPTZ"] + ["TIMESTAMP_NS", "TIMESTAMP_S"] * (
+        database.kind == "duckdb"
+    )
+    database.create(
+        "t",
+        {f"c{n}": kind for n, kind in enumerate(kinds)},
+        [["2020-01-01 12:00:00+00"] * len(kinds)],
+    )
+    maps = (f'map t: v{n}(a, "{{c{n}}}")' for n in range(len(kinds)))
+    kb = dlhr.parse("\n".join(maps), db=database.address)
+    low, high = '"0001-01-01T00:00:00+05:00"^^xsd:dateTime', '"9999-12-31T00:00:00"^^xsd:dateTime'
+    for n in range(len(kinds)):
+        body = f"v{n}(x, y), y > {low}, y < {high}, v0(x, u), y <= u, v1(x, w), y >= w"
+        assert rows(answer(kb, f"q(x) <- {body}")) == ["a"], kinds[n]
 
 
 @slow

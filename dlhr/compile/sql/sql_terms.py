@@ -17,6 +17,8 @@ _RESERVED = [*"%\t\n\r", *(c for c in map(chr, range(32, 127)) if iri_safe(c) !=
 _TRUTHS = ("1", "true"), ("0", "false")
 #: What each connection calls its types of instant, without a zone and with one.
 TIMESTAMPS = ("timestamp", "timestamptz", "timestamp_ns", "timestamptz_ns")
+#: A column for instants that may hold any text.
+LOOSE_TIMESTAMP = "datetime"
 NUMBER = r"^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)$"
 
 
@@ -180,10 +182,12 @@ def _value(term: SqlTerm, form: Form) -> Expression:
     if form.value_space == datatypes.BOOLEAN:
         true, false = (call("in", call("trim", text), *both) for both in _TRUTHS)
         return call("if", true, "true", call("if", false, "false", text))
+    if form.value_space != datatypes.DATE_TIME:
+        return text
     # A connection already reads its own timestamps in the one spelling.
-    is_respelt = stored_type(term.keys[0]) in TIMESTAMPS
-    is_instant = form.value_space == datatypes.DATE_TIME
-    return _canonical_instant(text) if is_instant and not is_respelt else text
+    is_instant = stored_type(term.keys[0]) in (*TIMESTAMPS, LOOSE_TIMESTAMP)
+    is_respelt = is_instant and term.form.texts == ("", "")
+    return term.keys[0] if is_respelt else _canonical_instant(text)
 
 
 def _canonical_instant(text: Expression) -> Expression:

@@ -14,8 +14,7 @@ from dlhr.data.databases.dialects import ORDERINGS, Spelling, hint_of
 #: Planners can tell how few rows fail this, as they cannot for `ISFINITE`.
 _FINITE = "({0} NOT IN ('infinity', '-infinity'))"
 _IN_UTC = "TIMEZONE('UTC', {0})"
-_WITH_CLOCK = r"REGEXP_REPLACE({0}, '^(-?[0-9-]{{10}})$', '\1T00:00:00')"
-_WITH_ZONE = rf"REGEXP_REPLACE({_WITH_CLOCK}, '([T ][0-9:.]+)$', '\1Z')"
+_ZONE = "(Z|[+-]..:..)$"
 
 
 def _iso(value: str) -> str:
@@ -39,8 +38,8 @@ TIMESTAMPTZ = Reading(
 class ZonedSpelling(Spelling):
     """A column stays bare where it can, so that its index serves."""
 
-    #: SQL for the instant of the text `{0}`, which has a time and a zone.
-    instant: str
+    #: SQL that reads the text `{0}` as a value of the type `{1}`.
+    parsing: str
 
     def prepare(self, comparison: Any) -> None:
         super().prepare(comparison)
@@ -63,10 +62,13 @@ class ZonedSpelling(Spelling):
                 return exp.cast(node.this, hint_of(node).removesuffix("_ns"))
             case exp.TryCast() if hint_of(node):
                 return node.this
-            case exp.TryCast() if node.this.is_string and re.search("[+-]..:..$", node.this.name):
+            case exp.TryCast() if node.this.is_string and re.search(_ZONE, node.this.name):
                 return exp.Cast(this=node.this, to=node.to)
             case exp.TryCast():
-                return self.filled(self.instant, self.filled(_WITH_ZONE, node.this))
+                zoned, local = (self.parsing.format("{0}", t) for t in ("TIMESTAMPTZ", "TIMESTAMP"))
+                has_zone = exp.RegexpLike(this=exp.paren(node.this), expression=exp.convert(_ZONE))
+                either = f"CASE WHEN {{1}} THEN {zoned} ELSE {_IN_UTC.format(local)} END"
+                return self.filled(either, node.this, has_zone)
             case exp.Cast() if hint_of(node) == "day":
                 return self.filled(_iso("{0}"), node.this)
         return None

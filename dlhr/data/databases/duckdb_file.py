@@ -65,7 +65,7 @@ def _caseless(name: str) -> bytes:
 
 
 class _DuckDBSpelling(calendars.ZonedSpelling):
-    instant = "TRY_CAST({0} AS TIMESTAMPTZ)"
+    parsing = "TRY_CAST({0} AS {1})"
 
     def holds(self, constant: Any) -> bool:
         return digits(constant) <= 38 or "." not in constant.name

@@ -103,10 +103,10 @@ class _DateLoader(Loader):
 
 
 class _PostgreSQLSpelling(calendars.ZonedSpelling):
-    instant = """CAST(CASE WHEN {0} ~ '^(-|0000)'
+    parsing = """CAST(CASE WHEN ({0}) ~ '^(-|0000)'
         THEN LPAD(CAST(1 - CAST(SUBSTRING({0} FROM '^-?[0-9]+') AS INTEGER) AS TEXT), 4, '0')
             || SUBSTRING({0} FROM '^-?[0-9]+(.*)') || ' BC'
-        ELSE {0} END AS TIMESTAMPTZ)"""
+        ELSE {0} END AS {1})"""
 
     def holds(self, constant: Any) -> bool:
         if isinstance(constant, exp.Cast) and constant.is_type("DATE"):

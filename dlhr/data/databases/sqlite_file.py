@@ -13,6 +13,7 @@ from typing import Any
 from sqlglot import exp
 
 from dlhr.compile.sql.expressions import SQL_TYPES, Column, Expression, call
+from dlhr.compile.sql.sql_terms import LOOSE_TIMESTAMP
 from dlhr.data.databases.cell_texts import TRUTHS, usual_instant
 from dlhr.data.databases.connection import (
     ANY_TEXT,
@@ -36,7 +37,7 @@ _DECLARED = {
     "REAL|FLOA|DOUB": Reading("double"),
     "^(DEC|NUMERIC)": Reading("decimal"),
     "^BOOL": Reading("boolean", "TO_BOOLEAN(NULLIF({0}, ''))"),
-    "^(DATETIME|TIMESTAMP)": Reading("string", "XSD_DATE_TIME({0})", "dateTime", "timestamp"),
+    "^(DATETIME|TIMESTAMP)": Reading("string", "XSD_DATE_TIME({0})", "dateTime", LOOSE_TIMESTAMP),
     "^DATE": Reading("string", "", "date"),
     "^TIME": Reading("string", "XSD_TIME({0})", "time"),
 }

@@ -7,7 +7,7 @@ from dlhr.compile.sql.branches import Branch, OuterJoin, Reference
 from dlhr.compile.sql.expressions import Column, Expression, call, realiased
 from dlhr.compile.sql.forms import NUMERIC
 from dlhr.compile.sql.sql_terms import as_text
-from dlhr.data.databases.connection import Batch, TypedColumn
+from dlhr.data.databases.connection import ANY_TEXT, Batch, TypedColumn
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.logic.mapping import ForeignKey, TableNote
 from dlhr.support.errors import InputError
@@ -29,9 +29,15 @@ def join_condition(
     both = Branch(((0, table.relation), (1, parent.relation)), (cells,), ())
     # A text file has no types: its 7 is to meet the number 7, and its other cells to meet nothing.
     has_types = not (is_plain or table.writing or parent.writing)
-    if has_types and table.connection.joins(both.select([], distinct=False).limit(0)):
+    are_texts = all(_is_text(column) for column in (own, theirs))
+    if has_types and (are_texts or table.connection.joins(both.select([], False).limit(0))):
         return cells
     return call("=", *(sides if is_alike else map(as_text, sides, kinds)))
+
+
+def _is_text(column: TypedColumn) -> bool:
+    is_bare = column.kind == "string" and isinstance(column.value, Column)
+    return is_bare or column.stored == ANY_TEXT
 
 
 def add_references(catalogue: Catalogue, notes: Iterable[TableNote]) -> None:
