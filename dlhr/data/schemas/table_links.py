@@ -154,7 +154,8 @@ def _tried(
 ) -> SchemaLink | None:
     key = target.table.key
     kinds = [{cells.typed[a].kind, target.typed[b].kind} for a, b in zip(columns, key, strict=True)]
-    if any(len(pair) > 1 and not pair <= {"integer", "decimal", "string"} for pair in kinds):
+    unlike = (pair for pair in kinds if len(pair) > 1 and pair != {"uuid", "string"})
+    if any(not pair <= {"integer", "decimal", "string"} for pair in unlike):
         return None
     if not (different := cells.distinct(columns)) or share * different > target.table.rows:
         return None
