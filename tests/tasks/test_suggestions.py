@@ -405,3 +405,13 @@ def test_a_course_is_narrowed_by_its_school_and_not_by_a_student():
 def test_a_name_that_two_share_is_no_facet():
     kb = dlhr.parse("\n".join(f'Person(p{n})\nname(p{n}, "N{max(n, 1)}")' for n in range(30)))
     assert len(kb.restrain("q(x) <- Person(x)")) == 0
+
+
+def test_a_value_is_offered_by_the_narrowest_role_that_gives_it():
+    facts = "\n".join(f"Track(t{n})\nformat(t{n}, f{n % 3})" for n in range(12))
+    added = [
+        atom
+        for one in dlhr.parse(f"format <= belongsTo\n{facts}").restrain("q(x) <- Track(x)")
+        for atom in one.added
+    ]
+    assert sorted(added) == ["format(x, f0)", "format(x, f1)", "format(x, f2)"]

@@ -214,6 +214,9 @@ class _Join(NamedTuple):
 
     def extended(self, atom: Atom, option: Branch) -> "_Join | None":
         """None if the forms show that the join is empty."""
+        met = zip(map(self.bound.get, atom.terms), option.terms, strict=True)
+        if any(known and known.form != own.form for known, own in met):
+            return None
         tables, conditions, terms = option.numbered_from(len(self.branch.tables))
         bound = dict(self.bound)
         for term, own in zip(atom.terms, terms, strict=True):

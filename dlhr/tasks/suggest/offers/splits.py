@@ -158,11 +158,16 @@ class _Splits:
             for value, share in self._portrait.values.get(role, ())
             if share * self._site.size > 1.5 and not is_blank(str(value))
             if isinstance(value, Individual) or share >= rare
-            if not self._class_named(role, value)
+            if not self._class_named(role, value) and not self._has_narrower(role, value, share)
         }
         for value in _best(shared, self._most)[:_VALUES]:
             term = ("value", role, value) if role else ("itself", value)
             yield self._facet(term, 0.2 if role else 0.1, shared[value], role)
+
+    def _has_narrower(self, role: Role | None, value: Constant, share: float) -> bool:
+        """Whether a role below this one gives the value to the same answers."""
+        others = (r for r, own in self._portrait.values.items() if r and (value, share) in own)
+        return bool(role and any(self._site.taxonomy.is_below(other, role) for other in others))
 
     def _is_measure(self, role: Role | None) -> bool:
         values = self._portrait.values.get(role, ())
