@@ -1,8 +1,7 @@
 """The rows of each kind of pattern. Only the leaves reason; all above them is plain SPARQL."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence, Set
-from dataclasses import replace
+from collections.abc import Sequence, Set
 from functools import partial
 from itertools import count
 from typing import assert_never
@@ -30,13 +29,13 @@ from dlhr.logic.sparql.algebra import (
     Triple,
 )
 from dlhr.logic.sparql.built_ins import truth
+from dlhr.logic.sparql.restatements import as_tested, distinctly_counted, without_sure_operand
 from dlhr.logic.sparql.walks import (
     always_bound_by,
     bound_by,
     everything_in,
     is_volatile,
     mentioned_by,
-    parts_of,
     read_by,
     rewritten,
     tests_in,
@@ -45,6 +44,7 @@ from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, helper_name, is_helper
 from dlhr.tasks.sparql.bags import UNBOUND, UNIT, Bag, Cells, Need
 from dlhr.tasks.sparql.calculator import Calculator
+from dlhr.tasks.sparql.join_order import join_cost, seeding
 from dlhr.tasks.sparql.leaves import Leaves
 from dlhr.tasks.sparql.open_triples import OpenTriple
 from dlhr.tasks.sparql.operators import Operators, Solutions
@@ -171,8 +171,10 @@ class Solver:
         pending = list(parts)
         while pending and not rows.is_empty:
             known = {*rows.columns, *need.seeds}
-            part = pending.pop(min(range(len(pending)), key=lambda at: _cost(pending[at], known)))
-            rows, seeds = _seeding(rows, part)
+            part = pending.pop(
+                min(range(len(pending)), key=lambda at: join_cost(pending[at], known))
+            )
+            rows, seeds = seeding(rows, part)
             own = need.also(shared)._replace(seeds={**need.seeds, **seeds})
             rows = self._operators.joined(rows, self.solutions(part, own))
         return rows
@@ -181,7 +183,7 @@ class Solver:
         required, optional, condition = pattern.pattern, pattern.optional, pattern.condition
         shared = [variable for variable in bound_by(required) if variable in bound_by(optional)]
         need = need.also((*shared, *read_by(condition)))
-        left, seeds = _seeding(self.solutions(required, need), optional)
+        left, seeds = seeding(self.solutions(required, need), optional)
         if left.is_empty:
             return left
         # One more match of the optional part would take a row without it away.
@@ -192,7 +194,7 @@ class Solver:
 
     def _minus(self, pattern: Minus, need: Need) -> Solutions:
         shared = [v for v in bound_by(pattern.pattern) if v in bound_by(pattern.removed)]
-        kept, seeds = _seeding(self.solutions(pattern.pattern, need.also(shared)), pattern.removed)
+        kept, seeds = seeding(self.solutions(pattern.pattern, need.also(shared)), pattern.removed)
         visible = [variable for variable in shared if not is_helper(variable.name)]
         if kept.is_empty or not visible:
             return kept
@@ -237,7 +239,7 @@ class Solver:
             (*(read(c) if c else None for c in row), Literal(str(at)))
             for at, row in enumerate(given)
         )
-        within = _within(InlineData((*shared, name), tuple(numbered)), pattern)
+        within = as_tested(InlineData((*shared, name), tuple(numbered)), pattern)
         found = self.solutions(within, need.also([name])).fetched().rows if given else {}
         passed = {given[int(str(read(cell)))] for (cell,) in found}
         verdicts = (spell(truth(cells in passed)) for cells in map(bag.cells(shared), bag.rows))
@@ -247,12 +249,12 @@ class Solver:
         inner, keys = pattern.pattern, pattern.keys
         aggregates = [one for one in pattern.aggregates if one.name in outer.needed]
         counted, repeats = frozenset[Variable](), False
-        if distinct := _distinctly_counted(inner, aggregates):
+        if distinct := distinctly_counted(inner, aggregates):
             counted = distinct.union(keys)
             aggregates = [Aggregate(one.name, "COUNT", (), is_star=True) for one in aggregates]
         elif any(one.counts_matches for one in aggregates):
             counted, repeats = self._written, self._duplicates
-            aggregates = [_without_sure_operand(one, always_bound_by(inner)) for one in aggregates]
+            aggregates = [without_sure_operand(one, always_bound_by(inner)) for one in aggregates]
         read = (v for one in aggregates for operand in one.operands for v in self._read_by(operand))
         need = outer.only((*keys, *read), is_monotone=not aggregates)
         need = need._replace(counted=counted, repeats=repeats, is_about_things=True)
@@ -292,81 +294,5 @@ def _is_local(expression: Expression) -> bool:
     return not is_volatile(expression) and not any(tests_in(expression))
 
 
-def _seeding(rows: Solutions, other: Pattern) -> tuple[Solutions, Mapping[Variable, Set[str]]]:
-    """The rows, and their values for the other pattern, unless a database will join the two."""
-
-    def needs_memory(pattern: Pattern) -> bool:
-        if isinstance(pattern, Selected | Grouped):
-            return False
-        is_own = isinstance(pattern, Triple | Reach | Extended)
-        return is_own or any(map(needs_memory, parts_of(pattern)))
-
-    if not (isinstance(rows, Bag) or needs_memory(other)):
-        return rows, {}
-    return (bag := rows.fetched()), bag.seeds(bound_by(other))
-
-
 def _size(values: Set[str] | None) -> float:
     return float("inf") if values is None else len(values)
-
-
-def _cost(pattern: Pattern, known: Set[Variable]) -> tuple[bool, bool, bool]:
-    """Parts with few rows go first, since their values narrow the others."""
-    variables = bound_by(pattern)
-    is_open = isinstance(pattern, Triple | Reach)
-    ends = 0 if isinstance(pattern, InlineData) else 2
-    if isinstance(pattern, Triple | Reach):
-        terms = (
-            (pattern.start, pattern.end)
-            if isinstance(pattern, Reach)
-            else (pattern.subject, pattern.target)
-        )
-        ends = sum(isinstance(term, Variable) and term not in known for term in terms)
-    is_apart = bool(known and variables) and known.isdisjoint(variables)
-    return is_apart, is_open and ends == 2, ends > 0
-
-
-def _within(given: InlineData, pattern: Pattern) -> Pattern:
-    """The pattern as EXISTS sees it: each of its filters can read the rows from outside."""
-
-    def inner(part: Pattern) -> Pattern:
-        return (
-            part if isinstance(part, Basic | Triple | Reach | InlineData) else _within(given, part)
-        )
-
-    match pattern:
-        case Joined(parts):
-            return Joined((given, *map(inner, parts)))
-        case Either(parts):
-            return Either(tuple(_within(given, part) for part in parts))
-        case LeftJoined(required, optional, condition):
-            return LeftJoined(_within(given, required), inner(optional), condition)
-        case Minus(kept, removed):
-            return Minus(_within(given, kept), inner(removed))
-        case Filtered(below) | Extended(below):
-            return replace(pattern, pattern=_within(given, below))
-    return Joined((given, pattern))
-
-
-def _distinctly_counted(pattern: Pattern, aggregates: Sequence[Aggregate]) -> frozenset[Variable]:
-    """The variables whose distinct values all the aggregates count, if the back end can do that."""
-    if (
-        not isinstance(pattern, Basic)
-        or pattern.alternatives[1:]
-        or pattern.alternatives[0].conditions
-    ):
-        return frozenset()
-    operands = {
-        one.operands if one.function == "COUNT" and one.is_distinct else () for one in aggregates
-    }
-    counted = operands.pop() if len(operands) == 1 else ()
-    variables = frozenset(variable for variable in bound_by(pattern) if variable in counted)
-    return variables if len(variables) == len(counted) else frozenset()
-
-
-def _without_sure_operand(aggregate: Aggregate, always_bound: Set[Variable]) -> Aggregate:
-    """Counting a variable that is always bound does not need its values."""
-    is_count = aggregate.function == "COUNT" and not aggregate.is_distinct
-    if is_count and all(operand in always_bound for operand in aggregate.operands):
-        return aggregate._replace(operands=(), is_star=True)
-    return aggregate

@@ -64,7 +64,8 @@ class _Rest:
         self.slots = {v: slot.with_keys(self._from_outside) for v, slot in added.items()}
         shown = {key for slot in self.slots.values() for key in slot.keys}
         self.can_be_distinct = shown.union(sides).issuperset(self._exported.values())
-        self.fits = self._fits()
+        self._guard = self._partner_test()
+        self.fits = self._guard if self._tables else truth_of(self._guard)
 
     def guarded(self, key: Expression) -> Expression:
         """NULL where the row has no partner."""
@@ -89,14 +90,13 @@ class _Rest:
         relation = Relation(select.subquery(copy=False), keys)
         return [OuterJoin(self._alias, relation, self._links or [ALWAYS])]
 
-    def _fits(self) -> Expression:
+    def _partner_test(self) -> Expression:
+        """A column that is joined on is NULL just where there is no partner. So is a constant."""
         if not self._tables:
-            self._guard = all_of(*self._links)
-            return truth_of(self._guard)
+            return all_of(*self._links)
         if not self._tied:
             self._tied = {Value(1): self._exported.setdefault(Value(1), self._next_column())}
-        self._guard = call("present", next(iter(self._tied.values())))
-        return self._guard
+        return call("present", next(iter(self._tied.values())))
 
     def _sides(self, expression: Expression) -> set[bool]:
         return {column.alias in self._tables for column in columns_in(expression)}
