@@ -171,6 +171,11 @@ def bootstrap(
     """
     from dlhr.tasks.bootstrap.draft import draft
 
+    if any(map(library_of, tables)):
+        raise InputError(
+            "bootstrap takes no data frame; save it as Parquet, or give a DuckDB connection "
+            "that has it as a table"
+        )
     names = [
         t if isinstance(t, str) else str(as_path(t, "a table is a name or a path")) for t in tables
     ]

@@ -281,6 +281,9 @@ class SQLiteFile(Connection):
             # SQLite renames the second `a` to `a:1`, unless the query is run as it stands.
             if relation.startswith("(") and any(re.search(":[0-9]+$", n) for n, _ in declared):
                 self._require_distinct([c[0] for c in database.execute(relation[1:-1]).description])
+            # The view has renamed any column that is called `true` or `false`.
+            names = database.execute(f"SELECT * FROM {relation} LIMIT 0").description
+            declared = [(own[0], type_) for own, (_, type_) in zip(names, declared, strict=True)]
         return [self._reading(relation, name, type_).of(name) for name, type_ in declared]
 
     def _reading(self, relation: str, name: str, type_: str) -> Reading:

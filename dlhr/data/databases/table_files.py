@@ -51,17 +51,20 @@ class TableFiles(DuckDBFile):
             self._workbooks[place] = Workbook(path)
         return self._workbooks[place]
 
-    def add(self, path: Path, wanted: Collection[str], sheet: str = "") -> AddedTable:
-        """A workbook needs the exact name of a `sheet`."""
+    def add(
+        self, path: Path, wanted: Collection[str], sheet: str = "", written: str = ""
+    ) -> AddedTable:
+        """A workbook needs the exact name of a `sheet`. `written` is the mapping's own path."""
+        name = Path(written or path.name)
         self._count += 1
         table = exp.table_(f"dlhr_file_{self._count}")
         if sheet:
             book = self.workbook(path)
             text = book.table(sheet, wanted)
-            writing = writing_of(text, book.title(sheet), path, sheet if book.sheets[1:] else "")
+            writing = writing_of(text, book.title(sheet), name, sheet if book.sheets[1:] else "")
         elif suffix_of(path) != ".parquet":
             text = read_table(path, wanted)
-            writing = writing_of(text, str(path), path)
+            writing = writing_of(text, str(path), name)
         else:
             return self._add_parquet(path, table)
         self.warnings[writing.title] = text.warnings

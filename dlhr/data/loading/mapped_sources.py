@@ -25,7 +25,7 @@ from dlhr.data.mappings.unmapped_rows import by_table, unmapped_rows
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.store_file import Source, UnmappedRows
 from dlhr.formats.owl.owl_vocabulary import is_schema
-from dlhr.formats.tables.cells import is_checked, respelt
+from dlhr.formats.tables.cells import Writing, is_checked, respelt
 from dlhr.formats.tables.delimited import Remark
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.mapping import Mapping, TableNote
@@ -178,7 +178,11 @@ def _batches(bound: Bound) -> Iterator[tuple[list[Sequence[Any]], Sequence[int]]
     outputs = [*branch.outputs, *[Column(0, LINE)] * has_lines(bound)]
     select = branch.select(((f"c{n}", key) for n, key in enumerate(outputs)), not has_lines(bound))
     if not has_lines(bound):
-        for batch in filter(None, connection.batches(connection.sql(select))):
+        is_read_whole = any(_written_column(term, bound) for term in branch.terms)
+        sql = connection.sql(select)
+        for batch in filter(
+            None, [connection.fetched(sql)] if is_read_whole else connection.batches(sql)
+        ):
             yield list(zip(*batch, strict=True)), [bound.origin.line or 0] * len(batch)
         return
     # A fact that many rows state is kept once, with the first of their lines.
@@ -191,14 +195,23 @@ def _batches(bound: Bound) -> Iterator[tuple[list[Sequence[Any]], Sequence[int]]
         yield list(columns), lines
 
 
+def _written_column(term: SqlTerm, bound: Bound) -> tuple[Writing, str] | None:
+    """The column whose texts the term reads as numbers, dates or truth values, if there is one."""
+    read = next(columns_in(term.keys[0]), None)
+    if read and term.form.texts == ("", "") and is_checked(term.form.datatype):
+        writing = bound.table.writing_of(read.name)
+        return (writing, read.name) if writing else None
+    return None
+
+
 def _spelt(
     term: SqlTerm, columns: list[Sequence[Any]], lines: Sequence[int], bound: Bound
 ) -> list[str]:
-    form, table = term.form, bound.table
-    read = list(columns_in(term.keys[0]))
-    if table.writing and read and form.kind == "literal" and form.texts == ("", ""):
-        place, note = (table.writing, read[0].name), table.note
-        columns = [respelt(columns[0], lines, form.datatype, *place, note.decimal, note.dates)]
+    form, note = term.form, bound.table.note
+    if place := _written_column(term, bound):
+        cells = [cell.strip() or cell for cell in map(str, columns[0])]
+        own_lines = lines if has_lines(bound) else [0] * len(lines)
+        columns = [respelt(cells, own_lines, form.datatype, *place, note.decimal, note.dates)]
     if not columns[1:]:
         by_cell = {cell: spell(form.constant((cell,))) for cell in set(columns[0])}
         return list(map(by_cell.__getitem__, columns[0]))

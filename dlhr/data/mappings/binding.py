@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dlhr.compile.sql.branches import Branch
 from dlhr.compile.sql.expressions import Value, call, realiased
-from dlhr.compile.sql.forms import Form
+from dlhr.compile.sql.forms import FLOATING, NUMERIC, Form
 from dlhr.compile.sql.sql_terms import SqlTerm, as_text, fixed, is_among
 from dlhr.compile.sql.statements import statement_of
 from dlhr.data.databases.connection import TypedColumn
@@ -16,6 +16,7 @@ from dlhr.data.mappings.references import add_references, join_condition
 from dlhr.data.mappings.row_filters import conditions_of
 from dlhr.data.mappings.row_numbers import add_row_number
 from dlhr.formats.owl.owl_vocabulary import is_schema
+from dlhr.formats.tables.cells import is_checked
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.mapping import TYPE, Identifier, Mapping, Table, TableNote, Template
@@ -102,6 +103,7 @@ class _Binder:
         self._catalogue = catalogue
         self._has_relative_iris = cache(_has_relative_iris)
         self._as_decimal = cache(_as_decimal)
+        self._as_date = cache(_as_date)
         self._places = max(_decimal_places(mappings, catalogue), default=0)
 
     def bound(self, mapping: Mapping) -> list[Bound]:
@@ -130,6 +132,8 @@ class _Binder:
             columns = self._columns(maker, tables[alias])
             tables[alias].given.update(dict.fromkeys(columns))
             form, keys = self._term(maker, tables[alias], columns)
+            if form.texts == ("", "") and columns and _may_misfit(columns[0], form, tables[alias]):
+                tables[alias].retyped[columns[0], form] = None
             terms.append(SqlTerm(form, tuple(realiased(key, {0: alias}) for key in keys)))
             for column in map(tables[alias].column, getattr(maker, "columns", ())):
                 conditions += (realiased(c, {0: alias}) for c in tables[alias].filled(column))
@@ -150,8 +154,8 @@ class _Binder:
             # Data frames keep whole numbers with gaps as doubles, and 2.0E0 is no integer.
             return [self._as_decimal(table, column)]
         is_day = maker.datatype == datatypes.XSD + "date" and column.datatype == datatypes.DATE_TIME
-        if is_day and not table.is_in_database:
-            return [_as_date(table, column)]
+        if is_day:
+            return [self._as_date(table, column)]
         if table.is_in_database and column.digits[0] + self._places > _MOST_DIGITS:
             # A union would keep all room before the point, and round the other columns.
             narrower = f"CAST({{0}} AS DECIMAL({_MOST_DIGITS}, {self._places}))"
@@ -193,18 +197,27 @@ def _literal(template: Template, form: Form, columns: Sequence[TypedColumn]) -> 
     return SqlTerm(replace(form, datatype=template.datatype or natural), keys)
 
 
+def _may_misfit(column: TypedColumn, form: Form, table: FoundTable) -> bool:
+    if not is_checked(form.datatype) or table.writing_of(column.name):
+        return False
+    takes_any_number = form.datatype in (datatypes.DECIMAL, *FLOATING)
+    return form.datatype != column.datatype and not (takes_any_number and column.kind in NUMERIC)
+
+
 def _as_decimal(table: FoundTable, column: TypedColumn) -> TypedColumn:
     return table.connection.as_decimal(column, table.has_row)
 
 
 def _as_date(table: FoundTable, column: TypedColumn) -> TypedColumn:
-    """pandas has no type for dates, and keeps them as midnights."""
-    if table.has_row(call("not", call("matches", column.value, "T00:00:00$|infinity"))):
+    """pandas and many schemas keep dates as midnights."""
+    is_timed = call("not", call("matches", column.value, "T00:00:00$|infinity"))
+    if table.has_row(call("and", is_timed, *table.filled(column))):
         raise InputError(
             f"the column {column.name} has times of day or a time zone, so it is no xsd:date; "
             "use xsd:dateTime, or make dates of it first"
         )
-    return column._replace(value=call("native", "SPLIT_PART({0}, 'T', 1)", column.value))
+    day = call("strip", column.value, "T00:00:00$")
+    return column._replace(value=day, datatype=datatypes.XSD + "date")
 
 
 def _decimal_places(mappings: Iterable[Mapping], catalogue: Catalogue) -> Iterator[int]:

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,14 +14,15 @@ from sqlglot import exp
 
 from dlhr.compile.sql.branches import Branch, Relation
 from dlhr.compile.sql.expressions import Expression, Value, call
+from dlhr.compile.sql.forms import Form
 from dlhr.compile.sql.sql_terms import TIMESTAMPS
 from dlhr.data.databases.cell_texts import TRUTHS, usual_instant
 from dlhr.data.databases.connection import ANY_TEXT, Connection, TableName, TypedColumn
 from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import TableFiles
 from dlhr.formats.input.files import is_workbook_name, stem_of
-from dlhr.formats.tables.cells import Writing
-from dlhr.logic.datatypes import DATE_TIME, XSD
+from dlhr.formats.tables.cells import Writing, table_name
+from dlhr.logic.datatypes import DATE_TIME, STRING, XSD
 from dlhr.logic.mapping import Identifier, Table, TableNote, loosely
 from dlhr.support.errors import DlhrError, InputError, Origin
 
@@ -38,16 +40,27 @@ class FoundTable:
     is_query: bool = False
     file: Path | None = None
     writing: Writing | None = None
+    #: That in a `table` statement, if the table is not in the database.
+    name: str = 'sql "..."'
     note: TableNote = field(default_factory=lambda: TableNote(Table(), Origin("")))
     #: The columns that have been asked for.
     used: dict[str, TypedColumn] = field(default_factory=dict)
     #: Those that give a part of a fact, as they are read for it.
     given: dict[TypedColumn, None] = field(default_factory=dict)
+    #: Those that a mapping gives a datatype which their type does not guarantee.
+    retyped: dict[tuple[TypedColumn, Form], None] = field(default_factory=dict)
 
     @property
     def is_in_database(self) -> bool:
         """Otherwise it is read from files or data frames, and always copied."""
         return not isinstance(self.connection, TableFiles)
+
+    def writing_of(self, column: str) -> Writing | None:
+        """Set if the cells are text that dlhr, and no database, turns into values."""
+        if self.writing or self.is_in_database:
+            return self.writing
+        is_text = column in self.used and self.used[column].datatype == STRING
+        return Writing(self.title, self.name) if is_text else None
 
     def column(self, wanted: Identifier) -> TypedColumn:
         by_name = {column.name: column for column in self.columns}
@@ -120,7 +133,7 @@ class Catalogue:
             if not table.query and (frame := self._frames.get(loosely(str(table)))):
                 return self._frame(frame)
             if path := self._path(table, origin):
-                return self._file(path, self._wanted.get(table, ()), table.sheet)
+                return self._file(path, self._wanted.get(table, ()), table.sheet, table.file)
             if place := self._sheet_called(table):
                 return self._file(place[0], self._wanted.get(table, ()), place[1])
             if table.query:
@@ -131,7 +144,10 @@ class Catalogue:
         found = self.find(note.table, note.origin)
         with blaming(note.origin):
             if found.note.origin.file:
-                raise InputError(f"{found.title} already has a note, at {found.note.origin}")
+                raise InputError(
+                    f"{found.title} already has a `table` statement, at {found.note.origin}; "
+                    "put all its options there"
+                )
             found.note = note
             if key := frozenset(found.column(column).name for column in note.key):
                 _require_unique(found, key)
@@ -163,7 +179,9 @@ class Catalogue:
                 if loosely(frame.name) in (loosely(path.name), loosely(stem_of(path))):
                     raise InputError(f"{title} may be the one among `tables`, or {path}")
             source, columns, _ = self.files.add_frame(frame)
-            self._found[id(frame)] = FoundTable(title, self.files, Relation(source), columns)
+            self._found[id(frame)] = FoundTable(
+                title, self.files, Relation(source), columns, name=table_name(frame.name)
+            )
         return self._found[id(frame)]
 
     def _path(self, table: Table, origin: Origin) -> Path | None:
@@ -192,14 +210,22 @@ class Catalogue:
             )
         return places[0] if places else None
 
-    def _file(self, path: Path, wanted: Collection[str], sheet: str = "") -> FoundTable:
+    def _file(
+        self, path: Path, wanted: Collection[str], sheet: str = "", written: str = ""
+    ) -> FoundTable:
         if is_workbook_name(path.name):
             sheet = self.files.workbook(path).sheet(sheet, wanted)
         if (place := path.resolve() / sheet) not in self._found:
-            source, columns, writing = self.files.add(path, wanted, sheet)
+            source, columns, writing = self.files.add(path, wanted, sheet, written)
             title = writing.title if writing else str(path)
             self._found[place] = FoundTable(
-                title, self.files, Relation(source), columns, file=path, writing=writing
+                title,
+                self.files,
+                Relation(source),
+                columns,
+                file=path,
+                writing=writing,
+                name=table_name(written or path.name),
             )
         return self._found[place]
 
@@ -227,7 +253,13 @@ class Catalogue:
                     self.files.expose(frame.name, self._frame(frame).relation.source, False)
             # The user's SQL runs as it is written. The line break ends a comment in it.
             source = exp.Subquery(this=exp.Var(this=query + "\n"))
-            columns = connection.columns(source)
+            try:
+                columns = connection.columns(source)
+            except InputError as error:
+                lacking = re.search("Table with name (.+) does not exist", error.message)
+                if lacking and not self._database:
+                    raise _not_given(lacking[1]) from None
+                raise
             relation = Relation(source, self._inherited_keys(query, columns))
             self._found[query] = FoundTable("the SQL query", connection, relation, columns, True)
         return self._found[query]
@@ -236,9 +268,7 @@ class Catalogue:
         if not (database := self._database):
             if given := ", ".join(frame.name for frame in self._frames.values()):
                 raise InputError(f"there is no table {table}; `tables` has {given}")
-            raise InputError(
-                f"the table {table} is not among the given files; add its file, or give --db"
-            )
+            raise _not_given(str(table))
         *qualifiers, last = table.name
         schema = tuple(_as_stored(part, database) for part in qualifiers)
         if schema not in self._tables:
@@ -286,6 +316,10 @@ def blaming(origin: Origin) -> Iterator[None]:
         if error.line or error.file == origin.file:
             raise
         raise type(error)(str(error), origin) from None
+
+
+def _not_given(table: str) -> InputError:
+    return InputError(f"the table {table} is not among the given files; add its file, or give --db")
 
 
 def _only_table(select: Any) -> list[Any]:

@@ -5,14 +5,20 @@ from contextlib import suppress
 
 from dlhr.compile.sql.branches import Branch, Relation
 from dlhr.compile.sql.expressions import Value, call, columns_in
+from dlhr.compile.sql.forms import Form
 from dlhr.data.databases.connection import Misfit, TypedColumn
 from dlhr.data.mappings.catalogue import FoundTable
+from dlhr.logic import value_spaces
+from dlhr.logic.datatypes import DECIMAL, excludes
+from dlhr.logic.terms import Literal, local_name
 from dlhr.support.errors import InputError
 
 # SQLite limits the depth of a condition.
 _COLUMNS_AT_ONCE = 200
 #: In place, where such cells only give no fact. A look-up must not wait for a scan of all.
 _ROWS_LOOKED_AT = 1_000_000
+#: Likewise, where Python and not the database tests the cells.
+_ROWS_PARSED = 1_000
 
 
 def misfit_warnings(table: FoundTable, is_copied: bool) -> Iterator[str]:
@@ -35,6 +41,28 @@ def misfit_warnings(table: FoundTable, is_copied: bool) -> Iterator[str]:
                     f"{place}the {kind} column {column.name} of {table.title} holds {start!r}, "
                     + pending[column].consequence
                 )
+        for column, form in table.retyped:
+            if (text := _ill_typed(table, column, form, is_copied)) is not None:
+                yield (
+                    f"{place}the column {column.name} of {table.title} holds {text[:40]!r}, which "
+                    f"is no xsd:{local_name(form.datatype)} and stands as it is written; change "
+                    "the datatype, convert it in an SQL query, or list it as `missing`"
+                )
+
+
+def _ill_typed(table: FoundTable, column: TypedColumn, form: Form, is_whole: bool) -> str | None:
+    """A cell that is no value of the datatype which a mapping gives it."""
+    filled = (*table.filled(column), *filter(None, [column.proper]))
+    select = Branch(((0, table.relation),), filled, ()).select([("c", column.value)], is_whole)
+    rows = table.connection.rows(select if is_whole else select.limit(_ROWS_PARSED))
+    for row in dict.fromkeys(map(tuple, rows)):
+        text = str(form.constant(row))
+        point = value_spaces.place(Literal(text, form.datatype))
+        if point and point.space == value_spaces.ELSEWHERE:
+            return text
+        if form.value_space == DECIMAL and excludes(form.datatype, Literal(text, DECIMAL)):
+            return text
+    return None
 
 
 def _unless_empty(misfit: Misfit, table: FoundTable, column: TypedColumn) -> Misfit:

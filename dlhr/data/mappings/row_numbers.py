@@ -36,6 +36,11 @@ def add_row_number(table: FoundTable, name: str) -> None:
     numbered = exp.select("t.*", number).from_(_aliased(table)).subquery()
     keys = [*relation.keys, frozenset([name])]
     table.relation = replace(relation, source=numbered, keys=keys)
+    if table.connection.dialect == "sqlite" and (_has(table, "true") or _has(table, "false")):
+        # SQLite gives these columns other names in a subquery.
+        pairs = zip(table.columns, table.connection.columns(numbered), strict=False)
+        table.columns = [inner._replace(name=column.name) for column, inner in pairs]
+        table.used = {one.name: one for one in table.columns if one.name in table.used}
     table.columns = [*table.columns, Reading("integer").of(name)]
 
 

@@ -69,6 +69,8 @@ def _kind(column: SchemaColumn, values: Sequence[str], writing: Writing) -> tupl
     is_code = any(map(_EXPONENT.fullmatch, values)) and not any("." in text for text in values)
     if is_code or any(map(_CODE.fullmatch, values)):
         return "string", ""
+    # The draft has a `table` statement of its own, so the advice names only the option.
+    writing = writing._replace(name="")
     sample, remark = values[:: 1 + len(values) // _SAMPLED], ""
     for kind in ("decimal", "double", "boolean", "date", "dateTime", "time"):
         # A sample spares reading the whole column as each kind.
@@ -80,7 +82,7 @@ def _kind(column: SchemaColumn, values: Sequence[str], writing: Writing) -> tupl
             if stray := next((text for text in values if not fits(text, kind)), None):
                 remark = remark or f"{quoted(stray)} is no xsd:{kind}"
                 continue
-            return "string", f"{error.message}, and ^^xsd:{kind} to its atom"
+            return "string", f"{error.message} to `table`, and ^^xsd:{kind} to its atom"
         if kind == "decimal" and all(map(_WHOLE.fullmatch, forms)):
             return "integer", ""
         # A column of only `F` or `N` may be anything.

@@ -91,10 +91,14 @@ class Writing(NamedTuple):
 
 
 def writing_of(table: TableText, title: str, file: Path, sheet: str = "") -> Writing:
-    name = file.name if re.fullmatch(r"[\w.-]+", file.name) else quoted(file.name)
-    name += f" sheet {quoted(sheet)}" * bool(sheet)
+    """`file` is as the mapping writes it."""
+    name = table_name(file.as_posix()) + f" sheet {quoted(sheet)}" * bool(sheet)
     has_commas = table.delimiter == ";" or any(map(_hints_at_commas, table.columns))
     return Writing(title, name, has_commas, table.numbers)
+
+
+def table_name(text: str) -> str:
+    return text if re.fullmatch(r"\w[\w./-]*", text) else quoted(text)
 
 
 def _hints_at_commas(cells: Sequence[str]) -> bool:
@@ -232,7 +236,8 @@ def _conventions(readings: list[_Readings], datatype: str, writing: Writing) -> 
 
 
 def _fix(table: str, setting: str, found: _Readings) -> str:
-    return "add " + " or ".join(f'`table {table} {setting} "{way}"`' for way in found)
+    start = f"table {table} " * bool(table)
+    return "add " + " or ".join(f'`{start}{setting} "{way}"`' for way in found)
 
 
 def quoted(text: str) -> str:

@@ -195,7 +195,11 @@ class _Sheet:
             for row in rows:
                 if type(self._values[row][column]) is datetime.date:
                     self._rows[row][column] += "T00:00:00"
-        numbers = {row: value for row, value in cells if isinstance(value, float | int)}
+        numbers = {
+            row: value
+            for row, value in cells
+            if isinstance(value, float | int) and not isinstance(value, bool)
+        }
         if long := [row for row, number in numbers.items() if abs(number) >= 10**_DIGITS]:
             self._remark(
                 name,
