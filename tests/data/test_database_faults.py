@@ -250,10 +250,13 @@ def test_dates_of_any_year(database):
     assert rows(answer(kb, "q(y) <- mixed(x, y)")) == sorted([*days, "x"])
     for number, day in enumerate(days):
         found = answer(kb, f'q(x, y) <- d(x, "{day}"^^xsd:date), d(x, y)')
-        assert (rows(found), found.warnings) == ([f"r{number} {day}"], ())
+        assert rows(found) == [f"r{number} {day}"]
+        (warning,) = found.warnings
+        assert "the column s of the table t holds 'x', which is no xsd:date" in warning
     assert rows(answer(kb, 'q(x) <- d(x, y), y < "1000-01-01"^^xsd:date')) == ["r0", "r1"]
     endless = dlhr.parse('map t where d = "infinity": Open(r{id})', db=database.address)
-    assert rows(found := answer(endless, "q(x) <- Open(x)")) == ["r4"] and not found.warnings
+    found = answer(endless, "q(x) <- Open(x)")
+    assert rows(found) == ["r4"] and not found.warnings
 
 
 @local

@@ -107,6 +107,16 @@ def test_advice_names_a_table_as_the_mapping_does(tmp_path):
         dlhr.load(tmp_path / "t.dlhr")
 
 
+def test_a_query_keeps_the_doubt_about_its_files_decimal_mark(tmp_path):
+    table, file, source = tmp_path / "t.csv", tmp_path / "t.dlhr", 'sql "SELECT * FROM t"'
+    table.write_text("id;v\n1;1.500\n")
+    file.write_text(mapping := f'map {source}: r({{id}}, "{{v}}"^^xsd:decimal)')
+    with pytest.raises(dlhr.InputError, match=r"may be 1\.500 or 1500"):
+        dlhr.load(file, table)
+    file.write_text(f'{mapping}\ntable {source} decimal ","')
+    assert values(dlhr.load(file, table)) == ["1500"]
+
+
 def test_bootstrap_says_how_to_give_a_frame():
     with pytest.raises(dlhr.InputError, match="save it as Parquet"):
         dlhr.bootstrap(frame(1)["t"])

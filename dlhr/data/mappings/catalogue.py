@@ -42,6 +42,8 @@ class FoundTable:
     writing: Writing | None = None
     #: That in a `table` statement, if the table is not in the database.
     name: str = 'sql "..."'
+    #: Whether a query reads a file that hints at decimal commas.
+    suggests_commas: bool = False
     note: TableNote = field(default_factory=lambda: TableNote(Table(), Origin("")))
     #: The columns that have been asked for.
     used: dict[str, TypedColumn] = field(default_factory=dict)
@@ -60,7 +62,7 @@ class FoundTable:
         if self.writing or self.is_in_database:
             return self.writing
         is_text = column in self.used and self.used[column].datatype == STRING
-        return Writing(self.title, self.name) if is_text else None
+        return Writing(self.title, self.name, self.suggests_commas) if is_text else None
 
     def column(self, wanted: Identifier) -> TypedColumn:
         by_name = {column.name: column for column in self.columns}
@@ -229,8 +231,12 @@ class Catalogue:
             )
         return self._found[place]
 
-    def _expose(self, path: Path, query: str) -> None:
-        """A file goes by its name without the suffix, and a sheet by its own."""
+    def _expose(self, path: Path, query: str) -> list[FoundTable]:
+        """A file goes by its name without the suffix, and a sheet by its own.
+
+        Returns the tables that the query names.
+        """
+        read = []
         names = {stem_of(path): ""}
         if is_workbook_name(path.name):
             book = self.files.workbook(path)
@@ -242,12 +248,14 @@ class Catalogue:
             if name.lower() in (text := query.lower()):
                 named = (c for c in table.columns if "*" in text or c.name.lower() in text)
                 table.used |= {column.name: column for column in named}
+                read.append(table)
+        return read
 
     def _query(self, query: str) -> FoundTable:
         if query not in self._found:
             connection = self._database or self.files
-            for path in () if self._database else self._given:
-                self._expose(path, query)
+            files = () if self._database else self._given
+            read = [table for path in files for table in self._expose(path, query)]
             for frame in () if self._database else self._frames.values():
                 if frame.name.lower() in query.lower():
                     self.files.expose(frame.name, self._frame(frame).relation.source, False)
@@ -261,7 +269,14 @@ class Catalogue:
                     raise _not_given(lacking[1]) from None
                 raise
             relation = Relation(source, self._inherited_keys(query, columns))
-            self._found[query] = FoundTable("the SQL query", connection, relation, columns, True)
+            self._found[query] = FoundTable(
+                "the SQL query",
+                connection,
+                relation,
+                columns,
+                True,
+                suggests_commas=any(t.writing and t.writing.suggests_commas for t in read),
+            )
         return self._found[query]
 
     def _named(self, table: Table) -> FoundTable:
