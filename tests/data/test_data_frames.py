@@ -98,8 +98,8 @@ def test_polars_and_arrow_keep_their_types(column, expected, convert):
 def test_midnights_serve_as_dates():
     text, days = 'map t: r(a, "{v}"^^xsd:date)', pandas.to_datetime([DAY, None])
     assert rows(answers(text, t=pandas.DataFrame({"v": days}))) == ["a 2024-01-02"]
-    with pytest.raises(dlhr.InputError, match="text:1: the column v has times of day"):
-        answers(text, t=pandas.DataFrame({"v": days + pandas.Timedelta(1, "h")}))
+    timed = answers(text, t=pandas.DataFrame({"v": days + pandas.Timedelta(1, "h")}))
+    assert "which is no xsd:date" in timed.warnings[0]
 
 
 @pytest.mark.slow

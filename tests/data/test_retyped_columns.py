@@ -74,8 +74,8 @@ def test_midnights_in_a_database_are_dates(engine, tmp_path):
     kb = mapped("date", db=holding("2024-01-02 00:00:00"))
     for test in ('= "2024-01-02"', '> "2024-01-01"'):
         assert values(kb, f"{QUERY}, y {test}^^xsd:date") == ["2024-01-02"]
-    with pytest.raises(dlhr.InputError, match="the column v has times of day"):
-        mapped("date", db=holding("2024-01-02 10:00:00"))
+    (warning,) = mapped("date", db=holding("2024-01-02 10:00:00")).answer(QUERY).warnings
+    assert "holds '2024-01-02T10:00:00', which is no xsd:date" in warning
 
 
 @pytest.mark.parametrize("key", ["id INTEGER PRIMARY KEY", "id INT"])

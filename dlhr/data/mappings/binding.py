@@ -209,13 +209,10 @@ def _as_decimal(table: FoundTable, column: TypedColumn) -> TypedColumn:
 
 
 def _as_date(table: FoundTable, column: TypedColumn) -> TypedColumn:
-    """pandas and many schemas keep dates as midnights."""
+    """pandas and many schemas keep dates as midnights. Other times stay, and get a warning."""
     is_timed = call("not", call("matches", column.value, "T00:00:00$|infinity"))
     if table.has_row(call("and", is_timed, *table.filled(column))):
-        raise InputError(
-            f"the column {column.name} has times of day or a time zone, so it is no xsd:date; "
-            "use xsd:dateTime, or make dates of it first"
-        )
+        return column
     day = call("strip", column.value, "T00:00:00$")
     return column._replace(value=day, datatype=datatypes.XSD + "date")
 
