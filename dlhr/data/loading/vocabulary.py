@@ -20,6 +20,7 @@ from dlhr.logic.terms import (
     NOTHING,
     SAME_AS,
     THING,
+    Constant,
     Individual,
     Term,
     is_blank,
@@ -56,6 +57,7 @@ class Vocabulary:
         self._printer = Printer(prefixes, self.short)
         self._usable: dict[Nameable, str | None] = {}
         self._individuals: dict[str, list[str]] = {}
+        self._met: set[Constant] = set()
 
     @cached_property
     def queryable(self) -> set[Predicate]:
@@ -122,7 +124,7 @@ class Vocabulary:
         if based := [term for term in written if term.name.startswith(BASE)]:
             strangers = set(self._facts.unknown(based))
             meant |= {term: Individual(_unbased(term.name)) for term in based if term in strangers}
-        unknown = self._facts.unknown(meant.values()) if meant else []
+        unknown = self._never_met(meant.values())
         if cells := self._as_cells(term for term in written if term in unknown):
             meant |= cells
             unknown = [term for term in unknown if term not in cells]
@@ -140,6 +142,15 @@ class Vocabulary:
             warnings.append(_unknown("individual", name, similar or variable))
         warnings += (_unknown("individual", str(name), []) for name in unknown[_SUGGESTED:])
         return dict(meant.items()), warnings
+
+    def _never_met(self, names: Collection[Individual]) -> list[Constant]:
+        """The unknown ones. A name that was found once is not looked for again."""
+        if len(self._met) > _REMEMBERED_NAMES:
+            self._met.clear()
+        new = [name for name in names if name not in self._met]
+        unknown = self._facts.unknown(new) if new else []
+        self._met.update(set(new).difference(unknown))
+        return unknown
 
     def _if_class(self, name: str) -> str | None:
         """What to say of an unknown individual that is written like a class."""

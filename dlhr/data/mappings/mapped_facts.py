@@ -31,6 +31,7 @@ from dlhr.support.graphs import grouped
 
 _SEPARATOR = "[#/:]"
 _NEVER = Value(False)
+_PROBED_SINGLY = 3
 
 
 class MappedFacts(Facts):
@@ -143,6 +144,8 @@ class MappedFacts(Facts):
 
     def unknown(self, constants: Iterable[Constant]) -> list[Constant]:
         unstored = super().unknown(constants)
+        if len(unstored) <= _PROBED_SINGLY:
+            return [constant for constant in unstored if not self._is_made(constant)]
         found = self._constants(lambda term: is_among(term, unstored))
         numbers = self.dictionary.numbers([*unstored, *found])
         known = {numbers[constant] for constant in found}
@@ -186,6 +189,12 @@ class MappedFacts(Facts):
         first = dict(options[number] for number in sorted((int(n) for (n,) in rows), reverse=True))
         for at, entailed in enumerate(super()._unstored_origins(atoms)):
             yield first[at].origin if at in first else entailed
+
+    def _is_made(self, constant: Constant) -> bool:
+        """The database can stop at the first row that makes it."""
+        branches = _where(self._ends, lambda term: is_among(term, [constant]))
+        probes = [branch._replace(terms=()) for branch in branches]
+        return bool(probes and self.connection.rows(statement_of(probes, []).select))
 
     def _constants(self, condition: Callable[[SqlTerm], Expression]) -> list[Constant]:
         """Those in the database for which the condition holds."""
