@@ -69,6 +69,7 @@ def connection():
         yield opened.execute("CREATE TABLE t (id INTEGER PRIMARY KEY); INSERT INTO t VALUES (1)")
 
 
+@pytest.mark.slow
 def test_a_connection_is_queried_in_place_and_left_as_it_was(connection):
     connection.execute(
         """SET TimeZone = 'Asia/Tokyo'; SET default_order = 'DESC';

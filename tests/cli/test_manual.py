@@ -49,6 +49,14 @@ PAGES = [
     ENCODINGS / "README.md",
 ]
 SLOW = {"bootstrap.md", "classes.md", "commands.md", "flights.md", "phenotypes.md", "theory.md"}
+SLOW |= {
+    "families.md",
+    "labels.md",
+    "mappings.md",
+    "reformulation.md",
+    "suggestions.md",
+    "syntax.md",
+}
 FENCE = re.compile(r"(?ms)^(?P<indent> *)```(?P<info>[^\n]*)\n(?P<text>.*?)^(?P=indent)```$")
 PLAIN = re.compile(
     r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""

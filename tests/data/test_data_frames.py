@@ -34,6 +34,7 @@ def objects(*cells):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_integers_with_gaps_meet_those_without(kind):
     staff = kind({"id": [1, 2, 3], "Boss Id": [None, 1, 2]})
     found = answers("map staff: r({id}, {boss_id})", "q(x, z) <- r(x, y), r(y, z)", staff=staff)

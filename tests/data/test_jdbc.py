@@ -44,6 +44,7 @@ def test_properties_have_javas_syntax(encoding, write):
 
 
 @pytest.mark.parametrize("kind", [servers.SQLite, servers.DuckDB])
+@pytest.mark.slow
 def test_a_file_is_found_by_its_address_or_beside_the_properties(kind, tmp_path, write):
     (database := kind(tmp_path)).create("t", {"id": "INTEGER"}, [(1,)])
     start, file = f"jdbc:{database.kind}:", Path(database.address)

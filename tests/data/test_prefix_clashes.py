@@ -11,6 +11,7 @@ MEANINGS = "the prefix 'v:' has two meanings, <http://example.org/v"
 @pytest.mark.parametrize(
     "query", ["SELECT ?x { ?x a v:Tool }", "q(x) <- v:Tool(x)", "SELECT ?x { ?x a v:Tool } LIMIT 1"]
 )
+@pytest.mark.slow
 def test_a_query_is_told_of_both_meanings(files, query):
     (warning,) = dlhr.load(*files).answer(query).warnings
     assert warning.startswith(MEANINGS) and all(str(file) in warning for file in files)

@@ -55,12 +55,14 @@ def test_text_in_a_frame_is_read_as_in_a_file():
         ("1", "boolean", False),
     ],
 )
+@pytest.mark.slow
 def test_a_cell_outside_the_mapped_datatype_is_named(value, datatype, is_wrong):
     warnings = mapped(datatype, db=in_duckdb(value)).answer(QUERY).warnings
     assert any(f"is no xsd:{datatype}" in warning for warning in warnings) == is_wrong
 
 
 @pytest.mark.parametrize("engine", ["duckdb", "sqlite"])
+@pytest.mark.slow
 def test_midnights_in_a_database_are_dates(engine, tmp_path):
     def holding(moment):
         if engine == "duckdb":

@@ -18,6 +18,7 @@ def sales(kb):
 
 
 @pytest.mark.parametrize("table", ["sale", "seen", 'sql "SELECT * FROM sale"'])
+@pytest.mark.slow
 def test_equal_rows_of_a_database_stay_apart(database, table):
     database.create("sale", {"item": "TEXT", "amount": "INTEGER"}, ROWS)
     database.execute("CREATE VIEW seen AS SELECT * FROM sale")

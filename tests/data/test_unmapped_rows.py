@@ -42,6 +42,7 @@ def test_check_tells_the_rows_and_a_store_keeps_them(tmp_path):
 
 
 @pytest.mark.parametrize(("mapping", "expected"), CASES_OF_MAPPINGS)
+@pytest.mark.slow
 def test_in_a_file(write, mapping, expected):
     lines = (",".join(cell or "" for cell in row) for row in [COLUMNS, *ROWS])
     kb = dlhr.load(write("t.csv", "\n".join(lines)), write("m.dlhr", mapping))
@@ -49,6 +50,7 @@ def test_in_a_file(write, mapping, expected):
 
 
 @pytest.mark.parametrize(("mapping", "expected"), CASES_OF_MAPPINGS[1::2] + CASES_OF_MAPPINGS[6:])
+@pytest.mark.slow
 def test_in_a_database(database, mapping, expected):
     database.create("t", COLUMNS, ROWS)
     assert counts(dlhr.parse(mapping, db=database.address)) == expected

@@ -148,6 +148,7 @@ def test_stored_numbers_are_not_read_by_the_conventions_of_text(book, write):
         ('sql "SELECT * FROM new"', "new"),
     ],
 )
+@pytest.mark.slow
 def test_sheets_by_name(book, write, table, value):
     names = {"Old staff": "old", "New": "new", "Secret": "secret"}
     path = book({name: [["id", "v"], ["a", v]] for name, v in names.items()}, hidden=["Secret"])

@@ -306,6 +306,7 @@ def test_each_odd_table_gets_a_concept(database):
     assert kb.check().consistent
 
 
+@pytest.mark.slow
 def test_a_name_with_two_meanings_is_given_to_neither(lite):
     script = """
         CREATE TABLE region (id INTEGER PRIMARY KEY);
@@ -361,6 +362,7 @@ def test_tables_of_one_name_are_told_apart_by_their_schemas(tmp_path):
         (["None", "Mild", "NULL"], ["None string", "Mild string"]),
     ],
 )
+@pytest.mark.slow
 def test_the_cells_of_a_text_file_get_their_type(write, cells, values):
     write("t.csv", "id;cell\n" + "".join(f"{n};{cell}\n" for n, cell in enumerate(cells)))
     _, kb = drafted("t.csv")

@@ -127,6 +127,7 @@ def test_the_store_gives_the_same(database):
 
 
 @pytest.mark.parametrize("database", ["duckdb"], indirect=True)
+@pytest.mark.slow
 def test_pages_fit_together(database):
     kb, query = orders(database), "SELECT ?o { ?o :shop ?s } ORDER BY ?s LIMIT 250 OFFSET "
     pages = [name for offset in (0, 250, 500) for name in shown(kb.answer(f"{query}{offset}"))]

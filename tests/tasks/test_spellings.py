@@ -201,6 +201,7 @@ def literals(text, syntax=pyoxigraph.RdfFormat.TURTLE):
         lambda kb: kb.answer("CONSTRUCT WHERE { ?s ?p ?o }").to_rdf(),
     ],
 )
+@pytest.mark.slow
 def test_an_export_has_the_literals_as_written(export, write):
     kb = dlhr.load(write("a.ttl", TURTLE + STATED))
     assert literals(export(kb)) == literals(TURTLE + STATED)

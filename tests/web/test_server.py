@@ -268,6 +268,7 @@ def test_a_slow_request_is_stopped_and_the_next_one_served(write):
     assert workers and not any(Path(f"/proc/{pid}").exists() for pid in workers)
 
 
+@pytest.mark.slow
 def test_the_server_stops_quietly_in_the_middle_of_requests(write):
     with ThreadPoolExecutor(2) as pool:
         with served(write("kb.dlhr", EDGES)) as running:
@@ -278,6 +279,7 @@ def test_the_server_stops_quietly_in_the_middle_of_requests(write):
         assert all(request.result().status_code in (500, 503) for request in asked)
 
 
+@pytest.mark.slow
 def test_mistakes_at_the_start(write):
     with (
         pytest.raises(AssertionError, match=r"error: .*kb.dlhr:1"),
