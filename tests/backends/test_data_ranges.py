@@ -208,6 +208,8 @@ def test_a_database_tests_ranges_as_a_copy_does(database):
             kb.answer(f"q(x) <- In{number}(x)", method=m) for m in ("auto", "materialize")
         )
         assert rows(found) == rows(copied) != [], RANGES[number]
-        assert found.complete or "Zip" in found.warnings[0]
+        assert found.complete or any("Zip" in warning for warning in found.warnings)
     assert rows(kb.answer("q(x) <- Zip(x)", method="materialize")) == ["words2"]
-    assert "pattern" in kb.answer("q(x) <- Zip(x)").warnings[0]
+    in_place = kb.answer("q(x) <- Zip(x)")
+    assert not in_place.complete
+    assert any("pattern" in warning for warning in in_place.warnings)
