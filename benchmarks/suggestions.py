@@ -64,7 +64,7 @@ WARM_UPS = {
 
 
 def run(bench):
-    sources = {"phenotypes": (_phenotypes(bench), None, PHENOTYPES)}
+    sources = {"phenotypes": (phenotypes_store(bench), None, PHENOTYPES)}
     sources["flights"] = ROOT / "examples/flights/flights.dlhr", _flights(bench), FLIGHTS
     if bench.data:
         store, _ = workloads.stored(bench, workloads.university(bench))
@@ -87,7 +87,7 @@ def run(bench):
     bench.targets(targets)
 
 
-def _phenotypes(bench):
+def phenotypes_store(bench):
     store = bench.work / "phenotypes.store"
     bench.process(*DLHR, "load", *tables.phenotypes(), "--into", store, "--replace", runs=1)
     return store

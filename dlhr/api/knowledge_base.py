@@ -15,6 +15,7 @@ from dlhr.api.family import Family
 from dlhr.backends import as_stated, backend_for
 from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import EngineName, Method
+from dlhr.backends.module_backends import ModuleBackends
 from dlhr.data.loading import notes
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked, refuse_to_lose
@@ -91,6 +92,7 @@ class KnowledgeBase:
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
         self._lock = contents.lock
+        self._modules = ModuleBackends(contents)
         self._explorers: dict[Backend, Explorer] = {}
 
     def __repr__(self) -> str:
@@ -158,6 +160,9 @@ class KnowledgeBase:
 
             if (found := subclasses(self._contents, select)) is not None:
                 return _warning(found, *warnings)
+        is_usual = not classes and method == engine == "auto" and "_backend" not in vars(self)
+        if is_usual and (small := self._modules.answering(select)):
+            return _warning(answer(small, select, k, duplicates), *warnings)
         backend, more = self._for(select.union, classes, method, engine)
         return _warning(answer(backend, select, k, duplicates), *warnings, *more)
 

@@ -283,7 +283,7 @@ class Backend(ABC):
     def rewriter(self) -> Rewriter:
         return Rewriter(self.tbox, self.data, self.contents)
 
-    def about(self, axioms: list[Axiom], facts: Facts) -> ModelBackend:
+    def about(self, axioms: Sequence[Axiom], facts: Facts) -> ModelBackend:
         """A back end for other axioms and facts, with the same names."""
         return self._local(self.contents.about(axioms, knowing(axioms, facts)))
 

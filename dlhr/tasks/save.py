@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dlhr.backends.backend import ModelBackend
+from dlhr.data.loading.compiled import compile_for_store
 from dlhr.data.store import store_file
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.residue import Unread, blame_for
@@ -29,7 +30,8 @@ class Stored(Result):
 def save(backend: ModelBackend, path: Path) -> Stored:
     """Write the store. The caller holds its lock."""
     contents = backend.contents.stated
-    store_file.write(contents.raw, backend.snapshot(), path)
+    derived = backend.snapshot()
+    store_file.write(contents.raw, derived, path, compile_for_store(contents, derived))
     unread = (part for part in contents.normal_form.residue if isinstance(part, Unread))
     left_out = Outcome(None, tuple(blame_for([part]) for part in unread))
     warnings = (*contents.warnings, *contents.report(left_out)["warnings"])

@@ -70,7 +70,8 @@ class LocalBackend(ModelBackend):
     ) -> None:
         super().__init__(contents)
         contents = self.contents
-        self.engine = engines.choose(engine, max(len(contents.facts), len(contents.axioms)))
+        axioms = len(contents.axioms) + contents.other_axioms
+        self.engine = engines.choose(engine, max(len(contents.facts), axioms))
         self.data = _StoredData(partial(self.run, RuleSet()))
         self._method = method
         self._materialiser = Materialiser(self.anonymous, contents.facts, self.engine)

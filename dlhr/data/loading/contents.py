@@ -52,7 +52,7 @@ class Contents:
     """
 
     raw: Raw
-    axioms: list[Axiom]
+    axioms: Sequence[Axiom]
     facts: Facts
     vocabulary: Vocabulary
     prefixes: dict[str, str]
@@ -69,6 +69,10 @@ class Contents:
     class_expressions: Mapping[Predicate, Concept] = field(default_factory=dict)
     #: The concepts that mappings write out, each with its place.
     in_mappings: dict[str, Origin] = field(default_factory=dict)
+    #: The warnings about those concepts. A store has no mappings, and so does not repeat them.
+    mapping_warnings: Collection[str] = ()
+    #: How many axioms there are besides, if these are only a module.
+    other_axioms: int = 0
     listed_doubts: int = LISTED_DOUBTS
     #: What a back end's changes to the facts leave in doubt, or call for a remark on.
     caveats: Outcome[None] = field(default_factory=lambda: Outcome(None))
@@ -94,9 +98,13 @@ class Contents:
         changed.facts, changed._stated = facts, self.stated
         return changed
 
-    def about(self, axioms: list[Axiom], facts: Facts) -> Contents:
+    def about(self, axioms: Sequence[Axiom], facts: Facts) -> Contents:
         """Other axioms and facts, with the same names."""
         return replace(self, axioms=axioms, facts=facts, caveats=Outcome(None), _stated=None)
+
+    def with_module(self, module: Sequence[Axiom]) -> Contents:
+        """With only those of the axioms that matter to some query."""
+        return replace(self, axioms=module, other_axioms=len(self.axioms) - len(module))
 
     @property
     def warnings(self) -> list[str]:

@@ -70,8 +70,9 @@ def interpret(
         for statement in (parsed.get(number) or _reread(source)).statements
     ]
     known = ontology.declared | predicates_among(ontology.axioms)
+    unknown: list[str] = []
     if in_mappings:
-        unknown = unknown_concepts(
+        unknown += unknown_concepts(
             in_mappings, ontology.declared, {*known, *mentioned_in(statements)}
         )
         facts.warnings = [*facts.warnings, *unknown]
@@ -112,6 +113,7 @@ def interpret(
         data_roles=data_roles,
         class_expressions=unnamed,
         in_mappings=dict(in_mappings or {}),
+        mapping_warnings=unknown,
     )
 
 

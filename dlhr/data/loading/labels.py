@@ -125,7 +125,7 @@ class Labels:
     @property
     def exist(self) -> bool:
         """Whether anything has a label or a synonym."""
-        return bool(self._roles)
+        return bool(self.roles)
 
     def prepare(self, things: Iterable[Predicate | Term], stand_ins: bool = True) -> None:
         named = [thing for thing in things if isinstance(thing, Predicate | Individual)]
@@ -159,7 +159,7 @@ class Labels:
         if len(self._fits) > _REMEMBERED:
             self._fits.clear()
         if missing := [text for text, key in keys.items() if key not in self._fits]:
-            found = self._facts.texts.equal_to(self._roles, missing)
+            found = self._facts.texts.equal_to(self.roles, missing)
             by_key = grouped((folded(one.text), one) for one in found)
             retired = self._deprecated({one.subject for one in found})
             for key in map(keys.__getitem__, missing):
@@ -171,7 +171,7 @@ class Labels:
 
         A word may be only begun. Each name comes with the label or synonym that fits.
         """
-        roles = self._roles if among is not None else [*self._roles, *self._stand_in_roles]
+        roles = self.roles if among is not None else [*self.roles, *self._stand_in_roles]
         found = self._facts.texts.holding(roles, text, among, max(_CANDIDATES, 10 * limit))
         retired, wanted = self._deprecated({one.subject for one in found}), folded(text)
 
@@ -190,7 +190,7 @@ class Labels:
 
     def texts(self, names: Collection[str]) -> list[tuple[str, Fit]]:
         """Each label and synonym of these names, folded, and how well it fits."""
-        found = self._facts.texts.about(self._roles, names) if names and self.exist else []
+        found = self._facts.texts.about(self.roles, names) if names and self.exist else []
         retired = self._deprecated({one.subject for one in found})
         return sorted(
             {(folded(one.text), _fit(one, retired)) for one in found if one.subject in names}
@@ -199,8 +199,8 @@ class Labels:
     def near(self, text: str, among: Collection[str] | None) -> list[str]:
         """The names whose label or synonym is much like the text, or holds it. The best first."""
         texts, wanted = self._facts.texts, folded(text.replace("_", " "))
-        found = texts.similar(self._roles, wanted, among, _CANDIDATES)
-        found += texts.holding(self._roles, wanted, among, _CANDIDATES)
+        found = texts.similar(self.roles, wanted, among, _CANDIDATES)
+        found += texts.holding(self.roles, wanted, among, _CANDIDATES)
         retired = self._deprecated({one.subject for one in found})
         scored = []
         for one in found:
@@ -244,12 +244,13 @@ class Labels:
         return {one.subject for one in marks if one.text in ("true", "1")}
 
     @cached_property
-    def _roles(self) -> list[Predicate]:
+    def roles(self) -> list[Predicate]:
+        """Those that give something a label or a synonym."""
         return list(filter(self._facts.texts.has, _CLOSENESS))
 
     @cached_property
     def _labels(self) -> _BestTexts:
-        roles = [role for role in self._roles if _CLOSENESS[role] == _LABEL]
+        roles = [role for role in self.roles if _CLOSENESS[role] == _LABEL]
         return _BestTexts(self._facts, roles, self._language)
 
     @cached_property

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
+from dlhr.data.loading.compiled import StoredAxioms
 from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
@@ -25,7 +26,9 @@ def noted_roles(contents: Contents) -> set[Predicate]:
     """The roles of which such annotations can tell more."""
     if not (stated := contents.facts.notes):
         return set()
-    inclusions = (axiom for axiom in contents.axioms if type(axiom) is RoleInclusion)
+    axioms = contents.axioms
+    axioms = axioms.of(RoleInclusion) if isinstance(axioms, StoredAxioms) else axioms
+    inclusions = (axiom for axiom in axioms if type(axiom) is RoleInclusion)
     above = grouped((r.predicate, one.sup.predicate) for one in inclusions for r in one.chain)
     return reachable(stated, above.__getitem__)
 
@@ -64,7 +67,8 @@ def with_notes(contents: Contents) -> Contents:
         )
         for role in lacking
     ]
-    changed = replace(contents, axioms=contents.axioms + doubts, facts=shown, vocabulary=vocabulary)
+    axioms = [*contents.axioms, *doubts] if doubts else contents.axioms
+    changed = replace(contents, axioms=axioms, facts=shown, vocabulary=vocabulary)
     if not doubts and "normal_form" in vars(contents):
         changed.normal_form = contents.normal_form
     return changed

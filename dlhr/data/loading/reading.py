@@ -6,10 +6,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dlhr.data.loading.compiled import restored
 from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.folders import skipped_in
 from dlhr.data.loading.imports import Imports
@@ -247,7 +249,11 @@ class Reader:
         with stage("number the terms"):
             raw = self._encoded()
         with stage("read the axioms, and settle the names"), without_collection():
-            contents = interpret(raw, self._documents, in_place, self._in_mappings)
+            store = None if in_place or self._in_mappings else self._only_store
+            kept = (
+                restored(raw, store) if store and len(store.sources) == len(raw.sources) else None
+            )
+            contents = kept or interpret(raw, self._documents, in_place, self._in_mappings)
         contents.row_counters = self._counters
         return contents
 
@@ -269,12 +275,16 @@ class Reader:
         copy_facts(in_place, reader._sources, reader._encoder)
         return reader.finish()
 
+    @cached_property
+    def _only_store(self) -> Attached | None:
+        """Once all is read: the store that holds all the facts as they are needed, if one does."""
+        is_alone = len(self._stores) == 1 and not self._stores[0][1] and self._encoder.is_empty
+        return self._stores[0][0] if is_alone and not self._stores[0][0].is_stale else None
+
     def _encoded(self) -> Raw:
         database, encoder = self._database, self._encoder
-        is_alone = len(self._stores) == 1 and not self._stores[0][1] and encoder.is_empty
-        if is_alone and not self._stores[0][0].is_stale:
+        if store := self._only_store:
             # With no other facts to merge, the store is read where it lies.
-            store = self._stores[0][0]
             raw = Raw(database, self._sources, store.predicates, store.derived, store.has_spellings)
             for table in raw.tables:
                 database.run(f"CREATE VIEW {table} AS FROM {store.catalog}.{table}")

@@ -12,6 +12,8 @@ from dlhr.support.graphs import connected_groups, grouped
 
 KINDS = {1: "concept", 2: "role"}
 _LISTED = 10
+#: Listing all local names takes about as long as so many searches.
+_SEARCHES = 12
 _BARE_NOTHING = Predicate("Nothing", 1)
 
 
@@ -30,6 +32,26 @@ def iris_by_local_name(predicates: Iterable[Predicate]) -> dict[Predicate, list[
             (Predicate(local_name(name), arity), name) for name, arity in predicates if is_iri(name)
         )
     )
+
+
+class LocalNames:
+    """The IRIs of the predicates by local name. A few are searched for, and then all are listed."""
+
+    def __init__(self, predicates: Collection[Predicate], others: Iterable[Predicate]) -> None:
+        """A bare name stands for one of the `others` only if it fits none of the `predicates`."""
+        self._predicates = predicates
+        last = iris_by_local_name(sorted(others))
+        self._last = {bare: iris for bare, iris in last.items() if bare not in predicates}
+        self._found: dict[Predicate, list[str]] = {}
+        self._searched: set[str] = set()
+
+    def of(self, bare: Predicate) -> list[str]:
+        if len(self._searched) <= _SEARCHES and bare.name not in self._searched:
+            self._searched.add(bare.name)
+            ending = bare.name if len(self._searched) <= _SEARCHES else ""
+            fitting = [p for p in self._predicates if p[0].endswith(ending)]
+            self._found |= iris_by_local_name(p for p in fitting if p.name not in (THING, NOTHING))
+        return self._found.get(bare) or self._last.get(bare, [])
 
 
 def mentioned_in(statements: Iterable[Line]) -> Iterator[Predicate]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from dlhr.data.loading.labels import Fit, Labels
-from dlhr.data.loading.resolution import KINDS, iris_by_local_name, the_one
+from dlhr.data.loading.resolution import KINDS, LocalNames, the_one
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
 from dlhr.formats.text.printer import Printer, captioned, label_text
@@ -49,9 +49,7 @@ class Vocabulary:
         """A bare name stands for one of the `others` only if it fits none of the `predicates`."""
         last = {*others, EVERYTHING, Predicate(NOTHING, 1)}
         self.predicates = {*predicates, *last}
-        built_in = iris_by_local_name(sorted(last))
-        self._iris = {p: iris for p, iris in built_in.items() if p not in predicates}
-        self._iris |= iris_by_local_name(p for p in predicates if p.name not in (THING, NOTHING))
+        self._iris = LocalNames(predicates, last)
         self._facts = facts
         self.labels = Labels(facts, prefixes)
         self._printer = Printer(prefixes, self.short)
@@ -73,16 +71,14 @@ class Vocabulary:
         """The local name if it stands for this IRI, and otherwise the whole name."""
         local = local_name(named.name)
         if isinstance(named, Predicate):
-            fitting = self._iris.get(Predicate(local, named.arity), [])
+            fitting = self._iris.of(Predicate(local, named.arity))
         else:
             fitting = self.look_up([local])[local] if local != named.name else []
         return local if fitting == [named.name] else named.name
 
     def with_local_name(self, local: str) -> Predicate | None:
         """The concept or role with this local name, if there is just one."""
-        found = [
-            Predicate(iri, n) for n in KINDS for iri in self._iris.get(Predicate(local, n), ())
-        ]
+        found = [Predicate(iri, n) for n in KINDS for iri in self._iris.of(Predicate(local, n))]
         return found[0] if len(found) == 1 else None
 
     def prepare(self, terms: Iterable[Term]) -> None:
@@ -183,14 +179,14 @@ class Vocabulary:
         if is_schema(name):
             message = f"{prefixed(name)} is part of OWL's own vocabulary, which cannot be queried"
             raise UnsupportedError(message, origin)
-        meant = Predicate(the_one(name, self._iris.get(written, []), origin), arity)
+        meant = Predicate(the_one(name, self._iris.of(written), origin), arity)
         if meant in self.predicates:
             return meant
         other = Predicate(name, 3 - arity)
         fits = self._fits([written, other])
         if written in fits:
             return Predicate(self._only(written, fits[written], origin), arity)
-        if other in self.predicates or other in self._iris or other in fits:
+        if other in self.predicates or self._iris.of(other) or other in fits:
             takes = "one argument" if other.arity == 1 else "two arguments"
             raise InputError(f"{name} is a {KINDS[other.arity]}, so it takes {takes}", origin)
         return meant
@@ -236,7 +232,8 @@ class Vocabulary:
 
     def _no_names(self, written: Iterable[Nameable]) -> list[Nameable]:
         """Those that stand for nothing as names, and so may be labels."""
-        free = [one for one in written if one not in self.predicates and one not in self._iris]
+        free = [one for one in written if one not in self.predicates]
+        free = [one for one in free if not (isinstance(one, Predicate) and self._iris.of(one))]
         free = [one for one in free if not (is_schema(one.name) or one.name.startswith(BASE))]
         individuals = [one for one in free if isinstance(one, Individual)]
         iris = self.look_up(one.name for one in individuals)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from itertools import count
 from operator import itemgetter
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.dictionary import SOMETHING, Dictionary
@@ -31,6 +31,7 @@ _EVERYTHING_CODE = 0
 _MENTIONED = Predicate("(mentioned)", 1)
 _LOCAL_NAME = f"regexp_extract(text[2:], {quoted(LOCAL_NAME)})"
 _IS_IRI = f"regexp_matches(text, {quoted('^<' + IRI_START)})"
+_SIZES = "SELECT p, count(*) FROM triples GROUP BY p"
 _ADJUSTED = "CREATE TABLE IF NOT EXISTS adjusted AS FROM triples LIMIT 0"
 
 
@@ -62,14 +63,16 @@ class Facts:
     identities = Identities()
     before_merge: "Facts | None" = None
 
-    def __init__(self, raw: Raw) -> None:
+    def __init__(self, raw: Raw, sizes: Iterable[tuple[int, int]] | None = None) -> None:
         self.database = database = raw.database
         self.derived = raw.derived
         self.dictionary = Dictionary(database)
         self._files = [source.file for source in raw.sources]
-        self._sizes = Counter(dict(database.rows("SELECT p, count(*) FROM triples GROUP BY p")))
+        self._sizes = Counter(dict(database.rows(_SIZES) if sizes is None else sizes))
         self._codes = {p: [code] for p, code in raw.predicates.items() if self._sizes[code]}
         self._adjusted: set[int] = set()  # codes whose rows are in `adjusted`, not in `triples`
+        self._kept: set[int] = set()  # those that were adjusted before a store was written
+        self._kept_rows = ""
         self._aliases: dict[str, str] = {}
         self._notes: dict[Predicate, list[int]] = {}
         self._no_things = ""  # a table of the constants that only notes mention
@@ -95,6 +98,40 @@ class Facts:
         facts = Facts(Raw(database, sources, encoder.predicates, None, encoder.has_spellings))
         facts.drop([_MENTIONED])
         facts.mention(constant for constant in others if isinstance(constant, Individual))
+        return facts
+
+    def arrangement(self) -> tuple[dict[str, Any], str]:
+        """How they differ from the triples, as data for JSON and a subquery for the moved rows."""
+        noted = (code for codes in self._notes.values() for code in codes)
+        moved = (self._adjusted | self._kept).intersection([*self._all_codes(), *noted])
+        sizes = dict(self.database.rows(_SIZES))
+        described = {
+            "sizes": sorted(sizes.items()),
+            "new_sizes": [(code, n) for code, n in self._sizes.items() if n != sizes.get(code)],
+            "codes": list(self._codes.items()),
+            "notes": list(self._notes.items()),
+            "moved": sorted(moved),
+            "next_code": next(self._new_codes),
+            "aliases": self._aliases,
+            "spellings": self.spellings.changes(),
+        }
+        return described, f"(FROM {self.sql(moved)} ORDER BY p, source, line, s, o)"
+
+    @classmethod
+    def arranged(cls, raw: Raw, described: Mapping[str, Any], table: str) -> "Facts":
+        """The facts whose `arrangement` this is. The table has the moved rows."""
+
+        def by_predicate(key: str) -> dict[Predicate, list[int]]:
+            return {Predicate._make(p): list(map(int, codes)) for p, codes in described[key]}
+
+        facts = cls(raw, described["sizes"])
+        for code, size in described["new_sizes"]:
+            facts._sizes[int(code)] = int(size)
+        facts._codes, facts._notes = by_predicate("codes"), by_predicate("notes")
+        facts._kept, facts._kept_rows = set(map(int, described["moved"])), table
+        facts._new_codes = count(int(described["next_code"]))
+        facts._aliases.update(described["aliases"])
+        facts.spellings.take_changes(described["spellings"])
         return facts
 
     @property
@@ -123,8 +160,11 @@ class Facts:
 
     def sql(self, codes: Collection[int]) -> str:
         """A subquery (p, s, o, source, line) for the facts with these codes. Rows may repeat."""
-        adjusted = self._adjusted.intersection(codes)
-        branches = [f"FROM triples WHERE {among('p', set(codes) - adjusted - {_EVERYTHING_CODE})}"]
+        adjusted, kept = self._adjusted.intersection(codes), self._kept.intersection(codes)
+        unmoved = set(codes).difference(adjusted, kept, [_EVERYTHING_CODE])
+        branches = [f"FROM triples WHERE {among('p', unmoved)}"]
+        if kept:
+            branches.append(f"FROM {self._kept_rows} WHERE {among('p', kept)}")
         if adjusted:
             branches.append(f"FROM adjusted WHERE {among('p', adjusted)}")
         if _EVERYTHING_CODE in codes and not self._codes:
@@ -480,10 +520,9 @@ class Facts:
         sql = f"SELECT DISTINCT p FROM {self.sql(codes)} WHERE {condition}"
         touched = set(self.database.column(sql))
         if new := touched - self._adjusted:
-            self.database.run(
-                _ADJUSTED, f"INSERT INTO adjusted FROM triples WHERE {among('p', new)}"
-            )
+            self.database.run(_ADJUSTED, f"INSERT INTO adjusted FROM {self.sql(new)}")
             self._adjusted |= new
+            self._kept -= new
         return touched
 
     def _in_use(self, numbers: Collection[int]) -> set[int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
+from typing import Any
 
 from dlhr.data.store.database import values
 from dlhr.data.store.store_file import Raw
@@ -24,6 +25,16 @@ class StatedSpellings:
         """Note that facts of these codes are now held under new ones."""
         for old, new in codes.items() if self.exist else ():
             self._first_codes.setdefault(new, set()).update(self._as_read([old]))
+
+    def changes(self) -> list[Any]:
+        """What has been noted so far, as data for JSON."""
+        first_codes = [(new, sorted(own)) for new, own in self._first_codes.items()]
+        return [first_codes, list(self.aliases.items())]
+
+    def take_changes(self, changes: list[Any]) -> None:
+        first_codes, aliases = changes
+        self._first_codes = {int(new): set(map(int, own)) for new, own in first_codes}
+        self.aliases = {int(old): int(new) for old, new in aliases}
 
     def has_any(self, codes: Iterable[int]) -> bool:
         return any(code in self._is_unusual for code in self._as_read(codes))

@@ -48,9 +48,16 @@ class Derived(NamedTuple):
     description: dict[str, Any]
 
 
+class Compiled(NamedTuple):
+    """More tables for a store, each with its subquery. Only this `version` of dlhr reads them."""
+
+    version: str
+    tables: dict[str, str]
+
+
 @dataclass
 class Raw:
-    """What was read, before any of it is interpreted. A store file holds exactly this.
+    """What was read, before any of it is interpreted. All else in a store file follows from this.
 
     The database has the tables `terms` and `triples`, whose column p `predicates` decodes.
     If it `has_spellings`, the table `spellings` repeats each triple whose object is a value with
@@ -81,6 +88,8 @@ class Attached(NamedTuple):
     derived: Derived | None
     is_stale: bool
     has_spellings: bool
+    compiled_by: str | None
+    origin: Origin
 
 
 def is_store(path: Path) -> bool:
@@ -127,10 +136,12 @@ def attach(database: Database, path: Path) -> Attached:
             )
             for number, source in enumerate(contents["sources"])
         ],
-        {Predicate(name, arity): code for name, arity, code in contents["predicates"]},
+        {Predicate(name, arity): int(code) for name, arity, code in contents["predicates"]},
         Derived(f"{catalog}.derived", contents["derived"]) if contents["derived"] else None,
         not contents.get("rounds_floats") and _has_stale_numbers(database, catalog),
         contents.get("has_spellings", False),
+        contents.get("compiled_by"),
+        origin,
     )
 
 
@@ -143,7 +154,7 @@ def _has_stale_numbers(database: Database, catalog: str) -> bool:
     return any(spelling.key(spelling.read(text)) != text for text in texts)
 
 
-def write(raw: Raw, derived: Derived | None, path: Path) -> None:
+def write(raw: Raw, derived: Derived | None, path: Path, compiled: Compiled | None = None) -> None:
     """The caller holds the lock. The old store stays whole until the new one is."""
     import duckdb
 
@@ -160,8 +171,10 @@ def write(raw: Raw, derived: Derived | None, path: Path) -> None:
         "sources": sources,
         "predicates": [[*predicate, code] for predicate, code in raw.predicates.items()],
         "derived": derived and derived.description,
+        "compiled_by": compiled and compiled.version,
     }
     tables = {name: name for name in raw.tables} | ({"derived": derived.table} if derived else {})
+    tables |= compiled.tables if compiled else {}
     try:
         _discard(draft)
         database.run(f"ATTACH {quoted(str(draft.absolute()))} AS draft")

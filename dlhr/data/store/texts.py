@@ -68,6 +68,16 @@ class Texts:
         self._sizes = dict(sizes)
         self._copy = raw.database.new_name("wordings")
         self._copied: set[int] = set()
+        self._kept: set[int] = set()  # the codes whose texts a store has in `_table`
+        self._table = ""
+
+    def table(self, roles: Sequence[Predicate]) -> tuple[list[int], str]:
+        """For a store to keep: the codes of the roles, and their texts as a subquery."""
+        codes = sorted(code for code in self._owners(roles) if self._sizes[code] <= _MOST_COPIED)
+        return codes, f"({_wordings(codes)} ORDER BY folded, s, p, o)"
+
+    def take_table(self, codes: Collection[int], table: str) -> None:
+        self._kept, self._table = set(map(int, codes)), table
 
     def has(self, role: Predicate) -> bool:
         return bool(self._owners([role]))
@@ -115,6 +125,7 @@ class Texts:
 
     def _source(self, codes: Collection[int], is_search: bool) -> str:
         """The texts as a subquery. A copy spares each later search the joins and the folding."""
+        kept, codes = self._kept.intersection(codes), set(codes) - self._kept
         if is_search and (
             new := {c for c in codes if self._sizes[c] <= _MOST_COPIED} - self._copied
         ):
@@ -125,6 +136,7 @@ class Texts:
             self._copied |= new
         copied, others = self._copied.intersection(codes), set(codes) - self._copied
         parts = [f"FROM {self._copy} WHERE {among('p', copied)}"] * bool(copied)
+        parts += [f"FROM {self._table} WHERE {among('p', kept)}"] * bool(kept)
         return f"({' UNION ALL '.join(parts + [_wordings(others)] * bool(others))})"
 
     def _found(
