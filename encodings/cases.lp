@@ -18,6 +18,7 @@
 #defined constant/1.  #defined individual/1.  #defined loose/1.  #defined different/2.
 #defined least/2.  #defined most/2.  #defined applies/2.  #defined serves/3.  #defined counted/3.
 
+% dlhr sets these constants for each run. The file is of no use without the rules that dlhr adds.
 #const reach = 1.
 #const copies = 0.
 % With sure = 1 nothing is chosen or made, and grounding alone shows what the facts settle.

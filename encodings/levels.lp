@@ -1,7 +1,7 @@
 % The practical rule `level`: one step to the nearest place in a hierarchy that changes the answers.
 %
 % Input   queries.lp, patterns.lp, dimensions.lp, enabled/1, heading/1
-%         offer(Query, Step)   Step has the Way, up or down, and says what it leaves and reaches:
+%         offer(Query, Step)   Step has the Way, upward or downward, and what it leaves and reaches:
 %             class(Way, X, A, B)         the ontology has the one class below the other
 %             property(Way, Edge, R)      likewise for the role of the edge and R
 %             member(Way, Y, I, S, J)     S leads from the lower individual to the higher
@@ -13,8 +13,8 @@
 
 rule(level, (relax; restrain), practical).
 
-going(up) :- enabled(level), heading(relax).
-going(down) :- enabled(level), heading(restrain).
+going(upward) :- enabled(level), heading(relax).
+going(downward) :- enabled(level), heading(restrain).
 
 % A(x) becomes B(x).
 move(Query, level, Step, concept(A, X), concept(B, X)) :-
@@ -32,7 +32,7 @@ move(Query, level, Step, equal(Y, I), equal(Y, J)) :-
     offer(Query, Step), Step = member(Way, Y, I, S, J), going(Way), entry(Query, S, Y, equal(Y, I)).
 
 % Elsewhere, y = a becomes s(y, z), z = b.
-wanted(S, between(Y, new(z))) :- offer(_, member(up, Y, _, S, _)), going(up).
+wanted(S, between(Y, new(z))) :- offer(_, member(upward, Y, _, S, _)), going(upward).
 move(Query, level, Step, equal(Y, I), (Edge, equal(new(z), J))) :-
-    offer(Query, Step), Step = member(up, Y, I, S, J), going(up), atom(Query, equal(Y, I)),
+    offer(Query, Step), Step = member(upward, Y, I, S, J), going(upward), atom(Query, equal(Y, I)),
     not entry(Query, S, Y, equal(Y, I)), spelling(S, between(Y, new(z)), Edge).

@@ -1,36 +1,37 @@
 % Reformulation as planning: one answer set for each path of moves from a query.
 %
-% Input       what `dlhr compile --facts -q QUERY` writes; the query has the number 0
-% Parameters  depth       the longest path
-%             direction   relax, restrain, both, roll_up or drill_down
-%             rules       ontology, data, all (both of those), practical, or the name of one rule
-% Output      step(Number, Rule, Reason), and the last query as reached(Atom), reached(head(I, X))
+%     dlhr compile KB --facts -q QUERY > facts.lp
+%     clingo plan.lp facts.lp 0 -c depth=2 -c direction=relax -c 'rules=(g1,g2)'
+%
+% Input       those facts; the query has the number 0
+% Parameters  depth       the longest path; 1 if not given
+%             direction   relax, restrain, both (the default), roll-up or drill-down
+%             rules       ontology, data, all (both of those, the default), practical, a rule, or a
+%                         tuple of these. Write g1 or '"G1"': to clingo, a bare G1 is a variable
+% Output      step(Number, Rule, Reason), and the last query as reached(Atom), reached(head(I, X));
+%             or only error(Message), if a parameter is not understood
 
 #include "moves.lp".
+#include "parameters.lp".
 
-#const depth = 1.
-#const direction = both.
-#const rules = all.
-
-heading(direction).
-heading(relax; restrain) :- direction = both.
-enabled(Rule) :- rule(Rule, Direction, Source), heading(Direction), rules = (Source; Rule).
-enabled(Rule) :- rule(Rule, Direction, Source), heading(Direction), rules = all, Source != practical.
+% The query after T steps has the number T. These are the ones that may move on.
+time(0..Depth - 1) :- horizon(Depth).
 
 % What the data suggests was measured on the first query. It is true of the data at any step.
-offer(T, Offer) :- offer(0, Offer), T = 1..depth - 1.
+offer(T, Offer) :- offer(0, Offer), time(T).
 
 % --- Steps ---
 
-% The query after T steps has the number T.
 { take(T, Rule, Reason, Deleted, Added) : move(T, Rule, Reason, Deleted, Added), enabled(Rule) } 1 :-
-    T = 0..depth - 1.
+    time(T).
 taken(T) :- take(T, _, _, _, _).
 deletion(T, Deleted) :- take(T, _, _, Deleted, _).
-addition(T, Added) :- take(T, _, _, _, Added).
+part(T, Added, Added) :- take(T, _, _, _, Added).
+:- taken(0), error(_).
 
 deletion(T, (Left; Right)) :- deletion(T, (Left, Right)).
-addition(T, (Left; Right)) :- addition(T, (Left, Right)).
+part(T, Added, (Left; Right)) :- part(T, Added, (Left, Right)).
+addition(T, Part) :- part(T, _, Part).
 deletion(T, Atom) :- take(T, _, _, Edge, prune(Y)), beyond(T, Edge, Y, V), mentions(T, Atom, V).
 
 % --- Effects ---
@@ -40,8 +41,12 @@ stays(T, Atom) :- addition(T, Atom).
 
 image(T, Y, X) :- addition(T, merge(X, Y)).
 image(T, X, X) :- variable(T, X), not addition(T, merge(_, X)).
-image(T, new(K), new(T, K)) :- addition(T, concept(_, new(K)); T, equal(new(K), _)).
-image(T, new(K), new(T, K)) :- addition(T, role(_, new(K), _); T, role(_, _, new(K))).
+
+% The fresh variables of a step are numbered from 0. If they kept their keys, each move would bring
+% variables of its own, and the ground program would have rules for every pair of them.
+fresh(T, Added, K) :-
+    part(T, Added, (concept(_, new(K)); equal(new(K), _); role(_, new(K), _); role(_, _, new(K)))).
+image(T, new(K), new(T, N)) :- fresh(T, Added, K), N = #count { J : fresh(T, Added, J), J < K }.
 
 state(0, Atom) :- atom(0, Atom).
 state(0, head(I, X)) :- head(0, I, X).
@@ -52,12 +57,12 @@ state(T + 1, compare(U, Op, C)) :- stays(T, compare(X, Op, C)), image(T, X, U).
 state(T + 1, contrast(U, Op, V)) :- stays(T, contrast(X, Op, Y)), image(T, X, U), image(T, Y, V).
 state(T + 1, head(I, U)) :- head(T, I, X), taken(T), image(T, X, U).
 
-atom(T, concept(A, X)) :- state(T, concept(A, X)), 0 < T < depth.
-atom(T, role(P, X, Y)) :- state(T, role(P, X, Y)), 0 < T < depth.
-atom(T, equal(X, C)) :- state(T, equal(X, C)), 0 < T < depth.
-atom(T, compare(X, Op, C)) :- state(T, compare(X, Op, C)), 0 < T < depth.
-atom(T, contrast(X, Op, Y)) :- state(T, contrast(X, Op, Y)), 0 < T < depth.
-head(T, I, X) :- state(T, head(I, X)), 0 < T < depth.
+atom(T, concept(A, X)) :- state(T, concept(A, X)), time(T).
+atom(T, role(P, X, Y)) :- state(T, role(P, X, Y)), time(T).
+atom(T, equal(X, C)) :- state(T, equal(X, C)), time(T).
+atom(T, compare(X, Op, C)) :- state(T, compare(X, Op, C)), time(T).
+atom(T, contrast(X, Op, Y)) :- state(T, contrast(X, Op, Y)), time(T).
+head(T, I, X) :- state(T, head(I, X)), time(T).
 
 % --- Only sensible queries ---
 
@@ -69,4 +74,4 @@ occurs(T, X) :- state(T, concept(_, X); T, equal(X, _); T, role(_, X, _); T, rol
 
 shows(paths).
 #show step(T + 1, Rule, Reason) : take(T, Rule, Reason, _, _).
-#show reached(Atom) : state(T, Atom), not taken(T).
+#show reached(Atom) : state(T, Atom), not taken(T), not error(_).

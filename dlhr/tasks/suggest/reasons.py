@@ -72,7 +72,7 @@ class Reasons:
             return printer.term(read_constant(term))
 
         def rising(way: clingo.Symbol, *ends: Item) -> tuple[Item, ...]:
-            return ends if way.name == "up" else ends[::-1]
+            return ends if way.name == "upward" else ends[::-1]
 
         match reason.name, reason.arguments:
             case "class", [way, _, old, new]:

@@ -11,14 +11,14 @@ from dlhr.tasks.suggest.query_graph import QueryGraph
 from dlhr.tasks.suggest.rulebook import display_name
 
 _GROUNDS = {
-    ("g1", "class up"): "a wider class",
-    ("s1", "class down"): "a narrower class",
-    ("g4", "g5", "property up"): "a wider role",
-    ("s4", "s5", "property down"): "a narrower role",
-    ("up_a_level", "tier up"): "a higher level",
-    ("down_a_level", "tier down"): "a lower level",
-    ("up_a_member", "member up"): "which lies above it",
-    ("down_a_member", "member down"): "which lies below it",
+    ("g1", "class upward"): "a wider class",
+    ("s1", "class downward"): "a narrower class",
+    ("g4", "g5", "property upward"): "a wider role",
+    ("s4", "s5", "property downward"): "a narrower role",
+    ("up_a_level", "tier upward"): "a higher level",
+    ("down_a_level", "tier downward"): "a lower level",
+    ("up_a_member", "member upward"): "which lies above it",
+    ("down_a_member", "member downward"): "which lies below it",
     ("spelling",): "as the data spells it",
     ("swap",): "one of its siblings",
     ("bound",): "",
@@ -106,7 +106,7 @@ class Summaries:
             return "as the ontology allows"
         if rule == "swap" and move.reason.name == "sibling":
             return "another of its kind"
-        if rule == "member up" and move.added[1:]:
+        if rule == "member upward" and move.added[1:]:
             return ""
         if rule in _GROUND_OF:
             return _GROUND_OF[rule]

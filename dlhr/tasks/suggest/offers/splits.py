@@ -58,7 +58,7 @@ def splitting(site: Site, rules: Collection[str]) -> Iterator[Offer]:
             for role, lower, higher in tiers(site, atom):
                 if higher == atom.name:
                     levels = Predicate(higher, 1), role, Predicate(lower, 1)
-                    yield Offer(("tier", "down", variable, *levels), 0.1, 0.5, (variable, None))
+                    yield Offer(("tier", "downward", variable, *levels), 0.1, 0.5, (variable, None))
 
 
 def are_detours(probe: Probe, conditions: Sequence[CQ]) -> list[bool]:
@@ -105,7 +105,7 @@ class _Splits:
         for own in self._own if "level" in rules else ():
             below = {name: share for name, share in shares.items() if taxonomy.is_below(name, own)}
             for name in self._best_classes(below, _RUNGS):
-                term = "class", "down", variable, Predicate(own, 1), Predicate(name, 1)
+                term = "class", "downward", variable, Predicate(own, 1), Predicate(name, 1)
                 yield Offer(term, 0, shares[name], (variable, None))
         if "facet" in rules:
             lower = {*self._own} if "level" in rules else set()
@@ -241,7 +241,7 @@ def _subroles(site: Site, atom: Atom) -> Iterator[Offer]:
         shares |= {role: size / site.size for role, size in zip(new, sizes, strict=True)}
         layer = [role for role in new if shares[role] > _most(site)]
     for role in _best(shares, _most(site))[:_RUNGS]:
-        yield Offer(("property", "down", atom, role), 0.05, shares[role], atom)
+        yield Offer(("property", "downward", atom, role), 0.05, shares[role], atom)
 
 
 def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Iterator[Offer]:
@@ -254,5 +254,5 @@ def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Ite
         named = ((v, count) for v, count in found if isinstance(v, Individual))
         shares = {v: count / site.size for v, count in named if not is_blank(v.name)}
         for member in _best(shares, _most(site))[:_RUNGS]:
-            term = "member", "down", variable, value, role, member
+            term = "member", "downward", variable, value, role, member
             yield Offer(term, 0, shares[member], (variable, None))

@@ -53,7 +53,9 @@ def _classes(site: Site, atom: Atom, variable: Variable) -> Iterator[Offer]:
 
     found = site.taxonomy.lowest(_nearest(site, atom, atom.name, parents, spelt))
     for name, cost in _priced(site, atom.name, found, lambda name: alone(variable, *spelt(name))):
-        yield Offer(("class", "up", variable, Predicate(atom.name, 1), Predicate(name, 1)), cost)
+        yield Offer(
+            ("class", "upward", variable, Predicate(atom.name, 1), Predicate(name, 1)), cost
+        )
 
 
 def _roles(site: Site, atom: Atom) -> Iterator[Offer]:
@@ -66,7 +68,7 @@ def _roles(site: Site, atom: Atom) -> Iterator[Offer]:
     own = Role(atom.name)
     found = site.taxonomy.lowest(_nearest(site, atom, own, site.taxonomy.parents, spelt))
     for role, cost in _priced(site, own, found, extent):
-        yield Offer(("property", "up", atom, role), cost)
+        yield Offer(("property", "upward", atom, role), cost)
 
 
 def _tiers(site: Site, atom: Atom, variable: Variable) -> Iterator[Offer]:
@@ -75,7 +77,7 @@ def _tiers(site: Site, atom: Atom, variable: Variable) -> Iterator[Offer]:
     gaining = [(size, name) for size, name in zip(sizes, above, strict=True) if size > site.size]
     for size, name in sorted(gaining)[:1]:
         levels = Predicate(atom.name, 1), above[name], Predicate(name, 1)
-        yield Offer(("tier", "up", variable, *levels), _cost(site.size, size))
+        yield Offer(("tier", "upward", variable, *levels), _cost(site.size, size))
 
 
 def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Iterator[Offer]:
@@ -106,7 +108,7 @@ def _members(site: Site, atom: Atom, variable: Variable, value: Constant) -> Ite
             wider = replaced(site.query, atom, *spelt(role, member))
             # A longer query that says no more than the one without the value is a detour.
             if role in climbed or len({*site.probe.sizes([wider, replaced(site.query, atom)])}) > 1:
-                yield Offer(("member", "up", variable, value, role, member), cost)
+                yield Offer(("member", "upward", variable, value, role, member), cost)
 
 
 def hierarchies(site: Site, value: Constant) -> list[Role]:
