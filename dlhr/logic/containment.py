@@ -1,7 +1,8 @@
 """Equality and containment between queries, on plain numbers because there are very many."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from random import Random
 from typing import Any, NamedTuple
 
 from dlhr.logic.axioms import Predicate
@@ -15,7 +16,13 @@ Key = tuple[tuple[int, ...], tuple[Edge, ...]]
 _Neighbours = Mapping[int, Sequence[tuple[int, int]]]
 
 
-def canonical_key(head: Sequence[int], atoms: Sequence[Edge]) -> Key:
+_PERIOD = 1024
+_draw = Random(0).getrandbits
+#: What a label adds to the checksums at its two ends. A million of them fit in 40 bits.
+_WEIGHTS = [(_draw(20), _draw(20)) for _ in range(_PERIOD)]
+
+
+def canonical_key(head: Sequence[int], atoms: Collection[Edge]) -> Key:
     """A key that two queries share exactly if they differ only in their variables' names."""
     # Each variable's labels, with signs for the direction, and the variable at the other end.
     neighbours: dict[int, list[tuple[int, int]]] = {}
@@ -33,6 +40,25 @@ def canonical_key(head: Sequence[int], atoms: Sequence[Edge]) -> Key:
         )
         for rank in _orderings(neighbours, dict.fromkeys(neighbours, 0))
     )
+
+
+def renaming_key(head: Sequence[int], atoms: Collection[Edge]) -> Hashable:
+    """Like `canonical_key`, but quick if the labels at each variable tell it from the others.
+
+    A variable is then renamed to a checksum of those labels. Checksums that collide only cost time.
+    """
+    sums: dict[int, int] = {}
+    for position, variable in enumerate(head):
+        sums[variable] = position
+    for atom in atoms:
+        leaving, entering = _WEIGHTS[atom[0] % _PERIOD]
+        first, last = atom[1], atom[-1]
+        sums[first] = sums[first] + leaving if first in sums else leaving
+        sums[last] = sums[last] + entering if last in sums else entering
+    if len({*sums.values()}) < len(sums):
+        return canonical_key(head, atoms)
+    renamed = sorted([atom[0] << 80 | sums[atom[1]] << 40 | sums[atom[-1]] for atom in atoms])
+    return (len(head), *map(sums.get, head), *renamed)
 
 
 def _orderings(neighbours: _Neighbours, colours: dict[int, int]) -> Iterator[dict[int, int]]:

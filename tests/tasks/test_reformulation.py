@@ -3,7 +3,7 @@ from hypothesis import given, strategies as st
 from support import PLAIN, RandomKb, case_file, cases, run_json, seeds, shape
 
 import dlhr
-from dlhr.logic.containment import canonical_key
+from dlhr.logic.containment import canonical_key, renaming_key
 
 VIENNA = "q(x) <- Concert(x), occursIn(x, y), y = Vienna"
 
@@ -109,6 +109,9 @@ def test_canonical_keys_are_equal_exactly_for_renamings(atoms, others, renaming)
     key = canonical_key((), list(atoms))
     assert key == canonical_key((), renamed)
     assert (key == canonical_key((), list(others))) == (spelt(atoms) == spelt(others))
+    quick = renaming_key((), atoms)
+    assert quick == renaming_key((), renamed)
+    assert (quick == renaming_key((), others)) == (spelt(atoms) == spelt(others))
 
 
 def test_canonical_keys_tell_a_hexagon_from_two_triangles():

@@ -92,6 +92,22 @@ def test_a_rule_from_an_extra_file():
     assert result["edges"][0]["rule"] == "sibling"
 
 
+def test_what_an_extra_file_shows_is_not_taken_for_a_move(events, write):
+    shown = "\ncopy(Q, R, W, D, A) :- move(Q, R, W, D, A). #show copy/5. #show 7."
+    files = [EXAMPLES / "siblings.lp", write("shown.lp", shown)]
+    space = events.space("q(x) <- Concert(x)", rules="sibling", extra=files, depth=1)
+    assert len(space.edges) == 1
+
+
+@pytest.mark.parametrize("query", [QUERY, "q(x, y) <- occursIn(x, y), locatedIn(y, Vienna)"])
+def test_each_query_is_what_its_text_says(query, events):
+    space = events.space(query, depth=1)
+    for node in space:
+        read = dlhr.Query(str(node.query))
+        assert (node.query.variables, node.query.atoms) == (read.variables, read.atoms)
+    assert space.to_json() == dlhr.Result.to_json(space)
+
+
 @pytest.mark.parametrize(
     ("program", "message"),
     [

@@ -1,6 +1,8 @@
 """A graph of queries as DOT, GraphML or SVG."""
 
 from collections.abc import Sequence
+from functools import cache
+from html import escape
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from dlhr.formats.text.tokens import NOT_IN_XML, unicode_escape
@@ -10,6 +12,13 @@ from dlhr.tasks.suggest.query_graph import SpaceEdge, SpaceNode
 
 MAX_DRAWN = 2_000
 _ROW, _GAP, _MARGIN, _CHARACTER = 30, 130, 16, 7.3
+_GRAPHML_KEYS = (
+    ("query", "node", "string"),
+    ("depth", "node", "long"),
+    ("count", "node", "long"),
+    ("rule", "edge", "string"),
+    ("because", "edge", "string"),
+)
 
 
 def _label(node: SpaceNode) -> str:
@@ -17,6 +26,7 @@ def _label(node: SpaceNode) -> str:
 
 
 def dot(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str) -> str:
+    @cache
     def quoted(text: str) -> str:
         escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
         return '"' + escaped.replace("\n", "\\n") + '"'
@@ -31,26 +41,32 @@ def dot(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str) -> 
 
 
 def graphml(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str) -> str:
-    root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
-    keys = {"node": ("query", "depth", "count"), "edge": ("rule", "because")}
-    for owner, names in keys.items():
-        for name in names:
-            kind = "long" if name in ("depth", "count") else "string"
-            attributes = {"id": name, "for": owner, "attr.name": name, "attr.type": kind}
-            SubElement(root, "key", attributes)
-    graph = SubElement(root, "graph", edgedefault="directed")
-    SubElement(graph, "desc").text = remark
-    parts: list[tuple[Element, object]] = [
-        (SubElement(graph, "node", id=str(n.id)), n) for n in nodes
-    ]
+    # Written as text, since building a tree of elements takes longer than the search.
+    @cache
+    def data(key: str, value: object) -> str:
+        return "" if value is None else f'<data key="{key}">{_content(str(value))}</data>'
+
+    parts = ['<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     parts += (
-        (SubElement(graph, "edge", source=str(e.source), target=str(e.target)), e) for e in edges
+        f'<key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}" />'
+        for name, owner, kind in _GRAPHML_KEYS
     )
-    for element, part in parts:
-        for name in keys[element.tag]:
-            if (value := getattr(part, name)) is not None:
-                SubElement(element, "data", key=name).text = str(value)
-    return _written(root)
+    parts.append(f'<graph edgedefault="directed"><desc>{_content(remark)}</desc>')
+    parts += (
+        f'<node id="{n.id}">{data("query", n.query)}{data("depth", n.depth)}'
+        f"{data('count', n.count)}</node>"
+        for n in nodes
+    )
+    parts += (
+        f'<edge source="{e.source}" target="{e.target}">'
+        f"{data('rule', e.rule)}{data('because', e.because)}</edge>"
+        for e in edges
+    )
+    return "".join([*parts, "</graph></graphml>"])
+
+
+def _content(text: str) -> str:
+    return NOT_IN_XML.sub(unicode_escape, escape(text, quote=False))
 
 
 def svg(nodes: Sequence[SpaceNode], edges: Sequence[SpaceEdge], remark: str) -> str:

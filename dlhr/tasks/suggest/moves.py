@@ -1,6 +1,7 @@
 """A move as an encoding derives it, and its effect on a state."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import clingo
@@ -29,14 +30,30 @@ class Move(NamedTuple):
     pruned: int | None
 
 
-def apply(move: Move, state: State, first_fresh: int) -> State:
-    head, added = state.head, move.added
-    if move.fresh:
-        start = max(first_fresh, 1 + max([max(atom[1:]) for atom in state.atoms]))
-        added = tuple([(a[0], *[v if v >= 0 else start - v - 1 for v in a[1:]]) for a in added])
+def next_variable(state: State, first_fresh: int) -> int:
+    return max(first_fresh, 1 + max([max(atom[1:]) for atom in state.atoms]))
+
+
+@lru_cache(maxsize=10_000)
+def _numbered(added: tuple[Edge, ...], fresh: int) -> tuple[Edge, ...]:
+    return tuple([(a[0], *[v if v >= 0 else fresh - v - 1 for v in a[1:]]) for a in added])
+
+
+@lru_cache(maxsize=10_000)
+def _merged(atom: Edge, kept: int, dropped: int) -> Edge:
+    return atom[0], *[kept if variable == dropped else variable for variable in atom[1:]]
+
+
+def added_atoms(move: Move, fresh: int) -> tuple[Edge, ...]:
+    """With its fresh variables numbered from `fresh` up."""
+    return _numbered(move.added, fresh) if move.fresh else move.added
+
+
+def apply(move: Move, state: State, fresh: int) -> State:
+    head, added, deleted = state.head, added_atoms(move, fresh), move.deleted
     atoms: list[Edge] = []
     for atom in state.atoms:
-        if atom not in move.deleted:
+        if atom not in deleted:
             atoms.append(atom)
         elif added:
             atoms += added
@@ -48,7 +65,7 @@ def apply(move: Move, state: State, first_fresh: int) -> State:
     if move.merge:
         kept, dropped = move.merge
         head = tuple([kept if variable == dropped else variable for variable in head])
-        atoms = [(a[0], *[kept if v == dropped else v for v in a[1:]]) for a in atoms]
+        atoms = [_merged(atom, kept, dropped) for atom in atoms]
     return State(head, tuple(dict.fromkeys(atoms)))
 
 
@@ -62,13 +79,13 @@ class MoveReader:
         _, rule, reason, deleted, added = symbol.arguments
         try:
             merge = pruned = None
-            if added.name == "merge":
+            if (kind := added.name) == "merge":
                 kept, dropped = added.arguments
                 merge, added = (kept.number, dropped.number), clingo.Tuple_([])
-            elif added.name == "prune":
+            elif kind == "prune":
                 pruned, added = added.arguments[0].number, clingo.Tuple_([])
-            gone, fresh = self.atoms(deleted)[0], self.atoms(added)[1]
-            return Move(str(rule), reason, gone, self.atoms(added)[0], fresh, merge, pruned)
+            gone, (new, fresh) = self.atoms(deleted)[0], self.atoms(added)
+            return Move(str(rule), reason, gone, new, fresh, merge, pruned)
         except (RuntimeError, ValueError, LookupError) as error:
             message = f"the rule {rule} replaces {deleted} with {added}, which are not known atoms"
             raise InputError(message) from error

@@ -1,9 +1,10 @@
 """The graph of the queries that moves lead to, up to the names of variables."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 from clingo import Symbol
@@ -11,15 +12,20 @@ from clingo import Symbol
 from dlhr.backends.backend import Backend
 from dlhr.formats.query import Query
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.containment import Edge, Key, canonical_key
+from dlhr.logic.containment import Edge, renaming_key
 from dlhr.support.runtime import stage, tell
 from dlhr.tasks.suggest.evidence import LISTED_FACTS, Demand, Evidence, FrontierSupply
-from dlhr.tasks.suggest.moves import Move, MoveReader, apply
+from dlhr.tasks.suggest.moves import Move, MoveReader, added_atoms, apply, next_variable
 from dlhr.tasks.suggest.rulebook import Rulebook, solve
+from dlhr.tasks.suggest.shown_moves import ShownMoves
 from dlhr.tasks.suggest.states import Notation, State
 from dlhr.tasks.suggest.written_axioms import WrittenAxioms
 
 _BATCH = 1_000
+_REFUSED = -1
+#: A move after its rule's preference and its text, which order it. Then what it deletes, unless it
+#: merges or prunes, and what it adds for each first fresh variable.
+_Option = tuple[int, str, Move, frozenset[Edge] | None, dict[int, frozenset[Edge]]]
 
 
 class Reached(NamedTuple):
@@ -45,6 +51,15 @@ class Supply(Protocol):
     def __call__(self, states: Sequence[State]) -> Iterable[str]: ...
 
 
+def _option(reader: MoveReader, preference: Mapping[str, int], symbol: Symbol) -> _Option | None:
+    """None if the move's rule is switched off."""
+    if (rule := str(symbol.arguments[1])) not in preference:
+        return None
+    move, text = reader.move(symbol), str(symbol).partition(",")[2]
+    is_plain = move.merge is None and move.pruned is None
+    return preference[rule], text, move, frozenset(move.deleted) if is_plain else None, {}
+
+
 class QueryGraph:
     """Node 0 is the start. `cuts` names the bounds that have kept a query out."""
 
@@ -62,10 +77,10 @@ class QueryGraph:
         self._axioms = axioms
         self._rules = rules
         self._supplies = supplies
-        self._preference = {name: rank for rank, name in enumerate(rules.names)}
-        self._moves: dict[str, tuple[int, str, Move]] = {}
-        self._numbers: dict[Key, int] = {canonical_key(*notation.start): 0}
-        self._seen: dict[tuple[tuple[int, ...], frozenset[Edge]], int | None] = {}
+        preference = {name: rank for rank, name in enumerate(rules.names)}
+        self._shown = ShownMoves(partial(_option, self.reader, preference))
+        self._numbers: dict[Hashable, int] = {renaming_key(*notation.start): 0}
+        self._seen: dict[tuple[int, ...], dict[frozenset[Edge], int]] = defaultdict(dict)
         self.nodes = [Reached(notation.start, 0, 0, None)]
         self.edges: list[tuple[int, int, Move]] = []
         self.cuts: set[str] = set()
@@ -86,9 +101,11 @@ class QueryGraph:
         known = len(self.nodes)
         if not self.is_full:
             for batch, symbols in self._solved(frontier):
-                for number, moves in zip(batch, self._read(symbols, len(batch)), strict=True):
-                    for _, _, move in sorted(moves):
-                        self._take(number, move)
+                if self._rules.extra:  # A user's file may show more than moves.
+                    symbols = [symbol for symbol in symbols if symbol.match("move", 5)]
+                found = self._shown.by_query(symbols, len(batch))
+                for number, options in zip(batch, found, strict=True):
+                    self._take(number, sorted(options))
                 tell(f"apply the rules: {len(self.nodes):,} queries reached")
                 if self.is_full:
                     break
@@ -111,7 +128,7 @@ class QueryGraph:
         """Each batch with its moves. clingo grounds the next one while Python takes these."""
         start = 0
         pending: list[tuple[Sequence[int], Future[Sequence[Symbol]]]] = []
-        with ThreadPoolExecutor(1) as pool:
+        with ThreadPoolExecutor(2) as pool:
             while start < len(frontier) or pending:
                 # Batches grow, so that little is ground in vain if the space fills up early.
                 if batch := frontier[start : start + min(_BATCH, max(8, start))]:
@@ -136,42 +153,48 @@ class QueryGraph:
                 self.cuts.add("assertions")
         return "\n".join(facts)
 
-    def _read(self, symbols: Iterable[Symbol], size: int) -> list[list[tuple[int, str, Move]]]:
-        found: list[list[tuple[int, str, Move]]] = [[] for _ in range(size)]
-        for symbol in symbols:
-            # The same move recurs in many queries, and reading a symbol's parts is slow.
-            query, _, text = str(symbol).partition(",")
-            if query.startswith("move("):
-                if text not in self._moves:
-                    move = self.reader.move(symbol)
-                    self._moves[text] = self._preference[move.rule], text, move
-                found[int(query[5:])].append(self._moves[text])
-        return found
+    def _take(self, number: int, options: Iterable[_Option]) -> None:
+        """Most moves lead to a known query, which a set of atoms finds without making a state."""
+        source, edges = self.nodes[number].state, self.edges
+        fresh = next_variable(source, self.notation.first_fresh)
+        before, with_same_head = frozenset(source.atoms), self._seen[source.head]
+        for _, _, move, deleted, additions in options:
+            if deleted is None:
+                state = apply(move, source, fresh)
+                seen, atoms = self._seen[state.head], frozenset(state.atoms)
+            else:
+                if (added := additions.get(fresh)) is None:
+                    added = additions[fresh] = frozenset(added_atoms(move, fresh))
+                state, seen, atoms = None, with_same_head, before - deleted | added
+            if (target := seen.get(atoms)) is None:
+                target = seen[atoms] = self._admit(number, move, fresh, atoms, state)
+            if target != number and target != _REFUSED:
+                edges.append((number, target, move))
 
-    def _take(self, number: int, move: Move) -> None:
-        source = self.nodes[number]
-        state = apply(move, source.state, self.notation.first_fresh)
-        spelling = (state.head, frozenset(state.atoms))
-        if spelling not in self._seen:
-            self._seen[spelling] = self._admit(Reached(state, source.depth + 1, number, move))
-        if (target := self._seen[spelling]) is not None and target != number:
-            self.edges.append((number, target, move))
-
-    def _admit(self, node: Reached) -> int | None:
-        state, bounds = node.state, self.bounds
-        if not self.notation.is_sensible(state) or any(a not in state.atoms for a in bounds.pinned):
-            return None
-        if len(state.atoms) > bounds.atoms:
-            self.cuts.add("size")
-            return None
-        key = canonical_key(*state)
-        if key not in self._numbers:
-            if len(self.nodes) >= bounds.queries:
+    def _admit(
+        self, parent: int, move: Move, fresh: int, atoms: frozenset[Edge], state: State | None
+    ) -> int:
+        """The number of the query with these atoms. `state` is given if it is at hand."""
+        nodes, bounds, notation = self.nodes, self.bounds, self.notation
+        source = nodes[parent]
+        head = (state or source.state).head
+        if bounds.pinned and not atoms.issuperset(bounds.pinned):
+            return _REFUSED
+        if len(atoms) > bounds.atoms:
+            self.cuts.update(["size"] * notation.is_sensible(head, atoms))
+            return _REFUSED
+        number = self._numbers.get(key := renaming_key(head, atoms))
+        # A renaming of a sensible query is sensible, unless it has lost a variable that must stay.
+        if (number is None or notation.kept) and not notation.is_sensible(head, atoms):
+            return _REFUSED
+        if number is None:
+            if (number := len(nodes)) >= bounds.queries:
                 self.cuts.add("count")
-                return None
-            self._numbers[key] = len(self.nodes)
-            self.nodes.append(node)
-        return self._numbers[key]
+                return _REFUSED
+            self._numbers[key] = number
+            state = state or apply(move, source.state, fresh)
+            nodes.append(Reached(state, source.depth + 1, parent, move))
+        return number
 
 
 @dataclass(frozen=True, slots=True)

@@ -24,18 +24,24 @@ class Reasons:
         self._printer = printer
         self._head = [space.notation.variable(number) for number in space.notation.start.head]
         self._steps: dict[int, Step] = {}
+        self._texts: dict[clingo.Symbol, str] = {}
 
     def steps(self, number: int) -> tuple[Step, ...]:
         return tuple(self.step(move) for _, move in self._space.path(number))
 
     def step(self, move: Move) -> Step:
         if (key := id(move)) not in self._steps:
-            try:
-                because = self._because(move.reason)
-            except (RuntimeError, ValueError, LookupError):
-                because = str(move.reason)  # An extra rule may give any term as its reason.
-            self._steps[key] = Step(display_name(move.rule), because)
+            self._steps[key] = Step(display_name(move.rule), self._worded(move.reason))
         return self._steps[key]
+
+    def _worded(self, reason: clingo.Symbol) -> str:
+        if (text := self._texts.get(reason)) is None:
+            try:
+                text = self._because(reason)
+            except (RuntimeError, ValueError, LookupError):
+                text = str(reason)  # An extra rule may give any term as its reason.
+            self._texts[reason] = text
+        return text
 
     def _because(self, reason: clingo.Symbol) -> str:
         printer, notation, reader = self._printer, self._space.notation, self._space.reader

@@ -23,8 +23,8 @@ def solve(programs: Iterable[str], extra: Sequence[Path] = ()) -> Sequence[cling
     """The shown terms of the one answer set. `extra` are a user's files."""
     messages: list[str] = []
     control = clingo.Control(["--warn=none", "2"], logger=lambda _, text: messages.append(text))
-    for program in programs:
-        control.add(program)
+    # In one call, since a thread may have to wait for Python's lock after each.
+    control.add("\n".join(programs))
     try:
         for path in extra:
             control.add(read_text(path))
@@ -109,8 +109,7 @@ def choose_rules(directions: Collection[str], wanted: str, extra: Sequence[Path]
     files += ["dimensions"] * any(name == "level" for name, _ in moving)
     files += dict.fromkeys(own[rule] for rule in chosen if rule in own)
     enabled = "".join(f"enabled({rule.name}). heading({rule.direction})." for rule in chosen)
-    shown = "#show. #show move(Q, R, W, D, A) : move(Q, R, W, D, A), enabled(R)."
-    programs = (*map(encoding, files), enabled, shown)
+    programs = (*map(encoding, files), enabled, "#show move/5.")
     order, reads = tuple(rule.name for rule in chosen), any(r.name in reading_data for r in added)
     return Rulebook(order, programs, tuple(extra), reading_data, reads, moving)
 

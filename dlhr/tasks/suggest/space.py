@@ -1,9 +1,11 @@
 """The whole graph of the queries that are reachable from one."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from operator import itemgetter
 from pathlib import Path
+from typing import Any, TypeVar
 
 from dlhr.logic.outcome import joined
 from dlhr.logic.queries import CQ, Atom
@@ -17,6 +19,8 @@ from dlhr.tasks.suggest.query_graph import Bounds, Explorer, SpaceEdge, SpaceNod
 from dlhr.tasks.suggest.reasons import Reasons
 from dlhr.tasks.suggest.rulebook import choose_rules
 from dlhr.tasks.suggest.states import Notation
+
+Record = TypeVar("Record", SpaceNode, SpaceEdge)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,20 @@ class Space(Listing[SpaceNode]):
     warnings: tuple[str, ...]
     complete: bool = True
 
+    @without_collection()
+    def to_json(self) -> dict[str, Any]:
+        # The general way looks up the fields of each record, which takes longer than the search.
+        nodes = [
+            {"id": n.id, "query": str(n.query), "depth": n.depth, "count": n.count}
+            for n in self.nodes
+        ]
+        edges = [
+            {"source": e.source, "target": e.target, "rule": e.rule, "because": e.because}
+            for e in self.edges
+        ]
+        rest = Listing.to_json(replace(self, nodes=(), edges=()))
+        return rest | {"nodes": nodes, "edges": edges}
+
     def to_dot(self) -> str:
         return dot(self.nodes, self.edges, self._remark)
 
@@ -51,6 +69,7 @@ class Space(Listing[SpaceNode]):
             return "Truncated: " + "; ".join(self.truncated_by.values())
         return "Complete" if self.complete else "Possibly incomplete"
 
+    @without_collection()
     def _table(self) -> Grid:
         start = self.nodes[0]
         rows: list[tuple[object, ...]] = [(None, None, 0, start.query, 0, start.count, None, None)]
@@ -101,6 +120,14 @@ class Extent:
     counts: bool
 
 
+def _records(kind: type[Record], *columns: Sequence[object]) -> tuple[Record, ...]:
+    """Fills one field of all records at a time, since a frozen class is slow to construct."""
+    records = tuple(map(object.__new__, [kind] * len(columns[0])))
+    for field, column in zip(fields(kind), columns, strict=True):
+        deque(map(getattr(kind, field.name).__set__, records, column), maxlen=0)
+    return records
+
+
 @without_collection()
 def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     printer = explorer.contents.printer
@@ -121,20 +148,19 @@ def enumerate_space(explorer: Explorer, query: CQ, extent: Extent) -> Space:
     sets = sets.resting_on(explorer.backend.things.counting) if queries else sets
     counts = {number: answers.size for number, answers in enumerate(sets.value)}
     text = notation.printing(printer)
-    nodes = tuple(
-        SpaceNode(n, text(node.state), node.depth, counts.get(n))
-        for n, node in enumerate(space.nodes)
-    )
-    step = Reasons(space, explorer.axioms, printer).step
-    edges = tuple(
-        SpaceEdge(a, b, (why := step(move)).rule, why.because) for a, b, move in space.edges
-    )
+    numbers = range(len(space.nodes))
+    texts, depths = [text(n.state) for n in space.nodes], [n.depth for n in space.nodes]
+    nodes = _records(SpaceNode, numbers, texts, depths, list(map(counts.get, numbers)))
+    sources, targets, moves = (list(map(itemgetter(at), space.edges)) for at in range(3))
+    steps = list(map(Reasons(space, explorer.axioms, printer).step, moves))
+    names = [step.rule for step in steps]
+    edges = _records(SpaceEdge, sources, targets, names, [step.because for step in steps])
     outcome = sets.resting_on(*([probe.outcome] if probe else []))
     return Space(
         nodes=nodes,
         edges=edges,
-        by_depth=dict(Counter(node.depth for node in nodes)),
-        by_rule=dict(sorted(Counter(edge.rule for edge in edges).items())),
+        by_depth=dict(Counter(depths)),
+        by_rule=dict(sorted(Counter(names).items())),
         truncated=bool(cuts),
         truncated_by={cut: why.format(**vars(extent)) for cut, why in _CUTS.items() if cut in cuts},
         **explorer.contents.report(outcome, *(probe.notes if probe else ())),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dlhr.formats.asp.asp_facts import FactWriter
 from dlhr.formats.asp.asp_rules import constant_term, string
-from dlhr.formats.query import Query, assembled, printed
+from dlhr.formats.query import Query, assembled
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.containment import Edge
@@ -62,7 +62,7 @@ class Notation:
         self.start = self._state(start)
         self.first_fresh = len(self._variables)
         present = {variable for atom in self.start.atoms for variable in atom[1:]}
-        self._kept = sorted(present.intersection(map(self._variables.index, kept)))
+        self.kept = sorted(present.intersection(map(self._variables.index, kept)))
 
     def number(self, label: AtomLabel) -> int:
         key = canonical(label) if isinstance(label, Literal) else label
@@ -86,21 +86,29 @@ class Notation:
         return self._numbers[key]
 
     def facts(self, number: int, state: State) -> Iterator[str]:
-        for position, variable in enumerate([*state.head, *self._kept], 1):
+        for position, variable in enumerate([*state.head, *self.kept], 1):
             yield f"head({number},{position},{variable})."
         for atom in state.atoms:
             yield f"atom({number},{self._templates[atom[0]] % atom[1:]})."
 
-    def is_sensible(self, state: State) -> bool:
+    def is_sensible(self, head: Sequence[int], atoms: Collection[Edge]) -> bool:
         """Safe, not empty, and not equating a variable with two constants."""
-        equated = [atom[1] for atom in state.atoms if atom[0] in self.equalities]
-        if not state.atoms or len(equated) != len(set(equated)):
-            return False
-        tests = self._comparisons
-        bound = {v for atom in state.atoms if atom[0] not in tests for v in atom[1:]}
-        if tests and any(v not in bound for a in state.atoms if a[0] in tests for v in a[1:]):
-            return False
-        return bound.issuperset(state.head) and bound.issuperset(self._kept)
+        equalities, tests = self.equalities, self._comparisons
+        equated: set[int] = set()
+        bound: set[int] = set()
+        needed = [*head, *self.kept]
+        for atom in atoms:
+            if atom[0] in equalities:
+                if atom[1] in equated:
+                    return False
+                equated.add(atom[1])
+                bound.add(atom[1])
+            elif atom[0] in tests:
+                needed += atom[1:]
+            else:
+                bound.add(atom[1])
+                bound.add(atom[-1])
+        return bool(atoms) and bound.issuperset(needed)
 
     def variable(self, number: int) -> Variable:
         while number >= len(self._variables):
@@ -142,18 +150,43 @@ class Notation:
 
     def printing(self, printer: Printer) -> Callable[[State], Query]:
         """A printer for very many states, which have few distinct atoms."""
-        head = tuple(map(self.variable, self.start.head))
-        opening = printer.query(CQ(head, ()))
-        text = cache(lambda atom: printer.atoms([self.atom(atom)], head))
-        written = cache(lambda atom: printer.as_written(self.atom(atom)))
 
-        def query(state: State) -> Query:
-            if self._inlines or state.head != self.start.head:
-                return printed(self.query(state), printer)
-            select = Select((CQ(head, tuple(map(written, state.atoms))),), head)
-            return assembled(opening + ", ".join(map(text, state.atoms)), select, printer.prefixes)
+        @cache
+        def with_head(numbers: tuple[int, ...]) -> Callable[[State], Query]:
+            head = tuple(map(self.variable, numbers))
+            opening = printer.query(CQ(head, ()))
 
-        return query
+            @cache
+            def spelt(edge: Edge, *equalities: Edge | None) -> tuple[str, Atom]:
+                atom = self.atom(edge)
+                if equalities:
+                    pairs = (self.atom(one).terms for one in equalities if one)
+                    atom = atom.substituted({pair[0]: pair[1] for pair in pairs})
+                return printer.atoms([atom], head), printer.as_written(atom)
+
+            def query(state: State) -> Query:
+                if self._inlines:
+                    values = self._inlined_equalities(state)
+                    rest = (atom for atom in state.atoms if atom not in values.values())
+                    atoms = dict(spelt(a, values.get(a[1]), values.get(a[-1])) for a in rest)
+                else:
+                    atoms = dict(map(spelt, state.atoms))
+                select = Select((CQ(head, tuple(atoms.values())),), head)
+                return assembled(opening + ", ".join(atoms), select, printer.prefixes)
+
+            return query
+
+        return lambda state: with_head(state.head)(state)
+
+    def _inlined_equalities(self, state: State) -> dict[int, Edge]:
+        """Those that `inlined` removes, by their variables."""
+        uses = [variable for atom in state.atoms for variable in atom[1:]]
+        return {
+            atom[1]: atom
+            for atom in state.atoms
+            if atom[0] in self.equalities and atom[1] >= self._written
+            if atom[1] not in state.head and uses.count(atom[1]) == 2
+        }
 
     @property
     def constants(self) -> list[Constant]:
