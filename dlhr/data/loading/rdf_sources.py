@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -50,9 +50,10 @@ class RdfSources:
 
         room = int(_BLOCK_SHARE * self._database.memory)
         reader = RdfReader(file, self._database.scratch, self._lenient, room)
-        with ThreadPoolExecutor(1) as pool:
+        # After an error, closing the blocks ends the process that may be making them.
+        with closing(reader.blocks()) as blocks, ThreadPoolExecutor(1) as pool:
             if not self._add_in_place(file, reader, pool):
-                self._add_blocks(file, reader, pool)
+                self._add_blocks(file, reader, blocks, pool)
         self._sources.append(Source(str(file.path), reader.prefixes, warnings=reader.warnings))
         if reader.earlier_prefixes:
             self._sources.append(Source(str(file.path), reader.earlier_prefixes))
@@ -86,7 +87,9 @@ class RdfSources:
                 self._scan_for_imports(lines, file)
         return predicates is not None
 
-    def _add_blocks(self, file: Input, reader: RdfReader, pool: Executor) -> None:
+    def _add_blocks(
+        self, file: Input, reader: RdfReader, blocks: Iterator[Block], pool: Executor
+    ) -> None:
         size = 0
 
         def staged(block: Block) -> tuple[Block, ntriples.Staged]:
@@ -105,7 +108,7 @@ class RdfSources:
             finally:
                 on_disk.path.unlink()
 
-        for block, on_disk in _one_ahead(map(staged, reader.blocks()), pool):
+        for block, on_disk in _one_ahead(map(staged, blocks), pool):
             if (predicates := added(on_disk)) is None:
                 predicates = added(staged(reader.respelt(block, ntriples.PLACEHOLDER))[1])
             if predicates is None:

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -28,6 +29,8 @@ _LABEL = rb"(?:[0-9a-f]{24,32}|anon-[0-9]+)"
 # A pattern that starts with plain text is searched for many times faster.
 _RANDOM_LABEL = re.compile(rb"(?m)_:(?:(?<=^_:)%s(?= )|(?<=> _:)%s(?= \.$))" % (_LABEL, _LABEL))
 _MAPPING_NAMESPACE = re.compile(rb"/ns/r2rml#|/ns/rml#|w3id.org/rml/")
+_ESCAPED_BREAK = re.compile(rb"\\[nr]")
+_LINE_BREAKS = re.compile(rb"\\[nr]|\"\"\"|'''")
 _POSITION_PREFIX = re.compile(r"^Parser error (at|between) line .*?\d+: ")
 _ABOUT_IRI = re.compile(r"Invalid IRI|parsing IRI|absolute IRI|[Ii]nvalid .*IRI")
 _SYNTAX = {
@@ -81,7 +84,7 @@ class RdfReader:
     def warnings(self) -> list[str]:
         return [*self._warnings, *self._iris.warnings]
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Generator[Block, None, None]:
         format = self._file.format
         if format is Format.N_TRIPLES:
             line = 1
@@ -113,7 +116,10 @@ class RdfReader:
                 triples = (self._iris.checked(q.triple, n) for n, q in enumerate(triples, first))
             content = pyoxigraph.serialize(triples, format=syntax)
         except SyntaxError as error:
-            raise self._complaint(error, first + (error.lineno or 1) - 1) from error
+            if self._file.format is Format.N_TRIPLES:
+                raise self._complaint(error, first + (error.lineno or 1) - 1) from error
+            self._raise_first_fault()
+            raise self._complaint(SyntaxError(error.msg), None) from error
         return Block([self._without_triple_terms(content or b"")], block.lines, is_respelt=True)
 
     def _structural_triples(self) -> Iterator[_Located]:
@@ -169,11 +175,20 @@ class RdfReader:
                 self.mappings, triples = split_mappings(triples, str(self._file.path), self._base)
             yield from self._spelt(triples)
             return
-        whole = stream_of(chain([start], iter(lambda: stream.read(1 << 16), b"")))
+        chunks = chain([start], iter(lambda: stream.read(CHUNK_SIZE), b""))
         if self._iris.lenient:
-            yield from self._spelt(self._located_triples(whole))
+            yield from self._spelt(self._located_triples(stream_of(chunks)))
         else:
-            yield from self._converted_in_bulk(whole)
+            yield from self._converted_in_bulk(chunks, self._may_skip_checks(start))
+
+    def _may_skip_checks(self, start: bytes) -> bool:
+        """The store checks each distinct term, so the parser need not check each occurrence.
+
+        It then takes a line break in a short string too. So if a text has one, the file is read
+        again, which a pipe cannot be, and which does not pay if that is likely.
+        """
+        has_breaks = self._file.format is not Format.RDF_XML and _LINE_BREAKS.search(start)
+        return self._file.path.is_file() and not has_breaks
 
     def _stream(self, file: Input, warnings: list[str]) -> IO[bytes]:
         chunks = file.chunks(warnings)
@@ -189,24 +204,42 @@ class RdfReader:
             spelt = pyoxigraph.serialize((triple for triple, _ in some), format=syntax) or b""
             yield Block(self._stable_labels(spelt), [line for _, line in some], is_respelt=True)
 
-    def _converted_in_bulk(self, stream: IO[bytes]) -> Iterator[Block]:
-        converted, format = self._scratch / "converted.nt", self._file.format
+    def _converted_in_bulk(self, chunks: Iterator[bytes], skips_checks: bool) -> Iterator[Block]:
+        from dlhr.formats.rdf import bulk_conversion as bulk
+
+        format, stem = self._file.format, str(self._scratch / "converted")
+        job = bulk.ParsingJob(_SYNTAX[format].media_type, self._iris.base, not skips_checks, stem)
+        is_aside = bulk.can_start_process()
+        parts = (
+            bulk.convert_aside(chunks, job) if is_aside else bulk.convert(stream_of(chunks), job)
+        )
+        may_hide_breaks = skips_checks and format is not Format.RDF_XML
         try:
-            parser = self._parser(stream, format)
-            has_graphs = format in (Format.TRIG, Format.N_QUADS)
-            triples: Any = (quad.triple for quad in parser) if has_graphs else parser
-            pyoxigraph.serialize(triples, converted, pyoxigraph.RdfFormat.N_TRIPLES)
+            for part in parts:
+                if isinstance(part, dict):
+                    self._prefixes = part
+                    continue
+                for content in _consumed(Path(part), self._block_size):
+                    if may_hide_breaks and b"\\" in content and _ESCAPED_BREAK.search(content):
+                        self._raise_first_fault()
+                        may_hide_breaks = False
+                    yield Block(self._stable_labels(content), None, is_respelt=not skips_checks)
         except SyntaxError as error:
-            if not error.lineno and self._file.path.is_file():
-                with opened(self._file.path, format) as again:
-                    for _ in self._located_triples(self._stream(again, [])):
-                        pass
+            if (skips_checks or not error.lineno) and self._file.path.is_file():
+                self._raise_first_fault()
             raise self._complaint(error, error.lineno) from error
-        self._prefixes = dict(parser.prefixes)
-        with converted.open("rb") as lines:
-            while content := lines.read(self._block_size) + lines.readline():
-                yield Block(self._stable_labels(content), None, is_respelt=True)
-        converted.unlink()
+
+    def _raise_first_fault(self) -> None:
+        """Read the file again with all checks, and line by line if the parser tells no line."""
+        path, format = self._file.path, self._file.format
+        try:
+            with opened(path, format) as again:
+                deque(self._parser(self._stream(again, []), format), 0)
+        except SyntaxError as error:
+            if not error.lineno:
+                with opened(path, format) as again:
+                    deque(self._located_triples(self._stream(again, [])), 0)
+            raise self._complaint(error, error.lineno) from error
 
     def _located_triples(self, stream: IO[bytes]) -> Iterator[_Located]:
         feeder, iris, format = _LineFeeder(stream), self._iris, self._file.format
@@ -252,6 +285,14 @@ class RdfReader:
         if _ABOUT_IRI.search(cause) and not self._iris.lenient:
             cause += f"; {HINT}"
         return InputError(cause, Origin(str(self._file.path), line, error.offset))
+
+
+def _consumed(path: Path, size: int) -> Iterator[bytes]:
+    """Whole lines, about so many bytes at a time. Then the file is removed."""
+    with path.open("rb") as lines:
+        while content := lines.read(size) + lines.readline():
+            yield content
+    path.unlink()
 
 
 def _gathered(chunks: Iterator[bytes], size: int) -> Iterator[list[bytes]]:
