@@ -19,7 +19,7 @@ from dlhr.tasks.answer import Answers
 from dlhr.tasks.families.compilation import Compilation, name_key, read_compilation
 from dlhr.tasks.families.report import FamilyReport, Member
 from dlhr.tasks.families.witnesses import Witnesses
-from dlhr.tasks.results import Rows
+from dlhr.tasks.rows import Rows
 
 
 class Family:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import replace
+from copy import copy
 from functools import cached_property, wraps
 from inspect import signature
 from os import PathLike
@@ -83,7 +83,10 @@ def _asking(
 
 def _warning(result: Returned, *warnings: str) -> Returned:
     """The result with the warnings about the files and the query in front of its own."""
-    return replace(result, warnings=(*warnings, *result.warnings))  # type: ignore[attr-defined, type-var]
+    # `dataclasses.replace` would read every field, and some are only made then.
+    warned = copy(result)
+    vars(warned)["warnings"] = (*warnings, *vars(result)["warnings"])
+    return warned
 
 
 class KnowledgeBase:
@@ -262,7 +265,7 @@ class KnowledgeBase:
     @_exclusive
     def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> tasks.Model:
         """The model E or, without `fillers`, the entailed facts about the individuals."""
-        from dlhr.tasks.export.model import materialise
+        from dlhr.tasks.export.materialising import materialise
 
         backend = self._with_models(engine)
         return _warning(materialise(backend, fillers), *backend.contents.warnings)

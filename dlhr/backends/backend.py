@@ -38,7 +38,7 @@ from dlhr.logic.normal_form import Blame, NamedRule
 from dlhr.logic.outcome import UNPROVED, Found, Outcome
 from dlhr.logic.queries import CQ, Atom, Union, predicates_of
 from dlhr.logic.relevance import Relevance
-from dlhr.logic.rules import Element, RuleSet, Selection
+from dlhr.logic.rules import RuleSet, Selection
 from dlhr.logic.taxonomy import Taxonomy
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Variable
@@ -46,6 +46,7 @@ from dlhr.support.errors import InconsistentError
 from dlhr.support.runtime import stage
 
 if TYPE_CHECKING:
+    from dlhr.backends.fact_arrays import Extension
     from dlhr.backends.sites.site_protocol import PlanSite
     from dlhr.compile.sql.unfolding import SqlSchema
     from dlhr.logic.lattice import Lattice, Profiles
@@ -360,10 +361,14 @@ class ModelBackend(Backend):
         """What a true Boolean union rests on, if the Horn axioms alone do not give it."""
 
     @abstractmethod
-    def entailed(
-        self, predicates: Sequence[Predicate]
-    ) -> Outcome[dict[Predicate, Sequence[tuple[Element, ...]]]]:
+    def entailed(self, predicates: Sequence[Predicate]) -> Outcome[dict[Predicate, Extension]]:
         """The entailed facts of each predicate about constants."""
+
+    @abstractmethod
+    def least_model(
+        self, rules: RuleSet, predicates: Sequence[Predicate]
+    ) -> dict[Predicate, Extension]:
+        """What the rules derive of each predicate, fillers included."""
 
     @abstractmethod
     def around(

@@ -83,7 +83,7 @@ class Things:
             raise OpenDifferenceError
         return (one == other) == (operator == "=")
 
-    def spelt(self, rows: Sequence[Row]) -> list[tuple[str, ...]]:
+    def spelt(self, rows: Sequence[Row]) -> Sequence[tuple[str, ...]]:
         """The rows as text, under each choice of the names of their things."""
         return self._dictionary.spelt(self.identities.by_names(rows))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,7 @@ _k = click.option("-k", type=int, metavar="N", help="How far to unfold; else it 
 _RDF = ("ntriples", "turtle")
 
 
-@command(
-    {f"sparql-{s}": methodcaller("to_sparql", s) for s in ("json", "xml", "csv", "tsv")}
-    | {syntax: methodcaller("to_rdf", syntax) for syntax in (*_RDF, "rdfxml")}
-)
+@command("sparql-json", "sparql-xml", "sparql-csv", "sparql-tsv", *_RDF, "rdfxml")
 @options.query()
 @options.method
 @options.engine
@@ -98,7 +94,7 @@ def compile(kb: KnowledgeBase, **given: Any) -> dlhr.Program:
     return kb.compile(**given)
 
 
-@command({syntax: methodcaller("to_rdf", syntax) for syntax in _RDF})
+@command(*_RDF)
 @options.flag("--entailed", "Leave the fillers out, as the RDF formats do.")
 @options.engine
 @with_kb

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +94,7 @@ def cube(kb: KnowledgeBase, **given: Any) -> dlhr.Cube:
     return kb.cube(**given)
 
 
-@command({syntax: methodcaller(f"to_{syntax}") for syntax in ("dot", "graphml", "svg")})
+@command("dot", "graphml", "svg")
 @options.query()
 @options.choice("--direction", "Which rules to follow.", "both", "relax", "restrain")
 @options.number("--depth", "The most steps.", 2)

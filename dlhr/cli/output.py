@@ -1,38 +1,41 @@
 """Results to standard output or a file, and everything else to standard error."""
 
-import json
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from dlhr import InputError, Result
 from dlhr.support.runtime import watch
 
-Writers = Mapping[str, Callable[[Any], str]]
-
-WRITERS: Writers = {
-    "table": str,
-    "json": lambda result: json.dumps(result.to_json(), ensure_ascii=False),
-    "csv": Result.to_csv,
-    "tsv": lambda result: result.to_csv("\t"),
-}
 _PATIENCE = 1.0  # seconds before a progress bar appears
+_TERMINAL_ROWS = 200
 
 
-def write(text: str, file: Path | None) -> None:
-    content = (text if text.endswith("\n") or not text else text + "\n").encode(errors="replace")
+def write(result: Result, format: str, file: Path | None) -> None:
+    is_read = format == "table" and file is None and sys.stdout.isatty()
+    # If the result cannot be written so, that shows here, before the file is emptied.
+    pieces = result.stream(format, limit=_TERMINAL_ROWS if is_read else None)
     if file is None:
-        sys.stdout.buffer.write(content)
+        _write_lines(pieces, sys.stdout.buffer)
         sys.stdout.flush()
         return
     try:
-        file.write_bytes(content)
+        with file.open("wb") as target:
+            _write_lines(pieces, target)
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {str(error.strerror).lower()}") from error
+
+
+def _write_lines(pieces: Iterator[str], target: BinaryIO) -> None:
+    last = "\n"
+    for last in filter(None, pieces):
+        target.write(last.encode(errors="replace"))
+    if not last.endswith("\n"):
+        target.write(b"\n")
 
 
 def say(kind: str, message: object) -> None:

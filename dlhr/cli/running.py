@@ -49,12 +49,12 @@ def load(sources: tuple[Path, ...], given: dict[str, Any]) -> dlhr.KnowledgeBase
         return dlhr.load(*sources, progress=progress, **{key: given.pop(key) for key in _LOADING})
 
 
-def command(formats: output.Writers | None = None, writes_file: bool = False) -> Decorator:
-    """Make a command of a function that returns a result.
+def command(*formats: str, writes_file: bool = False) -> Decorator:
+    """Make a command of a function that returns a result, which may have more `formats`.
 
     One that `writes_file` is given the path after `-o`, and its result goes to standard output.
     """
-    writers = {**output.WRITERS, **(formats or {})}
+    choice = click.Choice(["table", "json", "csv", "tsv", *formats])
 
     def register(function: Function) -> Function:
         @wraps(function)
@@ -70,7 +70,7 @@ def command(formats: output.Writers | None = None, writes_file: bool = False) ->
                 if strict and warnings:
                     return BAD_INPUT
                 with stage("write the result"):
-                    output.write(writers[format](result), None if writes_file else file)
+                    output.write(result, format, None if writes_file else file)
                 return 0 if getattr(result, "passed", True) else FAILED
 
             context = click.get_current_context()
@@ -79,7 +79,7 @@ def command(formats: output.Writers | None = None, writes_file: bool = False) ->
         made = app.command(function.__name__.replace("_", "-"))(run)
         seconds = click.FloatRange(0, threading.TIMEOUT_MAX)
         made.params += [
-            click.Option(["-f", "--format"], type=click.Choice(list(writers)), default="table"),
+            click.Option(["-f", "--format"], type=choice, default="table"),
             click.Option(["-o", "--output", "file"], type=options.FILE, help="Write to this file."),
             click.Option(["--strict"], is_flag=True, help="Make warnings errors."),
             click.Option(["--timeout"], type=seconds, metavar="SECONDS", help="Stop after this."),

@@ -21,6 +21,11 @@ def key(constant: Constant) -> str:
     return spell(canonical(constant) if isinstance(constant, Literal) else constant)
 
 
+def text_of(spelt: str) -> str:
+    """The name of an individual, or the text of a literal."""
+    return spelt[1:] if spelt[:1] == "<" else spelt[1:].rpartition('"')[0]
+
+
 def read(text: str) -> Constant:
     if text[0] == "<":
         return Individual(text[1:])

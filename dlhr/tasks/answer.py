@@ -1,17 +1,20 @@
 """The certain answers to a query."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from dlhr.backends.backend import Backend
+from dlhr.logic.axioms import Predicate
 from dlhr.logic.rules import Row
 from dlhr.logic.sparql.selects import Select
-from dlhr.logic.terms import Constant
+from dlhr.logic.terms import BASE, Constant
+from dlhr.support.columns import CodedRows
 from dlhr.support.errors import InputError
 from dlhr.support.runtime import stage
 from dlhr.tasks.mismatches import type_warnings
-from dlhr.tasks.results import Grid, Listing, Rows, counted
+from dlhr.tasks.results import Grid, Listing, Writers, counted
+from dlhr.tasks.rows import Rows
 
 _GRAPH_FORMS = ("CONSTRUCT", "DESCRIBE")
 
@@ -47,18 +50,32 @@ class Answers(Listing[tuple[Constant, ...]]):
 
     def to_sparql(self, syntax: str = "json") -> str:
         """SPARQL 1.1 query results, as `json`, `xml`, `csv` or `tsv`."""
-        from dlhr.formats.sparql.sparql_results import write_results
-
-        is_boolean = not self.variables and self._form != "SELECT"
-        return write_results(None if is_boolean else self.variables, self.answers, syntax)
+        return "".join(self._sparql(syntax))
 
     def to_rdf(self, syntax: str = "turtle") -> str:
         """The triples of CONSTRUCT or DESCRIBE, as `turtle`, `ntriples` or `rdfxml`."""
-        from dlhr.formats.rdf.rdf_output import write_triples
+        return "".join(self._rdf(syntax))
+
+    def _writers(self, limit: int | None) -> Writers:
+        results = {f"sparql-{s}": partial(self._sparql, s) for s in ("json", "xml", "csv", "tsv")}
+        graphs = {syntax: partial(self._rdf, syntax) for syntax in ("ntriples", "turtle", "rdfxml")}
+        return {**super()._writers(limit), **results, **graphs}
+
+    def _sparql(self, syntax: str) -> Iterable[str]:
+        from dlhr.formats.sparql.sparql_results import write_results
+
+        is_boolean = not self.variables and self._form != "SELECT"
+        rows = CodedRows.of(self.answers._spelt, len(self.variables))
+        return write_results(None if is_boolean else self.variables, rows, syntax)
+
+    def _rdf(self, syntax: str) -> Iterable[str]:
+        from dlhr.formats.rdf.fact_output import write_facts
 
         if not self.is_graph:
             raise InputError("only CONSTRUCT and DESCRIBE give RDF")
-        return write_triples(self.answers, syntax, self.answers._printer.prefixes)
+        subjects, links, targets = CodedRows.of(self.answers._spelt, 3).columns
+        roles = links.map(lambda link: Predicate(link[1:], 2))
+        return write_facts(roles, subjects, targets, syntax, BASE, self.answers._printer.prefixes)
 
     def _table(self) -> Grid:
         if not self.variables:
@@ -118,7 +135,7 @@ def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) ->
 
 def _spelt(
     backend: Backend, select: Select, k: int | None, rows: Sequence[Row]
-) -> list[tuple[str, ...]]:
+) -> Sequence[tuple[str, ...]]:
     """SPARQL has a row for each spelling of a value, and a rule one for all."""
     if not any(map(backend.respeller.respells, select.union)):
         return backend.things.spelt(rows)

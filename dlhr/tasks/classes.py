@@ -19,7 +19,8 @@ from dlhr.support.errors import InputError, LimitError
 from dlhr.support.graphs import connected_groups
 from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.answer import Answers
-from dlhr.tasks.results import Grid, Listing, Rows, counted
+from dlhr.tasks.results import Grid, Listing, counted
+from dlhr.tasks.rows import Rows
 
 _NAMED = 3
 _ASKED = helper_name("asked")
@@ -46,8 +47,9 @@ class Classification(Listing[tuple[Constant, ...]]):
         return self.subsumptions
 
     def _table(self) -> Grid:
-        empty = ([name, NOTHING] for name in self.unsatisfiable)
-        return Grid(["subclass", "superclass"], [*self.subsumptions._texts(), *empty])
+        empty = [[name, NOTHING] for name in self.unsatisfiable]
+        pairs = self.subsumptions
+        return Grid(["subclass", "superclass"], [*pairs._texts(), *empty] if empty else pairs)
 
     def _shown(self) -> Grid:
         return Grid(["subclass", "superclass"], self.subsumptions._shown(self.labels))

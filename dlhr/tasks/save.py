@@ -23,8 +23,8 @@ class Stored(Result):
     def _table(self) -> Grid:
         return Grid(["file", "facts", "axioms"], [[self.file, self.facts, self.axioms]])
 
-    def __str__(self) -> str:
-        return f"{self.file}: {counted(self.facts, 'fact')}, {counted(self.axioms, 'axiom')}"
+    def _for_reading(self, limit: int | None) -> list[str]:
+        return [f"{self.file}: {counted(self.facts, 'fact')}, {counted(self.axioms, 'axiom')}"]
 
 
 def save(backend: ModelBackend, path: Path) -> Stored:

@@ -37,13 +37,14 @@ from dlhr.logic.horn.automata import OutOfReachError
 from dlhr.logic.normal_form import CLASH, Blame, Chain
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, Union, instances_of, predicates_of
-from dlhr.logic.rules import Element, Row, RuleSet, Selection
+from dlhr.logic.rules import Row, RuleSet, Selection
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Constant, Variable, term_order
 from dlhr.support.errors import LimitError, UnsupportedError
 from dlhr.support.graphs import longest_shortest_path
 
 if TYPE_CHECKING:
+    from dlhr.backends.fact_arrays import Extension
     from dlhr.backends.local.arrays import ArrayModel
     from dlhr.backends.local.cases.beyond_horn import BeyondHorn
     from dlhr.backends.local.model_portraits import ModelPortraits
@@ -162,19 +163,26 @@ class LocalBackend(ModelBackend):
         is_horn = not parts or self._solve([union], None)[0].value
         return None if is_horn else self._cases.grounds(union)
 
-    def entailed(
-        self, predicates: Sequence[Predicate]
-    ) -> Outcome[dict[Predicate, Sequence[tuple[Element, ...]]]]:
+    def entailed(self, predicates: Sequence[Predicate]) -> Outcome[dict[Predicate, Extension]]:
+        from dlhr.backends.fact_arrays import FILLERS, extension_of
+
         tangled = [
             p for p in predicates if p in self.anonymous.tangled or self.relevance.parts([p])
         ]
         bounded = joined(self.solve(list(map(instances_of, tangled))))
-        plain = self._materialiser.model().facts(set(predicates).difference(tangled))
-        named: dict[Predicate, Sequence[tuple[Element, ...]]] = {
-            p: [row for row in rows if all(isinstance(e, int) and e != SOMETHING for e in row)]
-            for p, rows in plain.items()
+        plain = set(predicates).difference(tangled)
+        found = {
+            predicate: facts[((facts != SOMETHING) & (facts < FILLERS)).all(axis=1)]
+            for predicate, facts in _extensions(self._materialiser.model(), plain, False).items()
         }
-        return bounded.map(lambda rows: named | dict(zip(tangled, rows, strict=True)))
+        for predicate, rows in zip(tangled, bounded.value, strict=True):
+            found[predicate] = extension_of(rows, predicate.arity)
+        return bounded.map(lambda _: found)
+
+    def least_model(
+        self, rules: RuleSet, predicates: Sequence[Predicate]
+    ) -> dict[Predicate, Extension]:
+        return _extensions(self.run(rules), predicates, True)
 
     def around(self, roots: Sequence[int], depth: int) -> AbstractContextManager[Objects]:
         from dlhr.backends.local.profiles.model_choice import around
@@ -305,6 +313,18 @@ def settled(contents: Contents) -> ModelBackend:
     from dlhr.backends.local.tolerance import tolerating
 
     return tolerating(contents, LocalBackend)
+
+
+def _extensions(
+    model: Engine, predicates: Collection[Predicate], fillers: bool
+) -> dict[Predicate, Extension]:
+    """Without `fillers`, the facts about those may be left out."""
+    from dlhr.backends.fact_arrays import extension_of
+    from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
+
+    if isinstance(model, DuckDbEngine):
+        return model.arrays(predicates, fillers)
+    return {p: extension_of(rows, p.arity) for p, rows in model.facts(predicates).items()}
 
 
 class _StoredData:

@@ -69,6 +69,13 @@ class PlanSite(ABC):
     def _spelt(self, form: Form, keys: Sequence[Sequence[Any]], is_usual: bool) -> list[str]:
         """The spelling for each row of these columns, and an empty one where they are NULL."""
 
+    def in_bulk(self, plan: Plan, most: int) -> Sequence[tuple[str, ...]] | None:
+        """The sorted spellings of its rows, if they can be had with no object for each.
+
+        It may stop once it has more than `most`.
+        """
+        return None
+
     def cells(
         self, slots: Sequence[Slot], rows: Sequence[Sequence[Any]], usual: Collection[int] = ()
     ) -> list[tuple[str, ...]]:

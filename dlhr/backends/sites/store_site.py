@@ -17,7 +17,7 @@ from dlhr.compile.sql.plans.sort_keys import sort_keys
 from dlhr.compile.sql.sql_terms import SqlTerm, is_among
 from dlhr.data.databases.dialects import Spelling
 from dlhr.data.store.database import among
-from dlhr.data.store.dictionary import as_select
+from dlhr.data.store.dictionary import UNBOUND, LazyRows, as_select
 from dlhr.data.store.facts import Facts
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import Union
@@ -44,6 +44,13 @@ class StoreSite(PlanSite):
 
     def rows(self, select: Any, most: int | None = None) -> Sequence[Sequence[Any]]:
         return self._database.rows(_SPELLING.sql(select), most)
+
+    def in_bulk(self, plan: Plan, most: int) -> Sequence[tuple[str, ...]] | None:
+        if any([term.form for term in slot.terms] != [NUMBERED] for slot in plan.slots.values()):
+            return None
+        columns = ", ".join(f"coalesce(c{n}, {UNBOUND}) AS c{n}" for n in range(len(plan.slots)))
+        sql = f"SELECT {columns} FROM ({_SPELLING.sql(plan.select())}) LIMIT {most + 1}"
+        return self._dictionary.spelt(LazyRows(self._database, sql, len(plan.slots)))
 
     def among(self, term: SqlTerm, constants: Collection[Constant]) -> Expression:
         if term.form != NUMBERED:

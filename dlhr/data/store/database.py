@@ -53,11 +53,19 @@ class Database:
 
         It stops once it has more than `most` rows.
         """
+        return self._fetched(
+            sql, lambda result: result.fetchall() if most is None else result.fetchmany(most + 1)
+        )
+
+    def arrays(self, sql: str) -> list[Any]:
+        """The columns of the result, as NumPy arrays."""
+        return self._fetched(sql, lambda result: list(result.fetchnumpy().values()))
+
+    def _fetched(self, sql: str, fetch: Callable[[Any], list[Any]]) -> list[Any]:
         import duckdb
 
         try:
-            result = self._connection.execute(sql)
-            return result.fetchall() if most is None else result.fetchmany(most + 1)
+            return fetch(self._connection.execute(sql))
         except duckdb.IOException as error:
             cause = str(error).splitlines()[0].removeprefix("IO Error: ")
             if "no space" in cause.lower():
@@ -70,11 +78,7 @@ class Database:
                 ) from error
         self._may_grow = False
         self._connection.execute("RESET memory_limit")
-        return self.rows(sql, most)
-
-    def arrays(self, sql: str) -> list[Any]:
-        """The columns of the result, as NumPy arrays."""
-        return list(self._connection.execute(sql).fetchnumpy().values())
+        return self._fetched(sql, fetch)
 
     def run(self, *statements: str) -> None:
         for statement in statements:

@@ -1,9 +1,10 @@
 """Look-ups between constants and their numbers."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property, partial
-from typing import overload
+from typing import Any, overload
 
 from dlhr.data.store.database import Database, among, values
 from dlhr.data.store.ordered_values import OrderedValues
@@ -11,6 +12,7 @@ from dlhr.data.store.value_kinds import ValueKind, kinds_in
 from dlhr.logic import spelling
 from dlhr.logic.queries import Atom
 from dlhr.logic.terms import Constant, Individual, Variable, term_order
+from dlhr.support.columns import CodedColumn, CodedRows
 
 _Row = tuple[int, ...]
 
@@ -68,6 +70,10 @@ def as_select(rows: Sequence[_Row], arity: int) -> str:
 
 #: The number of the one object that a model has even if there are no facts. It is never an answer.
 SOMETHING = 0
+#: Stands in a row for no value.
+UNBOUND = -1
+# With fewer, importing NumPy takes longer than making an object for each row.
+_MANY_CELLS = 100_000
 _SCANS, _RESIDENT_TERMS = 5, 2_000_000
 # Constants that were read are often asked for again, and finding one by its text takes a scan.
 _REMEMBERED = 50_000
@@ -187,20 +193,37 @@ class Dictionary:
         constants = self.constants({number for row in rows for number in row})
         return [tuple(map(constants.__getitem__, row)) for row in rows]
 
-    def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+    def column(self, numbers: Any) -> CodedColumn[str]:
+        """The spellings of a NumPy array of numbers. That of `UNBOUND` is empty."""
+        return CodedColumn.of_numbers(numbers, self.in_order)
+
+    def in_order(self, numbers: Sequence[int]) -> list[str]:
+        """The spellings of distinct, sorted numbers."""
+        start, end = bisect_left(numbers, 1), bisect_right(numbers, self.stored)
+        sql = f"SELECT coalesce(written, text) FROM terms WHERE {among('id', numbers[start:end])}"
+        before, after = (
+            [spelling.spell(self._unstored[n]) if n != UNBOUND else "" for n in unstored]
+            for unstored in (numbers[:start], numbers[end:])
+        )
+        return [*before, *self._database.arrays(f"{sql} ORDER BY id")[0].tolist(), *after]
+
+    def spelt(self, rows: Sequence[tuple[int, ...]]) -> Sequence[tuple[str, ...]]:
         """The rows in alphabetical order, with the spelling of each constant for its number."""
         arity = rows.arity if isinstance(rows, LazyRows) else len(rows[0]) if rows else 0
         return self._spelt(f"({as_select(rows, arity)})", arity) if arity else [()] * len(rows)
 
-    def _spelt(self, rows: str, arity: int) -> list[tuple[str, ...]]:
+    def _spelt(self, rows: str, arity: int) -> Sequence[tuple[str, ...]]:
         self.before_scan()
         columns = [f"c{number}" for number in range(arity)]
         texts = "SELECT id, coalesce(written, text) AS text FROM terms"
         # As a table, the rows tell the optimiser how many they are.
         self._database.run(f"CREATE OR REPLACE TABLE found AS FROM {rows}")
+        if (size := self._database.value("SELECT count(*) FROM found")) * arity > _MANY_CELLS:
+            numbers = self._database.arrays("FROM found ORDER BY ALL")
+            return CodedRows(list(map(self.column, numbers)), size)
         is_unstored = " OR ".join(f"{c} NOT BETWEEN 1 AND {self.stored}" for c in columns)
         if self._database.rows(f"FROM found WHERE {is_unstored} LIMIT 1"):
-            given = [(n, spelling.spell(c)) for n, c in self._unstored.items()]
+            given = [(UNBOUND, ""), *((n, spelling.spell(c)) for n, c in self._unstored.items())]
             texts += f" UNION ALL FROM {values({'id': 'INTEGER', 'text': 'VARCHAR'}, given)}"
         return self._database.rows(
             f"""SELECT {", ".join(f"t{column}.text" for column in columns)} FROM found
@@ -252,7 +275,7 @@ class OpenDictionary(Dictionary):
     def _has_respelt(self) -> bool:
         return bool(self._database.rows("FROM terms WHERE written IS NOT NULL LIMIT 1"))
 
-    def spelt(self, rows: Sequence[tuple[int, ...]]) -> list[tuple[str, ...]]:
+    def spelt(self, rows: Sequence[tuple[int, ...]]) -> Sequence[tuple[str, ...]]:
         if isinstance(rows, SpeltRows):
             return sorted(rows.cells)
         constants = self.constants({number for row in rows for number in row})

@@ -25,7 +25,12 @@ _SYNTAXES = {
 
 def named_node(name: str, base: str = BASE) -> pyoxigraph.NamedNode:
     """The name as an IRI. What an IRI cannot hold is percent-encoded."""
-    attempts = [name, quote(name, safe="/:#?&=@")] if is_iri(name) else []
+    attempts = []
+    if is_iri(name):
+        try:
+            return pyoxigraph.NamedNode(name)
+        except ValueError:
+            attempts.append(quote(name, safe="/:#?&=@"))
     if set(name).isdisjoint("%#/:?"):
         attempts.append(base + name)
     for iri in (*attempts, base + quote(name, "")):
@@ -60,12 +65,14 @@ def serialised(
 ) -> str:
     if syntax not in _SYNTAXES:
         raise InputError(f"RDF is written as {', '.join(_SYNTAXES)}, not as {syntax}")
-    content = pyoxigraph.serialize(triples, format=_SYNTAXES[syntax], prefixes=_usable(prefixes))
+    content = pyoxigraph.serialize(
+        triples, format=_SYNTAXES[syntax], prefixes=usable_prefixes(prefixes)
+    )
     text = (content or b"").decode()
     return _well_formed(text) if syntax == "rdfxml" else text
 
 
-def _usable(prefixes: Mapping[str, str]) -> dict[str, str]:
+def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
     return {
         prefix: iri
         for prefix, iri in prefixes.items()
@@ -98,21 +105,6 @@ def fact_triples(
             yield pyoxigraph.Triple(named(subject.name), link, target)  # type: ignore[arg-type]
 
 
-def write_facts(
-    facts: Iterable[tuple[str, Sequence[Constant]]],
-    syntax: str,
-    base: str,
-    prefixes: Mapping[str, str],
-) -> str:
-    return serialised(fact_triples(facts, base), syntax, prefixes)
-
-
-def write_triples(
-    rows: Iterable[Sequence[Constant]], syntax: str, prefixes: Mapping[str, str]
-) -> str:
-    return write_facts(((str(link), (s, o)) for s, link, o in rows), syntax, BASE, prefixes)
-
-
 def write_document(
     atoms: Iterable[Atom], syntax: str, base: str, prefixes: Mapping[str, str], notes: Sequence[str]
 ) -> str:
@@ -129,7 +121,7 @@ def write_document(
     about = grouped((t.subject, t) for t in dict.fromkeys(fact_triples(facts, base)))
     triples = [triple for said in about.values() for triple in said]
     if syntax == "turtle":
-        text = turtle(triples, _usable(prefixes))
+        text = turtle(triples, usable_prefixes(prefixes))
     else:
         text = serialised(triples, syntax, prefixes).rstrip("\n") + "\n"
     comments = map(comment, notes)

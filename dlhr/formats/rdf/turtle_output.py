@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import count
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
@@ -18,12 +19,37 @@ _MAX_NESTING = 100
 
 
 def turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
-    header = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
-    return header + "".join(f"\n{block} .\n" for block in _TurtleWriter(triples, prefixes).blocks())
+    terms = TurtleTerms(prefixes)
+    blocks = _TurtleWriter(triples, terms).blocks()
+    return terms.header + "".join(f"\n{block} .\n" for block in blocks)
+
+
+class TurtleTerms:
+    def __init__(self, prefixes: Mapping[str, str]) -> None:
+        self.header = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
+        self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), item[0]))
+        self._namespaces = tuple(prefixes.values())
+
+    def term(self, term: object) -> str:
+        if isinstance(term, NamedNode) and (iri := term.value).startswith(self._namespaces):
+            fitting = (
+                f"{prefix}:{iri.removeprefix(namespace)}"
+                for prefix, namespace in self._prefixes
+                if iri.startswith(namespace) and _LOCAL.fullmatch(iri, len(namespace))
+            )
+            return next(fitting, str(term))
+        if isinstance(term, Literal) and not term.language and term.datatype.value != STRING:
+            if term.datatype.value == INTEGER and re.fullmatch("-?[0-9]+", term.value):
+                return term.value
+            return f"{Literal(term.value)}^^{self.term(term.datatype)}"
+        return str(term)
+
+    def verb(self, link: NamedNode) -> str:
+        return "a" if link == _TYPE else self.term(link)
 
 
 class _TurtleWriter:
-    def __init__(self, triples: Iterable[Triple], prefixes: Mapping[str, str]) -> None:
+    def __init__(self, triples: Iterable[Triple], terms: TurtleTerms) -> None:
         self._unwritten: dict[object, list[Triple]] = dict(grouped((t.subject, t) for t in triples))
         self._uses: Counter[object] = Counter(
             triple.object
@@ -31,8 +57,8 @@ class _TurtleWriter:
             for triple in said
             if isinstance(triple.object, BlankNode)
         )
-        self._prefixes = sorted(prefixes.items(), key=lambda item: (-len(item[1]), item[0]))
-        self._names: dict[NamedNode, str] = {}
+        self._terms = terms
+        self._written = cache(terms.term)
 
     def blocks(self) -> Iterator[str]:
         # A node with one use is written there. Only those on a cycle, or too deep, are left over.
@@ -44,20 +70,13 @@ class _TurtleWriter:
 
     def _pairs(self, said: list[Triple], depth: int) -> Iterator[str]:
         for link, targets in grouped((t.predicate, t.object) for t in said).items():
-            verb = "a" if link == _TYPE else self._name(link)
             written = [self._term(target, depth + 1) for target in targets]
             joint = ",\n        " if sum(map(len, written)) > 70 and not depth else ", "
-            yield f"{verb} {joint.join(written)}"
+            yield f"{self._terms.verb(link)} {joint.join(written)}"
 
     def _term(self, term: object, depth: int) -> str:
-        if isinstance(term, NamedNode):
-            return self._name(term)
-        if isinstance(term, Literal) and not term.language and term.datatype.value != STRING:
-            if term.datatype.value == INTEGER and re.fullmatch("-?[0-9]+", term.value):
-                return term.value
-            return f"{Literal(term.value)}^^{self._name(term.datatype)}"
         if not self._is_nestable(term) or depth > _MAX_NESTING:
-            return str(term)
+            return self._written(term)
         if members := self._members(term):
             return f"( {' '.join(self._term(member, depth + 1) for member in members)} )"
         return f"[ {' ; '.join(self._pairs(self._unwritten.pop(term), depth))} ]"
@@ -77,17 +96,6 @@ class _TurtleWriter:
         for cell in cells:
             del self._unwritten[cell]
         return list(cells.values())
-
-    def _name(self, node: NamedNode) -> str:
-        if node not in self._names:
-            iri = node.value
-            fitting = (
-                f"{prefix}:{iri.removeprefix(namespace)}"
-                for prefix, namespace in self._prefixes
-                if iri.startswith(namespace) and _LOCAL.fullmatch(iri, len(namespace))
-            )
-            self._names[node] = next(fitting, str(node))
-        return self._names[node]
 
 
 _MOST_INVENTED = 30

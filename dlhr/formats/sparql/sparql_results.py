@@ -1,92 +1,105 @@
 """Answers in the result formats of SPARQL 1.1."""
 
-import csv
-import io
 import json
-from collections.abc import Sequence
-from xml.etree import ElementTree
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from xml.sax.saxutils import escape, quoteattr
 
 import pyoxigraph
 
 from dlhr.formats.rdf.rdf_output import term
-from dlhr.formats.text.tokens import NOT_IN_XML
+from dlhr.formats.tables.table_output import delimited
+from dlhr.formats.text.tokens import NOT_IN_XML, json_text
 from dlhr.logic.datatypes import STRING
-from dlhr.logic.terms import Constant
+from dlhr.logic.spelling import read
+from dlhr.support.columns import CodedColumn, CodedRows, Part, separated, woven
 from dlhr.support.errors import InputError, UnsupportedError
 
-_Rows = Sequence[Sequence[Constant | None]]
-#: None for the result of ASK.
-_Variables = Sequence[str] | None
+_XML_START = '<sparql xmlns="http://www.w3.org/2005/sparql-results#">'
+#: The result of ASK in each syntax.
+_VERDICTS = {
+    "json": '{"head": {}, "boolean": %s}',
+    "xml": _XML_START + "<head /><boolean>%s</boolean></sparql>",
+    "csv": "boolean\r\n%s\r\n",
+    "tsv": "?boolean\n%s\n",
+}
 
 
-def write_results(variables: _Variables, rows: _Rows, syntax: str) -> str:
+def write_results(variables: Sequence[str] | None, rows: CodedRows, syntax: str) -> Iterable[str]:
+    """The rows hold spellings, and an empty one for no value. ASK has None for its variables."""
     writers = {"json": _json, "xml": _xml, "csv": _csv, "tsv": _tsv}
     if syntax not in writers:
         raise InputError(f"SPARQL results are written as {', '.join(writers)}, not as {syntax}")
+    if variables is None:
+        return [_VERDICTS[syntax] % json.dumps(bool(rows))]
     return writers[syntax](variables, rows)
 
 
-def _described(constant: Constant) -> dict[str, str]:
-    value = term(constant)
+def _described(cell: str) -> tuple[str, str, dict[str, str]]:
+    """Its kind, its text, and its language or datatype."""
+    value = term(read(cell))
     if not isinstance(value, pyoxigraph.Literal):
-        kind = "uri" if isinstance(value, pyoxigraph.NamedNode) else "bnode"
-        return {"type": kind, "value": value.value}
-    described = {"type": "literal", "value": value.value}
+        return "uri" if isinstance(value, pyoxigraph.NamedNode) else "bnode", value.value, {}
     if value.language:
-        described["xml:lang"] = value.language
-    elif value.datatype.value != STRING:
-        described["datatype"] = value.datatype.value
-    return described
+        return "literal", value.value, {"xml:lang": value.language}
+    datatype = value.datatype.value
+    return "literal", value.value, {} if datatype == STRING else {"datatype": datatype}
 
 
-def _bindings(
-    variables: Sequence[str], row: Sequence[Constant | None]
-) -> dict[str, dict[str, str]]:
-    return {name: _described(value) for name, value in zip(variables, row, strict=True) if value}
+def _json(variables: Sequence[str], rows: CodedRows) -> Iterable[str]:
+    def bindings(variable: str, column: CodedColumn[str]) -> CodedColumn[str]:
+        # JSON escapes this character, so it can mark where a comma may have to go.
+        start = f"\0{json_text(variable)}: "
+        return column.map(lambda cell: cell and start + _json_term(cell))
+
+    columns = dict(zip(variables, rows.columns, strict=True))
+    parts: list[Part] = ["{", *map(bindings, columns, columns.values()), "}"]
+    marked = woven(parts, len(rows), ", ")
+    names = json.dumps(list(columns), ensure_ascii=False)
+    return chain(
+        [f'{{"head": {{"vars": {names}}}, "results": {{"bindings": ['],
+        (piece.replace("{\0", "{").replace("\0", ", ") for piece in marked),
+        ["]}}"],
+    )
 
 
-def _json(variables: _Variables, rows: _Rows) -> str:
-    if variables is None:
-        return json.dumps({"head": {}, "boolean": bool(rows)})
-    bindings = [_bindings(variables, row) for row in rows]
-    head = {"vars": list(dict.fromkeys(variables))}
-    return json.dumps({"head": head, "results": {"bindings": bindings}}, ensure_ascii=False)
+def _json_term(cell: str) -> str:
+    kind, text, more = _described(cell)
+    rest = "".join([f', "{key}": {json_text(value)}' for key, value in more.items()])
+    return f'{{"type": "{kind}", "value": {json_text(text)}{rest}}}'
 
 
-def _xml(variables: _Variables, rows: _Rows) -> str:
-    add = ElementTree.SubElement
-    root = ElementTree.Element("sparql", xmlns="http://www.w3.org/2005/sparql-results#")
-    head = add(root, "head")
-    for variable in dict.fromkeys(variables or ()):
-        add(head, "variable", name=variable)
-    body = add(root, "boolean" if variables is None else "results")
-    body.text = str(bool(rows)).lower() if variables is None else None
-    for row in () if variables is None else rows:
-        result = add(body, "result")
-        for variable, described in _bindings(variables or (), row).items():
-            kind, value = described.pop("type"), described.pop("value")
-            if NOT_IN_XML.search(value):
-                raise UnsupportedError(f"XML cannot hold the text {value!r}; ask for JSON")
-            add(add(result, "binding", name=variable), kind, described).text = value
-    return ElementTree.tostring(root, "unicode").replace("\r", "&#13;")
+def _xml(variables: Sequence[str], rows: CodedRows) -> Iterable[str]:
+    def bindings(variable: str, column: CodedColumn[str]) -> CodedColumn[str]:
+        start = f"<binding name={quoteattr(variable)}>"
+        return column.map(lambda cell: cell and f"{start}{_xml_term(cell)}</binding>")
+
+    columns = dict(zip(variables, rows.columns, strict=True))
+    parts: list[Part] = ["<result>", *map(bindings, columns, columns.values()), "</result>"]
+    head = "".join(f"<variable name={quoteattr(variable)} />" for variable in columns)
+    start = f"{_XML_START}<head>{head}</head><results>"
+    return chain([start], woven(parts, len(rows)), ["</results></sparql>"])
 
 
-def _csv(variables: _Variables, rows: _Rows) -> str:
-    output = io.StringIO()
-    writer = csv.writer(output)
-    if variables is None:
-        writer.writerows([["boolean"], [str(bool(rows)).lower()]])
-        return output.getvalue()
-    writer.writerow(variables)
-    for row in rows:
-        cells = (value and _described(value) for value in row)
-        writer.writerow(one and "_:" * (one["type"] == "bnode") + one["value"] for one in cells)
-    return output.getvalue()
+def _xml_term(cell: str) -> str:
+    kind, text, more = _described(cell)
+    if NOT_IN_XML.search(text):
+        raise UnsupportedError(f"XML cannot hold the text {text!r}; ask for JSON")
+    attributes = "".join([f" {key}={quoteattr(value)}" for key, value in more.items()])
+    # A parser would read a plain carriage return as a line feed.
+    content = escape(text).replace("\r", "&#13;")
+    return f"<{kind}{attributes}>{content}</{kind}>"
 
 
-def _tsv(variables: _Variables, rows: _Rows) -> str:
-    if variables is None:
-        return f"?boolean\n{str(bool(rows)).lower()}\n"
-    lines = [[f"?{variable}" for variable in variables]]
-    lines += ([str(term(value)) if value else "" for value in row] for row in rows)
-    return "".join("\t".join(cells) + "\n" for cells in lines)
+def _csv(variables: Sequence[str], rows: CodedRows) -> Iterable[str]:
+    def text(cell: str) -> str:
+        kind, text, _ = _described(cell)
+        return "_:" * (kind == "bnode") + text
+
+    return delimited(variables, rows.map(lambda c: c and text(c)), ",", for_spreadsheets=False)
+
+
+def _tsv(variables: Sequence[str], rows: CodedRows) -> Iterable[str]:
+    cells = separated(rows.map(lambda cell: cell and str(term(read(cell)))).columns, "\t")
+    head = "\t".join(f"?{variable}" for variable in variables) + "\n"
+    return chain([head], woven([*cells, "\n"], len(rows)))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from dlhr.logic import datatypes
@@ -113,6 +114,10 @@ def syntax_error(error: UnexpectedInput, text: str, start: Origin, hint: str) ->
 #: Control characters, and those that break a line or turn its direction.
 STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+#: A text as a string of JSON, in which letters of any script stand as they are.
+json_text: Callable[[str], str] = json.encoder.encode_basestring
 
 
 def unicode_escape(character: re.Match[str]) -> str:

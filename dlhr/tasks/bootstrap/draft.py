@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,8 +56,8 @@ class Draft(Result):
             f"Wrote {self.file}.{check} Next, try{self._hint}:{commands}",
         ]
 
-    def __str__(self) -> str:
-        return super().__str__() if self.file else self.text
+    def _for_reading(self, limit: int | None) -> Iterable[str]:
+        return super()._for_reading(limit) if self.file else [self.text]
 
 
 def draft(tables: Sequence[str], db: Address | None, output: Path | None, replace: bool) -> Draft:

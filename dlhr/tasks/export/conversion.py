@@ -22,9 +22,6 @@ class Conversion(Text):
     complete: bool
     warnings: tuple[str, ...]
 
-    def __str__(self) -> str:
-        return self.text
-
 
 def convert(contents: Contents, to: str, base: str | None) -> Conversion:
     """Bare names get `base` in front on the way to OWL, and lose it on the way back."""

@@ -1,24 +1,21 @@
-"""The model E, or just the entailed facts."""
+"""A model as a result: its facts as objects, and as text in each format."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
-from typing import cast
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any, NamedTuple
 
-from dlhr.backends.backend import ModelBackend
-from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
-from dlhr.data.store.dictionary import SOMETHING
-from dlhr.data.store.identities import SAME
+from dlhr.formats.tables.table_output import needing_quotes, without_controls
 from dlhr.formats.text.printer import Printer
+from dlhr.formats.text.tokens import json_text
 from dlhr.logic.axioms import Predicate
-from dlhr.logic.normal_form import Blame, Existence
-from dlhr.logic.outcome import Outcome
-from dlhr.logic.queries import instances_of
-from dlhr.logic.rules import Anonymous, Element, Row
-from dlhr.logic.spelling import key, read
-from dlhr.logic.terms import Constant
-from dlhr.support.graphs import grouped
-from dlhr.tasks.results import Grid, Listing, counted
+from dlhr.logic.spelling import read, spell, text_of
+from dlhr.logic.terms import BASE, Constant
+from dlhr.support.columns import CodedColumn, Part, woven
+from dlhr.support.runtime import without_collection
+from dlhr.tasks.results import NOTEBOOK_ROWS, Grid, Listing, Writers, counted, cut_note
 
 
 @dataclass(frozen=True)
@@ -35,6 +32,47 @@ class Assertion:
     arguments: tuple[Constant | Filler, ...]
 
 
+#: A filler, the spelling of a constant, or an empty text where a concept has no second argument.
+Argument = str | Filler
+
+
+class FactColumns(NamedTuple):
+    predicates: CodedColumn[Predicate]
+    firsts: CodedColumn[Argument]
+    seconds: CodedColumn[Argument]
+
+    @staticmethod
+    def of(facts: Sequence[Assertion]) -> "FactColumns":
+        def argument(fact: Assertion, at: int) -> Argument:
+            values = fact.arguments[at : at + 1]
+            return next((v if isinstance(v, Filler) else spell(v) for v in values), "")
+
+        return FactColumns(
+            CodedColumn.of(Predicate(fact.predicate, len(fact.arguments)) for fact in facts),
+            *(CodedColumn.of(argument(fact, at) for fact in facts) for at in (0, 1)),
+        )
+
+    @without_collection()
+    def assertions(self) -> tuple[Assertion, ...]:
+        ends = (c.map(lambda v: read(v) if v and isinstance(v, str) else v) for c in self[1:])
+        rows: Iterator[tuple[Any, ...]] = zip(self.predicates, *ends, strict=True)
+        return tuple(Assertion(row[0].name, row[1 : 1 + row[0].arity]) for row in rows)
+
+
+class _MadeWhenRead:
+    """The field `facts`. It may be given as columns, which is all that writing a model needs."""
+
+    def __get__(self, model: "Model | None", _: type) -> Any:
+        if model is None:
+            return self
+        if "_facts" not in (held := vars(model)):
+            held["_facts"] = model._columns.assertions()
+        return held["_facts"]
+
+    def __set__(self, model: "Model", facts: tuple[Assertion, ...] | FactColumns) -> None:
+        vars(model)["_columns" if isinstance(facts, FactColumns) else "_facts"] = facts
+
+
 @dataclass(frozen=True)
 class Model(Listing[Assertion]):
     """If `complete`, its facts about constants are exactly the entailed ones."""
@@ -42,121 +80,92 @@ class Model(Listing[Assertion]):
     facts: tuple[Assertion, ...]
     complete: bool
     warnings: tuple[str, ...]
-    _show: Callable[[Assertion], str] = field(default=str, repr=False, compare=False)
-    _prefixes: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    _printer: Printer = field(default_factory=lambda: Printer({}), repr=False, compare=False)
 
     def to_rdf(self, syntax: str = "ntriples", base: str = "urn:dlhr:") -> str:
         """The facts about constants as `ntriples` or `turtle`. A bare name is put after `base`."""
-        from dlhr.formats.rdf.rdf_output import write_facts
+        return "".join(self._rdf(syntax, base))
 
-        return write_facts(self._about_constants(), syntax, base, self._prefixes)
+    def __len__(self) -> int:
+        return len(self._columns.predicates)
 
-    def _about_constants(self) -> Iterator[tuple[str, list[Constant]]]:
-        for fact in self.facts:
-            constants = [value for value in fact.arguments if not isinstance(value, Filler)]
-            if len(constants) == len(fact.arguments):
-                yield fact.predicate, constants
-
-    def _table(self) -> Grid:
-        return Grid(["fact"], [[self._show(fact)] for fact in self.facts])
+    @cached_property
+    def _columns(self) -> FactColumns:
+        return FactColumns.of(self.facts)
 
     @property
     def _entries(self) -> Sequence[Assertion]:
         return self.facts
 
+    def _writers(self, limit: int | None) -> Writers:
+        graphs = {syntax: partial(self._rdf, syntax, BASE) for syntax in ("ntriples", "turtle")}
+        return {**super()._writers(limit), **graphs}
+
+    def _rdf(self, syntax: str, base: str) -> Iterable[str]:
+        from dlhr.formats.rdf.fact_output import write_facts
+
+        predicates, *ends = self._columns
+        subjects, targets = (end.map(lambda v: v if isinstance(v, str) else "") for end in ends)
+        return write_facts(predicates, subjects, targets, syntax, base, self._printer.prefixes)
+
+    def _for_reading(self, limit: int | None) -> Iterable[str]:
+        columns, end = self._columns, f"# {counted(len(self), 'fact')}"
+        if limit and len(self) > limit:
+            columns = FactColumns._make(column.part(slice(limit)) for column in columns)
+            end = f"\n{cut_note(limit, len(self))}\n\n{end}"
+        lines = woven([*self._atoms(columns), ")\n"], len(columns.predicates))
+        return map(without_controls, chain(lines, [end]))
+
+    def _json_of(self, field: str) -> Iterable[str]:
+        if field != "facts":
+            return super()._json_of(field)
+        predicates, firsts, seconds = self._columns
+        parts: list[Part] = [
+            predicates.map(lambda one: f'{{"predicate": {json_text(one.name)}, "arguments": ['),
+            firsts.map(_as_json),
+            seconds.map(lambda argument: f", {_as_json(argument)}" if argument else ""),
+            "]}",
+        ]
+        return chain("[", woven(parts, len(self), ", "), "]")
+
+    def _delimited(self, delimiter: str) -> Iterable[str]:
+        parts, special = self._atoms(self._columns), needing_quotes(delimiter)
+        flags = (part.map(lambda text: bool(special.search(f"{text})"))) for part in parts)
+        quote = CodedColumn(["", '"'], bytes(map(max, *flags)))
+        doubled = (part.map(lambda text: text.replace('"', '""')) for part in parts)
+        return chain(["fact\n"], woven([quote, *doubled, ")", quote, "\n"], len(self)))
+
+    def _atoms(self, columns: FactColumns) -> list[CodedColumn[str]]:
+        """Each fact in the text syntax, but for its closing bracket."""
+        predicates, firsts, seconds = columns
+        return [
+            predicates.map(lambda predicate: f"{self._printer.name(predicate)}("),
+            firsts.map(self._argument),
+            seconds.map(lambda argument: f", {self._argument(argument)}" if argument else ""),
+        ]
+
+    def _argument(self, argument: Argument) -> str:
+        if not isinstance(argument, Filler):
+            return self._printer.term(read(argument))
+        parent = f"{self._printer.term(argument.parent)}, " if argument.parent else ""
+        return f"c[{parent}{argument.existential}]"
+
+    def _table(self) -> Grid:
+        atoms = zip(*self._atoms(self._columns), strict=True)
+        return Grid(["fact"], [["".join(parts) + ")"] for parts in atoms])
+
     def _shown(self) -> Grid:
         return Grid([], [])
 
     def _notes(self) -> list[str]:
-        return ["\n".join([*map(self._show, self.facts), f"# {counted(len(self.facts), 'fact')}"])]
+        return ["".join(self._for_reading(NOTEBOOK_ROWS))]
 
 
-_Extensions = Mapping[Predicate, Iterable[tuple[Element, ...]]]
-#: The ways to spell a row, by the keys of its values.
-_Spellings = Mapping[tuple[str, ...], Sequence[tuple[Constant, ...]]]
-_FOLDED = "it applies among anonymous objects, so E may hold facts that are not entailed"
+Model.facts = _MadeWhenRead()  # type: ignore[assignment]
 
 
-def materialise(backend: ModelBackend, fillers: bool) -> Model:
-    backend.require_consistent()
-    contents = backend.contents
-    predicates = sorted(contents.vocabulary.queryable)
-    found = _model(backend, predicates) if fillers else backend.entailed(predicates)
-    identities = backend.things.identities
-    named = {p: identities.by_names(list(found.value[p])) for p in predicates}
-    # All pairs would be the square of the names, and these imply the others.
-    named[SAME] = [(own, n) for own, names in identities.names.items() for n in names if n != own]
-    rows = [
-        (predicate, row)
-        for predicate in sorted(named)
-        for row in sorted(named[predicate], key=lambda row: list(map(_position, row)))
-    ]
-    elements = {element for _, row in rows for element in row}
-    numbers = {_position(element)[1] for element in elements}
-    constants = contents.facts.dictionary.constants(numbers)
-    existentials = {
-        backend.anonymous.tbox.generators[axiom.generator]: axiom.written
-        for axiom in backend.anonymous.tbox.of(Existence)
-    }
-
-    def value(element: Element) -> Constant | Filler:
-        if not isinstance(element, Anonymous):
-            return constants[element]
-        text = contents.printer.concept(existentials[element.generator]).removeprefix("exists ")
-        return Filler(constants[element.parent] if isinstance(element.parent, int) else None, text)
-
-    values = {element: value(element) for element in elements}
-    spelt = {p: own for p in predicates if (own := _own_spellings(backend, p, found.value[p]))}
-    facts = tuple(Assertion(p.name, tuple([values[element] for element in row])) for p, row in rows)
-    if spelt:
-        facts = tuple(own for fact in facts for own in _respelt(fact, spelt))
-    show = partial(_shown, contents.printer.detached(list(named)))
-    report = contents.report(found.resting_on(contents.caveats))
-    return Model(facts, **report, _show=show, _prefixes=contents.prefixes)
-
-
-def _own_spellings(
-    backend: ModelBackend, predicate: Predicate, rows: Iterable[tuple[Element, ...]]
-) -> _Spellings:
-    (query,) = union = instances_of(predicate)
-    if not backend.respeller.respells(query):
-        return {}
-    named = [cast("Row", row) for row in rows if all(isinstance(one, int) for one in row)]
-    tally = backend.respeller.tally(union, named, backend.solve, 2, by_names=True)
-    written = (tuple(map(read, row)) for row, _ in tally)
-    return grouped((tuple(map(key, constants)), constants) for constants in written)
-
-
-def _respelt(fact: Assertion, spelt: Mapping[Predicate, _Spellings]) -> list[Assertion]:
-    """The fact in each spelling that the stated facts give it."""
-    if not (own := spelt.get(Predicate(fact.predicate, len(fact.arguments)))):
-        return [fact]
-    keys = tuple(key(value) for value in fact.arguments if not isinstance(value, Filler))
-    return [Assertion(fact.predicate, constants) for constants in own.get(keys, ())] or [fact]
-
-
-def _model(backend: ModelBackend, predicates: list[Predicate]) -> Outcome[_Extensions]:
-    extensions = backend.run(compile_tbox(backend.anonymous, Shape())).facts(predicates)
-    sources = backend.tbox.written(backend.anonymous.entangling)
-    blames = tuple(Blame(source, _FOLDED) for source in sources)
-    asked = backend.prepared([tuple(q for p in predicates for q in instances_of(p))])
-    return Outcome(extensions, blames, is_monotone=not blames).resting_on(*asked)
-
-
-def _position(element: Element) -> tuple[int, int, int]:
-    """Constants come first, then their own fillers, then the shared ones."""
-    if not isinstance(element, Anonymous):
-        return 0, element, 0
-    if isinstance(element.parent, int):
-        return 1, element.parent, element.generator
-    return 2, SOMETHING, element.generator
-
-
-def _shown(printer: Printer, fact: Assertion) -> str:
-    def shown(value: Constant | Filler) -> str:
-        if isinstance(value, Filler):
-            return f"c[{f'{shown(value.parent)}, ' if value.parent else ''}{value.existential}]"
-        return printer.term(value)
-
-    name = printer.name(Predicate(fact.predicate, len(fact.arguments)))
-    return f"{name}({', '.join(map(shown, fact.arguments))})"
+def _as_json(argument: Argument) -> str:
+    if not isinstance(argument, Filler):
+        return json_text(text_of(argument))
+    parent = argument.parent and str(argument.parent)
+    return json.dumps({"parent": parent, "existential": argument.existential}, ensure_ascii=False)

@@ -36,8 +36,8 @@ class Program(Text):
     complete: bool
     warnings: tuple[str, ...]
 
-    def __str__(self) -> str:
-        return self.text.removesuffix("\n")
+    def _for_reading(self, limit: int | None) -> list[str]:
+        return [self.text.removesuffix("\n")]
 
 
 _HEADER = """\

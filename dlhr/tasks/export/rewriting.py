@@ -42,12 +42,12 @@ class Rewriting(Listing[str]):
     complete: bool
     warnings: tuple[str, ...]
 
-    def __str__(self) -> str:
+    def _for_reading(self, limit: int | None) -> list[str]:
         mark = {"union": "#", "datalog": "%", "sql": "--"}[self.form]
         notes = [counted(len(self.queries), "query", "queries")] if self.form == "union" else []
         if self.k is not None:
             notes.append(f"k = {self.k}, from {self.k_from}")
-        return "\n".join([*self.queries, *(f"{mark} {note}" for note in notes)])
+        return ["\n".join([*self.queries, *(f"{mark} {note}" for note in notes)])]
 
     def _table(self) -> Grid:
         return Grid(["query"], [[query] for query in self.queries])

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from dlhr.formats.query import Query
-from dlhr.tasks.results import Grid, Result, Rows, counted
+from dlhr.tasks.results import Grid, Result, counted
+from dlhr.tasks.rows import Rows
 
 _KINDS = {
     "neutral": "same answers",

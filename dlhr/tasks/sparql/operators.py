@@ -93,6 +93,10 @@ class Operators:
     ) -> Solutions:
         return self.calculator.grouped(rows.fetched(), keys, aggregates)
 
+    def in_bulk(self, rows: Solutions, variables: Sequence[Variable]) -> Sequence[Cells] | None:
+        """The distinct rows of these variables, if they can be had with no object for each."""
+        return None
+
     def window(
         self, rows: Solutions, extensions: Sequence[Extended], selected: Selected, repeats: bool
     ) -> list[tuple[Cells, int]]:

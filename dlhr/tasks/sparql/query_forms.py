@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import repeat
 
 from dlhr.backends.backend import Backend
 from dlhr.logic.outcome import Outcome
@@ -29,7 +28,7 @@ from dlhr.logic.spelling import spell
 from dlhr.logic.terms import OWL, Individual, Term, Variable, is_blank
 from dlhr.support.runtime import stage, without_collection
 from dlhr.tasks.mismatches import drop_doubts, drop_warnings, unbound_warnings
-from dlhr.tasks.sparql.bags import MAX_ROWS, Cells, Need, too_many_rows
+from dlhr.tasks.sparql.bags import Cells, Need
 from dlhr.tasks.sparql.schema_graph import SUBCLASS, TYPE
 from dlhr.tasks.sparql.solutions import Solver
 
@@ -49,20 +48,14 @@ _IN_EXPRESSION = "where it is read: FILTER sees only its own braces, and BIND wh
 @without_collection()
 def evaluated(
     backend: Backend, algebra: Algebra, k: int | None, duplicates: bool
-) -> tuple[Outcome[list[Cells]], list[str]]:
+) -> tuple[Outcome[Sequence[Cells]], list[str]]:
     """The rows to show, and warnings about the query and the values that it met."""
     backend.require_consistent()
     selected = replace(algebra.selected, pattern=bottom_up(algebra.selected.pattern, _rechecked))
     # Each match of a template has blank nodes of its own.
     repeats = duplicates and algebra.form in ("SELECT", "CONSTRUCT")
     solver = Solver(backend, replace(algebra, selected=selected), k, duplicates)
-    counted = solver.selected(selected, Need(frozenset(), repeats=repeats))
-    if not repeats:
-        rows = list(dict(counted))
-    elif sum(times for _, times in counted) > MAX_ROWS:
-        raise too_many_rows()
-    else:
-        rows = [one for row, times in counted for one in repeat(row, times)]
+    rows = solver.listed(repeats)
     if algebra.form == "CONSTRUCT":
         rows = sorted(set(_constructed(algebra, rows, solver)))
     elif algebra.form == "DESCRIBE":

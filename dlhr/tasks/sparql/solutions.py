@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence, Set
 from functools import partial
-from itertools import count
+from itertools import count, repeat
 from typing import assert_never
 
 from dlhr.backends.backend import Backend
@@ -42,7 +42,7 @@ from dlhr.logic.sparql.walks import (
 )
 from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Constant, Individual, Literal, Term, Variable, helper_name, is_helper
-from dlhr.tasks.sparql.bags import UNBOUND, UNIT, Bag, Cells, Need
+from dlhr.tasks.sparql.bags import MAX_ROWS, UNBOUND, UNIT, Bag, Cells, Need, too_many_rows
 from dlhr.tasks.sparql.calculator import Calculator
 from dlhr.tasks.sparql.join_order import join_cost, seeding
 from dlhr.tasks.sparql.leaves import Leaves
@@ -72,14 +72,34 @@ class Solver:
 
     def selected(self, selected: Selected, outer: Need) -> list[tuple[Cells, int]]:
         """The rows in their order, each with how often it stands there."""
+        return self._operators.window(*self._unselected(selected, outer))
+
+    def listed(self, repeats: bool) -> Sequence[Cells]:
+        """The rows of the whole query."""
+        need = Need(frozenset(), repeats=repeats)
+        rows, extensions, selected, _ = below = self._unselected(self._whole, need)
+        parts = (part for part in everything_in(selected) if isinstance(part, Selected))
+        is_plain = not (repeats or extensions or selected.offset or selected.limit is not None)
+        is_plain &= not any(part.order for part in parts)
+        if is_plain and (found := self._operators.in_bulk(rows, selected.variables)) is not None:
+            return found
+        counted = self._operators.window(*below)
+        if not repeats:
+            return list(dict(counted))
+        if sum(times for _, times in counted) > MAX_ROWS:
+            raise too_many_rows()
+        return [one for row, times in counted for one in repeat(row, times)]
+
+    def _unselected(
+        self, selected: Selected, outer: Need
+    ) -> tuple[Solutions, Sequence[Extended], Selected, bool]:
         need, pattern, extensions = self._need_below(selected, outer), selected.pattern, []
         while isinstance(pattern, Extended) and _is_local(pattern.expression):
             if pattern.variable in need.needed:
                 need = need.also(read_by(pattern.expression))
                 extensions.append(pattern)
             pattern = pattern.pattern
-        rows = self.solutions(pattern, need)
-        return self._operators.window(rows, extensions[::-1], selected, need.repeats)
+        return self.solutions(pattern, need), extensions[::-1], selected, need.repeats
 
     def _need_below(self, selected: Selected, outer: Need) -> Need:
         has_limit = selected.limit is not None

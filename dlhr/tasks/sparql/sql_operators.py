@@ -13,7 +13,7 @@ from dlhr.logic.datatypes import INTEGER, STRING
 from dlhr.logic.sparql.algebra import Aggregate, Expression, Extended, Operation, Selected
 from dlhr.logic.sparql.walks import read_by
 from dlhr.logic.terms import Individual, Literal, Variable, helper_name
-from dlhr.tasks.sparql.bags import UNIT, Bag, Cells, Need
+from dlhr.tasks.sparql.bags import MAX_ROWS, UNIT, Bag, Cells, Need, too_many_rows
 from dlhr.tasks.sparql.first_rows import FirstRows
 from dlhr.tasks.sparql.listed_values import sql_test
 from dlhr.tasks.sparql.operators import Operators, Solutions
@@ -107,6 +107,15 @@ class SqlOperators(Operators):
                 return groups
         read = (variable for one in aggregates for own in one.operands for variable in read_by(own))
         return super().grouped(rows.projected([*dict.fromkeys([*keys, *read])]), keys, aggregates)
+
+    def in_bulk(self, rows: Solutions, variables: Sequence[Variable]) -> Sequence[Cells] | None:
+        are_columns = 0 < len(variables) == len(set(variables))
+        if not isinstance(rows, Planned) or rows.is_empty or not are_columns:
+            return None
+        found = rows.site.in_bulk(rows.plan.distinct(variables), MAX_ROWS)
+        if found and len(found) > MAX_ROWS:
+            raise too_many_rows()
+        return found
 
     def window(
         self, rows: Solutions, extensions: Sequence[Extended], selected: Selected, repeats: bool

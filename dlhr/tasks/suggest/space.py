@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from dlhr.logic.outcome import joined
 from dlhr.logic.queries import CQ, Atom
 from dlhr.support.runtime import without_collection
-from dlhr.tasks.results import Grid, Listing, counted
+from dlhr.tasks.results import Grid, Listing, Writers, counted
 from dlhr.tasks.suggest.drawings import dot, graphml, svg
 from dlhr.tasks.suggest.evidence import Demand
 from dlhr.tasks.suggest.offers.supply import OfferSupply
@@ -62,6 +62,14 @@ class Space(Listing[SpaceNode]):
     def to_svg(self) -> str:
         """A picture with a column for each depth."""
         return svg(self.nodes, self.edges, self._remark)
+
+    def _writers(self, limit: int | None) -> Writers:
+        return {
+            **super()._writers(limit),
+            "dot": lambda: [self.to_dot()],
+            "graphml": lambda: [self.to_graphml()],
+            "svg": lambda: [self.to_svg()],
+        }
 
     @property
     def _remark(self) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import cache
+from typing import Any
 
 from dlhr.backends.local.relational.model_tables import DEPTH_SHIFT, Tables, union, within
 from dlhr.backends.local.relational.saturation import Saturation
@@ -67,7 +68,35 @@ class DuckDbEngine:
     def facts(
         self, predicates: Collection[Predicate]
     ) -> dict[Predicate, list[tuple[Element, ...]]]:
-        rows = self._database.rows(self.extensions(predicates))
+        rows, element = self._database.rows(self.extensions(predicates)), self._decoder()
+        by_code = {self.tables.code(predicate): predicate for predicate in predicates}
+        found: dict[Predicate, list[tuple[Element, ...]]] = {p: [] for p in predicates}
+        for code, *numbers in rows:
+            predicate = by_code[code]
+            found[predicate].append(tuple(map(element, numbers[: predicate.arity])))
+        return found
+
+    def arrays(self, predicates: Collection[Predicate], fillers: bool) -> dict[Predicate, Any]:
+        """The same facts, each predicate's as an `Extension`."""
+        import numpy
+
+        from dlhr.backends.fact_arrays import number_of
+
+        first_filler = 1 << DEPTH_SHIFT
+        named = "" if fillers else f"WHERE greatest(s, o) < {first_filler}"
+        codes, *ends = self._database.arrays(
+            f"FROM ({self.extensions(predicates)}) {named} ORDER BY p"
+        )
+        pairs = numpy.column_stack(ends)
+        if (is_filler := pairs >= first_filler).any():
+            own, places = numpy.unique(pairs[is_filler], return_inverse=True)
+            numbers = map(number_of, map(self._decoder(), own.tolist()))
+            pairs[is_filler] = numpy.fromiter(numbers, numpy.int64)[places]
+        wanted = numpy.array(list(map(self.tables.code, predicates)), codes.dtype)
+        bounds = zip(predicates, *(codes.searchsorted(wanted + n) for n in (0, 1)), strict=True)
+        return {predicate: pairs[start:end, : predicate.arity] for predicate, start, end in bounds}
+
+    def _decoder(self) -> Callable[[int], Element]:
         makers = self._makers()
         deepest = self.program.depth + 1
 
@@ -81,12 +110,7 @@ class DuckDbEngine:
             parent, generator = makers[number]
             return Anonymous(element(parent), generator)
 
-        by_code = {self.tables.code(predicate): predicate for predicate in predicates}
-        found: dict[Predicate, list[tuple[Element, ...]]] = {p: [] for p in predicates}
-        for code, *numbers in rows:
-            predicate = by_code[code]
-            found[predicate].append(tuple(map(element, numbers[: predicate.arity])))
-        return found
+        return element
 
     def degrees(self, role: Predicate, end: int) -> dict[Hashable, int]:
         counts = f"SELECT {'so'[end]}, count(*) FROM ({self.extensions([role])}) GROUP BY ALL"
