@@ -1,15 +1,18 @@
 import argparse
+import compileall
 import importlib
 import os
 import platform
 import sys
 from pathlib import Path
 
-from benchmarks.measuring import Bench
+from benchmarks.measuring import ROOT, Bench
 
 SUITES = [
     "startup",
+    "syntaxes",
     "engines",
+    "export",
     "store",
     "scale",
     "stress",
@@ -40,6 +43,8 @@ options = parser.parse_args()
 if unknown := set(options.suites) - set(SUITES):
     parser.error(f"there is no suite {unknown.pop()}")
 
+# An installed package has its byte code, even where Python is told not to write any.
+compileall.compile_dir(ROOT / "dlhr", quiet=1)
 bench = Bench(options.work, options.data, options.runs, options.seed)
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
 for name in options.suites or SUITES:

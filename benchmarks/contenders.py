@@ -22,6 +22,15 @@ def nemo(program, count):
     return [[list(map(str, row)) for row in engine.result(f"answer{n}")] for n in range(int(count))]
 
 
+def nemo_export(program, folder):
+    """Its Python library writes only CSV."""
+    from nmo_python import NemoEngine, NemoOutputManager, load_string
+
+    engine = NemoEngine(load_string(Path(program).read_text()))
+    engine.reason()
+    engine.write_result("entailed", NemoOutputManager(folder, overwrite=True))
+
+
 def clingo(program, count):
     import clingo
 

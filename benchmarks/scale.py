@@ -1,25 +1,17 @@
 """Ten copies of the university data, which is more than DuckDB's default memory limit holds."""
 
 import json
-import re
 
 from benchmarks import workloads
 from benchmarks.engines import dlhr_command
-
-COPIES = 10
+from benchmarks.workloads import COPIES
 
 
 def run(bench):
     small = workloads.university(bench)
-    large = small._replace(triples=bench.work / "copies.nt")
-    content = small.triples.read_bytes()
-    with large.triples.open("wb") as file:
-        for copy in range(COPIES):
-            renamed = rb"Copy%d.\g<0>" % copy
-            file.write(re.sub(rb"University[0-9]", renamed, content) if copy else content)
+    large = workloads.copied(bench, small)
     once = bench.process(*dlhr_command(bench, small, "duckdb"))
     tenfold = bench.process(*dlhr_command(bench, large, "duckdb"), runs=1)
-    large.triples.unlink()
     for few, many in zip(json.loads(once.output), json.loads(tenfold.output), strict=True):
         bench.require(len(many) in (len(few), COPIES * len(few)), "wrong counts on the copies")
     print(f"{small.name}: {once.seconds:.1f} s; {COPIES} copies: {tenfold.seconds:.1f} s")

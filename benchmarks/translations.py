@@ -18,8 +18,22 @@ from dlhr.tasks.crosscheck.structure import Structure
 _OF_NEMO = re.compile(r'<(.*)>|"(.*)"(\^\^.*)?')
 
 
-def nemo_program(contents, queries, triples):
-    name, new = Identifiers(), Variable("new")
+def nemo_export(contents, triples):
+    """A program that gathers all entailed triples."""
+    name = Identifiers()
+    lines = [nemo_program(contents, [], triples, name), "@output entailed ."]
+    for predicate in sorted(contents.vocabulary.queryable):
+        if predicate.arity == 1:
+            lines.append(
+                f"entailed(?s, <{RDF}type>, <{predicate.name}>) :- {name(predicate)}(?s) ."
+            )
+        else:
+            lines.append(f"entailed(?s, <{predicate.name}>, ?o) :- {name(predicate)}(?s, ?o) .")
+    return "\n".join(lines)
+
+
+def nemo_program(contents, queries, triples, name=None):
+    name, new = name or Identifiers(), Variable("new")
 
     def atom(one):
         terms = (
@@ -28,7 +42,8 @@ def nemo_program(contents, queries, triples):
         )
         return f"{name(one.predicate)}({', '.join(terms)})"
 
-    lines = [f'@import triple :- ntriples {{ resource = "{triples.resolve()}" }} .']
+    syntax = {".nt": "ntriples", ".ttl": "turtle", ".rdf": "rdfxml"}[triples.suffix]
+    lines = [f'@import triple :- {syntax} {{ resource = "{triples.resolve()}" }} .']
     for predicate in sorted(contents.facts.predicates):
         if predicate.arity == 1:
             lines.append(f"{name(predicate)}(?s) :- triple(?s, <{RDF}type>, <{predicate.name}>) .")

@@ -1,15 +1,21 @@
 """The knowledge bases and queries to measure on: generated from a seed, or real LUBM files."""
 
 import gzip
+import re
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
+
+import pyoxigraph
 
 from benchmarks.measuring import DLHR
 
 HERE = Path(__file__).parent
 SCHEMA, DATA = "http://example.org/schema#", "http://example.org/"
+LUBM = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
+COPIES = 10
 LUBM_10_COUNTS = [4, 28, 6, 34, 719, 99566, 67, 7790, 2540, 4, 224, 15, 33, 75547]
 
 
@@ -32,6 +38,41 @@ def university(bench, size=10):
     queries = [path.read_text() for path in sorted(folder.glob("queries/*.rq"))]
     counts = LUBM_10_COUNTS if size == 10 else None
     return Workload(f"LUBM({size})", folder / "univ-bench.owl", triples, queries, counts)
+
+
+def copied(bench, workload):
+    """Ten copies of the university data, each with its own names. The first stays as it is."""
+    copies = bench.work / f"{workload.triples.stem}-copies.nt"
+    if _is_stale(copies, workload.triples):
+        content = workload.triples.read_bytes()
+        marked = re.sub(rb"(?=University[0-9])", b"\0", content)
+        with _replacing(copies) as draft, draft.open("wb") as file:
+            file.write(content)
+            file.writelines(marked.replace(b"\0", b"Copy%d." % copy) for copy in range(1, COPIES))
+    return workload._replace(triples=copies, counts=None)
+
+
+def respelt(triples, suffix):
+    """The N-Triples in the syntax with that suffix, as pyoxigraph writes it."""
+    target = triples.with_suffix(suffix)
+    if _is_stale(target, triples):
+        syntax = pyoxigraph.RdfFormat.from_extension(suffix[1:])
+        parsed = pyoxigraph.parse(path=triples, lenient=True)
+        with _replacing(target) as draft:
+            pyoxigraph.serialize(parsed, draft, syntax, prefixes={"ub": LUBM, "s": SCHEMA})
+    return target
+
+
+def _is_stale(made, source):
+    return not made.exists() or made.stat().st_mtime < source.stat().st_mtime
+
+
+@contextmanager
+def _replacing(path):
+    """A run that is interrupted must not leave half a file for the next."""
+    draft = path.with_name(f"{path.name}.draft")
+    yield draft
+    draft.replace(path)
 
 
 def stored(bench, workload):
