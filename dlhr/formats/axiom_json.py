@@ -19,11 +19,12 @@ _MAKERS: dict[str, Callable[..., object]] = {
     kind.__name__: partial(_axiom, kind) if issubclass(kind, Written) else kind
     for kind in get_args(Axiom | Concept | Condition | Term | Role | Origin)
 } | {"tuple": lambda *parts: parts}
+_ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 
 def write_syntax(syntax: object) -> str:
     """An axiom, a concept or a tuple of them. Each part is `{its class: [its fields]}`."""
-    return json.dumps(_plain(syntax), separators=(",", ":"))
+    return _ENCODER.encode(_plain(syntax))
 
 
 def read_syntax(text: str) -> Any:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from dlhr.logic import axioms as written
-from dlhr.logic.axioms import And, Axiom, Concept, Named, Role, Some, predicates_in
+from dlhr.logic.axioms import And, Axiom, Concept, Named, Role, Some, predicates_among
 from dlhr.logic.datatypes import is_datatype
 from dlhr.logic.terms import OWL, THING
 from dlhr.support.graphs import Implications, reachable
@@ -74,8 +74,9 @@ def _triggered(
 
 
 def _signature(axiom: Axiom) -> set[str]:
-    parts = axiom.concerns if isinstance(axiom, written.OpaqueAxiom) else axiom
-    return {name for name, _ in predicates_in(parts)} - {THING}
+    if isinstance(axiom, written.OpaqueAxiom):
+        return {part.name for part in axiom.concerns or ()} - {THING}
+    return {name for name, _ in predicates_among([axiom])} - {THING}
 
 
 def _needed(axiom: Axiom) -> set[str] | None:

@@ -97,7 +97,8 @@ def compile_for_store(contents: Contents, derived: Derived | None) -> Compiled |
         "facts": arrangement,
         "label_codes": label_codes,
         "axioms": len(axioms),
-        "names": sorted(names),
+        "concepts": sorted(name for name, arity in names if arity == 1),
+        "roles": sorted(name for name, arity in names if arity == 2),
         "prefixes": contents.prefixes,
         "aliases": contents.aliases,
         "cell_concepts": contents.cell_concepts,
@@ -129,11 +130,13 @@ def restored(raw: Raw, store: Attached) -> Contents | None:
         facts = Facts.arranged(raw, state["facts"], f"{store.catalog}.compiled_facts")
         facts.texts.take_table(state["label_codes"], f"{store.catalog}.compiled_labels")
         facts.warnings = state["warnings"]
+        names = {Predicate(name, 1) for name in state["concepts"]}
+        names.update(Predicate(name, 2) for name in state["roles"])
         return Contents(
             raw,
             StoredAxioms(raw.database, store, int(state["axioms"])),
             facts,
-            Vocabulary(set(map(Predicate._make, state["names"])), facts, state["prefixes"]),
+            Vocabulary(names, facts, state["prefixes"]),
             state["prefixes"],
             state["aliases"],
             state["cell_concepts"],
