@@ -203,6 +203,19 @@ def test_damage_to_what_is_kept_is_an_error(damage, signs, store):
 
 
 @pytest.mark.slow
+def test_damaged_bytes_are_an_error_once_a_query_reads_them(store, write):
+    facts = (f"<a:s{n}> <a:r> <a:o{n * n}> .\n" for n in range(30_000))
+    dlhr.load(write("many.nt", "".join(facts))).save(store)
+    whole, refused = store.read_bytes(), 0
+    for at in range(20_000, len(whole), 1 << 18):
+        damaged = write(f"{at}.store", whole[:at] + b"\xa5" * 64 + whole[at + 64 :])
+        result = run("answer", damaged, "-q", "q(y) <- r(s3, y)")
+        refused += (is_refused := result.exit_code == 2)
+        assert "store is damaged" in result.stderr if is_refused else "o9" in result.stdout
+    assert refused > 1
+
+
+@pytest.mark.slow
 def test_opening_writes_nothing(signs, store):
     def listing():
         return {file: file.read_bytes() for file in store.parent.iterdir()}

@@ -76,6 +76,12 @@ class Database:
                 raise LimitError(
                     str(error).splitlines()[0].replace("Out of Memory Error", "out of memory")
                 ) from error
+        except duckdb.Error as error:
+            # A block of a store is checked only when it is read, and that error has no own class.
+            if "Corrupt database file" not in str(error):
+                raise
+            message = "a store is damaged: a part of it fails its checksum; load its files again"
+            raise InputError(message) from error
         self._may_grow = False
         self._connection.execute("RESET memory_limit")
         return self._fetched(sql, fetch)
