@@ -22,17 +22,20 @@ offer(T, Offer) :- offer(0, Offer), time(T).
 
 % --- Steps ---
 
-{ take(T, Rule, Reason, Deleted, Added) : move(T, Rule, Reason, Deleted, Added), enabled(Rule) } 1 :-
-    time(T).
-taken(T) :- take(T, _, _, _, _).
-deletion(T, Deleted) :- take(T, _, _, Deleted, _).
-part(T, Added, Added) :- take(T, _, _, _, Added).
+% First a rule is chosen and then one of its moves, which solves quicker than one large choice.
+{ applied(T, Rule) : enabled(Rule) } 1 :- time(T).
+1 { take(T, Rule, Reason, Deleted, Added) : move(T, Rule, Reason, Deleted, Added) } 1 :-
+    applied(T, Rule).
+taken(T) :- applied(T, _).
 :- taken(0), error(_).
 
+deletion(T, Deleted) :- take(T, _, _, Deleted, _).
 deletion(T, (Left; Right)) :- deletion(T, (Left, Right)).
+deletion(T, Atom) :- take(T, _, _, Edge, prune(Y)), beyond(T, Edge, Y, V), mentions(T, Atom, V).
+
+part(T, Added, Added) :- take(T, _, _, _, Added).
 part(T, Added, (Left; Right)) :- part(T, Added, (Left, Right)).
 addition(T, Part) :- part(T, _, Part).
-deletion(T, Atom) :- take(T, _, _, Edge, prune(Y)), beyond(T, Edge, Y, V), mentions(T, Atom, V).
 
 % --- Effects ---
 
