@@ -12,8 +12,8 @@ from dlhr.logic.comparisons import Threshold
 from dlhr.logic.normal_form import Chain, NamedRule, Narrowing, SubRole, reads, writes
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Literal
-from dlhr.logic.value_concepts import Extent, Sieve
-from dlhr.logic.value_ranges import holds
+from dlhr.logic.values.value_concepts import Extent, Sieve
+from dlhr.logic.values.value_ranges import holds
 from dlhr.support.graphs import grouped, reachable
 
 _Roles = frozenset[Predicate]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dlhr.logic import normal_form as normal
 from dlhr.logic.axioms import EVERYTHING, Axiom, Predicate, Role, Some
 from dlhr.logic.normal_form import CLASH, Normal
-from dlhr.logic.normaliser import NormalForm
+from dlhr.logic.normalising.normaliser import NormalForm
 from dlhr.logic.relevance import Relevance
 from dlhr.logic.residue import AtMost, Identity, Residue, Unread, needs_of
 from dlhr.logic.tbox import TBox

@@ -7,7 +7,7 @@ from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import Axiom, Concept, Predicate, RoleInclusion
 from dlhr.logic.functionality import merge_consequences, unaccounted_merges
 from dlhr.logic.normal_form import Blame, Normal, reads
-from dlhr.logic.normaliser import NormalForm
+from dlhr.logic.normalising.normaliser import NormalForm
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import THING, Constant
 from dlhr.support.graphs import grouped, strongly_connected

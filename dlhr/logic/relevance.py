@@ -14,10 +14,9 @@ from typing import NamedTuple, assert_never
 from dlhr.logic import datatypes, normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
 from dlhr.logic.axioms import EVERYTHING, Predicate
-from dlhr.logic.few_values import told_apart
 from dlhr.logic.functionality import at_most_one, with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame, Generator, Normal, reads
-from dlhr.logic.normaliser import NormalForm
+from dlhr.logic.normalising.normaliser import NormalForm
 from dlhr.logic.queries import Union, predicates_of
 from dlhr.logic.residue import (
     AtLeast,
@@ -31,6 +30,7 @@ from dlhr.logic.residue import (
 )
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import SAME_AS, helper_name
+from dlhr.logic.values.few_values import told_apart
 from dlhr.support.graphs import connected_groups, grouped, reachable
 
 SAME = Predicate(SAME_AS, 2)

@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
-from dlhr.logic import patterns
 from dlhr.logic.axioms import And, Named, Not, OneOf, Or, Restricted
 from dlhr.logic.datatypes import OWL, TAGGED_STRING, XSD, Literal, canonical
-from dlhr.logic.value_ranges import Partition, holds
+from dlhr.logic.values import patterns
+from dlhr.logic.values.value_ranges import Partition, holds
 
 
 def value(text, datatype="integer"):

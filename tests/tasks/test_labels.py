@@ -9,7 +9,7 @@ from support import CASES, ROOT, rows, run, run_json
 from tables import phenotypes
 
 import dlhr
-from dlhr.data.loading.opacity import says_more
+from dlhr.data.naming.opacity import says_more
 from dlhr.data.store.texts import Texts
 
 EX = "http://example.org/"

@@ -13,8 +13,8 @@ from dlhr.logic.axioms import And, Concept, Named, Not, OneOf, Or, Restricted
 from dlhr.logic.calendar_fields import DATE, as_datetime, moment
 from dlhr.logic.comparisons import Threshold, is_nan
 from dlhr.logic.datatypes import BOOLEAN, DECIMAL, INTEGER, INTEGER_RANGES, STRING, Literal
-from dlhr.logic.value_concepts import Sieve
-from dlhr.logic.value_ranges import Partition, holds
+from dlhr.logic.values.value_concepts import Sieve
+from dlhr.logic.values.value_ranges import Partition, holds
 
 _ORDERS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 _LENGTHS = {"minLength": ">=", "length": "=", "maxLength": "<="}

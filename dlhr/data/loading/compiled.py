@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, overload
 
 from dlhr.data.loading.contents import Contents
-from dlhr.data.loading.vocabulary import Vocabulary
+from dlhr.data.naming.vocabulary import Vocabulary
 from dlhr.data.store.database import Database, among, quoted, values
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Attached, Compiled, Derived, Raw

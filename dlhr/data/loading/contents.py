@@ -12,10 +12,10 @@ from functools import cached_property, partial
 from sys import maxsize
 from typing import TypeVar
 
-from dlhr.data.loading.display import DisplayPrinter
-from dlhr.data.loading.labels import Labels
-from dlhr.data.loading.prefix_clashes import doubtful_names
-from dlhr.data.loading.vocabulary import Vocabulary
+from dlhr.data.naming.display import DisplayPrinter
+from dlhr.data.naming.labels import Labels
+from dlhr.data.naming.prefix_clashes import doubtful_names
+from dlhr.data.naming.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw, UnmappedRows
 from dlhr.formats.query import read_select, read_union
@@ -26,7 +26,7 @@ from dlhr.logic.axioms import Axiom, Concept, Predicate
 from dlhr.logic.class_form import class_form
 from dlhr.logic.functionality import with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame
-from dlhr.logic.normaliser import NormalForm, normalise
+from dlhr.logic.normalising.normaliser import NormalForm, normalise
 from dlhr.logic.outcome import LISTED_DOUBTS, Outcome, Report
 from dlhr.logic.queries import CQ, Atom, Fact, Union
 from dlhr.logic.relevance import Relevance
@@ -265,7 +265,7 @@ class Contents:
         if not (select.algebra and select.modifiers):
             union, warnings = self.vocabulary.resolve(select.union, Origin(file))
             return select.with_union(union), list(dict.fromkeys([*doubtful, *warnings]))
-        from dlhr.data.loading.algebra_names import resolved
+        from dlhr.data.naming.algebra_names import resolved
 
         algebra, warnings = resolved(select.algebra, self.vocabulary, self.facts, Origin(file))
         return Select.of(algebra, select.prefixes), [*doubtful, *warnings]

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, cast
 
 from dlhr.data.loading import schema_lookalikes, slips
 from dlhr.data.loading.assertions import class_expressions, with_assertions
-from dlhr.data.loading.cell_concepts import CellConcepts, Successors, unknown_concepts
 from dlhr.data.loading.contents import STATED_NOTHING, Contents
-from dlhr.data.loading.prefix_clashes import doubtful_names
-from dlhr.data.loading.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.loading.same_as import between_predicates
-from dlhr.data.loading.vocabulary import Vocabulary
 from dlhr.data.loading.wrong_values import unsuited_values
+from dlhr.data.naming.cell_concepts import CellConcepts, Successors, unknown_concepts
+from dlhr.data.naming.prefix_clashes import doubtful_names
+from dlhr.data.naming.resolution import mentioned_in, resolve, resolve_individuals
+from dlhr.data.naming.vocabulary import Vocabulary
 from dlhr.data.store.facts import Columns, Facts
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.formats.input.detection import R2RML

@@ -16,12 +16,12 @@ from dlhr.data.databases.addresses import connect
 from dlhr.data.databases.connection import Connection
 from dlhr.data.databases.data_frames import NamedFrame
 from dlhr.data.databases.table_files import LINE
-from dlhr.data.loading.resolution import KINDS
 from dlhr.data.mappings.binding import ANY_CONCEPT, Bound, bind, columns_in_use
 from dlhr.data.mappings.catalogue import Catalogue, FoundTable, blaming
 from dlhr.data.mappings.misfits import misfit_warnings
 from dlhr.data.mappings.row_filters import passed_over
 from dlhr.data.mappings.unmapped_rows import by_table, unmapped_rows
+from dlhr.data.naming.resolution import KINDS
 from dlhr.data.store.encoder import Encoder
 from dlhr.data.store.store_file import Source, UnmappedRows
 from dlhr.formats.owl.owl_vocabulary import is_schema

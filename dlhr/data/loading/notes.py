@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from dlhr.data.loading.compiled import StoredAxioms
 from dlhr.data.loading.contents import Contents
-from dlhr.data.loading.vocabulary import Vocabulary
+from dlhr.data.naming.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import OpaqueAxiom, Predicate, Role, RoleInclusion
 from dlhr.logic.sparql.algebra import Triple

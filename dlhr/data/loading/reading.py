@@ -16,8 +16,8 @@ from dlhr.data.loading.contents import Contents
 from dlhr.data.loading.folders import skipped_in
 from dlhr.data.loading.imports import Imports
 from dlhr.data.loading.interpretation import interpret
-from dlhr.data.loading.prefix_clashes import clashing, described
 from dlhr.data.loading.rdf_sources import Progress as Progress, RdfSources
+from dlhr.data.naming.prefix_clashes import clashing, described
 from dlhr.data.store.database import Database
 from dlhr.data.store.encoder import Encoder, renumbered
 from dlhr.data.store.store_file import Attached, Raw, Source, UnmappedRows, attach, is_store, write

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from dlhr.data.loading.resolution import mentioned_in
+from dlhr.data.naming.resolution import mentioned_in
 from dlhr.data.store.facts import Facts
 from dlhr.formats.text.documents import Line
 from dlhr.logic.axioms import Axiom, Predicate, SafeRule, constants_in

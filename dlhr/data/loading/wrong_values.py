@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Iterator
 from dlhr.data.store.database import among, quoted
 from dlhr.data.store.facts import Facts
 from dlhr.formats.text.printer import Printer
-from dlhr.logic import datatypes, spelling, value_spaces
+from dlhr.logic import datatypes, spelling
 from dlhr.logic.axioms import TOP, Axiom, ConceptInclusion, Named, Predicate, Some
 from dlhr.logic.calendar_fields import DATE
 from dlhr.logic.terms import THING, Literal
+from dlhr.logic.values import value_spaces
 from dlhr.support.graphs import grouped
 
 #: The most facts that are looked at. A store is opened anew for each command.

@@ -25,7 +25,7 @@ from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.comparisons import Threshold
 from dlhr.logic.queries import Atom, instances_of
 from dlhr.logic.terms import Constant, Individual, Variable, is_blank, is_iri, local_name
-from dlhr.logic.value_concepts import Extent, Sieve
+from dlhr.logic.values.value_concepts import Extent, Sieve
 from dlhr.support.errors import Origin, UnsupportedError
 from dlhr.support.graphs import grouped
 

@@ -8,9 +8,9 @@ from dlhr.compile.sql.expressions import Value, call, columns_in
 from dlhr.compile.sql.forms import Form
 from dlhr.data.databases.connection import Misfit, TypedColumn
 from dlhr.data.mappings.catalogue import FoundTable
-from dlhr.logic import value_spaces
 from dlhr.logic.datatypes import DECIMAL, excludes
 from dlhr.logic.terms import Literal, local_name
+from dlhr.logic.values import value_spaces
 from dlhr.support.errors import InputError
 
 # SQLite limits the depth of a condition.

@@ -20,7 +20,7 @@ from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.rules import Row
 from dlhr.logic.spelling import read
 from dlhr.logic.terms import IRI_START, LOCAL_NAME, Constant, Individual, Term, Variable
-from dlhr.logic.value_concepts import Extent
+from dlhr.logic.values.value_concepts import Extent
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped
 

@@ -1,4 +1,4 @@
-"""Reads `.dlhr` files. Names stay as written, until `data/loading/resolution.py` settles them."""
+"""Reads `.dlhr` files. Names stay as written, until `data/naming/resolution.py` settles them."""
 
 import re
 from collections.abc import Callable, Iterable

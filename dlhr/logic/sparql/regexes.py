@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from dlhr.logic.regex_parts import category_members, python_regex, regex_parts
+from dlhr.logic.values.regex_parts import category_members, python_regex, regex_parts
 from dlhr.support.errors import UnsupportedError
 
 _FLAGS = {"s": re.DOTALL, "m": re.MULTILINE, "i": re.IGNORECASE, "x": 0, "q": 0}

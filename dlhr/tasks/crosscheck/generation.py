@@ -6,7 +6,7 @@ from random import Random
 from dlhr.logic import axioms
 from dlhr.logic.axioms import TOP, And, Axiom, Concept, ConceptInclusion, Named, Role, Some
 from dlhr.logic.fragments import BEYOND, obstacles
-from dlhr.logic.normaliser import normalise
+from dlhr.logic.normalising.normaliser import normalise
 from dlhr.logic.queries import CQ, Atom, role_atom, variables_in
 from dlhr.logic.terms import Individual, Term, Variable
 from dlhr.tasks.crosscheck.chase import Chase

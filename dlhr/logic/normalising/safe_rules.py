@@ -6,8 +6,8 @@ from itertools import count
 from dlhr.logic import special_roles
 from dlhr.logic.axioms import Axiom, BuiltIn, Condition, Instance, Related, SafeRule
 from dlhr.logic.comparisons import Threshold, passes
-from dlhr.logic.inclusions import FULL_ROLE, InclusionSplitter
 from dlhr.logic.normal_form import CLASH, NamedRule
+from dlhr.logic.normalising.inclusions import FULL_ROLE, InclusionSplitter
 from dlhr.logic.queries import EQUALS, MIRRORED, Atom, comparison, role_atom, variables_in
 from dlhr.logic.residue import Unread
 from dlhr.logic.terms import (

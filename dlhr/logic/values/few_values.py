@@ -15,7 +15,7 @@ from dlhr.logic.normal_form import Blame
 from dlhr.logic.queries import Atom, Union, variables_in
 from dlhr.logic.spelling import key
 from dlhr.logic.terms import Literal, Variable
-from dlhr.logic.value_ranges import Partition, holds
+from dlhr.logic.values.value_ranges import Partition, holds
 
 _REASON = "not settled: it leaves few values to choose from, and the query tells them apart"
 _MOST_LISTED = 100

@@ -10,7 +10,7 @@ from dlhr.logic.axioms import Role
 from dlhr.logic.normal_form import Generator, Normal
 from dlhr.logic.residue import AtMost, Choice, Residue, needs_of
 from dlhr.logic.terms import THING, is_helper
-from dlhr.logic.value_concepts import ValueConcepts
+from dlhr.logic.values.value_concepts import ValueConcepts
 from dlhr.support.graphs import grouped, reachable
 
 

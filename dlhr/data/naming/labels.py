@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from dlhr.data.loading.opacity import says_more
+from dlhr.data.naming.opacity import says_more
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.texts import Wording, words_of
 from dlhr.formats.owl.owl_vocabulary import OBO

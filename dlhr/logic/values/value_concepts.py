@@ -14,7 +14,7 @@ from dlhr.logic.comparisons import Threshold
 from dlhr.logic.normal_form import CLASH, Normal, SubConcept
 from dlhr.logic.residue import Residue, Unread
 from dlhr.logic.terms import NOTHING, Constant, Literal, helper_name
-from dlhr.logic.value_ranges import holds
+from dlhr.logic.values.value_ranges import holds
 
 _UNTOLD = "dlhr cannot tell of some value whether it lies in this data range"
 

@@ -19,10 +19,10 @@ from dlhr.logic.axioms import (
 )
 from dlhr.logic.functionality import at_most_one
 from dlhr.logic.normal_form import SOME_VALUE, Generator, Normal
+from dlhr.logic.normalising.sides import sides
 from dlhr.logic.residue import AtLeast, AtMost, Choice, Identity, Residue, Unread
-from dlhr.logic.sides import sides
 from dlhr.logic.terms import NOTHING, THING, helper_name, is_helper
-from dlhr.logic.value_concepts import Extent, ValueConcepts
+from dlhr.logic.values.value_concepts import Extent, ValueConcepts
 from dlhr.support.graphs import grouped
 
 FULL_ROLE = "a role that links everything is not supported as a condition"

@@ -6,17 +6,17 @@ from functools import cached_property
 from typing import assert_never
 
 from dlhr.logic import axioms as written, normal_form as normal, special_roles
-from dlhr.logic.anonymous_values import about_anonymous_values
 from dlhr.logic.axioms import Axiom, Role
-from dlhr.logic.few_values import FewValues
-from dlhr.logic.inclusions import FULL_ROLE, InclusionSplitter
 from dlhr.logic.normal_form import Blame, Normal
+from dlhr.logic.normalising.inclusions import FULL_ROLE, InclusionSplitter
+from dlhr.logic.normalising.safe_rules import rule_parts
 from dlhr.logic.queries import CQ, Atom, fresh_variables, variables_in
 from dlhr.logic.residue import Residue, Unread, blame_for
-from dlhr.logic.safe_rules import rule_parts
 from dlhr.logic.tbox import TBox
 from dlhr.logic.terms import Term
-from dlhr.logic.value_concepts import Extent
+from dlhr.logic.values.anonymous_values import about_anonymous_values
+from dlhr.logic.values.few_values import FewValues
+from dlhr.logic.values.value_concepts import Extent
 from dlhr.support.graphs import grouped
 from dlhr.support.runtime import without_collection
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from dlhr.data.loading.vocabulary import Nameable, Vocabulary
+from dlhr.data.naming.vocabulary import Nameable, Vocabulary
 from dlhr.formats.text import tokens
 from dlhr.formats.text.printer import Printer, captioned
 from dlhr.logic.axioms import Axiom, Concept, ConceptInclusion, Named, Predicate

@@ -10,14 +10,14 @@ from operator import and_
 from typing import NamedTuple
 
 from dlhr.logic.axioms import And, Axiom, Concept, Not, Predicate
-from dlhr.logic.few_values import FewValues
 from dlhr.logic.normal_form import CLASH, Existence, Generator, Normal, SubConcept
 from dlhr.logic.residue import AtLeast, Choice, Residue, Unread
 from dlhr.logic.terms import NOTHING, helper_name
-from dlhr.logic.value_concepts import ValueConcepts, implied
-from dlhr.logic.value_flow import Circumstances, ValueFlow
-from dlhr.logic.value_ranges import Partition, Values
-from dlhr.logic.value_witnesses import witnesses
+from dlhr.logic.values.few_values import FewValues
+from dlhr.logic.values.value_concepts import ValueConcepts, implied
+from dlhr.logic.values.value_flow import Circumstances, ValueFlow
+from dlhr.logic.values.value_ranges import Partition, Values
+from dlhr.logic.values.value_witnesses import witnesses
 from dlhr.support.graphs import minimal_subset
 
 #: A range with so many values counts as infinite.

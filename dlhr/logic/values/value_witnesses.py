@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from dlhr.logic import patterns
 from dlhr.logic.axioms import And, Concept, Named, Restricted
 from dlhr.logic.datatypes import ANY_LITERAL, STRING, Literal, is_datatype
-from dlhr.logic.value_ranges import holds
+from dlhr.logic.values import patterns
+from dlhr.logic.values.value_ranges import holds
 
 _TRIED = [Literal(char * length) for char in "0aA~ " for length in (1, 2, 3, 5, 8, 13, 100)]
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import cached_property
 from urllib.parse import unquote
 
-from dlhr.data.loading.labels import Fit, Labels
-from dlhr.data.loading.resolution import KINDS, LocalNames, the_one
+from dlhr.data.naming.labels import Fit, Labels
+from dlhr.data.naming.resolution import KINDS, LocalNames, the_one
 from dlhr.data.store.facts import Facts
 from dlhr.formats.owl.owl_vocabulary import NAMED_INDIVIDUAL, is_schema, prefixed
 from dlhr.formats.text.printer import Printer, captioned, label_text

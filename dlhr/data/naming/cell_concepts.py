@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from dlhr.data.loading.labels import Labels
-from dlhr.data.loading.resolution import iris_by_local_name
+from dlhr.data.naming.labels import Labels
+from dlhr.data.naming.resolution import iris_by_local_name
 from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Source
 from dlhr.formats.owl import owl_vocabulary as owl

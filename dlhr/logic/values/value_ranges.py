@@ -16,10 +16,11 @@ from functools import lru_cache, reduce
 from operator import and_
 from typing import NamedTuple
 
-from dlhr.logic import datatypes, patterns, value_spaces
+from dlhr.logic import datatypes
 from dlhr.logic.axioms import BOTTOM, TOP, And, Concept, Named, Not, OneOf, Or, Restricted
 from dlhr.logic.datatypes import Literal
-from dlhr.logic.value_spaces import BY_LENGTH, NUMBERS, SPACES_OF, ZONED, Position, Stretch
+from dlhr.logic.values import patterns, value_spaces
+from dlhr.logic.values.value_spaces import BY_LENGTH, NUMBERS, SPACES_OF, ZONED, Position, Stretch
 from dlhr.support.graphs import grouped
 
 #: For each facet that cuts a line: whether it admits what lies below, at and above its value.

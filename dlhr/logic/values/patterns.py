@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from dlhr.logic.regex_parts import category_members, python_regex, regex_parts
+from dlhr.logic.values.regex_parts import category_members, python_regex, regex_parts
 
 _CLASSES: dict[str, Callable[[str], bool]] = {
     "s": lambda char: char in " \t\n\r",

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from dlhr.data.loading.vocabulary import Vocabulary
+from dlhr.data.naming.vocabulary import Vocabulary
 from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.queries import CQ

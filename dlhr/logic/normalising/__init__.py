@@ -1,0 +1,1 @@
+"""From the axioms as written to the normal form and the residue."""
