@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from copy import copy
-from functools import cached_property, wraps
-from inspect import signature
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, TypeVar
+from typing import Literal
 
 from dlhr import tasks
 from dlhr.api.family import Family
-from dlhr.backends import as_stated, backend_for
-from dlhr.backends.backend import Backend, ModelBackend
+from dlhr.api.workbench import Workbench, asking, exclusive, with_warnings
+from dlhr.backends.backend import Backend
 from dlhr.backends.interfaces import EngineName, Method
-from dlhr.backends.module_backends import ModuleBackends
-from dlhr.data.loading import notes
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.store_file import locked, refuse_to_lose
-from dlhr.formats.query import MAX_ATOMS, Query, QueryFile, QueryText, printed, source_of
-from dlhr.logic.axioms import Predicate
-from dlhr.logic.queries import CQ, MIRRORED, Atom, Union, comparison, the_query
+from dlhr.formats.query import MAX_ATOMS, Query, QueryText, printed, source_of
+from dlhr.logic.queries import MIRRORED, Atom, comparison, the_query
 from dlhr.logic.sparql.selects import WINDOW
-from dlhr.logic.terms import Constant, Individual, Term, Variable
+from dlhr.logic.terms import Constant, Variable
 from dlhr.support.errors import (
     InputError,
     UnsupportedError,
@@ -31,78 +25,24 @@ from dlhr.support.errors import (
     require_at_least,
     require_one_of,
 )
-from dlhr.support.runtime import stage
 from dlhr.tasks.answer import answer
-
-if TYPE_CHECKING:
-    from dlhr.tasks.suggest.query_graph import Explorer
 
 #: An rdflib graph is an iterable of triples.
 Addition = str | Atom | PathLike[str] | Iterable[tuple[object, ...]]
 Direction = Literal["relax", "restrain", "both"]
-Parameters = ParamSpec("Parameters")
-Returned = TypeVar("Returned")
 
 _LIMIT = 10
 _WITH_CLASSES = (*WINDOW, "FILTER", "COUNT", "GROUP BY", "HAVING", "an expression with AS")
 
 
-def _exclusive(
-    method: Callable[Concatenate[KnowledgeBase, Parameters], Returned],
-) -> Callable[Concatenate[KnowledgeBase, Parameters], Returned]:
-    """Let calls take turns, since they share one database connection and its caches."""
-
-    @wraps(method)
-    def alone(self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
-        with self._lock, stage(method.__name__.lstrip("_")):
-            return method(self, *args, **kwargs)
-
-    return alone  # type: ignore[return-value]
-
-
-def _asking(
-    method: Callable[Concatenate[KnowledgeBase, Parameters], Returned],
-) -> Callable[Concatenate[KnowledgeBase, Parameters], Returned]:
-    """Like `_exclusive`. A query about annotations goes to the knowledge base that shows all."""
-    names = {"query", "text", "lower", "upper"}
-    parameters = signature(method)
-
-    @wraps(method)
-    def asked(self: KnowledgeBase, *args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
-        call = parameters.bind(self, *args, **kwargs)
-        given = call.arguments
-        for name in sorted(names & given.keys()):
-            if isinstance(given[name], PathLike):
-                given[name] = QueryFile(given[name])
-            if isinstance(text := given[name], str) and self._needs_notes(text):
-                given["self"] = self._with_notes
-        return method(*call.args, **call.kwargs)
-
-    return _exclusive(asked)  # type: ignore[arg-type]
-
-
-def _warning(result: Returned, *warnings: str) -> Returned:
-    """The result with the warnings about the files and the query in front of its own."""
-    # `dataclasses.replace` would read every field, and some are only made then.
-    warned = copy(result)
-    vars(warned)["warnings"] = (*warnings, *vars(result)["warnings"])
-    return warned
-
-
-class KnowledgeBase:
+class KnowledgeBase(Workbench):
     """Get one from `dlhr.load` or `dlhr.parse`. It never changes, and threads may share it."""
-
-    def __init__(self, contents: Contents) -> None:
-        self._contents = contents
-        self._lock = contents.lock
-        self._modules = ModuleBackends(contents)
-        self._explorers: dict[Backend, Explorer] = {}
 
     def __repr__(self) -> str:
         files = ", ".join(source.file for source in self._contents.raw.sources)
         return f"<KnowledgeBase from {files}>"
 
-    @_exclusive
+    @exclusive
     def with_facts(
         self, *facts: Addition | Iterable[Addition], tables: Mapping[str, object] | None = None
     ) -> KnowledgeBase:
@@ -114,7 +54,7 @@ class KnowledgeBase:
 
         return KnowledgeBase(with_additions(self._contents, facts, tables))
 
-    @_asking
+    @asking
     def query(self, query: QueryText) -> Query:
         """The query as a value, with its names checked and written as briefly as they can be."""
         text, file = source_of(query, [])
@@ -122,7 +62,7 @@ class KnowledgeBase:
         self._contents.vocabulary.prepare(name for one in select.union for name in one.individuals)
         return printed(select, self._contents.printer, text)
 
-    @_exclusive
+    @exclusive
     def atom(self, name: str, *terms: Variable | Constant | str) -> Atom:
         """An atom for `Query.of`. The name, and a term given as text, are written as in a query.
 
@@ -136,7 +76,7 @@ class KnowledgeBase:
         predicate, is_inverse = self._contents.read_predicate(name, len(terms))
         return Atom(predicate.name, tuple(reversed(ends) if is_inverse else ends))
 
-    @_asking
+    @asking
     def answer(
         self,
         query: QueryText,
@@ -162,14 +102,14 @@ class KnowledgeBase:
             from dlhr.tasks.classes import subclasses
 
             if (found := subclasses(self._contents, select)) is not None:
-                return _warning(found, *warnings)
+                return with_warnings(found, *warnings)
         is_usual = not classes and method == engine == "auto" and "_backend" not in vars(self)
         if is_usual and (small := self._modules.answering(select)):
-            return _warning(answer(small, select, k, duplicates), *warnings)
+            return with_warnings(answer(small, select, k, duplicates), *warnings)
         backend, more = self._for(select.union, classes, method, engine)
-        return _warning(answer(backend, select, k, duplicates), *warnings, *more)
+        return with_warnings(answer(backend, select, k, duplicates), *warnings, *more)
 
-    @_asking
+    @asking
     def explain(
         self,
         query: QueryText | None = None,
@@ -196,25 +136,25 @@ class KnowledgeBase:
             values = None if given is None else [constant for constant, _ in read]
             unknown = [warning for _, own in read for warning in own]
             explanation = explain(self._explorer(backend), union, values, labelled, named)
-            return _warning(explanation, *warnings, *more, *unknown)
+            return with_warnings(explanation, *warnings, *more, *unknown)
 
         return chosen.in_place_if_exact(explained, lambda result: result.complete)
 
-    @_exclusive
+    @exclusive
     def check(self, *, method: Method = "auto", engine: EngineName = "auto") -> tasks.Check:
         """Consistency with the facts that clash, the fragments of the TBox, and its dimensions."""
         from dlhr.tasks.check import check
 
-        return _warning(check(self._using(method, engine)), *self._contents.warnings)
+        return with_warnings(check(self._using(method, engine)), *self._contents.warnings)
 
-    @_exclusive
+    @exclusive
     def classify(self, *, direct: bool = False) -> tasks.Classification:
         """The entailed subsumptions between named classes, or only the `direct` ones."""
         from dlhr.tasks.classes import classify
 
-        return _warning(classify(self._contents, direct), *self._contents.warnings)
+        return with_warnings(classify(self._contents, direct), *self._contents.warnings)
 
-    @_asking
+    @asking
     def rewrite(
         self,
         query: QueryText,
@@ -237,9 +177,11 @@ class KnowledgeBase:
         if dialect is not None and to != "sql":
             raise InputError("a dialect only applies with --to sql")
         union, warnings = self._union(query)
-        return _warning(rewrite(self._backend, union, to, k, limit, as_printed, dialect), *warnings)
+        return with_warnings(
+            rewrite(self._backend, union, to, k, limit, as_printed, dialect), *warnings
+        )
 
-    @_asking
+    @asking
     def compile(self, query: QueryText | None = None, *, facts: bool = False) -> tasks.Program:
         """A program for plain clingo or, with `facts`, the input for the files in `encodings/`."""
         from dlhr.tasks.export.program import clingo_program, encoding_input
@@ -249,9 +191,9 @@ class KnowledgeBase:
             program = encoding_input(self._with_models(), the_query(union) if union else None)
         else:
             program = clingo_program(self._with_models(), union)
-        return _warning(program, *warnings)
+        return with_warnings(program, *warnings)
 
-    @_exclusive
+    @exclusive
     def convert(self, to: str = "dlhr", *, base: str | None = None) -> tasks.Conversion:
         """The axioms and facts as `dlhr`, `turtle`, `rdfxml` or `ntriples`.
 
@@ -260,17 +202,17 @@ class KnowledgeBase:
         from dlhr.tasks.export.conversion import convert
 
         contents = self._as_stated.contents.stated
-        return _warning(convert(contents, to, base), *contents.warnings)
+        return with_warnings(convert(contents, to, base), *contents.warnings)
 
-    @_exclusive
+    @exclusive
     def materialize(self, *, fillers: bool = True, engine: EngineName = "auto") -> tasks.Model:
         """The model E or, without `fillers`, the entailed facts about the individuals."""
         from dlhr.tasks.export.materialising import materialise
 
         backend = self._with_models(engine)
-        return _warning(materialise(backend, fillers), *backend.contents.warnings)
+        return with_warnings(materialise(backend, fillers), *backend.contents.warnings)
 
-    @_exclusive
+    @exclusive
     def save(self, store: str | PathLike[str], *, replace: bool = False) -> tasks.Stored:
         """Write a store. One loaded from other files is overwritten only with `replace`."""
         from dlhr.tasks.save import save
@@ -339,7 +281,7 @@ class KnowledgeBase:
         """The query at a lower level of a dimension, or at a member below its own."""
         return self._suggest("drill_down", query, engine, all, limit)
 
-    @_asking
+    @asking
     def facets(
         self,
         query: QueryText,
@@ -358,9 +300,9 @@ class KnowledgeBase:
         contents = backend.contents
         printer = contents.labelled_printer if self._uses_labels(query) else contents.printer
         found = facets(backend, frame := Frame(select), limit, printer)
-        return _warning(found, *warnings, *more, *frame.warnings)
+        return with_warnings(found, *warnings, *more, *frame.warnings)
 
-    @_asking
+    @asking
     def cube(
         self,
         query: QueryText,
@@ -378,9 +320,9 @@ class KnowledgeBase:
         union, warnings = self._union(query)
         backend, levels = self._using(engine=engine), list(listed(by))
         counted = cube(backend, union, levels, "avg" if avg else "sum", sum or avg)
-        return _warning(counted, *warnings)
+        return with_warnings(counted, *warnings)
 
-    @_asking
+    @asking
     def space(
         self,
         query: QueryText,
@@ -408,9 +350,9 @@ class KnowledgeBase:
         meant = explorer.backend.things.representatives(start.individuals)
         start, pinned = start.substituted(meant), [atom.substituted(meant) for atom in pinned]
         extent = Extent(directions, rules, files, pinned, depth, max_atoms, limit, counts)
-        return _warning(enumerate_space(explorer, start, extent), *warnings)
+        return with_warnings(enumerate_space(explorer, start, extent), *warnings)
 
-    @_asking
+    @asking
     def family(self, lower: QueryText, upper: QueryText | None = None, *, depth: int = 1) -> Family:
         """Compile the queries between two bounds. Without `upper`, one of `depth` is proposed."""
         from dlhr.tasks.families.compiling import compile_family
@@ -421,7 +363,7 @@ class KnowledgeBase:
         distinct = list(dict.fromkeys([*warnings, *more]))
         return Family(compile_family(self._with_models(), least, most, depth, distinct))
 
-    @_asking
+    @asking
     def crosscheck(
         self, query: QueryText, *, as_printed: bool = False, routes: str | None = None
     ) -> tasks.Crosscheck:
@@ -431,9 +373,9 @@ class KnowledgeBase:
 
         union, warnings = self._union(query)
         wanted = Wanted(as_printed, routes)
-        return _warning(crosscheck(self._with_models(), union, wanted), *warnings)
+        return with_warnings(crosscheck(self._with_models(), union, wanted), *warnings)
 
-    @_exclusive
+    @exclusive
     def names(self, start: str = "", *, limit: int = 20) -> tasks.Names:
         """Concepts, roles and individuals whose name starts so, or words of a label or synonym."""
         from dlhr.tasks.names import names
@@ -441,14 +383,14 @@ class KnowledgeBase:
         require_at_least(0, limit=limit)
         return names(self._contents, start, limit)
 
-    @_exclusive
+    @exclusive
     def describe(self, values: Iterable[Constant]) -> tuple[tasks.Name, ...]:
         """For each individual or literal: how a query writes it, and its label."""
         from dlhr.tasks.names import described
 
         return described(self._contents, list(values))
 
-    @_asking
+    @asking
     def _suggest(
         self,
         direction: str,
@@ -487,102 +429,4 @@ class KnowledgeBase:
             labelled=self._uses_labels(text),
         )
         found = suggest(self._explorer(backend), frame, request).value
-        return _warning(found, *warnings, *more, *frame.warnings)
-
-    def _explained(
-        self, query: QueryText | None, row: list[str | Constant] | None
-    ) -> tuple[Union, Set[Term], list[str | Constant] | None, Sequence[str]]:
-        """What `to_explain` gives, for any query or none."""
-        from dlhr.tasks.suggest.frame import to_explain
-
-        if query is None:
-            return (), set(), row, self._contents.warnings
-        select, warnings = self._read(query, Contents.read_select)
-        if not select.modifiers:
-            return select.union, set(), row, warnings
-        union, named, row, more = to_explain(select, row)
-        return union, named, row, [*warnings, *more]
-
-    def _start(self, text: QueryText, keep: Iterable[str]) -> tuple[CQ, list[Atom], Sequence[str]]:
-        union, warnings = self._read(text, Contents.read_union)
-        query = the_query(union)
-        return query, self._pinned(keep, query), warnings
-
-    def _uses_labels(self, query: QueryText) -> bool:
-        """If so, the queries that answer it are written with labels too."""
-        return self._contents.uses_labels(*source_of(query, []))
-
-    def _pinned(self, keep: Iterable[str], query: CQ) -> list[Atom]:
-        return [atom for part in listed(keep) for atom in self._contents.read_atoms(part, query)]
-
-    def _union(self, query: QueryText | None) -> tuple[Union, Sequence[str]]:
-        if query is None:
-            return (), self._contents.warnings
-        return self._read(query, Contents.read_union)
-
-    @stage("read the query")
-    def _read(
-        self, query: QueryText, reader: Callable[[Contents, str, str], tuple[Returned, list[str]]]
-    ) -> tuple[Returned, Sequence[str]]:
-        """The query with its names resolved, and the warnings about it and the files."""
-        warnings = self._contents.warnings
-        read, more = reader(self._contents, *source_of(query, warnings))
-        return read, warnings + more
-
-    def _needs_notes(self, text: str) -> bool:
-        return bool(roles := self._noted_roles) and notes.asks_for(roles, text, self._contents)
-
-    @cached_property
-    def _noted_roles(self) -> set[Predicate]:
-        return notes.noted_roles(self._contents)
-
-    @cached_property
-    def _with_notes(self) -> KnowledgeBase:
-        return KnowledgeBase(notes.with_notes(self._contents))
-
-    @cached_property
-    def _backend(self) -> Backend:
-        return backend_for(self._contents)
-
-    @cached_property
-    def _as_stated(self) -> ModelBackend:
-        return as_stated(self._contents)
-
-    def _using(self, method: Method = "auto", engine: EngineName = "auto") -> Backend:
-        require_one_of(method=(method, Method), engine=(engine, EngineName))
-        return self._backend.using(method, engine)
-
-    def _for(
-        self, union: Union, classes: bool, method: Method = "auto", engine: EngineName = "auto"
-    ) -> tuple[Backend, Sequence[str]]:
-        """The back end for a query about individuals or about classes, with its warnings."""
-        if not classes:
-            return self._using(method, engine), ()
-        from dlhr.tasks.classes import require_about_one_thing
-
-        require_one_of(method=(method, Method), engine=(engine, EngineName))
-        require_about_one_thing(union)
-        backend, warnings = self._of_classes
-        return backend.using(method, engine), warnings
-
-    @cached_property
-    def _of_classes(self) -> tuple[Backend, Sequence[str]]:
-        from dlhr.tasks.classes import of_classes
-
-        return of_classes(self._backend)
-
-    def _read_class(self, value: str | Constant) -> tuple[Constant, list[str]]:
-        if not isinstance(value, str):
-            return value, []
-        return Individual(self._contents.read_predicate(value, 1)[0].name), []
-
-    def _with_models(self, engine: EngineName = "auto") -> ModelBackend:
-        require_one_of(engine=(engine, EngineName))
-        return self._backend.with_models(engine)
-
-    def _explorer(self, backend: Backend) -> Explorer:
-        from dlhr.tasks.suggest.query_graph import Explorer
-
-        if backend not in self._explorers:
-            self._explorers[backend] = Explorer(backend)
-        return self._explorers[backend]
+        return with_warnings(found, *warnings, *more, *frame.warnings)
