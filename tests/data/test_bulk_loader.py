@@ -14,7 +14,7 @@ from dlhr.data.loading import rdf_sources
 from dlhr.data.store import blocks
 from dlhr.data.store.database import Database
 from dlhr.formats.input import files
-from dlhr.formats.rdf import rdf_input as rdf
+from dlhr.formats.rdf import rdf_input as rdf, rdf_parser
 from dlhr.formats.text.tokens import composed
 from dlhr.logic.datatypes import canonical
 from dlhr.logic.terms import OWL, RDF
@@ -133,7 +133,7 @@ def test_a_large_file_finds_its_imports(monkeypatch, write):
 
 
 def test_large_turtle_goes_in_bulk(monkeypatch, write):
-    monkeypatch.setattr(rdf, "_LINE_TRACKING_SIZE", 100)
+    monkeypatch.setattr(rdf_parser, "_LINE_TRACKING_SIZE", 100)
     text = "@prefix : <a:> .\n" + "".join(f":s{n} :p [ :q {n} ] .\n" for n in range(50))
     assert rows(dlhr.load(write("kb.ttl", text)).answer("q(x) <- p(x, y), q(y, 7)")) == ["a:s7"]
 

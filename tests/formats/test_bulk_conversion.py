@@ -10,7 +10,7 @@ import pytest
 from support import TURTLE
 
 import dlhr
-from dlhr.formats.rdf import bulk_conversion, rdf_input
+from dlhr.formats.rdf import bulk_conversion, rdf_parser
 
 XML = """<?xml version="1.0"?>
 <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="http://example.org/">
@@ -23,7 +23,7 @@ FILLING = {
 
 @pytest.fixture(autouse=True)
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(rdf_input, "_LINE_TRACKING_SIZE", 600)
+    monkeypatch.setattr(rdf_parser, "_LINE_TRACKING_SIZE", 600)
 
 
 def document(suffix, last):

@@ -10,7 +10,7 @@ from support import TURTLE, rows, run, run_json
 
 import dlhr
 from dlhr.formats.input import files
-from dlhr.formats.rdf import rdf_input as rdf
+from dlhr.formats.rdf import rdf_parser
 
 FORMS = {
     "mark and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -42,7 +42,7 @@ def test_every_encoding_of_every_format(suffix, form, write):
 
 @pytest.mark.parametrize("suffix", SAMPLES)
 def test_usual_suffixes_count_in_folders(suffix, write, monkeypatch):
-    monkeypatch.setattr(rdf, "_LINE_TRACKING_SIZE", 50)
+    monkeypatch.setattr(rdf_parser, "_LINE_TRACKING_SIZE", 50)
     result = dlhr.load(write(f"folder/kb.{suffix}", SAMPLES[suffix]).parent).answer(QUERY)
     assert (rows(result), result.complete) == (ANSWERS, True)
 

@@ -21,7 +21,8 @@ from dlhr.logic.mapping import Mapping
 from dlhr.support.errors import InputError, LimitError, Origin
 
 if TYPE_CHECKING:
-    from dlhr.formats.rdf.rdf_input import Block, RdfReader
+    from dlhr.formats.rdf.rdf_input import RdfReader
+    from dlhr.formats.rdf.triple_blocks import Block
 
 # Numbering lines takes one core, so the facts of a larger file know only their file.
 _NUMBERED_SIZE = 30 << 20
