@@ -12,7 +12,8 @@ from dlhr.backends.tracing import Ground, Inference, Trace, traces
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.compile.rewriting.union import minimal_union
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.facts import Facts, StoredFact
+from dlhr.data.store.fact_view import StoredFact
+from dlhr.data.store.facts import Facts
 from dlhr.formats.text.printer import Statement
 from dlhr.logic import datatypes
 from dlhr.logic.anonymous import AnonymousPart

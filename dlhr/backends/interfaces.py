@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
-from dlhr.data.store.facts import StoredFact
+from dlhr.data.store.fact_view import StoredFact
 from dlhr.logic.axioms import Axiom, Predicate, Role
 from dlhr.logic.lattice import Label
 from dlhr.logic.outcome import Outcome

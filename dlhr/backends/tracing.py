@@ -7,7 +7,8 @@ from itertools import islice, takewhile, tee
 from math import inf
 from typing import NamedTuple
 
-from dlhr.data.store.facts import Facts, StoredFact
+from dlhr.data.store.fact_view import StoredFact
+from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.queries import Atom

@@ -93,7 +93,7 @@ def _predicates(contents: Contents, start: str, limit: int) -> _Found:
 def _individuals(contents: Contents, start: str, limit: int) -> _Found:
     facts, taken = contents.facts, {p.name for p in contents.vocabulary.predicates}
     local = _local_start(contents, start)
-    named = facts.individuals_starting(local, limit) if local else []
+    named = facts.search.starting(local, limit) if local else []
     named = [name for name in named if ":" not in start or _starts(contents, name, start)]
     found: dict[Individual, str | None] = dict.fromkeys(map(Individual, named))
     labelled = contents.labels.search(start, None, 10 * limit)

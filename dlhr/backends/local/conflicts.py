@@ -11,7 +11,8 @@ from itertools import product
 
 from dlhr.backends.interfaces import Engine
 from dlhr.backends.tracing import Ground, Trace
-from dlhr.data.store.facts import Facts, StoredFact
+from dlhr.data.store.fact_view import StoredFact
+from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import EVERYTHING, Predicate
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.queries import Atom

@@ -13,7 +13,8 @@ from dlhr.backends.local.conflicts import behind, in_least_clashes, is_stated
 from dlhr.backends.local.enumerations import Unlisted, unlisted_names
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.facts import Facts, StoredFact
+from dlhr.data.store.fact_view import StoredFact
+from dlhr.data.store.facts import Facts
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import CLASH
 from dlhr.logic.outcome import Outcome

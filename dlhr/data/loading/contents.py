@@ -281,7 +281,7 @@ class Contents:
         if isinstance(constant, Literal):
             return constant, []
         meant, warnings = self.vocabulary.individuals([Individual(str(constant))], Origin(value))
-        if warnings and len(literals := self.facts.literals_written(composed(value))) == 1:
+        if warnings and len(literals := self.facts.search.literals_written(composed(value))) == 1:
             return literals[0], []
         return Individual(str(meant[constant])), [*self.doubtful_prefixes(value), *warnings]
 

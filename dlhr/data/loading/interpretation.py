@@ -14,7 +14,8 @@ from dlhr.data.naming.cell_concepts import CellConcepts, Successors, unknown_con
 from dlhr.data.naming.prefix_clashes import doubtful_names
 from dlhr.data.naming.resolution import mentioned_in, resolve, resolve_individuals
 from dlhr.data.naming.vocabulary import Vocabulary
-from dlhr.data.store.facts import Columns, Facts
+from dlhr.data.store.fact_view import Columns
+from dlhr.data.store.facts import Facts
 from dlhr.data.store.store_file import Raw, Source
 from dlhr.formats.input.detection import R2RML
 from dlhr.formats.mappings.foreign_files import RML, rml_refusal
@@ -93,7 +94,7 @@ def interpret(
     data_roles = role_kinds(axioms, (), ontology.data_roles)[0]
     vocabulary = Vocabulary(predicates, facts, prefixes)
     if in_place is not None:
-        in_place.refuse_two_spellings()
+        in_place.search.refuse_two_spellings()
     printer = Printer(prefixes, vocabulary.short)
     axioms = [*ontology.axioms, *axioms, *between_predicates(facts, predicates, printer)]
     in_tables = {binding.predicate.name for binding in mapped}

@@ -178,7 +178,7 @@ def resolve_individuals(facts: Facts) -> Mapping[str, str]:
     aliases = {}
     # What is said of an ontology is no fact, so no bare name may be taken for one.
     headers = {str(atom.terms[0]) for atom in facts.atoms([Predicate(OWL + "Ontology", 1)])}
-    for name, fits in facts.individuals_by_local_name(facts.bare_individuals()).items():
+    for name, fits in facts.search.by_local_name(facts.search.bare_names()).items():
         if not (iris := [iri for iri in fits if iri not in headers]):
             continue
         origin = None

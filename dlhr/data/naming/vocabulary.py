@@ -92,7 +92,7 @@ class Vocabulary:
         if len(self._individuals) > _REMEMBERED_NAMES:
             self._individuals.clear()
         missing = wanted - self._individuals.keys()
-        found = self._facts.individuals_by_local_name(missing)
+        found = self._facts.search.by_local_name(missing)
         self._individuals.update({name: found.get(name, []) for name in missing})
         return {name: self._individuals[name] for name in wanted}
 
@@ -132,7 +132,7 @@ class Vocabulary:
             if hint := self._if_class(name):
                 warnings.append(hint)
                 continue
-            names = [self.short(Individual(n)) for n in self._facts.similar_individuals(name)]
+            names = [self.short(Individual(n)) for n in self._facts.search.similar(name)]
             similar = [*self._near_labels(Individual(name)), *names][:_OFFERED]
             variable = [f"the variable ?{name}"] * (name.isidentifier() and name.islower())
             warnings.append(_unknown("individual", name, similar or variable))

@@ -10,7 +10,7 @@ from dlhr.backends.interfaces import Grounds
 from dlhr.backends.tracing import LONG_TRACE, QUICK_TRACE, Ground, Trace, traces
 from dlhr.compile.datalog.tbox_rules import chases
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.facts import ANY_INDIVIDUAL, StoredFact
+from dlhr.data.store.fact_view import ANY_INDIVIDUAL, StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import EVERYTHING, Axiom
 from dlhr.logic.queries import CQ, Atom, Union, unifier

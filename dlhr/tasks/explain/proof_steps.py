@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from dlhr.backends.backend import Backend
-from dlhr.data.store.facts import StoredFact
+from dlhr.data.store.fact_view import StoredFact
 from dlhr.formats.text.printer import Statement
 from dlhr.logic.axioms import Axiom, constants_in
 from dlhr.logic.queries import Atom

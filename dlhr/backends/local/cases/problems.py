@@ -16,7 +16,7 @@ from dlhr.backends.local.cases.case_solver import (
 from dlhr.compile.datalog.tbox_rules import plain_rule
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.dictionary import SOMETHING
-from dlhr.data.store.facts import StoredFact
+from dlhr.data.store.fact_view import StoredFact
 from dlhr.formats.asp.asp_cases import CaseWriter
 from dlhr.logic import datatypes
 from dlhr.logic.axioms import Axiom, Different
