@@ -12,6 +12,7 @@ from dlhr.logic.comparisons import MismatchError, compared
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union
 from dlhr.logic.rules import Row
+from dlhr.logic.spelling import spell
 from dlhr.logic.terms import THING, Constant, Individual, Literal, Term, Variable
 
 OPEN_DIFFERENCE = (
@@ -88,8 +89,13 @@ class Things:
         return self._dictionary.spelt(self.identities.by_names(rows))
 
     def names_of(self, constant: Constant) -> Sequence[Constant]:
-        """All those of a representative."""
+        """All names of the thing that this representative stands for."""
         return self._names.get(constant) or [constant]
+
+    @cached_property
+    def spelt_names(self) -> dict[str, list[str]]:
+        """The spelling of each representative of several names, with those of all of them."""
+        return {spell(own): list(map(spell, every)) for own, every in self._names.items()}
 
     def not_different(self) -> Iterator[tuple[Different, Individual, Individual]]:
         """For each axiom that is violated, two of its individuals that are one."""

@@ -81,9 +81,7 @@ class DatabaseSurvey:
     def facts_of(self, predicate: Predicate, limit: int) -> list[Atom]:
         if predicate not in self._predicates:
             return []
-        statement = self._data.statement(self._rewritten([instances_of(predicate)]))
-        first = statement.over(*statement.columns).order_by(*statement.columns).limit(limit + 1)
-        rows = self._data.constants(statement, self._rows(first))
+        rows = self._data.first_rows(self._rewritten([instances_of(predicate)]), limit + 1)
         return [Atom(predicate.name, row) for row in rows]
 
     def facts_about(self, constants: Collection[Constant], limit: int) -> list[list[Atom]]:

@@ -41,12 +41,13 @@ class MappedData:
 
     def first(self, selection: Selection) -> tuple[Constant, ...] | None:
         """A row of the one goal, and always the same."""
-        return next(self._first(selection, 1), None)
+        return next(self.first_rows(selection, 1), None)
 
     def some(self, selection: Selection, most: int) -> list[Row]:
-        return self.numbers(self._first(selection, most))
+        return self.numbers(self.first_rows(selection, most))
 
-    def _first(self, selection: Selection, most: int) -> Iterator[tuple[Constant, ...]]:
+    def first_rows(self, selection: Selection, most: int) -> Iterator[tuple[Constant, ...]]:
+        """Some rows of the one goal, in the database's order."""
         statement = self.statement(selection)
         select = statement.over("*").limit(most, copy=False)
         ordered = select.order_by(*statement.columns, copy=False) if statement.columns else select

@@ -113,6 +113,7 @@ class SqlSets:
             self._written |= zip(batch, zip(written, texts, strict=True), strict=True)
 
     def _first_rows(self, query: CQ) -> _Start:
+        """Like `MappedData.first_rows`, but from the SQL that counting has already written."""
         self._count([query])
         statement, sql = self._written[query]
         if not query.head or not self._counts[query]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dlhr.compile.sql.branches import Branch
 from dlhr.compile.sql.expressions import Value, call, realiased
@@ -182,8 +182,10 @@ class _Binder:
             case "iri_column":
                 is_whole = not self._has_relative_iris(table, columns[0])
                 term = SqlTerm(replace(form, is_iri=is_whole), keys)
-            case _:
+            case "iri" | "name":
                 term = SqlTerm(replace(form, escapes=maker.kind == "iri"), keys)
+            case _:
+                assert_never(maker.kind)
         return term if keys else fixed(term.form.constant(()))
 
 

@@ -183,10 +183,22 @@ class Dictionary:
         self.before_scan()
         sql = f"SELECT id, coalesce(written, text) FROM terms WHERE {among('id', numbers)}"
         found = dict(self._database.rows(sql))
-        unstored = (
-            number for number in numbers if len(found) < len(numbers) and number not in found
-        )
+        unstored = set(numbers).difference(found) if len(found) < len(numbers) else ()
         return found | {number: spelling.spell(self._unstored[number]) for number in unstored}
+
+    def usual_spellings(self, cells: Iterable[str], only_stored: bool = False) -> dict[str, str]:
+        """For each spelling, the one that its number has. Equal values share that.
+
+        A value that is new gets its number here, and keeps the first of its spellings.
+        """
+        constants = {cell: spelling.read(cell) for cell in dict.fromkeys(cells)}
+        numbers = self.numbers(constants.values())
+        known = self.constants(set(numbers.values()))
+        return {
+            cell: spelling.spell(known[numbers[constant]])
+            for cell, constant in constants.items()
+            if not only_stored or numbers[constant] <= self.stored
+        }
 
     def decoded(self, rows: Sequence[Sequence[int]]) -> list[tuple[Constant, ...]]:
         """The rows with a constant for each number."""
@@ -255,20 +267,14 @@ class OpenDictionary(Dictionary):
         return list(dict.fromkeys(tuple(map(numbers.__getitem__, row)) for row in rows))
 
     def respelt(self, cells: list[str], is_usual: bool) -> list[str]:
-        """SQL has a file's value in its canonical spelling, so it gets the written one back.
+        """Cells from SQL, with each value that a file has too spelt as in the file.
 
-        If it `is_usual`, each other value too gets the one spelling that its number has.
+        SQL gives such a value in its canonical spelling. If `is_usual`, the other values get their
+        usual spellings too.
         """
         if not (is_usual or self._has_respelt):
             return cells
-        constants = {cell: spelling.read(cell) for cell in sorted(set(cells)) if cell}
-        numbers = self.numbers(constants.values())
-        known = self.constants(numbers.values())
-        usual = {
-            cell: spelling.spell(known[numbers[constant]])
-            for cell, constant in constants.items()
-            if is_usual or numbers[constant] <= self.stored
-        }
+        usual = self.usual_spellings(sorted(set(cells) - {""}), only_stored=not is_usual)
         return [usual.get(cell, cell) for cell in cells]
 
     @cached_property

@@ -1,6 +1,6 @@
 """Which constants stand for one thing, and why."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, product
@@ -19,6 +19,7 @@ SAME = Predicate(SAME_AS, 2)
 Merging = Functionality | Uniqueness
 #: The most rows that writing things under all their names may add.
 MAX_ADDED_ROWS = 5_000_000
+Cell = TypeVar("Cell")
 Elements = TypeVar("Elements", bound=tuple[Element, ...])
 
 
@@ -68,7 +69,7 @@ class Identities:
                 f"under all the names of their individuals, {len(rows):,} rows would become "
                 f"{len(rows) + added:,}; ask for fewer variables, or for a count"
             )
-        choices = (product(*[names.get(n, (n,)) for n in row]) for row in rows)
+        choices = (name_choices(row, names) for row in rows)
         return cast("list[Elements]", list(chain.from_iterable(choices)))
 
     def joined(
@@ -77,3 +78,10 @@ class Identities:
         """After these representatives have given way in their turn."""
         earlier = {number: moved.get(own, own) for number, own in self.representatives.items()}
         return Identities({**earlier, **moved}, self.blank.union(moved.keys() & blank), links)
+
+
+def name_choices(
+    row: Iterable[Cell], names: Mapping[Cell, Sequence[Cell]]
+) -> Iterator[tuple[Cell, ...]]:
+    """The row once for each choice among the names of those of its cells that have several."""
+    return product(*[names.get(cell, (cell,)) for cell in row])

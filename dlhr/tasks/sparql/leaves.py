@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from dlhr.backends.backend import Backend
+from dlhr.data.store.identities import name_choices
 from dlhr.logic.comparisons import ORDERS, UNORDERED
 from dlhr.logic.outcome import Outcome, joined
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union, comparison, predicates_of, variables_in
 from dlhr.logic.sparql.algebra import Conjunction, Expression, Operation, Pattern
 from dlhr.logic.sparql.flattening import as_atoms
 from dlhr.logic.sparql.walks import connected, read_by
-from dlhr.logic.spelling import read, spell
+from dlhr.logic.spelling import read
 from dlhr.logic.terms import Variable
 from dlhr.support.graphs import grouped
 from dlhr.tasks.mismatches import dropped_by_comparisons
@@ -140,8 +140,7 @@ class Leaves:
         pairs = zip(requests, found.value, strict=True)
         tallies = [Counter(row[: len(one.columns)] for row in rows) for one, rows in pairs]
         numbers = {number for tally in tallies for row in tally for number in row}
-        constants = self._backend.contents.facts.dictionary.constants(numbers)
-        cell = {number: spell(constants[number]) for number in numbers}.__getitem__
+        cell = self._backend.contents.facts.dictionary.texts(numbers).__getitem__
         for one, tally in zip(requests, tallies, strict=True):
             yield Bag.of(
                 one.columns, sorted((tuple(map(cell, row)), n) for row, n in tally.items())
@@ -171,11 +170,9 @@ class Leaves:
         return Bag.of(request.columns, sorted(tally))
 
     def _by_names(self, bag: Bag) -> Bag:
-        things = self._backend.things
-        cells = {cell for row in bag.rows for cell in row}
-        names = {cell: list(map(spell, things.names_of(read(cell)))) for cell in cells}
-        choices = ((product(*map(names.__getitem__, row)), n) for row, n in bag.rows.items())
-        return Bag.of(bag.columns, ((row, n) for rows, n in choices for row in rows))
+        names = self._backend.things.spelt_names
+        rows = ((named, n) for row, n in bag.rows.items() for named in name_choices(row, names))
+        return Bag.of(bag.columns, rows)
 
 
 def _named(conjunction: Conjunction, need: Need) -> tuple[Variable, ...]:

@@ -7,7 +7,6 @@ from dlhr.logic.queries import CQ
 from dlhr.logic.sparql.algebra import Pattern, Triple
 from dlhr.logic.sparql.join_variables import joined_on_values
 from dlhr.logic.sparql.walks import everything_in
-from dlhr.logic.spelling import read, spell
 from dlhr.logic.terms import Literal, Variable
 from dlhr.tasks.sparql.bags import Bag, Cells
 
@@ -37,14 +36,10 @@ class OwnSpellings:
     def joinable(self, given: Bag) -> Bag:
         """Rows of VALUES, with the usual spelling for each literal on which they are joined."""
         places = [at for at, variable in enumerate(given.columns) if variable in self.joined]
-        literals = {
-            row[at]: read(row[at]) for row in given.rows for at in places if row[at][:1] == '"'
-        }
+        literals = [row[at] for row in given.rows for at in places if row[at][:1] == '"']
         if not literals:
             return given
-        numbers = self._dictionary.numbers(literals.values())
-        known = self._dictionary.constants(set(numbers.values()))
-        usual = {cell: spell(known[numbers[literal]]) for cell, literal in literals.items()}
+        usual = self._dictionary.usual_spellings(literals)
 
         def respelt(row: Cells) -> Cells:
             return tuple(usual.get(c, c) if at in places else c for at, c in enumerate(row))

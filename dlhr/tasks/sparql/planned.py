@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from dlhr.backends.sites.site_protocol import PlanSite
-from dlhr.compile.sql.conditions import ALWAYS, NEVER, all_of, any_of
+from dlhr.compile.sql.conditions import NEVER, all_of, any_of
 from dlhr.compile.sql.expressions import Expression, Value, call
 from dlhr.compile.sql.plans.aggregates import aggregated
 from dlhr.compile.sql.plans.plan import Plan
@@ -96,17 +96,17 @@ class Planned:
 
     def narrowed(self, seeds: Mapping[Variable, Set[str]]) -> "Planned":
         """It may leave out the rows that give a variable another value than its seeds."""
-        plan = self.plan
+        plan, most = self.plan, min(_MAX_SEEDS, self.site.most_listed)
         for variable, slot in self.plan.slots.items():
             cells = seeds.get(variable)
-            if cells is None or len(cells) > min(_MAX_SEEDS, self.site.most_listed):
+            if cells is None or len(cells) > most or not slot.is_always_bound:
                 continue
             constants = list(map(read, sorted(cells)))
             try:
                 options = [self.site.among(term, constants) for term in slot.terms]
             except UnsupportedError:
                 continue
-            plan = plan.where(any_of(*options) if slot.is_always_bound else ALWAYS)
+            plan = plan.where(any_of(*options))
         return self.over(plan)
 
     def having(self, keys: Sequence[Expression], rows: Collection[Keys]) -> Expression:
