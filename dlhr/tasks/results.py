@@ -93,7 +93,8 @@ class Result:
         return map(without_controls, chain(aligned(headers, rows), [after]))
 
     def _json(self) -> Iterable[str]:
-        if not dataclasses.is_dataclass(self):
+        """What `to_json` gives. Unless a result makes that its own way, it goes field by field."""
+        if type(self).to_json is not Result.to_json:
             return [json.dumps(self.to_json(), ensure_ascii=False)]
         parts: list[Iterable[str]] = []
         for name in _public_fields(self):
