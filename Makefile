@@ -9,6 +9,11 @@ demo: $(VENV)/installed
 	$(DLHR) answer examples/events.dlhr -q '$(QUERY)'
 	$(DLHR) relax examples/events.dlhr -q '$(QUERY)'
 	$(DLHR) restrain examples/events.dlhr -q 'q(x) <- CulturEvent(x)'
+	@echo
+	@echo 'dlhr is installed in $(VENV). To explore in the browser, run'
+	@echo '  $(DLHR) serve examples/events.dlhr'
+	@echo 'To call it as plain dlhr, as the manual does, run'
+	@echo '  source $(VENV)/bin/activate'
 
 test: $(VENV)/installed-test
 	$(VENV)/bin/pytest -n auto
@@ -19,9 +24,9 @@ lint: $(VENV)/installed-lint
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 
-$(VENV)/installed: pyproject.toml
+$(VENV)/installed: pyproject.toml Makefile
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --editable .
+	$(VENV)/bin/pip install --quiet --editable '.[web]'
 	$(VENV)/bin/python -m compileall -q dlhr
 	touch $@
 

@@ -25,7 +25,7 @@ def pytest_runtest_makereport():
 @pytest.fixture(scope="session")
 def data():
     if not DATA.is_dir():
-        pytest.skip("set DLHR_DATA to the folder of public data; see docs/test-data.md")
+        pytest.skip("set DLHR_DATA to the folder of public data; see CONTRIBUTING.md")
     return DATA
 
 

@@ -54,7 +54,7 @@ def check(kb: KnowledgeBase, **given: Any) -> dlhr.Check:
 @options.flag("--direct", "Leave out what follows through a class between.")
 @with_kb
 def classify(kb: KnowledgeBase, **given: Any) -> dlhr.Classification:
-    """Which classes include which, and those that can have no member."""
+    """Which classes include which, and which are unsatisfiable."""
     with output.activity():
         return kb.classify(**given)
 
@@ -81,7 +81,7 @@ def names(kb: KnowledgeBase, **given: Any) -> dlhr.Names:
 @options.as_printed
 @with_kb
 def rewrite(kb: KnowledgeBase, **given: Any) -> dlhr.Rewriting:
-    """A first-order rewriting of a query."""
+    """A query that needs no ontology: a union, Datalog or SQL."""
     return kb.rewrite(**given)
 
 
@@ -95,11 +95,11 @@ def compile(kb: KnowledgeBase, **given: Any) -> dlhr.Program:
 
 
 @command(*_RDF)
-@options.flag("--entailed", "Leave the fillers out, as the RDF formats do.")
+@options.flag("--entailed", "Leave the anonymous objects out, as the RDF formats do.")
 @options.engine
 @with_kb
 def materialize(kb: KnowledgeBase, entailed: bool, **given: Any) -> dlhr.Model:
-    """The model E, or the entailed facts as RDF."""
+    """The entailed facts, as text or RDF."""
     as_rdf = click.get_current_context().params["format"] in _RDF
     return kb.materialize(fillers=not (entailed or as_rdf), **given)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from dlhr import InputError
 
@@ -29,6 +30,15 @@ def flag(name: str, text: str) -> Decorator:
 
 def number(name: str, text: str, default: int | None = None) -> Decorator:
     return click.option(name, type=int, default=default, show_default=True, metavar="N", help=text)
+
+
+def complete_file(_: object, __: object, typed: str) -> list[CompletionItem]:
+    """Lets the shell complete the name of a file, for a value that may also be something else."""
+    return [CompletionItem(typed, type="file")]
+
+
+def database(text: str) -> Decorator:
+    return click.option("--db", metavar="URL|FILE", shell_complete=complete_file, help=text)
 
 
 def query(required: bool = True) -> Decorator:
@@ -73,7 +83,7 @@ def sources(required: bool = True, shows_labels: bool = True) -> Decorator:
     language = click.option("--language", metavar="TAG", help="Prefer labels in this language.")
     return together(
         click.argument("sources", nargs=-1, required=required, type=FILE, metavar="KB..."),
-        click.option("--db", metavar="URL|FILE", help="The database that mappings read."),
+        database("The database that mappings read."),
         memory,
         click.option(
             "--syntax",

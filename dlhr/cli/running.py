@@ -16,6 +16,7 @@ import click
 import dlhr
 from dlhr.cli import options, output
 from dlhr.cli.options import Decorator, Function
+from dlhr.cli.usage_examples import GroupWithExamples
 from dlhr.support.runtime import log_stages, stage
 
 FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
@@ -23,13 +24,22 @@ _STACK_SIZE = 64 << 20
 _LOADING = ("db", "memory", "syntax", "lenient", "language", "merge", "tolerant", "doubts")
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=GroupWithExamples,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(package_name="dlhr")
 def app() -> None:
-    """Exact answers over DL-Lite with role chains, and the nearest queries with more or fewer.
+    """Exact answers over OWL ontologies and data, and the nearest queries with more or fewer.
 
     KB... is any mix of ontologies, data, mappings, folders and stores.
     """
+
+
+class _Timeout(click.Option):
+    def get_help_extra(self, ctx: click.Context) -> click.types.OptionHelpExtra:
+        """Leaves out the range, whose upper end is a number that means nothing to a user."""
+        return {}
 
 
 def with_kb(function: Function) -> Function:
@@ -79,10 +89,12 @@ def command(*formats: str, writes_file: bool = False) -> Decorator:
         made = app.command(function.__name__.replace("_", "-"))(run)
         seconds = click.FloatRange(0, threading.TIMEOUT_MAX)
         made.params += [
-            click.Option(["-f", "--format"], type=choice, default="table"),
+            click.Option(
+                ["-f", "--format"], type=choice, default="table", help="How to write the result."
+            ),
             click.Option(["-o", "--output", "file"], type=options.FILE, help="Write to this file."),
             click.Option(["--strict"], is_flag=True, help="Make warnings errors."),
-            click.Option(["--timeout"], type=seconds, metavar="SECONDS", help="Stop after this."),
+            _Timeout(["--timeout"], type=seconds, metavar="SECONDS", help="Stop after this long."),
         ]
         return options.verbose(made)
 

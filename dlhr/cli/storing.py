@@ -13,6 +13,9 @@ from dlhr.cli import options, output
 from dlhr.cli.running import BAD_INPUT, app, command
 from dlhr.support.runtime import resource
 
+# pip compiles the scripts among the examples, and editors and linters leave hidden files.
+_CACHES = shutil.ignore_patterns("__pycache__", "*.pyc", ".*")
+
 
 @command()
 @options.sources(shows_labels=False)
@@ -23,7 +26,7 @@ from dlhr.support.runtime import resource
 def load(
     sources: tuple[Path, ...], into: Path, add: bool, remove: bool, replace: bool, **given: Any
 ) -> dlhr.Stored:
-    """Write a store, which opens at once wherever a KB is expected."""
+    """Write a store: a KB in one file that opens quickly."""
     if add + remove + replace > 1:
         raise dlhr.InputError("give only one of --add, --remove and --replace")
     if unkept := [f"--{name}" for name in ("merge", "tolerant") if given.pop(name)]:
@@ -40,8 +43,8 @@ def load(
 
 
 @command(writes_file=True)
-@click.argument("tables", nargs=-1)
-@click.option("--db", metavar="URL|FILE", help="The database that holds the tables.")
+@click.argument("tables", nargs=-1, shell_complete=options.complete_file)
+@options.database("The database that holds the tables.")
 @options.flag("--replace", "Overwrite the file after -o.")
 def bootstrap(tables: tuple[str, ...], file: Path | None, **given: Any) -> dlhr.Draft:
     """Draft a .dlhr file from tables, to explore them and to edit.
@@ -68,7 +71,7 @@ def encodings(folder: Path) -> None:
 
 def _copy(shipped: str, folder: Path) -> None:
     try:
-        shutil.copytree(resource(shipped, ""), folder)
+        shutil.copytree(resource(shipped, ""), folder, ignore=_CACHES)
     except OSError as error:
         output.say("error", f"{folder}: cannot be made: {str(error.strerror).lower()}")
         raise click.exceptions.Exit(BAD_INPUT) from error

@@ -105,7 +105,7 @@ def read_union(text: str, prefixes: Mapping[str, str], file: str) -> list[CQ]:
     select = read_select(text, prefixes, file)
     if select.modifiers:
         name = select.modifiers[0]
-        commands = "`answer`, `relax`, `restrain`, `facets` and `explain`"
+        commands = "`answer`, `explain`, `facets`, `relax`, `restrain`, `roll-up` and `drill-down`"
         message = f"{name} works only in {commands}; leave it out here"
         if name == "FILTER":
             message = (

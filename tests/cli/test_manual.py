@@ -48,15 +48,9 @@ PAGES = [
     *sorted(ROOT.glob("docs/*.md")),
     ENCODINGS / "README.md",
 ]
-SLOW = {"bootstrap.md", "classes.md", "commands.md", "flights.md", "phenotypes.md", "theory.md"}
-SLOW |= {
-    "families.md",
-    "labels.md",
-    "mappings.md",
-    "reformulation.md",
-    "suggestions.md",
-    "syntax.md",
-}
+SLOW = {"README.md", "docs/commands.md", "docs/flights.md", "docs/mappings.md", "docs/owl.md"}
+SLOW |= {"docs/phenotypes.md", "docs/reformulation.md", "docs/suggestions.md", "docs/syntax.md"}
+SLOW |= {"docs/theory.md"}
 FENCE = re.compile(r"(?ms)^(?P<indent> *)```(?P<info>[^\n]*)\n(?P<text>.*?)^(?P=indent)```$")
 PLAIN = re.compile(
     r"""dlhr (?P<arguments>(?:[\w ./=,:-]|'[^']*'|"[^"$`\\]*"|\\\n)*)"""
@@ -77,6 +71,10 @@ class Command(NamedTuple):
     text: str
     output: str
     line: int
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
@@ -203,8 +201,8 @@ def pycon_faults(block, names):
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW)) for page in PAGES],
-    ids=lambda page: page.relative_to(ROOT).as_posix(),
+    [pytest.param(page, marks=[pytest.mark.slow] * (name_of(page) in SLOW)) for page in PAGES],
+    ids=name_of,
 )
 def test_the_examples_of_a_page_run_as_shown(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
@@ -244,9 +242,14 @@ def dead_links(page):
             yield link[0][2:-1]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_no_link_is_dead(page):
     assert list(dead_links(page)) == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_no_two_headings_of_a_page_share_an_anchor(page):
+    assert len(anchors(page)) == len(re.findall(r"(?m)^#+ ", prose(page)))
 
 
 def test_a_dead_link_is_found(write):
