@@ -16,7 +16,10 @@ def backend_for(contents: Contents) -> Backend:
 
 
 def as_stated(contents: Contents) -> ModelBackend:
-    """For writing the facts out: none is merged or set aside. Those of a database are copied."""
+    """A back end for writing the facts out, in which none is merged or set aside.
+
+    The facts in a database are copied for it.
+    """
     if type(contents.facts) is Facts:
         return LocalBackend(contents)
     from dlhr.backends.mapped.mapped_backend import copied

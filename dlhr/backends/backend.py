@@ -60,6 +60,8 @@ _NO_FACT = "--tolerant sets only facts aside, while these axioms clash without a
 
 
 class Backend(ABC):
+    """Answers queries over one knowledge base. Start reading at `solve`."""
+
     #: What runs the rules: one of the engines, or the user's kind of database.
     engine: str
     #: The form in which `rewrite` shows a rewriting, unless it is asked for another.
@@ -108,7 +110,10 @@ class Backend(ABC):
     def in_place_if_exact(
         self, work: Callable[[Backend], Worked], is_exact: Callable[[Worked], bool]
     ) -> Worked:
-        """The work is done again on a copy of the user's database, if only that can be exact."""
+        """Do the work in the user's database, and again on a copy if only that can be exact.
+
+        Local facts need no second attempt.
+        """
         return work(self.with_models())
 
     def proving(self, union: Union) -> ModelBackend:
@@ -131,11 +136,14 @@ class Backend(ABC):
         asked = self.things.asked(unions)
         settled = map(Outcome.resting_on, self.strangers.settled([u.value for u in asked]), asked)
         return [
-            one.resting_on(self._caveat, self._unseen_merges(one.value), self._few(one.value))
+            one.resting_on(
+                self._caveat, self._unseen_merges(one.value), self._few_values(one.value)
+            )
             for one in settled
         ]
 
-    def _few(self, union: Union) -> Outcome[None]:
+    def _few_values(self, union: Union) -> Outcome[None]:
+        """Doubts about a union that can tell apart all the values that an existential may take."""
         return Outcome(None, self.relevance.few_values(union))
 
     def totals(
@@ -163,7 +171,10 @@ class Backend(ABC):
 
     @property
     def has_rows_in_memory(self) -> bool:
-        """Then the data is small, and importing the writer of SQL takes longer than any query."""
+        """Whether the engine gives its rows as Python objects.
+
+        The data is then small, and importing the writer of SQL would take longer than any query.
+        """
         return self.engine in ("clingo", "pydatalog")
 
     @cached_property
@@ -202,13 +213,13 @@ class Backend(ABC):
         return list(self.verdict.clashes(EXPLAINED))
 
     def would_clash(self, axioms: list[Axiom], atoms: Iterable[Atom], merges: bool) -> bool:
-        """Whether other axioms and facts have no model."""
+        """Whether these axioms and facts, taken alone, have no model."""
         contents = self.contents.about(axioms, knowing(axioms, Facts.of(atoms)))
         contents.merges = merges
         return bool(identified(contents, self._local).verdict.violators)
 
     def rests_on_unique_names(self, clash: Clash) -> bool:
-        """Whether merging names would mend it, as far as its own statements tell."""
+        """Whether the clash's own axioms and facts would have a model if names could merge."""
         axioms = [clash.axiom, *clash.through]
         if self.contents.merges or self._telling_names_apart.isdisjoint(axioms):
             return False
@@ -242,7 +253,7 @@ class Backend(ABC):
 
     @cached_property
     def reliability(self) -> Outcome[None]:
-        """Has the doubts that may hide an inconsistency."""
+        """The doubts that may hide an inconsistency."""
         reasons = ((a, why.removeprefix("not settled: ")) for a, why in self.verdict.undecided)
         undecided = (Blame(axiom, f"consistency is open: {why}") for axiom, why in reasons)
         return Outcome(None, (*self._unaccounted_merges, *undecided)).resting_on(
@@ -251,7 +262,10 @@ class Backend(ABC):
 
     @cached_property
     def _caveat(self) -> Outcome[None]:
-        """A result is complete if there is a model, so it only remarks that this is not proved."""
+        """What every result rests on: the caveats, and a remark if consistency is not proved.
+
+        That is no doubt, since `complete` only speaks of a knowledge base that has a model.
+        """
         remark = Outcome(None, remarks=(UNPROVED,) * (not self.reliability.is_exact))
         return remark.resting_on(self.contents.caveats)
 
@@ -260,7 +274,7 @@ class Backend(ABC):
         return tuple(unaccounted_merges(self.anonymous, self._sees_merges()))
 
     def _unseen_merges(self, union: Union) -> Outcome[None]:
-        """A merge passes on only what an anonymous object was made for."""
+        """Blames the merges that are not followed, if the union depends on anonymous objects."""
         blames = self._unaccounted_merges
         matters = blames and self.tbox.relevant_to(predicates_of([union])).generators
         return Outcome(None, blames if matters else ())
@@ -350,7 +364,7 @@ class ModelBackend(Backend):
 
     @abstractmethod
     def exact_program(self, union: Union) -> tuple[RuleSet, Selection] | None:
-        """One that derives the answers and each clash, unless saturation is out of reach."""
+        """A program that derives the answers and each clash, unless saturation is out of reach."""
 
     @abstractmethod
     def essential(self, query: CQ) -> TBox | None:

@@ -41,7 +41,10 @@ class Congruence:
                 self._settle()
 
     def moved(self) -> dict[int, int]:
-        """The first name of a thing represents it, or else its first blank node."""
+        """Each constant that gives way, with its representative.
+
+        That is the thing's first name, or else its first blank node.
+        """
         linked = {number for link in self.links for number in link[:2]}
         chosen: dict[int, int] = {}
         ranked = [*sorted(linked & self._names), *sorted(linked - self._names)]
@@ -76,7 +79,7 @@ class Congruence:
             self._pending += uses
 
     def _root(self, number: int) -> int:
-        """The lighter tree goes below the heavier one, so this takes few steps."""
+        """The root of the constant's tree. Lighter trees go below heavier ones, so it is near."""
         while number in self._parents:
             number = self._parents[number]
         return number

@@ -71,7 +71,7 @@ def clashes_at(
 
 
 def unexplained(tbox: TBox) -> Clash:
-    """For axioms that are all needed for a clash, where its facts have not been traced."""
+    """A clash without facts, for axioms that are all needed for one that has not been traced."""
     blamed = next(iter(tbox.writers(CLASH)), tbox.axioms[0]).source
     others = {source for axiom in tbox.axioms for source in axiom.sources} - {blamed}
     return Clash(blamed, (), tuple(sorted(others, key=_place)))
@@ -138,7 +138,7 @@ def _violations(trace: Trace, clash: Ground, seen: set[Ground]) -> Iterator[Infe
 
 
 def in_order(facts: Iterable[StoredFact]) -> list[StoredFact]:
-    """As the input has them."""
+    """The facts in the order of the input."""
     return sorted(facts, key=_position)
 
 

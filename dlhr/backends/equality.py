@@ -98,7 +98,10 @@ def twins(axiom: Functionality) -> CQ:
 
 
 def _questions(reasoner: Reasoner) -> Iterator[list[_Question]]:
-    """Pairs come only once the keys have nothing more to merge, as they might be very many."""
+    """The batches of queries that may make constants one.
+
+    Pairs come only once the keys have nothing more to merge, as they might be very many.
+    """
     contents, axioms = reasoner.contents, merging_axioms(reasoner.tbox)
     first = [_SAME_PAIRS] if reasoner.tbox.writers(SAME) else []
     if not (axioms and (contents.merges or contents.facts.has_blank_nodes())):
@@ -122,7 +125,7 @@ def _unsupported(reasoner: Reasoner) -> Iterator[Blame]:
 
 
 def _contested(question: _Question, rows: Sequence[Row], facts: Facts) -> Sequence[Row]:
-    """Without the rows that are alone with their key, if they have not been fetched."""
+    """The rows that share their key with another. Rows that are in memory already are all kept."""
     if not (question.is_keyed and isinstance(rows, LazyRows) and rows.arity > 1):
         return rows
     key = ", ".join(f"c{number}" for number in range(rows.arity - 1))
@@ -131,7 +134,7 @@ def _contested(question: _Question, rows: Sequence[Row], facts: Facts) -> Sequen
 
 @without_collection()
 def _merged(contents: Contents, answered: Sequence[tuple[_Question, Sequence[Row]]]) -> Contents:
-    """The very same contents, if the rows make nothing one."""
+    """The contents after the merges that the rows call for, or the same object if none is due."""
     facts = contents.facts
     ends = {n for q, rows in answered for row in rows for n in (row[-1:] if q.is_keyed else row)}
     names, blank = facts.dictionary.names_and_blank_nodes(ends)
@@ -148,7 +151,7 @@ def _merged(contents: Contents, answered: Sequence[tuple[_Question, Sequence[Row
 
 
 def _without_same_as(contents: Contents, stated: Sequence[Row]) -> Contents:
-    """Once merged, such a fact says only that its subject is a thing."""
+    """Replace each owl:sameAs fact, once it is merged, by its subject's being a thing."""
     facts = contents.facts
     things = facts.with_members({EVERYTHING: {facts.identities.of(row[0]) for row in stated}})
     things.drop([SAME])

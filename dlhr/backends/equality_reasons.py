@@ -66,7 +66,10 @@ class Merges:
         return Support(stated, list(dict.fromkeys(axioms)))
 
     def verdict(self, found: Verdict, things: Things) -> Verdict:
-        """With the names that are one though stated to differ, and with clashes as stated."""
+        """The verdict in terms of the stated facts.
+
+        It also counts the names that are one though they are stated to differ.
+        """
         equal = list(things.not_different())
 
         def clashes(limit: int) -> Iterator[Clash]:

@@ -24,7 +24,7 @@ def number_of(element: Element) -> int:
 
 
 def filler_of(number: int) -> tuple[int | None, int]:
-    """Its parent, if that is a constant, and its generator."""
+    """The parent of the filler with this number, if that is a constant, and its generator."""
     parent, generator = divmod(number % FILLERS, 1 << _GENERATOR_BITS)
     return parent if number < _SHARED else None, generator
 

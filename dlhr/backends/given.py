@@ -20,7 +20,7 @@ _Roles = frozenset[Predicate]
 
 
 def with_given(contents: Contents) -> Contents:
-    """The very same contents, if they have those members already."""
+    """The contents with those members, or the same object if they have them already."""
     facts, form = contents.facts, contents.normal_form
     widened = cache(partial(_linked, form.tbox))
     extents = {
@@ -62,7 +62,7 @@ def _members(
 
 
 def _literals(facts: Facts, roles: _Roles) -> dict[int, Literal]:
-    """Those in the facts of the roles or, without any roles, in all facts."""
+    """The literals in the facts of the roles or, without any roles, in all facts."""
     codes = [code for predicate in roles or facts.predicates for code in facts.codes(predicate)]
     rows = facts.database.rows(
         f"""SELECT id, text FROM terms WHERE starts_with(text, '"')

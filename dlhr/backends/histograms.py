@@ -14,7 +14,10 @@ from dlhr.logic.terms import Constant, Variable, term_order
 
 
 def histogram(branches: Sequence[Branch], site: PlanSite, limit: int, spread: int) -> Histogram:
-    """Of the first column. Past the `limit` commonest, about `spread` values stand for the rest."""
+    """Count the values in the first column.
+
+    Past the `limit` commonest, about `spread` values stand for the rest.
+    """
     counts: Counter[Constant] = Counter()
     rest: Counter[Constant] = Counter()
     distinct = total = 0

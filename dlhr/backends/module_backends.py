@@ -13,7 +13,10 @@ _MOST_MODULES = 10
 
 
 class ModuleBackends:
-    """Once the modules have cost as much as the whole ontology would, there are no new ones."""
+    """Makes and keeps a back end for each module that a query needs.
+
+    Once the modules have cost as much as the whole ontology would, there are no new ones.
+    """
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents

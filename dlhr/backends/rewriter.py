@@ -78,7 +78,10 @@ class Rewriter:
         return [found.map(itemgetter(number)) for number in range(len(unions))]
 
     def rewrite(self, unions: Sequence[Union], k: int | ChooseK | None = None) -> Rewritten:
-        """Each recursion is unfolded `k` times, or else as often as the data needs."""
+        """The compact rewriting of the unions.
+
+        Each recursion is unfolded `k` times, or else as often as the data needs.
+        """
         module, skipped = self._rewritable(predicates_of(unions))
         measured = {recursion: self.measure(recursion) for recursion in recursions(module)}
         depths = {r: k(r, n) if callable(k) else n if k is None else k for r, n in measured.items()}

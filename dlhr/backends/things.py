@@ -37,7 +37,7 @@ class Things:
         return Outcome(None, remarks=(_COUNTS_THINGS,) * bool(self.identities.names))
 
     def representatives(self, names: Iterable[Individual]) -> dict[Term, Term]:
-        """For those of the names that have given way to another."""
+        """The representative of each of the names that has given way to another."""
         if not self.identities:
             return {}
         numbers = self._dictionary.numbers(names)

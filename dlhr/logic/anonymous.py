@@ -83,7 +83,7 @@ class AnonymousPart:
 
     @cached_property
     def late_functionalities(self) -> list[normal.Functionality]:
-        """Of the roles that gain edges to anonymous objects after those objects are made."""
+        """The functionality axioms of roles that gain edges to anonymous objects already made."""
         constraints = list(self.tbox.of(normal.Functionality))
         late = {
             role for axiom in self.tbox.axioms if constraints for role in self.late_roles(axiom)

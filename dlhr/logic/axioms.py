@@ -310,7 +310,7 @@ def predicates_in(syntax: object) -> Iterator[Predicate]:
 
 
 def constants_in(syntax: object) -> Iterator[Constant]:
-    """Those that an axiom is about, which the bounds of facets are not."""
+    """The constants that an axiom is about, which the bounds of facets are not."""
     if isinstance(syntax, Constant):
         yield syntax
     elif type(syntax) is tuple:
@@ -328,7 +328,7 @@ def terms_of(condition: Condition) -> tuple[Term, ...]:
 
 
 def unbound_variables(rule: SafeRule) -> list[Variable]:
-    """Those of the head that the body lacks."""
+    """The variables of the head that the body lacks."""
     bound = {term for condition in rule.body for term in terms_of(condition)}
     wanted = (term for condition in rule.head for term in terms_of(condition))
     return [term for term in wanted if isinstance(term, Variable) and term not in bound]

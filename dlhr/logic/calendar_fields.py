@@ -51,7 +51,7 @@ class CalendarFields(NamedTuple):
 
     @property
     def position(self) -> int | Fraction:
-        """In seconds since the start of 1970. Without a zone, it is taken to be in UTC."""
+        """The seconds since the start of 1970. Without a zone, it is taken to be in UTC."""
         minutes = 60 * int(self.hours or 0) + int(self.minutes or 0) - self.zone_minutes
         text = self.seconds or "0"
         seconds = Fraction(Decimal(text)) if "." in text else int(text)
@@ -59,7 +59,7 @@ class CalendarFields(NamedTuple):
 
 
 def calendar_fields(value: object) -> CalendarFields | None:
-    """None unless it is a well-formed year, month, date or instant. 24:00 is the next midnight."""
+    """The fields of a well-formed year, month, date or instant. 24:00 is the next midnight."""
     if not isinstance(value, Literal) or value.datatype not in _FORMS:
         return None
     if not (found := re.fullmatch(_FORMS[value.datatype] + _ZONE, value.lexical.strip())):

@@ -18,7 +18,7 @@ _MOST_SHARED = 200
 
 
 def class_form(form: NormalForm, asserted: Collection[Predicate]) -> NormalForm:
-    """For made-up members of classes, which must not meet at an individual or obey a rule.
+    """The normal form for made-up members of classes, which must not meet or obey a rule.
 
     Each constant becomes just some object in its concept, and what that loses is residue.
     `asserted` are the predicates of the facts that are set aside.

@@ -35,7 +35,10 @@ def at_most_one(
 
 
 def merge_consequences(tbox: TBox) -> Iterator[Normal]:
-    """With `funct(r)` and `A <= exists s.B` for some `s <= r`, the one r-value of an A is both."""
+    """The axioms that follow because a functional role merges an anonymous value with another.
+
+    With `funct(r)` and `A <= exists s.B` for some `s <= r`, the one r-value of an A is both.
+    """
     parts = {axiom.narrower: axiom for axiom in tbox.of(normal.Narrowing)}
     constraints = [(axiom, parts.get(axiom.role)) for axiom in tbox.of(normal.Functionality)]
     for existence in tbox.of(normal.Existence):

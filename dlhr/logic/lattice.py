@@ -181,7 +181,7 @@ class Lattice:
         return features
 
     def atoms(self, member: int) -> list[Atom]:
-        """Those that no other one implies. Of equivalent ones, the first stays."""
+        """The member's atoms that no other one implies. Of equivalent ones, the first stays."""
         kept: list[int] = []
         for number in members(member):
             if not any(self.implied[other] >> number & 1 for other in kept):

@@ -45,7 +45,10 @@ class ModuleIndex(NamedTuple):
 
 
 def indexed(axioms: Sequence[Axiom], asserted: Iterable[str] | None) -> ModuleIndex:
-    """`asserted` are the names that have facts, or None if any may come to have some."""
+    """The index for finding modules of these axioms.
+
+    `asserted` are the names that have facts, or None if any may come to have some.
+    """
     signatures = list(map(_signature, axioms))
     live = range(len(axioms)) if asserted is None else _triggered(axioms, signatures, asserted)
     names = sorted({name for at in live for name in signatures[at]})

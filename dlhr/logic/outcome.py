@@ -34,10 +34,10 @@ class Report(TypedDict):
 
 @dataclass(frozen=True, slots=True)
 class Outcome(Generic[Payload]):
-    """Without doubts the value is exact, and with them a lower bound or unknown.
+    """A value with its doubts. Without any it is exact, and else a lower bound or unknown.
 
-    It `is_monotone` if more answers could only add to it. `method` is how they were found.
-    The `remarks` are warnings that leave it complete.
+    It `is_monotone` if more answers could only add to it. `method` is how they were found. The
+    `remarks` are warnings that leave it complete.
     """
 
     value: Payload
@@ -95,7 +95,7 @@ def _is_import(doubt: Doubt) -> bool:
 def _about_imports(
     doubts: Sequence[Doubt], notes: Sequence[str], locate: Callable[[Axiom], str]
 ) -> str:
-    """One line for all, since they bear on every result."""
+    """One line for all missing imports, since they bear on every result."""
     line = _line(doubts, locate)
     if consequences := [_CONSEQUENCES[note] for note in notes if note in _CONSEQUENCES]:
         line += f", so {', and '.join(consequences)}"

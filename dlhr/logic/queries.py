@@ -93,7 +93,7 @@ def equal_by_value(term: Term, value: Term) -> tuple[Atom, ...]:
 
 
 def variables_in(atoms: Iterable[Atom]) -> list[Variable]:
-    """In order of first occurrence."""
+    """The variables of the atoms, in order of first occurrence."""
     terms = (term for atom in atoms for term in atom.terms)
     return list(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
 

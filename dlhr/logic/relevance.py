@@ -66,7 +66,7 @@ class Relevance:
         return self._everywhere.union(*map(self._parts_behind, goals))
 
     def open_to_cases(self, predicates: Iterable[Predicate]) -> set[Predicate]:
-        """Those of which reasoning by cases may show more."""
+        """The given predicates of which reasoning by cases may show more."""
         readable = {at for at, part in enumerate(self.residue) if not isinstance(part, Unread)}
         return {p for p in predicates if readable and not readable.isdisjoint(self.parts([p]))}
 

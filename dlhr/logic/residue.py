@@ -78,7 +78,7 @@ def needs_of(part: Residue) -> list[Predicate]:
 
 
 def blame_for(parts: Sequence[Residue]) -> Blame:
-    """For the parts of one axiom, by the one that tells most."""
+    """Why one axiom casts doubt, going by the most telling of its parts."""
     part = min(parts, key=lambda part: (not isinstance(part, Unread), isinstance(part, Identity)))
     match part:
         case Choice():

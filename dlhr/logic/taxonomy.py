@@ -45,7 +45,7 @@ class Taxonomy:
         return self.lowest(one for one in self.above(rung) if self.is_below(rung, one))
 
     def children(self, rung: Rung) -> list[Rung]:
-        """Those that an axiom puts right below it."""
+        """The classes or roles that an axiom puts right below this one."""
         if isinstance(rung, Role):
             return sorted(filter(self.shows, self._sub_roles.get(rung, ())))
         return sorted(filter(self.shows, self._subclasses.get(rung, ())))

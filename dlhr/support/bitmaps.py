@@ -16,7 +16,7 @@ def bitmap(numbers: Iterable[int]) -> int:
 
 
 def members(bits: int) -> Iterator[int]:
-    """In ascending order. The first few cost little however large the set is."""
+    """The numbers in the set, ascending. The first few cost little however large it is."""
     octets = bits.to_bytes((bits.bit_length() + 7) // 8, "little")
     for found in _NOT_ZERO.finditer(octets):
         first, octet = 8 * found.start(), octets[found.start()]

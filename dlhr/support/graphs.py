@@ -124,7 +124,10 @@ def longest_shortest_path(edges: Iterable[Sequence[int]], cycles: bool) -> int:
 
 
 def minimal_subset(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
-    """Leave out halves, then quarters and so on, which is quick if few items are needed."""
+    """Some of the items that suffice, and of which none can be left out.
+
+    It tries leaving out halves, then quarters and so on, which is quick if few are needed.
+    """
     kept = list(items)
     for power in reversed(range(max(1, len(kept).bit_length() - 1))):
         size = 2**power

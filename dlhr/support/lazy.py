@@ -5,7 +5,7 @@ from typing import Any
 
 
 class LazyMapping(Mapping[str, str]):
-    """It prints, copies and pickles as a dictionary."""
+    """Calls `make` on first use. It prints, copies and pickles as a dictionary."""
 
     def __init__(self, make: Callable[[], dict[str, str]]) -> None:
         self._content: dict[str, str] | Callable[[], dict[str, str]] = make

@@ -136,7 +136,7 @@ def answer(backend: Backend, select: Select, k: int | None, duplicates: bool) ->
 def _spelt(
     backend: Backend, select: Select, k: int | None, rows: Sequence[Row]
 ) -> Sequence[tuple[str, ...]]:
-    """SPARQL has a row for each spelling of a value, and a rule one for all."""
+    """The rows as text. SPARQL has a row for each spelling of a value, and a rule one for all."""
     if not any(map(backend.respeller.respells, select.union)):
         return backend.things.spelt(rows)
     solve, width = partial(backend.solve, k=k), len(select.variables)

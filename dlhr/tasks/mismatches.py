@@ -59,7 +59,10 @@ def unbound_warnings(found: Mismatches, printer: Printer) -> list[str]:
 def dropped_by_comparisons(
     backend: Backend, query: CQ, filters: Sequence[Expression], k: int | None
 ) -> Mismatches:
-    """Those of the matches that the `filters` would have dropped anyway are not among them."""
+    """The matches that the query's comparisons drop for their types.
+
+    Those that the `filters` would have dropped anyway are not among them.
+    """
     found = Mismatches()
     for mismatch, times in _dropped(backend, query, filters, k):
         found[mismatch] += times

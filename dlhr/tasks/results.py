@@ -29,7 +29,7 @@ class Grid(NamedTuple):
 
 
 class Result:
-    """`str(result)` is what the command line prints."""
+    """The base of all results. `str(result)` is what the command line prints."""
 
     def to_json(self) -> dict[str, Any]:
         """The result as plain lists, dictionaries, strings and numbers."""
@@ -37,7 +37,10 @@ class Result:
         return plain
 
     def to_csv(self, delimiter: str = ",") -> str:
-        """A text that a spreadsheet would take for a formula gets an apostrophe in front."""
+        """The table as CSV.
+
+        A text that a spreadsheet would take for a formula gets an apostrophe in front.
+        """
         return "".join(self._delimited(delimiter))
 
     def stream(self, format: str = "table", *, limit: int | None = None) -> Iterator[str]:

@@ -57,7 +57,7 @@ class ArrayModel:
         return np.unpackbits(packed, bitorder="little").view(np.bool_)
 
     def members(self, concept: str) -> Numbers:
-        """Some may come twice."""
+        """The numbers of the concept's members. Some may come twice."""
         hierarchy = self._engine.tables.hierarchy
         origins = hierarchy.origins_of([View.whole(Predicate(concept, 1))])
         self._concepts_asked += 1
@@ -131,7 +131,7 @@ class TreeEvaluator:
         self._filtered = cache(self._filter)
 
     def answers(self, query: CQ) -> int | None:
-        """None if the query needs the general method."""
+        """The handle of the query's answers, or None if it needs the general method."""
         predicates = query.predicates
         if EVERYTHING in predicates or not self._model.anonymous.tangled.isdisjoint(predicates):
             return None

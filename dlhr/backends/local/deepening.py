@@ -27,7 +27,7 @@ _MATCHES, _MATCHES_PER_FACT = 2_000_000, 20
 
 
 def chain_matches(model: Engine, goals: Iterable[Predicate]) -> int:
-    """Of the rules that join two roles. They can grow as the cube of the number of objects."""
+    """How often the rules that join two roles match. That can grow as the cube of the objects."""
     degrees, matches = cache(model.degrees), 0
     for ends in filter(None, map(joined_ends, model.program.rules_for(goals))):
         first, second = (degrees(*end) for end in ends)
@@ -117,7 +117,7 @@ class Deepening:
         return not chains or self._fitting[key]
 
     def least_depth(self, goals: Collection[Predicate], universal: bool = False) -> int:
-        """Of the chase, where no pair of bounds is within the budgets."""
+        """How deep the chase may go where no pair of bounds is within the budgets."""
         return int(len(self._facts) >= _SMALL_DATA and self.fits(goals, 1, False, universal))
 
     def _frontier(self, model: Engine, goals: Collection[Predicate]) -> list[tuple[int, object]]:

@@ -43,7 +43,10 @@ def unlisted_names(backend: ModelBackend) -> Unlisted:
 
 
 def _enumerations(backend: ModelBackend) -> Iterator[Choice]:
-    """Not those of all things, since no fact states that something is a thing."""
+    """The parts of the residue that put a concept into a list of individuals.
+
+    One for owl:Thing is passed over, since no fact states that something is a thing.
+    """
     form = backend.contents.normal_form
     for part in form.residue:
         if (

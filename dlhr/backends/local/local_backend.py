@@ -229,7 +229,7 @@ class LocalBackend(ModelBackend):
         return BeyondHorn(self.contents, self.relevance, self.engine)
 
     def _refused_if_short(self, rewritten: Found, materialised: Found) -> Found:
-        """A rewriting cannot follow every merge, so it serves only if no answer needs one."""
+        """The rewriting's answers, or an error if it has missed one that needs a merge."""
         merges = unaccounted_merges(self.anonymous)
         if rewritten.is_exact and len(rewritten.value) < len(materialised.value):
             raise UnsupportedError(
@@ -240,6 +240,7 @@ class LocalBackend(ModelBackend):
         return rewritten.resting_on(materialised)
 
     def _rewritten_if_open(self, union: Union, found: Found) -> Found:
+        """With `auto`, the rewriting's answers if they are exact and the `found` ones are not."""
         if found.is_exact or self.anonymous.late_merges:
             return found
         if obstacle(self.tbox.relevant_to(predicates_of([union]))):
@@ -272,7 +273,7 @@ class LocalBackend(ModelBackend):
 
     @cached_property
     def _in_duckdb(self) -> Materialiser:
-        """For the work that needs SQL, whichever engine answers queries."""
+        """A materialiser for the work that needs SQL, whichever engine answers queries."""
         if self.engine == "duckdb":
             return self._materialiser
         return Materialiser(self.anonymous, self.contents.facts, "duckdb")
@@ -318,7 +319,7 @@ def settled(contents: Contents) -> ModelBackend:
 def _extensions(
     model: Engine, predicates: Collection[Predicate], fillers: bool
 ) -> dict[Predicate, Extension]:
-    """Without `fillers`, the facts about those may be left out."""
+    """The facts of each predicate. Without `fillers`, those about fillers may be left out."""
     from dlhr.backends.fact_arrays import extension_of
     from dlhr.backends.local.engines.duckdb_engine import DuckDbEngine
 

@@ -39,7 +39,10 @@ _UNSETTLED = "it applies among anonymous objects, and the chase did not settle i
 
 
 class Materialiser:
-    """Given a number of `fillers`, it does not saturate, and its bounds stop at that size."""
+    """Builds the models of a TBox over the facts, and answers queries in them.
+
+    Given a number of `fillers`, it does not saturate, and its bounds stop at that size.
+    """
 
     def __init__(
         self, anonymous: AnonymousPart, facts: Facts, engine: EngineName, fillers: int | None = None
@@ -82,7 +85,7 @@ class Materialiser:
         return not self.anonymous.tangled.isdisjoint(predicates_of([union]))
 
     def horn_model(self, goals: Iterable[Predicate] | None = None) -> HornModel:
-        """For the whole TBox or, if that is out of reach, for the axioms behind the goals."""
+        """The saturated model: of the whole TBox if in reach, or else of the goals' axioms."""
         from dlhr.backends.local.horn_model import module
 
         found = self._horn_model_of(self._tbox)
@@ -128,8 +131,10 @@ class Materialiser:
         return Verdict(len(rows or ()) + len(misfits), undecided, clashes)
 
     def _clashing(self) -> tuple[Sequence[Row] | None, _Explaining]:
-        """The individuals at or above a violated constraint, or None if the bounds leave that
-        open, and what finds the clashes of some."""
+        """The individuals at or above a violated constraint, and a function that explains some.
+
+        The individuals are None if the bounds leave it open whether there are any.
+        """
 
         def by(program: RuleSet) -> _Explaining:
             return lambda individuals: clashes_at(individuals, [program], self.facts)[0]
@@ -160,7 +165,7 @@ class Materialiser:
         return self._plain(chase, [clashing])[0] or None, by(chase.program)
 
     def weaker(self, goals: Iterable[Predicate]) -> Iterator[Materialiser]:
-        """The one without the chains that are out of reach, if the goals depend on any."""
+        """A materialiser without the chains that are out of reach, if the goals depend on any."""
         if blames := self._out_of_reach(goals):
             yield self._without(frozenset(blame.axiom for blame in blames))
 
@@ -177,7 +182,7 @@ class Materialiser:
 
     @cached_property
     def _untangled(self) -> Materialiser:
-        """Exact for a part of the TBox, and so sound for all of it, at any depth."""
+        """A materialiser without the entangling axioms. It is sound for the whole TBox."""
         entangling = set(self.anonymous.entangling)
         rest = TBox(axiom for axiom in self._tbox.axioms if axiom not in entangling)
         return Materialiser(AnonymousPart(rest), self.facts, self._engine)

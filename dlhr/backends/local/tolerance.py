@@ -51,7 +51,10 @@ def _remark(aside: Sequence[StoredFact], contents: Contents) -> str:
 
 
 def _clashing(backend: ModelBackend, unlisted: Unlisted) -> list[StoredFact]:
-    """Stated facts. A wrong value goes first and alone, since it needs no other fact to blame."""
+    """The stated facts to set aside next.
+
+    Values of a wrong datatype go first and alone, since they clash without any other fact.
+    """
     facts, merges = backend.contents.facts, backend.merges
     misfits = ill_typed_values(backend.tbox, backend.unchecked, facts)
     wrong = grouped((datatype, number) for datatype, number, _ in misfits)
@@ -83,7 +86,7 @@ def _least_clashes(backend: ModelBackend, unlisted: Unlisted) -> dict[object, li
 
 
 def _program(backend: ModelBackend, goals: Sequence[Predicate]) -> RuleSet:
-    """One that derives no more of the goals than follows."""
+    """A program that derives no more of the goals than follows."""
     if backend.anonymous.tangled.isdisjoint(goals):
         return compile_tbox(backend.anonymous, Shape())
     exact = backend.exact_program(instances_of(CLASH)) if CLASH in goals else None

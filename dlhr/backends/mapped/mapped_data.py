@@ -108,7 +108,10 @@ class MappedData:
         return list(map(set, sorted(found)))
 
     def longest_shortest_path(self, edges: Selection, cycles: bool) -> int:
-        """Without recursive SQL, which Spark cannot stop on a cycle."""
+        """The most steps between two nodes.
+
+        It uses no recursive SQL, which Spark cannot stop on a cycle.
+        """
         depth = 2
         while (longest := self._longest_within(edges, cycles, depth)) == depth:
             if depth > MAX_DEPTH:

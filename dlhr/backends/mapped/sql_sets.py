@@ -33,7 +33,7 @@ class _Start(NamedTuple):
 
 
 class SqlSets:
-    """A set is known by its size and by one query that has it. No answer is fetched for that."""
+    """Answer sets that stay in the database, each known by its size and one query that has it."""
 
     def __init__(self, backend: Backend, data: MappedData) -> None:
         self._backend = backend
@@ -98,7 +98,10 @@ class SqlSets:
         return [union.map(itemgetter(0)) for union in self._backend.prepared(list(zip(queries)))]
 
     def _count(self, queries: Sequence[CQ]) -> None:
-        """Each query is written as SQL once, since that takes longer than most of them run."""
+        """Count the answers to the queries that are new.
+
+        Their SQL is kept, since writing it takes longer than most of them run.
+        """
         new = [query for query in dict.fromkeys(queries) if query not in self._counts]
         connection = self._data.connection
         for batch in (new[at : at + _BATCH] for at in range(0, len(new), _BATCH)):
@@ -139,7 +142,10 @@ class SqlSets:
         return (rows[0][-1] if rows else 0), self._data.numbered(statement, rows)
 
     def _handles(self, queries: Sequence[CQ]) -> Iterator[int]:
-        """Sets of one size are equal if every row is in both or in neither."""
+        """A handle for each query's answers, the same for equal sets.
+
+        Only sets of one size are compared.
+        """
         self._count(queries)
         sizes = {at: self._counts[query] for at, query in enumerate(queries) if self._counts[query]}
         known = [handle for size in set(sizes.values()) for handle in self._of_size[size]]

@@ -44,7 +44,7 @@ class PlanSite(ABC):
 
     @abstractmethod
     def rows(self, select: Any, most: int | None = None) -> Sequence[Sequence[Any]]:
-        """It may stop once it has more than `most`."""
+        """Run the select. It may stop once it has more than `most` rows."""
 
     @abstractmethod
     def among(self, term: SqlTerm, constants: Collection[Constant]) -> Expression: ...
@@ -55,7 +55,7 @@ class PlanSite(ABC):
 
     @abstractmethod
     def is_individual(self, term: SqlTerm) -> Expression:
-        """It may fail to hold of a name that only the query has."""
+        """Where the term is an individual. It may miss a name that only the query has."""
 
     @abstractmethod
     def passing(self, term: SqlTerm, test: TextTest) -> Expression:
@@ -63,7 +63,7 @@ class PlanSite(ABC):
 
     @abstractmethod
     def sorting(self, plan: Plan, variable: Variable) -> Sorting:
-        """In the order of ORDER BY, for a plan that is settled."""
+        """The keys that sort by the variable as ORDER BY does. The plan must be settled."""
 
     @abstractmethod
     def _spelt(self, form: Form, keys: Sequence[Sequence[Any]], is_usual: bool) -> list[str]:

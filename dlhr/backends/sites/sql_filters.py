@@ -49,7 +49,10 @@ UNKNOWN = Verdicts(NEVER, NEVER, ALWAYS)
 def verdicts(
     condition: Expression, slots: Slots, site: PlanSite, has_unique_names: bool
 ) -> Verdicts:
-    """Without unique names, a value in a row does not tell all that a condition may see of it."""
+    """Where SQL can tell that the condition is true, and where that it is false.
+
+    Without unique names, a value in a row does not tell all that a condition may see of it.
+    """
     variables = read_by(condition)
     inner = partial(verdicts, slots=slots, site=site, has_unique_names=has_unique_names)
     match condition:

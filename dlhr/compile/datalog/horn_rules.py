@@ -97,7 +97,7 @@ class HornProgram:
                 self.automata.of(Role(name))
 
     def concepts(self) -> set[str]:
-        """Those that some object may have."""
+        """The concepts that some object may have."""
         own = (context.concepts for context in self._contexts.all.values())
         return {name for name, arity in self._possible if arity == 1}.union(*own)
 

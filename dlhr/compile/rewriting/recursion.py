@@ -48,7 +48,7 @@ class Unfolded(NamedTuple):
 
 
 def recursions(tbox: TBox) -> list[Recursion]:
-    """Those of the one form that can be unfolded."""
+    """The recursive roles that have the one form which can be unfolded."""
     found = []
     for chain in tbox.of(normal.Chain):
         family = tbox.equivalent_roles(chain.sup)

@@ -17,9 +17,10 @@ _SLACK = 10
 def minimal_union(
     selection: Selection, packer: Packer, limit: int, stored: Collection[Predicate] = ()
 ) -> list[Packed]:
-    """Of the first goal. Each helper is made minimal before anything multiplies it.
+    """The minimal union for the first goal.
 
-    The `stored` helpers have facts, and stay.
+    Each helper is made minimal before anything multiplies it. The `stored` helpers have facts, and
+    stay.
     """
     program = RuleSet(selection.rules)
     multiplier = _Multiplier(packer, limit)

@@ -65,7 +65,7 @@ class Branch(NamedTuple):
 
     @property
     def is_named(self) -> bool:
-        """Only then are its rows answers."""
+        """Whether no term is an anonymous object. Only then are its rows answers."""
         return all(term.form.kind != "unnamed" for term in self.terms)
 
     def realiased(self, aliases: Mapping[int, int]) -> Branch:

@@ -55,7 +55,10 @@ class _Operand(NamedTuple):
 
 
 def comparing(left: SqlTerm | Constant, operator: str, right: SqlTerm | Constant) -> Expression:
-    """`ALWAYS` or `NEVER` if the forms decide. For `!=`, two terms must have common forms."""
+    """The condition under which the comparison holds.
+
+    It is `ALWAYS` or `NEVER` if the forms decide. For `!=`, two terms must have common forms.
+    """
     if any(isinstance(side, SqlTerm) and side.form.kind == "unnamed" for side in (left, right)):
         return NEVER
     left, right = _known(left), _known(right)
@@ -88,7 +91,7 @@ def comparing(left: SqlTerm | Constant, operator: str, right: SqlTerm | Constant
 
 
 def ordered_value(term: SqlTerm) -> Expression | None:
-    """For a number, a day or an instant that has its own type in the database."""
+    """The term's column, if it is a number, day or instant with its own type in the database."""
     operand = _column(term)
     is_typed = operand and operand.fits == ALWAYS and operand.type != "string"
     return operand.value if operand and is_typed else None
@@ -303,7 +306,7 @@ def any_of(*conditions: Expression) -> Expression:
 
 
 def truth_of(condition: Expression) -> Expression:
-    """False where the condition is NULL, so that it can be negated."""
+    """The condition with false in the place of NULL, so that it can be negated."""
     return condition if isinstance(condition, Value) else call("coalesce", condition, NEVER)
 
 

@@ -69,7 +69,10 @@ def call(operator: str, *arguments: Expression | str) -> Call:
 
 
 def as_stored(column: Column) -> Call:
-    """For the database's own equality. It may hold of unlike cells, so no join is saved by it."""
+    """The column as it is, to be compared by the database's own equality.
+
+    That may hold of unlike cells, so no join is saved by it.
+    """
     return call("native", "{0}", column)
 
 

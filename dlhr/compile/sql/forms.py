@@ -141,7 +141,7 @@ class Form:
         return self._with_text(text)
 
     def spellings(self, columns: Sequence[Sequence[Any]]) -> list[str]:
-        """Of the constant for each row of the key columns. It is empty where they are NULL."""
+        """The spelling of the constant for each row of the key columns, or "" if they are NULL."""
         if self._is_filled_in(columns):
             head, tail = spell(self._with_text("\0")).split("\0")
             texts = (head + self.texts[0], *self.texts[1:-1], self.texts[-1] + tail)

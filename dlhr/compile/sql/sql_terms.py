@@ -82,7 +82,7 @@ def _spellings(key: Expression) -> list[Expression]:
 
 
 def either(conditions: Sequence[Expression]) -> Expression:
-    """As a balanced tree, since databases recurse once for each `OR` in a row."""
+    """The disjunction as a balanced tree, since databases recurse once for each `OR` in a row."""
     half = len(conditions) // 2
     return (
         call("or", either(conditions[:half]), either(conditions[half:])) if half else conditions[0]
@@ -90,8 +90,11 @@ def either(conditions: Sequence[Expression]) -> Expression:
 
 
 def common_forms(forms: Sequence[Form]) -> dict[Form, Form]:
-    """For forms that meet in a join or a union: such forms that two of them never make one
-    constant, and that each makes a constant from one tuple of keys only."""
+    """A replacement for each of the forms that meet in a join or a union.
+
+    No two replacements make the same constant, and each makes a constant from one tuple of keys
+    only. So comparing keys is comparing constants.
+    """
     common: dict[Form, Form] = {}
     for form in forms:
         if form not in common:

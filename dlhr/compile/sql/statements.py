@@ -92,7 +92,7 @@ def with_definitions(select: Any, definitions: dict[str, Any]) -> Any:
 def statements(
     selection: Selection, mapped: Callable[[Predicate], Mapped], names: Sequence[str] = ()
 ) -> list[SqlStatement]:
-    """`names` may name the columns, for a selection with one goal."""
+    """A statement for each goal. If there is just one, `names` may name its columns."""
     unfolder = Unfolder(selection, mapped)
     return [
         statement_of(unfolder.answers(goal), names or _names(goal.arity), unfolder.definitions)
@@ -111,7 +111,7 @@ class Tagged(NamedTuple):
     def of(
         cls, selection: Selection, mapped: Callable[[Predicate], Mapped], comparable: bool
     ) -> "Tagged":
-        """If `comparable`, equal constants have equal cells whichever goal they come from."""
+        """Unfold the goals. If `comparable`, equal constants have equal cells in all of them."""
         goals, arity = selection.goals, selection.goals[0].arity
         links = ([(goal, at) for goal in goals] for at in range(arity) if comparable)
         unfolder = Unfolder(selection, mapped, links)
@@ -136,7 +136,7 @@ class Tagged(NamedTuple):
 
     @property
     def statement(self) -> SqlStatement:
-        """It has `GOAL` as a last column, which is not among its fields."""
+        """One statement for all goals. Its last column is `GOAL`, which is not among its fields."""
         tagged = [
             branch._replace(terms=(*branch.terms, SqlTerm(_GOAL_FORM, (Value(number),))))
             for number, branch in self.branches

@@ -197,7 +197,7 @@ class Unfolder:
 
 
 def union(selects: Sequence[Any], distinct: bool) -> Any:
-    """In groups, since databases recurse once for each branch of a flat union."""
+    """The union of the selects, in groups, since databases recurse once for each branch."""
     if len(selects) > _FLAT_UNION:
         size = -(-len(selects) // _FLAT_UNION)
         groups = (union(selects[at : at + size], False) for at in range(0, len(selects), size))
@@ -213,7 +213,7 @@ class _Join(NamedTuple):
     options: tuple[Branch, ...]
 
     def extended(self, atom: Atom, option: Branch) -> "_Join | None":
-        """None if the forms show that the join is empty."""
+        """The join with one more atom, or None if the forms show that it is empty."""
         met = zip(map(self.bound.get, atom.terms), option.terms, strict=True)
         if any(known and known.form != own.form for known, own in met):
             return None

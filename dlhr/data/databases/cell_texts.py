@@ -6,7 +6,7 @@ TRUTHS = dict.fromkeys(["1", "t", "true"], True) | dict.fromkeys(["0", "f", "fal
 
 
 def usual_instant(text: str, is_time: bool = False) -> str:
-    """As XSD spells it, and in UTC if it has a zone. Any other text stays as it is written."""
+    """The instant as XSD spells it, and in UTC if it has a zone. Any other text stays as it is."""
     day = "2000-01-02T" * is_time
     try:
         moment = datetime.datetime.fromisoformat(day + text)

@@ -115,7 +115,7 @@ class Connection(ABC):
         return dict.fromkeys(self.tables(()), False)
 
     def columns(self, relation: Any) -> list[TypedColumn]:
-        """Those of a table or subquery, given as sqlglot's tree. No row is read if it can be."""
+        """The columns of a table or subquery in sqlglot's form, if possible reading no row."""
         return self._guarded(lambda: self._columns(self.sql(relation)))
 
     def keys(self, table: TableName) -> list[frozenset[str]]:
@@ -123,11 +123,11 @@ class Connection(ABC):
         return []
 
     def foreign_keys(self, table: TableName) -> list[Link]:
-        """Those that the database enforces."""
+        """The foreign keys that the database enforces."""
         return []
 
     def declared_foreign_keys(self, table: TableName) -> list[Link]:
-        """Also those that the database lists but may not enforce."""
+        """All foreign keys that the database lists, even if it does not enforce them."""
         return self.foreign_keys(table)
 
     def misfit(self, column: TypedColumn) -> Misfit | None:

@@ -124,13 +124,16 @@ def has_nul(node: Any) -> bool:
 
 
 def digits(node: Any) -> int:
-    """Those of a number as it is written, and 0 for any other node."""
+    """How many digits a number has as it is written, and 0 for any other node."""
     is_number = isinstance(node, exp.Literal) and not node.is_string
     return len(node.name.lstrip("-0").replace(".", "")) if is_number else 0
 
 
 def exact_pattern(pattern: str, end: str) -> str:
-    """For engines whose `.` stops at a line break, and whose `$` also matches before a last one."""
+    """The pattern with a `.` that also matches a line break, and with `end` for `$`.
+
+    In some engines `$` also matches before a last line break.
+    """
     return "(?s)" + _PATTERN_TOKEN.sub(lambda token: end if token[0] == "$" else token[0], pattern)
 
 

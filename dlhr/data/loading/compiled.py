@@ -146,7 +146,10 @@ def restored(raw: Raw, store: Attached) -> Contents | None:
 
 
 def _module_index(contents: Contents, derived: Derived | None) -> ModuleIndex | None:
-    """None if it is quicker to compile all axioms, which can use the stored derived facts."""
+    """The index by which a query finds its module.
+
+    There is none if it is quicker to compile all axioms, which can use the stored derived facts.
+    """
     facts, form = contents.facts, contents.normal_form
     size = facts.database.value(f"SELECT count(*) FROM {derived.table}") if derived else 0
     if size > _FACTS_PER_AXIOM * len(contents.axioms):

@@ -82,11 +82,11 @@ class Contents:
 
     @property
     def stated(self) -> Contents:
-        """With the facts as they were read. A back end may work on others."""
+        """The contents with the facts as they were read. A back end may work on others."""
         return self._stated or self
 
     def take_options(self, other: Contents) -> None:
-        """Also its lock and its counters, since the two may share a database."""
+        """Copy the other's options, and its lock and counters, as the two may share a database."""
         self.labels.prefer(other.labels.language)
         self.merges, self.is_tolerant = other.merges, other.is_tolerant
         self.listed_doubts, self.lock = other.listed_doubts, other.lock
@@ -103,7 +103,7 @@ class Contents:
         return replace(self, axioms=axioms, facts=facts, caveats=Outcome(None), _stated=None)
 
     def with_module(self, module: Sequence[Axiom]) -> Contents:
-        """With only those of the axioms that matter to some query."""
+        """The contents with only those of the axioms that matter to some query."""
         return replace(self, axioms=module, other_axioms=len(self.axioms) - len(module))
 
     @property
@@ -215,7 +215,7 @@ class Contents:
         return normalise(self.axioms, self.data_roles, lambda: not self.may_merge)
 
     def about_classes(self, members: Facts) -> Contents:
-        """With these facts, which make up a member for each class."""
+        """The same axioms with these facts, which make up a member for each class."""
         changed = replace(self, facts=members, merges=False, caveats=Outcome(None), _stated=None)
         changed.normal_form = class_form(self.normal_form, self.facts.predicates)
         return changed
@@ -306,7 +306,11 @@ class Contents:
         return self.vocabulary.known(Predicate(name, arity), Origin(text)), is_inverse
 
     def _parsed(self, text: str, parse: Callable[[Mapping[str, str]], Parsed]) -> Parsed:
-        """A table's cell such as `OMIM:154700` may be written as answers show it."""
+        """Parse with the known prefixes.
+
+        An undeclared prefix is allowed in a name that the facts have, such as `OMIM:154700` from a
+        table's cell, since answers show it so.
+        """
         try:
             return parse(self.prefixes)
         except UndeclaredPrefixError:

@@ -42,9 +42,10 @@ def interpret(
     mapped: Sequence[Bound] = (),
     in_mappings: Mapping[str, Origin] | None = None,
 ) -> Contents:
-    """The facts of the `mapped` predicates stay in their database.
+    """The contents that the stored triples and the `parsed` documents amount to.
 
-    `in_mappings` are the concepts that mappings write out, each with its place.
+    The facts of the `mapped` predicates stay in their database. `in_mappings` are the concepts that
+    mappings write out, each with its place.
     """
     in_place = None
     if mapped:

@@ -52,7 +52,10 @@ def asks_for(roles: Collection[Predicate], text: str, contents: Contents) -> boo
 
 
 def with_notes(contents: Contents) -> Contents:
-    """With the annotations among the facts. That makes no class a member of owl:Thing."""
+    """The contents with the annotations among the facts.
+
+    That makes no class a member of owl:Thing.
+    """
     facts = contents.facts
     is_local = type(facts) is Facts
     lacking = [role for role, size in facts.notes.items() if size > _MOST_IN_SQL and not is_local]

@@ -28,12 +28,12 @@ def is_graph(thing: object) -> bool:
 
 
 def library_of(table: object) -> str | None:
-    """None for what is no table."""
+    """The name of the library that the table comes from, or None if it is no table."""
     return next((name for name, own in _TABLES.items() if _is_instance(table, name, *own)), None)
 
 
 def as_path(thing: object, taken: str) -> Path:
-    """`taken` says what else would have done."""
+    """The thing as a path. If it is none, the error has `taken`, which says what would do."""
     if not _is_path(thing):
         hint = '; give a table a name, as in tables={"people": table}' * bool(library_of(thing))
         raise not_taken(thing, taken, hint)
@@ -70,7 +70,10 @@ def as_frames(tables: object) -> list[NamedFrame]:
 
 
 def not_taken(thing: object, taken: str, hint: str = "") -> InputError:
-    """Only the type is shown: the text of a connection may hold its password."""
+    """The error for an argument of a wrong type.
+
+    It shows only the type, since the text of a connection may hold its password.
+    """
     library = type(thing).__module__.partition(".")[0].lstrip("_")
     kind = f"{library}.{type(thing).__name__}".removeprefix("builtins.")
     return InputError(f"{taken}, not {kind}{hint}")

@@ -100,7 +100,10 @@ def _spells_axioms(name: str) -> bool:
 
 
 def misspelt_namespaces(facts: Facts, prefixes: Mapping[str, str]) -> Iterator[str]:
-    """Of XML Schema's only the prefix can be seen, since its names are no classes or properties."""
+    """Warnings about namespaces that are nearly those of RDF, RDFS, OWL or XML Schema.
+
+    The last is seen only in a prefix, since its names are no classes or properties.
+    """
     seen = set()
     suspects = sorted(p for p in facts.predicates if "w3" in p.name[:20].lower())
     declared = (Predicate(iri, 0) for iri in prefixes.values() if "xmlschema" in iri.lower())

@@ -12,7 +12,7 @@ _KEY, _DIFFERENT = Predicate("key", 2), Predicate("different", 2)
 
 
 def individuals_for_variables(axioms: Sequence[Axiom], facts: Facts) -> Iterator[str]:
-    """`p` in `Adult(p) <- Person(p)` is an individual."""
+    """Warnings about individuals that look like variables, as `p` in `Adult(p) <- Person(p)`."""
     rules = [axiom for axiom in axioms if isinstance(axiom, SafeRule)]
     named = {one for one in constants_in(tuple(rules)) if isinstance(one, Individual)}
     if not (bare := [one for one in named if not is_iri(one.name)]):
@@ -32,7 +32,10 @@ def individuals_for_variables(axioms: Sequence[Axiom], facts: Facts) -> Iterator
 def facts_for_axioms(
     facts: Facts, predicates: Collection[Predicate], statements: Sequence[Line]
 ) -> Iterator[str]:
-    """`key(A, r)` and `different(a, b)` are facts. That is meant if a statement has the role."""
+    """Warnings about facts that look like axioms, as `key(A, r)` and `different(a, b)` do.
+
+    There is none if another statement has the role too.
+    """
     if doubtful := {_KEY, _DIFFERENT}.intersection(facts.predicates):
         doubtful.difference_update(mentioned_in(statements))
     if _DIFFERENT in doubtful:

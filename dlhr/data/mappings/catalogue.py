@@ -157,12 +157,12 @@ class Catalogue:
 
     @property
     def database_tables(self) -> dict[TableName, FoundTable]:
-        """Those found so far."""
+        """The database's tables that have been found so far."""
         return {name: table for name, table in self._found.items() if isinstance(name, tuple)}
 
     @property
     def tables(self) -> list[FoundTable]:
-        """Those found so far, with files and SQL queries."""
+        """All tables that have been found so far, files and SQL queries included."""
         return list(self._found.values())
 
     @property

@@ -32,7 +32,10 @@ _PROBED_SINGLY = 3
 
 
 class MappedFacts(Facts):
-    """What is inherited sees the facts in files. Those of the database are asked for as needed."""
+    """The facts in files, which the inherited methods see, and those that the mappings make.
+
+    The database is asked for those as they are needed.
+    """
 
     dictionary: OpenDictionary
 
@@ -66,7 +69,7 @@ class MappedFacts(Facts):
         return self._mapped[predicate]
 
     def spelt(self, form: Form, keys: Sequence[Sequence[Any]], is_usual: bool = False) -> list[str]:
-        """For each row of these columns. If `is_usual`, equal values are spelt alike."""
+        """The spelling of each row of the keys. If `is_usual`, equal values are spelt alike."""
         cells = form.spellings(keys)
         return self.dictionary.respelt(cells, is_usual) if form.has_other_spellings else cells
 

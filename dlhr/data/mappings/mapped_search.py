@@ -22,7 +22,10 @@ _NEVER = Value(False)
 
 
 class MappedSearch(NameSearch):
-    """`ends` has a branch for each place where the mappings make a constant."""
+    """Searches the files' facts and the database.
+
+    `ends` has a branch for each place where the mappings make a constant.
+    """
 
     def __init__(self, facts: FactView, connection: Connection, ends: Sequence[Branch]) -> None:
         super().__init__(facts)
@@ -50,7 +53,10 @@ class MappedSearch(NameSearch):
         return sorted(named, key=lambda name: (len(local_name(name)), name))[:limit]
 
     def refuse_two_spellings(self) -> None:
-        """A bare name stands for the IRI that ends in it, which a join in SQL would not know."""
+        """Raise an error if a mapping makes a bare name, and some IRI ends in it.
+
+        The name would stand for that IRI, which a join in SQL would not know.
+        """
         bare = [one for one in self._ends if _may_be_bare(one.terms[0])]
         if not bare:
             return

@@ -18,9 +18,9 @@ _Pairs = Sequence[tuple[TypedColumn, TypedColumn]]
 def join_condition(
     table: FoundTable, own: TypedColumn, parent: FoundTable, theirs: TypedColumn
 ) -> Expression:
-    """By the database's equality or, if it has none for the two types, by their texts.
+    """The condition that joins two columns. The parent has the alias 1.
 
-    The parent has the alias 1.
+    It is the database's equality or, if that has none for the two types, that of their texts.
     """
     sides, kinds = [own.value, realiased(theirs.value, {0: 1})], (own.kind, theirs.kind)
     cells = call("=", own.cell, realiased(theirs.cell, {0: 1}))

@@ -39,8 +39,10 @@ def by_table(mappings: Iterable[Mapping], catalogue: Catalogue) -> dict[FoundTab
 def unmapped_rows(
     table: FoundTable, mappings: Sequence[Mapping], catalogue: Catalogue, line: Expression | None
 ) -> list[UnmappedRows]:
-    """It takes one scan. A row counts once, under the first empty column of the first mapping
-    whose `where` holds of it."""
+    """Count the rows that give no fact, in one scan.
+
+    A row counts once, under the first empty column of the first mapping whose `where` holds of it.
+    """
     needs = list(dict.fromkeys(_needs(one, table) for one in mappings))
     plain = list(dict.fromkeys(_needs(one, table) for one in mappings if not one.join))
     if any(not one.conditions for one in plain):

@@ -245,7 +245,7 @@ class Labels:
 
     @cached_property
     def roles(self) -> list[Predicate]:
-        """Those that give something a label or a synonym."""
+        """The roles that give something a label or a synonym."""
         return list(filter(self._facts.texts.has, _CLOSENESS))
 
     @cached_property

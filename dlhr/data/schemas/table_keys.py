@@ -11,7 +11,10 @@ _WIDEST_GUESS = 3
 def choose_key(
     cells: TableCells, tables: Sequence[SchemaTable], referenced: Collection[frozenset[str]]
 ) -> None:
-    """`referenced` are the sets of its columns that declared foreign keys point at."""
+    """Set the table's key.
+
+    `referenced` are the sets of its columns that declared foreign keys point at.
+    """
     table = cells.table
     declared = [
         columns

@@ -26,7 +26,7 @@ class DeclaredLink(NamedTuple):
 
 
 def declared_links(tables: Sequence[TableCells]) -> Iterator[DeclaredLink]:
-    """Those among these tables."""
+    """The declared foreign keys that lead from one of these tables to another."""
     by_name = {cells.stored: cells for cells in tables if cells.stored}
     for name, cells in by_name.items():
         for target_name, pairs in cells.found.connection.declared_foreign_keys(name):

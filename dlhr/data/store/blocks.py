@@ -26,7 +26,7 @@ _SUBJECTS = "block WHERE is_subject"
 def grouped(
     database: Database, staged: ntriples.Staged, source: int
 ) -> "Iterator[GroupedBlock | None]":
-    """None if the lines need respelling first."""
+    """The block as a table, for as long as it is needed. None if its lines need respelling."""
     import duckdb
 
     try:
@@ -88,7 +88,7 @@ class GroupedBlock:
 
     @cached_property
     def predicates(self) -> dict[tuple[str, int], Predicate]:
-        """By their text in the block, and their arity."""
+        """The block's predicates, by their text in it and their arity."""
         rows = self._database.rows(
             f"""SELECT p, arity, {ntriples.spelling("p", self._source)}
                 FROM (SELECT DISTINCT p, arity FROM block WHERE p IS NOT NULL) ORDER BY ALL"""

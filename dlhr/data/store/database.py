@@ -98,7 +98,7 @@ class Database:
 
     @contextmanager
     def fixed_join_order(self, either_side: bool = False) -> Iterator[None]:
-        """For joins on predicate codes, whose sizes the optimiser cannot estimate.
+        """Join in the written order, since the optimiser cannot estimate joins on predicate codes.
 
         The right side of each join is hashed, unless the optimiser may take `either_side`.
         """

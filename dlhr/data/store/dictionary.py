@@ -80,7 +80,7 @@ _REMEMBERED = 50_000
 
 
 class Dictionary:
-    """A constant that only a query mentions gets a number too, after all stored ones."""
+    """The numbers of the constants. One that only a query mentions comes after all stored ones."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -106,7 +106,7 @@ class Dictionary:
 
     @cached_property
     def individuals(self) -> range:
-        """The numbers of the stored ones, which come after those of the literals."""
+        """The numbers of the stored individuals, which come after those of the literals."""
         first = self._database.value("SELECT min(id) FROM terms WHERE text >= '<'")
         return range(first or self.stored + 1, self.stored + 1)
 
@@ -123,7 +123,7 @@ class Dictionary:
         return comparison.holds_of(*terms)
 
     def before_scan(self) -> None:
-        """A store's terms are packed. Once they are read again and again, unpack them for good."""
+        """Count a scan of a store's packed terms, and after a few unpack them for good."""
         self._scans += 1
         is_packed = "SELECT 1 FROM duckdb_views() WHERE view_name = 'terms' AND NOT internal"
         is_due = self._scans == _SCANS and self.stored < _RESIDENT_TERMS
@@ -245,7 +245,7 @@ class Dictionary:
 
 
 class OpenDictionary(Dictionary):
-    """For few stored constants and many others, which come from the user's database."""
+    """A dictionary for few stored constants and many others, from the user's database."""
 
     def numbers(self, constants: Iterable[Constant]) -> dict[Constant, int]:
         numbers, known = {}, self._known

@@ -78,7 +78,7 @@ class FactView:
         return sum(self._sizes[code] for code in self._all_codes())
 
     def size(self, predicate: Predicate) -> int:
-        """The number of its rows, which may repeat."""
+        """The number of the predicate's rows, which may repeat."""
         return sum(self._sizes[code] for code in self._codes.get(predicate, ()))
 
     def count_distinct(self) -> int:
@@ -140,7 +140,7 @@ class FactView:
         ]
 
     def rows(self, predicate: Predicate) -> list[Row]:
-        """Its distinct facts, as numbers alone."""
+        """The predicate's distinct facts, as numbers alone."""
         ends = ", ".join("so"[: predicate.arity])
         return self.database.rows(f"SELECT DISTINCT {ends} FROM {self.sql(self.codes(predicate))}")
 
@@ -211,7 +211,7 @@ class FactView:
         return next((fact.origin for fact in self.stored([predicate], limit=1)), None)
 
     def unknown(self, constants: Iterable[Constant]) -> list[Constant]:
-        """Those that no fact mentions."""
+        """The given constants that no fact mentions."""
         numbers = self.dictionary.numbers(constants)
         in_use = self.in_use(numbers.values())
         return [constant for constant, number in numbers.items() if number not in in_use]

@@ -64,7 +64,7 @@ class Facts(FactView):
         return facts
 
     def arrangement(self) -> tuple[dict[str, Any], str]:
-        """How they differ from the triples, as data for JSON and a subquery for the moved rows."""
+        """How the facts differ from the triples: data for JSON, and a subquery for moved rows."""
         noted = (code for codes in self._notes.values() for code in codes)
         moved = (self._adjusted | self._kept).intersection([*self._all_codes(), *noted])
         sizes = dict(self.database.rows(SIZES))
@@ -225,11 +225,11 @@ class Facts(FactView):
                 self.drop([] if own else [predicate])
 
     def with_mapped_members(self, extents: Mapping[Predicate, Extent]) -> Self:
-        """With the values that lie in the user's database in these concepts too, if any do."""
+        """The facts with the fitting values of the user's database in these concepts too."""
         return self
 
     def _copy(self) -> Self:
-        """It shares all rows, so it may add rows under new codes, and must change none."""
+        """A copy that shares all rows, so it may add rows under new codes, and must change none."""
         other = copy(self)
         other._codes = {predicate: list(codes) for predicate, codes in self._codes.items()}
         other.derived = None

@@ -38,8 +38,11 @@ class Equation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Identities:
-    """`representatives` has each constant that gave way to another, and `blank` the blank nodes
-    among them. The `links` are those that were found last."""
+    """The merges so far.
+
+    `representatives` has each constant that gave way to another, and `blank` the blank nodes among
+    them. The `links` are the equations of the last merge.
+    """
 
     representatives: Mapping[int, int] = field(default_factory=dict)
     blank: frozenset[int] = frozenset()
@@ -75,7 +78,7 @@ class Identities:
     def joined(
         self, moved: Mapping[int, int], blank: Collection[int], links: Sequence[Equation]
     ) -> "Identities":
-        """After these representatives have given way in their turn."""
+        """The identities after a further merge, in which the `moved` representatives gave way."""
         earlier = {number: moved.get(own, own) for number, own in self.representatives.items()}
         return Identities({**earlier, **moved}, self.blank.union(moved.keys() & blank), links)
 

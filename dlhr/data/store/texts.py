@@ -91,7 +91,7 @@ class Texts:
         return self._found(roles, "true", subjects)
 
     def equal_to(self, roles: Sequence[Predicate], texts: Collection[str]) -> list[Wording]:
-        """In either letter case."""
+        """The wordings that the roles give with one of these texts, in either letter case."""
         starts = values({"text": "VARCHAR"}, ([text.partition('"')[0]] for text in texts))
         return self._found(roles, f"folded IN (SELECT {_folded('text')} FROM {starts})")
 

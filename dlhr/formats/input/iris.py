@@ -46,7 +46,7 @@ class Iris:
         return node
 
     def checked(self, triple: Triple, line: int | None) -> Triple:
-        """For a triple from a parser that was told to check nothing."""
+        """The triple with its terms checked, for a parser that was told to check nothing."""
         try:
             return Triple(*(self._term(term, line) for term in triple))
         except ValueError as error:

@@ -29,7 +29,10 @@ _NAMES = ", ".join(_BY_NAME)
 
 
 def formats_of(files: list[Path], syntax: Syntax) -> dict[Path, Format]:
-    """By the resolved path. One name for all passes over tables, and over `.dlhr` files."""
+    """The format that the user has named for each file, by its resolved path.
+
+    A syntax that is named for all files does not apply to tables and `.dlhr` files.
+    """
     readable = [file for file in files if not is_table_name(file.name)]
     if syntax is None:
         return {}

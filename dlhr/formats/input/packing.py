@@ -37,7 +37,7 @@ def stream_of(chunks: Iterator[bytes]) -> IO[bytes]:
 
 
 def unpacked(raw: io.BufferedReader, origin: Origin) -> IO[bytes]:
-    """`raw` itself, unless it is packed."""
+    """The stream of the unpacked content, or `raw` itself if it is not packed."""
     if raw.peek(2).startswith(b"\x1f\x8b"):
         return stream_of(_gunzipped(raw, origin))
     if raw.peek(4).startswith((b"PK\3\4", b"PK\5\6")):

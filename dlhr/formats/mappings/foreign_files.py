@@ -19,7 +19,10 @@ def rml_refusal(iri: str, origin: Origin | None) -> UnsupportedError:
 
 
 def refuse_foreign(file: Input) -> None:
-    """For a file whose ending names no syntax. RML is RDF, and is told by its triples."""
+    """Raise an error if a file of no known ending holds JDBC settings or YARRRML.
+
+    RML is RDF, and is told by its triples.
+    """
     head, suffix = file.head.replace("\r", "\n"), suffix_of(file.path)
     origin = Origin(str(file.path))
     if suffix == ".properties" or re.search(_JDBC_SETTING, head):

@@ -59,7 +59,10 @@ class Ontology:
 
 
 def read_ontology(triples: Triples, unnamed_classes: Iterable[str]) -> Ontology:
-    """`unnamed_classes` are the blank nodes that the data uses as classes."""
+    """The ontology that the triples spell.
+
+    `unnamed_classes` are the blank nodes that the data uses as classes.
+    """
     return _AxiomReader(triples).ontology(unnamed_classes)
 
 

@@ -30,7 +30,7 @@ _ESCAPE = re.compile(r'\\(["\\])')
 
 
 def read_functional(text: str, iris: Iris, prefixes: dict[str, str]) -> Iterator[Construct]:
-    """`Ontology` with its IRIs, and then each thing in it. Fills `prefixes`."""
+    """Yield `Ontology` with its IRIs, and then each construct in it. Fills `prefixes`."""
     stack: list[Construct] = []
     has_header = False
     line, position = 1, 0

@@ -27,7 +27,7 @@ class _Element(NamedTuple):
 def read_owl_xml(
     chunks: Iterator[bytes], iris: Iris, prefixes: dict[str, str]
 ) -> Iterator[Construct]:
-    """`Ontology` with its IRIs, and then each thing in it. Fills `prefixes`."""
+    """Yield `Ontology` with its IRIs, and then each construct in it. Fills `prefixes`."""
     reader = _XmlReader(iris, prefixes)
     for chunk in chunks:
         reader.parser.feed(chunk)

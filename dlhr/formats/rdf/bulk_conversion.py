@@ -22,7 +22,7 @@ _TRIPLES_IN_FILE = 100_000
 
 
 class ParsingJob(NamedTuple):
-    """The files are named after `stem`."""
+    """What the parser needs to know. The files that it writes are named after `stem`."""
 
     media_type: str
     base: str
@@ -50,7 +50,7 @@ def convert(stream: IO[bytes], job: ParsingJob) -> Iterator[Converted]:
 
 
 def can_start_process() -> bool:
-    """In a program that embeds Python, the executable is that program."""
+    """Whether there is a Python to start. In a program that embeds one, there is not."""
     name = Path(sys.executable or "").name.lower()
     return name.startswith("python") and not hasattr(sys, "frozen") and Path(__file__).is_file()
 

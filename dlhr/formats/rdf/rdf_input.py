@@ -21,7 +21,9 @@ _NO_TRIPLE = re.compile(rb"(?m)^[ \t]*(?:#[^\n]*)?\n")
 
 
 class RdfReader:
-    """`prefixes`, `mappings` and `warnings` are complete once all blocks have been read.
+    """Reads one file.
+
+    `prefixes`, `mappings` and `warnings` are complete once all blocks have been read.
 
     The triples of all named graphs count as one graph. A block has about `room` bytes at most.
     """

@@ -108,7 +108,7 @@ def fact_triples(
 def write_document(
     atoms: Iterable[Atom], syntax: str, base: str, prefixes: Mapping[str, str], notes: Sequence[str]
 ) -> str:
-    """For people to read: each node's triples together, and the notes as comments at the end."""
+    """RDF for people to read: each node's triples together, and the notes as closing comments."""
     labels: dict[str, str] = {}
 
     def relabelled(name: str) -> str:

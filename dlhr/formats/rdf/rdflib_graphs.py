@@ -33,7 +33,7 @@ class GraphReader:
         self.warnings = self._iris.warnings
 
     def chunks(self) -> Iterator[bytes]:
-        """As N-Triples, without the mappings."""
+        """The triples as N-Triples, without the mappings."""
         for start in range(0, len(self._triples), _TRIPLES_IN_CHUNK):
             some = self._triples[start : start + _TRIPLES_IN_CHUNK]
             yield pyoxigraph.serialize(some, format=pyoxigraph.RdfFormat.N_TRIPLES) or b""

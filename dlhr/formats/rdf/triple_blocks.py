@@ -51,7 +51,7 @@ class BlockWriter:
             yield Block(block.chunks, None, is_respelt=True)
 
     def stable_labels(self, content: bytes) -> list[bytes]:
-        """The parser labels unnamed nodes at random, and results must not vary between runs."""
+        """The lines with blank nodes numbered in order, since the parser labels them at random."""
         labels, lines = self._labels, io.BytesIO(self.without_triple_terms(content))
 
         def stable(match: re.Match[bytes]) -> bytes:

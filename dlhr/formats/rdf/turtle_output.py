@@ -108,7 +108,10 @@ _FILLER_WORDS = {"http", "https", "www", "org", "com", "net", "edu", "owl", "rdf
 def prefixes_for(
     names: Iterable[str], given: Mapping[str, str], avoid_empty: bool = False
 ) -> dict[str, str]:
-    """With `avoid_empty`, the namespace of the empty prefix gets a second one."""
+    """The usable ones of the given prefixes, and new ones for the commonest other namespaces.
+
+    With `avoid_empty`, the namespace of the empty prefix gets a second one.
+    """
     prefixes = {
         prefix: namespace
         for prefix, namespace in sorted({**given, **STANDARD_PREFIXES}.items())

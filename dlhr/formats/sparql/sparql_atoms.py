@@ -28,7 +28,7 @@ _NOT_IN_IRI = re.compile(r'[<>"{}|^`\\\x00-\x20]')
 
 
 def inlined(query: CQ) -> CQ:
-    """Without the variables that only stand for another term."""
+    """The query without the variables that only stand for another term."""
     kept = query.without_comparisons().head
     for atom in (atom for atom in query.atoms if atom.is_equality):
         for variable, other in (atom.terms, atom.terms[::-1]):

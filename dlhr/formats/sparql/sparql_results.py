@@ -26,7 +26,10 @@ _VERDICTS = {
 
 
 def write_results(variables: Sequence[str] | None, rows: CodedRows, syntax: str) -> Iterable[str]:
-    """The rows hold spellings, and an empty one for no value. ASK has None for its variables."""
+    """The result in pieces.
+
+    The rows hold spellings, and an empty one for no value. ASK has None for its variables.
+    """
     writers = {"json": _json, "xml": _xml, "csv": _csv, "tsv": _tsv}
     if syntax not in writers:
         raise InputError(f"SPARQL results are written as {', '.join(writers)}, not as {syntax}")

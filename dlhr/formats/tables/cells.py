@@ -91,7 +91,7 @@ class Writing(NamedTuple):
 
 
 def writing_of(table: TableText, title: str, file: Path, sheet: str = "") -> Writing:
-    """`file` is as the mapping writes it."""
+    """How the table writes its values. `file` is the path as the mapping has it."""
     name = table_name(file.as_posix()) + f" sheet {quoted(sheet)}" * bool(sheet)
     has_commas = table.delimiter == ";" or any(map(_hints_at_commas, table.columns))
     return Writing(title, name, has_commas, table.numbers)

@@ -29,7 +29,7 @@ class Markup:
 
 
 def markup_of(content: bytes, sheet: str) -> Markup:
-    """It is empty for the old binary format."""
+    """The markup of one sheet. It is empty for the old binary format."""
     if not content.startswith(b"PK"):
         return Markup()
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -21,7 +21,10 @@ def needing_quotes(delimiter: str) -> re.Pattern[str]:
 def delimited(
     headers: Sequence[str], rows: CodedRows, delimiter: str, for_spreadsheets: bool = True
 ) -> Iterator[str]:
-    """`for_spreadsheets`, a text like a formula gets an apostrophe in front."""
+    """The table as CSV, in pieces.
+
+    With `for_spreadsheets`, a text like a formula gets an apostrophe in front.
+    """
     special, end = needing_quotes(delimiter), "\n" if for_spreadsheets else "\r\n"
     # A line with nothing on it would not be read as a row.
     empty = "" if headers[1:] else '""'

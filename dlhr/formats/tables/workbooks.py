@@ -44,7 +44,7 @@ class Workbook:
         self._visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
 
     def shown_sheets(self) -> list[str]:
-        """Those that are neither hidden nor empty."""
+        """The sheets that are neither hidden nor empty."""
         with self._reading():
             return [name for name in self._visible if self._book.get_sheet_by_name(name).height]
 

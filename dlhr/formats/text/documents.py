@@ -70,7 +70,9 @@ class Document:
 def read_document(
     text: str, file: str, lent: dict[str, str] | None = None, scope: str = ""
 ) -> Document:
-    """`lent` are prefixes of other files, which count where this one does not declare them.
+    """Parse the text of a `.dlhr` file.
+
+    `lent` are prefixes of other files, which count where this one does not declare them.
 
     `scope` is put before the labels of its blank nodes, unless they all start with it.
     """

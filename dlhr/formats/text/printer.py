@@ -113,7 +113,7 @@ class Printer:
         return f"{text}^^{self.long_name(literal.datatype)}"
 
     def value(self, constant: Constant) -> str:
-        """For a table of answers, where looking up each local name would take too long."""
+        """The constant for a table of answers, where looking up each local name would be slow."""
         if isinstance(constant, Literal):
             return self.literal(constant)
         return self.prefixed(constant.name) or constant.name
@@ -144,7 +144,7 @@ class Printer:
         return ", ".join(written)
 
     def term(self, term: Term, head: Sequence[Term] | None = None) -> str:
-        """`head` holds the answer variables if the term is part of a query."""
+        """The term as text. `head` holds the answer variables if the term is part of a query."""
         if isinstance(term, Literal):
             return self.literal(term)
         name = term.name if isinstance(term, Variable) else self.name(term)

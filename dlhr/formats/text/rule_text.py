@@ -35,7 +35,10 @@ _Argument = Token | Term
 def read_rule_line(
     line: str, prefixes: Mapping[str, str], origin: Origin, earlier: InputError
 ) -> Atom | list[Axiom]:
-    """`earlier` says why the line is no other statement. It is raised if it fits better."""
+    """Parse a rule, key or equation.
+
+    `earlier` says why the line is no other statement. It is raised if it fits better.
+    """
     keyword = _KEYWORD.match(line)
     kind = "rule" if _ARROW.search(line) else keyword[1] if keyword else "equation"
     if (kind == "equation" and not _EQUATION.search(line)) or not (keyword or earlier.column):

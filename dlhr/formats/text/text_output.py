@@ -15,7 +15,7 @@ _WIDTH = 100
 
 
 def comment(text: str) -> str:
-    """For `.dlhr`, Turtle and N-Triples alike."""
+    """The text as one comment line, for `.dlhr`, Turtle and N-Triples alike."""
     return "# " + re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", text)
 
 

@@ -190,7 +190,7 @@ class _Paths:
         self.edges[stops[-1]].append((None, target))
 
     def determinised(self, start: int, end: int) -> Automaton | None:
-        """None if it gets too large."""
+        """The deterministic automaton from `start` to `end`, or None if it gets too large."""
 
         def closed(states: Iterable[int]) -> frozenset[int]:
             free = reachable(states, lambda at: (to for role, to in self.edges[at] if not role))
@@ -216,7 +216,7 @@ class _Paths:
 
 
 def minimised(automaton: Automaton) -> Automaton:
-    """By Moore's refinement, after dropping the states from which no final one is reached."""
+    """The least automaton for the same paths, by Moore's refinement of the useful states."""
     moves, finals = automaton
     before = grouped((to, at) for at, own in enumerate(moves) for _, to in own)
     alive = reachable(finals, before.__getitem__)
@@ -239,6 +239,6 @@ def minimised(automaton: Automaton) -> Automaton:
 
 
 def shortest(automaton: Automaton) -> Automaton:
-    """For the paths of which no beginning is accepted already."""
+    """The automaton for those of its paths of which no beginning is accepted already."""
     moves = (() if at in automaton.finals else own for at, own in enumerate(automaton.moves))
     return minimised(Automaton(tuple(moves), automaton.finals))

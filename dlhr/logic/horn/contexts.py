@@ -77,7 +77,7 @@ class Contexts:
         self._fixed: dict[str, Stem | None] = {}
 
     def of(self, core: Iterable[str]) -> Context:
-        """It is complete only after `saturate`."""
+        """The context with this core. It is complete only after `saturate`."""
         if (key := frozenset(core) | {THING}) not in self.all:
             self.all[key] = Context(set(), any(name.startswith(SOME_VALUE) for name in key))
             if self.all[key].is_value:

@@ -120,7 +120,7 @@ class RuleTables:
         return functional not in self._tbox.super_roles(generator.role)
 
     def passing_concepts(self) -> set[str]:
-        """Those that a parent may pass to a child, or by which it may narrow the edge."""
+        """The concepts that a parent may pass to a child, or by which it may narrow the edge."""
         roles = {
             role.inverse
             for g in self.generators.values()

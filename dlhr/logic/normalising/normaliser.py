@@ -59,7 +59,10 @@ def normalise(
     data_roles: Collection[str] = (),
     has_unique_names: Callable[[], bool] = lambda: True,
 ) -> NormalForm:
-    """Without unique names, a rule cannot tell that two constants differ."""
+    """The normal form of the axioms.
+
+    Without unique names, a rule cannot tell that two constants differ.
+    """
     axioms = list(axioms)
     normaliser = _Normaliser(InclusionSplitter(axioms, data_roles), has_unique_names)
     has_special = not special_roles.SPECIAL.isdisjoint(

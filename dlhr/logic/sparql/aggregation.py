@@ -12,7 +12,7 @@ from dlhr.logic.terms import Constant, Literal
 
 
 def aggregated(aggregate: Aggregate, values: Mapping[Constant | None, int]) -> Constant | None:
-    """For all but COUNT. None stands for no value, among the values and as the result."""
+    """The value of any aggregate but COUNT. None means no value, here and among the values."""
     name = aggregate.function
     if name in ("SUM", "AVG"):
         return _total(name, values)

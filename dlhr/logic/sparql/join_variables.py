@@ -27,7 +27,7 @@ _ON_SPELLINGS = ("STR", "DATATYPE", "SAMETERM")
 
 
 def joined_on_values(whole: Pattern, values_may_be_subjects: bool) -> set[Variable]:
-    """Those that two parts may bind to literals, and those from which such a one is computed."""
+    """The variables that two parts may bind to literals, and those from which one is computed."""
 
     def valued(pattern: Pattern) -> set[Variable]:
         own = set(bound_by(pattern))

@@ -41,7 +41,7 @@ class Numeric(NamedTuple):
 
 
 def numeric(constant: Constant) -> Numeric | None:
-    """None unless it is a well-formed number."""
+    """The constant as a number with its type, or None unless it is a well-formed one."""
     if not isinstance(constant, Literal):
         return None
     datatype = INTEGER if constant.datatype in datatypes.INTEGER_RANGES else constant.datatype
@@ -57,7 +57,7 @@ def numeric(constant: Constant) -> Numeric | None:
 
 
 def calculated(name: str, *operands: Constant) -> Literal:
-    """For `+`, `-`, `*` and `/` on two numbers, and for a sign before one."""
+    """Apply `+`, `-`, `*` or `/` to two numbers, or a sign to one."""
     numbers = [number for number in map(numeric, operands) if number]
     if len(numbers) < len(operands):
         raise MismatchError(name, *operands)
@@ -88,7 +88,7 @@ def combined(name: str, first: Numeric, second: Numeric) -> Numeric:
 
 
 def adjusted(name: str, operand: Constant) -> Literal:
-    """For ABS, CEIL, FLOOR and ROUND, which takes a half upwards."""
+    """Apply ABS, CEIL, FLOOR or ROUND, which takes a half upwards."""
     if not (number := numeric(operand)):
         raise MismatchError(name, operand)
     value = Decimal(number.value)

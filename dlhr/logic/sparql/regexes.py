@@ -13,7 +13,7 @@ _IN_REPLACEMENT = re.compile(r"\\([\\$])|\$([0-9]+)|([\\$])")
 
 @lru_cache(256)
 def compiled(pattern: str, flags: str) -> re.Pattern[str] | None:
-    """None if it is malformed."""
+    """Python's form of the pattern, or None if it is malformed."""
     if not set(flags) <= _FLAGS.keys():
         return None
     text = re.escape(pattern) if "q" in flags else "".join(_translated(pattern, flags))
@@ -21,7 +21,7 @@ def compiled(pattern: str, flags: str) -> re.Pattern[str] | None:
 
 
 def replaced(text: str, pattern: re.Pattern[str], replacement: str, flags: str) -> str | None:
-    """None if the replacement is malformed, or the pattern matches the empty text."""
+    """SPARQL's REPLACE. None if the replacement is malformed, or the pattern matches ""."""
     is_plain = "q" in flags
     is_malformed = any(found[3] for found in _IN_REPLACEMENT.finditer(replacement))
     if pattern.match("") or (is_malformed and not is_plain):

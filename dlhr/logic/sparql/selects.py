@@ -80,7 +80,7 @@ class Select:
         return [CQ((), one.atoms) for leaf in basic for one in leaf.alternatives]
 
     def with_union(self, union: Union) -> "Select":
-        """With other atoms for each alternative of the required pattern."""
+        """The same query with other atoms for each alternative of the required pattern."""
         if not self.algebra:
             return replace(self, union=union)
         *around, leaf = _spine(self.algebra.selected)

@@ -100,7 +100,7 @@ def is_volatile(expression: Expression) -> bool:
 
 
 def terms_in(expression: Expression | None) -> Iterator[Term]:
-    """Of an EXISTS, the variables that it can share with the pattern around it."""
+    """The expression's terms. An EXISTS gives the variables that it can share with the outside."""
     if isinstance(expression, Operation):
         for operand in expression.operands:
             yield from terms_in(operand)
@@ -115,12 +115,12 @@ def read_by(expression: Expression | None) -> tuple[Variable, ...]:
 
 
 def read_directly_by(expression: Expression) -> tuple[Variable, ...]:
-    """Its variables outside EXISTS."""
+    """The expression's variables outside EXISTS."""
     return read_by(rewritten(expression, {}, lambda _: Exists(NOTHING_ASKED)))
 
 
 def mentioned_by(pattern: Pattern) -> tuple[Variable, ...]:
-    """Those that it binds or reads, but for the ones that a subquery or a path hides."""
+    """The variables that the pattern binds or reads, unless a subquery or a path hides them."""
     found = list(bound_by(pattern))
     if not isinstance(pattern, Selected | Reach):
         found += (variable for part in parts_of(pattern) for variable in mentioned_by(part))

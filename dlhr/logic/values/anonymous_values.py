@@ -60,7 +60,10 @@ class _Meeting(NamedTuple):
 def about_anonymous_values(
     parts: Sequence[Normal | Residue], values: ValueConcepts
 ) -> Iterator[Normal | Residue | FewValues]:
-    """`parts` are all that the axioms were taken apart into."""
+    """The further axioms that hold of the values which existentials make.
+
+    `parts` are all that the axioms were taken apart into.
+    """
     if not (values.conclusions or values.conditions) or not (demands := list(_demands(parts))):
         return
     flow = ValueFlow(parts, {demand.generator for demand in demands}, values)

@@ -44,7 +44,10 @@ class FewValues(NamedTuple):
 def told_apart(
     union: Union, few: Iterable[FewValues], is_asked: Callable[[Collection[Predicate]], bool]
 ) -> Iterator[FewValues]:
-    """`is_asked` tells whether one of some conditions can bear on the union."""
+    """The existentials with so few possible values that the union can tell them all apart.
+
+    `is_asked` tells whether one of some conditions can bear on the union.
+    """
     for one in few:
         count = _asked_for(union, one)
         if count >= one.size or (count >= one.spare and is_asked(one.avoids)):

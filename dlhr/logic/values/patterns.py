@@ -21,7 +21,10 @@ _PIECES = re.compile(
 
 
 def matches(pattern: str, text: str) -> bool | None:
-    """None if Python cannot tell. It knows the named classes of characters only within ASCII."""
+    """Whether the pattern matches the whole text, or None if Python cannot tell.
+
+    Python knows the named classes of characters only within ASCII.
+    """
     compiled, needs_ascii = _translated(pattern)
     if compiled is None or (needs_ascii and not text.isascii()):
         return None

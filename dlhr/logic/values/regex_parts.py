@@ -25,7 +25,7 @@ def regex_parts(pattern: str) -> Iterator[tuple[str, bool]]:
 
 
 def python_regex(text: str, flags: int = 0) -> re.Pattern[str] | None:
-    """None if it is malformed."""
+    """The compiled expression, or None if it is malformed."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return re.compile(text, flags)

@@ -56,7 +56,7 @@ class ValueFlow:
             self._note(part)
 
     def around(self, generator: Generator) -> Circumstances | None:
-        """None if no range has to do with it."""
+        """The ranges that bear on the generator's value, or None if none does."""
         role, filler = generator
         if role not in self._by_role:
             self._by_role[role] = self._along(role)

@@ -268,7 +268,7 @@ class Partition:
         return self.is_empty(narrower.without([self.of(wider)]))
 
     def fewest(self, values: Values) -> float:
-        """It has at least so many members."""
+        """A lower bound on the number of the values."""
         counts = [cell.fewest for cell in self._among(values.sure)]
         return math.inf if math.inf in counts else sum(counts)
 

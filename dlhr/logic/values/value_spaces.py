@@ -139,7 +139,7 @@ def stretches(space: str, cuts: set[Position]) -> Iterator[Stretch]:
 
 
 def fewest(stretch: Stretch) -> float:
-    """It has at least so many values. That is exact if it is 0, or if it `has_list`."""
+    """A lower bound on the number of its values. It is exact if 0, or if the stretch `has_list`."""
     space, low, high = stretch
     if space in _PACKING:
         if stretch.is_point:

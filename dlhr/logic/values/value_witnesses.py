@@ -12,7 +12,7 @@ _TRIED = [Literal(char * length) for char in "0aA~ " for length in (1, 2, 3, 5, 
 
 
 def witnesses(values: Concept) -> float:
-    """It has at least so many values."""
+    """A lower bound on the number of values in the range."""
     match list(set(_conjuncts(values)) - {Named(ANY_LITERAL)}):
         case [Named(name)] if is_datatype(name):
             # It is one whose values dlhr cannot recognise.

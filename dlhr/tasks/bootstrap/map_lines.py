@@ -56,7 +56,7 @@ class MappedAtoms:
 
 
 def map_lines(atoms: Iterable[MappedAtom]) -> Iterator[str]:
-    """As many atoms on a line as fit."""
+    """The `map` statements for the atoms, with as many on a line as fit."""
     for source, (first, *others) in grouped(atoms).items():
         line = f"map {source}: {first}"
         for atom in others:

@@ -41,7 +41,7 @@ def _point(constant: Constant) -> tuple[str | None, Any]:
 
 
 def lies_in(value: Literal, values: Concept) -> bool | None:
-    """None if that takes more than comparing it with other values."""
+    """Whether the value is in the range, or None if comparing values cannot tell."""
     match values:
         case Named(name) if name in (value.datatype, datatypes.ANY_LITERAL):
             return True

@@ -29,7 +29,10 @@ class ValueGenerator:
         self._random = random
 
     def axioms(self) -> list[Axiom]:
-        """Some give anonymous values, which pass no comparison. None leaves DL-Lite_R."""
+        """Random axioms about values, all within DL-Lite_R.
+
+        Some give anonymous values, which pass no comparison.
+        """
         choice, (m, n) = self._random.choice, map(Role, VALUE_ROLES)
         options: list[Axiom] = [
             RoleInclusion((m,), n),

@@ -89,7 +89,7 @@ class Routes:
 
     @cached_property
     def facts(self) -> list[Atom]:
-        """As they are stated, unless some were set aside."""
+        """The facts as they are stated, unless some were set aside."""
         contents = self.contents
         if not contents.is_tolerant:
             return _atoms(contents.stated.facts)

@@ -29,7 +29,7 @@ class Proof(NamedTuple):
 
 
 def proof(backend: ModelBackend, union: Union) -> Proof:
-    """For a true Boolean query, or for a union that is true though none of its queries is."""
+    """Prove a true Boolean query, or a union that is true though none of its queries is."""
     union = tuple(map(backend.contents.normal_form.with_stand_ins, union))
     names = sorted({name for query in union for name in query.individuals}, key=str)
     union = backend.things.asked([union])[0].value

@@ -112,9 +112,9 @@ def explain(
     labelled: bool,
     named: Set[Term],
 ) -> Explanation:
-    """Without an answer, the first one is proved. An inconsistency comes before all else.
+    """Prove the answer, or the first if none is given, or else say why it is missing.
 
-    The `named` variables match no anonymous object.
+    An inconsistency comes before all else. The `named` variables match no anonymous object.
     """
     backend, contents = explorer.backend, explorer.contents
     if backend.verdict.violators:

@@ -71,7 +71,7 @@ def _rows(facts: Extension) -> list[Row]:
 
 
 def _columns(backend: ModelBackend, extensions: dict[Predicate, Extension]) -> FactColumns:
-    """It empties the `extensions`, so that the facts are not held twice."""
+    """All facts in order. It empties the `extensions`, so that they are not held twice."""
     predicates = sorted(extensions)
     sizes = [len(extensions[predicate]) for predicate in predicates]
     ends, start = numpy.full((2, sum(sizes)), UNBOUND, numpy.int64), 0

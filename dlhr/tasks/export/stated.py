@@ -48,7 +48,7 @@ def triples(contents: Contents) -> list[Atom]:
 
 
 def names_in(atoms: Iterable[Atom], axioms: Iterable[Axiom] = ()) -> Iterator[str]:
-    """Those of the individuals and datatypes."""
+    """The names of the individuals and datatypes in the atoms and axioms."""
     terms = dict.fromkeys(term for atom in atoms for term in atom.terms)
     terms.update(dict.fromkeys(constants_in(tuple(axioms))))
     return iter({(t.datatype if isinstance(t, Literal) else t.name): None for t in terms})

@@ -43,7 +43,7 @@ class Need(NamedTuple):
         return self._replace(needed=self.needed.union(variables), enough=None)
 
     def only(self, variables: Iterable[Variable], is_monotone: bool = True) -> "Need":
-        """For the distinct values of some variables, in a part with a scope of its own."""
+        """The need for the distinct values of some variables, in a part with a scope of its own."""
         return Need(
             frozenset(variables),
             is_about_things=self.is_about_things,
@@ -96,7 +96,7 @@ class Bag:
         return self
 
     def extended(self, variable: Variable, cells: Iterable[str]) -> "Bag":
-        """With a column that has one of the cells for each row."""
+        """The bag with a further column, which has one of the cells for each row."""
         rows = zip(self.rows.items(), cells, strict=True)
         return Bag((*self.columns, variable), {(*row, cell): n for (row, n), cell in rows})
 

@@ -39,7 +39,7 @@ class Calculator:
 
     @contextmanager
     def again(self) -> Iterator[None]:
-        """For rows whose mismatches may have been counted before."""
+        """Evaluate rows that may have been seen before, without counting their mismatches twice."""
         dropped, unbound = self.dropped, self.unbound
         self.dropped, self.unbound = Mismatches(), Mismatches()
         try:

@@ -42,7 +42,10 @@ class _Request(NamedTuple):
 
 
 class Leaves:
-    """`outcome` gathers the doubts of all that was asked."""
+    """Asks the back end for the leaves of one query.
+
+    `outcome` gathers the doubts of all that was asked.
+    """
 
     def __init__(
         self, backend: Backend, whole: Pattern, k: int | None, operators: Operators
@@ -60,7 +63,7 @@ class Leaves:
         self.outcome = Outcome(None, method=own.method).resting_on(self.outcome, own)
 
     def solutions(self, alternatives: Sequence[Conjunction], need: Need) -> list[Solutions]:
-        """One for each alternative. It may have more columns than are needed."""
+        """The rows of each alternative, which may have more columns than are needed."""
         asked = [one for one in alternatives if one.atoms]
         requests = [self._requests(one, need, len(asked)) for one in asked]
         found = iter(self._answered([request for own in requests for request in own], need))
@@ -100,7 +103,10 @@ class Leaves:
                 yield self._calculator.filtered(Bag(head, new), condition, need.is_about_things)
 
     def _requests(self, conjunction: Conjunction, need: Need, siblings: int) -> list[_Request]:
-        """A second request is for the rows that may match only with anonymous objects."""
+        """What to ask for the conjunction.
+
+        A second request is for the rows that may match only with anonymous objects.
+        """
         own = variables_in(conjunction.atoms)
         columns = _named(conjunction, need._replace(counted=frozenset()))
         named = tuple(dict.fromkeys((*columns, *_named(conjunction, need))))

@@ -15,7 +15,7 @@ from dlhr.tasks.sparql.planned import Planned
 
 
 def sql_test(rows: Planned, condition: Expression, calculator: Calculator, need: Need) -> Test:
-    """It is right for these rows, whichever tables their variables are read from."""
+    """The condition as SQL that is right for these rows, whichever tables they are read from."""
 
     def judged(part: Expression, slots: Slots) -> Verdicts:
         return verdicts(part, slots, rows.site, calculator.has_unique_names)

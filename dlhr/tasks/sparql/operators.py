@@ -23,17 +23,17 @@ class Solutions(Protocol):
 
     @property
     def is_empty(self) -> bool:
-        """True only if that is known without asking a database."""
+        """Whether it is known without asking a database that there are no rows."""
 
     def projected(self, variables: Sequence[Variable]) -> Solutions: ...
 
     def distinct(self, variables: Sequence[Variable]) -> Solutions: ...
 
     def narrowed(self, seeds: Mapping[Variable, Set[str]]) -> Solutions:
-        """It may leave out the rows that give a variable another value than its seeds."""
+        """The rows, perhaps without those that give a variable another value than its seeds."""
 
     def fetched(self, enough: int | None = None) -> Bag:
-        """It may leave out the rows after the first `enough`."""
+        """The rows in memory, perhaps without those after the first `enough`."""
 
 
 class Operators:
@@ -54,7 +54,7 @@ class Operators:
         need: Need,
         filtered: Callable[[Solutions, Expression, Need], Solutions] | None = None,
     ) -> Solutions:
-        """`filtered` applies a condition that has an EXISTS."""
+        """SPARQL's OPTIONAL. `filtered` applies a condition that has an EXISTS."""
         left = required.fetched()
         left = left.extended(_ROW, map(str, range(len(left.rows))))
         both = left.joined(optional.fetched())
@@ -77,7 +77,7 @@ class Operators:
     def marked(
         self, rows: Solutions, shared: Set[Variable], other: Callable[[], Solutions], name: Variable
     ) -> Solutions | None:
-        """With a variable that tells whether a row of the other fits, if SQL can join them."""
+        """The rows with a variable that tells whether a row of the other fits, if SQL can tell."""
         return None
 
     def filtered(self, rows: Solutions, condition: Expression, need: Need) -> Solutions:

@@ -12,8 +12,11 @@ from dlhr.tasks.sparql.bags import Bag, Cells
 
 
 class OwnSpellings:
-    """In memory, rows are joined on their spellings. So that they join by value, a variable that
-    two parts may bind to a literal has the usual spelling in both."""
+    """Tells where a query's values keep their own spellings, and where they need the usual one.
+
+    In memory, rows are joined on their spellings. So that they join by value, a variable that two
+    parts may bind to a literal has the usual spelling in both.
+    """
 
     def __init__(self, backend: Backend, whole: Pattern) -> None:
         self._respeller = backend.respeller
@@ -27,7 +30,10 @@ class OwnSpellings:
 
     @cached_property
     def in_schema(self) -> bool:
-        """False if the query matches a literal in the ontology's triples by its value."""
+        """Whether literals in the ontology's triples keep their spellings.
+
+        They do not if the query matches one by its value.
+        """
         targets = (part.target for part in everything_in(self._whole) if isinstance(part, Triple))
         return self._respeller.is_needed and not any(
             isinstance(target, Literal) or target in self.joined for target in targets
@@ -47,5 +53,5 @@ class OwnSpellings:
         return Bag.of(given.columns, ((respelt(row), n) for row, n in given.rows.items()))
 
     def in_leaf(self, leaf: CQ) -> bool:
-        """Whether one of its rows may need more than the dictionary."""
+        """Whether one of the leaf's values may be spelt otherwise than in the dictionary."""
         return self._respeller.is_needed and self._respeller.respells(leaf, self.joined)

@@ -31,7 +31,10 @@ _MAX_OPTIONS = 200
 
 @dataclass(frozen=True)
 class Planned:
-    """The values of the `shared` variables are spelt alike, since they may be joined in memory."""
+    """A plan with the site that runs it.
+
+    The values of the `shared` variables are spelt alike, since they may be joined in memory.
+    """
 
     plan: Plan
     site: PlanSite
@@ -68,7 +71,7 @@ class Planned:
         return Bag.of(self.columns, sorted(zip(cells, counts, strict=True)))
 
     def fetched_with_keys(self) -> tuple[Bag, Mapping[Cells, list[Keys]]]:
-        """Also the keys of each row, by which `having` finds it again."""
+        """The rows, and the keys of each, by which `having` finds it again."""
         rows, counts = self._counted()
         cells, width = self._cells(rows), len(self.plan.keys)
         bag = Bag.of(self.columns, zip(cells, counts or [1] * len(rows), strict=True))
@@ -95,7 +98,7 @@ class Planned:
         return self._cells(rows[skipped:])
 
     def narrowed(self, seeds: Mapping[Variable, Set[str]]) -> "Planned":
-        """It may leave out the rows that give a variable another value than its seeds."""
+        """The plan without rows that give a variable a value outside its seeds, if SQL can tell."""
         plan, most = self.plan, min(_MAX_SEEDS, self.site.most_listed)
         for variable, slot in self.plan.slots.items():
             cells = seeds.get(variable)

@@ -67,7 +67,7 @@ class SchemaGraph:
         return sorted({*stated, *self._entailed})
 
     def pairs(self, property: str, subjects: Set[str] | None, as_written: bool) -> Outcome[Pairs]:
-        """Those with other subjects than the given ones may be missing."""
+        """The subjects and objects of the property. Those of other `subjects` may be missing."""
         stated = self._stated(property, as_written)
         if property not in self._entailed or (
             subjects is not None and self._names.isdisjoint(subjects)

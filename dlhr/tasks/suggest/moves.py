@@ -45,7 +45,7 @@ def _merged(atom: Edge, kept: int, dropped: int) -> Edge:
 
 
 def added_atoms(move: Move, fresh: int) -> tuple[Edge, ...]:
-    """With its fresh variables numbered from `fresh` up."""
+    """The atoms that the move adds, with its fresh variables numbered from `fresh` up."""
     return _numbered(move.added, fresh) if move.fresh else move.added
 
 

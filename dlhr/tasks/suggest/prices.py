@@ -51,7 +51,7 @@ def restraining(move: Move, offers: Mapping[str, Offer]) -> Price:
 
 
 def surcharge(before: int, after: float) -> float:
-    """For going from one count to another: an uneven split, or a flood of answers."""
+    """The added price of a change in the count: an uneven split, or a flood of answers."""
     if after < before:
         smaller = max(min(after, before - after), 1) / before
         sliver = max(0, math.log10(_SLIVER / smaller))

@@ -81,7 +81,7 @@ class Probe:
 
     @stage("survey the data")
     def portrait(self, query: CQ, variable: Variable, detail: Detail) -> Portrait:
-        """Of the query as it stands."""
+        """The variable's portrait in the query as it stands. It is empty if none can be had."""
         try:
             (size,) = self.extents([query])
             found = self.backend.portrait(query, variable, size, detail) if size else None

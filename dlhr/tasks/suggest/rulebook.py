@@ -80,7 +80,9 @@ class Rulebook(NamedTuple):
 
 
 def choose_rules(directions: Collection[str], wanted: str, extra: Sequence[Path] = ()) -> Rulebook:
-    """`wanted` lists rules and their sources (`ontology`, `data`, `practical`) between commas.
+    """The rulebook with the wanted rules of these directions.
+
+    `wanted` lists rules and their sources (`ontology`, `data`, `practical`) between commas.
 
     `all` stands for every rule but the practical ones.
     """

@@ -14,7 +14,10 @@ Read = TypeVar("Read")
 
 
 class ShownMoves(Generic[Read]):
-    """`read` makes a value of a `move/5` symbol, whatever its query, or None to pass it over."""
+    """Sorts shown symbols by their query.
+
+    `read` makes a value of a `move/5` symbol, whatever its query, or None to pass it over.
+    """
 
     def __init__(self, read: Callable[[clingo.Symbol], Read | None]) -> None:
         self._read = read

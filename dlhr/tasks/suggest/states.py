@@ -138,7 +138,7 @@ class Notation:
         return self.inlined(self.plain_query(state))
 
     def inlined(self, query: CQ) -> CQ:
-        """With constants back in place of their variables, if that is how the start was written."""
+        """The query with constants in place of their variables, if the start was written so."""
         if not self._inlines:
             return query
         uses = Counter(term for atom in query.atoms for term in atom.terms)

@@ -35,7 +35,7 @@ class BeyondHorn:
         self._problem = lru_cache(8)(self._new_problem)
 
     def settled(self, unions: Sequence[Union], found: Sequence[Found]) -> list[Found]:
-        """`found` has what the Horn axioms give for each union."""
+        """The answers by all axioms. `found` has what the Horn axioms give for each union."""
         relevance, results = self._relevance, list(found)
         parts = {at: relevance.parts(predicates_of([union])) for at, union in enumerate(unions)}
         doubted = [at for at, own in parts.items() if own]
@@ -66,7 +66,7 @@ class BeyondHorn:
 
     @stage("reason by cases")
     def verdict(self, horn: Verdict) -> Verdict:
-        """Given that the Horn axioms show no clash."""
+        """The verdict by all axioms, given that the Horn ones show no clash."""
         # Among made-up members, a clash would show only that some class is empty.
         if self._contents.normal_form.is_about_classes:
             return horn
@@ -89,13 +89,16 @@ class BeyondHorn:
         return problem.grounds(union) if (problem := key and self._problem(*key)) else None
 
     def _clash(self, grounds: Grounds, parts: Parts) -> Clash:
-        """It blames an axiom that is not Horn."""
+        """The grounds as a clash, which blames an axiom that is not Horn."""
         open_ones = {blame.axiom for blame in self._relevance.blames(parts)}
         first, *others = sorted(grounds.axioms, key=lambda axiom: axiom not in open_ones)
         return Clash(first, self._contents.facts.decoded(grounds.facts), tuple(others))
 
     def _is_bounded(self, parts: Parts) -> bool:
-        """The upper bound merges no constants, which is right if none clash in it."""
+        """Whether the upper bound holds for these parts.
+
+        It merges no constants, so if they could merge, it must be free of clashes.
+        """
         relevance = self._relevance
         return relevance.is_bounded(parts) and (not relevance.merging or self._is_upper_consistent)
 
@@ -114,7 +117,7 @@ class BeyondHorn:
         return not verdict.violators and not verdict.undecided
 
     def _key(self, parts: Parts, union: Union) -> _Key | None:
-        """What tells the problem for a union, unless cases cannot help."""
+        """The key of the problem that decides a union, or None if cases cannot help."""
         contents, relevance = self._contents, self._relevance
         if all(isinstance(relevance.residue[at], Unread) for at in parts):
             return None
@@ -127,7 +130,7 @@ class BeyondHorn:
 
     @cached_property
     def _may_state_equality(self) -> bool:
-        """Cases take two names for two things, unless all names may merge."""
+        """Whether an axiom may derive owl:sameAs, which reasoning by cases does not follow."""
         return bool(self._relevance.upper.writers(SAME))
 
     def _new_problem(self, parts: Parts, goals: Collection[Predicate]) -> Problem | None:

@@ -75,7 +75,7 @@ class CaseSolver:
         self.has_model = self._search("auto", 1)[0].satisfiable
 
     def common(self, unions: Sequence[Union]) -> Common | None:
-        """None if no answer set was found."""
+        """The rows of each union that hold in all answer sets. None if no answer set was found."""
         batch = next(self._batches)
         self._control.add(part := f"batch{batch}", [], self._queries(unions, batch))
         self._counter.renew()

@@ -53,14 +53,14 @@ class Problem:
 
     @cached_property
     def has_model(self) -> bool | None:
-        """None if that stays open."""
+        """Whether the axioms and facts have a model, or None if that stays open."""
         for solver, is_model in self._attempts():
             if solver.has_model is is_model:
                 return is_model
         return None
 
     def decide(self, unions: Sequence[Union], known: Sequence[Sequence[Row]]) -> list[Decided]:
-        """`known` has some certain answers to each union."""
+        """The certain answers to each union, of which `known` has some already."""
         certain = list(map(set, known))
         possible: dict[int, set[Row]] = {}
         open_ones = list(range(len(unions)))
@@ -80,7 +80,7 @@ class Problem:
         return [Decided(rows, at not in open_ones) for at, rows in enumerate(named)]
 
     def grounds(self, union: Union | None) -> Grounds | None:
-        """For a true Boolean query or, without one, for a clash. None if no scope shows it."""
+        """What a true Boolean query rests on, or else a clash. None if no scope shows it."""
 
         def shows(solver: CaseSolver | None) -> bool:
             if not solver or solver.has_model is False or not union:

@@ -27,7 +27,10 @@ _EXTRA_DEPTHS = 5
 def profiles(
     lattice: Lattice, roots: Sequence[int], own: Materialiser, in_duckdb: Materialiser
 ) -> Outcome[Profiles]:
-    """`own` runs on the engine that answers queries, and has saturated for them already."""
+    """The profiles of the roots: by saturation if the family is tangled, or else from tables.
+
+    `own` runs on the engine that answers queries, and has saturated for them already.
+    """
     numbering = Numbering(lattice)
     with suppress(OutOfReachError):
         if not own.anonymous.tangled.isdisjoint(lattice.predicates):

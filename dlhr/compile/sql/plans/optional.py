@@ -23,7 +23,7 @@ def left_joined(required: Plan, optional: Plan, test: Test | None = None) -> Pla
 
 
 def marked(plan: Plan, other: Plan, name: Variable) -> Plan:
-    """With a variable that tells whether some row of the other plan fits."""
+    """The plan with a variable that tells whether some row of the other plan fits."""
     shared = [variable for variable in plan.slots if variable in other.slots]
     joined, fits = _beside(plan, other.distinct(shared), None)
     return joined.extended(name, Slot((SqlTerm(TRUTH, (fits,)),), is_always_bound=True))

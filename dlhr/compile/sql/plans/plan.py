@@ -62,7 +62,7 @@ class Plan:
 
     @property
     def is_empty(self) -> bool:
-        """True if that is plain without the data."""
+        """Whether it is plain without the data that there are no rows."""
         return NEVER in self.conditions
 
     @property
@@ -85,7 +85,7 @@ class Plan:
         return self.branch.has_no_duplicates() and all(map(is_fixed, self.outer))
 
     def select(self, outputs: Iterable[Expression] | None = None) -> Any:
-        """With the keys as c0, c1 and so on. Other outputs need a plan that is `settled`."""
+        """The statement, with the keys as c0, c1 and so on. Other outputs need a `settled` plan."""
         named = ((f"c{n}", key) for n, key in enumerate(self.keys if outputs is None else outputs))
         select = self.branch.select(named, False, self.outer)
         return select.distinct(copy=False) if self.is_set and self._may_repeat else select
@@ -106,7 +106,7 @@ class Plan:
         return self.boxed() if needs_box else replace(self, is_set=False)
 
     def projected(self, variables: Iterable[Variable]) -> Plan:
-        """It keeps the number of rows."""
+        """The plan with only these variables, and as many rows as before."""
         slots = {variable: self.slots.get(variable, Slot()) for variable in variables}
         if self.is_set and not slots.keys() >= self.slots.keys():
             return self.settled().projected(slots)
@@ -142,7 +142,7 @@ class Plan:
         return [condition for pair in pairs for condition in same_value(*pair)]
 
     def after(self, other: Plan) -> Plan:
-        """With aliases that the other does not use."""
+        """The same plan with aliases that the other does not use."""
         first = other.free_alias
         return self.realiased({alias: first + alias for alias in range(self.free_alias)})
 

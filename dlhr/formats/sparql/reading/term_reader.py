@@ -54,7 +54,7 @@ class TermReader(Scanner):
         return self.unwritten[-1]
 
     def name(self, wanted: str = "an IRI") -> str:
-        """Without a base, the empty name stands for dlhr's own."""
+        """Read an IRI. Without a base, the empty one stands for dlhr's own."""
         if not self.at(*NAMES):
             raise self.unexpected(wanted)
         return (self._bracketed() if self.at("iri") else self._prefixed()) or BASE

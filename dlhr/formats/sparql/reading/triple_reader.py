@@ -88,7 +88,7 @@ class TripleReader(TermReader):
         self._template_blanks: list[str] | None = None
 
     def triples(self) -> list[Pattern]:
-        """Those of one subject."""
+        """Read the triples of one subject."""
         subject = self._node("a subject")
         if subject.description and not self.at(*_VERBS):
             return list(subject.description)

@@ -71,7 +71,7 @@ class Site:
 
     @property
     def comparisons(self) -> list[tuple[Atom, Variable, Constant]]:
-        """Those that put a bound on a variable."""
+        """The comparisons that put a bound on a variable."""
         return [test for test in self._tests if test[0].operator not in ("=", "!=")]
 
     @cached_property
