@@ -13,9 +13,9 @@ from dlhr.backends.congruence import Congruence
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.dictionary import LazyRows
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.identities import SAME, Merging
+from dlhr.data.store.identities import Merging
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Role
+from dlhr.logic.axioms import EVERYTHING, SAME, Role
 from dlhr.logic.normal_form import Blame, Functionality, reads, writes
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, Atom, Union, comparison, instances_of, role_atom

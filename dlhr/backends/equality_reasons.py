@@ -11,8 +11,8 @@ from dlhr.backends.tracing import LONG_TRACE, Binding, Ground, traces
 from dlhr.compile.datalog.tbox_rules import chases
 from dlhr.data.store.fact_view import StoredFact
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.identities import SAME, Equation
-from dlhr.logic.axioms import EVERYTHING, Axiom, constants_in
+from dlhr.data.store.identities import Equation
+from dlhr.logic.axioms import EVERYTHING, SAME, Axiom, constants_in
 from dlhr.logic.normal_form import Functionality
 from dlhr.logic.queries import Atom, Fact
 from dlhr.logic.rules import X, Y, Z

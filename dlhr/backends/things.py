@@ -6,8 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.identities import SAME
-from dlhr.logic.axioms import Different
+from dlhr.logic.axioms import SAME, Different
 from dlhr.logic.comparisons import MismatchError, compared
 from dlhr.logic.outcome import Found, Outcome, joined
 from dlhr.logic.queries import CQ, EQUALS, Atom, Union

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, ClassVar, Literal as Choice, NamedTuple, TypeVar
 
 from dlhr.logic.datatypes import is_datatype
-from dlhr.logic.terms import NOTHING, THING, Constant, Individual, Literal, Term, Variable
+from dlhr.logic.terms import NOTHING, SAME_AS, THING, Constant, Individual, Literal, Term, Variable
 from dlhr.support.errors import Origin
 from dlhr.support.graphs import grouped, reachable
 
@@ -22,6 +22,8 @@ class Predicate(NamedTuple):
 
 #: owl:Thing, which holds of every object.
 EVERYTHING = Predicate(THING, 1)
+#: owl:sameAs as a role.
+SAME = Predicate(SAME_AS, 2)
 
 
 class Role(NamedTuple):

@@ -13,7 +13,7 @@ from typing import NamedTuple, assert_never
 
 from dlhr.logic import datatypes, normal_form as normal
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.axioms import EVERYTHING, SAME, Predicate
 from dlhr.logic.functionality import at_most_one, with_merge_consequences
 from dlhr.logic.normal_form import CLASH, Blame, Generator, Normal, reads
 from dlhr.logic.normalising.normaliser import NormalForm
@@ -29,11 +29,10 @@ from dlhr.logic.residue import (
     needs_of,
 )
 from dlhr.logic.tbox import TBox
-from dlhr.logic.terms import SAME_AS, helper_name
+from dlhr.logic.terms import helper_name
 from dlhr.logic.values.few_values import told_apart
 from dlhr.support.graphs import connected_groups, grouped, reachable
 
-SAME = Predicate(SAME_AS, 2)
 #: Read as "at most one", each bound on the same role can double the kinds of anonymous object.
 _MOST_LIMITS = 6
 #: Some parts of the residue, by their places in it.

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dlhr.backends.backend import ModelBackend
-from dlhr.data.store.identities import SAME
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import SAME, Predicate
 from dlhr.logic.queries import CQ, Atom
 from dlhr.logic.residue import Choice
 from dlhr.logic.rules import Rule, X

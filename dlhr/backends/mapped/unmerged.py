@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dlhr.backends.consistency import Clash
 from dlhr.backends.equality import merging_axioms
 from dlhr.data.loading.contents import Contents
-from dlhr.data.store.identities import SAME
+from dlhr.logic.axioms import SAME
 from dlhr.logic.normal_form import Blame
 from dlhr.logic.outcome import Doubt
 from dlhr.logic.tbox import TBox

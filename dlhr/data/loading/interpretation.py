@@ -72,18 +72,18 @@ def interpret(
         for statement in (parsed.get(number) or _reread(source)).statements
     ]
     known = ontology.declared | predicates_among(ontology.axioms)
+    # Only mappings need all the names, and a large ontology has many.
+    named = {*known, *mentioned_in(statements)} if in_mappings or successors else set()
     unknown: list[str] = []
     if in_mappings:
-        unknown += unknown_concepts(
-            in_mappings, ontology.declared, {*known, *mentioned_in(statements)}
-        )
+        unknown += unknown_concepts(in_mappings, ontology.declared, named)
         facts.warnings = [*facts.warnings, *unknown]
     cells: Mapping[str, str] = {}
     if successors:
-        concepts = CellConcepts({*known, *mentioned_in(statements)}, prefixes, successors)
+        concepts = CellConcepts(named, prefixes, successors)
         facts.warnings = [*facts.warnings, *concepts.settle(raw.sources, facts)]
         cells = concepts.meant
-        names = {name for name, _ in (*known, *mentioned_in(statements))}
+        names = {name for name, _ in named}
         facts.warnings += doubtful_names(" ".join(cells), raw.sources, names.__contains__)
     axioms, predicates = resolve(statements, known, facts, aliases)
     facts.warnings = [

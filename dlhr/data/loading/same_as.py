@@ -3,9 +3,8 @@
 from collections.abc import Collection
 
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.identities import SAME
 from dlhr.formats.text.printer import Printer
-from dlhr.logic.axioms import EVERYTHING, Axiom, Named, OpaqueAxiom, Predicate, Role
+from dlhr.logic.axioms import EVERYTHING, SAME, Axiom, Named, OpaqueAxiom, Predicate, Role
 from dlhr.logic.terms import Individual
 from dlhr.support.graphs import grouped
 

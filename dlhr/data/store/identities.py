@@ -7,14 +7,11 @@ from itertools import chain, product
 from math import prod
 from typing import Any, NamedTuple, TypeVar, cast
 
-from dlhr.logic.axioms import Predicate
 from dlhr.logic.normal_form import Functionality, Uniqueness
 from dlhr.logic.rules import Element, Row
-from dlhr.logic.terms import SAME_AS
 from dlhr.support.errors import LimitError
 from dlhr.support.graphs import grouped
 
-SAME = Predicate(SAME_AS, 2)
 #: An axiom that allows one constant for each key.
 Merging = Functionality | Uniqueness
 #: The most rows that writing things under all their names may add.

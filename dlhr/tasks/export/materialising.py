@@ -11,8 +11,7 @@ from dlhr.backends.backend import ModelBackend
 from dlhr.backends.fact_arrays import FILLERS, Extension, extension_of, filler_of, in_order
 from dlhr.compile.datalog.tbox_rules import Shape, compile_tbox
 from dlhr.data.store.dictionary import UNBOUND
-from dlhr.data.store.identities import SAME
-from dlhr.logic.axioms import Predicate
+from dlhr.logic.axioms import SAME, Predicate
 from dlhr.logic.normal_form import Blame, Existence
 from dlhr.logic.outcome import Outcome
 from dlhr.logic.queries import instances_of

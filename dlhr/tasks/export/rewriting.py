@@ -11,11 +11,11 @@ from dlhr.backends.backend import Backend
 from dlhr.backends.rewriter import Rewriter
 from dlhr.compile.rewriting.recursion import Recursion
 from dlhr.compile.rewriting.union import minimal_union
-from dlhr.data.store.identities import SAME
 from dlhr.formats.asp.asp_comparisons import needs_order
 from dlhr.formats.asp.asp_rules import Identifiers, RuleWriter, constant_term
 from dlhr.formats.text.printer import Printer
 from dlhr.logic.anonymous import AnonymousPart
+from dlhr.logic.axioms import SAME
 from dlhr.logic.containment import Edge, Packed, Packer
 from dlhr.logic.functionality import unaccounted_merges
 from dlhr.logic.outcome import Doubt, Outcome

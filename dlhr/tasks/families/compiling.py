@@ -10,8 +10,7 @@ from dlhr.backends.backend import Backend, ModelBackend
 from dlhr.backends.interfaces import Objects
 from dlhr.data.loading.contents import Contents
 from dlhr.data.store.facts import Facts
-from dlhr.data.store.identities import SAME
-from dlhr.logic.axioms import Predicate, Role
+from dlhr.logic.axioms import SAME, Predicate, Role
 from dlhr.logic.horn.hierarchy import superclasses
 from dlhr.logic.lattice import Label, Lattice, QueryTree, shape_of
 from dlhr.logic.queries import CQ, Atom, fresh_variables, role_atom, variables_in

@@ -9,11 +9,11 @@ from dlhr.backends.local.cases.problems import Decided, Problem
 from dlhr.backends.local.materialiser import Materialiser
 from dlhr.data.loading.contents import Contents
 from dlhr.logic.anonymous import AnonymousPart
-from dlhr.logic.axioms import EVERYTHING, Predicate
+from dlhr.logic.axioms import EVERYTHING, SAME, Predicate
 from dlhr.logic.normal_form import CLASH, Constraint, Normal, reads, writes
 from dlhr.logic.outcome import Found, Outcome
 from dlhr.logic.queries import Union, predicates_of
-from dlhr.logic.relevance import SAME, Parts, Relevance
+from dlhr.logic.relevance import Parts, Relevance
 from dlhr.logic.residue import Unread
 from dlhr.logic.rules import Row
 from dlhr.support.graphs import grouped
