@@ -127,3 +127,10 @@ def test_only_a_terminal_gets_a_long_table_cut(command, write):
     assert b"a200" not in shown
     assert b"the first 200 of 250 rows" in shown
     assert b"-o FILE" in shown
+
+
+def test_a_result_that_makes_its_own_json_streams_that(kb, monkeypatch):
+    space = kb.space("q(x) <- A(x)", depth=1)
+    assert text(space, "json") == json.dumps(space.to_json(), ensure_ascii=False)
+    monkeypatch.setattr(dlhr.Space, "to_json", lambda _: {"nodes": []})
+    assert text(space, "json") == '{"nodes": []}'
