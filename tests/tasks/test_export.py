@@ -83,4 +83,6 @@ def test_entailed_facts_as_rdf(syntax, write):
 
 @pytest.mark.parametrize("file", sorted(path.name for path in ENCODINGS.glob("*.lp")))
 def test_each_encoding_runs_with_plain_clingo(file, events):
-    assert answer_sets(events.compile("q(x) <- Concert(x)", facts=True).text, file)
+    # Without any rules, parameters.lp rightly complains that `rules=all` names none.
+    rules = ["relax.lp"] if file == "parameters.lp" else []
+    assert answer_sets(events.compile("q(x) <- Concert(x)", facts=True).text, file, *rules)
