@@ -20,10 +20,7 @@ def write_facts(
     base: str,
     prefixes: Mapping[str, str],
 ) -> Iterable[str]:
-    """The facts in an RDF syntax.
-
-    The terms are spellings. A fact is left out if RDF cannot hold it, or a term is empty.
-    """
+    """The terms are spellings. A fact is left out if RDF cannot hold it, or a term is empty."""
     is_named = subjects.map(lambda cell: cell[:1] == "<")
     is_whole = map(or_, predicates.map(lambda one: one.arity == 1), targets.map(bool))
     if not all(fits := bytes(map(and_, is_named, is_whole))):
