@@ -23,7 +23,6 @@ def nemo(program, count):
 
 
 def nemo_export(program, folder):
-    """Its Python library writes only CSV."""
     from nmo_python import NemoEngine, NemoOutputManager, load_string
 
     engine = NemoEngine(load_string(Path(program).read_text()))

@@ -1,7 +1,5 @@
 """Writing large results from a store: all entailed triples, beside Nemo, and answers."""
 
-import csv
-
 import dlhr
 from benchmarks import translations, workloads
 from benchmarks.engines import CONTENDER
@@ -27,14 +25,16 @@ def run(bench):
         ]
     )
     triples = set(written.read_text().splitlines())
-    bench.require(triples == _nemo_triples(bench.work / "entailed.csv"), "Nemo has other triples")
+    with (bench.work / "nemo.nt").open() as lines:
+        about_constants = {line.rstrip("\n") for line in lines if "_:" not in line}
+    bench.require(triples == about_constants, "Nemo has other triples")
     large, _ = workloads.stored(bench, workloads.copied(bench, workload))
     tenfold = bench.process(*export, large, runs=1)
     written.unlink()
     rows = {
         "dlhr, from the files to a store": loading,
         f"dlhr, from the store to {len(triples):,} triples": ours,
-        "Nemo, from the files to the same as CSV": nemo,
+        "Nemo, from the files to the same triples": nemo,
         "dlhr, from a store of ten copies": tenfold,
     }
     answer = (*DLHR, "answer", store, "-q", QUERY, "-o", bench.work / "answers")
@@ -51,10 +51,3 @@ def run(bench):
             ("growth of the time", tenfold.seconds / ours.seconds, 12),
         ]
     )
-
-
-def _nemo_triples(file):
-    """Those about constants, as lines of N-Triples."""
-    with file.open(newline="") as lines:
-        rows = (row for row in csv.reader(lines) if not any(v.startswith("_:") for v in row))
-        return {" ".join(v if v[0] == '"' else f"<{v}>" for v in row) + " ." for row in rows}

@@ -19,9 +19,10 @@ _OF_NEMO = re.compile(r'<(.*)>|"(.*)"(\^\^.*)?')
 
 
 def nemo_export(contents, triples):
-    """A program that gathers all entailed triples."""
+    """A program that writes all entailed triples to `nemo.nt`."""
     name = Identifiers()
-    lines = [nemo_program(contents, [], triples, name), "@output entailed ."]
+    export = '@export entailed :- ntriples { resource = "nemo.nt" } .'
+    lines = [nemo_program(contents, [], triples, name), export]
     for predicate in sorted(contents.vocabulary.queryable):
         if predicate.arity == 1:
             lines.append(

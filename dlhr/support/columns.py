@@ -15,6 +15,7 @@ from typing import Any, Generic, TypeVar, overload
 Held = TypeVar("Held", covariant=True)
 Made = TypeVar("Made")
 _ROWS_IN_PIECE = 10_000
+_SPARSE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,14 @@ class CodedColumn(Generic[Held]):
         """From a NumPy array. `values_of` gets its distinct numbers, in order."""
         import numpy
 
-        distinct, codes = numpy.unique(numbers, return_inverse=True)
+        least = numbers.min(initial=0)
+        if numbers.max(initial=0) - least > _SPARSE * len(numbers):
+            distinct, codes = numpy.unique(numbers, return_inverse=True)
+        else:
+            # Marking them takes a fraction of the time and the memory that sorting does.
+            is_used = numpy.bincount(numbers - least).astype(bool)
+            distinct = numpy.flatnonzero(is_used) + least
+            codes = (is_used.cumsum(dtype="i") - 1)[numbers - least]
         return CodedColumn(values_of(distinct.tolist()), array("i", codes.astype("i").tobytes()))
 
     def __len__(self) -> int:
@@ -104,15 +112,15 @@ Part = str | CodedColumn[str]
 
 def woven(parts: Sequence[Part], length: int, between: str = "") -> Iterator[str]:
     """The text of so many rows, in pieces that hold whole rows."""
-    pattern = [between, *(part if isinstance(part, str) else "" for part in parts)]
+    parts = [between, *parts] if between else parts
+    pattern = [part if isinstance(part, str) else "" for part in parts]
     for start in range(0, length, _ROWS_IN_PIECE):
         end = min(start + _ROWS_IN_PIECE, length)
         texts = pattern * (end - start)
-        for at, part in enumerate(parts, 1):
+        for at, part in enumerate(parts):
             if isinstance(part, CodedColumn):
                 texts[at :: len(pattern)] = map(part.values.__getitem__, part.codes[start:end])
-        texts[0] = between if start else ""
-        yield "".join(texts)
+        yield "".join(texts[1:] if between and not start else texts)
 
 
 def separated(parts: Iterable[Part], separator: str) -> list[Part]:

@@ -212,12 +212,14 @@ class Dictionary:
     def in_order(self, numbers: Sequence[int]) -> list[str]:
         """The spellings of distinct, sorted numbers."""
         start, end = bisect_left(numbers, 1), bisect_right(numbers, self.stored)
-        sql = f"SELECT coalesce(written, text) FROM terms WHERE {among('id', numbers[start:end])}"
+        found, texts = self._database.arrays(
+            f"SELECT id, coalesce(written, text) FROM terms WHERE {among('id', numbers[start:end])}"
+        )
         before, after = (
             [spelling.spell(self._unstored[n]) if n != UNBOUND else "" for n in unstored]
             for unstored in (numbers[:start], numbers[end:])
         )
-        return [*before, *self._database.arrays(f"{sql} ORDER BY id")[0].tolist(), *after]
+        return [*before, *texts[found.argsort(kind="stable")].tolist(), *after]
 
     def spelt(self, rows: Sequence[tuple[int, ...]]) -> Sequence[tuple[str, ...]]:
         """The rows in alphabetical order, with the spelling of each constant for its number."""

@@ -1,6 +1,7 @@
 """Many facts as RDF, in pieces."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import chain
 from operator import add, and_, ne, or_
 
@@ -11,6 +12,9 @@ from dlhr.logic.spelling import read
 from dlhr.logic.terms import RDF
 from dlhr.support.columns import CodedColumn, Part, woven
 
+#: Stands for an object that has no spelling.
+NO_TERM = "?"
+
 
 def write_facts(
     predicates: CodedColumn[Predicate],
@@ -20,38 +24,49 @@ def write_facts(
     base: str,
     prefixes: Mapping[str, str],
 ) -> Iterable[str]:
-    """The terms are spellings. A fact is left out if RDF cannot hold it, or a term is empty."""
-    is_named = subjects.map(lambda cell: cell[:1] == "<")
-    is_whole = map(or_, predicates.map(lambda one: one.arity == 1), targets.map(bool))
-    if not all(fits := bytes(map(and_, is_named, is_whole))):
-        predicates, subjects, targets = (
-            predicates.kept(fits),
-            subjects.kept(fits),
-            targets.kept(fits),
-        )
+    """Terms are spellings, and a concept's target is empty. What RDF cannot hold is left out."""
+    is_named, is_whole = subjects.map(lambda cell: cell[:1] == "<"), targets.map(NO_TERM.__ne__)
+    if not (all(is_named.values) and all(is_whole.values)):
+        fits = bytes(map(and_, is_named, is_whole))
+        predicates = predicates.kept(fits)
+        subjects, targets = (CodedColumn.of(one.kept(fits)) for one in (subjects, targets))
     if syntax not in ("ntriples", "turtle"):
         rows = zip(predicates, subjects, targets, strict=True)
         facts = ((p.name, [read(cell) for cell in cells if cell]) for p, *cells in rows)
         return [rdf_output.serialised(rdf_output.fact_triples(facts, base), syntax, prefixes)]
 
+    if syntax == "turtle":
+        return _turtle(predicates, subjects, targets, base, prefixes)
+
+    def middle(predicate: Predicate) -> str:
+        name = rdf_output.as_ntriples(f"<{predicate.name}", base)
+        return f" <{RDF}type> {name}" if predicate.arity == 1 else f" {name} "
+
+    term = partial(rdf_output.as_ntriples, base=base)
+    ends = targets.map(lambda cell: f"{term(cell)} .\n")
+    return woven([subjects.map(term), predicates.map(middle), ends], len(predicates))
+
+
+def _turtle(
+    predicates: CodedColumn[Predicate],
+    subjects: CodedColumn[str],
+    targets: CodedColumn[str],
+    base: str,
+    prefixes: Mapping[str, str],
+) -> Iterable[str]:
     turtle = TurtleTerms(rdf_output.usable_prefixes(prefixes))
-    written: Callable[[object], str] = turtle.term if syntax == "turtle" else str
 
     def term(cell: str) -> str:
-        if cell[:1] == "<":
-            return written(rdf_output.node(cell[1:], base))
-        return cell and written(rdf_output.term(read(cell), base))
+        return cell and turtle.term(rdf_output.term(read(cell), base))
 
     def verb(predicate: Predicate) -> str:
-        link = rdf_output.named_node(predicate.name if predicate.arity == 2 else RDF + "type", base)
-        return f" {turtle.verb(link) if syntax == 'turtle' else link}"
+        name = predicate.name if predicate.arity == 2 else RDF + "type"
+        return f" {turtle.verb(rdf_output.named_node(name, base))}"
 
     concepts = predicates.map(lambda one: term(f"<{one.name}") if one.arity == 1 else "")
-    verbs, ends = predicates.map(verb), (" ", concepts, targets.map(term))
-    if syntax == "ntriples":
-        return woven([subjects.map(term), verbs, *ends, " .\n"], len(verbs))
-    pieces = woven([*_continued(subjects.map(term), verbs), *ends], len(verbs))
-    return chain([turtle.header], pieces, [" .\n"]) if len(verbs) else []
+    starts = _continued(subjects.map(term), predicates.map(verb))
+    pieces = woven([*starts, " ", concepts, targets.map(term)], len(predicates))
+    return chain([turtle.header], pieces, [" .\n"]) if len(predicates) else []
 
 
 def _continued(subjects: CodedColumn[str], verbs: CodedColumn[str]) -> Sequence[Part]:

@@ -11,6 +11,7 @@ import pyoxigraph
 from dlhr.formats.rdf.turtle_output import turtle
 from dlhr.formats.text.text_output import comment
 from dlhr.logic.queries import Atom
+from dlhr.logic.spelling import read
 from dlhr.logic.terms import BASE, RDF, Constant, Individual, Literal, Term, is_blank, is_iri
 from dlhr.support.errors import InputError, UnsupportedError
 from dlhr.support.graphs import grouped
@@ -21,6 +22,18 @@ _SYNTAXES = {
     "turtle": pyoxigraph.RdfFormat.TURTLE,
     "rdfxml": pyoxigraph.RdfFormat.RDF_XML,
 }
+
+
+#: The spelling of a valid IRI or of a string, which no syntax has to escape. Most terms are such.
+is_plain = re.compile(
+    r"<https?://[\w.-]+(/[\w./~:=+,-]*)?(#[\w./~:=+,-]*)?" r'|"[\w !#-%(-;=?@-Z^~]*"', re.ASCII
+).fullmatch
+
+
+def as_ntriples(spelt: str, base: str = BASE) -> str:
+    if is_plain(spelt):
+        return spelt + ">" if spelt[0] == "<" else spelt
+    return spelt and str(term(read(spelt), base))
 
 
 def named_node(name: str, base: str = BASE) -> pyoxigraph.NamedNode:

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 import pyoxigraph
 
-from dlhr.formats.rdf.rdf_output import term
+from dlhr.formats.rdf.rdf_output import as_ntriples, is_plain, term
 from dlhr.formats.tables.table_output import delimited
 from dlhr.formats.text.tokens import NOT_IN_XML, json_text
 from dlhr.logic.datatypes import STRING
@@ -40,6 +40,8 @@ def write_results(variables: Sequence[str] | None, rows: CodedRows, syntax: str)
 
 def _described(cell: str) -> tuple[str, str, dict[str, str]]:
     """Its kind, its text, and its language or datatype."""
+    if is_plain(cell):
+        return ("uri", cell[1:], {}) if cell[0] == "<" else ("literal", cell[1:-1], {})
     value = term(read(cell))
     if not isinstance(value, pyoxigraph.Literal):
         return "uri" if isinstance(value, pyoxigraph.NamedNode) else "bnode", value.value, {}
@@ -103,6 +105,6 @@ def _csv(variables: Sequence[str], rows: CodedRows) -> Iterable[str]:
 
 
 def _tsv(variables: Sequence[str], rows: CodedRows) -> Iterable[str]:
-    cells = separated(rows.map(lambda cell: cell and str(term(read(cell)))).columns, "\t")
+    cells = separated(rows.map(as_ntriples).columns, "\t")
     head = "\t".join(f"?{variable}" for variable in variables) + "\n"
     return chain([head], woven([*cells, "\n"], len(rows)))

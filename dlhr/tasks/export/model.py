@@ -102,10 +102,12 @@ class Model(Listing[Assertion]):
         return {**super()._writers(limit), **graphs}
 
     def _rdf(self, syntax: str, base: str) -> Iterable[str]:
-        from dlhr.formats.rdf.fact_output import write_facts
+        from dlhr.formats.rdf.fact_output import NO_TERM, write_facts
 
         predicates, *ends = self._columns
-        subjects, targets = (end.map(lambda v: v if isinstance(v, str) else "") for end in ends)
+        subjects, targets = (
+            end.map(lambda v: v if isinstance(v, str) else NO_TERM) for end in ends
+        )
         return write_facts(predicates, subjects, targets, syntax, base, self._printer.prefixes)
 
     def _for_reading(self, limit: int | None) -> Iterable[str]:
