@@ -135,8 +135,9 @@ class Aspect(NamedTuple):
         return CQ(query.head, tuple(dict.fromkeys((*query.atoms, *added))))
 
 
-#: How much a portrait shows: only classes, enough to choose suggestions, or enough to list facets.
-Detail = Literal["classes", "brief", "full"]
+#: How much a portrait shows: only classes, also which roles and far ends there may be, enough to
+#: choose suggestions, or enough to list facets.
+Detail = Literal["classes", "outline", "brief", "full"]
 
 
 class Portrait(NamedTuple):

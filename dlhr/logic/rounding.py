@@ -90,28 +90,36 @@ def _numbers(near: Decimal, far: Decimal) -> Iterator[list[tuple[Decimal, Litera
     for exponent in range(largest, largest - _DIGITS, -1):
         for unit in (Decimal(1).scaleb(exponent), Decimal(5).scaleb(exponent - 1)):
             floor = (near / unit).to_integral_value(ROUND_FLOOR) * unit
-            yield [(place, _number(place)) for place in (floor, floor + unit)]
+            yield [(place, number_literal(place)) for place in (floor, floor + unit)]
 
 
-def _number(place: Decimal) -> Literal:
+def number_literal(place: Decimal) -> Literal:
     if place == place.to_integral_value():
         return Literal(str(int(place)), XSD + "integer")
     return Literal(f"{place.normalize():f}", XSD + "decimal")
+
+
+def moment_at(place: Decimal) -> datetime | None:
+    try:
+        return _EPOCH + timedelta(microseconds=int(place))
+    except OverflowError:
+        return None
+
+
+def moment_literal(kind: str, moment: datetime) -> Literal:
+    if kind == "day":
+        return Literal(moment.date().isoformat(), DATE)
+    return Literal(moment.isoformat()[:-6] + "Z", DATE_TIME)
 
 
 def _moments(kind: str, near: Decimal) -> Iterator[list[tuple[Decimal, Literal]]]:
     """The starts of the centuries, decades, years and so on, on either side of `near`."""
 
     def written(*moments: datetime) -> list[tuple[Decimal, Literal]]:
-        if kind == "day":
-            literals = [Literal(one.date().isoformat(), DATE) for one in moments]
-        else:
-            literals = [Literal(one.isoformat()[:-6] + "Z", DATE_TIME) for one in moments]
+        literals = (moment_literal(kind, one) for one in moments)
         return list(zip(map(Decimal, map(microseconds, moments)), literals, strict=True))
 
-    try:
-        now = _EPOCH + timedelta(microseconds=int(near))
-    except OverflowError:
+    if not (now := moment_at(near)):
         return
     for months in (1200, 120, 12, 1):
         first = (now.year * 12 + now.month - 1) // months * months

@@ -96,7 +96,7 @@ def cube(
     counts, amounts, answers = outcome.value
     cells = tuple(
         Cell(members, counts[members], _aggregated(amounts.get(members, []), aggregate))
-        for members in sorted(counts, key=lambda ms: list(map(_place, ms)))
+        for members in sorted(counts, key=lambda ms: list(map(member_order, ms)))
     )
     return Cube(
         levels=tuple(by),
@@ -112,7 +112,7 @@ def cube(
     )
 
 
-def _place(member: Constant | None) -> tuple[object, ...]:
+def member_order(member: Constant | None) -> tuple[object, ...]:
     """Numbers in names go by their size, so that month 2 comes before month 10."""
     if member is None:
         return (2,)

@@ -1,8 +1,8 @@
 """What the answers to a query have: their classes, roles, commonest values and ranges."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Literal, NamedTuple
 
 from dlhr.backends.backend import Backend
@@ -12,6 +12,7 @@ from dlhr.formats.text.printer import Printer
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.queries import CQ, EQUALS, Atom, comparison, fresh_variables, variables_in
 from dlhr.logic.rounding import Spread, point
+from dlhr.logic.taxonomy import Taxonomy
 from dlhr.logic.terms import THING, Constant, Term, Variable, is_annotation, is_blank
 from dlhr.support.graphs import grouped
 from dlhr.tasks.results import Grid, Listing, counted
@@ -125,6 +126,39 @@ def facets(backend: Backend, frame: Frame, limit: int, printer: Printer) -> Face
     )
 
 
+def distinct_roles(
+    taxonomy: Taxonomy, query: CQ, variable: Variable, portrait: Portrait
+) -> list[Role]:
+    """One of each equivalent set, and not the way back from a hidden variable."""
+    roles = set(filter(None, {*(aspect.role for aspect in portrait.shares), *portrait.values}))
+    edges = (atom for atom in query.atoms if atom.terms[1:] and not atom.operator)
+    if variable not in query.head:
+        back = (Role(a.name, a.terms[1] == variable) for a in edges if variable in a.terms)
+        roles.difference_update(*map(taxonomy.above, back))
+    found: list[Role] = []
+    for role in sorted(roles, key=lambda role: (role.is_inverse, role.name)):
+        if taxonomy.tbox.equivalent_roles(role).isdisjoint(found):
+            found.append(role)
+    return found
+
+
+def common_classes(
+    probe: Probe, portrait: Portrait, role: Role | None, narrowing: Callable[[str], CQ], limit: int
+) -> list[tuple[str, CQ, int]]:
+    """The commonest at the role's far end, with the query for each and its count.
+
+    Those that only repeat the count of a class below them are left out.
+    """
+    taxonomy = probe.backend.taxonomy
+    own = ((a.concept, share) for a, share in portrait.shares.items() if a.role == role)
+    alike = grouped((share, name) for name, share in own if name and name != THING)
+    lowest = (n for share in sorted(alike, reverse=True) for n in taxonomy.lowest(alike[share]))
+    queries = {name: narrowing(name) for name in islice(lowest, _SPARE * limit)}
+    exact = grouped(zip(probe.sizes(queries.values()), queries, strict=True))
+    sizes = filter(None, sorted(exact, reverse=True))
+    return [(n, queries[n], size) for size in sizes for n in taxonomy.lowest(exact[size])][:limit]
+
+
 class _Finder:
     def __init__(self, probe: Probe, query: CQ, variable: Variable, limit: int) -> None:
         self._probe = probe
@@ -138,7 +172,8 @@ class _Finder:
         portrait = probe.portrait(probe.counted(query), variable, "full")
         yield from self._classes(portrait, None)
         yield from self._values(None, query, variable)
-        linked = {r: Aspect(r, None).narrowing(query, variable) for r in self._roles(portrait)}
+        roles = distinct_roles(probe.backend.taxonomy, query, variable, portrait)
+        linked = {role: Aspect(role, None).narrowing(query, variable) for role in roles}
         sizes = dict(zip(linked, probe.sizes(linked.values()), strict=True))
         for role in sorted(filter(sizes.get, linked), key=lambda r: (r.is_inverse, -sizes[r])):
             distinct = probe.histogram(linked[role], self._end, self._limit, _SHAPE).distinct
@@ -147,36 +182,14 @@ class _Finder:
             if not is_annotation(role.name):
                 yield from self._values(role, linked[role], self._end)
 
-    def _roles(self, portrait: Portrait) -> list[Role]:
-        """One of each equivalent set, and not the way back from a hidden variable."""
-        taxonomy, variable = self._probe.backend.taxonomy, self._variable
-        roles = set(filter(None, {*(aspect.role for aspect in portrait.shares), *portrait.values}))
-        edges = (atom for atom in self._query.atoms if atom.terms[1:] and not atom.operator)
-        if variable not in self._query.head:
-            back = (Role(a.name, a.terms[1] == variable) for a in edges if variable in a.terms)
-            roles.difference_update(*map(taxonomy.above, back))
-        found: list[Role] = []
-        for role in sorted(roles, key=lambda role: (role.is_inverse, role.name)):
-            if taxonomy.tbox.equivalent_roles(role).isdisjoint(found):
-                found.append(role)
-        return found
-
     def _classes(self, portrait: Portrait, role: Role | None) -> Iterator[_Condition]:
-        """The commonest, but for those that only repeat the count of a class below them."""
-        taxonomy = self._probe.backend.taxonomy
-        own = ((a.concept, share) for a, share in portrait.shares.items() if a.role == role)
-        alike = grouped((share, name) for name, share in own if name and name != THING)
-        likely = [n for share in sorted(alike, reverse=True) for n in taxonomy.lowest(alike[share])]
-        queries = {
-            name: Aspect(role, name).narrowing(self._query, self._variable)
-            for name in likely[: _SPARE * self._limit]
-        }
-        exact = grouped(zip(self._probe.sizes(queries.values()), queries, strict=True))
-        ranked = [
-            (n, size) for size in sorted(exact)[::-1] if size for n in taxonomy.lowest(exact[size])
-        ]
-        for name, size in ranked[: self._limit]:
-            yield _Condition("class", role, (Predicate(name, 1),), queries[name], size)
+        def narrowing(name: str) -> CQ:
+            return Aspect(role, name).narrowing(self._query, self._variable)
+
+        for name, query, size in common_classes(
+            self._probe, portrait, role, narrowing, self._limit
+        ):
+            yield _Condition("class", role, (Predicate(name, 1),), query, size)
 
     def _values(self, role: Role | None, linked: CQ, end: Variable) -> Iterator[_Condition]:
         """Ranges if there are many numbers or dates, and else the values that answers share."""

@@ -54,12 +54,12 @@ _Found = Mapping[Predicate | Individual, str | None]
 def names(contents: Contents, start: str, limit: int) -> Names:
     """Concepts and roles come before individuals, unless the whole of a label fits."""
     start, wanted = start.strip(), limit + 1
-    found = {**_predicates(contents, start, wanted)}
+    found = {**predicates(contents, start, wanted)}
     if start and (len(found) < wanted or contents.labels.exist):
-        found |= _individuals(contents, start, wanted)
+        found |= individuals(contents, start, wanted)
 
     if not found and contents.labels.exist:
-        found = {**_near(contents, start, wanted)}
+        found = {**near(contents, start, wanted)}
 
     def is_partial(thing: Predicate | Individual) -> bool:
         return folded(start) not in (folded(found[thing] or ""), local_name(thing.name).casefold())
@@ -72,7 +72,7 @@ def names(contents: Contents, start: str, limit: int) -> Names:
     return result
 
 
-def _predicates(contents: Contents, start: str, limit: int) -> _Found:
+def predicates(contents: Contents, start: str, limit: int) -> _Found:
     """Those whose names start so, and then those with a fitting label or synonym."""
     queryable = contents.vocabulary.queryable
 
@@ -90,7 +90,7 @@ def _predicates(contents: Contents, start: str, limit: int) -> _Found:
     return found
 
 
-def _individuals(contents: Contents, start: str, limit: int) -> _Found:
+def individuals(contents: Contents, start: str, limit: int) -> _Found:
     facts, taken = contents.facts, {p.name for p in contents.vocabulary.predicates}
     local = _local_start(contents, start)
     named = facts.search.starting(local, limit) if local else []
@@ -121,11 +121,11 @@ def _starts(contents: Contents, name: str, start: str) -> bool:
     return name.casefold().startswith((whole.casefold(), start.casefold()))
 
 
-def _near(contents: Contents, text: str, limit: int) -> _Found:
+def near(contents: Contents, text: str, limit: int) -> _Found:
     """Those with a label or synonym that the text misspells."""
     found = contents.labels.near(text, None)[:limit]
-    predicates = [Predicate(name, arity) for name in found for arity in (1, 2)]
-    known = [p for p in predicates if p in contents.vocabulary.queryable]
+    meant = [Predicate(name, arity) for name in found for arity in (1, 2)]
+    known = [p for p in meant if p in contents.vocabulary.queryable]
     others = [Individual(name) for name in found if name not in {p.name for p in known}]
     strangers = contents.facts.unknown(others) if others else []
     return dict.fromkeys([*known, *(one for one in others if one not in strangers)])

@@ -16,7 +16,7 @@ from dlhr.logic.rules import Row
 from dlhr.logic.taxonomy import Taxonomy
 from dlhr.logic.terms import Constant, Individual
 
-_SAMPLES: dict[Detail, int] = {"classes": 1_000, "brief": 1_000, "full": 10_000}
+_SAMPLES: dict[Detail, int] = {"classes": 1_000, "outline": 2_000, "brief": 1_000, "full": 10_000}
 _VALUES = 4
 _FIRST_OTHER = 1 << 28
 _UNSEEN = "classes and roles that follow only among anonymous objects were not looked for"
@@ -96,7 +96,9 @@ class ModelPortraits:
         whole = max(size, answers / stride * 0.9) if stride > 1 else answers
         shares = {aspect: members.bit_count() / whole for aspect, members in having.items()}
         return Portrait(
-            shares, self._values(whole) if is_deep else {}, self._notes * (detail == "full")
+            shares,
+            self._values(whole) if is_deep else {},
+            self._notes * (detail in ("outline", "full")),
         )
 
     def _values(self, whole: float) -> dict[Role | None, list[tuple[Constant, float]]]:

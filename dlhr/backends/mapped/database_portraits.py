@@ -13,11 +13,12 @@ from dlhr.compile.sql.unfolding import MAX_BRANCHES
 from dlhr.logic.axioms import EVERYTHING, Predicate, Role
 from dlhr.logic.normal_form import Domain, Generator, SubConcept
 from dlhr.logic.queries import CQ, fresh_variables, role_atom, variables_in
+from dlhr.logic.rules import X, Y
 from dlhr.logic.terms import Constant, Individual, Literal, Variable
 from dlhr.support.graphs import reachable
 
 #: The most classes that are counted for one variable, or for one of its roles.
-_CLASSES: dict[Detail, int] = {"classes": 24, "brief": 24, "full": 200}
+_CLASSES: dict[Detail, int] = {"classes": 24, "outline": 24, "brief": 24, "full": 200}
 _VALUES = 4
 
 
@@ -40,6 +41,12 @@ class DatabasePortraits:
         if detail == "classes":
             return Portrait({a: n / answers for a, n in counts.items()}, values, tuple(notes))
         end = next(fresh_variables(variables_in(query.atoms)))
+        if detail == "outline":
+            possible = {
+                one: share for r in roles for one, share in self._outline(r, classes, notes)
+            }
+            shares = {aspect: count / answers for aspect, count in counts.items()}
+            return Portrait(shares | possible, values, tuple(dict.fromkeys(notes)))
         for role in roles:
             linked = CQ(query.head, (*query.atoms, role_atom(role, variable, end)))
             found = self._backend.histogram(linked, end, _VALUES).value
@@ -105,6 +112,15 @@ class DatabasePortraits:
                 f"only {_CLASSES[detail]} classes of each kind were counted in the database"
             )
         return {Aspect(role, name): count for name, count in counts.items() if count}
+
+    def _outline(
+        self, role: Role, classes: Collection[str], notes: list[str]
+    ) -> Iterator[tuple[Aspect, float]]:
+        """With no look at the data. A wide class is taken to be a common one."""
+        ends, _ = self._possible(self._terms(CQ((Y,), (role_atom(role, X, Y),))), notes)
+        yield Aspect(role, None), 1
+        for name in ends.union(self._anonymous_ends(role, classes)):
+            yield Aspect(role, name), 1 / len(self._taxonomy.above(name))
 
     def _anonymous_ends(self, role: Role, classes: Iterable[str]) -> Iterator[str]:
         """The classes of the objects that the role must lead to, from a member of these."""

@@ -8,10 +8,9 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from dlhr.data.databases.connection import Connection
-from dlhr.data.databases.urls import SECRET, Url, parsed
+from dlhr.data.databases.urls import SECRET, Url, is_spark_master, parsed
 from dlhr.support.errors import InputError, Origin, UnsupportedError
 
-_LOCAL_MASTER = re.compile(r"(local(\[[0-9*, ]+\])?|local-cluster\[[0-9, ]+\])(\?.*)?", re.DOTALL)
 _CHOICES = "a DuckDB, SQLite or .properties file, postgresql://, jdbc:, spark://, sc:// or local[N]"
 
 
@@ -34,7 +33,7 @@ def connect(address: str | DuckDBPyConnection) -> Connection:
         from dlhr.data.databases.spark_connect import SparkConnect
 
         return SparkConnect(parsed(address))
-    if scheme == "spark" or (_LOCAL_MASTER.fullmatch(address) and not Path(address[:99]).is_file()):
+    if is_spark_master(address):
         _require("Spark", "spark", "pyspark")
         from dlhr.data.databases.spark_master import SparkMaster
 

@@ -5,12 +5,14 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import unquote
 
 from dlhr.support.errors import InputError
 
 #: For a server to answer at all.
 CONNECT_SECONDS = 10
+_LOCAL_MASTER = re.compile(r"(local(\[[0-9*, ]+\])?|local-cluster\[[0-9, ]+\])(\?.*)?", re.DOTALL)
 SECRET = re.compile("password|passwd|pwd|token|secret|credential|authorization|key$", re.IGNORECASE)
 _KNOWN_KEY = (
     r"(?:spark\.[\w.-]+|user\w*|pass(?:word|file)|token|use_ssl|session_id|host(?:addr)?|port"
@@ -74,3 +76,8 @@ def _settings(text: str, separator: str) -> dict[str, str]:
         settings[key[1]], *rest = re.split(ending, text[key.end() :], maxsplit=1)
         text = "".join(rest)
     return settings
+
+
+def is_spark_master(address: str) -> bool:
+    is_local = _LOCAL_MASTER.fullmatch(address) and not Path(address[:99]).is_file()
+    return bool(is_local) or address.lower().startswith("spark://")

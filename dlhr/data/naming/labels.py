@@ -161,7 +161,7 @@ class Labels:
         if missing := [text for text, key in keys.items() if key not in self._fits]:
             found = self._facts.texts.equal_to(self.roles, missing)
             by_key = grouped((folded(one.text), one) for one in found)
-            retired = self._deprecated({one.subject for one in found})
+            retired = self.deprecated({one.subject for one in found})
             for key in map(keys.__getitem__, missing):
                 self._fits[key] = sorted({_fit(one, retired) for one in by_key.get(key, ())})
         return {text: self._fits[key] for text, key in keys.items()}
@@ -173,7 +173,7 @@ class Labels:
         """
         roles = self.roles if among is not None else [*self.roles, *self._stand_in_roles]
         found = self._facts.texts.holding(roles, text, among, max(_CANDIDATES, 10 * limit))
-        retired, wanted = self._deprecated({one.subject for one in found}), folded(text)
+        retired, wanted = self.deprecated({one.subject for one in found}), folded(text)
 
         def rank(one: Wording) -> tuple[object, ...]:
             own, closeness = folded(one.text), _CLOSENESS.get(one.role, _LABEL)
@@ -191,7 +191,7 @@ class Labels:
     def texts(self, names: Collection[str]) -> list[tuple[str, Fit]]:
         """Each label and synonym of these names, folded, and how well it fits."""
         found = self._facts.texts.about(self.roles, names) if names and self.exist else []
-        retired = self._deprecated({one.subject for one in found})
+        retired = self.deprecated({one.subject for one in found})
         return sorted(
             {(folded(one.text), _fit(one, retired)) for one in found if one.subject in names}
         )
@@ -201,7 +201,7 @@ class Labels:
         texts, wanted = self._facts.texts, folded(text.replace("_", " "))
         found = texts.similar(self.roles, wanted, among, _CANDIDATES)
         found += texts.holding(self.roles, wanted, among, _CANDIDATES)
-        retired = self._deprecated({one.subject for one in found})
+        retired = self.deprecated({one.subject for one in found})
         scored = []
         for one in found:
             own = folded(one.text)
@@ -239,7 +239,7 @@ class Labels:
         label = " ".join(composed(found.text).split())
         return label if says_more(label, found.subject, is_predicate, is_translation) else None
 
-    def _deprecated(self, names: Collection[str]) -> set[str]:
+    def deprecated(self, names: Collection[str]) -> set[str]:
         marks = self._facts.texts.about([_DEPRECATED], names) if names else []
         return {one.subject for one in marks if one.text in ("true", "1")}
 

@@ -42,6 +42,13 @@ def write_sparql(select: Select, printer: Printer) -> str:
     return " ".join([*writer.declarations(), text])
 
 
+def as_sparql(query: CQ, printer: Printer) -> str:
+    """A query that was not given in SPARQL."""
+    variables = tuple(term for term in query.head if isinstance(term, Variable))
+    selected = Selected(Basic((Conjunction(query.atoms),)), variables, is_distinct=True)
+    return write_sparql(Select.of(Algebra("SELECT", selected), ()), printer)
+
+
 class _QueryWriter(AtomWriter):
     def __init__(self, select: Select, printer: Printer) -> None:
         super().__init__(select, printer)

@@ -17,7 +17,7 @@ _PARTICIPLE = re.compile(r"\w+[^e]ed|born|built|due|paid|sent|sold|written")
 #: Before a number or a text, any other word that ends in s is taken for a plural, as `pages` is.
 _MEASURING = {"is", "has", "costs", "weighs", "earns", "lasts", "takes", "measures", "contains"}
 _MEASURING |= {"starts", "begins", "ends", "opens", "closes", "arrives", "departs", "expires"}
-_PREPOSITIONS = {"of", "in", "to", "from", "by", "with", "at", "for", "on", "into", "as", "than"}
+PREPOSITIONS = {"of", "in", "to", "from", "by", "with", "at", "for", "on", "into", "as", "than"}
 
 
 class Speaker:
@@ -35,6 +35,10 @@ class Speaker:
             label = contents.labels.of(thing)
             return f'"{label}"' if label else _tail(thing.name) or name
         return text if text == name else f'"{text}"'
+
+    def alone(self, predicate: Predicate) -> str:
+        """Where it is spoken of, and is no verb."""
+        return self.words(predicate)
 
     def name(self, term: Term) -> str:
         return self._contents.printer.term(term)
@@ -64,6 +68,10 @@ class Speaker:
         found = point(other)
         table = _TIMES if found and found.kind != "number" else _QUANTITIES
         return f"{table.get(operator, '')} {self.words(other)}".strip()
+
+    def backwards(self, role: str, name: str, other: str) -> str:
+        """That the role leads from the `other` to what has the `name`."""
+        return f"{other} {role_phrase(self.words(Predicate(role, 2)), name)}".strip()
 
     def clause(
         self, atoms: Sequence[Atom], anchors: Sequence[Variable], value: Literal | None = None
@@ -99,8 +107,8 @@ class Speaker:
                 end = atom.terms[1]
                 values = (t for a in atoms if a.operator and end in a.terms for t in a.terms)
                 literal = next((term for term in values if isinstance(term, Literal)), value)
-                return f"{name} {_predicate(words, described(end), literal)}".strip()
-            return f"{described(atom.terms[0])} {_predicate(words, name)}".strip()
+                return f"{name} {role_phrase(words, described(end), literal)}".strip()
+            return self.backwards(atom.name, name, described(atom.terms[0]))
 
         starts = dict.fromkeys([*anchors, *variables_in(atoms)])
         return " and ".join(said(atom, v, str(v)) for v in starts for atom in take(v))
@@ -126,7 +134,7 @@ def _bare(words: str) -> str:
     return words.strip('"') if words.startswith('"') else words.rpartition(":")[2]
 
 
-def _predicate(role: str, complement: str, value: Literal | None = None) -> str:
+def role_phrase(role: str, complement: str, value: Literal | None = None) -> str:
     """A role's name is a verb (`feeds`), follows `is` (`partOf`), or is a noun (`advisor`)."""
     parts = [word.lower() for word in _WORD.findall(_bare(role))] or [""]
     if value is not None and not parts[1:]:
@@ -137,7 +145,8 @@ def _predicate(role: str, complement: str, value: Literal | None = None) -> str:
             return f"has {role}{rest}"
     if _VERB.fullmatch(parts[0]) or (parts[0].endswith("ly") and parts[-1].endswith("s")):
         return f"{role} {complement}"
-    if parts[-1] in _PREPOSITIONS and (not parts[2:] or parts[-1] in ("of", "by")):
+    is_passive = parts[-1] in ("of", "by") or not parts[2:] or _PARTICIPLE.fullmatch(parts[-2])
+    if parts[-1] in PREPOSITIONS and is_passive:
         return f"is {role} {complement}"
     if complement == "something":
         return f"has {_with_article(role)}"

@@ -32,7 +32,9 @@ _DEFAULT_RULES = {"relax": "ontology,practical,GA1,GD1", "restrain": "ontology,p
 
 
 @without_collection()
-def suggest(explorer: Explorer, frame: Frame, request: Request) -> Outcome[Reformulations]:
+def suggest(
+    explorer: Explorer, frame: Frame, request: Request, speaker: Speaker | None = None
+) -> Outcome[Reformulations]:
     """Choose the rules, walk the graph of their moves, rank what is reached, and describe it."""
     backend, contents = explorer.backend, explorer.contents
     is_listing = request.everything or request.navigates
@@ -48,7 +50,9 @@ def suggest(explorer: Explorer, frame: Frame, request: Request) -> Outcome[Refor
     ranking = search.ranking()
     rows = ranking.rows[: request.limit]
     failing = [] if search.size or request.admitted else search.failing()
-    describer = _Describer(explorer, search, frame, request, rules.reading_data, by_meaning)
+    describer = _Describer(
+        explorer, search, frame, request, rules.reading_data, by_meaning, speaker
+    )
     described = describer.described([*rows, *ranking.alternatives], ranking)
     # An empty query may only compare values of two kinds.
     misfits = (
@@ -104,6 +108,7 @@ class _Describer:
         request: Request,
         data_rules: frozenset[str],
         in_words: bool,
+        speaker: Speaker | None,
     ) -> None:
         self._contents: Contents = explorer.contents
         self._search = search
@@ -113,7 +118,7 @@ class _Describer:
             self._contents.labelled_printer if request.labelled else self._contents.printer
         )
         self._reasons = Reasons(search.space, explorer.axioms, self.printer)
-        self._speaker = Speaker(self._contents)
+        self._speaker = speaker or Speaker(self._contents)
         self._summaries = Summaries(search.space, self._speaker, data_rules)
 
     @stage("describe the suggestions")

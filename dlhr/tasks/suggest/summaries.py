@@ -89,7 +89,7 @@ class Summaries:
                 before, after = (self._speaker.name(atom.terms[1]) for atom in (first, last))
             change = f"{self._opening(first, kept)}{before} becomes {after}"
         elif len(gone) == len(added) == 1 and first.terms == last.terms and not first.operator:
-            change = f"{speaker.words(first.predicate)} becomes {speaker.words(last.predicate)}"
+            change = f"{speaker.alone(first.predicate)} becomes {speaker.alone(last.predicate)}"
         elif first.is_equality and not gone[1:]:
             wider = speaker.clause(added, variables_in([first])).removeprefix(f"{first.terms[0]} ")
             change = f"{speaker.test(first, first.terms[0])} becomes whatever {wider}"
