@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 
 import pytest
 import servers
@@ -8,6 +9,7 @@ from support import CASES, DATA, ROOT
 
 import dlhr
 
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 os.environ["XDG_CACHE_HOME"] = str(ROOT / ".pytest_cache/user")
 gc.set_threshold(200_000)  # as the command line does
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -90,3 +92,26 @@ def database(request, tmp_path_factory):
     if request.param == "spark":
         return servers.Spark(folder, request.getfixturevalue("spark_cluster"))
     return {"duckdb": servers.DuckDB, "sqlite": servers.SQLite}[request.param](folder)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=45_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*OFFLINE, "--disable-quic"])
+
+
+@pytest.fixture
+def page(browser):
+    opened = browser.new_page(viewport={"width": 1280, "height": 800})
+    opened.set_default_timeout(45_000)
+    problems = []
+    opened.on("pageerror", problems.append)
+    opened.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or problems.append(r.url))
+    yield opened
+    opened.close()
+    assert not problems

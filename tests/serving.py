@@ -29,4 +29,5 @@ def served(*arguments):
     finally:
         process.terminate()
         complaints = process.communicate(timeout=30)[1]
-    assert (process.returncode, complaints) == (0, "")
+    assert process.returncode == 0
+    assert all(line.startswith("warning: ") for line in complaints.splitlines()), complaints

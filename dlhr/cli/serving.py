@@ -50,7 +50,9 @@ def serve(
 ) -> None:
     """An explorer for the browser, and a SPARQL endpoint."""
 
-    def announce(address: str) -> None:
+    def announce(address: str, warnings: list[str]) -> None:
+        for warning in warnings:
+            output.say("warning", warning)
         print(f"Explore at {address}\nSPARQL at {address}sparql\nCtrl-C stops it.", flush=True)
 
     try:

@@ -6,18 +6,23 @@ import asyncio
 import json
 import os
 import sys
+import time
 from asyncio.subprocess import PIPE, Process
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 #: A worker is replaced once its memory has doubled, and has grown by this many megabytes.
 _GROWTH = 500
 MAX_WAITING = 64
 _LONGEST_LINE = 1 << 26
+_PATIENCE = 1.0  # seconds
+
+Duty = Literal["answers", "browsing", "searching"]
+_Abandoned = Callable[[], Awaitable[bool]]
 
 
 class Reply(NamedTuple):
@@ -29,6 +34,9 @@ class Reply(NamedTuple):
     @classmethod
     def refusal(cls, status: int, reason: str) -> Reply:
         return cls(status, json.dumps({"error": reason}).encode())
+
+
+_GONE = Reply.refusal(408, "the client has gone")
 
 
 @dataclass(frozen=True)
@@ -43,9 +51,11 @@ class Settings:
 
 
 class Lane:
-    def __init__(self, settings: Settings, searches: bool) -> None:
+    def __init__(self, settings: Settings, duty: Duty) -> None:
         self._settings = settings
-        self._searches = searches
+        self.duty = duty
+        self._warming: asyncio.Task[Reply] | None = None
+        self._loading_time = 0.0
         self._lock = asyncio.Lock()
         self._waiting = 0
         self._is_closed = False
@@ -57,24 +67,33 @@ class Lane:
         async with self._lock:
             return await self._started()
 
-    async def ask(
-        self, task: str, arguments: dict[str, Any], is_abandoned: Callable[[], Awaitable[bool]]
-    ) -> Reply:
+    def warm_up(self) -> None:
+        """Start a worker now, so that no request has to wait for that."""
+        if not (self._worker or self._is_closed):
+            self._warming = asyncio.create_task(self.start())
+
+    async def ask(self, task: str, arguments: dict[str, Any], is_abandoned: _Abandoned) -> Reply:
         if self._waiting >= MAX_WAITING:
             return Reply.refusal(503, "too many requests are waiting; try again later")
         self._waiting += 1
         try:
             async with self._lock:
                 if await is_abandoned():
-                    return Reply.refusal(408, "the client has gone")
+                    return _GONE
                 started = await self._started()
-                return await self._run(task, arguments) if started.status == 200 else started
+                if started.status != 200:
+                    return started
+                reply = await self._run(task, arguments, is_abandoned)
+                self.warm_up()
+                return reply
         finally:
             self._waiting -= 1
 
     async def close(self) -> None:
         """The running task and those that wait are refused at once."""
         self._is_closed = True
+        if self._warming:
+            self._warming.cancel()
         await self.stop()
 
     async def stop(self) -> None:
@@ -98,18 +117,29 @@ class Lane:
             *command, stdin=PIPE, stdout=PIPE, env=environment, limit=_LONGEST_LINE
         )
         self._worker = process, scratch
-        reply = await self._exchange([self._settings.paths, self._settings.options, self._searches])
+        start = time.monotonic()
+        reply = await self._exchange([self._settings.paths, self._settings.options, self.duty])
+        self._loading_time = time.monotonic() - start
         self._allowed = self._megabytes + max(self._megabytes, _GROWTH)
         if reply.status != 200:
             await self.stop()
         return reply
 
-    async def _run(self, task: str, arguments: dict[str, Any]) -> Reply:
+    async def _run(self, task: str, arguments: dict[str, Any], is_abandoned: _Abandoned) -> Reply:
+        """A task that nobody waits for is ended, once it has cost as much as a new worker would."""
         seconds = self._settings.seconds
         try:
-            reply = await asyncio.wait_for(self._exchange([task, arguments]), seconds)
+            async with asyncio.timeout(seconds), asyncio.TaskGroup() as group:
+                running = group.create_task(self._exchange([task, arguments]))
+                await asyncio.wait([running], timeout=max(self._loading_time, _PATIENCE))
+                while not running.done():
+                    if await is_abandoned():
+                        running.cancel()
+                        return _GONE
+                    await asyncio.wait([running], timeout=_PATIENCE / 10)
         except TimeoutError:
             return Reply.refusal(503, f"stopped at the time limit of {seconds:g} s")
+        reply = running.result()
         if self._megabytes > self._allowed:
             await self.stop()
         return reply

@@ -5,7 +5,7 @@ import inspect
 import json
 import signal
 import socket
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,28 +19,36 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from dlhr import InputError
-from dlhr.web.lanes import Lane, Settings
+from dlhr.api.browser import Browser, is_spark_master
+from dlhr.web.lanes import Duty, Lane, Settings
 from dlhr.web.protocol import MAX_BYTES, Guard, body_of, sparql_request
 from dlhr.web.replies import GRAPH_TYPES, MEDIA_TYPES, service_description, warning_headers
 from dlhr.web.views import Views
 
 _PAGE = Path(__file__).parent / "page"
-_QUICK = {"overview", "names", "answers", "proof"}
-_SEARCHES = {"more", "fewer", "up", "down", "chart", "member", "common"}
+#: The routes under `/api/`, by the lane that serves them. The page uses those of `Browser`.
+_ROUTES: dict[Duty, set[str]] = {
+    "answers": {"page", "forms", "overview", "names", "answers", "proof"},
+    "browsing": {"subclasses", "search", "choices", "facets", "facet", "compare", "individual"},
+    "searching": {"welcome", "suggestions", "why", "download"}
+    | {"more", "fewer", "up", "down", "chart", "member", "common"},
+}
+#: Receives the address, and the warnings about the files.
+Announcer = Callable[[str, list[str]], None]
+_DUTIES = {route: duty for duty, routes in _ROUTES.items() for route in routes}
 
 
-def application(quick: Lane, searching: Lane, host: str, origins: Collection[str]) -> Starlette:
-    """Searches have their own lane, so that answers never wait for them."""
+def application(lanes: Mapping[Duty, Lane], host: str, origins: Collection[str]) -> Starlette:
+    """Answers have a lane of their own, and so wait for nothing else."""
 
     async def page(_: Request) -> Response:
         return FileResponse(_PAGE / "index.html")
 
     async def api(request: Request) -> Response:
-        if (task := request.path_params["task"]) not in _QUICK | _SEARCHES:
+        if (task := request.path_params["task"]) not in _DUTIES:
             raise HTTPException(404)
-        lane = quick if task in _QUICK else searching
         arguments = _arguments(task, await body_of(request))
-        status, body, _ = await lane.ask(task, arguments, request.is_disconnected)
+        status, body, _ = await lanes[_DUTIES[task]].ask(task, arguments, request.is_disconnected)
         return Response(body, status, media_type="application/json")
 
     async def sparql(request: Request) -> Response:
@@ -50,7 +58,7 @@ def application(quick: Lane, searching: Lane, host: str, origins: Collection[str
             description = service_description(f"{request.base_url}sparql", syntax)
             return Response(description, 200, {"Vary": "Accept"}, GRAPH_TYPES[syntax])
         arguments = {"query": query, "syntaxes": syntaxes}
-        reply = await quick.ask("sparql", arguments, request.is_disconnected)
+        reply = await lanes["answers"].ask("sparql", arguments, request.is_disconnected)
         if reply.status != 200:
             cause = json.loads(reply.body)
             place = "".join(
@@ -80,7 +88,7 @@ def application(quick: Lane, searching: Lane, host: str, origins: Collection[str
 
 def _arguments(task: str, body: str) -> dict[str, Any]:
     """Only texts and numbers get through, so a request can never name a file."""
-    signature = inspect.signature(getattr(Views, task))
+    signature = inspect.signature(getattr(Browser, task, None) or getattr(Views, task))
     try:
         given: dict[str, Any] = json.loads(body or "{}")
         signature.bind(None, **given)
@@ -93,7 +101,7 @@ def _arguments(task: str, body: str) -> dict[str, Any]:
     return given
 
 
-def serve(settings: Settings, host: str, port: int, announce: Callable[[str], None]) -> None:
+def serve(settings: Settings, host: str, port: int, announce: Announcer) -> None:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
@@ -121,17 +129,21 @@ class _Server(uvicorn.Server):
 
 
 async def _serve(
-    settings: Settings, listener: socket.socket, host: str, announce: Callable[[str], None]
+    settings: Settings, listener: socket.socket, host: str, announce: Announcer
 ) -> None:
-    quick = Lane(settings, searches=False)
-    # A second Spark driver would find the cluster taken, and a survey of large tables takes long.
-    searching = quick if settings.options.get("db") else Lane(settings, searches=True)
-    warming = asyncio.create_task(searching.start())
+    first = Lane(settings, "answers")
+    # A second Spark driver would find the cluster taken.
+    is_single = is_spark_master(settings.options.get("db") or "")
+    lanes = {
+        duty: first if is_single or duty == first.duty else Lane(settings, duty) for duty in _ROUTES
+    }
     try:
-        if (loaded := await quick.start()).status != 200:
+        if (loaded := await first.start()).status != 200:
             raise InputError(json.loads(loaded.body)["error"])
+        for lane in lanes.values():
+            lane.warm_up()
         config = uvicorn.Config(
-            application(quick, searching, host, settings.origins),
+            application(lanes, host, settings.origins),
             log_level="error",
             lifespan="off",
             ws="none",
@@ -139,8 +151,8 @@ async def _serve(
             h11_max_incomplete_event_size=2 * MAX_BYTES,
             timeout_graceful_shutdown=1,
         )
-        announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
-        await _Server(config, quick, searching).serve([listener])
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        announce(address, loaded.about["warnings"])
+        await _Server(config, *lanes.values()).serve([listener])
     finally:
-        warming.cancel()
-        await asyncio.gather(quick.stop(), searching.stop())
+        await asyncio.gather(*(lane.close() for lane in lanes.values()))

@@ -1,4 +1,4 @@
-"""What the page shows, as JSON. Each public method is one route under `/api/`."""
+"""The released routes under `/api/`, one for each public method. The page uses `Browser`'s."""
 
 from __future__ import annotations
 

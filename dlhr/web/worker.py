@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 import dlhr
+from dlhr.api.browser import Browser
 from dlhr.support.runtime import log_stages
 from dlhr.web.replies import GRAPH_TYPES, TABLE_TYPES
 from dlhr.web.views import Views
@@ -32,11 +33,13 @@ class Tasks:
         self._duplicates = options.pop("duplicates", False)
         self._kb = dlhr.load(*paths, **options)
         self._views = Views(self._kb)
+        self.browser = Browser(self._kb)
 
     def run(self, task: str, arguments: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         """The reply, and what its headers say about it."""
         if task != "sparql":
-            return json.dumps(getattr(self._views, task)(**arguments)), {}
+            view = getattr(self.browser, task, None) or getattr(self._views, task)
+            return json.dumps(view(**arguments)), {}
         answers = self._kb.answer(arguments["query"], duplicates=self._duplicates)
         if len(answers) > MAX_ROWS:
             raise dlhr.LimitError(f"there are over {MAX_ROWS:,} answers; use LIMIT and OFFSET")
@@ -46,14 +49,17 @@ class Tasks:
         text = answers.to_rdf(syntax) if answers.is_graph else answers.to_sparql(syntax)
         return text, {"syntax": syntax, "complete": answers.complete, "warnings": answers.warnings}
 
-    def warm_up(self) -> None:
-        """The first search surveys the data, which no click should have to wait for."""
+    def warm_up(self, duty: str) -> None:
+        """The first request builds the model, which no click should have to wait for."""
         with suppress(dlhr.DlhrError):
-            names = self._kb.names("", limit=50)
-            x, y = dlhr.Variable("x"), dlhr.Variable("y")
-            for kind, terms in (("concept", [x]), ("role", [x, y])):
-                if first := next((name for name in names if name.kind == kind), None):
-                    self._kb.relax(dlhr.Query.of([x], [self._kb.atom(first.text, *terms)]), depth=1)
+            if query := self.browser.first_query():
+                if duty == "answers":
+                    self.browser.page(query)
+                elif duty == "browsing":
+                    self.browser.facets(query, "x")
+                    self.browser.search("a", query)
+                else:
+                    self.browser.suggestions(query, more=True)
 
 
 def _megabytes() -> float:
@@ -84,16 +90,15 @@ def main() -> None:
     # Whatever a library prints must not get into the replies.
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    paths, options, searches = json.loads(sys.stdin.readline())
+    paths, options, duty = json.loads(sys.stdin.readline())
     log_stages(options.pop("verbose"))
     try:
         tasks = Tasks(paths, options)
     except dlhr.DlhrError as error:
         _refuse(output, error)
         return
-    if searches:
-        tasks.warm_up()
-    _reply(output, 200, "")
+    tasks.warm_up(duty)
+    _reply(output, 200, "", {"warnings": tasks.browser.warnings})
     for line in sys.stdin:
         try:
             _reply(output, 200, *tasks.run(*json.loads(line)))

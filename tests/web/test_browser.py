@@ -1,26 +1,13 @@
-"""The explorer in headless Chromium. With DLHR_SCREENSHOTS=FOLDER, it also takes pictures."""
-
-import os
-import shutil
-from pathlib import Path
+"""The explorer in headless Chromium, on small knowledge bases."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from clicking import ask, choose, condition, facet, find, picture, shows
+from playwright.sync_api import expect
 from serving import served
 from support import EXAMPLES
 
 pytestmark = pytest.mark.slow
 NOTHING = "q(x) <- Exhibition(x), occursIn(x, y), y = StateOpera"
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*OFFLINE, "--disable-quic"])
 
 
 @pytest.fixture(scope="module")
@@ -29,138 +16,140 @@ def events_page():
         yield server.address
 
 
-@pytest.fixture
-def page(browser):
-    opened = browser.new_page(viewport={"width": 1180, "height": 760})
-    problems = []
-    opened.on("pageerror", problems.append)
-    opened.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or problems.append(r.url))
-    yield opened
-    opened.close()
-    assert not problems
-
-
-def ask(page, query):
-    page.get_by_role("combobox").fill(query)
-    page.keyboard.press("Enter")
-
-
-def shows(page, count):
-    expect(page.locator("#answers h2")).to_have_text(count)
-    expect(page.locator("[aria-busy]")).to_have_count(0)
-
-
-def picture(page, name):
-    if folder := os.environ.get("DLHR_SCREENSHOTS"):
-        page.mouse.move(0, 0)
-        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
-
-
 def test_from_no_answers_to_a_proof_and_back(page, events_page):
     page.goto(events_page)
-    expect(page.locator("#starts .move").first).to_be_visible()
-    picture(page, "start")
     ask(page, NOTHING)
-    shows(page, "0 answers")
-    picture(page, "nothing")
-    page.locator("#more .move", has_text="Exhibition <= CulturEvent").first.click()
+    shows(page, "0 answers", "Every exhibition that occurs in StateOpera")
+    expect(page.locator(".chip.conflict")).to_have_count(3)
+    page.locator("#more .offer", has_text='"cultur event", a wider class').first.click()
     shows(page, "1 answer")
-    page.locator("#up .move", has_text="Vienna").click()
+    choose(condition(page, "StateOpera"), "Vienna")
     shows(page, "2 answers")
-    expect(page.locator("tbody tr")).to_have_text(["c1why?", "ex1why?"])
-    picture(page, "explorer")
+    expect(page.locator("#query")).to_have_value("q(x) <- CulturEvent(x), occursIn(x, Vienna)")
+    expect(page.locator("tbody .name")).to_have_text(["c1", "ex1"])
     page.get_by_role("button", name="Why c1?").click()
-    expect(page.locator("dialog li").last).to_contain_text("occursIn o locatedIn <= occursIn")
+    expect(page.locator("#proof li").last).to_contain_text("occursIn o locatedIn <= occursIn")
     picture(page, "proof")
     page.keyboard.press("Escape")
     page.go_back()
     shows(page, "1 answer")
     page.go_back()
     shows(page, "0 answers")
-    expect(page.get_by_role("combobox")).to_have_value(NOTHING)
     page.locator("#trail g").last.click()
+    shows(page, "2 answers")
+
+
+def test_each_condition_changes_where_it_stands(page, events_page):
+    page.goto(events_page)
+    find(page, "event", "event")
+    shows(page, "3 answers")
+    choose(facet(page, "occurs in: country"), "Austria")
+    shows(page, "3 answers", "Every event that occurs in Austria")
+    choose(condition(page, "Austria"), "Vienna")
+    shows(page, "2 answers")
+    menu = condition(page, "event")
+    menu.get_by_role("searchbox").fill("conc")
+    choose(menu, "concert")
+    shows(page, "1 answer", "Every concert that occurs in Vienna")
+    page.get_by_role("button", name="SPARQL").click()
+    expect(page.locator("#query")).to_have_value(
+        "SELECT DISTINCT ?x WHERE { ?x a :Concert ; :occursIn :Vienna }"
+    )
+    choose(condition(page, "Vienna"), "Remove")
+    shows(page, "1 answer", "Every concert")
+    condition(page, "concert").get_by_role("button", name="start again").click()
+    expect(page.locator("#classes")).to_be_visible()
+
+
+def test_an_individual_leads_to_its_facts_and_their_proofs(page, events_page):
+    page.goto(events_page)
+    find(page, "vienna", "Vienna")
+    expect(page.locator("#thing li", has_text="ex1")).to_contain_text("stated")
+    page.locator("#thing li", has_text="c1").get_by_role("button", name="Why").click()
+    expect(page.locator("#proof li").last).to_contain_text("occursIn(c1, Vienna)")
+    page.keyboard.press("Escape")
+    page.locator("#thing dd", has_text="ex1").get_by_role("button", name="List these").click()
     shows(page, "2 answers")
 
 
 def test_a_link_restores_the_state(page, browser, events_page):
     page.goto(events_page)
     ask(page, "q(x) <- CulturEvent(x)")
-    page.get_by_role("button", name="City", exact=True).click()
-    page.locator(".bar", has_text="Vienna").click()
+    shows(page, "3 answers")
+    facet(page, "occurs in: city").get_by_role("button", name="Chart").click()
+    choose(page.locator("#chart"), "Vienna")
     shows(page, "2 answers")
     other = browser.new_page()
     other.goto(page.url)
     shows(other, "2 answers")
     expect(other.locator("#trail g text")).to_have_text(["3 answers", "2 answers"])
-    expect(other.locator("[aria-pressed=true]")).to_have_text("City")
+    expect(other.locator("#chart h2")).to_contain_text("Answers by city")
 
 
 def test_the_keyboard_alone_in_a_narrow_window(page, events_page):
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto(events_page)
+    page.keyboard.type("conc\n")
+    shows(page, "1 answer", "Every concert")
+    expect(page.locator("#more .offer").first).to_be_in_viewport()
+    page.keyboard.press("Escape")
+    page.keyboard.press("m")
+    promised = page.locator(".offer:focus .amount").inner_text()
+    page.keyboard.press("Enter")
+    shows(page, f"{promised} answers")
+    page.keyboard.type("/paris")
+    expect(page.locator("#found")).to_contain_text("not of the things in this query")
+
+
+def test_the_editor_completes_names_and_marks_a_mistake(page, events_page):
+    page.goto(events_page)
+    page.get_by_role("button", name="Rule").click()
+    expect(page.locator("#query")).to_be_focused()
     page.keyboard.type("q(x) <- conc")
     expect(page.get_by_role("option")).to_have_count(1)
     page.keyboard.press("Tab")
-    page.keyboard.type("x) !oops\n")
-    expect(page.locator("#mistake mark")).to_have_text("!")
-    picture(page, "mistake")
-    for _ in " !oops":
-        page.keyboard.press("Backspace")
-    page.keyboard.press("Enter")
+    page.keyboard.type("x)\n")
     shows(page, "1 answer")
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    picture(page, "narrow")
-    for _ in range(30):
-        if not page.locator("#more .move:focus").count():
-            page.keyboard.press("Tab")
-    promised = page.locator(".move:focus .count b").inner_text()
-    page.keyboard.press("Enter")
-    shows(page, f"{promised} answers")
+    page.keyboard.type(" !oops\n")
+    expect(page.locator("#mistake mark")).to_have_text("!")
+    ask(page, "q(x) <- City(x)")
+    shows(page, "2 answers")
+    expect(page.locator("#trail text")).to_have_text(["edit", "1 answer", "2 answers"])
 
 
 def test_names_stay_text_and_doubts_show(page, write):
     markup = "<img src=x onerror=alert(1)>"
     unread = "A(y) <- A(x), <http://www.w3.org/2003/11/swrlb#abs>(x, y)"
-    text = f'{unread}\nA(a)\nrdfs:label(a, "{markup}")\nA(<\\u003Cb\\u003Ex>)'
+    text = f'{unread}\nA(a)\nrdfs:label(a, "{markup}")\nA(<\\u003Cb\\u003Ex>)\nr(a, a)\nr(b, a)'
     with served(write("kb.dlhr", text)) as server:
         page.goto(server.address)
         ask(page, "q(x) <- A(x)")
         shows(page, "At least 2 answers")
         expect(page.locator(".notice")).to_contain_text("may be incomplete")
         expect(page.locator("tbody")).to_contain_text(markup)
-        expect(page.locator("main img, tbody b")).to_have_count(0)
+        expect(facet(page, "r").locator(".amount")).to_contain_text(["≥ 1"])
+        find(page, "onerror", f"has r {markup}")
+        expect(page.locator("#sentence")).to_contain_text(markup)
+        page.locator("tbody .name").first.click()
+        expect(page.locator("#thing h2")).to_contain_text(markup)
+        expect(page.locator("img, b")).to_have_count(0)
 
 
-def test_queries_that_have_no_neighbours(page, events_page):
+def test_queries_that_have_no_sentence(page, events_page):
     page.goto(events_page)
     ask(page, "q(x) <- Concert(x); q(x) <- City(x)")
     shows(page, "3 answers")
-    expect(page.locator("#results h2:visible")).to_have_text(["3 answers", "More answers"])
-    expect(page.locator("#more")).to_contain_text("one part of the union")
+    expect(page.locator("#more")).to_contain_text("one pattern")
     expect(page.get_by_role("button", name="Why c1?")).to_be_visible()
-    ask(page, "SELECT ?x { ?x a :City } LIMIT 1")
-    shows(page, "1 answer")
-    expect(page.locator("#more")).to_contain_text("Leave out OPTIONAL")
-    expect(page.locator(".why button")).to_be_hidden()
+    ask(page, "SELECT ?x { ?x a :City } LIMIT 3")
+    shows(page, "2 answers")
+    page.locator("#more .offer").first.click()
+    shows(page, "3 answers")
     ask(page, "q() <- occursIn(c1, Austria)")
     shows(page, "Yes")
-    expect(page.locator("#dimensions")).to_be_hidden()
+    expect(page.locator("#side")).to_be_hidden()
     ask(page, "ASK { :c1 a :City }")
     shows(page, "No")
-    ask(page, "q(x) <- City(x)")
-    shows(page, "2 answers")
-    expect(page.locator("#results h2:visible")).to_have_count(5)
-
-
-def test_a_mistake_is_no_stop_on_the_path(page, events_page):
-    page.goto(events_page)
-    ask(page, "q(x) <- Concert(x)")
-    shows(page, "1 answer")
-    ask(page, "q(x) <- City(x")
-    expect(page.locator("#mistake p")).to_be_visible()
-    ask(page, "q(x) <- City(x)")
-    shows(page, "2 answers")
-    expect(page.locator("#trail text")).to_have_text(["edit", "1 answer", "2 answers"])
 
 
 def test_prefixes_and_literals(page, write):
@@ -170,31 +159,31 @@ def test_prefixes_and_literals(page, write):
         dc:issued(:emma, "im Winter"@de)"""
     with served(write("kb.dlhr", text)) as server:
         page.goto(server.address)
+        page.get_by_role("button", name="SPARQL").click()
         for typed, completed in ("dc:iss", "dc:issued"), ("iss", "<issued>"):
-            page.get_by_role("combobox").fill(f"SELECT ?d {{ ?x {typed}")
+            page.locator("#query").fill(f"SELECT ?d {{ ?x {typed}")
             page.get_by_role("option").click()
-            expect(page.get_by_role("combobox")).to_have_value(f"SELECT ?d {{ ?x {completed}")
+            expect(page.locator("#query")).to_have_value(f"SELECT ?d {{ ?x {completed}")
         page.keyboard.type(" ?d }\n")
         shows(page, "2 answers")
-        cells = page.locator("td[title]").all_inner_texts()
-        assert sorted(cells) == ['"im Winter" @de', "1815-12-23 date"]
+        cells = page.locator("tbody td:not(.why)")
+        expect(cells).to_have_text(["1815-12-23 date", "im Winter de"])
 
 
 def test_a_clash_stays_in_view(page, write):
     with served(write("kb.dlhr", "disj(Cat, Dog)\nCat(tom)\nDog(tom)")) as server:
         page.goto(server.address + "#query=q(x) <- Cat(x)")
         expect(page.locator("#mistake")).to_contain_text("inconsistent")
-        expect(page.locator("#starts .notice code")).to_have_count(3)
-        expect(page.locator("#starts .notice")).to_be_visible()
+        expect(page.locator("#clash code")).to_have_count(3)
 
 
-def test_paging_through_large_data(page, data):
-    with served(data / "lubm/univ-bench.owl", data / "lubm/lubm1.nt.gz") as server:
+def test_a_costly_query_can_be_cancelled(page, write):
+    edges = "".join(f"r(a{m}, a{n})\n" for m in range(40) for n in range(40) if m != n)
+    clique = ", ".join(f"r(x{m}, x{n})" for m in range(9) for n in range(m))
+    with served(write("kb.dlhr", edges), "--timeout", 1000) as server:
         page.goto(server.address)
-        ask(page, "q(x) <- FullProfessor(x), teacherOf(x, y), GraduateCourse(y)")
-        shows(page, "125 answers")
-        first = page.locator("tbody td").first.get_attribute("title")
-        picture(page, "lubm")
-        page.get_by_role("button", name="Next").click()
-        expect(page.locator(".pager")).to_contain_text("Page 2 of 7")
-        assert page.locator("tbody td").first.get_attribute("title") != first
+        ask(page, f"q(x0, x3, x5, x7, x8) <- {clique}")
+        page.locator("#answers").get_by_role("button", name="Cancel").click()
+        expect(page.locator("#answers")).to_contain_text("Cancelled")
+        ask(page, "q(x) <- r(x, a1)")
+        shows(page, "39 answers")

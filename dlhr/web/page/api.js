@@ -1,6 +1,6 @@
 // Asks the server, and shows the reply in a panel unless a newer request has taken its place.
 
-import { $, element } from "./dom.js";
+import { element, link, quiet } from "./dom.js";
 
 export async function ask(task, given = {}, signal = undefined) {
   let response;
@@ -16,26 +16,46 @@ export async function ask(task, given = {}, signal = undefined) {
 }
 
 const running = new Map();
+const bodyOf = (panel) => panel.querySelector(":scope > div");
 
-export function clear(id) {
-  running.get(id)?.abort();
-  $(`#${id} > div`).replaceChildren();
-  $(`#${id}`).removeAttribute("aria-busy");
+// Gives up the requests of a panel, and of those inside it. The server then ends costly ones.
+function abandon(panel) {
+  for (const [other, request] of running) {
+    if (panel.contains(other)) request.abort();
+  }
 }
 
-export async function fill(id, task, given, render, onRefusal = undefined) {
-  running.get(id)?.abort();
+export function show(panel, ...content) {
+  abandon(panel);
+  bodyOf(panel).replaceChildren(...content.flat(3).filter(Boolean));
+}
+
+// Resolves to whether the reply was shown.
+export async function fill(panel, task, given, render, onRefusal = undefined) {
+  abandon(panel);
   const request = new AbortController();
-  running.set(id, request);
-  const [panel, body] = [$(`#${id}`), $(`#${id} > div`)];
+  const again = () => fill(panel, task, given, render, onRefusal);
+  const cancel = link("Cancel", () => show(panel, quiet("Cancelled. ", link("Try again", again))));
+  const status = element("p.working", {}, "Working… ", cancel);
+  const end = () => {
+    status.remove();
+    running.delete(panel);
+    panel.removeAttribute("aria-busy");
+  };
+  request.signal.addEventListener("abort", end);
+  running.set(panel, request);
   panel.setAttribute("aria-busy", true);
-  let content;
+  bodyOf(panel).before(status);
   try {
-    content = render(await ask(task, given, request.signal));
+    const reply = await ask(task, given, request.signal);
+    end();
+    show(panel, render(reply));
+    return true;
   } catch (refusal) {
-    if (request.signal.aborted) return;
-    content = onRefusal?.(refusal) ?? element("p.quiet", {}, refusal.error ?? String(refusal));
+    if (request.signal.aborted) return false;
+    end();
+    if (refusal instanceof Error) throw refusal;
+    show(panel, onRefusal?.(refusal) ?? quiet(refusal.error));
+    return false;
   }
-  body.replaceChildren(...[content].flat(2).filter(Boolean));
-  panel.removeAttribute("aria-busy");
 }

@@ -12,16 +12,28 @@ export function element(tag, attributes = {}, ...children) {
     if (key.startsWith("on")) made.addEventListener(key.slice(2), value);
     else if (value !== false && value != null) made.setAttribute(key, value);
   }
-  made.append(...children.flat().filter((child) => child || child === 0));
+  made.append(...children.flat(3).filter(Boolean));
   return made;
 }
 
 export const number = (count) => count.toLocaleString("en");
-export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-export const quiet = (text) => element("p.quiet", {}, text);
+export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
+export const quiet = (...children) => element("p.quiet", {}, children);
+export const small = (text) => text && element("small", {}, text);
+export const link = (text, onclick, attributes = {}) =>
+  element("button.link", { type: "button", onclick, ...attributes }, text);
 
 // The end of an IRI tells most, and the whole is there for whoever points at it.
-export function code(text, tag = "code") {
+export function code(text) {
   const brief = text.replace(/<[a-z][^<>\s]*[/#]([^<>\s/#]+)>/gi, "…$1");
-  return element(tag, { title: brief === text ? null : text }, brief);
+  return element("code", { title: brief === text ? null : text }, brief);
+}
+
+// Calls back when the typing pauses.
+export function afterTyping(callback) {
+  let timer;
+  return (event) => {
+    clearTimeout(timer);
+    timer = setTimeout(callback, 150, event.target.value.trim());
+  };
 }

@@ -1,7 +1,8 @@
-// The query box: it grows with its text, completes names, and points at mistakes.
+// The query as text: the box grows with its text, completes names, and points at mistakes.
 
 import { ask } from "./api.js";
 import { $, element } from "./dom.js";
+import { state, take as takeQuery } from "./state.js";
 
 const [box, list] = [$("#query"), $("#completions")];
 const WORD = /(?<![?$\p{L}\p{N}_"<-])[\p{L}_][\p{L}\p{N}_-]*$/u;
@@ -9,14 +10,37 @@ let names = [];
 let chosen = -1;
 let request;
 
-export function showQuery(query) {
-  box.value = query;
+const HINTS = { rule: "q(x) <- Concept(x), role(x, y)", sparql: "SELECT ?x WHERE { ?x a :Concept }" };
+const buttons = [...document.querySelectorAll("[data-form]")];
+// Which form is open, if any, and the text that was last sent from the box.
+let [form, sent] = ["", ""];
+
+function open(wanted, text) {
+  form = wanted;
+  box.form.hidden = !form;
+  buttons.forEach((button) => button.setAttribute("aria-expanded", button.dataset.form === form));
+  [box.value, box.placeholder] = [text, HINTS[form] ?? ""];
   fit();
   offer([]);
+}
+
+const formOf = (query) => (/^\s*(prefix|base|select|ask|construct|describe)\b[^]*[{<:]/i.test(query) ? "sparql" : "rule");
+
+async function showForm(wanted) {
+  const { query } = state;
+  const forms = query && wanted ? await ask("forms", { query }).catch(() => ({})) : {};
+  if (query === state.query) open(forms[wanted] || !wanted || !query ? wanted : formOf(query), forms[wanted] ?? query);
+}
+
+// What the user has typed stays as it is. A query without a sentence `needsText`.
+export function refreshEditor(needsText = false) {
   showMistake(null);
+  if (needsText) open(formOf(state.query), state.query);
+  else if (form && state.query !== sent) showForm(form);
 }
 
 export function showMistake(mistake) {
+  if (mistake && (!form || state.query !== box.value.trim())) open(formOf(state.query), state.query);
   const line = mistake?.line && box.value.split("\n")[mistake.line - 1];
   const parts = mistake ? [element("p", {}, mistake.error)] : [];
   if (line && mistake.column) {
@@ -96,3 +120,15 @@ box.addEventListener("keydown", (event) => {
   else return;
   event.preventDefault();
 });
+box.form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  sent = box.value.trim();
+  offer([]);
+  takeQuery({ query: sent }, "edit");
+});
+for (const button of buttons) {
+  button.addEventListener("click", async () => {
+    await showForm(button.dataset.form === form ? "" : button.dataset.form);
+    if (form) box.focus();
+  });
+}

@@ -1,175 +1,119 @@
-// The state is the address: a query, a page, a level and the trail. Every click writes a new one.
+// Shows the state: the answers first, and then what is around them.
 
-import { ask, clear, fill } from "./api.js";
-import { $, counted, element, quiet } from "./dom.js";
-import { showMistake, showQuery } from "./editor.js";
-import * as panels from "./panels.js";
+import { suggest } from "./advice.js";
+import { headline, table } from "./answers.js";
+import { ask, fill, show } from "./api.js";
+import { showClasses } from "./classes.js";
+import { cited, closeDialogs } from "./dialogs.js";
+import { $, counted, element, link, quiet } from "./dom.js";
+import { refreshEditor, showMistake } from "./editor.js";
+import { showChart, showFacets } from "./facets.js";
+import { searchAdds } from "./search.js";
+import { showSentence, spoken } from "./sentence.js";
+import { asked, follow, onChange, save, state, take } from "./state.js";
 import * as trail from "./trail.js";
 
-const PAGE_SIZE = 20;
-const FEW = 2000;
-const NEARBY = ["more", "fewer", "up", "down", "chart", "common"];
-let state = { query: "", page: 0, level: "" };
-let dimensions = [];
-// The query that the path goes on from: after a mistake, the one before it.
-let origin = "";
-let isBoolean = false;
+// If the answers take longer than so many milliseconds, the other panels wait to be asked for.
+const COSTLY = 3000;
+const AROUND = ["#more", "#fewer", "#facets", "#chart"];
+const WELCOME = "Find what you want by words and clicks. The query appears here as a sentence.";
+// The reply for the query whose panels are shown.
+let shown;
 
-function address() {
-  const { query, page, level } = state;
-  const fields = Object.entries({ query, page, level, trail: trail.written() });
-  return `#${new URLSearchParams(fields.filter(([, value]) => value))}`;
+const drawTrail = () => trail.draw(state, (stop) => take(stop));
+
+function showStart() {
+  [shown, document.title, $("#count").textContent] = [undefined, "dlhr", ""];
+  show($("#answers"));
+  showSentence(null, WELCOME);
+  searchAdds(false);
+  refreshEditor();
+  if (!$("#classes .tree")) showClasses();
 }
 
-function go(change, replace = false) {
-  const previous = state;
-  state = { ...state, ...change };
-  history[replace ? "replaceState" : "pushState"](null, "", address());
-  return show(previous);
+function showAround(reply, isCostly) {
+  const load = (panel, title, start) => (isCostly ? show(panel, link(title, start)) : start());
+  const { count, columns, sentence } = reply;
+  $("#more h2 span").textContent = count ? "More answers" : "Why there are no answers";
+  $("#fewer").hidden = !reply.has_neighbours || count < 2 || !columns.length;
+  $("#side").hidden = !count || !sentence || !reply.variables.length;
+  if (!reply.has_neighbours) show($("#more"), quiet("Suggestions need one pattern that every answer matches."));
+  else load($("#more"), "Find wider queries", () => suggest($("#more")));
+  if (!$("#fewer").hidden) load($("#fewer"), "Find narrower queries", () => suggest($("#fewer")));
+  if (!$("#side").hidden) load($("#facets"), "Show the facets", () => showFacets(reply, isCostly ? 0 : undefined));
+  showChart(reply);
 }
 
-function take({ query, steps, count }, by = undefined) {
-  const rules = (steps ?? []).map((step) => step.rule.split(" ")[0]);
-  trail.visit(query, origin, by ?? rules.slice(0, 2).join(" ") + (rules[2] ? "…" : ""), count);
-  go({ query, page: 0 }, query === state.query);
-  $("#answers h2").focus({ preventScroll: true });
-  $("#ask").scrollIntoView({ block: "nearest" });
-}
-
-function follow() {
-  const [fields, previous] = [new URLSearchParams(location.hash.slice(1)), state];
-  const page = Math.max(0, parseInt(fields.get("page")) || 0);
-  state = { query: fields.get("query") ?? "", page, level: fields.get("level") ?? "" };
-  trail.restore(fields.get("trail"));
-  if (state.query) trail.visit(state.query, null, "", null);
-  $("#proof").close();
-  show(previous);
-}
-
-const drawTrail = () => trail.draw(state.query, (query) => take({ query }));
-
-function show(previous) {
-  const { query, page, level } = state;
-  const isNew = query !== previous.query;
-  document.title = query ? `${query} · dlhr` : "dlhr";
-  showQuery(query);
-  drawTrail();
-  origin = query;
-  $("#starts").hidden = Boolean(query) && !$("#starts .notice");
-  $("#results").hidden = !query;
-  if (isNew) {
-    NEARBY.forEach(clear);
-    $("#results").dataset.obstacle = "";
-  }
-  if (!query) return;
-  if (!isNew && level !== previous.level) return showChart();
+function showAnswers() {
+  const { page, sort, descending } = state;
+  const start = performance.now();
   const render = (reply) => {
-    $("#answers h2").textContent = panels.headline(reply);
-    isBoolean = !reply.variables.length;
-    trail.noteCount(query, reply.count);
+    const words = reply.sentence ? spoken(reply.sentence) : state.query;
+    $("#count").textContent = headline(reply);
+    $("#results").classList.toggle("empty", !reply.count);
+    if (shown) return table(reply);
+    [shown, document.title] = [reply, `${words} · dlhr`];
+    trail.arrive(state, reply.count, words);
     drawTrail();
-    history.replaceState(null, "", address());
-    if (isNew || !$("#more > div").hasChildNodes()) showNearby(reply);
-    const prove = (at, title) => showProof(reply.page * PAGE_SIZE + at, title);
-    const turn = async (to, button) => (await go({ page: to }), $(`#${button}:enabled`)?.focus());
-    return panels.answers(reply, { prove, turn });
+    save();
+    showSentence(reply.sentence, "No sentence can say this query, so it is changed as text.");
+    searchAdds(Boolean(reply.sentence));
+    refreshEditor(!reply.sentence);
+    showAround(reply, reply.is_slow || performance.now() - start > COSTLY);
+    if (document.activeElement === document.body) $("#count").focus({ preventScroll: true });
+    return table(reply);
   };
-  return fill("answers", "answers", { query, page }, render, (mistake) => {
+  return fill($("#answers"), "page", { ...asked(), page, sort, descending }, render, (mistake) => {
+    if (shown) return undefined;
+    [$("#results").hidden, $("#count").textContent] = [true, ""];
+    showSentence(null);
+    searchAdds(false);
     showMistake(mistake);
-    $("#results").hidden = true;
-    origin = trail.retract(query) ?? origin;
+    trail.retract(state);
     drawTrail();
-    history.replaceState(null, "", address());
+    save();
     return [];
   });
 }
 
-function showNearby({ count, variables }) {
-  const { query } = state;
-  const search = (id, depth) =>
-    fill(id, id, { query, depth }, (reply) => {
-      const further = depth < 3 ? () => search(id, depth + 1) : undefined;
-      if (reply.obstacle) $("#results").dataset.obstacle = reply.obstacle;
-      return panels.moves(reply, take, further);
-    });
-  search("more", 1);
-  $("#fewer").hidden = !count || isBoolean;
-  if (!$("#fewer").hidden) search("fewer", 1);
-  showDimensions();
-  $("#common").hidden = !count || variables.length !== 1;
-  if (!$("#common").hidden) showCommon(count);
-}
-
-function showCommon(count) {
-  const { query } = state;
-  const common = ({ moves }) =>
-    moves[0]?.added.length
-      ? panels.move(moves[0], (found) => take(found, "common"))
-      : quiet("Nothing more than the query says.");
-  const onRefusal = ({ error }) => quiet(`Not for this query: ${error}`);
-  const compare = () => fill("common", "common", { query }, common, onRefusal);
-  // For many answers it takes seconds, for which the next search would have to wait.
-  if (count > FEW) $("#common > div").replaceChildren(element("button.link", { onclick: compare }, "Find out"));
-  else compare();
-}
-
-function showDimensions() {
-  $("#dimensions").hidden = !dimensions.length || isBoolean;
-  if ($("#dimensions").hidden) return;
-  for (const id of ["up", "down"]) {
-    fill(id, id, { query: state.query }, (reply) => panels.moves({ ...reply, failing: [] }, take));
+onChange((previous) => {
+  const differs = (...keys) => keys.some((key) => state[key] !== previous[key]);
+  if (shown && !differs("query", "classes")) {
+    if (differs("focus")) showFacets(shown, shown.is_slow ? 0 : undefined);
+    if (differs("chart")) showChart(shown);
+    $("#menu").hidden = true;
+    return differs("page", "sort", "descending") && showAnswers();
   }
-  showChart();
-}
-
-function showChart() {
-  const [{ query }, levels] = [state, dimensions.flat()];
-  if (!levels.length) return;
-  const named = levels.find((level) => query.includes(`${level}(`));
-  const level = levels.includes(state.level) ? state.level : (named ?? levels[0]);
-  const hadFocus = $("#levels").contains(document.activeElement);
-  const tab = (one) =>
-    element("button", { "aria-pressed": String(one === level), onclick: () => go({ level: one }, true) }, one);
-  $("#levels").replaceChildren(...dimensions.map((own) => element("div.tabs", {}, own.map(tab))));
-  if (hadFocus) $('#levels [aria-pressed="true"]').focus();
-  const narrow = async (bar) => {
-    $("#dimensions").setAttribute("aria-busy", true);
-    await ask("member", { query, level, member: bar.text }).then(
-      (found) => query === state.query && take({ ...found, count: bar.count }, "down"),
-      showMistake,
-    );
-    $("#dimensions").removeAttribute("aria-busy");
-  };
-  fill("chart", "chart", { query, level }, (reply) => panels.chart(reply, level, narrow));
-}
-
-function showProof(row, title) {
-  if ($("#results").dataset.obstacle === "modifiers") return;
-  clear("proof");
-  $("#proof-title").textContent = `Why ${title}?`;
-  $("#proof").showModal();
-  fill("proof", "proof", { query: state.query, row }, panels.proof);
-}
-
-function showOverview({ facts, axioms, starts, clash, dimensions: found }) {
-  dimensions = found;
-  $("#size").textContent = `${counted(facts, "fact")}, ${counted(axioms, "axiom")}`;
-  if (state.query) showDimensions();
-  if (clash.length) {
-    $("#starts").hidden = false;
-    $("#starts h2").textContent = "The knowledge base is inconsistent";
-    return panels.clash(clash);
-  }
-  return starts.map((start) => panels.move(start, take));
-}
-
-$("#ask").addEventListener("submit", (event) => {
-  event.preventDefault();
-  const query = $("#query").value.trim();
-  if (query) trail.visit(query, origin, "edit", null);
-  go({ query, page: 0 }, query === state.query);
+  shown = undefined;
+  closeDialogs();
+  AROUND.forEach((panel) => show($(panel)));
+  $("#variables").replaceChildren();
+  [$("#classes").hidden, $("#results").hidden, $("#mode").hidden] = [Boolean(state.query), !state.query, !state.query];
+  $("#mode input").checked = state.classes;
+  $("#question").scrollIntoView({ block: "nearest" });
+  drawTrail();
+  return state.query ? showAnswers() : showStart();
 });
-$("#proof").addEventListener("click", (event) => event.target === $("#proof") && $("#proof").close());
+
+function welcome({ facts, axioms, clash }) {
+  $("#size").textContent = `${facts === null ? "a database" : counted(facts, "fact")}, ${counted(axioms, "axiom")}`;
+  const title = element("strong", {}, "These statements clash. Correct one of them, and start the server again.");
+  if (clash.length) $("#clash").append(element("div.notice", { role: "alert" }, title, clash.map(cited)));
+}
+
+$("#mode input").addEventListener("change", ({ target }) => take({ query: state.query, classes: target.checked }, "classes"));
+document.addEventListener("keydown", (event) => {
+  const isTyping = event.target.closest("input, textarea, select, dialog");
+  if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+  const selector = { "/": "#search", m: "#more :is(.offer, .link)", f: "#fewer :is(.offer, .link)" }[event.key];
+  const within = event.target.closest("#menu, #more, #fewer, .facet, #classes");
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const rows = within && step ? [...within.querySelectorAll(".offer")].filter((row) => row.offsetParent) : [];
+  const target = selector ? $(selector) : rows[rows.indexOf(event.target) + step];
+  if (!target) return;
+  event.preventDefault();
+  target.closest("#more, #fewer")?.classList.add("whole");
+  target.focus();
+});
 window.addEventListener("popstate", follow);
-follow();
-fill("starts", "overview", {}, showOverview);
+Promise.resolve(follow()).then(() => ask("welcome").then(welcome, () => {}));

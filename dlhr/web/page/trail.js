@@ -2,39 +2,44 @@
 
 import { $, counted, element, number } from "./dom.js";
 
-const [WIDTH, GAP, ROW] = [104, 64, 40];
+const [WIDTH, GAP, ROW] = [104, 64, 36];
 const KEPT = 40;
-// Each is {query, from, by, count}. `from` is the position of an earlier one, or -1.
+// Each is {query, classes, from, by, count, words}. `from` is the position of an earlier one, or -1.
 let stops = [];
+// The stop that the path goes on from: after a mistake, the one before it.
+let here;
 
-export function visit(query, from, by, count) {
-  if (stops.some((stop) => stop.query === query)) return;
-  stops.push({ query, from: stops.findIndex((stop) => stop.query === from), by, count });
-  if (stops.length > KEPT) stops = stops.slice(1).map((s) => ({ ...s, from: Math.max(s.from - 1, -1) }));
+const find = ({ query, classes }) => stops.find((stop) => stop.query === query && stop.classes === classes);
+
+export function visit(target, by, from = by === "start" ? undefined : here) {
+  if (find(target)) return;
+  stops.push({ query: target.query, classes: target.classes, count: target.count, by, from: stops.indexOf(from) });
+  if (stops.length > KEPT) stops = stops.slice(1).map((s) => Object.assign(s, { from: Math.max(s.from - 1, -1) }));
 }
 
-// A query that turned out to be wrong is no stop. Returns the query that it came from.
-export function retract(query) {
-  const last = stops.at(-1);
-  return last?.query === query && last.count == null ? stops[stops.pop().from]?.query : undefined;
+export function arrive(target, count, words) {
+  here = find(target);
+  if (here) Object.assign(here, { count, words });
 }
 
-export function noteCount(query, count) {
-  for (const stop of stops) if (stop.query === query) stop.count = count;
+// A query that turned out to be wrong is no stop.
+export function retract(target) {
+  if (stops.length && find(target) === stops.at(-1) && stops.at(-1).count == null) stops.pop();
 }
 
-export const written = () => JSON.stringify(stops.map((s) => [s.query, s.from, s.by, s.count]));
+export const written = () => JSON.stringify(stops.map((s) => [s.query, s.from, s.by, s.count, s.classes]));
 
 // Adds to what is known, so that going back keeps the stops ahead.
-export function restore(text) {
+export function restore(text, current) {
   try {
-    const read = JSON.parse(text);
-    for (const [query, from, by, count] of read) {
-      visit(String(query), read[from]?.[0], String(by), Number.isInteger(count) ? count : null);
-    }
+    const read = JSON.parse(text).map(([query, from, by, count, classes]) => ({
+      query: String(query), classes: classes === true, count: Number.isInteger(count) ? count : null, from, by,
+    }));
+    for (const stop of read) visit(stop, String(stop.by), (read[stop.from] && find(read[stop.from])) ?? null);
   } catch {
     // A link that was cut short still has its query.
   }
+  if (current.query) visit(current, "start");
 }
 
 function places() {
@@ -54,32 +59,33 @@ export function draw(current, go) {
   const at = places();
   const edges = stops.flatMap(({ from, by }, own) => {
     if (from < 0) return [];
-    const [x, y, top] = [at[own].x, at[own].y + 14, at[from].y + 14];
-    const turn = top === y ? `M${x - GAP} ${y}` : `M${x - GAP - 20} ${top + 14}V${y - 8}q0 8 8 8`;
+    const [x, y, top] = [at[own].x, at[own].y + 13, at[from].y + 13];
+    const turn = top === y ? `M${x - GAP} ${y}` : `M${x - GAP - 20} ${top + 13}V${y - 8}q0 8 8 8`;
     return [element("path", { d: `${turn}H${x}` }), element("text.by", { x: x - GAP / 2, y: y - 5 }, by)];
   });
-  const nodes = stops.map(({ query, count }, own) => {
-    const text = count == null ? "…" : count > 99999 ? number(count) : counted(count, "answer");
+  const nodes = stops.map((stop, own) => {
+    const { query, count, words = query } = stop;
+    const text = count == null ? "…" : count > 9999 ? number(count) : counted(count, "answer");
     return element(
       "g",
       {
         transform: `translate(${at[own].x} ${at[own].y})`,
         role: "link",
         tabindex: 0,
-        "aria-label": `${query}: ${text}`,
-        "aria-current": query === current && "step",
-        onclick: () => go(query),
-        onkeydown: (event) => event.key === "Enter" && go(query),
+        "aria-label": `${words}: ${text}`,
+        "aria-current": stop === find(current) && "step",
+        onclick: () => go(stop),
+        onkeydown: (event) => event.key === "Enter" && go(stop),
       },
-      element("title", {}, query),
-      element("rect", { width: WIDTH, height: 28, rx: 14 }),
-      element("text", { x: WIDTH / 2, y: 18 }, text),
+      element("title", {}, words),
+      element("rect", { width: WIDTH, height: 26, rx: 13 }),
+      element("text", { x: WIDTH / 2, y: 17 }, text),
     );
   });
   const width = Math.max(0, ...at.map(({ x }) => x)) + WIDTH + 4;
-  const height = Math.max(0, ...at.map(({ y }) => y)) + 32;
+  const height = Math.max(0, ...at.map(({ y }) => y)) + 30;
   $("#trail").replaceChildren(element("svg", { width, height }, edges, nodes));
   $("#trail").hidden = stops.length < 2;
-  const here = at[stops.findIndex((stop) => stop.query === current)];
-  if (here) $("#trail").scrollTo(here.x + WIDTH + GAP - $("#trail").clientWidth, here.y - ROW);
+  const own = at[stops.indexOf(find(current))];
+  if (own) $("#trail").scrollTo(own.x + WIDTH + GAP - $("#trail").clientWidth, own.y - ROW);
 }
