@@ -98,6 +98,8 @@ class Browser:
     ) -> Json:
         """The sentence, and some of the answers. The classes' own back end is slow to start."""
         kb, select, warnings = self._read(query)
+        if classes and len(select.variables) != 1:
+            raise InputError('a question about classes has one column; untick "about classes"')
         plain, words = _plain(select), PlainWords(kb._contents, classes)
         spread = edits.spread_out(plain) if plain else _NO_QUERY
         found = pages.page_of(

@@ -92,7 +92,7 @@ def library(database):
         ),
         (
             "q(x, y) <- City(x), Country(y), x != y",
-            "Every city that is other than that country and there is some country",
+            "Every city and there is some country where the city is other than the country",
         ),
         ("q(x) <- locatedIn(x, x)", "Everything that is located in itself"),
     ],
@@ -181,3 +181,44 @@ def test_a_typed_bound_replaces_the_one_on_its_side():
 def test_wrong_requests_are_refused(route, given):
     with pytest.raises(dlhr.InputError):
         getattr(Browser(dlhr.load(EVENTS)), route)("q(x) <- Concert(x)", **given)
+
+
+def test_an_individual_with_two_names_is_listed_as_it_is_counted():
+    browser = Browser(dlhr.parse("Bank(acme)\nBank(other)\nacme = org42\nowns(org42, mill)"))
+    (bank,) = browser.subclasses()["classes"]
+    page = browser.page(bank["start"]["query"], sort=0)
+    assert bank["start"]["count"] == page["count"] == len(page["rows"]) == 2
+    assert "listed once" in page["warnings"][0]
+    assert "org42" in browser.download(bank["start"]["query"])["text"]
+    same = browser.individual("org42")["groups"][0]
+    assert (same["title"], [fact["text"] for fact in same["facts"]]) == ("is the same as", ["acme"])
+
+
+@pytest.mark.parametrize(
+    ("operator", "value", "names"),
+    [
+        ("=", "2021-03-01", "bc"),
+        ("<=", "2021-03-01", "abc"),
+        (">", "2021-03-01", "d"),
+        (">=", "2021-03-01", "bcd"),
+        ("<", "2021-03-01", "a"),
+        ("=", "2021-03-01 10:30", "c"),
+    ],
+)
+def test_a_day_as_the_bound_of_instants_means_the_whole_day(operator, value, names):
+    times = {"a": "02-28T23:59", "b": "03-01T00:00", "c": "03-01T10:30", "d": "03-02T00:00"}
+    kb = dlhr.parse("\n".join(f'at({n}, "2021-{t}:00"^^xsd:dateTime)' for n, t in times.items()))
+    found = Browser(kb).compare("q(x) <- at(x, y)", "y", operator, "instant", value)
+    assert "".join(sorted(str(name) for (name,) in kb.answer(found["query"]))) == names
+
+
+def test_two_values_are_compared_once_both_are_named():
+    browser = Browser(dlhr.parse("Book(a)\nprice(a, 1)\ncost(a, 2)"))
+    page = browser.page("q(x) <- Book(x), price(x, u), cost(x, v), u < v")
+    wanted = "Every book that has a price and has a cost where the price is under the cost"
+    assert said(page["sentence"]) == wanted
+
+
+def test_a_question_about_classes_with_two_columns_says_what_to_do():
+    with pytest.raises(dlhr.InputError, match='untick "about classes"'):
+        Browser(dlhr.load(EVENTS)).page("q(x, y) <- occursIn(x, y)", classes=True)

@@ -182,8 +182,23 @@ def test_a_costly_query_can_be_cancelled(page, write):
     clique = ", ".join(f"r(x{m}, x{n})" for m in range(9) for n in range(m))
     with served(write("kb.dlhr", edges), "--timeout", 1000) as server:
         page.goto(server.address)
+        ask(page, "q(x) <- r(x, a2)")
+        shows(page, "39 answers")
         ask(page, f"q(x0, x3, x5, x7, x8) <- {clique}")
+        expect(page.locator("#sentence")).to_have_attribute("inert", "")
         page.locator("#answers").get_by_role("button", name="Cancel").click()
         expect(page.locator("#answers")).to_contain_text("Cancelled")
+        expect(page.locator("#count")).to_be_empty()
+        expect(page.locator("#sentence")).to_contain_text("cancelled")
         ask(page, "q(x) <- r(x, a1)")
         shows(page, "39 answers")
+
+
+def test_words_left_in_the_search_box_are_offered_again(page, events_page):
+    page.goto(events_page)
+    box = page.get_by_role("combobox", name="Search")
+    box.fill("concert")
+    box.blur()
+    box.focus()
+    box.press("Enter")
+    shows(page, "1 answer", "Every concert")

@@ -61,7 +61,7 @@ def advice(scene: Scene, explorer: Explorer, select: Select, direction: str, dep
         if names:
             query = scene.written(reached := restored(move.query))
             text = _without_class(scene, reached) or text
-        grounds = "; ".join(step.because for step in move.steps)
+        grounds = "; ".join(step.because for step in move.steps).replace("?the ", "the ")
         return Offered(text[:1].upper() + text[1:], query, move.count, grounds, scene.of_classes)
 
     def conflict(part: CQ) -> Conflict:

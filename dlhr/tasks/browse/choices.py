@@ -9,7 +9,7 @@ from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.calendar_fields import DATE
 from dlhr.logic.datatypes import DATE_TIME
 from dlhr.logic.queries import CQ, EQUALS, MIRRORED, Atom, comparison, equal_by_value, role_atom
-from dlhr.logic.rounding import Spread, point
+from dlhr.logic.rounding import Spread, moment_at, point
 from dlhr.logic.terms import Constant, Individual, Literal, Variable
 from dlhr.support.errors import InputError
 from dlhr.tasks.browse import edits
@@ -22,6 +22,7 @@ from dlhr.tasks.suggest.offers.upward import hierarchies
 
 Rung = TypeVar("Rung", str, Role)
 _SHOWN, _COUNTED, _ABOVE = 6, 48, 4
+_DAY = 86_400_000_000  # in microseconds
 _SHARES = 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99
 
 
@@ -188,8 +189,10 @@ def _for_bound(scene: Scene, link: edits.Link, atom: Atom, bound: Constant) -> C
 def compared(link: edits.Link, operator: str, scale: str, typed: str) -> CQ:
     """The new bound takes the place of those on its side."""
     text = typed.strip().replace("−", "-")
+    is_whole_day = scale == "instant" and ":" not in text
     if scale == "instant":
-        text += "T00:00:00" if "T" not in text else ":00" * (text.count(":") == 1)
+        text = text.replace(" ", "T")
+        text += "T00:00:00" if is_whole_day else ":00" * (text.count(":") == 1)
     datatype = DATE if scale == "day" else DATE_TIME
     value = bare_literal(text) if scale == "number" else Literal(text, datatype)
     if not value or not point(value):
@@ -199,8 +202,20 @@ def compared(link: edits.Link, operator: str, scale: str, typed: str) -> CQ:
         raise InputError(f"there is no operator {operator}")
     query, end = link
     tests = equal_by_value(end, value) if operator == "=" else [comparison(end, operator, value)]
+    if is_whole_day and operator in ("=", ">", "<="):
+        tests = _for_whole_day(end, operator, value) or tests
     sides = {str(test.operator)[0] for test in tests}
     old = (a for a in edits.about(query, end) if a.is_comparison and str(a.operator)[0] in sides)
     return edits.adding(
         edits.lacking(query, (a for a in old if not isinstance(a.terms[1], Variable))), *tests
     )
+
+
+def _for_whole_day(variable: Variable, operator: str, midnight: Literal) -> list[Atom]:
+    """On, after or until a day, where the values are instants."""
+    own = point(midnight)
+    if not (own and (following := moment_at(own.place + _DAY))):
+        return []
+    end = Literal(f"{following.date()}T00:00:00", DATE_TIME)
+    start = [comparison(variable, ">=", midnight)] * (operator == "=")
+    return [*start, comparison(variable, ">=" if operator == ">" else "<", end)]

@@ -17,7 +17,7 @@ _X = Variable("x")
 
 @dataclass(frozen=True)
 class KnownFact:
-    """`source` is where it is stated, if it is. The individual answers the query `claim`."""
+    """`source` is where it is stated, if it is. The individual answers the `claim`, if any."""
 
     text: str
     detail: str
@@ -72,7 +72,17 @@ def fact_groups(scene: Scene, individual: Individual) -> Outcome[list[FactGroup]
             shown.append(way)
     order = sorted(shown, key=lambda role: (role.is_inverse, role.name) if role else (False, ""))
     groups = [group(role, ways[role]) for role in order]
-    return Outcome(groups).resting_on(unsurveyed, scene.contents.caveats)
+    return Outcome([*_other_names(scene, individual, own), *groups]).resting_on(
+        unsurveyed, scene.contents.caveats
+    )
+
+
+def _other_names(scene: Scene, individual: Individual, own: Individual) -> list[FactGroup]:
+    words = scene.words
+    names = [name for name in scene.backend.things.names_of(own) if name != individual]
+    words.prepare(names)
+    facts = [KnownFact(words.plain(name), str(name), "", "", "") for name in names]
+    return [FactGroup("is the same as", facts, False, "")] * bool(facts)
 
 
 def _unsurveyed(scene: Scene, individual: Individual) -> Outcome[list[list[Atom]]]:

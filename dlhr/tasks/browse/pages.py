@@ -22,6 +22,7 @@ from dlhr.tasks.mismatches import type_warnings
 PAGE_SIZE = 20
 #: Up to so many rows are sorted by their labels, and more by their names.
 _SORTED_BY_LABEL = 20_000
+_ONE_NAME = "An individual with several names is listed once. The download has each name."
 
 
 class Window(NamedTuple):
@@ -56,8 +57,12 @@ def page_of(
     if backend and query and (found := _in_database(backend, query, window)):
         return found
     answers = whole()
-    rows, page = answers.answers._spelt, _held(window.page, len(answers))
+    rows, warnings = answers.answers._spelt, answers.warnings
     order: Sequence[int] = range(len(rows))
+    if backend and query and backend.things.identities.names:
+        order = _one_for_each_thing(backend, rows)
+        warnings += (_ONE_NAME,) * (len(order) < len(rows))
+    page = _held(window.page, len(order))
     if 0 <= window.column < len(answers.variables) and rows:
         column = answers.answers._coded.columns[window.column].map(lambda c: read(c) if c else None)
         if len(rows) <= _SORTED_BY_LABEL:
@@ -69,9 +74,18 @@ def page_of(
             order, key=list(column.map(member_order)).__getitem__, reverse=window.is_descending
         )
     shown = [rows[at] for at in order[page * PAGE_SIZE : (page + 1) * PAGE_SIZE]]
-    return AnswerPage(
-        shown, len(rows), page, Report(complete=answers.complete, warnings=answers.warnings)
-    )
+    return AnswerPage(shown, len(order), page, Report(complete=answers.complete, warnings=warnings))
+
+
+def _one_for_each_thing(backend: Backend, rows: Sequence[Sequence[str]]) -> list[int]:
+    """The places of the rows to show, since all other counts on the page are of things too."""
+    meant = {name: own for own, names in backend.things.spelt_names.items() for name in names}
+    places: dict[tuple[str, ...], int] = {}
+    for at, row in enumerate(rows):
+        things = tuple(meant.get(cell, cell) for cell in row)
+        if things not in places or things == tuple(row):
+            places[things] = at
+    return sorted(places.values())
 
 
 def _in_database(backend: Backend, query: CQ, window: Window) -> AnswerPage | None:

@@ -73,14 +73,15 @@ class _Sentence:
                 head, clauses = self._described(variable, "some")
                 yield from [SentencePart("and there is"), *(head or [SentencePart("something")])]
                 yield from _joined("that", clauses)
-        yield from (self._chip(self._test(atom), atom, "bound") for atom in self._unsaid)
+        rest = [[self._chip(self._statement(atom), atom, "bound")] for atom in self._unsaid]
+        yield from _joined("where", rest)
 
     def _described(
         self, variable: Term, article: str
     ) -> tuple[list[SentencePart], list[list[SentencePart]]]:
         """What it is, unless only its roles tell, and the clauses about it."""
         self._met.add(variable)
-        own = [atom for atom in about(self._query, variable) if atom in self._unsaid]
+        own = [a for a in about(self._query, variable) if a in self._unsaid and not _relates(a)]
         for atom in own:
             del self._unsaid[atom]
         kinds = [
@@ -129,17 +130,25 @@ class _Sentence:
             start = self._chip(phrase.before, edge, "role")
         return [start, SentencePart(parts=(*end, *rest))] if rest else [start, *end]
 
-    def _test(self, atom: Atom, subject: Term | None = None) -> str:
-        if subject is None:
-            return f"if {atom.terms[0]} is {self._words.test(atom, atom.terms[0])}"
+    def _statement(self, atom: Atom) -> str:
+        """A comparison of two variables or of two constants, once both have been spoken of."""
+        own = atom.terms[0]
+        subject = f"the {self._nouns[own]}" if isinstance(own, Variable) else self._words.plain(own)
+        return f"{subject} is {self._test(atom, own)}"
+
+    def _test(self, atom: Atom, subject: Term) -> str:
         other = atom.terms[atom.terms[0] == subject]
         if isinstance(other, Variable):
-            named = atom.substituted({other: Variable(f"that {self._nouns[other]}")})
+            named = atom.substituted({other: Variable(f"the {self._nouns[other]}")})
             return self._words.test(named, subject)
         return self._words.plain(other) if atom.is_equality else self._words.test(atom, subject)
 
     def _chip(self, text: str, atom: Atom, kind: str) -> SentencePart:
         return SentencePart(text, self._query.atoms.index(atom), kind)
+
+
+def _relates(atom: Atom) -> bool:
+    return bool(atom.operator) and len(variables_in([atom])) == 2
 
 
 def _joined(first: str, clauses: Sequence[list[SentencePart]]) -> list[SentencePart]:

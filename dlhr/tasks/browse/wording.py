@@ -75,7 +75,7 @@ class PlainWords(Speaker):
 
     def words(self, thing: Predicate | Constant) -> str:
         if isinstance(thing, Literal):
-            return super().words(thing)
+            return f'"{self.plain(thing)}"' if thing.language else super().words(thing)
         is_role = isinstance(thing, Predicate) and thing.arity == 2
         return self.plain(thing) if is_role else f'"{self.plain(thing)}"'
 

@@ -35,7 +35,10 @@ export async function fill(panel, task, given, render, onRefusal = undefined) {
   abandon(panel);
   const request = new AbortController();
   const again = () => fill(panel, task, given, render, onRefusal);
-  const cancel = link("Cancel", () => show(panel, quiet("Cancelled. ", link("Try again", again))));
+  const cancel = link("Cancel", () => {
+    show(panel, quiet("Cancelled. ", link("Try again", again)));
+    panel.dispatchEvent(new Event("cancelled"));
+  });
   const status = element("p.working", {}, "Working… ", cancel);
   const end = () => {
     status.remove();

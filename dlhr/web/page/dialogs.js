@@ -35,7 +35,7 @@ export function openThing(name, classes) {
     const proof = { query: claim, answer: JSON.stringify([`<${name}`]), classes };
     const ground = place
       ? element("span.stated", { title: place }, "stated")
-      : link("entailed", () => openProof(about, proof), { "aria-label": `Why ${about}?`, title: "Show why" });
+      : claim && link("entailed", () => openProof(about, proof), { "aria-label": `Why ${about}?`, title: "Show why" });
     return element("li", {}, element("span", {}, main, " ", small(detail)), ground);
   };
   const group = ({ title, facts, is_cut: isCut, query }) => [

@@ -9,7 +9,7 @@ import { $, counted, element, link, quiet } from "./dom.js";
 import { refreshEditor, showMistake } from "./editor.js";
 import { showChart, showFacets } from "./facets.js";
 import { searchAdds } from "./search.js";
-import { showSentence, spoken } from "./sentence.js";
+import { retireSentence, showSentence, spoken } from "./sentence.js";
 import { asked, follow, onChange, save, state, take } from "./state.js";
 import * as trail from "./trail.js";
 
@@ -86,6 +86,7 @@ onChange((previous) => {
   }
   shown = undefined;
   closeDialogs();
+  retireSentence();
   AROUND.forEach((panel) => show($(panel)));
   $("#variables").replaceChildren();
   [$("#classes").hidden, $("#results").hidden, $("#mode").hidden] = [Boolean(state.query), !state.query, !state.query];
@@ -101,6 +102,14 @@ function welcome({ facts, axioms, clash }) {
   if (clash.length) $("#clash").append(element("div.notice", { role: "alert" }, title, clash.map(cited)));
 }
 
+// What is still on the page belongs to the query before.
+$("#answers").addEventListener("cancelled", () => {
+  if (shown) return;
+  $("#count").textContent = "";
+  showSentence(null, "This query was cancelled. The back button returns to the one before.");
+  searchAdds(false);
+  refreshEditor();
+});
 $("#mode input").addEventListener("change", ({ target }) => take({ query: state.query, classes: target.checked }, "classes"));
 document.addEventListener("keydown", (event) => {
   const isTyping = event.target.closest("input, textarea, select, dialog");

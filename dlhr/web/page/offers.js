@@ -41,7 +41,7 @@ export function boundForm(place, scale, { operator, value } = {}) {
     event.preventDefault();
     const given = { query: state.query, ...place, scale, operator: select.value, value: input.value };
     ask("compare", given).then(
-      (found) => take(found, "bound"),
+      (found) => given.query === state.query && take(found, "bound"),
       (refusal) => (mistake.textContent = refusal.error),
     );
   };

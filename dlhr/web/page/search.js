@@ -51,7 +51,7 @@ function row(found, at, complete) {
 }
 
 async function search(text) {
-  if (!text || text !== box.value.trim()) return;
+  if (text !== box.value.trim() || !$("#finder").hasAttribute("aria-busy")) return;
   request = new AbortController();
   const { signal } = request;
   let content;
@@ -75,13 +75,16 @@ async function search(text) {
 }
 
 const searchSoon = afterTyping(search);
-box.addEventListener("input", (event) => {
+function renew(event) {
   request?.abort();
   [offers, isAwaited] = [[], false];
   if (!box.value.trim()) return close();
   $("#finder").setAttribute("aria-busy", true);
   searchSoon(event);
-});
+}
+
+box.addEventListener("input", renew);
+box.addEventListener("focus", renew);
 box.addEventListener("blur", close);
 box.addEventListener("keydown", (event) => {
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];

@@ -19,7 +19,14 @@ function drawn({ text, at, kind, parts }) {
 
 export function showSentence(parts, otherwise = "") {
   closeMenu();
+  $("#sentence").inert = false;
   $("#sentence").replaceChildren(...(parts ? parts.map(drawn).flat(2) : [element("span.quiet", {}, otherwise)]));
+}
+
+// Until the next sentence comes, a click on this one would edit another condition of another query.
+export function retireSentence() {
+  closeMenu();
+  $("#sentence").inert = true;
 }
 
 export function markConflicts(places) {
