@@ -137,13 +137,13 @@ def _conditions(
         for role in (Role(thing.name), Role(thing.name, True)):
             yield Candidate(words.having(role), edits.linked(query, variable, role).query)
     elif isinstance(thing, Predicate):
-        own = narrowed_to(scene, edits.Link(query, variable), thing.name)
+        own = narrowed_to(scene, edits.Foothold(query, variable), thing.name)
         yield Candidate(f"is some {words.plain(thing)}", own)
         for role in roles:
             reaching = edits.linked(query, variable, role).of_class(thing.name)
             yield Candidate(_to_some(scene, role, thing), reaching)
     else:
-        yield Candidate(f"is {words.plain(thing)}", edits.Link(query, variable).at(thing))
+        yield Candidate(f"is {words.plain(thing)}", edits.Foothold(query, variable).at(thing))
         for role in roles:
             text = words.phrase(role).around(words.plain(thing))
             yield Candidate(text, edits.linked(query, variable, role).at(thing))

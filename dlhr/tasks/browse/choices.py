@@ -45,7 +45,7 @@ def choices(scene: Scene, atom: Atom, typed: str, search: WordSearch, tree: Clas
     if not atom.operator:
         found = _for_name(scene, atom, typed, search, tree)
     elif isinstance(variable, Variable) and not isinstance(value, Variable):
-        link = edits.Link(edits.lacking(scene.query, [atom]), variable)
+        link = edits.Foothold(edits.lacking(scene.query, [atom]), variable)
         if atom.is_equality:
             found = _for_value(scene, link, value, typed, search)
         else:
@@ -116,7 +116,7 @@ def _columns(scene: Scene, variable: Variable) -> list[Offered]:
 
 
 def _for_value(
-    scene: Scene, link: edits.Link, value: Constant, typed: str, search: WordSearch
+    scene: Scene, link: edits.Foothold, value: Constant, typed: str, search: WordSearch
 ) -> Choices:
     if link.query.unbound_variables() or not edits.about(*link):
         return Choices()
@@ -160,7 +160,7 @@ def _for_value(
     )
 
 
-def _for_bound(scene: Scene, link: edits.Link, atom: Atom, bound: Constant) -> Choices:
+def _for_bound(scene: Scene, link: edits.Foothold, atom: Atom, bound: Constant) -> Choices:
     operator = str(atom.operator)
     if not (own := point(bound)) or operator == "!=":
         return Choices()
@@ -186,7 +186,7 @@ def _for_bound(scene: Scene, link: edits.Link, atom: Atom, bound: Constant) -> C
     )
 
 
-def compared(link: edits.Link, operator: str, scale: str, typed: str) -> CQ:
+def compared(link: edits.Foothold, operator: str, scale: str, typed: str) -> CQ:
     """The new bound takes the place of those on its side."""
     text = typed.strip().replace("−", "-")
     is_whole_day = scale == "instant" and ":" not in text

@@ -10,7 +10,7 @@ from dlhr.support.graphs import connected_groups
 from dlhr.tasks.suggest.clauses import is_edge
 
 
-class Link(NamedTuple):
+class Foothold(NamedTuple):
     """A query that reaches its variable `end`."""
 
     query: CQ
@@ -85,23 +85,23 @@ def entries(query: CQ) -> dict[Term, Atom]:
     return found
 
 
-def linked(query: CQ, variable: Variable, role: Role | None, level: str = "") -> Link:
+def linked(query: CQ, variable: Variable, role: Role | None, level: str = "") -> Foothold:
     """The query with an edge along the role. One that it has serves, unless its end is taken."""
     if role is None:
-        return Link(query, variable)
+        return Foothold(query, variable)
     for edge in filter(is_edge, about(query, variable)):
         way, end = leaving(edge, variable)
         own = {atom for atom in about(query, end) if atom != edge and not atom.is_comparison}
         if way == role and end != variable and own == {Atom(level, (end,)) for _ in level[:1]}:
             assert isinstance(end, Variable)
-            return Link(query, end)
+            return Foothold(query, end)
     link = branching(query, variable, role)
-    return Link(link.of_class(level), link.end) if level else link
+    return Foothold(link.of_class(level), link.end) if level else link
 
 
-def branching(query: CQ, variable: Variable, role: Role) -> Link:
+def branching(query: CQ, variable: Variable, role: Role) -> Foothold:
     end = fresh_for(query)
-    return Link(adding(query, role_atom(role, variable, end)), end)
+    return Foothold(adding(query, role_atom(role, variable, end)), end)
 
 
 def lacking(query: CQ, atoms: Iterable[Atom]) -> CQ:

@@ -69,7 +69,7 @@ def _levels(scene: Scene, role: Role) -> list[str]:
     )
 
 
-def narrowed_to(scene: Scene, link: edits.Link, concept: str) -> CQ:
+def narrowed_to(scene: Scene, link: edits.Foothold, concept: str) -> CQ:
     """The class takes the place of those that it implies."""
     above, new = scene.backend.taxonomy.above(concept), Atom(concept, (link.end,))
     implied = [atom for atom in edits.classes_of(link.query, link.end) if atom.name in above]

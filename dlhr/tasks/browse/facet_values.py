@@ -150,7 +150,7 @@ class FacetView:
     def _values(self, counted: Sequence[tuple[Constant, int]]) -> list[Offered]:
         query, end = self._link
         # A member of the level is at that level anyway.
-        link = edits.Link(edits.lacking(query, [Atom(self._level, (end,))]), end)
+        link = edits.Foothold(edits.lacking(query, [Atom(self._level, (end,))]), end)
         return self._scene.offered(Candidate(v, link.at(v), size) for v, size in counted)
 
     def _ranges(self, found: Sequence[Bin]) -> list[Offered]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from dlhr.backends.backend import Backend
 from dlhr.formats.tables.table_output import delimited
-from dlhr.logic.outcome import Report
 from dlhr.logic.queries import CQ, variables_in
 from dlhr.logic.sparql.algebra import Aggregate, Ordering
 from dlhr.logic.sparql.selects import Select
@@ -40,7 +39,8 @@ class AnswerPage:
     rows: Sequence[Sequence[str]]
     count: int
     page: int
-    report: Report
+    complete: bool
+    warnings: tuple[str, ...]
 
     @property
     def pages(self) -> int:
@@ -74,7 +74,7 @@ def page_of(
             order, key=list(column.map(member_order)).__getitem__, reverse=window.is_descending
         )
     shown = [rows[at] for at in order[page * PAGE_SIZE : (page + 1) * PAGE_SIZE]]
-    return AnswerPage(shown, len(order), page, Report(complete=answers.complete, warnings=warnings))
+    return AnswerPage(shown, len(order), page, answers.complete, warnings)
 
 
 def _one_for_each_thing(backend: Backend, rows: Sequence[Sequence[str]]) -> list[int]:
@@ -118,7 +118,7 @@ def _in_database(backend: Backend, query: CQ, window: Window) -> AnswerPage | No
         cells = rows.first(PAGE_SIZE, order, page * PAGE_SIZE)
         dropped = type_warnings(backend, Select((query,), query.head), None)
         report = backend.contents.report(found.resting_on(dropped), *dropped.value)
-        return AnswerPage(cells, count, page, report)
+        return AnswerPage(cells, count, page, **report)
     return None
 
 
