@@ -80,7 +80,8 @@ def test_carriers_from_an_airport_to_a_time_zone_in_a_month_by_day(page, flights
     bars = page.locator("#chart .columns button")
     with duckdb.connect(flights, read_only=True) as database:
         days = database.sql(
-            """SELECT day, count(DISTINCT carrier), count(*) FROM flights JOIN airports ON dest = faa
+            """SELECT day, count(DISTINCT carrier), count(*)
+               FROM flights JOIN airports ON dest = faa
                WHERE origin = 'JFK' AND tzone = 'Los_Angeles' AND month = 12
                GROUP BY day ORDER BY day"""
         ).fetchall()
