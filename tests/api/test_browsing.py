@@ -222,3 +222,18 @@ def test_two_values_are_compared_once_both_are_named():
 def test_a_question_about_classes_with_two_columns_says_what_to_do():
     with pytest.raises(dlhr.InputError, match='untick "about classes"'):
         Browser(dlhr.load(EVENTS)).page("q(x, y) <- occursIn(x, y)", classes=True)
+
+
+def test_dates_within_one_month_are_not_drawn_as_one_bar():
+    kb = dlhr.parse("\n".join(f'on(a{n}, "2021-03-{n:02}"^^xsd:date)' for n in range(1, 26)))
+    bars = Browser(kb).facet("q(x) <- on(x, y)", "x", role="on")["values"]
+    assert [(bar["text"], bar["count"]) for bar in bars] == [
+        (f"2021-03-{n:02}", 1) for n in range(1, 26)
+    ]
+
+
+def test_a_name_without_gaps_is_found_by_its_words():
+    browser = Browser(dlhr.parse("grape(a, CabernetSauvignon)\ngrape(b, Merlot)"))
+    assert browser.search("cabernet sauv")["offers"][0]["individual"] == "CabernetSauvignon"
+    found = browser.facet("q(x) <- grape(x, y)", "x", role="grape", text="sauvignon")
+    assert [value["text"] for value in found["values"]] == ["CabernetSauvignon"]

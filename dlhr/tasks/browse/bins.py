@@ -12,6 +12,8 @@ from dlhr.logic.terms import Literal
 #: The share at each end that may fall outside the bins, lest a few outliers flatten the rest.
 _OUTLIERS = 0.01
 _CLOCK = [(60, "%Y-%m-%d %H:%M"), (3_600, "%Y-%m-%d %H:00"), (86_400, "%Y-%m-%d")]
+#: No period has more parts than an hour has minutes.
+_PARTS = 60
 _MONTHS = 1, 12, 120, 1200, 12_000
 
 
@@ -63,11 +65,16 @@ def _moments(spread: Spread, most: int) -> list[tuple[str, Literal]]:
     low, high = moment_at(spread.weights[0][0]), moment_at(spread.weights[-1][0])
     if not (low and high):
         return []
+    found: list[tuple[str, Literal]] = []
     for starts, form in _calendars(low, spread.kind):
-        edges = list(islice(starts, most + 1))
-        if beyond := next((at for at, edge in enumerate(edges) if edge > high), 0):
-            return [(f"{e:{form}}", moment_literal(spread.kind, e)) for e in edges[: beyond + 1]]
-    return []
+        edges = list(islice(starts, max(most, _PARTS) + 1))
+        beyond = next((at for at, edge in enumerate(edges) if edge > high), 0)
+        # One bin tells nothing, so then the shorter periods stay, though they are many.
+        if beyond > 1 or (beyond and not found):
+            found = [(f"{e:{form}}", moment_literal(spread.kind, e)) for e in edges[: beyond + 1]]
+        if 0 < beyond <= most:
+            break
+    return found
 
 
 def _calendars(low: datetime, kind: str) -> Iterator[tuple[Iterator[datetime], str]]:

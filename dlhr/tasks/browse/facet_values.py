@@ -14,6 +14,7 @@ from dlhr.tasks.browse.bins import Bin, bins
 from dlhr.tasks.browse.facet_lists import narrowed_to
 from dlhr.tasks.browse.scene import Candidate, Offered, Scene, by_count
 from dlhr.tasks.browse.word_search import WordSearch, has_words
+from dlhr.tasks.browse.wording import spaced
 from dlhr.tasks.cube import member_order
 from dlhr.tasks.facets import common_classes
 
@@ -91,7 +92,8 @@ class FacetView:
         found = scene.probe.histogram(*self._link, _SEARCHED)
         listed = [pair for pair in found.commonest if not self._class_named(pair[0])]
         words.prepare(value for value, _ in listed)
-        texts = (f"{words.plain(value)} {local_name(str(value))}" for value, _ in listed)
+        names = ((words.plain(value), str(value)) for value, _ in listed)
+        texts = (f"{text} {local_name(name)} {spaced(name)}" for text, name in names)
         fitting = [pair for pair, text in zip(listed, texts, strict=True) if has_words(text, typed)]
         content = self._content(classes, self._values(fitting[:limit]), found.distinct)
         if found.distinct > _SEARCHED and len(fitting) < limit:

@@ -61,7 +61,7 @@ class WordSearch:
             p: None for p in sorted(spelt, key=lambda p: len(p.name))[:limit] if p not in found
         }
         for text in (
-            dict.fromkeys(typed.replace(" ", gap) for gap in (" ", "_", "%20"))
+            dict.fromkeys(typed.replace(" ", gap) for gap in (" ", "_", "%20", ""))
             if individuals
             else ()
         ):
