@@ -83,6 +83,7 @@ class Browser:
         found = self._search.matches(text, additions_by_words.MATCHES, not classes)
         if scene.query.atoms:
             offers, is_cut = additions_by_words.additions(scene, found, Variable(focus))
+            offers = offers or additions_by_words.with_text(scene, text.strip(), Variable(focus))
         else:
             offers, is_cut = additions_by_words.starts(scene := self._scene(""), found), False
         listed = list(map(asdict, offers))

@@ -116,19 +116,24 @@ def test_a_condition_takes_along_what_hangs_on_it(events, at, left):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("database", ["duckdb", "sqlite", "postgresql"], indirect=True)
 def test_each_count_is_that_of_its_query_in_a_database(database):
-    if type(database).__name__ == "Spark":
-        queries = ["q(x) <- soldIn(x, Graz)"]
-    else:
-        queries = ["q(x) <- Book(x), soldIn(x, Austria), pages(x, y), y > 300"]
-        queries += ["q(x, y) <- Novel(x), writtenBy(x, y)", "q(x) <- Manual(x), Novel(x)"]
-    kb, rows = library(database)
+    queries = ["q(x) <- Book(x), soldIn(x, Austria), pages(x, y), y > 300"]
+    queries += ["q(x, y) <- Novel(x), writtenBy(x, y)", "q(x) <- Manual(x), Novel(x)"]
+    kb, _ = library(database)
     browser = Browser(kb)
     found = {
         o["query"]: o["count"] for q in queries for o in offers([*everything_around(browser, q)])
     }
     assert len(found) > 30
     assert found == {query: len(kb.answer(query, method="materialize")) for query in found}
+
+
+@pytest.mark.slow
+def test_a_database_gives_pages_ranges_and_the_facts_of_an_individual(database):
+    kb, rows = library(database)
+    browser = Browser(kb)
+    assert browser.page("q(x) <- Book(x)", page=1)["count"] == len(rows)
     page = browser.page("q(x, y) <- pages(x, y)", sort=1, descending=True, page=1)
     assert [int(row[1]["text"]) for row in page["rows"]] == sorted(r[2] for r in rows)[19::-1]
     months = browser.facet("q(x) <- Book(x)", "x", role="issued")["values"]
@@ -237,3 +242,9 @@ def test_a_name_without_gaps_is_found_by_its_words():
     assert browser.search("cabernet sauv")["offers"][0]["individual"] == "CabernetSauvignon"
     found = browser.facet("q(x) <- grape(x, y)", "x", role="grape", text="sauvignon")
     assert [value["text"] for value in found["values"]] == ["CabernetSauvignon"]
+
+
+def test_the_search_finds_a_text_that_is_a_value():
+    kb = dlhr.parse('Bike(a)\nBike(b)\ncolour(a, "Sea green")\ncolour(b, "Red")')
+    (found,) = Browser(kb).search("sea green", "q(x) <- Bike(x)")["offers"]
+    assert (found["text"], found["count"]) == ("has colour Sea green", 1)

@@ -6,7 +6,7 @@ from itertools import chain, islice, product
 
 from dlhr.logic.axioms import Predicate, Role
 from dlhr.logic.queries import CQ, Atom, instances_of, role_atom
-from dlhr.logic.terms import Individual, Variable, is_annotation
+from dlhr.logic.terms import Individual, Literal, Variable, is_annotation
 from dlhr.tasks.browse import edits
 from dlhr.tasks.browse.facet_lists import narrowed_to, roles_of
 from dlhr.tasks.browse.scene import Candidate, Offered, Scene
@@ -14,7 +14,7 @@ from dlhr.tasks.browse.word_search import Matches
 
 #: So many names are tried, at so many variables, along so many roles.
 MATCHES, _VARIABLES, _ROLES = 10, 4, 30
-_SHOWN, _ARRIVALS = 12, 2
+_SHOWN, _ARRIVALS, _TEXT_ROLES = 12, 2, 12
 _PATIENCE = 1.5  # seconds, after which a search shows what it has
 _X, _Y = Variable("x"), Variable("y")
 
@@ -106,6 +106,24 @@ def additions(scene: Scene, found: Matches, focus: Variable) -> tuple[list[Offer
     rest = sorted(chain(*others), key=lambda offer: not offer.count)
     offers = [*sorted(best, key=lambda offer: not offer.count), *rest][:_SHOWN]
     return offers, time.monotonic() > deadline and len(offers) < _SHOWN and len(found) > 1
+
+
+def with_text(scene: Scene, typed: str, focus: Variable) -> list[Offered]:
+    """Conditions on the roles that have this very text for a value, in any letter case."""
+    variable = min(scene.open_variables, key=lambda one: one != focus, default=None)
+    if variable is None or scene.of_classes:
+        return []
+    kind, candidates = _kind(scene, variable), list[Candidate]()
+    classed = {one.role for one in scene.portrait(kind, variable).shares if one.concept}
+    roles = (r for r in roles_of(scene, kind, variable) if not r.is_inverse and r not in classed)
+    for role in islice(roles, _TEXT_ROLES):
+        general, own = (edits.linked(query, variable, role) for query in (kind, scene.query))
+        alike = scene.backend.lookalikes([typed], CQ((_Y,), (role_atom(role, _X, _Y),)))
+        for value in (one for one in alike if isinstance(one, Literal)):
+            if scene.probe.size(general.at(value)):
+                text = scene.words.phrase(role, "", value).around(scene.words.plain(value))
+                candidates.append(Candidate(text, own.at(value), detail=scene.words.detail(value)))
+    return scene.offered(candidates, even_empty=True)
 
 
 def _fitting(
