@@ -116,7 +116,7 @@ def spark_cluster(workers=2):
             stack.enter_context(_spark(folder, worker, "Successfully registered", *arguments))
         yield (
             f"{master}?spark.driver.host={HOST}&spark.cores.max=2&spark.executor.cores=1"
-            "&spark.sql.shuffle.partitions=4"
+            "&spark.sql.shuffle.partitions=4&spark.driver.memory=2g"
         )
 
 

@@ -18,6 +18,10 @@ from dlhr.support.errors import UnsupportedError
 
 WAREHOUSE = "spark.sql.warehouse.dir"
 _DEFAULTS = {"spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false"}
+# Even without its pages, a driver keeps the plans of its last thousand statements in memory.
+_DEFAULTS |= dict.fromkeys(
+    ("spark.sql.ui.retainedExecutions", "spark.ui.retainedJobs", "spark.ui.retainedStages"), "20"
+)
 #: Read by the script that starts the JVM. Other settings stay off its visible command line.
 _AT_LAUNCH = ("spark.driver.", "spark.jars")
 
