@@ -12,11 +12,10 @@ from random import Random
 import httpx
 
 import dlhr
-from benchmarks import workloads
+from benchmarks import suggestions, workloads
 from benchmarks.measuring import ROOT, timed
 
 sys.path.append(str(ROOT / "tests"))
-import tables
 from serving import served
 
 UNIVERSITY = [
@@ -34,11 +33,7 @@ OPEN = 8
 
 def run(bench):
     university, _ = workloads.stored(bench, workloads.university(bench))
-    dlhr.load(*tables.phenotypes()).save(
-        phenotypes := bench.work / "phenotypes.store", replace=True
-    )
-    if not (database := bench.work / "flights.duckdb").exists():
-        tables.prepare_flights(bench.work)
+    phenotypes, database = suggestions.phenotypes_store(bench), suggestions.flights(bench)
     cases = {
         "the phenotypes": (PHENOTYPES, phenotypes),
         "the flights": (FLIGHTS, ROOT / "examples/flights/flights.dlhr", "--db", database),

@@ -65,7 +65,7 @@ WARM_UPS = {
 
 def run(bench):
     sources = {"phenotypes": (phenotypes_store(bench), None, PHENOTYPES)}
-    sources["flights"] = ROOT / "examples/flights/flights.dlhr", _flights(bench), FLIGHTS
+    sources["flights"] = ROOT / "examples/flights/flights.dlhr", flights(bench), FLIGHTS
     if bench.data:
         store, _ = workloads.stored(bench, workloads.university(bench))
         sources["university"] = store, None, UNIVERSITY
@@ -93,7 +93,7 @@ def phenotypes_store(bench):
     return store
 
 
-def _flights(bench):
+def flights(bench):
     if not (database := bench.work / "flights.duckdb").exists():
         tables.prepare_flights(bench.work)
     return str(database)

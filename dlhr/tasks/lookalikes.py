@@ -1,8 +1,9 @@
 """Values that the data spells otherwise than a query does."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 
 from dlhr.backends.backend import Backend
 from dlhr.logic.calendar_fields import DATE
@@ -13,6 +14,8 @@ from dlhr.logic.spelling import key
 from dlhr.logic.terms import XSD, Constant, Literal, Variable, local_name
 from dlhr.support.errors import LimitError, UnsupportedError
 
+#: Past so many, it pays to set up the sets that count many queries at once.
+_ASKED_SINGLY = 20
 _START = "0000-01-01T00:00:00"
 
 
@@ -25,10 +28,15 @@ def spelt_otherwise(backend: Backend, value: Constant, values: CQ) -> list[Const
             c for c in found if _text(c).casefold() == text.casefold() and key(c) != key(value)
         ]
         asked = [CQ(values.head, (*values.atoms, Atom(EQUALS, (*values.head, c)))) for c in alike]
-        sizes = backend.solve([(query,) for query in asked]) if asked else []
-        present = [other for other, rows in zip(alike, sizes, strict=True) if rows.value]
+        present = list(compress(alike, _have_answers(backend, asked)))
         return sorted(present, key=lambda other: _text(other) != text)
     return []
+
+
+def _have_answers(backend: Backend, queries: Sequence[CQ]) -> list[bool]:
+    if len(queries) > _ASKED_SINGLY:
+        return [bool(size.value) for size in backend.answer_sets().sizes(queries)]
+    return [bool(backend.answers(query).value) for query in queries]
 
 
 def comparable_with(bound: Literal, value: Constant) -> Literal | None:

@@ -51,11 +51,13 @@ def roles_of(scene: Scene, query: CQ, variable: Variable) -> list[Role]:
         value, commonest = values[0] if values else (None, 0)
         is_dull = value and not (has_classes or point(value) or _SHARED < commonest < 1 - _SHARED)
         share = round(portrait.shares.get(Aspect(role, None), 0), 1)
-        return is_annotation(role.name), bool(is_dull), role.is_inverse, -share
+        return bool(is_dull), role.is_inverse, -share
 
     entry = edits.entries(query).get(variable)
     way = CQ(query.head, (entry,) if entry else ())
-    roles = distinct_roles(scene.backend.taxonomy, way, variable, portrait)
+    found = distinct_roles(scene.backend.taxonomy, way, variable, portrait)
+    # Labels are what the answers are shown and searched by.
+    roles = (role for role in found if not is_annotation(role.name))
     # Of a class, an ontology says what its members have, and hardly ever what has them.
     return sorted((role for role in roles if not (scene.of_classes and role.is_inverse)), key=rank)
 
