@@ -64,4 +64,5 @@ def picture(page, name):
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
         if suffix is not None and (folder := os.environ.get("DLHR_SCREENSHOTS")):
             page.mouse.move(0, 0)
+            page.evaluate("scrollTo(0, 0)")
             page.screenshot(path=Path(folder) / f"{name}{suffix}.png")
