@@ -8,6 +8,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Made = TypeVar("Made")
 
 
 @contextmanager
@@ -24,6 +30,14 @@ def without_collection() -> Iterator[None]:
 
 _STAGES = threading.local()
 _PACKAGE = Path(__file__).parent.parent
+
+
+def one_ahead(items: Iterator[Made], pool: "Executor") -> Iterator[Made]:
+    """Make the next item in another thread, while the caller works on this one."""
+    coming = pool.submit(next, items, None)
+    while (item := coming.result()) is not None:
+        coming = pool.submit(next, items, None)
+        yield item
 
 
 def resource(folder: str, name: str) -> Path:

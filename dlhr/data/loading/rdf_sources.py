@@ -7,7 +7,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from dlhr.data.loading.imports import HEADER_PREDICATES, Imports
 from dlhr.data.store import ntriples
@@ -19,6 +19,7 @@ from dlhr.formats.input.files import Input
 from dlhr.logic.axioms import Predicate
 from dlhr.logic.mapping import Mapping
 from dlhr.support.errors import InputError, LimitError, Origin
+from dlhr.support.runtime import one_ahead
 
 if TYPE_CHECKING:
     from dlhr.formats.rdf.rdf_input import RdfReader
@@ -32,7 +33,6 @@ _WHOLE_SHARE, _BLOCK_SHARE = 0.4, 0.06
 
 #: Receives a file's name, the bytes read from it so far, and its size.
 Progress = Callable[[str, int, int], None]
-Item = TypeVar("Item")
 
 
 @dataclass
@@ -109,7 +109,7 @@ class RdfSources:
             finally:
                 on_disk.path.unlink()
 
-        for block, on_disk in _one_ahead(map(staged, blocks), pool):
+        for block, on_disk in one_ahead(map(staged, blocks), pool):
             if (predicates := added(on_disk)) is None:
                 predicates = added(staged(reader.respelt(block, ntriples.PLACEHOLDER))[1])
             if predicates is None:
@@ -128,11 +128,3 @@ class RdfSources:
 
     def _scratch_file(self) -> Path:
         return self._database.scratch / self._database.new_name("block")
-
-
-def _one_ahead(items: Iterator[Item], pool: Executor) -> Iterator[Item]:
-    """Make the next item in another thread, so that unzipping overlaps with encoding."""
-    coming = pool.submit(next, items, None)
-    while (item := coming.result()) is not None:
-        coming = pool.submit(next, items, None)
-        yield item

@@ -212,16 +212,16 @@ class Labels:
         return list(dict.fromkeys(name for *_, name in sorted(scored)))
 
     def _fetch(self, names: Collection[str]) -> None:
-        self._labels.fetch([*names, *filter(None, map(self._expanded, names))])
+        self._labels.fetch([*names, *filter(None, map(self.expanded, names))])
 
     def _label(self, name: str) -> Wording | None:
-        if (found := self._labels.get(name)) or not (iri := self._expanded(name)):
+        if (found := self._labels.get(name)) or not (iri := self.expanded(name)):
             return found
         found = self._labels.get(iri)
         return found and found._replace(subject=name)
 
-    def _expanded(self, name: str) -> str | None:
-        """The IRI whose label a table's cell such as `HP:0001250` borrows."""
+    def expanded(self, name: str) -> str | None:
+        """The IRI that a table's cell such as `HP:0001250` abbreviates, and whose label it has."""
         prefix, colon, local = name.partition(":")
         return self._prefixes[prefix] + local if colon and prefix in self._prefixes else None
 

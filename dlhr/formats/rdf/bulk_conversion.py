@@ -86,11 +86,10 @@ def convert_aside(chunks: Iterator[bytes], job: ParsingJob) -> Iterator[Converte
 
 def _feed(pipe: IO[bytes], chunks: Iterator[bytes], pool: ThreadPoolExecutor) -> None:
     """The next chunk is made while one is written, so that the parser never waits."""
+    from dlhr.support.runtime import one_ahead  # Not at the top, which the script runs too.
+
     with suppress(BrokenPipeError), pipe:
-        coming = pool.submit(next, chunks, None)
-        while (chunk := coming.result()) is not None:
-            coming = pool.submit(next, chunks, None)
-            pipe.write(chunk)
+        pipe.writelines(one_ahead(chunks, pool))
 
 
 def _serve(job: ParsingJob) -> None:

@@ -190,7 +190,6 @@ class FacetView:
     def _class_named(self, value: Constant) -> str | None:
         """The class of the same name, which may be written with a prefix."""
         contents = self._scene.contents
-        prefix, colon, rest = str(value).partition(":")
-        names = [str(value), contents.prefixes.get(prefix, prefix + colon) + rest]
+        names = filter(None, [str(value), contents.labels.expanded(str(value))])
         known = (n for n in names if Predicate(n, 1) in contents.vocabulary.queryable)
         return next(known, None) if isinstance(value, Individual) else None

@@ -8,7 +8,7 @@ from dlhr.logic.queries import CQ, Atom, variables_in
 from dlhr.logic.terms import THING, Literal, Term, Variable
 from dlhr.tasks.browse.edits import about, classes_of, leaving, value_of
 from dlhr.tasks.browse.wording import Phrase, PlainWords
-from dlhr.tasks.suggest.clauses import is_edge
+from dlhr.tasks.suggest.clauses import article_for, is_edge
 
 _ANY = {"Every": "Everything", "No": "Nothing", "Every kind of": "Every class"}
 
@@ -98,7 +98,7 @@ class _Sentence:
             head, tests = _joined("", [[test] for test in tests[:count]]), tests[count:]
         else:
             head, kinds = [SentencePart(article), *kinds[:1]] * bool(kinds), kinds[1:]
-        clauses = [[SentencePart(f"is {_article(kind.text)}"), kind] for kind in kinds]
+        clauses = [[SentencePart(f"is {article_for(kind.text)}"), kind] for kind in kinds]
         clauses += ([SentencePart("is"), test] for test in tests)
         return head, clauses + [self._along(atom, variable) for atom in own if is_edge(atom)]
 
@@ -155,7 +155,3 @@ def _joined(first: str, clauses: Sequence[list[SentencePart]]) -> list[SentenceP
     joints = [first, *["and"] * len(clauses)]
     parts = ([SentencePart(joint), *own] for joint, own in zip(joints, clauses, strict=False))
     return [part for own in parts for part in own if part.text or part.parts]
-
-
-def _article(noun: str) -> str:
-    return "an" if noun[:1].lower() in "aeio" else "a"

@@ -126,8 +126,12 @@ def _tail(iri: str) -> str:
     return iri[iri.rfind("/", 0, len(iri) - len(name) - 1) + 1 :]
 
 
+def article_for(word: str) -> str:
+    return "an" if word[:1].lower() in "aeio" else "a"
+
+
 def _with_article(noun: str) -> str:
-    return f"{'an' if _bare(noun)[:1].lower() in 'aeio' else 'a'} {noun}"
+    return f"{article_for(_bare(noun))} {noun}"
 
 
 def _bare(words: str) -> str:

@@ -194,9 +194,8 @@ class _Splits:
 
     def _class_named(self, role: Role | None, value: Constant) -> str | None:
         """The class of the same name, also written with a prefix, if the value is its member."""
-        prefix, colon, rest = str(value).partition(":")
-        namespace = self._site.probe.backend.contents.prefixes.get(prefix) if colon else None
-        names = [str(value), *([namespace + rest] if namespace else [])]
+        labels = self._site.probe.backend.contents.labels
+        names = filter(None, [str(value), labels.expanded(str(value))])
         return next((name for name in names if Aspect(role, name) in self._portrait.shares), None)
 
     def _facet(self, feature: object, cost: float, share: float, role: Role | None) -> Offer:
